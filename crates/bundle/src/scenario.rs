@@ -1,0 +1,246 @@
+//! A scenario with its names turned into indices, its quantities into SI units, and its places into local frames.
+
+use crate::Expr;
+use serde::{Deserialize, Serialize};
+use throng_layers::{Cell, Outline, Segment, Vec2};
+
+/// The most people that a scenario may spawn.
+pub const MAX_AGENTS: u32 = 20_000_000;
+/// The least and the greatest radius of a body, in metres.
+pub const RADIUS_RANGE: (f64, f64) = (0.05, 1.0);
+/// The shortest and the longest step, in seconds.
+pub const STEP_RANGE: (f64, f64) = (0.001, 0.25);
+/// The longest run, in seconds: thirty days.
+pub const MAX_DURATION: f64 = 30.0 * 86_400.0;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Scenario {
+    pub title: String,
+    pub duration: f64,
+    pub seed: u64,
+    pub step: f64,
+    pub movement: Movement,
+    pub maps: Vec<Map>,
+    pub goals: Vec<Goal>,
+    pub routes: Vec<Route>,
+    pub agents: Vec<AgentType>,
+    pub spawns: Vec<Spawn>,
+    pub measures: Vec<Measure>,
+    pub figures: Vec<Figure>,
+    pub expectations: Vec<Expectation>,
+    pub notes: Notes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Movement {
+    Velocity,
+}
+
+impl Movement {
+    pub fn name(self) -> &'static str {
+        match self {
+            Movement::Velocity => "velocity",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Map {
+    pub name: String,
+    /// Where the local frame's (0, 0) lies in the author's coordinates.
+    pub origin: [f64; 2],
+    pub elevation: f64,
+}
+
+impl Map {
+    pub fn to_world(&self, p: Vec2) -> [f64; 2] {
+        [self.origin[0] + f64::from(p.x), self.origin[1] + f64::from(p.y)]
+    }
+
+    pub fn to_local(&self, [x, y]: [f64; 2]) -> Vec2 {
+        Vec2::new((x - self.origin[0]) as f32, (y - self.origin[1]) as f32)
+    }
+
+    /// A point in the author's coordinates, for a message.
+    pub fn describe(&self, p: Vec2) -> String {
+        let [x, y] = self.to_world(p).map(|value| (value * 100.0).round() / 100.0 + 0.0);
+        format!("({x}, {y})")
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Goal {
+    pub name: String,
+    pub map: u32,
+    /// The walkable part of the author's area.
+    pub area: Outline,
+    /// For each agent type, the route that its bodies take. Routes for smaller bodies come first.
+    pub routes: Vec<u32>,
+}
+
+/// The way to one goal for bodies of one size. Types that fit through the same gaps share it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Route {
+    pub goal: u32,
+    pub map: u32,
+}
+
+/// A goal, or a rule for picking one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Target {
+    Goal(u32),
+    Nearest(#[serde(deserialize_with = "crate::validate::nested")] Vec<Target>),
+    /// With weights that sum to 1.
+    Choice(#[serde(deserialize_with = "crate::validate::nested")] Vec<(Target, f64)>),
+}
+
+impl Target {
+    /// Every goal that may be picked.
+    pub fn goals(&self) -> Vec<u32> {
+        match self {
+            Target::Goal(goal) => vec![*goal],
+            Target::Nearest(targets) => targets.iter().flat_map(Target::goals).collect(),
+            Target::Choice(targets) => targets.iter().flat_map(|(target, _)| target.goals()).collect(),
+        }
+    }
+
+    /// Whether whatever is picked can be reached, given which goals can.
+    pub fn is_reachable(&self, reaches: &impl Fn(u32) -> bool) -> bool {
+        match self {
+            Target::Goal(goal) => reaches(*goal),
+            Target::Nearest(targets) => targets.iter().any(|target| target.is_reachable(reaches)),
+            Target::Choice(targets) => targets.iter().all(|(target, _)| target.is_reachable(reaches)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct AgentType {
+    pub name: String,
+    pub color: Option<[u8; 3]>,
+    pub speed: Expr,
+    pub radius: Expr,
+    /// No draw of `radius` exceeds this.
+    pub largest_radius: f32,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Spawn {
+    /// Keys the random numbers of this spawn's people. It does not depend on the other declarations.
+    pub key: u64,
+    pub map: u32,
+    pub agent: u32,
+    /// How many come at most.
+    pub count: u32,
+    pub start: f64,
+    pub timing: Timing,
+    pub placement: Placement,
+    pub delay: Expr,
+    pub target: Option<Target>,
+}
+
+/// When a spawn's people are due, counted from its start.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Timing {
+    /// Evenly, with this many seconds between two; 0 for all at once.
+    Every(f64),
+    Poisson {
+        rate: f64,
+        length: f64,
+    },
+    /// At these times, which ascend. There is one for each point of the placement.
+    Listed(Vec<f64>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Placement {
+    /// These points in turn.
+    Points(Vec<Vec2>),
+    Area(Box<SpawnArea>),
+}
+
+/// The part of a spawn's area where a body fits and from which its goal can be reached.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SpawnArea {
+    pub outline: Outline,
+    /// Its cells, for drawing random places.
+    pub runs: Vec<CellRun>,
+    /// Places on a close lattice, for when random ones do not fit. Left empty for a large, sparse crowd.
+    pub slots: Vec<Vec2>,
+    /// The crowd is too dense for random places, and takes slots from the start.
+    pub packed: bool,
+}
+
+/// Cells side by side in one row.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct CellRun {
+    pub column: i32,
+    pub row: i32,
+    /// The number of cells in this run and all before it.
+    pub total: u32,
+}
+
+impl CellRun {
+    /// The cell with this number, counting from 0 through all the runs.
+    pub fn cell(runs: &[CellRun], number: u32) -> Cell {
+        let run = runs.partition_point(|run| run.total <= number);
+        let before = run.checked_sub(1).map_or(0, |previous| runs[previous].total);
+        (runs[run].column.wrapping_add_unsigned(number - before), runs[run].row)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Measure {
+    pub name: String,
+    pub map: u32,
+    pub shape: MeasureShape,
+    pub start: f64,
+    pub until: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum MeasureShape {
+    Line(Segment),
+    /// The walkable part of the author's area.
+    Area(Box<Outline>),
+}
+
+/// A number in a run's summary that an expectation reads.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Figure {
+    /// As the author wrote it.
+    pub label: String,
+    /// The keys that lead to it in `summary.json`.
+    pub path: Vec<String>,
+    pub unit: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Expectation {
+    pub text: String,
+    pub condition: Expr,
+}
+
+/// What a report tells about the sources. The runtime reads none of it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Notes {
+    /// Each script's path and decoded text.
+    pub scripts: Vec<(String, String)>,
+    /// Each `param` with the text of the value in force.
+    pub params: Vec<(String, String)>,
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Warning {
+    pub message: String,
+    pub hints: Vec<String>,
+    pub site: Site,
+}
+
+/// A line of a source file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Site {
+    pub file: String,
+    pub line: u32,
+}

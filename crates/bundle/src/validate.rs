@@ -1,0 +1,106 @@
+//! Checks a loaded bundle, so that the runtime may index without a second thought.
+
+use crate::*;
+use serde::{Deserialize, Deserializer, de::Error};
+use std::cell::Cell;
+use throng_layers::{Field, Vec2};
+
+/// Deeper than the compiler lets any expression or target grow.
+const MAX_DEPTH: u32 = 400;
+
+type Verdict = Result<(), &'static str>;
+
+/// Deserialises a recursive part, refusing to go deep enough to exhaust the stack.
+pub(crate) fn nested<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<T, D::Error> {
+    thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
+    if DEPTH.get() >= MAX_DEPTH {
+        return Err(D::Error::custom("nested too deeply"));
+    }
+    DEPTH.set(DEPTH.get() + 1);
+    let value = T::deserialize(deserializer);
+    DEPTH.set(DEPTH.get() - 1);
+    value
+}
+
+fn require(condition: bool, fault: &'static str) -> Verdict {
+    if condition { Ok(()) } else { Err(fault) }
+}
+
+fn refers<T>(index: u32, list: &[T]) -> Verdict {
+    require((index as usize) < list.len(), "it refers to something that it does not hold")
+}
+
+fn between(value: f64, (low, high): Range) -> Verdict {
+    require((low..=high).contains(&value), "a number is out of range")
+}
+
+pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
+    let s = &bundle.scenario;
+    require(!bundle.sources.files.is_empty() && !s.maps.is_empty() && !s.agents.is_empty(), "a part is missing")?;
+    require(bundle.terrains.len() == s.maps.len() && bundle.fields.len() == s.routes.len(), "a layer is missing")?;
+    between(s.step, STEP_RANGE)?;
+    between(s.duration, (0.0, MAX_DURATION))?;
+    for terrain in &bundle.terrains {
+        let bounds = terrain.outline.bounds();
+        require(bounds.min.x >= 0.0 && bounds.min.y >= 0.0 && bounds.max.length() < 2e4, "a map is out of range")?;
+    }
+    for (route, field) in s.routes.iter().zip(&bundle.fields) {
+        refers(route.goal, &s.goals)?;
+        let outside = &field.distance[..bundle.terrains[route.map as usize].grid.first_index()];
+        require(outside.iter().all(|&distance| distance == Field::UNREACHED), "a field reaches outside its map")?;
+    }
+    for goal in &s.goals {
+        require(goal.routes.len() == s.agents.len(), "a route is missing")?;
+        for &route in &goal.routes {
+            refers(route, &s.routes)?;
+            require(s.routes[route as usize].map == goal.map, "a route is on the wrong map")?;
+        }
+    }
+    for agent in &s.agents {
+        between(agent.largest_radius.into(), (0.0, RADIUS_RANGE.1))?;
+        [&agent.speed, &agent.radius].into_iter().try_for_each(|expr| expression(s, expr))?;
+    }
+    between(s.spawns.iter().map(|spawn| f64::from(spawn.count)).sum(), (0.0, MAX_AGENTS.into()))?;
+    s.spawns.iter().try_for_each(|each| spawn(s, each))?;
+    s.measures.iter().try_for_each(|measure| refers(measure.map, &s.maps))?;
+    s.expectations.iter().try_for_each(|expectation| expression(s, &expectation.condition))
+}
+
+fn spawn(s: &Scenario, spawn: &Spawn) -> Verdict {
+    refers(spawn.map, &s.maps)?;
+    refers(spawn.agent, &s.agents)?;
+    expression(s, &spawn.delay)?;
+    spawn.target.iter().try_for_each(|each| target(s, each))?;
+    if let Timing::Listed(times) = &spawn.timing {
+        require(times.len() >= spawn.count as usize, "a spawn lacks times")?;
+    }
+    let finite = |points: &[Vec2]| points.iter().all(|p| p.is_finite());
+    match &spawn.placement {
+        Placement::Points(points) => require(!points.is_empty() && finite(points), "a spawn has no place"),
+        Placement::Area(area) => {
+            let ascending = area.runs.is_sorted_by(|a, b| a.total < b.total);
+            require(
+                ascending && area.runs.iter().all(|run| run.total > 0) && finite(&area.slots),
+                "a spawn has no place",
+            )
+        }
+    }
+}
+
+fn target(s: &Scenario, whole: &Target) -> Verdict {
+    require(!whole.goals().is_empty(), "a choice has no options")?;
+    match whole {
+        Target::Goal(goal) => refers(*goal, &s.goals),
+        Target::Nearest(parts) => parts.iter().try_for_each(|part| target(s, part)),
+        Target::Choice(parts) => parts.iter().try_for_each(|(part, _)| target(s, part)),
+    }
+}
+
+fn expression(s: &Scenario, expr: &Expr) -> Verdict {
+    match expr {
+        Expr::Input(Input::Figure(figure)) => refers(*figure, &s.figures)?,
+        Expr::Draw(draw, operands) => require(draw.takes(operands.len()), "a distribution lacks parameters")?,
+        _ => {}
+    }
+    expr.operands().iter().try_for_each(|operand| expression(s, operand))
+}

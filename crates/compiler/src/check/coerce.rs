@@ -1,0 +1,183 @@
+//! Fits a value to the place where it stands: its type, its dimension and its limits.
+
+use super::{Checker, Scalar, Sort, Value};
+use crate::context::{Checked, all};
+use crate::schema::units::Dimension;
+use crate::schema::{Key, Needs, Type};
+use throng_bundle::{Binary, Draw, Expr, Range, Target};
+use throng_syntax::{Diagnostic, Span};
+
+const COLOURS: [(&str, [u8; 3]); 10] = [
+    ("black", [0, 0, 0]),
+    ("white", [255, 255, 255]),
+    ("red", [255, 0, 0]),
+    ("green", [0, 128, 0]),
+    ("blue", [0, 0, 255]),
+    ("yellow", [255, 255, 0]),
+    ("orange", [255, 165, 0]),
+    ("purple", [128, 0, 128]),
+    ("grey", [128, 128, 128]),
+    ("gray", [128, 128, 128]),
+];
+
+/// A place's name in a message: a key in backticks, or a phrase as it is.
+fn place(key: &Key) -> String {
+    if key.name.contains(' ') { key.name.to_owned() } else { format!("`{}`", key.name) }
+}
+
+fn colour(text: &str) -> Option<[u8; 3]> {
+    let Some(hex) = text.strip_prefix('#') else {
+        return COLOURS.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|colour| colour.1);
+    };
+    match hex.chars().map(|c| c.to_digit(16).map(|digit| digit as u8)).collect::<Option<Vec<u8>>>()?[..] {
+        [r, g, b] => Some([r * 17, g * 17, b * 17]),
+        [r, rr, g, gg, b, bb] => Some([r * 16 + rr, g * 16 + gg, b * 16 + bb]),
+        _ => None,
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn coerce(&mut self, value: Value, span: Span, key: &Key) -> Checked<Value> {
+        match (key.ty, value) {
+            (_, Value::Scalar(scalar)) => self.coerce_scalar(scalar, span, key).map(Value::Scalar),
+            (Type::Any, value)
+            | (Type::Text, value @ Value::Text(..))
+            | (Type::Point, value @ Value::Point(_))
+            | (Type::Line, value @ Value::Line(_))
+            | (Type::Region, value @ Value::Region(_))
+            | (Type::Target, value @ Value::Target(_)) => Ok(value),
+            (Type::Target, Value::Named("goal", goal)) => Ok(Value::Target(Target::Goal(goal))),
+            (Type::Named(wanted), value @ Value::Named(kind, _)) if kind == wanted => Ok(value),
+            (Type::OneOf(words), value @ Value::Word(word)) if words.contains(&word) => Ok(value),
+            (Type::Region, value @ Value::Named(kind, index)) => {
+                self.region_of(kind, index, span).unwrap_or_else(|| self.mismatch(&value, span, key))
+            }
+            (Type::Color, Value::Text(text, _)) => match colour(&text) {
+                Some(colour) => Ok(Value::Color(colour)),
+                None => {
+                    self.fail(span, format!("`{text}` is not a colour"), "write it in hexadecimal, like \"#e4572e\"")
+                }
+            },
+            (Type::Points, value @ Value::Point(_)) => Ok(Value::List([(value, span)].into())),
+            (Type::Points, Value::List(items)) => {
+                let point = Key::required("each item of this list", Type::Point, "");
+                all(items.iter().map(|(item, span)| self.coerce(item.clone(), *span, &point)))?;
+                Ok(Value::List(items))
+            }
+            (_, value) => self.mismatch(&value, span, key),
+        }
+    }
+
+    fn mismatch<T>(&mut self, value: &Value, span: Span, key: &Key) -> Checked<T> {
+        let hint = match (key.ty, value) {
+            (Type::Target, Value::Region(_)) => Some("declare `goal NAME { area: ... }` and give its name".to_owned()),
+            (Type::Region, Value::Text(..)) => {
+                Some("read the file with `wkt(...)`, `image(...)` or `grid(...)`".to_owned())
+            }
+            (Type::Target | Type::Named(_) | Type::OneOf(_), Value::Text(text, _)) => {
+                Some(format!("a name has no quotes: `{text}`"))
+            }
+            (ty, _) => ty.example().map(|example| format!("for example `{example}`")),
+        };
+        let message = format!("{} needs {}, but this is {}", place(key), key.ty.describe(), value.describe());
+        self.context.fail(Diagnostic::error(span, message).hints(hint))
+    }
+
+    fn coerce_scalar(&mut self, scalar: Scalar, span: Span, key: &Key) -> Checked<Scalar> {
+        let (dimension, range) = match (key.ty, scalar.sort) {
+            (Type::Any, _) | (Type::Condition, Sort::Condition) | (Type::Quantity, Sort::Bare | Sort::Number(_)) => {
+                return self.available(&scalar, span, key).map(|()| scalar);
+            }
+            (Type::Number(Dimension::ANGLE, _), Sort::Bare) if scalar.as_constant() != Some(0.0) => {
+                return self.angle_without_unit(span);
+            }
+            (Type::Number(dimension, range), sort) if sort == Sort::Bare || sort == Sort::Number(dimension) => {
+                (dimension, range)
+            }
+            (Type::Whole(range), Sort::Bare | Sort::Number(Dimension::NONE)) => (Dimension::NONE, range),
+            _ => return self.mismatch(&scalar.into(), span, key),
+        };
+        self.available(&scalar, span, key)?;
+        let mut expr = scalar.expr;
+        if let (Type::Whole(_), Expr::Const(value)) = (key.ty, &mut expr) {
+            if (*value - value.round()).abs() > 1e-6 {
+                let message = format!("{} needs a whole number, but this is {}", place(key), dimension.format(*value));
+                return self.fail(span, message, "put `round(...)` round it");
+            }
+            *value = value.round();
+        }
+        match within(expr, range, scalar.needs) {
+            Ok(expr) => Ok(Scalar { expr, sort: Sort::Number(dimension), needs: scalar.needs }),
+            Err(value) => {
+                let (bound, limit) = if value < range.0 { ("at least", range.0) } else { ("at most", range.1) };
+                let verb = if scalar.needs == Needs::NOTHING { "is" } else { "can be" };
+                let (limit, value) = (dimension.format(limit), dimension.format(value));
+                let hint = match (scalar.sort, dimension) {
+                    (Sort::Bare, Dimension::NONE) if range == (0.0, 1.0) => {
+                        "a percentage needs its sign, like `30%`".to_owned()
+                    }
+                    (Sort::Bare, dimension) if dimension != Dimension::NONE => {
+                        format!("a number without a unit is in `{}`", dimension.symbol())
+                    }
+                    _ => format!("it may be from {} to {}", dimension.format(range.0), dimension.format(range.1)),
+                };
+                self.fail(span, format!("{} must be {bound} {limit}, but this {verb} {value}", place(key)), hint)
+            }
+        }
+    }
+
+    pub(super) fn angle_without_unit<T>(&mut self, span: Span) -> Checked<T> {
+        self.fail(span, "an angle needs its unit", "write `deg` or `rad` after the number")
+    }
+
+    /// Checks that what the value depends on exists where it is used.
+    fn available(&mut self, scalar: &Scalar, span: Span, key: &Key) -> Checked<()> {
+        let (what, hint) = match scalar.needs.without(key.allows) {
+            Needs::NOTHING => return Ok(()),
+            lacking if lacking.has(Needs::RESULTS) => ("a result of the run", "results can only be used in `expect`"),
+            _ => ("random", "give one fixed value; a `param` lets you try others"),
+        };
+        self.fail(span, format!("{} cannot be {what}", place(key)), hint)
+    }
+}
+
+/// Keeps an expression within a range, or gives a value outside it that the author plainly asked for.
+fn within(mut expr: Expr, (low, high): Range, needs: Needs) -> Result<Expr, f64> {
+    if let Expr::Draw(Draw::Normal { min, max }, parameters) = &mut expr
+        && let [Expr::Const(mean), Expr::Const(deviation)] = parameters[..]
+    {
+        if let Some(outside) =
+            [Some(mean), *min, *max].into_iter().flatten().find(|value| !(low..=high).contains(value))
+        {
+            return Err(outside);
+        }
+        let floor = if low > 0.0 { low.max(max.unwrap_or(mean).min(mean) / 4.0) } else { low };
+        *min = min.or((mean - 3.0 * deviation < floor).then_some(floor));
+        *max = max.or((mean + 3.0 * deviation > high).then_some(high));
+    }
+    if let Expr::Draw(Draw::LogNormal { .. } | Draw::Exponential, parameters) = &expr
+        && let Expr::Const(mean) = parameters[0]
+        && !(low..=high).contains(&mean)
+    {
+        return Err(mean);
+    }
+    // Tails are cut without a word, and values that depend on the run cannot be judged now.
+    let mut exact = needs.without(Needs::CHANCE) == Needs::NOTHING;
+    expr.walk(&mut |part| {
+        exact &= !matches!(part, Expr::Draw(Draw::Normal { .. } | Draw::LogNormal { .. } | Draw::Exponential, _))
+    });
+    let (least, most) = expr.range();
+    if most < low || (least < low && exact && least.is_finite()) {
+        return Err(least);
+    }
+    if least > high || (most > high && exact && most.is_finite()) {
+        return Err(most);
+    }
+    if least < low && low > f64::MIN {
+        expr = Expr::binary(Binary::Max, expr, Expr::Const(low));
+    }
+    if most > high && high < f64::MAX {
+        expr = Expr::binary(Binary::Min, expr, Expr::Const(high));
+    }
+    Ok(expr)
+}

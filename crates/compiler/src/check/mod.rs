@@ -1,0 +1,134 @@
+//! Gives expressions their values and types.
+//!
+//! Checking and evaluating are one pass. What is constant is worked out now; what is not becomes a
+//! [`throng_bundle::Expr`] for the run.
+
+mod calls;
+mod coerce;
+mod entries;
+mod figures;
+mod names;
+mod operators;
+mod regions;
+mod value;
+
+pub(crate) use entries::Entries;
+pub(crate) use value::{Scalar, Sort, Value};
+
+use crate::context::{Checked, Context, all};
+use crate::limits;
+use crate::schema::units::UNITS;
+use crate::schema::{COORDINATE, Key, Type};
+use crate::scope::Scope;
+use std::collections::HashMap;
+use throng_bundle::Figure;
+use throng_syntax::tree::{Expr, ExprKind, Word};
+use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
+
+pub(crate) struct Checker<'a> {
+    pub context: Context<'a>,
+    pub scope: &'a Scope<'a>,
+    /// The expression that overrides a `param`.
+    pub settings: HashMap<String, Expr>,
+    pub figures: Vec<Figure>,
+    /// The values of expressions that names refer to. None while one is being worked out.
+    known: HashMap<Span, Option<Checked<Value>>>,
+    defaults: HashMap<&'static str, Expr>,
+    depth: usize,
+}
+
+impl<'a> Checker<'a> {
+    pub(crate) fn new(context: Context<'a>, scope: &'a Scope<'a>) -> Self {
+        let (settings, figures, known, defaults) = Default::default();
+        Checker { context, scope, settings, figures, known, defaults, depth: 0 }
+    }
+
+    pub(crate) fn fail<T>(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Checked<T> {
+        self.context.fail(Diagnostic::error(span, message).hint(hint))
+    }
+
+    pub(crate) fn warn(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) {
+        self.context.report(Diagnostic::warning(span, message).hint(hint));
+    }
+
+    /// The value of an expression that stands in the place that `key` describes.
+    pub(crate) fn checked(&mut self, expr: &Expr, key: &Key) -> Checked<Value> {
+        let value = self.evaluate(expr, key.ty)?;
+        self.coerce(value, expr.span, key)
+    }
+
+    /// `wanted` only settles which of several things a name means; the result may be of any type.
+    fn evaluate(&mut self, expr: &Expr, wanted: Type) -> Checked<Value> {
+        if self.depth == limits::DEPTH {
+            let message = format!("this value is defined more than {} levels deep", limits::DEPTH);
+            return self.fail(expr.span, message, "join the parts in one expression instead of a chain of names");
+        }
+        self.depth += 1;
+        let value = self.evaluate_kind(expr, wanted).and_then(|value| self.bounded(value, expr.span));
+        self.depth -= 1;
+        value
+    }
+
+    fn evaluate_kind(&mut self, expr: &Expr, wanted: Type) -> Checked<Value> {
+        match &expr.kind {
+            ExprKind::Number(number, unit) => self.number(*number, unit.as_ref()),
+            ExprKind::Text(text) => Ok(Value::Text(text.as_str().into(), expr.span)),
+            ExprKind::Bool(truth) => Ok(Scalar::constant(f64::from(*truth), Sort::Condition).into()),
+            ExprKind::Path(words) => match words.as_slice() {
+                [name] => self.name(name, wanted),
+                _ => self.figure(words, expr.span),
+            },
+            ExprKind::Call(name, arguments) => self.call(name, arguments, expr.span, wanted),
+            ExprKind::List(items) => {
+                let items = all(items.iter().map(|item| Ok((self.evaluate(item, wanted)?, item.span))))?;
+                Ok(Value::List(items.into()))
+            }
+            ExprKind::Tuple(parts) if parts.len() == 2 => {
+                let key = Key::required("a coordinate", COORDINATE, "");
+                let parts = all(parts.iter().map(|part| self.checked(part, &key)))?;
+                Ok(Value::Point([parts[0].to(), parts[1].to()]))
+            }
+            ExprKind::Tuple(parts) => {
+                let message = format!("a point has two coordinates, not {}", parts.len());
+                self.fail(expr.span, message, "a decimal number has a point, like 1.5; a list stands in `[` and `]`")
+            }
+            ExprKind::Negate(inner) => self.negate(inner),
+            ExprKind::Not(inner) => self.not(inner),
+            ExprKind::Chain(first, rest) => self.chain(first, rest, wanted),
+        }
+    }
+
+    /// Refuses values that are not finite, or too large to work with.
+    fn bounded(&mut self, value: Value, span: Span) -> Checked<Value> {
+        match &value {
+            Value::Scalar(scalar) if scalar.as_constant().is_some_and(|number| !number.is_finite()) => {
+                self.fail(span, "this is not a finite number", "look for a division by zero, or a number far too large")
+            }
+            Value::Region(region) if region.vertices() > limits::VERTICES => {
+                self.fail(span, format!("this region has more than {} corners", limits::VERTICES), "simplify the plan")
+            }
+            _ if value.is_too_large() => {
+                self.fail(span, "this expression is too large to work out at run time", "split it into simpler parts")
+            }
+            _ => Ok(value),
+        }
+    }
+
+    fn number(&mut self, number: f64, unit: Option<&Word>) -> Checked<Value> {
+        let Some(word) = unit else { return Ok(Scalar::constant(number, Sort::Bare).into()) };
+        let symbol = word.text.replace('²', "2");
+        if let Some(unit) = UNITS.iter().find(|unit| unit.symbol == symbol) {
+            return Ok(Scalar::constant(number * unit.times / unit.per, Sort::Number(unit.dimension)).into());
+        }
+        let lower = symbol.to_lowercase();
+        let symbols = || UNITS.iter().map(|unit| unit.symbol);
+        let hint = match UNITS.iter().find(|unit| unit.confused_with.contains(&lower.as_str()) || unit.symbol == lower)
+        {
+            Some(unit) => format!("did you mean `{}`?", unit.symbol),
+            None if self.binding(&symbol).is_some() => format!("to multiply, write `* {symbol}`"),
+            None => did_you_mean(&symbol, symbols())
+                .unwrap_or_else(|| format!("the units are {}", listed(symbols(), "and"))),
+        };
+        self.fail(word.span, format!("unknown unit `{}`", word.text), hint)
+    }
+}

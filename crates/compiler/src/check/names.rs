@@ -1,0 +1,160 @@
+//! Finds what a name means. Kinds have their own names, so the place where it stands decides.
+
+use super::{Checker, Scalar, Sort, Value};
+use crate::context::{Checked, Reported};
+use crate::schema::figures::{FIGURES, Owner};
+use crate::schema::functions::FUNCTIONS;
+use crate::schema::kinds::{KINDS, Shape};
+use crate::schema::units::UNITS;
+use crate::schema::{Key, Needs, Type};
+use crate::scope::{entry_of, name_of};
+use throng_syntax::tree::{Declaration, Expr, ExprKind, Word};
+use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
+
+/// Kinds whose name stands for a region, and the key that holds it.
+const PLACES: [(&str, &str); 2] = [("goal", "area"), ("map", "walkable")];
+
+/// Every fixed word that some key takes.
+fn fixed_words() -> impl Iterator<Item = &'static str> {
+    let lists =
+        KINDS.iter().flat_map(|kind| kind.keys).map(|key| if let Type::OneOf(words) = key.ty { words } else { &[] });
+    lists.flatten().copied()
+}
+
+impl<'a> Checker<'a> {
+    /// The `let` or `param` of this name.
+    pub(super) fn binding(&self, name: &str) -> Option<&'a Declaration> {
+        ["let", "param"].into_iter().find_map(|kind| Some(self.scope.all(kind)[self.scope.find(kind, name)? as usize]))
+    }
+
+    pub(super) fn name(&mut self, word: &Word, wanted: Type) -> Checked<Value> {
+        let (name, scope) = (word.text.as_str(), self.scope);
+        let named = |kind: &'static str| scope.find(kind, name).map(|index| Value::Named(kind, index));
+        let expected = match wanted {
+            Type::Target => named("goal"),
+            Type::Named("agent") if name == "person" && scope.all("agent").is_empty() => Some(Value::Named("agent", 0)),
+            Type::Named(kind) => named(kind),
+            Type::OneOf(words) => words.iter().find(|&&known| known == name).map(|known| Value::Word(known)),
+            _ => None,
+        };
+        if let Some(value) = expected {
+            return Ok(value);
+        }
+        if let Some(declaration) = self.binding(name) {
+            return self.bound_value(declaration, word.span);
+        }
+        if FIGURES.iter().any(|figure| figure.owner == Owner::Run && figure.name == name) {
+            return self.figure(std::slice::from_ref(word), word.span);
+        }
+        let declared = || KINDS.iter().filter(|kind| kind.shape == Shape::Named).find_map(|kind| named(kind.name));
+        let fixed = || fixed_words().find(|&known| known == name).map(Value::Word);
+        match named("goal").or_else(declared).or_else(fixed) {
+            Some(value) => Ok(value),
+            None if scope.excuses(name) => Err(Reported),
+            None => self.context.fail(self.unknown_name(word, wanted)),
+        }
+    }
+
+    fn unknown_name(&self, word: &Word, wanted: Type) -> Diagnostic {
+        let name = word.text.as_str();
+        let (what, fitting): (&str, Vec<&str>) = match wanted {
+            Type::Target => ("goal", self.scope.names("goal").collect()),
+            Type::Named(kind) => (kind, self.scope.names(kind).collect()),
+            Type::OneOf(words) => ("option", words.to_vec()),
+            _ => ("name", Vec::new()),
+        };
+        let places = PLACES.iter().filter(|_| wanted == Type::Region).flat_map(|place| self.scope.names(place.0));
+        let others = (self.scope.names("let").chain(self.scope.names("param")).chain(places))
+            .chain(FIGURES.iter().filter(|figure| figure.owner == Owner::Run).map(|figure| figure.name))
+            .chain(["true", "false"]);
+        let hint = if let Some(function) = FUNCTIONS.iter().find(|function| function.name == name && what == "name") {
+            format!("it is a function: write `{}`", function.form())
+        } else if let Some(hint) = did_you_mean(name, fitting.iter().copied()).or_else(|| did_you_mean(name, others)) {
+            hint
+        } else if !fitting.is_empty() {
+            format!("there is {}", listed(fitting, "and"))
+        } else if what != "name" {
+            format!("declare it with `{what} {name} {{ ... }}`")
+        } else if matches!(wanted, Type::Text | Type::Color) {
+            format!("a text stands in double quotes: `\"{name}\"`")
+        } else if UNITS.iter().any(|unit| unit.symbol == name) {
+            "a unit follows a number directly, with no space inside it: `2 /s`, `x * 1 m`".to_owned()
+        } else {
+            format!("declare it with `let {name} = ...`")
+        };
+        Diagnostic::error(word.span, format!("unknown {what} `{name}`")).hint(hint)
+    }
+
+    /// Evaluates an expression that names refer to, once.
+    pub(super) fn once(&mut self, expr: &Expr, key: &Key, used_at: Span) -> Checked<Value> {
+        match self.known.get(&expr.span) {
+            Some(Some(value)) => return value.clone(),
+            Some(None) => {
+                let message = format!("`{}` is defined by itself", self.context.sources.slice(used_at));
+                return self.fail(used_at, message, "a value cannot depend on its own name, even through others");
+            }
+            None => self.known.insert(expr.span, None),
+        };
+        let value = self.checked(expr, key);
+        self.known.insert(expr.span, Some(value.clone()));
+        value
+    }
+
+    /// The region that the name of a goal or a map stands for.
+    pub(super) fn region_of(&mut self, kind: &str, index: u32, used_at: Span) -> Option<Checked<Value>> {
+        let key = PLACES.iter().find(|place| place.0 == kind)?.1;
+        // A missing key is reported with its declaration.
+        let Some(expr) = entry_of(self.scope.all(kind)[index as usize], key) else { return Some(Err(Reported)) };
+        Some(self.once(expr, &Key::required(key, Type::Region, ""), used_at))
+    }
+
+    /// The value of a `let`, or of a `param` with its setting applied.
+    pub(crate) fn bound_value(&mut self, declaration: &Declaration, used_at: Span) -> Checked<Value> {
+        let key = |ty| Key::required("this param", ty, "").allowing(Needs::ANYTHING);
+        let default = self.once(declaration.value.as_ref().ok_or(Reported)?, &key(Type::Any), used_at)?;
+        let Some(setting) = self.settings.get(name_of(declaration)).cloned() else { return Ok(default) };
+        let ty = match &default {
+            Value::Scalar(Scalar { sort: Sort::Bare, .. }) => Type::Quantity,
+            Value::Scalar(Scalar { sort: Sort::Number(dimension), .. }) => {
+                Type::Number(*dimension, (f64::MIN, f64::MAX))
+            }
+            Value::Scalar(_) => Type::Condition,
+            Value::Text(..) => Type::Text,
+            Value::Point(_) => Type::Point,
+            Value::Line(_) => Type::Line,
+            Value::Region(_) => Type::Region,
+            _ => Type::Any,
+        };
+        self.once(&setting, &key(ty), used_at)
+    }
+
+    /// Takes the value of a setting, which stands at `span`.
+    pub(crate) fn set(&mut self, name: Word, span: Span) -> Checked<()> {
+        let Some(index) = self.scope.find("param", &name.text) else {
+            let hint = if self.scope.excuses(&name.text) {
+                return Err(Reported);
+            } else if self.binding(&name.text).is_some() {
+                format!("declare it as `param {}` instead of `let` to allow that", name.text)
+            } else if self.scope.all("param").is_empty() {
+                format!("the script has none; declare `param {} = ...` and use it there", name.text)
+            } else {
+                did_you_mean(&name.text, self.scope.names("param"))
+                    .unwrap_or_else(|| format!("there is {}", listed(self.scope.names("param"), "and")))
+            };
+            return self.fail(name.span, format!("there is no param `{}` to set", name.text), hint);
+        };
+        // A shell or a YAML reader has usually eaten the quotes of a text.
+        let written = self.context.sources.slice(span);
+        let default = self.scope.all("param")[index as usize].value.as_ref().map(|value| &value.kind);
+        let expr = if matches!(default, Some(ExprKind::Text(_))) && !written.starts_with('"') {
+            Expr { kind: ExprKind::Text(written.to_owned()), span }
+        } else {
+            let mut mistakes = Vec::new();
+            let parsed = throng_syntax::parse_expression(span, &self.context.sources, &mut mistakes);
+            self.context.report_all(mistakes);
+            parsed.ok_or(Reported)?
+        };
+        self.settings.insert(name.text, expr);
+        Ok(())
+    }
+}

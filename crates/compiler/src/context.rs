@@ -1,0 +1,140 @@
+//! What every phase of a compile shares: the files read so far, and the diagnostics.
+
+use crate::files::{self, Files};
+use crate::limits;
+use crate::read::{Fault, text};
+use std::collections::HashMap;
+use std::io::ErrorKind;
+use std::rc::Rc;
+use throng_bundle::{Site, SourceFile};
+use throng_syntax::{Diagnostic, FileId, Sources, Span, did_you_mean};
+
+/// A failure whose diagnostic has been recorded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reported;
+
+pub(crate) type Checked<T> = Result<T, Reported>;
+
+/// Like collecting into a `Result`, but goes through every item so that each reports its errors.
+pub(crate) fn all<T>(results: impl IntoIterator<Item = Checked<T>>) -> Checked<Vec<T>> {
+    results.into_iter().collect::<Vec<_>>().into_iter().collect()
+}
+
+pub(crate) struct Context<'a> {
+    files: &'a dyn Files,
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    read: Vec<(String, Rc<[u8]>)>,
+    /// The path of each text that came from a file.
+    paths: HashMap<FileId, String>,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(files: &'a dyn Files) -> Self {
+        Context { files, sources: Sources::default(), diagnostics: Vec::new(), read: Vec::new(), paths: HashMap::new() }
+    }
+
+    pub(crate) fn report(&mut self, diagnostic: Diagnostic) -> Reported {
+        let room = self.diagnostics.iter().filter(|other| other.severity == diagnostic.severity).count();
+        if room < limits::DIAGNOSTICS && !self.diagnostics.contains(&diagnostic) {
+            self.diagnostics.push(diagnostic);
+        }
+        Reported
+    }
+
+    pub(crate) fn fail<T>(&mut self, diagnostic: Diagnostic) -> Checked<T> {
+        Err(self.report(diagnostic))
+    }
+
+    pub(crate) fn report_all(&mut self, diagnostics: Vec<Diagnostic>) {
+        for diagnostic in diagnostics {
+            self.report(diagnostic);
+        }
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The path of a text's file. A setting has none, and names files as the main script would.
+    pub(crate) fn path_of(&self, file: FileId) -> &str {
+        self.paths.get(&file).map_or("", String::as_str)
+    }
+
+    pub(crate) fn site(&self, span: Span) -> Site {
+        let file = self.paths.get(&span.file).map_or("a setting", String::as_str).to_owned();
+        Site { file, line: self.sources.locate(span).line as u32 }
+    }
+
+    /// The path of the file that the text at `span` names.
+    pub(crate) fn resolve(&self, written: &str, span: Span) -> String {
+        files::resolve(self.path_of(span.file), written)
+    }
+
+    pub(crate) fn bytes(&mut self, path: &str, named_at: Option<Span>) -> Checked<Rc<[u8]>> {
+        if let Some((_, bytes)) = self.read.iter().find(|(known, _)| known == path) {
+            return Ok(bytes.clone());
+        }
+        let bytes: Rc<[u8]> = match self.files.read(path) {
+            Ok(bytes) => bytes.into(),
+            Err(error) => {
+                let (folder, name) = files::split(path);
+                let near = || did_you_mean(name, self.files.list(folder).iter().map(String::as_str));
+                let relative = || named_at.map(|_| "a path is relative to the script that names it".to_owned());
+                let hint = (error.kind() == ErrorKind::NotFound).then(|| near().or_else(relative)).flatten();
+                let message = format!("cannot read `{}`: {}", self.files.display(path), files::describe(&error));
+                return self.fail(Diagnostic::error(named_at, message).hints(hint));
+            }
+        };
+        self.read.push((path.to_owned(), bytes.clone()));
+        Ok(bytes)
+    }
+
+    /// Reads and decodes a text file, so that diagnostics can point into it.
+    pub(crate) fn text(&mut self, path: &str, named_at: Option<Span>) -> Checked<FileId> {
+        let bytes = self.bytes(path, named_at)?;
+        let decoded = text::decode(&bytes).map_err(|fault| self.report(self.fault(path, None, named_at, fault)))?;
+        let doubtful = decoded.text.char_indices().find(|(_, c)| decoded.guessed && c.is_alphabetic() && !c.is_ascii());
+        let file = self.sources.add(self.files.display(path), decoded.text);
+        self.paths.insert(file, path.to_owned());
+        if let Some((at, letter)) = doubtful {
+            let span = Span::new(file, at..at + letter.len_utf8());
+            let warning = Diagnostic::warning(span, "this file is not UTF-8, so it is read as Windows-1252");
+            self.report(warning.hint("save it as UTF-8 to be sure of its letters"));
+        }
+        Ok(file)
+    }
+
+    /// A reader's fault as a diagnostic: inside the file if it has a place there, else where the file is named.
+    pub(crate) fn fault(&self, path: &str, file: Option<FileId>, named_at: Option<Span>, fault: Fault) -> Diagnostic {
+        let mut diagnostic = match file.zip(fault.at) {
+            Some((file, at)) => Diagnostic::error(Span::new(file, at), fault.message),
+            None => {
+                Diagnostic::error(named_at, format!("cannot use `{}`: {}", self.files.display(path), fault.message))
+            }
+        };
+        if let Some(span) = named_at.filter(|&span| diagnostic.span != Some(span)) {
+            diagnostic = diagnostic.related(span, "named here");
+        }
+        diagnostic.hint(fault.hint)
+    }
+
+    /// Reads the text file that `span` names with `reader`.
+    pub(crate) fn read_with<T>(
+        &mut self,
+        written: &str,
+        span: Span,
+        reader: impl FnOnce(&str) -> Result<T, Fault>,
+    ) -> Checked<(T, FileId)> {
+        let path = self.resolve(written, span);
+        let file = self.text(&path, Some(span))?;
+        match reader(self.sources.text(file)) {
+            Ok(value) => Ok((value, file)),
+            Err(fault) => self.fail(self.fault(&path, Some(file), Some(span), fault)),
+        }
+    }
+
+    pub(crate) fn files_read(&self) -> Vec<SourceFile> {
+        self.read.iter().map(|(path, bytes)| SourceFile { path: path.clone(), bytes: bytes.to_vec() }).collect()
+    }
+}

@@ -1,0 +1,52 @@
+//! From a script and the files that it names to a bundle.
+//!
+//! The phases are `scope` (load and sort declarations), `check` (values and types) and `lower` (bake the layers,
+//! and check what only they can tell). The crate knows nothing of running.
+
+mod check;
+mod context;
+mod files;
+mod limits;
+mod lower;
+mod read;
+mod region;
+mod schema;
+mod scope;
+mod settings;
+
+pub use files::{Disk, Files};
+pub use schema::reference::reference;
+pub use settings::Override;
+
+use check::Checker;
+use context::Context;
+use scope::{Program, Scope};
+use throng_bundle::Bundle;
+use throng_syntax::{Diagnostic, Sources};
+
+/// What a compile gives.
+pub struct Compilation {
+    /// None if there were errors.
+    pub bundle: Option<Bundle>,
+    /// In the order of their places in the sources.
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+}
+
+/// Compiles the script called `main` among `files`. Of two overrides of one `param`, the later wins.
+pub fn compile(files: &dyn Files, main: &str, overrides: &[Override]) -> Compilation {
+    let mut context = Context::new(files);
+    let Ok(program) = Program::load(&mut context, main) else { return finish(None, context) };
+    let scope = Scope::new(&mut context, &program);
+    let mut checker = Checker::new(context, &scope);
+    let settings = settings::apply(&mut checker, overrides);
+    let bundle = lower::bundle(&mut checker, &program, settings).ok();
+    finish(bundle, checker.context)
+}
+
+fn finish(bundle: Option<Bundle>, context: Context) -> Compilation {
+    let bundle = bundle.filter(|_| !context.has_errors());
+    let Context { mut diagnostics, sources, .. } = context;
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    Compilation { bundle, diagnostics, sources }
+}

@@ -1,0 +1,22 @@
+//! Limits on input, all far above real use. Past one, the compiler refuses before it does the work.
+
+pub(crate) const SCRIPT_BYTES: usize = 8 << 20;
+pub(crate) const FILE_BYTES: u64 = 256 << 20;
+pub(crate) const INCLUDE_DEPTH: usize = 32;
+pub(crate) const IMAGE_PIXELS: u64 = 100_000_000;
+/// Corners of one region.
+pub(crate) const VERTICES: usize = 2_000_000;
+/// The size of any coordinate, in metres.
+pub(crate) const COORDINATE: f64 = 1e9;
+/// A map's width and height in metres. Up to here `f32` positions keep half a millimetre.
+pub(crate) const MAP_EXTENT: f64 = 8000.0;
+/// Cells of one map.
+pub(crate) const CELLS: usize = 100_000_000;
+/// Cells of all fields together, at six bytes each.
+pub(crate) const FIELD_CELLS: usize = 600_000_000;
+/// How deep expressions may nest, counting the names that they go through.
+pub(crate) const DEPTH: usize = 200;
+/// Operations in one expression that is worked out at run time.
+pub(crate) const NODES: usize = 10_000;
+/// Diagnostics reported for one compile.
+pub(crate) const DIAGNOSTICS: usize = 50;

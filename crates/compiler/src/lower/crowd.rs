@@ -1,0 +1,274 @@
+//! Where a spawn's people can stand, and whether they all fit.
+
+use crate::check::Checker;
+use crate::context::{Checked, all};
+use crate::region::{Point, describe};
+use throng_bundle::{Bundle, CellRun, Map, Placement, Spawn, SpawnArea, Target, Timing};
+use throng_layers::{Field, Outline, Terrain, Vec2};
+use throng_syntax::{Diagnostic, Span, listed};
+
+/// Above this share of the closest packing, places drawn at random no longer fit reliably.
+const RANDOM_LIMIT: f64 = 0.4;
+/// In an area with room for more than this, a sparse crowd needs no lattice.
+const LARGE: f64 = 5000.0;
+
+/// What decides whether a person of one spawn may stand somewhere.
+pub(super) struct Access<'a> {
+    pub bundle: &'a Bundle,
+    pub map: u32,
+    pub agent: u32,
+    pub target: Option<Target>,
+    pub target_span: Span,
+}
+
+impl Access<'_> {
+    fn terrain(&self) -> &Terrain {
+        &self.bundle.terrains[self.map as usize]
+    }
+
+    fn frame(&self) -> &Map {
+        &self.bundle.scenario.maps[self.map as usize]
+    }
+
+    fn radius(&self) -> f32 {
+        self.bundle.scenario.agents[self.agent as usize].largest_radius
+    }
+
+    fn field(&self, goal: u32) -> Option<&Field> {
+        self.bundle.field_for(goal, self.agent, self.map)
+    }
+
+    fn reaches(&self, test: impl Fn(&Field) -> bool) -> bool {
+        self.target.as_ref().is_none_or(|target| target.is_reachable(&|goal| self.field(goal).is_some_and(&test)))
+    }
+
+    fn reaches_from(&self, p: Vec2) -> bool {
+        self.reaches(|field| field.heading_at(self.terrain(), p).reaches_goal())
+    }
+
+    /// The goals that cannot be reached from `p`, as the subject of a sentence.
+    fn missed_goals(&self, p: Vec2) -> String {
+        let reached =
+            |&goal: &u32| self.field(goal).is_some_and(|field| field.heading_at(self.terrain(), p).reaches_goal());
+        let goals = self.target.iter().flat_map(Target::goals).filter(|goal| !reached(goal));
+        let names: Vec<&str> = goals.map(|goal| self.bundle.scenario.goals[goal as usize].name.as_str()).collect();
+        format!("{} {}", if names.len() > 1 { "goals" } else { "goal" }, listed(names, "and"))
+    }
+
+    fn unreachable(&self, p: Vec2, span: Span, from: &str) -> Diagnostic {
+        let goals = self.target.iter().flat_map(Target::goals).collect::<Vec<_>>();
+        let cell = self.terrain().grid.cell();
+        let hint = if goals.iter().any(|&goal| self.field(goal).is_none()) {
+            "it lies on another map".to_owned()
+        } else if cell > 1.4 * self.radius() {
+            format!("a wall cuts the way, or a door too narrow for the map's {cell} m cells; try a smaller `cell`")
+        } else {
+            let name = goals.first().map_or("", |&goal| &self.bundle.scenario.goals[goal as usize].name);
+            format!(
+                "a wall or a gap narrower than a body cuts the way; `throng inspect --layer {name}` draws how far it gets"
+            )
+        };
+        let message = format!("{} cannot be reached from {from}", self.missed_goals(p));
+        Diagnostic::error(span, message).related(self.target_span, "their goal").hint(hint)
+    }
+
+    /// A given start in the local frame. One a little too near a wall is moved clear of it.
+    pub(super) fn stand_at(&self, checker: &mut Checker, point: Point, span: Span) -> Checked<Vec2> {
+        let (terrain, radius) = (self.terrain(), self.radius());
+        let given = self.frame().to_local(point);
+        let moved = || {
+            let rings = (1..=20).map(|ring| radius * ring as f32 / 10.0);
+            let around = rings.flat_map(|r| {
+                (0..16).map(move |i| given + Vec2::from_angle(i as f32 * std::f32::consts::FRAC_PI_8) * r)
+            });
+            // A start exactly on the outline sees nothing, so look from just beside it.
+            around.into_iter().find(|&p| terrain.fits(p, radius) && terrain.in_sight(p, given + (p - given) * 0.01))
+        };
+        let Some(p) = terrain.fits(given, radius).then_some(given).or_else(moved) else {
+            return match terrain.outline.contains(given) {
+                true => {
+                    checker.fail(span, format!("no body fits at {}", describe(point)), "move it further from the walls")
+                }
+                false => {
+                    let bounds = terrain.outline.bounds();
+                    let (min, max) = (self.frame().describe(bounds.min), self.frame().describe(bounds.max));
+                    let message = format!("the point {} is not on the walkable area", describe(point));
+                    checker.fail(span, message, format!("it is in a wall or off the map, which spans {min} to {max}"))
+                }
+            };
+        };
+        if self.reaches_from(p) { Ok(p) } else { checker.context.fail(self.unreachable(p, span, &describe(point))) }
+    }
+
+    /// The points of a hexagonal lattice in `outline` where a body fits. `phase` shifts the lattice by so many
+    /// spacings, and `upright` turns its rows into columns.
+    fn lattice(&self, outline: &Outline, spacing: f32, (phase, upright): (Vec2, bool)) -> Vec<Vec2> {
+        let turn = |p: Vec2| if upright { Vec2::new(p.y, p.x) } else { p };
+        let turned = Outline::new(outline.rings().iter().map(|ring| ring.iter().map(|&p| turn(p)).collect()).collect());
+        let pitch = spacing * 0.75f32.sqrt();
+        let steps = |from: f32, to: f32, size: f32, shift: f32| {
+            ((from / size - shift).ceil() as i32..=(to / size - shift).floor() as i32)
+                .map(move |i| (i, (i as f32 + shift) * size))
+        };
+        let mut points = Vec::new();
+        for (row, y) in steps(turned.bounds().min.y, turned.bounds().max.y, pitch, phase.y) {
+            for (from, to) in turned.spans(y) {
+                let row =
+                    steps(from, to, spacing, phase.x + (row % 2) as f32 / 2.0).map(|(_, x)| turn(Vec2::new(x, y)));
+                points.extend(row.filter(|&p| self.terrain().fits(p, self.radius()) && self.reaches_from(p)));
+            }
+        }
+        points
+    }
+
+    /// The fullest of several lattices, or the first that holds `wanted`. In a small area the phase matters.
+    fn best_lattice(&self, outline: &Outline, wanted: usize) -> Vec<Vec2> {
+        let spacing = 2.0 * self.radius() + 1e-3;
+        let middle = (outline.bounds().min + outline.bounds().max) * 0.5;
+        let mut best = Vec::new();
+        for variant in 0..32 {
+            let upright = variant % 2 == 1;
+            let centre = if upright { Vec2::new(middle.y, middle.x) } else { middle };
+            let shift = Vec2::new((variant / 2 % 4) as f32, (variant / 8) as f32) * 0.25;
+            let phase = Vec2::new((centre.x / spacing).fract(), (centre.y / spacing / 0.75f32.sqrt()).fract()) + shift;
+            let points = self.lattice(outline, spacing, (phase, upright));
+            if points.len() > best.len() {
+                best = points;
+            }
+            if best.len() >= wanted || best.len() as f64 > LARGE {
+                break;
+            }
+        }
+        best
+    }
+}
+
+/// The part of a spawn's area from which its goal can be reached.
+pub(super) struct Usable {
+    runs: Vec<CellRun>,
+    /// In square metres.
+    pub area: f64,
+}
+
+impl Usable {
+    pub(super) fn new(checker: &mut Checker, access: &Access, outline: &Outline, span: Span) -> Checked<Usable> {
+        let (terrain, radius) = (access.terrain(), access.radius());
+        let grid = &terrain.grid;
+        let mut runs: Vec<CellRun> = Vec::new();
+        let (mut walkable, mut reached, mut standing, mut cut_off) = (0u32, 0u32, 0u32, 0u32);
+        let (mut previous, mut pocket) = (None, None);
+        for (column, row) in grid.cells_inside(outline) {
+            let index = grid.index((column, row));
+            let clearance = terrain.clearance_of(index);
+            walkable += u32::from(clearance > 0.0);
+            if clearance > 0.0 && access.reaches(|field| field.distance_of(index).is_some()) {
+                reached += 1;
+                standing += u32::from(clearance >= radius);
+                if clearance + grid.cell() >= radius {
+                    let total = runs.last().map_or(0, |run| run.total) + 1;
+                    match runs.last_mut().filter(|_| previous == Some((column - 1, row))) {
+                        Some(run) => run.total = total,
+                        None => runs.push(CellRun { column, row, total }),
+                    }
+                    previous = Some((column, row));
+                }
+            } else if clearance >= radius {
+                cut_off += 1;
+                pocket.get_or_insert(grid.centre((column, row)));
+            }
+        }
+
+        if standing == 0 && access.best_lattice(outline, 1).is_empty() {
+            let anywhere = Access { target: None, ..*access };
+            return match anywhere.best_lattice(outline, 1).first() {
+                Some(&p) => checker.context.fail(access.unreachable(p, span, "this spawn's area")),
+                None => {
+                    let hint = format!("a body's centre keeps {radius} m from every wall");
+                    checker.fail(span, "no body fits anywhere in this spawn's area", hint)
+                }
+            };
+        }
+        let share = if reached == 0 { 1.0 } else { f64::from(reached) / f64::from(walkable) };
+        if let Some(p) = pocket.filter(|_| cut_off > 0) {
+            let (area, goals) = (outline.area() * (1.0 - share), access.missed_goals(p));
+            let message = format!(
+                "{area:.1} m2 of this spawn's area is cut off from {goals}, for example at {}",
+                access.frame().describe(p)
+            );
+            checker.warn(span, message, "nobody is placed there; if people should be, look for a missing door");
+        }
+        Ok(Usable { runs, area: outline.area() * share })
+    }
+
+    pub(super) fn placement(&self, outline: Outline) -> Placement {
+        Placement::Area(Box::new(SpawnArea { outline, runs: self.runs.clone(), slots: Vec::new(), packed: false }))
+    }
+}
+
+/// The area of a spawn whose people all come at one moment.
+fn at_once(spawn: &Spawn) -> Option<&Outline> {
+    match (&spawn.placement, &spawn.timing) {
+        (Placement::Area(area), Timing::Every(0.0)) => Some(&area.outline),
+        _ => None,
+    }
+}
+
+/// Gives each area its slots, and checks that crowds that come at once fit, alone and together.
+pub(super) fn fit(
+    checker: &mut Checker,
+    spawns: &mut [Spawn],
+    areas: &[Option<(Access, Usable, Span)>],
+) -> Checked<()> {
+    all((0..spawns.len()).map(|index| {
+        let (Some((access, usable, span)), Placement::Area(area)) = (&areas[index], &spawns[index].placement) else {
+            return Ok(());
+        };
+        let spawn = &spawns[index];
+        let own = if at_once(spawn).is_some() { f64::from(spawn.count) } else { 0.0 };
+        // Other crowds count with the share of their cells that lies in this area.
+        let (mut others, mut radius) = (0.0, access.radius());
+        for (other, (other_access, other_usable, _)) in
+            spawns.iter().zip(areas).filter_map(|(other, area)| Some((other, area.as_ref()?)))
+        {
+            let near = at_once(other).is_some_and(|outline| outline.bounds().overlaps(area.outline.bounds()));
+            if own > 0.0 && near && other.key != spawn.key && (other.map, other.start) == (spawn.map, spawn.start) {
+                let share = share_inside(&other_usable.runs, access.terrain(), &area.outline);
+                others += f64::from(other.count) * share;
+                radius = if share > 0.0 { radius.max(other_access.radius()) } else { radius };
+            }
+        }
+        let estimate = usable.area / (12f64.sqrt() * f64::from(radius * radius));
+        if estimate > LARGE && own + others < 0.7 * RANDOM_LIMIT * estimate {
+            return Ok(());
+        }
+        let slots = match others > 0.0 {
+            // Crowds that share ground share one lattice, or the first would spoil the places of the second.
+            true => access.lattice(&area.outline, 2.0 * radius + 1e-3, (Vec2::ZERO, false)),
+            false => Vec::new(),
+        };
+        let slots = if slots.is_empty() { access.best_lattice(&area.outline, own.max(1.0) as usize) } else { slots };
+        let room = slots.len() as f64;
+        if own + others.floor() > room {
+            let beside = if own <= room { format!(" beside the {others:.0} of other spawns") } else { String::new() };
+            let message = format!("{own} people do not fit in this spawn's area{beside}: at most {room} fit");
+            let hint =
+                format!("it has {:.1} m2 of usable floor; enlarge it, or let them come at a `rate`", usable.area);
+            return checker.fail(*span, message, hint);
+        }
+        let packed = own + others > RANDOM_LIMIT * room.max(estimate);
+        if let Placement::Area(area) = &mut spawns[index].placement {
+            (area.slots, area.packed) = (slots, packed);
+        }
+        Ok(())
+    }))
+    .map(drop)
+}
+
+/// The share of the runs' cells that `outline` holds, from a sample of them.
+fn share_inside(runs: &[CellRun], terrain: &Terrain, outline: &Outline) -> f64 {
+    let total = runs.last().map_or(0, |run| run.total);
+    let samples = total.min(2000);
+    let cell = |sample: u32| CellRun::cell(runs, (u64::from(sample) * u64::from(total) / u64::from(samples)) as u32);
+    (0..samples).filter(|&sample| outline.contains(terrain.grid.centre(cell(sample)))).count() as f64
+        / f64::from(samples.max(1))
+}

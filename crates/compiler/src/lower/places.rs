@@ -1,0 +1,151 @@
+//! Maps, and the goals and measures that lie on them.
+
+use super::{Declared, declared};
+use crate::check::{Checker, Entries};
+use crate::context::{Checked, Reported, all};
+use crate::limits;
+use crate::region::{Point, Region};
+use rayon::prelude::*;
+use std::rc::Rc;
+use throng_bundle::{Goal, Map, Measure, MeasureShape};
+use throng_layers::{Grid, Outline, Segment, Terrain};
+use throng_syntax::Span;
+
+/// The default cell size for a walkable area of up to so many square metres.
+const CELL_SIZES: [(f64, f64); 4] = [(20_000.0, 0.1), (160_000.0, 0.2), (500_000.0, 0.25), (f64::INFINITY, 0.5)];
+
+/// A map before it is baked.
+pub(super) struct Floor {
+    pub map: Map,
+    pub walkable: Rc<Region>,
+    pub cell: f64,
+    /// Of its head.
+    pub span: Span,
+}
+
+pub(super) fn maps(checker: &mut Checker, top: Span) -> Checked<Vec<Floor>> {
+    if checker.scope.all("map").is_empty() {
+        let hint = "add one, like `map ground { walkable: rect(0, 0, 20, 10) }`";
+        return if checker.context.has_errors() {
+            Err(Reported)
+        } else {
+            checker.fail(top, "the script has no map", hint)
+        };
+    }
+    let maps = declared(checker, "map")?;
+    all(maps.iter().map(|map| floor(checker, map)))
+}
+
+fn floor(checker: &mut Checker, Declared { name, entries }: &Declared) -> Checked<Floor> {
+    let (walkable, span): (Rc<Region>, _) = (entries.get("walkable"), entries.span_of("walkable"));
+    let Some((min, max)) = walkable.bounds() else {
+        return checker.fail(
+            span,
+            format!("map `{name}` has no walkable area"),
+            "`+`, `-` and `&` apply from left to right",
+        );
+    };
+    let extent = (max[0] - min[0]).max(max[1] - min[1]);
+    if extent > limits::MAP_EXTENT {
+        let message = format!("map `{name}` is {extent:.0} m across; the limit is {} m", limits::MAP_EXTENT);
+        let hint = format!("it reaches from {}; coordinates are metres, not millimetres", walkable.extent());
+        return checker.fail(span, message, hint);
+    }
+    let area = walkable.area();
+    let default = CELL_SIZES.iter().find(|size| area <= size.0).map_or(0.5, |size| size.1);
+    let map = Map { name: (*name).to_owned(), origin: min, elevation: entries.get("elevation") };
+    let floor = Floor { map, walkable, cell: entries.optional("cell").unwrap_or(default), span: entries.span };
+    let finest = (area / limits::CELLS as f64).sqrt().max(extent / f64::from(Grid::MAX_SIDE));
+    if floor.cell < finest {
+        return too_many_cells(checker, &floor, finest, "would have too many cells");
+    }
+    Ok(floor)
+}
+
+pub(super) fn too_many_cells<T>(checker: &mut Checker, floor: &Floor, finest: f64, fault: &str) -> Checked<T> {
+    let message = format!("at {} m to a cell, map `{}` {fault}", floor.cell, floor.map.name);
+    checker.fail(floor.span, message, format!("set `cell: {} m` or more", (finest * 22.0).ceil() / 20.0))
+}
+
+pub(super) fn bake(checker: &mut Checker, floors: &[Floor]) -> Checked<Vec<Terrain>> {
+    let grids = all(floors.iter().map(|floor| {
+        let outline = floor.walkable.outline(&floor.map);
+        let grid = Grid::covering(&outline, floor.cell as f32);
+        let excess = grid.layer_len() as f64 / (2 * limits::CELLS) as f64;
+        match excess > 1.0 {
+            true => too_many_cells(checker, floor, floor.cell * excess.sqrt(), "would have too many cells"),
+            false => Ok((outline, grid)),
+        }
+    }))?;
+    Ok(grids.into_par_iter().map(|(outline, grid)| Terrain::bake(outline, grid)).collect())
+}
+
+/// The index of the map that a declaration lies on.
+pub(super) fn map_of(entries: &Entries) -> u32 {
+    entries.optional("map").unwrap_or(0)
+}
+
+/// The walkable part of a declaration's `area`.
+pub(super) fn walkable_part(
+    checker: &mut Checker,
+    floors: &[Floor],
+    entries: &Entries,
+    what: &str,
+) -> Checked<Outline> {
+    let (floor, area): (&Floor, Rc<Region>) = (&floors[map_of(entries) as usize], entries.get("area"));
+    let outline = area.intersection(&floor.walkable).outline(&floor.map);
+    if area.is_empty() {
+        let message = format!("the area of {what} is empty");
+        return checker.fail(entries.span_of("area"), message, "`+`, `-` and `&` apply from left to right");
+    }
+    if outline.area() < 1e-6 {
+        let message = format!("{what} lies outside the walkable area of map `{}`", floor.map.name);
+        let hint = format!("it spans {} and the map {}; the two must overlap", area.extent(), floor.walkable.extent());
+        return checker.fail(entries.span_of("area"), message, hint);
+    }
+    Ok(outline)
+}
+
+pub(super) fn goal(checker: &mut Checker, floors: &[Floor], Declared { name, entries }: &Declared) -> Checked<Goal> {
+    let area = walkable_part(checker, floors, entries, &format!("goal `{name}`"))?;
+    Ok(Goal { name: (*name).to_owned(), map: map_of(entries), area, routes: Vec::new() })
+}
+
+/// The times from `start` to `until`.
+pub(super) fn window(checker: &mut Checker, entries: &Entries) -> Checked<(f64, Option<f64>)> {
+    let (start, until) = (entries.get("start"), entries.optional("until"));
+    if until.is_some_and(|until| until <= start) {
+        return checker.fail(
+            entries.span_of("until"),
+            "`until` must be later than `start`",
+            "both count from the start of the run",
+        );
+    }
+    Ok((start, until))
+}
+
+pub(super) fn measure(
+    checker: &mut Checker,
+    floors: &[Floor],
+    Declared { name, entries }: &Declared,
+) -> Checked<Measure> {
+    let map = map_of(entries);
+    let shape = match checker.one_of(entries, &["line", "area"])? {
+        Some("line") => {
+            let floor = &floors[map as usize];
+            let ends: [Point; 2] = entries.get("line");
+            if Region::path(&ends, 0.01).intersection(&floor.walkable).is_empty() {
+                let message = format!("measure `{name}` lies outside the walkable area, so nobody will cross it");
+                checker.warn(entries.span_of("line"), message, format!("the map spans {}", floor.walkable.extent()));
+            }
+            MeasureShape::Line(Segment::new(floor.map.to_local(ends[0]), floor.map.to_local(ends[1])))
+        }
+        Some(_) => MeasureShape::Area(walkable_part(checker, floors, entries, &format!("measure `{name}`"))?.into()),
+        None => {
+            let hint = "add `line: line((0, 0), (0, 2))` for a flow, or `area: rect(0, 0, 2, 2)` for a density";
+            return checker.fail(entries.span, "a measure needs `line` or `area`", hint);
+        }
+    };
+    let (start, until) = window(checker, entries)?;
+    Ok(Measure { name: (*name).to_owned(), map, shape, start, until: until.unwrap_or(f64::INFINITY) })
+}

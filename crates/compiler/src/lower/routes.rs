@@ -1,0 +1,80 @@
+//! Bakes a field for each goal and each size of body that sees the map differently.
+
+use super::places::{Floor, too_many_cells};
+use crate::check::Checker;
+use crate::context::Checked;
+use crate::limits;
+use rayon::prelude::*;
+use std::sync::Arc;
+use throng_bundle::{Bundle, Route};
+use throng_layers::{Field, Gap, Links, find_gaps};
+
+/// Gaps nearer to each other than this are told as one place.
+const SAME_PLACE: f32 = 1.0;
+const MOST_PLACES_NAMED: usize = 5;
+
+pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle) -> Checked<()> {
+    let Bundle { scenario, terrains, fields, .. } = bundle;
+    let widths: Vec<f32> = scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).collect();
+    let widest = widths.iter().copied().fold(0.0, f32::max);
+    let mut cells = 0;
+    for ((floor, terrain), map) in floors.iter().zip(terrains.iter()).zip(0..) {
+        let gaps = find_gaps(&terrain.outline, widest);
+        warn_of(checker, floor, &gaps, widest);
+
+        // A size is the number of gaps that stop it. Most maps have just one.
+        let size_of = |width: f32| gaps.partition_point(|gap| gap.stops(width));
+        let mut sizes: Vec<usize> = widths.iter().copied().map(size_of).collect();
+        sizes.sort_unstable();
+        sizes.dedup();
+
+        let first = scenario.routes.len();
+        let mut jobs = Vec::new();
+        for (index, goal) in scenario.goals.iter_mut().enumerate().filter(|(_, goal)| goal.map == map) {
+            let route_of = |&width: &f32| first + jobs.len() + sizes.partition_point(|&size| size < size_of(width));
+            goal.routes = widths.iter().map(|width| route_of(width) as u32).collect();
+            jobs.extend((0..sizes.len()).map(|size| (index, size)));
+        }
+        cells += jobs.len() * terrain.grid.layer_len();
+        if cells > limits::FIELD_CELLS {
+            let finest = floor.cell * (cells as f64 / limits::FIELD_CELLS as f64).sqrt();
+            return too_many_cells(
+                checker,
+                floor,
+                finest,
+                &format!("needs {} GB for its goals' fields", cells * 6 >> 30),
+            );
+        }
+        if jobs.is_empty() {
+            continue;
+        }
+        let barriers = |size: usize| gaps[..size].iter().map(|gap| gap.across).collect();
+        let links: Vec<Links> = sizes.par_iter().map(|&size| Links::new(terrain, barriers(size))).collect();
+        let bake =
+            |&(goal, size): &(usize, usize)| Arc::new(Field::bake(terrain, &links[size], &scenario.goals[goal].area));
+        fields.par_extend(jobs.par_iter().map(bake));
+        scenario.routes.extend(jobs.iter().map(|&(goal, _)| Route { goal: goal as u32, map }));
+    }
+    Ok(())
+}
+
+fn warn_of(checker: &mut Checker, floor: &Floor, gaps: &[Gap], body: f32) {
+    // Widest first: those are the ones most likely meant as doors.
+    let mut places: Vec<&Gap> = Vec::new();
+    for gap in gaps.iter().rev().filter(|gap| gap.joins_rooms).take(2000) {
+        if places.iter().all(|place| place.across.middle().distance(gap.across.middle()) > SAME_PLACE) {
+            places.push(gap);
+        }
+    }
+    let describe = |gap: &&Gap| format!("{:.2} m at {}", gap.width, floor.map.describe(gap.across.middle()));
+    let mut named: Vec<String> = places.iter().take(MOST_PLACES_NAMED).map(describe).collect();
+    named.extend((places.len() > MOST_PLACES_NAMED).then(|| "...".to_owned()));
+    let count = match places.len() {
+        0 => return,
+        1 => "a gap".to_owned(),
+        count => format!("{count} gaps"),
+    };
+    let message =
+        format!("map `{}` has {count} narrower than a body ({body:.2} m): {}", floor.map.name, named.join(", "));
+    checker.warn(floor.span, message, "routes treat such a gap as a wall; widen it if it is meant as a door");
+}

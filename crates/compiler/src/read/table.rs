@@ -1,0 +1,163 @@
+//! Reads start positions from CSV as spreadsheets save it.
+
+use super::{Fault, lines};
+use crate::limits;
+use crate::region::Point;
+use std::ops::Range;
+
+pub(crate) struct Start {
+    pub point: Point,
+    /// In seconds; 0 without a time column.
+    pub time: f64,
+    pub row: Range<usize>,
+}
+
+/// Which field holds a quantity, and the factor to SI units.
+#[derive(Clone, Copy)]
+struct Column {
+    field: usize,
+    scale: f64,
+}
+
+struct Layout {
+    delimiter: u8,
+    x: Column,
+    y: Column,
+    time: Option<Column>,
+    fields: usize,
+    /// The rows before the data.
+    skip: usize,
+}
+
+/// Semicolons first: a row with them may also hold decimal commas.
+const DELIMITERS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
+/// A header further down than this is not looked for.
+const MOST_TITLE_ROWS: usize = 30;
+const FORM: &str = "name the columns in a header row: x, y, and optionally time";
+
+/// Splits rows into trimmed fields.
+struct Splitter {
+    delimiter: u8,
+}
+
+impl Splitter {
+    fn fields(&self, line: &str) -> Vec<String> {
+        let mut fields: Vec<String> = if line.contains('"') {
+            let mut reader =
+                csv::ReaderBuilder::new().has_headers(false).delimiter(self.delimiter).from_reader(line.as_bytes());
+            let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+            record.iter().map(|field| field.trim().trim_matches('"').trim().to_owned()).collect()
+        } else {
+            line.split(char::from(self.delimiter)).map(|field| field.trim().to_owned()).collect()
+        };
+        if self.delimiter == b' ' {
+            fields.retain(|field| !field.is_empty());
+        }
+        while fields.last().is_some_and(String::is_empty) {
+            fields.pop();
+        }
+        fields
+    }
+}
+
+fn number(field: &str) -> Option<f64> {
+    // With both marks, one of them groups thousands, and it would be a guess which.
+    let plain = if field.contains('.') { field.to_owned() } else { field.replace(',', ".") };
+    plain.replace('−', "-").parse().ok().filter(|value: &f64| value.abs() <= limits::COORDINATE)
+}
+
+/// The column whose heading is one of `names`, alone or followed by one of `units`.
+fn find(headings: &[String], names: &[&str], units: &[(&str, f64)]) -> Option<Column> {
+    headings.iter().enumerate().find_map(|(field, heading)| {
+        let heading = heading.to_lowercase();
+        let words: Vec<&str> = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let unit = words.last().filter(|_| words.len() > 1).and_then(|last| units.iter().find(|unit| unit.0 == *last));
+        let name = words[..words.len() - usize::from(unit.is_some())].join("_");
+        names.contains(&name.as_str()).then(|| Column { field, scale: unit.map_or(1.0, |unit| unit.1) })
+    })
+}
+
+fn from_header(line: &str, delimiter: u8, skip: usize) -> Option<Layout> {
+    const LENGTHS: &[(&str, f64)] = &[("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("ft", 0.3048)];
+    const TIMES: &[(&str, f64)] =
+        &[("s", 1.0), ("sec", 1.0), ("seconds", 1.0), ("ms", 0.001), ("min", 60.0), ("h", 3600.0)];
+    let headings = Splitter { delimiter }.fields(line.trim_start_matches('#'));
+    let (x, y) = (find(&headings, &["x", "pos_x"], LENGTHS)?, find(&headings, &["y", "pos_y"], LENGTHS)?);
+    let time = find(&headings, &["time", "t", "t_first", "start", "start_time"], TIMES);
+    Some(Layout { delimiter, x, y, time, fields: headings.len(), skip })
+}
+
+fn from_numbers(line: &str, delimiter: u8, skip: usize) -> Option<Layout> {
+    let fields = Splitter { delimiter }.fields(line);
+    let column = |field| Column { field, scale: 1.0 };
+    let time = (fields.len() == 3).then(|| column(2));
+    ((2..=3).contains(&fields.len()) && fields.iter().all(|field| number(field).is_some())).then(|| Layout {
+        delimiter,
+        x: column(0),
+        y: column(1),
+        time,
+        fields: fields.len(),
+        skip,
+    })
+}
+
+fn layout(text: &str) -> Result<Layout, Fault> {
+    let mut heading = None;
+    for (row, (line, at)) in lines(text).take(MOST_TITLE_ROWS).enumerate() {
+        if let Some(layout) = DELIMITERS.into_iter().find_map(|delimiter| from_header(line, delimiter, row + 1)) {
+            return Ok(layout);
+        }
+        if let Some(layout) = DELIMITERS.into_iter().find_map(|delimiter| from_numbers(line, delimiter, row)) {
+            // Under headings that mean nothing here, the order of the columns would be a guess.
+            let splitter = Splitter { delimiter: layout.delimiter };
+            return match heading.filter(|(line, _): &(&str, _)| splitter.fields(line).len() == layout.fields) {
+                Some((_, at)) => Err(Fault::new("this header has no columns `x` and `y`", FORM).at(at)),
+                None => Ok(layout),
+            };
+        }
+        if !line.trim().is_empty() && !line.starts_with('#') {
+            heading = Some((line, at));
+        }
+    }
+    let first = lines(text).map(|(_, at)| at).find(|at| !at.is_empty());
+    Err(Fault { at: first, ..Fault::new("it has no columns `x` and `y`", FORM) })
+}
+
+/// The rows in the order of their times.
+pub(crate) fn read(text: &str) -> Result<Vec<Start>, Fault> {
+    let layout = layout(text)?;
+    let splitter = Splitter { delimiter: layout.delimiter };
+    let mut starts = Vec::new();
+    for (line, row) in lines(text).skip(layout.skip).filter(|(line, _)| !line.starts_with('#')) {
+        let fields = splitter.fields(line);
+        if fields.is_empty() {
+            continue;
+        }
+        if fields.len() > layout.fields {
+            let message = format!("this row has {} fields, but there are {} columns", fields.len(), layout.fields);
+            return Err(
+                Fault::new(message, "write decimals with a point, or put semicolons between the fields").at(row)
+            );
+        }
+        let value = |name: &str, column: Column| {
+            let field = fields.get(column.field).map_or("", String::as_str);
+            let message = || match field {
+                "" => format!("this row has no {name}"),
+                _ => format!("the {name} in this row, `{field}`, is not a number"),
+            };
+            let hint = "write plain numbers like 1250.5, in metres and seconds";
+            number(field).map(|value| value * column.scale).ok_or_else(|| Fault::new(message(), hint).at(row.clone()))
+        };
+        let point = [value("x", layout.x)?, value("y", layout.y)?];
+        let time = layout.time.map_or(Ok(0.0), |column| value("time", column))?;
+        if time < 0.0 {
+            return Err(Fault::new("the time in this row is negative", "times count from the spawn's start").at(row));
+        }
+        starts.push(Start { point, time, row });
+    }
+    if starts.is_empty() {
+        return Err(Fault::new("it has no rows below its header", "add a row for each person"));
+    }
+    starts.sort_by(|a, b| a.time.total_cmp(&b.time));
+    Ok(starts)
+}

@@ -1,0 +1,52 @@
+//! The figures of a run's summary that `expect` can read.
+
+use super::units::Dimension;
+
+/// What a figure belongs to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Owner {
+    Run,
+    Agents,
+    Goal,
+    Line,
+    Area,
+}
+
+pub(crate) struct FigureKind {
+    pub owner: Owner,
+    pub name: &'static str,
+    pub dimension: Dimension,
+    pub help: &'static str,
+}
+
+const fn figure(owner: Owner, name: &'static str, dimension: Dimension, help: &'static str) -> FigureKind {
+    FigureKind { owner, name, dimension, help }
+}
+
+pub(crate) const FIGURES: &[FigureKind] = &[
+    figure(
+        Owner::Run,
+        "evacuation_time",
+        Dimension::TIME,
+        "When the last person left; unknown while anyone remains or is due.",
+    ),
+    figure(Owner::Run, "simulated_time", Dimension::TIME, "When the run ended."),
+    figure(Owner::Agents, "spawned", Dimension::NONE, "People who entered."),
+    figure(Owner::Agents, "left", Dimension::NONE, "People who left."),
+    figure(Owner::Agents, "remaining", Dimension::NONE, "People still there at the end."),
+    figure(Owner::Agents, "casualties", Dimension::NONE, "People who came to harm."),
+    figure(
+        Owner::Agents,
+        "stuck",
+        Dimension::NONE,
+        "Those remaining who make no progress, and neither wait nor queue.",
+    ),
+    figure(Owner::Goal, "arrivals", Dimension::NONE, "Arrivals at the goal."),
+    figure(Owner::Line, "crossings", Dimension::NONE, "People who crossed the line."),
+    figure(Owner::Line, "first", Dimension::TIME, "The time of the first crossing."),
+    figure(Owner::Line, "last", Dimension::TIME, "The time of the last crossing."),
+    figure(Owner::Line, "flow", Dimension::RATE, "(crossings - 1) / (last - first)."),
+    figure(Owner::Area, "mean_density", Dimension::DENSITY, "People per square metre, averaged over time."),
+    figure(Owner::Area, "max_density", Dimension::DENSITY, "The highest density at any step."),
+    figure(Owner::Area, "mean_speed", Dimension::SPEED, "The speed of those inside, averaged over people and time."),
+];

@@ -1,0 +1,179 @@
+//! The kinds of declaration and their keys.
+
+use super::units::Dimension;
+use super::{COORDINATE, Key, Needs, TIME, Type};
+use throng_bundle::{MAX_AGENTS, MAX_DURATION, RADIUS_RANGE, STEP_RANGE};
+
+/// What follows the kind.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Shape {
+    /// `kind NAME = VALUE`
+    Value,
+    /// `kind NAME { ... }`
+    Named,
+    /// `kind "Title" { ... }`, at most once.
+    Titled,
+    /// `kind { ... }`, where a name is allowed.
+    Anonymous,
+}
+
+pub(crate) struct Kind {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub help: &'static str,
+    pub keys: &'static [Key],
+}
+
+impl Kind {
+    pub(crate) fn find(name: &str) -> Option<&'static Kind> {
+        KINDS.iter().find(|kind| kind.name == name)
+    }
+
+    pub(crate) fn form(&self) -> String {
+        let rest = match self.shape {
+            Shape::Value => "NAME = VALUE",
+            Shape::Named => "NAME { ... }",
+            Shape::Titled => "\"Title\" { ... }",
+            Shape::Anonymous => "{ ... }",
+        };
+        format!("{} {rest}", self.name)
+    }
+}
+
+const MAP: Key = Key::optional("map", Type::Named("map"), "The map that it lies on; the first by default.");
+
+pub(crate) const KINDS: &[Kind] = &[
+    Kind {
+        name: "scenario",
+        shape: Shape::Titled,
+        help: "Settings for the whole run. Without it, the title is the script's file name.",
+        keys: &[
+            Key::default(
+                "duration",
+                Type::Number(Dimension::TIME, (0.001, MAX_DURATION)),
+                "1 h",
+                "The time limit. A run also ends when nobody remains or is due.",
+            ),
+            Key::default(
+                "seed",
+                Type::Whole((0.0, 9e15)),
+                "1",
+                "The same seed gives the same run. `--seed` overrides it.",
+            ),
+            Key::default("step", Type::Number(Dimension::TIME, STEP_RANGE), "0.1 s", "The time step."),
+            Key::default("movement", Type::OneOf(&["velocity"]), "velocity", "The movement model."),
+        ],
+    },
+    Kind {
+        name: "param",
+        shape: Shape::Value,
+        help: "A named value that `--set` and `--params` can override, geometry included.",
+        keys: &[],
+    },
+    Kind {
+        name: "let",
+        shape: Shape::Value,
+        help: "A named value. A distribution is drawn anew at each use.",
+        keys: &[],
+    },
+    Kind {
+        name: "map",
+        shape: Shape::Named,
+        help: "A floor to walk on. Where a region is needed, its name stands for its walkable area.",
+        keys: &[
+            Key::required("walkable", Type::Region, "Where people may be. Its outline is the walls."),
+            Key::optional(
+                "cell",
+                Type::Number(Dimension::LENGTH, (0.01, 2.0)),
+                "The cell size of the layers: by default 0.1 m, or up to 0.5 m on a large site. Walls stay exact.",
+            ),
+            Key::default("elevation", COORDINATE, "0 m", "Its height, written as z in exports."),
+        ],
+    },
+    Kind {
+        name: "goal",
+        shape: Shape::Named,
+        help: "A place to go. Where a region is needed, its name stands for its area.",
+        keys: &[
+            Key::required(
+                "area",
+                Type::Region,
+                "A person arrives on stepping into it, or on touching it if a wall allows no more.",
+            ),
+            MAP,
+        ],
+    },
+    Kind {
+        name: "agent",
+        shape: Shape::Named,
+        help: "A type of person. If none is declared there is one, `person`, with the defaults.",
+        keys: &[
+            Key::default(
+                "speed",
+                Type::Number(Dimension::SPEED, (0.01, 10.0)),
+                "normal(1.34 m/s, 0.26 m/s)",
+                "The speed when nobody is in the way.",
+            )
+            .allowing(Needs::CHANCE),
+            Key::default("radius", Type::Number(Dimension::LENGTH, RADIUS_RANGE), "0.18 m", "Half the body's width.")
+                .allowing(Needs::CHANCE),
+            Key::default(
+                "mass",
+                Type::Number(Dimension::MASS, (1.0, 1000.0)),
+                "75 kg",
+                "The `velocity` model has no forces, so this does not affect it.",
+            )
+            .allowing(Needs::CHANCE),
+            Key::optional("color", Type::Color, "Its colour in the report."),
+        ],
+    },
+    Kind {
+        name: "spawn",
+        shape: Shape::Anonymous,
+        help: "People who enter. It needs one of `area`, `at` and `from`. Anyone whose place is taken waits for room.",
+        keys: &[
+            Key::optional("agent", Type::Named("agent"), "Their type; the first by default."),
+            Key::optional(
+                "count",
+                Type::Whole((0.0, MAX_AGENTS as f64)),
+                "How many: at once, spread evenly up to `until`, or the most that `rate` brings.",
+            ),
+            Key::optional(
+                "density",
+                Type::Number(Dimension::DENSITY, (0.0, 1000.0)),
+                "How many for each square metre of the usable part of `area`.",
+            ),
+            Key::optional("rate", Type::Number(Dimension::RATE, (1e-9, 1e7)), "How many come per unit of time."),
+            Key::default(
+                "arrivals",
+                Type::OneOf(&["regular", "poisson"]),
+                "regular",
+                "With `rate`: evenly spaced, or independent of each other.",
+            ),
+            Key::optional(
+                "area",
+                Type::Region,
+                "Random places where a body fits and from which the goal can be reached.",
+            ),
+            Key::optional("at", Type::Points, "These places in turn; by default one person for each."),
+            Key::optional("from", Type::Text, "A CSV file with one row for each person: x, y and optionally time."),
+            Key::default("start", TIME, "0 s", "When the first comes."),
+            Key::optional("until", TIME, "Nobody is due from this time on."),
+            Key::default("delay", TIME, "0 s", "How long each stands before reacting.").allowing(Needs::CHANCE),
+            Key::optional("goal", Type::Target, "They walk there and leave."),
+            MAP,
+        ],
+    },
+    Kind {
+        name: "measure",
+        shape: Shape::Named,
+        help: "Figures for the summary and a curve for the report. It needs one of `line` and `area`.",
+        keys: &[
+            Key::optional("line", Type::Line, "Counts each person once, at their first crossing in either direction."),
+            Key::optional("area", Type::Region, "Density and speed over its walkable part."),
+            Key::default("start", TIME, "0 s", "When measuring starts."),
+            Key::optional("until", TIME, "When it ends."),
+            MAP,
+        ],
+    },
+];

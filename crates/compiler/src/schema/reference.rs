@@ -1,0 +1,65 @@
+//! Writes the reference page from the table.
+
+use super::figures::{FIGURES, Owner};
+use super::functions::FUNCTIONS;
+use super::kinds::KINDS;
+use super::units::UNITS;
+use super::{Key, Needs, Presence, Type};
+
+/// The language reference in Markdown.
+pub fn reference() -> String {
+    let mut lines = vec![
+        "# Reference".to_owned(),
+        "\nEvery kind, key, function, unit and figure. [The language](language.md) explains the rules.".to_owned(),
+        "This page is written from the compiler's own table by `THRONG_BLESS=1 cargo test reference`.".to_owned(),
+        "\n## Declarations".to_owned(),
+    ];
+    for kind in KINDS {
+        lines.push(format!("\n### `{}`\n\n{}", kind.form(), kind.help));
+        if !kind.keys.is_empty() {
+            lines.push("\n| key | value | default | meaning |\n|---|---|---|---|".to_owned());
+            lines.extend(kind.keys.iter().map(key_row));
+        }
+    }
+    lines.push("\n## Functions\n\nA parameter with a colon is optional. Any may be given by name.".to_owned());
+    lines.push("\n| call | result |\n|---|---|".to_owned());
+    lines.extend(FUNCTIONS.iter().map(|function| format!("| `{}` | {} |", function.form(), function.help)));
+
+    lines.push("\n## Units\n\n| for | units |\n|---|---|".to_owned());
+    for units in UNITS.chunk_by(|a, b| a.dimension == b.dimension) {
+        let symbols: Vec<String> = units.iter().map(|unit| format!("`{}`", unit.symbol)).collect();
+        lines.push(format!("| {} | {} |", units[0].dimension.describe(), symbols.join(" ")));
+    }
+
+    lines.push("\n## Figures\n\nThese stand in `summary.json`, and `expect` reads them.".to_owned());
+    lines.push("\n| figure | unit | meaning |\n|---|---|---|".to_owned());
+    for figure in FIGURES {
+        let owner = match figure.owner {
+            Owner::Run => "",
+            Owner::Agents => "agents.",
+            Owner::Goal => "GOAL.",
+            Owner::Line | Owner::Area => "MEASURE.",
+        };
+        lines.push(format!("| `{owner}{}` | {} | {} |", figure.name, figure.dimension.symbol(), figure.help));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn key_row(key: &Key) -> String {
+    let mut value = key.ty.describe();
+    if let Type::Number(dimension, (low, high)) = key.ty
+        && low > 1e-4
+        && high <= 1000.0
+    {
+        value += &format!(", {} to {}", dimension.format(low), dimension.format(high));
+    }
+    if key.allows.has(Needs::CHANCE) {
+        value += "; may be a distribution";
+    }
+    let default = match key.presence {
+        Presence::Required => "required".to_owned(),
+        Presence::Optional => String::new(),
+        Presence::Default(text) => format!("`{text}`"),
+    };
+    format!("| `{}` | {value} | {default} | {} |", key.name, key.help)
+}

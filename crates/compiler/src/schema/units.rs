@@ -1,0 +1,110 @@
+//! Dimensions and units.
+
+use std::f64::consts::PI;
+
+/// The powers of metres, seconds, kilograms and radians.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Dimension([i8; 4]);
+
+impl Dimension {
+    pub(crate) const NONE: Dimension = Dimension([0, 0, 0, 0]);
+    pub(crate) const LENGTH: Dimension = Dimension([1, 0, 0, 0]);
+    pub(crate) const AREA: Dimension = Dimension([2, 0, 0, 0]);
+    pub(crate) const TIME: Dimension = Dimension([0, 1, 0, 0]);
+    pub(crate) const MASS: Dimension = Dimension([0, 0, 1, 0]);
+    pub(crate) const ANGLE: Dimension = Dimension([0, 0, 0, 1]);
+    pub(crate) const SPEED: Dimension = Dimension([1, -1, 0, 0]);
+    pub(crate) const RATE: Dimension = Dimension([0, -1, 0, 0]);
+    pub(crate) const DENSITY: Dimension = Dimension([-2, 0, 0, 0]);
+
+    /// This dimension times `other` to the given power.
+    pub(crate) fn times(self, other: Dimension, power: i8) -> Dimension {
+        Dimension(std::array::from_fn(|i| self.0[i].saturating_add(other.0[i].saturating_mul(power))))
+    }
+
+    pub(crate) fn square_root(self) -> Option<Dimension> {
+        self.0.iter().all(|power| power % 2 == 0).then(|| Dimension(self.0.map(|power| power / 2)))
+    }
+
+    /// The SI unit, as the language writes it.
+    pub(crate) fn symbol(self) -> String {
+        let part = |sign: i8| {
+            let powers =
+                ["m", "s", "kg", "rad"].into_iter().zip(self.0).filter(move |(_, power)| power.signum() == sign);
+            powers.map(|(unit, power)| match power.unsigned_abs() {
+                1 => unit.to_owned(),
+                power => format!("{unit}{power}"),
+            })
+        };
+        part(1).collect::<Vec<_>>().join(" ") + &part(-1).map(|unit| format!("/{unit}")).collect::<String>()
+    }
+
+    pub(crate) fn describe(self) -> String {
+        match self {
+            Dimension::NONE => "a plain number",
+            Dimension::LENGTH => "a length",
+            Dimension::AREA => "an area",
+            Dimension::TIME => "a time",
+            Dimension::MASS => "a mass",
+            Dimension::ANGLE => "an angle",
+            Dimension::SPEED => "a speed",
+            Dimension::RATE => "a rate",
+            Dimension::DENSITY => "a density",
+            other => return format!("a quantity in {}", other.symbol()),
+        }
+        .to_owned()
+    }
+
+    pub(crate) fn format(self, value: f64) -> String {
+        let (value, symbol) =
+            if self == Dimension::ANGLE { (value.to_degrees(), "deg".to_owned()) } else { (value, self.symbol()) };
+        let number = match value.abs() {
+            0.0 | 1e-6..1e16 => (format!("{value:.7}").parse().unwrap_or(value) + 0.0).to_string(),
+            _ => format!("{value:e}"),
+        };
+        format!("{number} {symbol}").trim_end().to_owned()
+    }
+}
+
+/// One of this unit is `times / per` in SI. Dividing keeps `70 cm` equal to `0.7 m`.
+pub(crate) struct Unit {
+    pub symbol: &'static str,
+    pub dimension: Dimension,
+    pub times: f64,
+    pub per: f64,
+    /// Other spellings that the checker points here.
+    pub confused_with: &'static [&'static str],
+}
+
+const fn unit(
+    symbol: &'static str,
+    dimension: Dimension,
+    times: f64,
+    per: f64,
+    confused_with: &'static [&'static str],
+) -> Unit {
+    Unit { symbol, dimension, times, per, confused_with }
+}
+
+pub(crate) const UNITS: &[Unit] = &[
+    unit("m", Dimension::LENGTH, 1.0, 1.0, &["meter", "meters", "metre", "metres"]),
+    unit("cm", Dimension::LENGTH, 1.0, 100.0, &[]),
+    unit("mm", Dimension::LENGTH, 1.0, 1000.0, &[]),
+    unit("km", Dimension::LENGTH, 1000.0, 1.0, &[]),
+    unit("ft", Dimension::LENGTH, 3048.0, 10_000.0, &["foot", "feet"]),
+    unit("m2", Dimension::AREA, 1.0, 1.0, &["sqm"]),
+    unit("ms", Dimension::TIME, 1.0, 1000.0, &["msec"]),
+    unit("s", Dimension::TIME, 1.0, 1.0, &["sec", "secs", "second", "seconds"]),
+    unit("min", Dimension::TIME, 60.0, 1.0, &["mins", "minute", "minutes"]),
+    unit("h", Dimension::TIME, 3600.0, 1.0, &["hr", "hrs", "hour", "hours"]),
+    unit("m/s", Dimension::SPEED, 1.0, 1.0, &["mps", "m/sec"]),
+    unit("km/h", Dimension::SPEED, 1000.0, 3600.0, &["kmh", "kph", "km/hr"]),
+    unit("deg", Dimension::ANGLE, PI, 180.0, &["°", "degree", "degrees"]),
+    unit("rad", Dimension::ANGLE, 1.0, 1.0, &["radian", "radians"]),
+    unit("kg", Dimension::MASS, 1.0, 1.0, &[]),
+    unit("%", Dimension::NONE, 1.0, 100.0, &["percent"]),
+    unit("/s", Dimension::RATE, 1.0, 1.0, &["/sec", "hz"]),
+    unit("/min", Dimension::RATE, 1.0, 60.0, &[]),
+    unit("/h", Dimension::RATE, 1.0, 3600.0, &["/hr", "/hour"]),
+    unit("/m2", Dimension::DENSITY, 1.0, 1.0, &["p/m2"]),
+];

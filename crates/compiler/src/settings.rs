@@ -1,0 +1,62 @@
+//! Values for `param`s that come from outside the script.
+
+use crate::check::Checker;
+use crate::context::Checked;
+use crate::files;
+use crate::read::{text, yaml};
+use std::path::{Path, PathBuf};
+use throng_bundle::Setting;
+use throng_syntax::tree::Word;
+use throng_syntax::{Diagnostic, Span};
+
+#[derive(Clone, Debug)]
+pub enum Override {
+    One(Setting),
+    /// A YAML file of `name: value`.
+    File(PathBuf),
+}
+
+/// Applies the overrides, and gives those in force.
+pub(crate) fn apply(checker: &mut Checker, overrides: &[Override]) -> Vec<Setting> {
+    let mut settings: Vec<Setting> = Vec::new();
+    for each in overrides {
+        let (origin, found) = match each {
+            Override::One(setting) => ("--set".to_owned(), vec![(setting.clone(), 1)]),
+            Override::File(path) => (path.display().to_string(), read(checker, path).unwrap_or_default()),
+        };
+        for (Setting { name, value }, line) in found {
+            // The setting gets a text of its own, on the line where its file has it.
+            let joint = if matches!(each, Override::One(_)) { "=" } else { ": " };
+            let value = value.trim().to_owned();
+            let text = format!("{}{name}{joint}{value}", "\n".repeat(line - 1));
+            let (start, end) = (line - 1, text.len());
+            let file = checker.context.sources.add(&origin, text);
+            let word = Word { text: name.clone(), span: Span::new(file, start..start + name.len()) };
+            if checker.set(word, Span::new(file, end - value.len()..end)).is_ok() {
+                settings.retain(|earlier| earlier.name != name);
+                settings.push(Setting { name, value });
+            }
+        }
+    }
+    settings
+}
+
+/// The settings in a file, each with its line.
+fn read(checker: &mut Checker, path: &Path) -> Checked<Vec<(Setting, usize)>> {
+    let (context, shown) = (&mut checker.context, path.display());
+    let bytes = files::read_bounded(path).map_err(|error| {
+        context.report(Diagnostic::error(None, format!("cannot read `{shown}`: {}", files::describe(&error))))
+    })?;
+    let mut file = None;
+    let parameters = text::decode(&bytes).and_then(|decoded| {
+        file = Some(context.sources.add(shown.to_string(), decoded.text.as_str()));
+        yaml::parameters(&decoded.text)
+    });
+    match parameters {
+        Ok(all) => Ok(all.into_iter().map(|p| (Setting { name: p.name, value: p.value }, p.line)).collect()),
+        Err(fault) => {
+            let span = file.zip(fault.at).map(|(file, at)| Span::new(file, at));
+            context.fail(Diagnostic::error(span, format!("cannot use `{shown}`: {}", fault.message)).hint(fault.hint))
+        }
+    }
+}

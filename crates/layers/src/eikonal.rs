@@ -1,0 +1,145 @@
+//! Solves the eikonal equation |grad T| = slowness on the eight-neighbour stencil.
+//!
+//! On this stencil a value exceeds those it is made from by at least cos(45 deg) of a cell, so cells can be settled
+//! from buckets that wide in any order, in linear time and with no heap (Tsitsiklis 1995).
+
+use crate::{Grid, Links};
+use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+
+/// Buckets in the ring: more than the longest single update spans.
+const RING: usize = 64;
+/// The greatest slowness that the ring allows.
+pub(crate) const MAX_SLOWNESS: f32 = 24.0;
+
+const QUEUED: u8 = 1;
+const TIED: u8 = 2;
+
+struct Front {
+    values: Vec<f32>,
+    flags: Vec<u8>,
+    buckets: [Vec<u32>; RING],
+    buckets_per_metre: f32,
+    /// The bucket being settled.
+    current: u32,
+    waiting: usize,
+}
+
+impl Front {
+    #[inline]
+    fn lower(&mut self, index: usize, value: f32) {
+        let old = std::mem::replace(&mut self.values[index], value);
+        let bucket = ((value * self.buckets_per_metre) as u32).max(self.current);
+        if self.flags[index] & QUEUED == 0 || (old * self.buckets_per_metre) as u32 > bucket {
+            self.flags[index] |= QUEUED;
+            self.buckets[bucket as usize % RING].push(index as u32);
+            self.waiting += 1;
+        }
+    }
+
+    /// Passes a settled cell's value through the corners that it sees to the other cells that see them.
+    fn round_corners(&mut self, links: &Links, index: usize, corner_values: &mut [f32]) {
+        let first = links.ties.partition_point(|tie| (tie.0 as usize) < index);
+        for &(_, corner, length) in links.ties[first..].iter().take_while(|tie| tie.0 as usize == index) {
+            let at_corner = self.values[index] + length;
+            if at_corner < corner_values[corner as usize] {
+                corner_values[corner as usize] = at_corner;
+                for &(cell, onward) in &links.corners[corner as usize] {
+                    if at_corner + onward < self.values[cell as usize] {
+                        self.lower(cell as usize, at_corner + onward);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The walking distance from every cell to the seeds, or infinity.
+pub(crate) fn distances(grid: &Grid, links: &Links, seeds: &[(u32, f32)]) -> Vec<f32> {
+    solve(grid, links, seeds, true, |_| 1.0)
+}
+
+/// The least cost from every cell to the seeds, where a metre through a cell costs its `slowness`, from 1 to
+/// [`MAX_SLOWNESS`].
+pub(crate) fn costs(grid: &Grid, links: &Links, seeds: &[(u32, f32)], slowness: impl Fn(usize) -> f32) -> Vec<f32> {
+    solve(grid, links, seeds, false, |index| slowness(index).min(MAX_SLOWNESS))
+}
+
+fn solve(grid: &Grid, links: &Links, seeds: &[(u32, f32)], corners: bool, slowness: impl Fn(usize) -> f32) -> Vec<f32> {
+    let mut front = Front {
+        values: vec![f32::INFINITY; grid.layer_len()],
+        flags: vec![0; grid.layer_len()],
+        buckets: std::array::from_fn(|_| Vec::new()),
+        buckets_per_metre: SQRT_2 / grid.cell(),
+        current: 0,
+        waiting: 0,
+    };
+    let mut corner_values = vec![f32::INFINITY; links.corners.len()];
+    if corners {
+        links.ties.iter().for_each(|tie| front.flags[tie.0 as usize] = TIED);
+    }
+    for &(index, value) in seeds {
+        if value < front.values[index as usize] {
+            front.lower(index as usize, value);
+        }
+    }
+
+    let mut settling = Vec::new();
+    while front.waiting > 0 {
+        std::mem::swap(&mut settling, &mut front.buckets[front.current as usize % RING]);
+        if settling.is_empty() {
+            front.current += 1;
+        }
+        front.waiting -= settling.len();
+        for index in settling.drain(..).map(|index| index as usize) {
+            let flags = front.flags[index];
+            if flags & QUEUED == 0 {
+                continue;
+            }
+            front.flags[index] = flags & !QUEUED;
+            let around = grid.around(index);
+            let values = open_values(&front.values, &around, links.open[index]);
+            let offers = offers(front.values[index], &values, grid.cell() * slowness(index));
+            let mut better = (0..8).fold(0u8, |bits, way| bits | u8::from(offers[way] < values[way]) << way);
+            better &= links.open[index];
+            while better != 0 {
+                let way = better.trailing_zeros() as usize;
+                front.lower(around[way], offers[way]);
+                better &= better - 1;
+            }
+            if flags & TIED != 0 {
+                front.round_corners(links, index, &mut corner_values);
+            }
+        }
+    }
+    front.values
+}
+
+/// The values of a cell's neighbours, with infinity for those behind a wall.
+#[inline(always)]
+pub(crate) fn open_values(values: &[f32], around: &[usize; 8], open: u8) -> [f32; 8] {
+    let all = around.map(|index| values[index]);
+    if open == u8::MAX {
+        all
+    } else {
+        std::array::from_fn(|way| if open >> way & 1 == 1 { all[way] } else { f32::INFINITY })
+    }
+}
+
+/// What a settled cell offers each neighbour: the value of a plane front through the cell and one more corner of
+/// the triangle that the two share. Free of branches, so that it compiles to vector instructions.
+#[inline(always)]
+fn offers(own: f32, values: &[f32; 8], cost: f32) -> [f32; 8] {
+    let least = |a: f32, b: f32| if a < b { a } else { b };
+    let most = |a: f32, b: f32| if a > b { a } else { b };
+    let steepest = cost * FRAC_1_SQRT_2;
+    let axes = [values[0], values[2], values[4], values[6]];
+    let straight: [f32; 4] = std::array::from_fn(|i| {
+        let drop = least(most(own - least(axes[(i + 1) % 4], axes[(i + 3) % 4]), 0.0), steepest);
+        own + (cost * cost - drop * drop).sqrt()
+    });
+    let diagonal: [f32; 4] = std::array::from_fn(|i| {
+        let rise = least(most(least(axes[i], axes[(i + 1) % 4]) - own, 0.0), steepest);
+        own + rise + (cost * cost - rise * rise).sqrt()
+    });
+    std::array::from_fn(|way| if way % 2 == 0 { straight[way / 2] } else { diagonal[way / 2] })
+}

@@ -1,0 +1,207 @@
+//! A goal's layers: how far it is from each cell, and which way to walk.
+
+use crate::grid::{AROUND, TILE};
+use crate::{Links, Outline, Rect, Segments, Terrain, Vec2, eikonal};
+use rayon::prelude::*;
+use std::f32::consts::FRAC_1_SQRT_2;
+use std::sync::LazyLock;
+
+/// Routes pay extra for passing nearer to a wall than this, in metres.
+const WALL_SHYNESS: f32 = 0.45;
+/// How much extra: a metre along the wall itself costs this many more.
+const WALL_COST: f32 = 4.0;
+
+/// One cell of the heading layer: a direction in 1,024 steps, and flags.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Heading(u16);
+
+impl Heading {
+    const DIRECTION: u16 = 1023;
+    const REACHED: u16 = 1 << 10;
+    /// Within [`Field::NEAR`] of the goal.
+    const NEAR: u16 = 1 << 11;
+    /// So near that the goal's own outline gives the direction.
+    const LAST: u16 = 1 << 12;
+    /// A wall or barrier may run through the cell, so its value may not hold for every point in it.
+    const SPLIT: u16 = 1 << 13;
+
+    #[inline]
+    pub fn reaches_goal(self) -> bool {
+        self.0 & Heading::REACHED != 0
+    }
+
+    #[inline]
+    pub fn is_near_goal(self) -> bool {
+        self.0 & Heading::NEAR != 0
+    }
+
+    /// The way to walk, unless the goal is out of reach or is the next thing ahead.
+    #[inline]
+    pub fn direction(self) -> Option<Vec2> {
+        (self.0 & (Heading::REACHED | Heading::LAST) == Heading::REACHED)
+            .then(|| DIRECTIONS[usize::from(self.0 & Heading::DIRECTION)])
+    }
+}
+
+/// Direction `octant * 128 + n` leans from the octant's axis toward its diagonal by a tangent of n / 127.
+static DIRECTIONS: LazyLock<[Vec2; 1024]> = LazyLock::new(|| {
+    std::array::from_fn(|code| {
+        let (axis, diagonal) = octant_ways(code / 128);
+        let [axis, diagonal] = [axis, diagonal].map(|way| Vec2::new(AROUND[way].0 as f32, AROUND[way].1 as f32));
+        (axis + (diagonal - axis) * ((code % 128) as f32 / 127.0)).unit_or(axis)
+    })
+});
+
+/// The straight and the diagonal neighbour that bound an octant.
+fn octant_ways(octant: usize) -> (usize, usize) {
+    (((octant + 1) & !1) % 8, octant | 1)
+}
+
+/// The layers that lead bodies of one size to one goal.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// Lines across the gaps that are too narrow.
+    pub barriers: Segments,
+    /// Millimetres along the shortest way, or [`Field::UNREACHED`].
+    pub distance: Vec<u32>,
+    /// [`Heading`]s. They follow a way that keeps off walls, and so is a little longer than the shortest.
+    pub heading: Vec<u16>,
+}
+
+impl Field {
+    pub const UNREACHED: u32 = u32::MAX;
+    /// In metres: more than any one step, so that arrivals need only be looked for this near.
+    pub const NEAR: f32 = 1.5;
+
+    /// `goal` must lie within the walkable area.
+    pub fn bake(terrain: &Terrain, links: &Links, goal: &Outline) -> Field {
+        let grid = &terrain.grid;
+        let seeds = seeds(terrain, links, goal);
+        let shortest = || {
+            let metres = eikonal::distances(grid, links, &seeds);
+            metres.into_iter().map(|m| if m.is_finite() { (m * 1e3 + 0.5) as u32 } else { Field::UNREACHED }).collect()
+        };
+        let (distance, mut heading): (Vec<u32>, _) = rayon::join(shortest, || headings(terrain, links, &seeds));
+
+        let near = ((Field::NEAR + 2.0 * grid.cell()) * 1e3) as u32;
+        let split = (terrain.half_diagonal() * 1e3) as u16;
+        for ((heading, &distance), &clearance) in heading.iter_mut().zip(&distance).zip(&terrain.clearance) {
+            *heading |=
+                (u16::from(distance <= near) * Heading::NEAR) | (u16::from(clearance <= split) * Heading::SPLIT);
+        }
+        for &barrier in links.barriers.all() {
+            grid.cells_along(barrier, terrain.half_diagonal(), |cell| heading[grid.index(cell)] |= Heading::SPLIT);
+        }
+        Field { barriers: links.barriers.clone(), distance, heading }
+    }
+
+    /// The index of the cell that speaks for the walkable point `p`: its own, or the nearest in plain sight.
+    #[inline]
+    fn index_for(&self, terrain: &Terrain, p: Vec2) -> usize {
+        let index = terrain.grid.index_at(p);
+        if self.heading[index] & Heading::SPLIT == 0 { index } else { self.nearest_in_sight(terrain, p) }
+    }
+
+    #[cold]
+    fn nearest_in_sight(&self, terrain: &Terrain, p: Vec2) -> usize {
+        let grid = &terrain.grid;
+        let mut best = (f32::INFINITY, 0);
+        for cell in grid.cells_in(Rect::around(p, 2.0 * grid.cell())) {
+            let (index, centre) = (grid.index(cell), grid.centre(cell));
+            if self.distance[index] != Field::UNREACHED
+                && centre.distance(p) < best.0
+                && !terrain.walls().block(p, centre)
+                && !self.barriers.block(p, centre)
+            {
+                best = (centre.distance(p), index);
+            }
+        }
+        best.1
+    }
+
+    #[inline]
+    pub fn heading_at(&self, terrain: &Terrain, p: Vec2) -> Heading {
+        Heading(self.heading[self.index_for(terrain, p)])
+    }
+
+    /// The walking distance from the walkable point `p` in metres, if the goal can be reached.
+    pub fn distance_at(&self, terrain: &Terrain, p: Vec2) -> Option<f32> {
+        let grid = &terrain.grid;
+        let index = self.index_for(terrain, p);
+        let own = self.distance_of(index)?;
+        // Carry the cell's value to the point along the local slope, taken from the lower neighbour on each axis.
+        let (centre, around) = (grid.centre(grid.cell_of(index)), grid.around(index));
+        let drop = |way: usize| {
+            let drop = own - self.distance_of(around[way]).unwrap_or(own);
+            if drop > 0.0 && drop < 1.1 * grid.cell() { drop / grid.cell() } else { 0.0 }
+        };
+        let slope = |up: usize, down: usize| if drop(up) > drop(down) { -drop(up) } else { drop(down) };
+        Some((own + Vec2::new(slope(0, 4), slope(2, 6)).dot(p - centre)).max(0.0))
+    }
+
+    /// The walking distance from a cell's centre in metres, if the goal can be reached.
+    #[inline]
+    pub fn distance_of(&self, index: usize) -> Option<f32> {
+        (self.distance[index] != Field::UNREACHED).then(|| self.distance[index] as f32 * 1e-3)
+    }
+
+    /// The nearest point of `goal` that can be walked to from `p` in a straight line of at most `range`.
+    pub fn nearest_point(terrain: &Terrain, barriers: &Segments, goal: &Outline, p: Vec2, range: f32) -> Option<Vec2> {
+        goal.edges().nearest_where(p, range, |q| {
+            // The goal's edge may lie on a wall, so stop just short of it.
+            let short = q + (p - q).unit_or(Vec2::ZERO) * 2e-3;
+            terrain.in_sight(p, short) && !barriers.block(p, short)
+        })
+    }
+}
+
+/// The cells in the goal and those next to it, with their exact distances.
+fn seeds(terrain: &Terrain, links: &Links, goal: &Outline) -> Vec<(u32, f32)> {
+    let grid = &terrain.grid;
+    let reach = 1.5 * grid.cell();
+    let walkable = |index: &usize| terrain.clearance[*index] > 0;
+    let mut rim = Vec::new();
+    for &edge in goal.edges().all() {
+        grid.cells_along(edge, reach, |cell| rim.push(grid.index(cell)));
+    }
+    rim.sort_unstable();
+    rim.dedup();
+    let beside = rim.into_iter().filter(walkable).filter_map(|index| {
+        let p = grid.centre(grid.cell_of(index));
+        Field::nearest_point(terrain, &links.barriers, goal, p, reach).map(|q| (index as u32, q.distance(p)))
+    });
+    let inside = grid.cells_inside(goal).map(|cell| grid.index(cell)).filter(walkable);
+    inside.map(|index| (index as u32, 0.0)).chain(beside).collect()
+}
+
+fn headings(terrain: &Terrain, links: &Links, seeds: &[(u32, f32)]) -> Vec<u16> {
+    let grid = &terrain.grid;
+    let costs = eikonal::costs(grid, links, seeds, |index| {
+        let closeness = (1.0 - terrain.clearance_of(index) * (1.0 / WALL_SHYNESS)).max(0.0);
+        1.0 + WALL_COST * closeness * closeness
+    });
+    let mut heading: Vec<u16> = (costs.par_iter().enumerate().with_min_len(TILE))
+        .map(|(index, &own)| match own.is_finite() {
+            true => {
+                Heading::REACHED | downhill(own, &eikonal::open_values(&costs, &grid.around(index), links.open[index]))
+            }
+            false => 0,
+        })
+        .collect();
+    seeds.iter().for_each(|&(index, _)| heading[index as usize] = Heading::REACHED | Heading::LAST);
+    heading
+}
+
+/// The direction of steepest descent. Only the steepest triangle counts, so on a ridge between two equal routes
+/// the result is one of them and never the useless average.
+#[inline]
+fn downhill(own: f32, values: &[f32; 8]) -> u16 {
+    let slope = |way: usize| (own - values[way]) * if way % 2 == 1 { FRAC_1_SQRT_2 } else { 1.0 };
+    let steepest = (1..8).fold(0, |best, way| if slope(way) > slope(best) { way } else { best });
+    let before = (steepest + 7) % 8;
+    let octant = if values[before] < values[(steepest + 1) % 8] { before } else { steepest };
+    let (axis, diagonal) = octant_ways(octant);
+    let (along, aside) = (own - values[axis], values[axis] - values[diagonal]);
+    let lean = if along > 0.0 { (aside / along).clamp(0.0, 1.0) } else { 1.0 };
+    (octant * 128) as u16 + (lean * 127.0 + 0.5) as u16
+}

@@ -1,0 +1,44 @@
+//! Trajectories for other programs, in the author's coordinates.
+
+mod sqlite;
+mod text;
+
+use crate::{Error, StoredRun, Track};
+use std::path::Path;
+use throng_bundle::Map;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Export {
+    Txt,
+    Csv,
+    Sqlite,
+}
+
+impl Export {
+    pub const ALL: [Export; 3] = [Export::Txt, Export::Csv, Export::Sqlite];
+
+    pub fn file_name(self) -> &'static str {
+        match self {
+            Export::Txt => "trajectories.txt",
+            Export::Csv => "trajectories.csv",
+            Export::Sqlite => "trajectories.sqlite",
+        }
+    }
+
+    /// Writes to `path`, which errors call `shown`.
+    pub(crate) fn write(self, run: &StoredRun, path: &Path, shown: &Path) -> Result<(), Error> {
+        match self {
+            Export::Txt | Export::Csv => text::write(run, self == Export::Csv, path, shown),
+            Export::Sqlite => sqlite::write(run, path, shown),
+        }
+    }
+}
+
+fn world_millimetres(map: &Map, track: &Track) -> [i64; 2] {
+    [0, 1].map(|axis| ((map.origin[axis] * 1e3).round() as i64).saturating_add(track.millimetres()[axis].into()))
+}
+
+/// Without the noise of binary fractions.
+fn tidy(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
+}

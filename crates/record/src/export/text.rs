@@ -1,0 +1,44 @@
+//! The txt and csv exports.
+
+use super::{tidy, world_millimetres};
+use crate::{Error, StoredRun};
+use std::fmt;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+/// Millimetres shown as metres.
+struct Metres(i64);
+
+impl fmt::Display for Metres {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let (sign, size) = (if self.0 < 0 { "-" } else { "" }, self.0.unsigned_abs());
+        write!(formatter, "{sign}{}.{:03}", size / 1000, size % 1000)
+    }
+}
+
+pub(super) fn write(run: &StoredRun, csv: bool, path: &Path, shown: &Path) -> Result<(), Error> {
+    let failed = Error::writing(shown);
+    let (scenario, interval) = (&run.bundle.scenario, run.recording.header.interval);
+    let mut file = BufWriter::new(File::create(path).map_err(&failed)?);
+    // PedPy looks for units and the frame rate anywhere in the header, so no text of the author's may go there.
+    let header = match csv {
+        true => "id,time,x,y,map".to_owned(),
+        false => format!("# framerate: {} fps\n# id frame x/m y/m z/m", tidy(1.0 / interval)),
+    };
+    writeln!(file, "{header}").map_err(&failed)?;
+
+    // A map's name is an identifier, so it needs no quotes and no spreadsheet takes it for a formula.
+    let last_column = |map: &throng_bundle::Map| if csv { map.name.clone() } else { map.elevation.to_string() };
+    let last_columns: Vec<String> = scenario.maps.iter().map(last_column).collect();
+    let gap = if csv { ',' } else { ' ' };
+    run.recording.each_frame(scenario, |frame| {
+        let when = if csv { tidy(f64::from(frame.number) * interval).to_string() } else { frame.number.to_string() };
+        frame.tracks.iter().try_for_each(|track| {
+            let map = frame.person(track.id).map as usize;
+            let [x, y] = world_millimetres(&scenario.maps[map], track).map(Metres);
+            writeln!(file, "{}{gap}{when}{gap}{x}{gap}{y}{gap}{}", track.id, last_columns[map]).map_err(&failed)
+        })
+    })?;
+    file.flush().map_err(&failed)
+}

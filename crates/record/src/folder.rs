@@ -1,0 +1,195 @@
+//! A run's folder.
+//!
+//! A run is written into the subfolder `unfinished` and moved up only when all of it is there, so a failure never
+//! harms the run that the folder held before. A run that was killed stays in the subfolder, and opens from there.
+
+use crate::recording::Writer;
+use crate::{Error, Export, Reader, Summary, Tally};
+use serde::{Deserialize, Serialize};
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use throng_bundle::Bundle;
+use throng_runtime::Simulation;
+
+const UNFINISHED: &str = "unfinished";
+const BUNDLE: &str = "scenario.bundle";
+const RECORDING: &str = "recording.bin";
+const REPORT: &str = "report.html";
+const SUMMARY: &str = "summary.json";
+const TIMING: &str = "timing.json";
+
+/// Every name that a run may write. The summary is last, so that a new one means that the rest is in place.
+fn all_names() -> impl Iterator<Item = &'static str> {
+    [BUNDLE, RECORDING, REPORT].into_iter().chain(Export::ALL.map(Export::file_name)).chain([TIMING, SUMMARY])
+}
+
+/// `timing.json`: what depends on the machine.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Timing {
+    pub compile_seconds: f64,
+    /// Stepping alone.
+    pub simulate_seconds: f64,
+    pub agent_steps: u64,
+    pub step: f64,
+    /// Placing the first people.
+    pub setup_seconds: f64,
+    /// Measures and the recording.
+    pub record_seconds: f64,
+    /// The report and the exports.
+    pub report_seconds: f64,
+    pub threads: usize,
+    /// What this run wrote. The next run into the folder removes these and nothing else.
+    pub files: Vec<String>,
+}
+
+/// Makes a file under a temporary name and renames it, so that it exists whole or not at all.
+pub(crate) fn make_whole(path: &Path, make: impl FnOnce(&Path) -> Result<(), Error>) -> Result<(), Error> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder).map_err(Error::writing(path))?;
+    // Made by hand, since a temporary file of its own would be private to its owner.
+    let create = |path: &Path| File::create_new(path);
+    let temporary = tempfile::Builder::new().prefix(".throng").make_in(folder, create).map_err(Error::writing(path))?;
+    let temporary = temporary.into_temp_path();
+    make(&temporary)?;
+    temporary.persist(path).map_err(|failure| Error::writing(path)(failure.error))
+}
+
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    // Renaming onto a device or a pipe would replace it.
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return File::create(path).and_then(|mut file| file.write_all(bytes)).map_err(Error::writing(path));
+    }
+    make_whole(path, |temporary| fs::write(temporary, bytes).map_err(Error::writing(path)))
+}
+
+/// Writes one run into a folder.
+pub struct RunWriter {
+    folder: PathBuf,
+    staging: PathBuf,
+    recorder: Option<Writer>,
+    /// Held for the whole run, so that two runs cannot mix their files.
+    lock: File,
+}
+
+impl RunWriter {
+    pub fn create(folder: &Path) -> Result<RunWriter, Error> {
+        let staging = folder.join(UNFINISHED);
+        if folder.is_file() {
+            return Err(Error::writing(folder)("it is a file, and a run needs a folder"));
+        }
+        fs::create_dir_all(&staging).map_err(Error::writing(folder))?;
+        let lock =
+            File::options().create(true).append(true).open(staging.join(TIMING)).map_err(Error::writing(folder))?;
+        if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(Error::writing(folder)("another run is writing to it"));
+        }
+        for name in all_names().filter(|&name| name != TIMING) {
+            let _ = fs::remove_file(staging.join(name));
+        }
+        Ok(RunWriter { folder: folder.to_owned(), staging, recorder: None, lock })
+    }
+
+    /// Stores the bundle and starts the recording. With `every_frame`, a large crowd is recorded as finely as a small one.
+    pub fn record(&mut self, bundle: &Bundle, every_frame: bool) -> Result<(), Error> {
+        let (bytes, path) = (bundle.to_bytes(), self.staging.join(RECORDING));
+        write_whole(&self.staging.join(BUNDLE), &bytes)?;
+        let start = |file| Writer::new(file, &bundle.scenario, blake3::hash(&bytes).into(), every_frame);
+        self.recorder = Some(File::create(&path).and_then(start).map_err(Error::writing(&path))?);
+        Ok(())
+    }
+
+    /// Must see time zero and every step after it.
+    pub fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> Result<(), Error> {
+        let Some(recorder) = &mut self.recorder else { return Ok(()) };
+        recorder.observe(simulation, tally).map_err(|error| Error::writing(&self.staging.join(RECORDING))(error))
+    }
+
+    /// Ends the recording, if there is one, and opens it for the report and the exports.
+    pub fn close_recording(&mut self, simulation: &Simulation, tally: &Tally) -> Result<Option<StoredRun>, Error> {
+        let Some(recorder) = self.recorder.take() else { return Ok(None) };
+        recorder.finish(simulation, tally).map_err(Error::writing(&self.staging.join(RECORDING)))?;
+        StoredRun::read(&self.staging, |_| Ok(Bundle::clone(simulation.bundle()))).map(Some)
+    }
+
+    /// Moves the run into place. Gives the report's path if there is one.
+    pub fn commit(mut self, summary: &Summary, mut timing: Timing) -> Result<Option<PathBuf>, Error> {
+        write_whole(&self.staging.join(SUMMARY), summary.to_json().as_bytes())?;
+        let (written, absent): (Vec<_>, Vec<_>) = all_names().partition(|name| self.staging.join(name).exists());
+        timing.files = written.iter().map(|&name| name.to_owned()).collect();
+        let json = serde_json::to_string_pretty(&timing).map_err(Error::writing(&self.folder))? + "\n";
+        self.lock
+            .set_len(0)
+            .and_then(|()| self.lock.write_all(json.as_bytes()))
+            .map_err(Error::writing(&self.folder))?;
+
+        // A stale report or export would pass for this run's.
+        let earlier = read_timing(&self.folder).files;
+        for name in absent.into_iter().filter(|name| earlier.iter().any(|file| file == name)) {
+            let _ = fs::remove_file(self.folder.join(name));
+        }
+        for name in &written {
+            fs::rename(self.staging.join(name), self.folder.join(name))
+                .map_err(Error::writing(&self.folder.join(name)))?;
+        }
+        let _ = fs::remove_dir(&self.staging);
+        Ok(written.contains(&REPORT).then(|| self.folder.join(REPORT)))
+    }
+}
+
+fn read_timing(folder: &Path) -> Timing {
+    fs::read(folder.join(TIMING)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+}
+
+/// A recorded run.
+pub struct StoredRun {
+    folder: PathBuf,
+    pub bundle: Bundle,
+    pub recording: Reader,
+}
+
+impl StoredRun {
+    /// Opens the run in `folder`, or the unfinished one if there is no other.
+    pub fn open(folder: &Path) -> Result<StoredRun, Error> {
+        let Some(found) =
+            [folder.to_owned(), folder.join(UNFINISHED)].into_iter().find(|each| each.join(RECORDING).is_file())
+        else {
+            return Err(Error::reading(folder)(match folder.join(SUMMARY).is_file() {
+                true => "this run was made with `--no-record`; run it again without",
+                false => "it is not a folder that `throng run` wrote",
+            }));
+        };
+        StoredRun::read(&found, Bundle::from_bytes)
+    }
+
+    fn read(
+        folder: &Path,
+        decode: impl FnOnce(&[u8]) -> Result<Bundle, throng_bundle::LoadError>,
+    ) -> Result<StoredRun, Error> {
+        let path = folder.join(BUNDLE);
+        let bytes = fs::read(&path).map_err(Error::reading(&path))?;
+        let bundle = decode(&bytes).map_err(Error::reading(&path))?;
+        let recording = Reader::open(&folder.join(RECORDING), blake3::hash(&bytes).into(), &bundle.scenario)?;
+        Ok(StoredRun { folder: folder.to_owned(), bundle, recording })
+    }
+
+    pub fn write_report(&self, html: &str) -> Result<PathBuf, Error> {
+        let path = self.folder.join(REPORT);
+        write_whole(&path, html.as_bytes()).map(|()| path)
+    }
+
+    pub fn export(&self, export: Export) -> Result<PathBuf, Error> {
+        let path = self.folder.join(export.file_name());
+        make_whole(&path, |temporary| export.write(self, temporary, &path))?;
+        let mut timing = read_timing(&self.folder);
+        if !timing.files.is_empty() && !timing.files.iter().any(|file| file == export.file_name()) {
+            timing.files.push(export.file_name().to_owned());
+            write_whole(
+                &self.folder.join(TIMING),
+                &serde_json::to_vec_pretty(&timing).map_err(Error::writing(&path))?,
+            )?;
+        }
+        Ok(path)
+    }
+}

@@ -1,0 +1,39 @@
+//! What is kept of a run: its measures and summary, the recording, the run folder and exports.
+//!
+//! The crate knows nothing of HTML.
+
+mod export;
+mod folder;
+mod measures;
+mod recording;
+mod summary;
+
+pub use export::Export;
+pub use folder::{RunWriter, StoredRun, Timing, write_whole};
+pub use recording::{Frame, Happening, Header, Outcome, Person, Reader, Track};
+pub use summary::{MeasureFigures, Status, Summary, Tally};
+
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("cannot write `{}`: {cause}", path.display())]
+    Write { path: PathBuf, cause: String },
+    #[error("cannot use `{}`: {cause}", path.display())]
+    Read { path: PathBuf, cause: String },
+}
+
+impl Error {
+    fn writing<E: ToString>(path: &Path) -> impl Fn(E) -> Error {
+        move |cause| Error::Write { path: path.to_owned(), cause: plain(cause.to_string()) }
+    }
+
+    fn reading<E: ToString>(path: &Path) -> impl Fn(E) -> Error {
+        move |cause| Error::Read { path: path.to_owned(), cause: plain(cause.to_string()) }
+    }
+}
+
+/// A system error without its number, or the name of a temporary file.
+fn plain(cause: String) -> String {
+    cause.split(" (os error").next().unwrap_or_default().to_owned()
+}

@@ -1,0 +1,127 @@
+//! The recording: everyone's position in every frame, streamed to a file.
+//!
+//! After `THRONGR\n` and a little-endian version come blocks, each with its length and hash, in postcard and zstd.
+//! The first is the [`Header`]. Then a block of frames is always followed by the [`Outcome`] so far, so a file that
+//! a crash cut short opens up to its last whole pair.
+
+mod read;
+mod write;
+
+pub use read::{Frame, Person, Reader};
+pub(crate) use write::Writer;
+
+use crate::Summary;
+use serde::{Deserialize, Serialize};
+use throng_layers::Vec2;
+
+const MAGIC: &[u8; 8] = b"THRONGR\n";
+const FORMAT: u32 = 1;
+/// Bytes of a block's hash that are kept.
+const HASH: usize = 12;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Header {
+    /// The version of Throng that ran it.
+    pub version: String,
+    /// The hash of the bundle's file.
+    bundle: [u8; 32],
+    /// Seconds between two frames.
+    pub interval: f64,
+}
+
+/// How the run stood when a block ended.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Outcome {
+    #[serde(with = "as_json")]
+    pub summary: Summary,
+    pub frames: u32,
+    /// People summed over the frames.
+    pub samples: u64,
+    /// Each one's id, map and position.
+    pub stuck: Vec<(u32, u32, Vec2)>,
+    /// People who were due and had found no room.
+    pub held_back: u32,
+}
+
+/// The summary has optional shapes that postcard cannot tell apart.
+mod as_json {
+    use crate::Summary;
+    use serde::{Deserialize, Deserializer, Serializer, de::Error};
+
+    pub(super) fn serialize<S: Serializer>(summary: &Summary, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&summary.to_json())
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Summary, D::Error> {
+        serde_json::from_str(&String::deserialize(deserializer)?).map_err(D::Error::custom)
+    }
+}
+
+/// A runtime event in its stored form, which must not change when the runtime does. New kinds go at the end.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Happening {
+    Entered { agent: u32, map: u32, radius: f32 },
+    SetOut { goal: u32 },
+    Arrived { goal: u32 },
+    Left,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct StoredFrame {
+    /// The step, the person's id, and what happened, since the frame before.
+    events: Vec<(u32, u32, Happening)>,
+    /// For each person in the order of their ids: how far x, y and the facing are from [`Track::expected`].
+    surprises: [Vec<i32>; 3],
+    /// One for each measure.
+    samples: Vec<[f32; 2]>,
+}
+
+/// One person in one frame. Someone who leaves is in one more frame, at the place where they left.
+#[derive(Clone, Copy, Debug)]
+pub struct Track {
+    pub id: u32,
+    /// Local x and y in millimetres, and the facing in 256 steps.
+    state: [i32; 3],
+    /// Millimetres moved since the frame before.
+    motion: [i32; 2],
+    frames: u32,
+}
+
+impl Track {
+    fn new(id: u32) -> Track {
+        Track { id, state: [0; 3], motion: [0; 2], frames: 0 }
+    }
+
+    /// People mostly keep their velocity and their facing, so the surprises are small numbers.
+    fn expected(&self) -> [i32; 3] {
+        [self.state[0].wrapping_add(self.motion[0]), self.state[1].wrapping_add(self.motion[1]), self.state[2]]
+    }
+
+    fn advance(&mut self, state: [i32; 3]) {
+        if self.frames > 0 {
+            self.motion = [0, 1].map(|axis| state[axis].wrapping_sub(self.state[axis]));
+        }
+        (self.state, self.frames) = (state, self.frames + 1);
+    }
+
+    /// The facing is measured along a diamond instead of a circle, which needs no trigonometry.
+    fn encode(position: Vec2, facing: Vec2) -> [i32; 3] {
+        let share = facing.x / (facing.x.abs() + facing.y.abs());
+        let turn = if facing.y >= 0.0 { 1.0 - share } else { 3.0 + share };
+        [(position.x * 1e3 + 0.5) as i32, (position.y * 1e3 + 0.5) as i32, (turn * 64.0 + 0.5) as i32 & 255]
+    }
+
+    pub fn millimetres(&self) -> [i32; 2] {
+        [self.state[0], self.state[1]]
+    }
+
+    pub fn position(&self) -> Vec2 {
+        Vec2::new(self.state[0] as f32, self.state[1] as f32) * 1e-3
+    }
+
+    pub fn facing(&self) -> Vec2 {
+        let turn = (self.state[2] & 255) as f32 / 64.0;
+        let x = if turn <= 2.0 { 1.0 - turn } else { turn - 3.0 };
+        Vec2::new(x, (1.0 - x.abs()).copysign(2.0 - turn)).unit_or(Vec2::ZERO)
+    }
+}

@@ -1,0 +1,124 @@
+//! Writes a recording while the run goes on.
+
+use super::{FORMAT, HASH, Happening, Header, MAGIC, Outcome, StoredFrame, Track};
+use crate::Tally;
+use serde::Serialize;
+use std::fs::File;
+use std::io::{self, Write};
+use throng_bundle::Scenario;
+use throng_runtime::{Event, Simulation};
+
+/// Seconds between frames for a crowd of up to so many people.
+const INTERVALS: [(u64, f64); 3] = [(20_000, 0.1), (200_000, 0.5), (u64::MAX, 1.0)];
+/// A block ends at this many positions or frames, which bounds both the memory used and what a crash loses.
+const BLOCK_SAMPLES: usize = 400_000;
+const BLOCK_FRAMES: usize = 600;
+
+pub(crate) struct Writer {
+    file: File,
+    /// Steps between two frames.
+    stride: u32,
+    tracks: Vec<Track>,
+    /// By id.
+    latest: Vec<[i32; 3]>,
+    leaving: Vec<u32>,
+    next: StoredFrame,
+    block: Vec<StoredFrame>,
+    frames: u32,
+    samples: u64,
+}
+
+impl Writer {
+    /// With `every_frame`, a large crowd is recorded as finely as a small one.
+    pub(crate) fn new(mut file: File, scenario: &Scenario, bundle: [u8; 32], every_frame: bool) -> io::Result<Writer> {
+        let people: u64 =
+            if every_frame { 0 } else { scenario.spawns.iter().map(|spawn| u64::from(spawn.count)).sum() };
+        let wanted = INTERVALS.iter().find(|interval| people <= interval.0).map_or(1.0, |interval| interval.1);
+        let stride = ((wanted / scenario.step + 1e-6) as u32).max(1);
+        file.write_all(&[&MAGIC[..], &FORMAT.to_le_bytes()].concat())?;
+        let (version, interval) = (env!("CARGO_PKG_VERSION").to_owned(), f64::from(stride) * scenario.step);
+        file.write_all(&block(&Header { version, bundle, interval })?)?;
+        let (tracks, latest, leaving, next, block) = Default::default();
+        Ok(Writer { file, stride, tracks, latest, leaving, next, block, frames: 0, samples: 0 })
+    }
+
+    pub(crate) fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
+        let leavers = self.leaving.len();
+        for &event in simulation.events() {
+            let (id, happening) = match event {
+                Event::Spawned { id, agent, map, radius } => {
+                    self.tracks.push(Track::new(id));
+                    (id, Happening::Entered { agent, map, radius })
+                }
+                Event::SetOut { id, goal } => (id, Happening::SetOut { goal }),
+                Event::Arrived { id, goal } => (id, Happening::Arrived { goal }),
+                Event::Left { id } => {
+                    self.leaving.push(id);
+                    (id, Happening::Left)
+                }
+            };
+            self.next.events.push((simulation.steps(), id, happening));
+        }
+        if simulation.steps().is_multiple_of(self.stride) {
+            self.end_frame(simulation, tally);
+            let samples: usize = self.block.iter().map(|frame| frame.surprises[0].len()).sum();
+            if samples >= BLOCK_SAMPLES || self.block.len() >= BLOCK_FRAMES || self.frames == 1 {
+                self.end_block(simulation, tally)?;
+            }
+        } else if self.leaving.len() > leavers {
+            self.note_positions(simulation, true);
+        }
+        Ok(())
+    }
+
+    fn note_positions(&mut self, simulation: &Simulation, only_leavers: bool) {
+        self.latest.resize(simulation.spawned() as usize + 1, [0; 3]);
+        for agent in simulation.agents().filter(|agent| agent.has_left() || !only_leavers) {
+            self.latest[agent.id() as usize] = Track::encode(agent.position(), agent.facing());
+        }
+    }
+
+    fn end_frame(&mut self, simulation: &Simulation, tally: &Tally) {
+        self.note_positions(simulation, false);
+        let mut frame = std::mem::take(&mut self.next);
+        frame.surprises.iter_mut().for_each(|surprises| surprises.reserve(self.tracks.len()));
+        for track in &mut self.tracks {
+            let (state, expected) = (self.latest[track.id as usize], track.expected());
+            (0..3).for_each(|part| frame.surprises[part].push(state[part].wrapping_sub(expected[part])));
+            track.advance(state);
+        }
+        frame.samples = tally.samples();
+        self.block.push(frame);
+        self.frames += 1;
+        self.samples += self.tracks.len() as u64;
+        super::read::drop_leavers(&mut self.tracks, &mut self.leaving);
+    }
+
+    fn end_block(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
+        let summary = tally.summary(simulation);
+        let stuck = if summary.agents.stuck > 0 { simulation.stuck() } else { Vec::new() };
+        let outcome = Outcome {
+            summary,
+            frames: self.frames,
+            samples: self.samples,
+            stuck: stuck.into_iter().map(|agent| (agent.id(), agent.map(), agent.position())).collect(),
+            held_back: simulation.held_back(),
+        };
+        self.file.write_all(&[block(&self.block)?, block(&outcome)?].concat())?;
+        self.block.clear();
+        Ok(())
+    }
+
+    /// A run that ends between two frames gets one more, so that its last state is kept.
+    pub(crate) fn finish(mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
+        if !simulation.steps().is_multiple_of(self.stride) {
+            self.end_frame(simulation, tally);
+        }
+        self.end_block(simulation, tally)
+    }
+}
+
+fn block(value: &impl Serialize) -> io::Result<Vec<u8>> {
+    let packed = zstd::bulk::compress(&postcard::to_stdvec(value).map_err(io::Error::other)?, 1)?;
+    Ok([&(packed.len() as u32).to_le_bytes()[..], &blake3::hash(&packed).as_bytes()[..HASH], &packed].concat())
+}

@@ -1,0 +1,89 @@
+//! What a run came to, in words. The report leads with this, and the command line prints it.
+
+use crate::words::{clipped, counted, duration, grouped, quantity};
+use serde_json::{Value, json};
+use throng_bundle::Scenario;
+use throng_record::{MeasureFigures, Outcome, Status, Summary};
+
+/// The most entries shown of any one list.
+pub(crate) const MOST_LISTED: usize = 200;
+const MOST_STUCK_NAMED: usize = 12;
+
+pub fn headline(summary: &Summary) -> String {
+    let agents = &summary.agents;
+    let time = duration(summary.evacuation_time.unwrap_or(summary.simulated_time));
+    let all = counted(agents.spawned.into(), "person", "people");
+    let remain = format!("{} of {all} remained", grouped(agents.remaining.into()));
+    match (summary.status, agents.spawned) {
+        (Status::Completed, 0) => "Nobody entered".to_owned(),
+        (Status::Completed, 1) => format!("The one person left in {time}"),
+        (Status::Completed, _) => format!("All {all} left in {time}"),
+        (Status::TimeLimit, _) if agents.remaining == 0 => {
+            format!("More people were still due at the time limit of {time}")
+        }
+        (Status::TimeLimit, _) => format!("{remain} at the time limit of {time}"),
+        (Status::Interrupted, _) => format!("{remain} when the run was interrupted at {time}"),
+    }
+}
+
+/// The values that decided one expectation.
+pub fn evidence(summary: &Summary, scenario: &Scenario, expectation: usize) -> String {
+    let figures = summary.evidence(scenario, expectation).into_iter();
+    let values: Vec<String> =
+        figures.map(|(figure, value)| format!("{} is {}", figure.label, quantity(value, &figure.unit))).collect();
+    if values.is_empty() { "fixed by the script".to_owned() } else { values.join(", ") }
+}
+
+/// A measure's figures with their labels.
+pub fn measure_figures(figures: &MeasureFigures) -> [(&'static str, String); 3] {
+    match *figures {
+        MeasureFigures::Line { crossings, first, last, flow } => {
+            let span = first
+                .zip(last)
+                .map(|(first, last)| format!("{} to {}", quantity(Some(first), "s"), quantity(Some(last), "s")));
+            [
+                ("Crossings", grouped(crossings.into())),
+                ("Flow", quantity(flow, "/s")),
+                ("From", span.unwrap_or("never".to_owned())),
+            ]
+        }
+        MeasureFigures::Area { mean_density, max_density, mean_speed } => [
+            ("Mean density", quantity(mean_density, "/m2")),
+            ("Peak density", quantity(max_density, "/m2")),
+            ("Mean speed", quantity(mean_speed, "m/s")),
+        ],
+    }
+}
+
+/// The top of the page.
+pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
+    let summary = &outcome.summary;
+    let met = summary.expectations.iter().filter(|verdict| verdict.holds).count();
+    let mut verdicts: Vec<_> = summary.expectations.iter().enumerate().collect();
+    verdicts.sort_by_key(|(_, verdict)| verdict.holds);
+    let expectations = verdicts.into_iter().take(MOST_LISTED).map(|(index, verdict)| {
+        let evidence = clipped(&evidence(summary, scenario, index), 300);
+        json!({ "text": clipped(&verdict.text, 300), "holds": verdict.holds, "evidence": evidence })
+    });
+    let warnings = scenario.notes.warnings.iter().map(
+        |warning| json!({ "message": clipped(&warning.message, 600), "hints": warning.hints, "site": warning.site }),
+    );
+    let stuck = outcome.stuck.iter().take(MOST_STUCK_NAMED).map(|&(id, map, position)| {
+        let map = &scenario.maps[map as usize];
+        let on = if scenario.maps.len() > 1 { format!(" on {}", map.name) } else { String::new() };
+        format!("no. {id} at {}{on}", map.describe(position))
+    });
+    json!({
+        "headline": headline(summary),
+        "evacuation_time": summary.evacuation_time.map(|time| quantity(Some(time), "s")),
+        "simulated_time": quantity(Some(summary.simulated_time), "s"),
+        "spawned": grouped(summary.agents.spawned.into()),
+        "left": grouped(summary.agents.left.into()),
+        "stuck": { "count": outcome.stuck.len(), "text": grouped(outcome.stuck.len() as u64), "named": stuck.collect::<Vec<_>>() },
+        "held_back": (outcome.held_back > 0).then(|| counted(outcome.held_back.into(), "person was", "people were")),
+        "met": met,
+        "expected": summary.expectations.len(),
+        "expectations": expectations.collect::<Vec<_>>(),
+        "warnings": warnings.collect::<Vec<_>>(),
+    })
+}

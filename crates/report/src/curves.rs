@@ -1,0 +1,133 @@
+//! Gathers the curves over time from the frames: people remaining, and each measure.
+
+use crate::answer::{MOST_LISTED, measure_figures};
+use crate::charts::chart;
+use crate::words::{clipped, duration, number};
+use serde_json::{Value, json};
+use throng_record::{Frame, Happening, MeasureFigures, Reader, Summary};
+
+const MOST_POINTS: u32 = 300;
+
+/// The mean of the values that are known.
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    sum: f64,
+    count: u32,
+}
+
+impl Mean {
+    fn add(&mut self, value: f32) {
+        if value.is_finite() {
+            *self = Mean { sum: self.sum + f64::from(value), count: self.count + 1 };
+        }
+    }
+
+    fn take(&mut self) -> f64 {
+        let Mean { sum, count } = std::mem::take(self);
+        sum / f64::from(count)
+    }
+}
+
+/// One measure's samples: the last of each point's frames, and the means over them.
+#[derive(Clone, Default)]
+struct Samples {
+    last: Vec<f64>,
+    means: [Vec<f64>; 2],
+    running: [Mean; 2],
+}
+
+pub(crate) struct Curves<'a> {
+    recording: &'a Reader,
+    /// Frames to a point.
+    every: u32,
+    present: i64,
+    times: Vec<f64>,
+    remaining: Vec<f64>,
+    measures: Vec<Samples>,
+    /// When a half and nine tenths of all who entered had left.
+    milestones: [(f64, Option<u32>); 2],
+    left: u32,
+}
+
+impl<'a> Curves<'a> {
+    pub(crate) fn new(recording: &'a Reader) -> Self {
+        Curves {
+            recording,
+            every: recording.outcome.frames.div_ceil(MOST_POINTS).max(1),
+            present: 0,
+            times: Vec::new(),
+            remaining: Vec::new(),
+            measures: vec![Samples::default(); recording.outcome.summary.measures.len().min(MOST_LISTED)],
+            milestones: [(0.5, None), (0.9, None)],
+            left: 0,
+        }
+    }
+
+    pub(crate) fn add(&mut self, frame: &Frame) {
+        let outcome = &self.recording.outcome;
+        for &(step, _, happening) in frame.events {
+            self.present += i64::from(matches!(happening, Happening::Entered { .. }));
+            if happening == Happening::Left {
+                (self.present, self.left) = (self.present - 1, self.left + 1);
+                let reached = f64::from(self.left) / f64::from(outcome.summary.agents.spawned);
+                self.milestones
+                    .iter_mut()
+                    .filter(|(share, _)| reached >= *share)
+                    .for_each(|(_, at)| *at = at.or(Some(step)));
+            }
+        }
+        let ends_point = frame.number.is_multiple_of(self.every) || frame.number + 1 == outcome.frames;
+        for (measure, sample) in self.measures.iter_mut().zip(frame.samples) {
+            (0..2).for_each(|part| measure.running[part].add(sample[part]));
+            if ends_point {
+                measure.last.push(sample[0].into());
+                (0..2).for_each(|part| measure.means[part].push(measure.running[part].take()));
+            }
+        }
+        if ends_point {
+            self.times
+                .push((f64::from(frame.number) * self.recording.header.interval).min(outcome.summary.simulated_time));
+            self.remaining.push(self.present as f64);
+        }
+    }
+
+    fn chart(&self, label: &str, values: &[f64], least_step: f64) -> Value {
+        chart(label, &self.times.iter().copied().zip(values.iter().copied()).collect::<Vec<_>>(), least_step)
+    }
+
+    pub(crate) fn remaining(&self, step: f64) -> Value {
+        let milestones = self.milestones.iter().filter_map(|&(share, at)| {
+            Some((format!("{}% had left by", number(share * 100.0)), duration(f64::from(at?) * step)))
+        });
+        json!({ "chart": self.chart("People present", &self.remaining, 1.0), "figures": milestones.collect::<Vec<_>>() })
+    }
+
+    /// The slope of the count, over a window long enough to hold several people.
+    fn flow(&self, counts: &[f64]) -> (f64, Vec<f64>) {
+        let spacing = f64::from(self.every) * self.recording.header.interval;
+        let half = ((5.0 / spacing).round() as usize).max(5);
+        let slope = |index: usize| {
+            let (from, to) = (index.saturating_sub(half), (index + half).min(counts.len() - 1));
+            (counts[to] - counts[from]) / (self.times[to] - self.times[from])
+        };
+        (2.0 * half as f64 * spacing, (0..counts.len()).map(slope).collect())
+    }
+
+    pub(crate) fn measures(&self, summary: &Summary) -> Vec<Value> {
+        let measure = |((name, figures), samples): ((&String, &MeasureFigures), &Samples)| {
+            let charts = match figures {
+                MeasureFigures::Line { .. } => {
+                    let (window, flow) = self.flow(&samples.last);
+                    let label = format!("Flow (people/s, mean over {})", duration(window.round()));
+                    [self.chart("People who have crossed", &samples.last, 1.0), self.chart(&label, &flow, 0.01)]
+                }
+                MeasureFigures::Area { .. } => [
+                    self.chart("Density (people/m²)", &samples.means[0], 0.01),
+                    self.chart("Mean speed (m/s)", &samples.means[1], 0.1),
+                ],
+            };
+            json!({ "name": clipped(name, 80), "figures": measure_figures(figures), "charts": charts })
+        };
+        summary.measures.iter().zip(&self.measures).map(measure).collect()
+    }
+}

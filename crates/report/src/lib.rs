@@ -1,0 +1,20 @@
+//! A recorded run as one self-contained HTML page, and layers as pictures.
+//!
+//! The crate knows nothing of stepping: it reads only what a run folder holds.
+
+mod answer;
+mod charts;
+mod colour;
+mod curves;
+mod heat;
+mod layers;
+mod page;
+mod plan;
+mod raster;
+mod replay;
+mod words;
+
+pub use answer::{evidence, headline, measure_figures};
+pub use layers::Layer;
+pub use page::{MAX_BYTES, render};
+pub use words::{counted, duration, shell_word};

@@ -1,0 +1,148 @@
+//! Puts the report together.
+
+use crate::Layer;
+use crate::answer::{self, MOST_LISTED};
+use crate::colour::hex;
+use crate::curves::Curves;
+use crate::heat::Heat;
+use crate::plan::plans;
+use crate::raster::data_url;
+use crate::replay::Replay;
+use crate::words::{clipped, grouped, number, shell_word};
+use minijinja::{Environment, value::Serde};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use throng_bundle::Bundle;
+use throng_record::{Error, StoredRun};
+
+/// No report is larger than this.
+pub const MAX_BYTES: usize = 19_000_000;
+/// Pixels of all heat maps together, and of all other layers together. Both pack to well under a byte each.
+const HEAT_PIXELS: usize = 1_000_000;
+const LAYER_PIXELS: usize = 6_000_000;
+/// Positions that the heat maps are made from, at most; they take fewer moments from a large run.
+const HEAT_SAMPLES: f64 = 6_000_000.0;
+/// Characters of source text shown.
+const SOURCE_CHARACTERS: usize = 200_000;
+const SOURCE_LINES: usize = 10_000;
+
+pub fn render(run: &StoredRun) -> Result<String, Error> {
+    let (bundle, recording) = (&run.bundle, &run.recording);
+    let (scenario, outcome, interval) = (&bundle.scenario, &recording.outcome, recording.header.interval);
+    let mut replay = Replay::new(recording);
+    let mut curves = Curves::new(recording);
+    let mut heat: Vec<Heat> =
+        bundle.terrains.iter().map(|t| Heat::new(t, HEAT_PIXELS / bundle.terrains.len())).collect();
+    let heat_stride = (0.5 / interval).max(outcome.samples as f64 / HEAT_SAMPLES).round().max(1.0) as u32;
+    recording.each_frame(scenario, |frame| {
+        replay.add(frame);
+        curves.add(frame);
+        if frame.number.is_multiple_of(heat_stride) {
+            frame.tracks.iter().for_each(|track| heat[frame.person(track.id).map as usize].add(track.position()));
+            heat.iter_mut().for_each(|heat| heat.end_moment(heat_stride as f32 * interval as f32));
+        }
+        Ok(())
+    })?;
+
+    let layers = Layer::all(bundle);
+    let pixels = (LAYER_PIXELS / layers.len()).min(1_000_000);
+    let layers: Vec<Value> =
+        layers.par_iter().take(MOST_LISTED).filter_map(|layer| layer.underlay(bundle, pixels)).collect();
+    let types =
+        scenario.agents.iter().map(|agent| json!({ "name": clipped(&agent.name, 40), "colour": agent.color.map(hex) }));
+    let plans = plans(bundle);
+    let data = json!({
+        "duration": outcome.summary.simulated_time,
+        "interval": replay.interval(),
+        "plans": plans,
+        "types": types.collect::<Vec<_>>(),
+        "goals": scenario.goals.iter().map(|goal| clipped(&goal.name, 40)).collect::<Vec<_>>(),
+        "layers": layers,
+        "stuck": outcome.stuck.iter().take(10_000).map(|&(_, map, p)| json!([map, p.x, p.y])).collect::<Vec<_>>(),
+    });
+    let mut context = json!({
+        "title": clipped(&scenario.title, 300),
+        "answer": answer::context(scenario, outcome),
+        "plans": plans,
+        "heat": heat.iter().enumerate().map(|(map, heat)| heat.figures(map)).collect::<Vec<_>>(),
+        "heat_interval": number(f64::from(heat_stride) * interval),
+        "remaining": curves.remaining(scenario.step),
+        "goals": goals(run),
+        "measures": curves.measures(&outcome.summary),
+        "more_measures": scenario.measures.len().saturating_sub(MOST_LISTED),
+        "provenance": provenance(bundle, outcome.summary.seed, &recording.header.version),
+        "data": script_json(&data),
+        "modules": modules(),
+        "tracks": "",
+    });
+    let room = MAX_BYTES.saturating_sub(fill(&context).len() + 1000);
+    context["tracks"] = replay.pack(room).into();
+    context["thinning"] = replay.thinning(scenario.step).into();
+    Ok(fill(&context))
+}
+
+fn fill(context: &Value) -> String {
+    let mut environment = Environment::new();
+    let added =
+        throng_templates::TEMPLATES.iter().try_for_each(|(name, source)| environment.add_template(name, source));
+    let page = added.and_then(|()| environment.get_template("report.html")?.render(Serde(context)));
+    page.expect("the templates are embedded, and the tests render every part of them")
+}
+
+/// JSON that is safe inside a script element, whatever its strings hold.
+fn script_json(value: &Value) -> String {
+    value.to_string().replace('<', "\\u003c")
+}
+
+/// An import map that holds every script, so that they stay real modules in a single file.
+fn modules() -> String {
+    let module =
+        |(name, source): &(&str, &str)| (format!("throng/{name}"), data_url("text/javascript", source.as_bytes()));
+    script_json(&json!({ "imports": throng_templates::SCRIPTS.iter().map(module).collect::<Value>() }))
+}
+
+fn goals(run: &StoredRun) -> Vec<Value> {
+    let goals = &run.recording.outcome.summary.goals;
+    let total = goals.values().map(|goal| goal.arrivals as f64).sum::<f64>().max(1.0);
+    let rows = goals.iter().take(MOST_LISTED).map(|(name, goal)| {
+        let percent = (100.0 * goal.arrivals as f64 / total).round() as u32;
+        json!({ "name": clipped(name, 80), "arrivals": grouped(goal.arrivals), "percent": percent })
+    });
+    rows.collect()
+}
+
+/// What it takes to repeat the run.
+fn provenance(bundle: &Bundle, seed: u64, version: &str) -> Value {
+    let (scenario, sources) = (&bundle.scenario, &bundle.sources);
+    let settings =
+        sources.settings.iter().map(|s| format!(" --set {}", shell_word(&format!("{}={}", s.name, s.value))));
+    let command = format!(
+        "throng run {} -o out --seed {seed}{}",
+        shell_word(&sources.files[0].path),
+        settings.collect::<String>()
+    );
+    let share = scenario.notes.scripts.len().max(1);
+    let scripts = scenario.notes.scripts.iter().take(MOST_LISTED).map(|(path, text)| {
+        let shown = clipped(text, SOURCE_CHARACTERS / share);
+        let line = |line: &str| {
+            // A `#` after an odd number of quotes is inside a text.
+            let comment = line.match_indices('#').find(|(at, _)| line[..*at].matches('"').count() % 2 == 0);
+            json!(line.split_at(comment.map_or(line.len(), |(at, _)| at)))
+        };
+        let lines: Vec<Value> = shown.lines().take(SOURCE_LINES / share).map(line).collect();
+        json!({ "path": path, "cut": shown != *text || lines.len() < text.lines().count(), "lines": lines })
+    });
+    let assets = sources.files.iter().filter(|file| scenario.notes.scripts.iter().all(|script| script.0 != file.path));
+    let params =
+        scenario.notes.params.iter().take(MOST_LISTED).map(|(name, value)| [clipped(name, 80), clipped(value, 200)]);
+    json!({
+        "command": clipped(&command, 10_000),
+        "version": version,
+        "seed": seed.to_string(),
+        "movement": scenario.movement.name(),
+        "step": number(scenario.step),
+        "params": params.collect::<Vec<_>>(),
+        "assets": assets.take(MOST_LISTED).map(|file| &file.path).collect::<Vec<_>>(),
+        "scripts": scripts.collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,69 @@
+//! A map's outlines as SVG paths in its local frame, for the figures and the replay.
+
+use crate::answer::MOST_LISTED;
+use crate::words::{clipped, number, round_up};
+use serde_json::{Value, json};
+use std::fmt::Write;
+use throng_bundle::{Bundle, MeasureShape};
+use throng_layers::{Outline, Vec2};
+
+/// Corners drawn of all floors together, and of all goals and measures together.
+const MOST_CORNERS: usize = 80_000;
+
+/// Leaves out corners nearer to each other than some tolerance, as few as keeps it within `most`.
+fn path(outline: &Outline, most: usize) -> String {
+    let mut rings: Vec<Vec<Vec2>> = outline.rings().to_vec();
+    let mut tolerance = 0.05;
+    while rings.iter().map(Vec::len).sum::<usize>() > most {
+        rings.iter_mut().for_each(|ring| ring.dedup_by(|next, kept| next.distance(*kept) < tolerance));
+        rings.retain(|ring| ring.len() >= 3);
+        tolerance *= 1.5;
+    }
+    let mut text = String::new();
+    for ring in &rings {
+        for (index, p) in ring.iter().enumerate() {
+            let [x, y] = [p.x, p.y].map(|value| (f64::from(value) * 1e3).round() / 1e3);
+            let _ = write!(text, "{}{x} {y}", if index == 0 { 'M' } else { ' ' });
+        }
+        text.push('Z');
+    }
+    text
+}
+
+/// A point well inside the area if its middle is not.
+fn label_point(outline: &Outline) -> Vec2 {
+    let middle = (outline.bounds().min + outline.bounds().max) * 0.5;
+    let widest = outline.spans(middle.y).into_iter().max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
+    widest.map_or(middle, |(from, to)| Vec2::new((from + to) / 2.0, middle.y))
+}
+
+pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
+    let scenario = &bundle.scenario;
+    let for_marks = MOST_CORNERS / (scenario.goals.len() + scenario.measures.len()).max(1);
+    let mark =
+        |name: &str, path: String, at: Vec2| json!({ "name": clipped(name, 40), "path": path, "at": [at.x, at.y] });
+    let area = |name: &str, area: &Outline| mark(name, path(area, for_marks), label_point(area));
+    let plan = |(index, (map, terrain)): (usize, (&throng_bundle::Map, &std::sync::Arc<throng_layers::Terrain>))| {
+        let goals = scenario.goals.iter().filter(|goal| goal.map as usize == index).take(MOST_LISTED);
+        let measures = scenario.measures.iter().take(MOST_LISTED).filter(|measure| measure.map as usize == index);
+        let measures = measures.map(|measure| match &measure.shape {
+            MeasureShape::Area(outline) => area(&measure.name, outline),
+            MeasureShape::Line(line) => {
+                let (a, b) = (line.a, line.b);
+                mark(&measure.name, format!("M{} {} {} {}", a.x, a.y, b.x, b.y), a + (b - a) * 0.85)
+            }
+        });
+        let size = terrain.outline.bounds().max;
+        let bar = round_up(f64::from(size.x) / 10.0);
+        json!({
+            "name": clipped(&map.name, 40),
+            "origin": map.origin,
+            "size": [size.x, size.y],
+            "floor": path(&terrain.outline, MOST_CORNERS / scenario.maps.len()),
+            "goals": goals.map(|goal| area(&goal.name, &goal.area)).collect::<Vec<_>>(),
+            "measures": measures.collect::<Vec<_>>(),
+            "bar": { "label": format!("{} m", number(bar)), "percent": 100.0 * bar / f64::from(size.x) },
+        })
+    };
+    scenario.maps.iter().zip(&bundle.terrains).enumerate().map(plan).collect()
+}

@@ -1,0 +1,58 @@
+//! Pictures of a map.
+
+use crate::colour::Rgb;
+use base64::{Engine, engine::general_purpose::STANDARD};
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{ExtendedColorType, ImageEncoder};
+use rayon::prelude::*;
+use throng_layers::{Terrain, Vec2};
+
+/// Square pixels laid over a map from its origin.
+#[derive(Clone, Copy)]
+pub(crate) struct Raster {
+    pub columns: usize,
+    pub rows: usize,
+    /// In metres.
+    pub pixel: f32,
+}
+
+impl Raster {
+    /// With pixels of a whole multiple of `finest`, and no more than about `most` of them.
+    pub(crate) fn over(terrain: &Terrain, finest: f32, most: usize) -> Raster {
+        let size = terrain.outline.bounds().max;
+        let needed = (size.x * size.y / most as f32).sqrt().max(size.x.max(size.y) / 8000.0);
+        let pixel = finest * (needed / finest).ceil().max(1.0);
+        let count = |length: f32| ((length / pixel - 1e-3).ceil() as usize).max(1);
+        Raster { columns: count(size.x), rows: count(size.y), pixel }
+    }
+
+    /// In metres.
+    pub(crate) fn size(self) -> [f32; 2] {
+        [self.columns, self.rows].map(|count| count as f32 * self.pixel)
+    }
+
+    pub(crate) fn centre(self, column: usize, row: usize) -> Vec2 {
+        Vec2::new(column as f32 + 0.5, row as f32 + 0.5) * self.pixel
+    }
+
+    /// A PNG with north up. `paint` takes a column and a row from the bottom, and gives nothing for a clear pixel.
+    pub(crate) fn png(self, paint: impl Fn(usize, usize) -> Option<Rgb> + Sync) -> Vec<u8> {
+        let mut pixels = vec![0; self.columns * self.rows * 4];
+        pixels.par_chunks_mut(self.columns * 4).enumerate().for_each(|(line, pixels)| {
+            for (column, pixel) in pixels.chunks_mut(4).enumerate() {
+                if let Some([r, g, b]) = paint(column, self.rows - 1 - line) {
+                    pixel.copy_from_slice(&[r, g, b, 255]);
+                }
+            }
+        });
+        let mut png = Vec::new();
+        PngEncoder::new_with_quality(&mut png, CompressionType::Level(3), FilterType::Up)
+            .write_image(&pixels, self.columns as u32, self.rows as u32, ExtendedColorType::Rgba8)
+            .expect("the buffer has the picture's size");
+        png
+    }
+}
+
+pub(crate) fn data_url(kind: &str, bytes: &[u8]) -> String {
+    format!("data:{kind};base64,{}", STANDARD.encode(bytes))
+}

@@ -1,0 +1,82 @@
+//! The crowd before a step as parallel arrays in cell order, which the vector kernels read.
+
+use crate::CHUNK;
+use crate::body::{Body, Intent};
+use rayon::prelude::*;
+use throng_bundle::Bundle;
+use throng_layers::{Field, Terrain, Vec2};
+
+/// The width of the vector kernels. It is fixed, so that sums are taken in one order on every machine.
+pub(super) const LANES: usize = 8;
+
+/// Where those who have left are put, out of everyone's reach.
+const NOWHERE: f32 = -1e6;
+
+/// Each array is longer than the crowd by a vector, so that the last load stays in bounds.
+#[derive(Default)]
+pub(super) struct Snapshot {
+    pub x: Vec<f32>,
+    pub y: Vec<f32>,
+    pub velocity_x: Vec<f32>,
+    pub velocity_y: Vec<f32>,
+    /// The unit vector that the intent asks for; zero for one who stands.
+    pub wish_x: Vec<f32>,
+    pub wish_y: Vec<f32>,
+    pub radius: Vec<f32>,
+    /// The part of [`Body::gait`] that neighbours can see.
+    pub stance: Vec<f32>,
+    /// A distance within which there is no wall.
+    pub clear: Vec<f32>,
+    pub near_goal: Vec<bool>,
+}
+
+impl Snapshot {
+    pub(super) fn take(&mut self, bundle: &Bundle, bodies: &[Body], step: f32) {
+        let Snapshot { x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal } = self;
+        near_goal.resize(bodies.len(), false);
+        let [x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear] =
+            [x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear].map(|array| {
+                array.resize(bodies.len() + LANES, 0.0);
+                array.par_chunks_mut(CHUNK)
+            });
+        let near_goal = near_goal.par_chunks_mut(CHUNK);
+        (bodies.par_chunks(CHUNK), x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal)
+            .into_par_iter()
+            .with_min_len(2)
+            .for_each(|(bodies, x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal)| {
+                for (i, body) in bodies.iter().enumerate() {
+                    let terrain = &bundle.terrains[body.map as usize];
+                    let velocity = (body.position - body.previous) * (1.0 / step);
+                    let (wish, near) = wish(bundle, terrain, body);
+                    (x[i], y[i]) = if body.gone { (NOWHERE, NOWHERE) } else { (body.position.x, body.position.y) };
+                    (velocity_x[i], velocity_y[i], wish_x[i], wish_y[i]) = (velocity.x, velocity.y, wish.x, wish.y);
+                    (radius[i], stance[i]) = (body.radius, body.gait[0]);
+                    (clear[i], near_goal[i]) = (terrain.clear_for(body.position), near);
+                }
+            });
+    }
+
+    #[inline]
+    pub(super) fn wish(&self, index: usize) -> Vec2 {
+        Vec2::new(self.wish_x[index], self.wish_y[index])
+    }
+}
+
+/// The direction of an intent, and whether its goal may be reached in this step.
+#[inline]
+fn wish(bundle: &Bundle, terrain: &Terrain, body: &Body) -> (Vec2, bool) {
+    match body.intent {
+        Intent::Follow(route) if bundle.scenario.routes[route as usize].map == body.map => {
+            let (field, p) = (&bundle.fields[route as usize], body.position);
+            let heading = field.heading_at(terrain, p);
+            let straight = || {
+                let area = &bundle.scenario.goals[bundle.scenario.routes[route as usize].goal as usize].area;
+                let nearest = || Field::nearest_point(terrain, &field.barriers, area, p, 4.0 * terrain.grid.cell());
+                // Out of sight of the goal by a hair, or already in it: keep going.
+                heading.reaches_goal().then(|| nearest().map_or(body.facing, |q| (q - p).unit_or(body.facing)))
+            };
+            (heading.direction().or_else(straight).unwrap_or(Vec2::ZERO), heading.is_near_goal())
+        }
+        _ => (Vec2::ZERO, false),
+    }
+}

@@ -1,0 +1,102 @@
+//! Walls as constraints, from the exact outline. No proposal of any model can take a body into or through one.
+
+use crate::body::Body;
+use throng_layers::{Rect, Segment, Terrain, Vec2};
+
+/// How far off a neighbour can matter, and so how far off a wall can hide one, in metres.
+const SIGHT: f32 = 1.7;
+/// Rounds of pushing a body out of the walls that it overlaps. A corner needs two.
+const ROUNDS: usize = 4;
+
+/// The walls round one body.
+#[derive(Default)]
+pub(super) struct NearWalls {
+    numbers: Vec<u32>,
+    /// Those that face it and could hide a neighbour, relative to its centre.
+    pub screens: Vec<Segment>,
+    /// Those that it could touch in this step.
+    close: Vec<Segment>,
+    /// The offset from its centre to the nearest point of any of them.
+    pub nearest: Option<Vec2>,
+}
+
+impl NearWalls {
+    /// `clear` is a distance known to be free, and `stride` the longest step.
+    #[inline]
+    pub(super) fn gather(&mut self, terrain: &Terrain, body: &Body, clear: f32, stride: f32) {
+        self.screens.clear();
+        self.close.clear();
+        self.nearest = None;
+        // Being pushed out of one wall can move a body toward another, by less than its radius.
+        let touch = 2.0 * body.radius + stride;
+        if clear < SIGHT.max(touch) {
+            self.gather_within(terrain, body.position, touch);
+        }
+    }
+
+    fn gather_within(&mut self, terrain: &Terrain, p: Vec2, touch: f32) {
+        terrain.walls().gather(Rect::around(p, SIGHT.max(touch)), &mut self.numbers);
+        let mut least = f32::INFINITY;
+        for wall in self.numbers.iter().map(|&number| terrain.walls().all()[number as usize]) {
+            let offset = wall.nearest(p) - p;
+            let squared = offset.length_squared();
+            if squared < SIGHT * SIGHT && wall.side(p) > 0.0 {
+                self.screens.push(Segment::new(wall.a - p, wall.b - p));
+            }
+            if squared < touch * touch {
+                self.close.push(wall);
+            }
+            if squared < least {
+                (least, self.nearest) = (squared, Some(offset));
+            }
+        }
+    }
+
+    /// No wall is near enough to touch.
+    pub(super) fn is_empty(&self) -> bool {
+        self.close.is_empty()
+    }
+
+    fn clearance(&self, p: Vec2) -> f32 {
+        self.close.iter().map(|wall| (wall.nearest(p) - p).length_squared()).fold(f32::INFINITY, f32::min).sqrt()
+    }
+
+    /// Where a body at `from` ends that tries to move by `wanted`. It slides along what it meets.
+    #[inline]
+    pub(super) fn constrain(&self, from: Vec2, wanted: Vec2, radius: f32) -> Vec2 {
+        if self.close.is_empty() { from + wanted } else { self.slide(from, wanted, radius) }
+    }
+
+    fn slide(&self, from: Vec2, wanted: Vec2, radius: f32) -> Vec2 {
+        // In pieces shorter than the radius, the centre is never beyond a wall before it is pushed back.
+        let pieces = (wanted.length() / (0.8 * radius)).ceil().max(1.0);
+        let mut at = from;
+        for _ in 0..pieces as u32 {
+            let to = self.pushed_clear(at + wanted * (1.0 / pieces), radius);
+            let clearance = self.clearance(to);
+            let wedged = clearance < 0.97 * radius && clearance < self.clearance(at);
+            // Tested from the step's start, so that a recorded path cuts no corner either.
+            if wedged || self.close.iter().any(|wall| wall.meets(Segment::new(from, to))) {
+                break;
+            }
+            at = to;
+        }
+        at
+    }
+
+    fn pushed_clear(&self, mut p: Vec2, radius: f32) -> Vec2 {
+        for _ in 0..ROUNDS {
+            // The nearest first: on a jagged wall the others are then usually clear.
+            let offsets = self.close.iter().map(|wall| p - wall.nearest(p));
+            let away = offsets
+                .reduce(|a, b| if b.length_squared() < a.length_squared() { b } else { a })
+                .unwrap_or(Vec2::ZERO);
+            let distance = away.length();
+            if distance >= radius - 1e-4 || distance < 1e-6 {
+                break;
+            }
+            p += away * (radius / distance - 1.0);
+        }
+        p
+    }
+}

@@ -1,0 +1,131 @@
+//! What a simulation shows of itself between steps.
+
+use crate::body::Body;
+use crate::{Simulation, stuck};
+use std::sync::Arc;
+use throng_bundle::Bundle;
+use throng_layers::Vec2;
+
+/// Something that happened at the end of the last step. Indices refer to the scenario's lists.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    Spawned { id: u32, agent: u32, map: u32, radius: f32 },
+    SetOut { id: u32, goal: u32 },
+    Arrived { id: u32, goal: u32 },
+    Left { id: u32 },
+}
+
+/// One person, in their map's local frame.
+#[derive(Clone, Copy)]
+pub struct Agent<'a> {
+    body: &'a Body,
+    simulation: &'a Simulation,
+}
+
+impl Agent<'_> {
+    #[inline]
+    pub fn id(self) -> u32 {
+        self.body.id
+    }
+
+    #[inline]
+    pub fn map(self) -> u32 {
+        self.body.map
+    }
+
+    #[inline]
+    pub fn position(self) -> Vec2 {
+        self.body.position
+    }
+
+    /// Where the last step began.
+    #[inline]
+    pub fn previous(self) -> Vec2 {
+        self.body.previous
+    }
+
+    pub fn facing(self) -> Vec2 {
+        self.body.facing
+    }
+
+    pub fn radius(self) -> f32 {
+        self.body.radius
+    }
+
+    /// An index into the scenario's agent types.
+    pub fn kind(self) -> u32 {
+        self.simulation.state.minds.get(self.body.slot).agent
+    }
+
+    /// They left at the end of the last step, and will not be seen again.
+    #[inline]
+    pub fn has_left(self) -> bool {
+        self.body.gone
+    }
+}
+
+impl Simulation {
+    pub fn bundle(&self) -> &Arc<Bundle> {
+        &self.bundle
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.state.seed
+    }
+
+    pub fn steps(&self) -> u32 {
+        self.state.clock.steps
+    }
+
+    /// In seconds.
+    pub fn time(&self) -> f64 {
+        self.state.clock.time()
+    }
+
+    pub fn spawned(&self) -> u32 {
+        self.state.spawned
+    }
+
+    pub fn left(&self) -> u32 {
+        self.state.left
+    }
+
+    pub fn remaining(&self) -> u32 {
+        self.spawned() - self.left()
+    }
+
+    /// People whose time has come but who have found no room yet.
+    pub fn held_back(&self) -> u32 {
+        self.spawner.held_back()
+    }
+
+    /// Nobody remains and nobody is due.
+    pub fn is_complete(&self) -> bool {
+        self.remaining() == 0 && self.spawner.is_done()
+    }
+
+    /// When the last person left, once it is complete.
+    pub fn evacuation_time(&self) -> Option<f64> {
+        self.is_complete().then_some(self.state.last_leaving)
+    }
+
+    /// It is complete, or the time limit is reached.
+    pub fn is_finished(&self) -> bool {
+        self.is_complete() || self.state.clock.has_reached(self.bundle.scenario.duration)
+    }
+
+    pub fn events(&self) -> &[Event] {
+        &self.state.events
+    }
+
+    /// Everyone present, and those who have only just left, in no particular order.
+    pub fn agents(&self) -> impl Iterator<Item = Agent<'_>> {
+        self.state.bodies.iter().map(|body| Agent { body, simulation: self })
+    }
+
+    /// Those who have made no progress for half a minute, and neither wait nor queue, in the order of their ids.
+    pub fn stuck(&self) -> Vec<Agent<'_>> {
+        let bodies = stuck::find(&self.bundle, &self.cells, &self.state);
+        bodies.into_iter().map(|body| Agent { body, simulation: self }).collect()
+    }
+}

@@ -1,0 +1,75 @@
+//! Counter-based random numbers.
+//!
+//! A number is a hash of (seed, agent, purpose, count). Nothing is shared between agents or purposes, so the order
+//! of the draws does not matter, and one more draw for one purpose changes no other.
+
+use throng_bundle::{Environment, Input};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Speed = 1,
+    Radius,
+    Delay,
+    Place,
+    Facing,
+    Arrival,
+    Goal,
+    Sway,
+}
+
+/// The finaliser of SplitMix64 (Steele, Lea and Flood 2014) over two words.
+#[inline]
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    let mut z = a.wrapping_add(b.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stream {
+    key: u64,
+    count: u64,
+}
+
+impl Stream {
+    /// `owner` is an agent's or a spawn's key, which has the seed mixed in.
+    #[inline]
+    pub(crate) fn new(owner: u64, purpose: Purpose) -> Stream {
+        Stream { key: mix(owner, purpose as u64), count: 0 }
+    }
+
+    /// The stream for the nth occasion of its purpose.
+    #[inline]
+    pub(crate) fn occasion(self, n: u32) -> Stream {
+        Stream { count: u64::from(n) << 32, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn bits(&mut self) -> u64 {
+        self.count += 1;
+        mix(self.key, self.count)
+    }
+
+    /// Uniform in [0, 1).
+    #[inline]
+    pub(crate) fn unit(&mut self) -> f64 {
+        (self.bits() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// Uniform in `0..bound`.
+    pub(crate) fn below(&mut self, bound: usize) -> usize {
+        ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+    }
+}
+
+/// For expressions that hold only distributions.
+impl Environment for Stream {
+    fn read(&mut self, _: Input) -> f64 {
+        f64::NAN
+    }
+
+    fn random(&mut self) -> f64 {
+        self.unit()
+    }
+}

@@ -1,0 +1,76 @@
+//! Tells those who are stuck from those who queue.
+
+use crate::State;
+use crate::body::{Body, Intent};
+use crate::cells::Cells;
+use throng_bundle::Bundle;
+use throng_layers::Rect;
+
+/// Seconds between two looks at everyone's progress.
+const INTERVAL: f64 = 5.0;
+/// Seconds without progress after which a walker has stalled.
+const PATIENCE: f64 = 30.0;
+/// Metres nearer to the goal that count as progress.
+const GAIN: f32 = 0.2;
+/// Metres between two bodies within which one queues with the other.
+const QUEUE_GAP: f32 = 0.8;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Progress {
+    best: f32,
+    since: u32,
+}
+
+impl Progress {
+    pub(crate) fn starting(now: u32) -> Progress {
+        Progress { best: f32::INFINITY, since: now }
+    }
+}
+
+pub(crate) fn note_progress(bundle: &Bundle, state: &mut State) {
+    let now = state.clock.steps;
+    if !now.is_multiple_of(state.clock.steps_in(INTERVAL)) {
+        return;
+    }
+    for body in &state.bodies {
+        let Intent::Follow(route) = body.intent else { continue };
+        let on_map = bundle.scenario.routes[route as usize].map == body.map;
+        let distance = on_map
+            .then(|| bundle.fields[route as usize].distance_at(&bundle.terrains[body.map as usize], body.position));
+        let progress = &mut state.minds.get_mut(body.slot).progress;
+        if let Some(best) = distance.flatten().filter(|&distance| distance < progress.best - GAIN) {
+            *progress = Progress { best, since: now };
+        }
+    }
+}
+
+/// A stalled walker queues if a chain of walkers, each close to the next, leads to one who makes progress.
+pub(crate) fn find<'a>(bundle: &Bundle, cells: &Cells, state: &'a State) -> Vec<&'a Body> {
+    let bodies = &state.bodies;
+    let walks = |body: &Body| matches!(body.intent, Intent::Follow(_));
+    let patience = state.clock.steps_in(PATIENCE);
+    let stalls = |body: &Body| walks(body) && state.clock.steps - state.minds.get(body.slot).progress.since >= patience;
+    let mut stalled: Vec<bool> = bodies.iter().map(stalls).collect();
+    if !stalled.contains(&true) {
+        return Vec::new();
+    }
+    let widest = bodies.iter().map(|body| body.radius).fold(0.0, f32::max);
+    let mut moving: Vec<usize> = (0..bodies.len()).filter(|&index| walks(&bodies[index]) && !stalled[index]).collect();
+    while let Some(index) = moving.pop() {
+        let Body { map, position, radius, .. } = bodies[index];
+        for other in cells.within(map, Rect::around(position, QUEUE_GAP + radius + widest)) {
+            let there = bodies[other].position;
+            if stalled[other]
+                && there.distance(position) < QUEUE_GAP + radius + bodies[other].radius
+                && bundle.terrains[map as usize].in_sight(position, there)
+            {
+                stalled[other] = false;
+                moving.push(other);
+            }
+        }
+    }
+    let mut stuck: Vec<&Body> =
+        bodies.iter().zip(stalled).filter(|(_, stalled)| *stalled).map(|(body, _)| body).collect();
+    stuck.sort_unstable_by_key(|body| body.id);
+    stuck
+}

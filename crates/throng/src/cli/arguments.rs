@@ -1,0 +1,149 @@
+//! The command line's grammar.
+
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+use throng_bundle::Setting;
+use throng_compiler::Override;
+use throng_record::Export;
+
+#[derive(Parser)]
+#[command(
+    name = "throng",
+    version,
+    about,
+    after_help = "\
+Start with:
+  throng new demo
+  throng run demo/scenario.throng -o out --open
+
+Exit status: 0 fine, 1 an `expect` failed, 2 bad input or usage, 3 any other failure."
+)]
+pub(super) struct CommandLine {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Threads to use; the results do not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Make a starter scenario that runs
+    New {
+        /// The folder to put `scenario.throng` in
+        dir: PathBuf,
+    },
+    /// Show every error and warning, without running
+    Check {
+        #[command(flatten)]
+        input: Input,
+        /// Print them as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Compile to a self-contained bundle
+    Compile {
+        #[command(flatten)]
+        input: Input,
+        /// The bundle to write
+        #[arg(short, long, value_name = "OUT.bundle")]
+        output: PathBuf,
+    },
+    /// Run a scenario and write its report
+    #[command(after_help = "Example:\n  throng run hall.throng -o out --set door=1.6m --seed 7 --export txt,sqlite")]
+    Run(Run),
+    /// Render a stored run again
+    Report {
+        /// A folder that `throng run` wrote
+        dir: PathBuf,
+        #[command(flatten)]
+        outputs: Outputs,
+    },
+    /// List the layers, draw one, or read them at a point
+    #[command(
+        after_help = "Examples:\n  throng inspect hall.throng --layer street -o street.png\n  throng inspect hall.throng --at 3,4.5 --json"
+    )]
+    Inspect(Inspect),
+}
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// A .throng script or a .bundle
+    pub file: PathBuf,
+    /// Override a `param`; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    set: Vec<Setting>,
+    /// Override `param`s from a YAML file; --set wins over it
+    #[arg(long, value_name = "FILE.yaml")]
+    params: Vec<PathBuf>,
+}
+
+impl Input {
+    pub(super) fn overrides(&self) -> Vec<Override> {
+        self.params.iter().cloned().map(Override::File).chain(self.set.iter().cloned().map(Override::One)).collect()
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Outputs {
+    /// Also write the trajectories, for PedPy and others
+    #[arg(long, value_name = "txt,csv,sqlite", value_delimiter = ',', value_parser = export)]
+    pub export: Vec<Export>,
+    /// Open the report in a browser
+    #[arg(long)]
+    pub open: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    /// Use this seed instead of the scenario's
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Write only summary.json and timing.json
+    #[arg(long, conflicts_with_all = ["export", "open"])]
+    pub no_record: bool,
+    #[command(flatten)]
+    pub outputs: Outputs,
+}
+
+#[derive(Args)]
+pub(super) struct Inspect {
+    #[command(flatten)]
+    pub input: Input,
+    /// The layer to draw
+    #[arg(long, value_name = "NAME", requires = "output", conflicts_with = "at")]
+    pub layer: Option<String>,
+    /// The picture to write
+    #[arg(short, long, value_name = "OUT.png", requires = "layer")]
+    pub output: Option<PathBuf>,
+    /// The point to read the layers at
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point)]
+    pub at: Option<[f64; 2]>,
+    /// The map that the point or the layer is on [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub map: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn setting(text: &str) -> Result<Setting, &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, like door=1.5m")?;
+    Ok(Setting { name: name.trim().to_owned(), value: value.to_owned() })
+}
+
+fn export(text: &str) -> Result<Export, &'static str> {
+    let named = |export: &Export| export.file_name().rsplit('.').next() == Some(&text.trim().to_lowercase());
+    Export::ALL.into_iter().find(named).ok_or("the formats are txt, csv and sqlite")
+}
+
+fn point(text: &str) -> Result<[f64; 2], &'static str> {
+    let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.abs() < 1e12);
+    let pair = text.trim_matches(['(', ')']).split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
+    pair.ok_or("write two numbers in metres, like 3,4.5")
+}

@@ -1,0 +1,89 @@
+//! `throng inspect`.
+
+use super::arguments::Inspect;
+use super::terminal::{say, say_json};
+use super::{Failure, Outcome, compiled, write_output};
+use serde_json::{Value, json};
+use throng_bundle::Bundle;
+use throng_report::Layer;
+use throng_syntax::{Diagnostic, did_you_mean, listed};
+
+pub(super) fn inspect(arguments: &Inspect) -> Outcome {
+    let bundle = compiled(&arguments.input)?;
+    let names = || bundle.scenario.maps.iter().map(|map| map.name.as_str());
+    let map = arguments
+        .map
+        .as_ref()
+        .map(|name| names().position(|known| known == name).ok_or_else(|| unknown("map", name, names())));
+    let map = map.transpose()?;
+    let layers: Vec<Layer> =
+        Layer::all(&bundle).into_iter().filter(|layer| map.is_none_or(|map| layer.map == map)).collect();
+    match (arguments.at, &arguments.layer, &arguments.output) {
+        (Some(point), ..) => probe(&bundle, map.unwrap_or(0), point, arguments.json),
+        (_, Some(name), Some(output)) => {
+            let exact = layers.iter().find(|layer| layer.name == *name);
+            let layer = exact.or_else(|| {
+                layers.iter().find(|layer| layer.name.split_once('.').is_some_and(|(_, short)| short == name))
+            });
+            let layer = layer.ok_or_else(|| unknown("layer", name, layers.iter().map(|layer| layer.name.as_str())))?;
+            let (png, legend) = layer.drawing(&bundle);
+            write_output(&arguments.input, &bundle, output, &png)?;
+            say(format!("Wrote {}: {legend}", output.display()));
+        }
+        _ => list(&bundle, &layers, arguments.json),
+    }
+    Ok(())
+}
+
+fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Failure {
+    let hint = did_you_mean(name, known.clone()).unwrap_or_else(|| format!("there is {}", listed(known, "and")));
+    Failure::BadInput.with(Diagnostic::error(None, format!("there is no {what} `{name}`")).hint(hint))
+}
+
+fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
+    let scenario = &bundle.scenario;
+    if as_json {
+        let entry =
+            |layer: &Layer| json!({ "name": layer.name, "map": scenario.maps[layer.map].name, "about": layer.title });
+        return say_json(&json!({ "layers": layers.iter().map(entry).collect::<Vec<_>>() }));
+    }
+    let width = layers.iter().map(|layer| layer.name.chars().count()).max().unwrap_or(0);
+    for layers in layers.chunk_by(|a, b| a.map == b.map) {
+        let (map, terrain) = (&scenario.maps[layers[0].map], &bundle.terrains[layers[0].map]);
+        let (from, to) = (map.describe(terrain.outline.bounds().min), map.describe(terrain.outline.bounds().max));
+        say(format!(
+            "map {}: {from} to {to}, {:.0} m2 walkable, cells of {} m",
+            map.name,
+            terrain.outline.area(),
+            terrain.grid.cell()
+        ));
+        layers.iter().for_each(|layer| say(format!("  {:width$}  {}", layer.name, layer.title)));
+    }
+}
+
+fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
+    let (terrain, p) = (&bundle.terrains[map], bundle.scenario.maps[map].to_local(point));
+    let walkable = terrain.outline.contains(p);
+    let metres = |value: f32| (f64::from(value) * 1e3).round() / 1e3;
+    let clearance = if walkable { metres(terrain.exact_clearance(p)) } else { 0.0 };
+    let distances = bundle.scenario.goals.iter().map(|goal| {
+        let distance = || if goal.area.contains(p) { Some(0.0) } else { bundle.field_of(goal).distance_at(terrain, p) };
+        (&goal.name, (walkable && goal.map as usize == map).then(distance).flatten().map(metres))
+    });
+    if as_json {
+        let distance: Value = distances.map(|(name, distance)| (name.clone(), json!(distance))).collect();
+        return say_json(
+            &json!({ "walkable": walkable, "distance": distance, "clearance": clearance, "situations": [] }),
+        );
+    }
+    if !walkable {
+        return say("This point is not on the walkable area.");
+    }
+    say(format!("clearance: {clearance} m"));
+    for (name, distance) in distances {
+        say(format!(
+            "distance to {name}: {}",
+            distance.map_or("out of reach".to_owned(), |metres| format!("{metres} m"))
+        ));
+    }
+}

@@ -1,0 +1,132 @@
+//! `throng run`.
+
+use super::arguments::Run;
+use super::terminal::{note, printable, say};
+use super::{Failure, Outcome, announce, compiled, publish};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+use throng_record::{RunWriter, Status, Summary, Tally, Timing};
+use throng_report::{counted, duration};
+use throng_runtime::{Options, Simulation};
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Seconds since it was last asked.
+struct Stopwatch(Instant);
+
+impl Stopwatch {
+    fn lap(&mut self) -> f64 {
+        let before = std::mem::replace(&mut self.0, Instant::now());
+        (self.0 - before).as_secs_f64()
+    }
+}
+
+pub(super) fn run(arguments: &Run) -> Outcome {
+    let mut watch = Stopwatch(Instant::now());
+    let bundle = Arc::new(compiled(&arguments.input)?);
+    let (step, threads) = (bundle.scenario.step, rayon::current_num_threads());
+    let mut timing = Timing { compile_seconds: watch.lap(), step, threads, ..Timing::default() };
+
+    // The first Ctrl-C ends the run and keeps it. The second does not wait for the report.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(Failure::Other as i32);
+        }
+    });
+    let mut writer = RunWriter::create(&arguments.output)?;
+    if !arguments.no_record {
+        writer.record(&bundle, !arguments.outputs.export.is_empty())?;
+    }
+    timing.record_seconds += watch.lap();
+
+    let scalar = std::env::var_os("THRONG_NO_SIMD").is_some_and(|value| !value.is_empty());
+    let mut simulation = Simulation::new(bundle, Options { seed: arguments.seed, scalar });
+    timing.setup_seconds = watch.lap();
+    let mut tally = Tally::new(&simulation);
+    let mut progress = Progress::new();
+    loop {
+        writer.observe(&simulation, &tally)?;
+        progress.show(&simulation, watch.0);
+        timing.record_seconds += watch.lap();
+        if simulation.is_finished() || INTERRUPTED.load(Ordering::Relaxed) {
+            break;
+        }
+        simulation.step();
+        timing.simulate_seconds += watch.lap();
+        tally.observe(&simulation);
+    }
+
+    progress.bar.set_message("writing the report");
+    let recorded = writer.close_recording(&simulation, &tally)?;
+    timing.record_seconds += watch.lap();
+    recorded.map(|run| publish(&run, &arguments.outputs)).transpose()?;
+    (timing.report_seconds, timing.agent_steps) = (watch.lap(), tally.agent_steps());
+    let summary = tally.summary(&simulation);
+    let report = writer.commit(&summary, timing)?;
+    drop(progress);
+
+    tell(&simulation, &summary);
+    match report {
+        Some(report) => announce(&report, &arguments.outputs),
+        None => say(format!("Summary: {}", arguments.output.join("summary.json").display())),
+    }
+    match summary.status {
+        Status::Interrupted => {
+            note("Interrupted; the run so far has been kept.");
+            Err(Failure::Other)
+        }
+        _ if summary.meets_expectations() => Ok(()),
+        _ => Err(Failure::Expectation),
+    }
+}
+
+fn tell(simulation: &Simulation, summary: &Summary) {
+    let scenario = &simulation.bundle().scenario;
+    say(format!("{}: {}.", printable(&scenario.title), throng_report::headline(summary)));
+    if summary.agents.stuck > 0 {
+        say(format!("  {} stuck", counted(summary.agents.stuck.into(), "person is", "people are")));
+    }
+    if simulation.held_back() > 0 {
+        say(format!("  {} found no room to enter", counted(simulation.held_back().into(), "person", "people")));
+    }
+    for (name, figures) in &summary.measures {
+        let figures =
+            throng_report::measure_figures(figures).map(|(label, value)| format!("{} {value}", label.to_lowercase()));
+        say(format!("  {name}: {}", figures.join(", ")));
+    }
+    for (index, verdict) in summary.expectations.iter().enumerate() {
+        let mark = if verdict.holds { "met" } else { "NOT MET" };
+        say(format!("  {mark}: {} ({})", printable(&verdict.text), throng_report::evidence(summary, scenario, index)));
+    }
+}
+
+/// A bar on standard error, if that is a terminal.
+struct Progress {
+    bar: ProgressBar,
+    next: Instant,
+}
+
+impl Progress {
+    fn new() -> Progress {
+        let style =
+            ProgressStyle::with_template("{bar:30} {percent:>3}% {msg}").unwrap_or(ProgressStyle::default_bar());
+        let bar = ProgressBar::new(1000).with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
+        Progress { bar, next: Instant::now() }
+    }
+
+    fn show(&mut self, simulation: &Simulation, now: Instant) {
+        if now < self.next {
+            return;
+        }
+        self.next = now + Duration::from_millis(100);
+        // The run ends at the time limit or when all have left, whichever comes first.
+        let scenario = &simulation.bundle().scenario;
+        let people: f64 = scenario.spawns.iter().map(|spawn| f64::from(spawn.count)).sum();
+        let share = (simulation.time() / scenario.duration).max(f64::from(simulation.left()) / people.max(1.0));
+        self.bar.set_position((share * 1000.0) as u64);
+        let present = counted(simulation.remaining().into(), "person", "people");
+        self.bar.set_message(format!("{} simulated, {present} present", duration(simulation.time().floor())));
+    }
+}

@@ -1,0 +1,39 @@
+//! Throng compiles a crowd scenario, steps it, and lets you watch.
+//!
+//! ```
+//! let scenario = throng::Scenario::from_source(
+//!     "map hall { walkable: rect(0, 0, 20, 10) }
+//!      goal exit { area: rect(19, 4, 20, 6) }
+//!      spawn { count: 50, area: rect(0, 0, 10, 10), goal: exit }",
+//! )?;
+//! let mut simulation = scenario.start();
+//! while !simulation.is_finished() {
+//!     simulation.step();
+//!     for person in simulation.people() {
+//!         let [x, y] = person.position();
+//!         assert!((0.0..20.0).contains(&x) && (0.0..10.0).contains(&y));
+//!     }
+//! }
+//! assert_eq!(simulation.summary().figure("agents.left"), Some(50.0));
+//! # Ok::<(), throng::Error>(())
+//! ```
+//!
+//! [`Scenario::load`] reads a script or a bundle from disk. The work is spread over the current [rayon] thread pool,
+//! and the results do not depend on its size.
+//!
+//! This crate is the whole public interface. The `throng-*` crates beneath it may change in any release.
+//!
+//! [rayon]: https://docs.rs/rayon
+#![warn(missing_docs)]
+
+mod cli;
+mod error;
+mod load;
+mod scenario;
+mod simulation;
+
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use error::Error;
+pub use scenario::Scenario;
+pub use simulation::{Person, Simulation, Summary};

@@ -1,0 +1,65 @@
+//! Gets a bundle from a script or a bundle file.
+
+use std::io::Read;
+use std::path::Path;
+use throng_bundle::{Bundle, LoadError, SourceSet};
+use throng_compiler::{Compilation, Disk, Override, compile};
+use throng_syntax::{Diagnostic, Sources};
+
+/// Diagnostics with the texts that they point into.
+#[derive(Default)]
+pub(crate) struct Messages {
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+}
+
+impl Messages {
+    pub(crate) fn of(diagnostic: Diagnostic) -> Messages {
+        Messages { diagnostics: vec![diagnostic], sources: Sources::default() }
+    }
+
+    pub(crate) fn render(&self, colour: bool) -> Vec<String> {
+        self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, colour)).collect()
+    }
+}
+
+/// There is a bundle unless some message is an error.
+pub(crate) type Loaded = (Option<Bundle>, Messages);
+
+fn split(Compilation { bundle, diagnostics, sources }: Compilation) -> Loaded {
+    (bundle, Messages { diagnostics, sources })
+}
+
+/// Compiles from the sources that a bundle keeps, with its own settings under the new ones.
+pub(crate) fn rebuild(sources: &SourceSet, overrides: &[Override]) -> Loaded {
+    let all: Vec<Override> =
+        sources.settings.iter().cloned().map(Override::One).chain(overrides.iter().cloned()).collect();
+    split(compile(sources, &sources.files[0].path, &all))
+}
+
+pub(crate) fn load(path: &Path, overrides: &[Override]) -> Loaded {
+    let refuse = |cause: String, hint: &str| {
+        (None, Messages::of(Diagnostic::error(None, format!("cannot use `{}`: {cause}", path.display())).hint(hint)))
+    };
+    if !is_bundle(path) {
+        let (folder, name) = (path.parent().unwrap_or(path), path.file_name().unwrap_or_default());
+        return split(compile(&Disk(folder.to_owned()), &name.to_string_lossy(), overrides));
+    }
+    match std::fs::read(path).map(|bytes| Bundle::from_bytes(&bytes)) {
+        Ok(Ok(bundle)) if overrides.is_empty() => (Some(bundle), Messages::default()),
+        Ok(Ok(bundle)) => rebuild(&bundle.sources, overrides),
+        Ok(Err(error @ LoadError::Newer(_))) => refuse(error.to_string(), "update Throng, or compile the script again"),
+        Ok(Err(error)) => refuse(error.to_string(), "make it again with `throng compile`"),
+        Err(error) => refuse(error.to_string(), "check its permissions"),
+    }
+}
+
+/// By its name, or by its first bytes.
+fn is_bundle(path: &Path) -> bool {
+    let mut start = [0; 8];
+    path.is_file()
+        && (path.extension().is_some_and(|extension| extension == "bundle")
+            || std::fs::File::open(path)
+                .and_then(|mut file| file.read_exact(&mut start))
+                .is_ok_and(|()| Bundle::has_magic(&start)))
+}

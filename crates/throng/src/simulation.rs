@@ -1,0 +1,126 @@
+//! A run in progress, as the library shows it.
+
+use std::sync::Arc;
+use throng_bundle::{Bundle, Scenario};
+use throng_record::Tally;
+use throng_runtime::{Agent, Options};
+
+/// One run of a [`Scenario`](crate::Scenario).
+pub struct Simulation {
+    inner: throng_runtime::Simulation,
+    tally: Tally,
+}
+
+impl Simulation {
+    pub(crate) fn new(bundle: Arc<Bundle>, seed: u64) -> Simulation {
+        let inner = throng_runtime::Simulation::new(bundle, Options { seed: Some(seed), ..Options::default() });
+        Simulation { tally: Tally::new(&inner), inner }
+    }
+
+    /// Advances by the scenario's `step`. A program may go on stepping after the run is finished.
+    pub fn step(&mut self) {
+        self.inner.step();
+        self.tally.observe(&self.inner);
+    }
+
+    /// Steps until the run is finished, and sums it up.
+    pub fn run(&mut self) -> Summary {
+        while !self.is_finished() {
+            self.step();
+        }
+        self.summary()
+    }
+
+    /// Seconds since the start.
+    pub fn time(&self) -> f64 {
+        self.inner.time()
+    }
+
+    /// Whether nobody remains or is due, or the scenario's `duration` has passed.
+    pub fn is_finished(&self) -> bool {
+        self.inner.is_finished()
+    }
+
+    /// Everyone present, in no particular order.
+    pub fn people(&self) -> impl Iterator<Item = Person<'_>> {
+        let scenario = &self.inner.bundle().scenario;
+        self.inner.agents().filter(|agent| !agent.has_left()).map(move |agent| Person { agent, scenario })
+    }
+
+    /// The figures of the run so far.
+    pub fn summary(&self) -> Summary {
+        Summary(self.tally.summary(&self.inner))
+    }
+}
+
+/// One person at one moment.
+#[derive(Clone, Copy)]
+pub struct Person<'a> {
+    agent: Agent<'a>,
+    scenario: &'a Scenario,
+}
+
+impl<'a> Person<'a> {
+    /// From 1, in the order of spawning.
+    pub fn id(&self) -> u32 {
+        self.agent.id()
+    }
+
+    /// The name of their `agent` type.
+    pub fn kind(&self) -> &'a str {
+        &self.scenario.agents[self.agent.kind() as usize].name
+    }
+
+    /// The name of the map that they are on.
+    pub fn map(&self) -> &'a str {
+        &self.scenario.maps[self.agent.map() as usize].name
+    }
+
+    /// In metres, in the script's coordinates.
+    pub fn position(&self) -> [f64; 2] {
+        self.scenario.maps[self.agent.map() as usize].to_world(self.agent.position())
+    }
+
+    /// In metres per second, over the last step.
+    pub fn velocity(&self) -> [f64; 2] {
+        let moved = self.agent.position() - self.agent.previous();
+        [moved.x, moved.y].map(|metres| f64::from(metres) / self.scenario.step)
+    }
+
+    /// The unit vector that they face along.
+    pub fn heading(&self) -> [f64; 2] {
+        [self.agent.facing().x, self.agent.facing().y].map(f64::from)
+    }
+
+    /// In metres.
+    pub fn radius(&self) -> f64 {
+        self.agent.radius().into()
+    }
+}
+
+/// The content of `summary.json`.
+#[derive(Clone, Debug)]
+pub struct Summary(throng_record::Summary);
+
+impl Summary {
+    /// In seconds; None while anyone remains or is due.
+    pub fn evacuation_time(&self) -> Option<f64> {
+        self.0.evacuation_time
+    }
+
+    /// A number by its keys in the JSON, such as `"agents.left"` or `"measures.doorway.flow"`.
+    /// None if it is null or there is no such figure.
+    pub fn figure(&self, path: &str) -> Option<f64> {
+        self.0.figure(&path.split('.').collect::<Vec<_>>())
+    }
+
+    /// Whether every `expect` holds.
+    pub fn meets_expectations(&self) -> bool {
+        self.0.meets_expectations()
+    }
+
+    /// The same bytes as `throng run` writes.
+    pub fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+}

@@ -1,0 +1,67 @@
+// The ways to colour people, and the theme's colours for the canvas.
+
+import { element, legendElement } from "throng/dom.js";
+import { GOAL } from "throng/tracks.js";
+
+/** @import { Person, Pose, Tracks } from "throng/tracks.js" */
+/** @import { Run } from "throng/player.js" */
+
+/** Mid tones, which show on a light floor and on a dark one. */
+const CATEGORIES = ["#2f7de1", "#ee7a22", "#1fa67a", "#d4508f", "#8f6be0", "#c9a212", "#2bb3cf", "#a5673f", "#7fb530", "#e2504a"];
+const NONE = "#8b919d";
+const SPEEDS = ["#d7263d", "#ee6c30", "#f2a93b", "#a9bd4f", "#3fb39a", "#2f8fd1", "#4563d8"];
+const SPEED_STEP = 0.25;
+const MOST_SWATCHES = 30;
+
+/**
+ * @typedef {object} Colouring
+ * @property {string} name
+ * @property {string[]} palette
+ * @property {(person: Person, pose: Pose, time: number) => number} pick An index into the palette.
+ * @property {() => HTMLElement} key
+ */
+
+/**
+ * @param {string} name
+ * @param {{name: string, colour?: string | null}[]} entries
+ * @param {Colouring["pick"]} pick
+ * @returns {Colouring}
+ */
+function categories(name, entries, pick) {
+  let next = 0;
+  const palette = entries.map(({ colour }) => colour ?? CATEGORIES[next++ % CATEGORIES.length]);
+  const swatches = () => entries.slice(0, MOST_SWATCHES).map((entry, i) => element("li", [entry.name], { colour: palette[i] }));
+  return { name, palette, pick, key: () => element("ul", swatches(), { className: "swatches" }) };
+}
+
+/**
+ * @param {Run} run
+ * @param {Tracks} tracks
+ * @returns {Colouring[]}
+ */
+export function colourings(run, tracks) {
+  const steps = SPEEDS.map((colour, i) => ({ colour, label: String(i * SPEED_STEP) }));
+  const goals = [{ name: "none", colour: NONE }, ...run.goals.map((name) => ({ name }))];
+  return [
+    {
+      name: "speed",
+      palette: SPEEDS,
+      pick: (_, pose) => Math.min(SPEEDS.length - 1, Math.floor(pose.speed / SPEED_STEP)),
+      key: () => legendElement({ steps, unit: "m/s" }),
+    },
+    categories("type", run.types, (person) => person.type),
+    categories("goal", goals, (person, _, time) => tracks.markAt(person, GOAL, time)),
+  ];
+}
+
+/** The style sheet's colours as they stand, in a form that a canvas takes. */
+export function theme() {
+  const probe = document.body.appendChild(document.createElement("i"));
+  const resolve = (/** @type {string} */ name) => {
+    probe.style.color = `var(--${name})`;
+    return getComputedStyle(probe).color;
+  };
+  const [floor, wall, ink, soft, good, bad] = ["floor", "wall", "ink", "soft", "good", "bad"].map(resolve);
+  probe.remove();
+  return { floor, wall, ink, soft, good, bad };
+}

@@ -1,0 +1,55 @@
+// Small helpers for the page. Text only ever goes in as text.
+
+/**
+ * @template {Element} T
+ * @param {string} selector
+ * @param {new () => T} type
+ * @param {ParentNode} [within]
+ * @returns {T}
+ */
+export function find(selector, type, within = document) {
+  const found = within.querySelector(selector);
+  if (!(found instanceof type)) throw new Error(`the page has no ${selector}`);
+  return found;
+}
+
+/**
+ * @param {string} tag
+ * @param {(Node | string)[]} children
+ * @param {{className?: string, colour?: string}} [options]
+ */
+export function element(tag, children, { className, colour } = {}) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  if (className) made.className = className;
+  if (colour) made.style.setProperty("--colour", colour);
+  return made;
+}
+
+/**
+ * @param {HTMLSelectElement} select
+ * @param {string[]} labels
+ */
+export function setOptions(select, labels) {
+  select.replaceChildren(...labels.map((label) => new Option(label, label)));
+}
+
+/** @typedef {{steps: {colour: string, label: string}[], unit: string}} Legend */
+
+/** @param {Legend} legend */
+export function legendElement({ steps, unit }) {
+  const items = steps.map(({ colour, label }) => element("li", [label], { colour }));
+  return element("div", [element("ol", items), element("span", [unit])], { className: "legend" });
+}
+
+/**
+ * A time such as 1:05.3, or 1:02:05 from an hour on.
+ * @param {number} seconds
+ */
+export function clockText(seconds) {
+  const tenths = Math.round(seconds * 10);
+  const two = (/** @type {number} */ value) => String(Math.floor(value) % 60).padStart(2, "0");
+  return tenths < 36000
+    ? `${Math.floor(tenths / 600)}:${two(tenths / 10)}.${tenths % 10}`
+    : `${Math.floor(tenths / 36000)}:${two(tenths / 600)}:${two(tenths / 10)}`;
+}

@@ -1,0 +1,174 @@
+// The replay's controls and its clock.
+
+import { Camera } from "throng/camera.js";
+import { colourings, theme } from "throng/colours.js";
+import { clockText, find, legendElement, setOptions } from "throng/dom.js";
+import { describe, personAt } from "throng/inspector.js";
+import { Scene } from "throng/scene.js";
+
+/** @import { Legend } from "throng/dom.js" */
+/** @import { View } from "throng/scene.js" */
+/** @import { Tracks } from "throng/tracks.js" */
+
+/** @typedef {{name: string, path: string, at: number[]}} Mark */
+/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[]}} Plan */
+/** @typedef {{title: string, map: number, size: number[], src: string, legend: Legend, image?: HTMLImageElement}} Underlay */
+
+/**
+ * @typedef {object} Run
+ * @property {number} duration
+ * @property {number} interval
+ * @property {Plan[]} plans
+ * @property {{name: string, colour: string | null}[]} types
+ * @property {string[]} goals
+ * @property {Underlay[]} layers
+ * @property {number[][]} stuck Map, x and y.
+ */
+
+/** The first speed offered plays the whole run within this many seconds. */
+const FIRST_VIEWING = 90;
+
+export class Player {
+  /**
+   * @param {Run} run
+   * @param {Tracks} tracks
+   */
+  constructor(run, tracks) {
+    this.run = run;
+    this.tracks = tracks;
+    this.root = find("#player", HTMLElement);
+    this.root.hidden = false;
+    this.playButton = find("#play", HTMLButtonElement);
+    this.scrub = find("#scrub", HTMLInputElement);
+    this.speed = find("#speed", HTMLSelectElement);
+    this.colourings = colourings(run, tracks);
+    /** @type {View} */
+    this.view = { time: 0, map: 0, colouring: this.colourings[0], underlay: undefined, trails: false, selected: undefined };
+    /** When the last frame was drawn, while it plays. @type {number | undefined} */
+    this.playedAt = undefined;
+    this.pending = false;
+    this.camera = new Camera(find("#canvas", HTMLCanvasElement), {
+      change: () => this.redraw(),
+      click: (x, y) => this.update({ selected: personAt(tracks, this.view, { x, y, reach: 12 / this.camera.scale }) }),
+    });
+    this.scene = new Scene(this.camera, run, tracks);
+    this.bindTransport();
+    this.bindOptions();
+    new ResizeObserver(() => this.redraw()).observe(this.camera.canvas);
+    this.draw();
+  }
+
+  bindTransport() {
+    const { camera, scrub, speed, run } = this;
+    scrub.max = String(run.duration);
+    scrub.addEventListener("input", () => this.seek(scrub.valueAsNumber));
+    const speeds = [...speed.options].map((option) => Number(option.value));
+    speed.value = String(speeds.find((factor) => factor >= 1 && run.duration / factor <= FIRST_VIEWING) ?? speeds.at(-1));
+    this.playButton.addEventListener("click", () => this.toggle());
+    find("#zoom-in", HTMLElement).addEventListener("click", () => camera.zoomBy(1.6));
+    find("#zoom-out", HTMLElement).addEventListener("click", () => camera.zoomBy(1 / 1.6));
+    find("#zoom-fit", HTMLElement).addEventListener("click", () => camera.fit());
+
+    /** @type {Record<string, () => void>} */
+    const keys = {
+      " ": () => this.toggle(),
+      ArrowLeft: () => this.seek(this.view.time - run.interval),
+      ArrowRight: () => this.seek(this.view.time + run.interval),
+      "+": () => camera.zoomBy(1.6),
+      "-": () => camera.zoomBy(1 / 1.6),
+      Escape: () => this.update({ selected: undefined }),
+    };
+    camera.canvas.addEventListener("keydown", (event) => {
+      if (!keys[event.key] || event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      keys[event.key]();
+    });
+  }
+
+  bindOptions() {
+    const { run } = this;
+    const [colour, layer, map] = ["#colour", "#layer", "#map"].map((id) => find(id, HTMLSelectElement));
+    const layersHere = () => run.layers.filter((each) => each.map === this.view.map);
+    const showColouring = () => {
+      this.update({ colouring: this.colourings[colour.selectedIndex] });
+      find("#colour-key", HTMLElement).replaceChildren(this.view.colouring.key());
+    };
+    const showLayer = () => {
+      const underlay = layersHere().at(layer.selectedIndex > 0 ? layer.selectedIndex - 1 : Infinity);
+      if (underlay) underlay.image ??= Object.assign(new Image(), { onload: () => this.redraw(), src: underlay.src });
+      this.update({ underlay });
+      find("#layer-key", HTMLElement).replaceChildren(...(underlay ? [legendElement(underlay.legend)] : []));
+    };
+    const showMap = () => {
+      this.update({ map: map.selectedIndex });
+      const { size } = run.plans[this.view.map];
+      this.camera.canvas.style.setProperty("--shape", String(size[0] / size[1]));
+      this.camera.fit(size);
+      setOptions(layer, ["Floor only", ...layersHere().map(({ title }) => title)]);
+      showLayer();
+    };
+    setOptions(colour, this.colourings.map(({ name }) => name));
+    setOptions(map, run.plans.map(({ name }) => name));
+    colour.value = run.types.length > 1 ? "type" : run.goals.length > 1 ? "goal" : "speed";
+    find("#map-choice", HTMLElement).hidden = run.plans.length < 2;
+    colour.addEventListener("change", showColouring);
+    layer.addEventListener("change", showLayer);
+    map.addEventListener("change", showMap);
+    const trails = find("#trails", HTMLInputElement);
+    trails.addEventListener("change", () => this.update({ trails: trails.checked }));
+    showColouring();
+    showMap();
+  }
+
+  /** @param {Partial<View>} change */
+  update(change) {
+    Object.assign(this.view, change);
+    this.redraw();
+  }
+
+  /** @param {number} time */
+  seek(time) {
+    this.update({ time: Math.max(0, Math.min(this.run.duration, time)) });
+  }
+
+  toggle() {
+    const starts = this.playedAt === undefined;
+    this.playedAt = starts ? performance.now() : undefined;
+    this.playButton.classList.toggle("playing", starts);
+    this.playButton.ariaLabel = starts ? "Pause" : "Play";
+    this.seek(starts && this.view.time >= this.run.duration ? 0 : this.view.time);
+  }
+
+  /** Takes up the page's colours again, and draws at once: printing does not wait for a frame. */
+  restyle() {
+    this.scene.colours = theme();
+    this.draw();
+  }
+
+  redraw() {
+    if (this.pending) return;
+    this.pending = true;
+    requestAnimationFrame(() => {
+      this.pending = false;
+      if (this.playedAt !== undefined) {
+        const now = performance.now();
+        // A tab that was in the background goes on from where it was.
+        this.seek(this.view.time + Math.min(0.25, (now - this.playedAt) / 1000) * Number(this.speed.value));
+        this.playedAt = now;
+        if (this.view.time >= this.run.duration) this.toggle();
+      }
+      this.draw();
+    });
+  }
+
+  draw() {
+    const { run, view } = this;
+    const present = this.scene.draw(view);
+    this.scrub.valueAsNumber = view.time;
+    const clock = `${clockText(view.time)} of ${clockText(run.duration)} · ${present.toLocaleString("en")} shown`;
+    find("#clock", HTMLElement).textContent = clock;
+    const inspector = find("#inspector", HTMLElement);
+    inspector.hidden = !view.selected;
+    if (view.selected) inspector.replaceChildren(...describe(run, this.tracks, view.selected, view.time));
+  }
+}

@@ -1,0 +1,210 @@
+// Draws one moment of a run.
+
+import { theme } from "throng/colours.js";
+
+/** @import { Camera } from "throng/camera.js" */
+/** @import { Colouring } from "throng/colours.js" */
+/** @import { Run, Underlay } from "throng/player.js" */
+/** @import { Person, Pose, Tracks } from "throng/tracks.js" */
+
+const TRAIL_SECONDS = 12;
+/** Corners of all trails together. */
+const TRAIL_CORNERS = 60000;
+/** Pixels: a person is never drawn smaller, and up to the second size is drawn as a square, which is quicker. */
+const LEAST_RADIUS = 1.3;
+const SQUARE_RADIUS = 2;
+
+/**
+ * @typedef {object} View
+ * @property {number} time
+ * @property {number} map
+ * @property {Colouring} colouring
+ * @property {Underlay | undefined} underlay
+ * @property {boolean} trails
+ * @property {Person | undefined} selected
+ */
+
+export class Scene {
+  /**
+   * @param {Camera} camera
+   * @param {Run} run
+   * @param {Tracks} tracks
+   */
+  constructor(camera, run, tracks) {
+    this.camera = camera;
+    this.run = run;
+    this.tracks = tracks;
+    this.pen = /** @type {CanvasRenderingContext2D} */ (camera.canvas.getContext("2d"));
+    this.colours = theme();
+    this.plans = run.plans.map(({ floor, goals, measures }) => {
+      const shapes = (/** @type {typeof goals} */ marks) => marks.map((mark) => ({ ...mark, shape: new Path2D(mark.path) }));
+      return { floor: new Path2D(floor), goals: shapes(goals), measures: shapes(measures) };
+    });
+    /** @type {Pose} */
+    this.pose = { x: 0, y: 0, speed: 0, angle: 0 };
+    /** Pixels to a metre in the picture being drawn. */
+    this.scale = 1;
+  }
+
+  /**
+   * @param {View} view
+   * @returns {number} How many people are on the map.
+   */
+  draw(view) {
+    const { camera, pen } = this;
+    const { canvas } = camera;
+    const ratio = window.devicePixelRatio;
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((pixels) => Math.round(pixels * ratio));
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    this.scale = camera.scale;
+    pen.resetTransform();
+    pen.clearRect(0, 0, width, height);
+    pen.lineJoin = "round";
+
+    const [left, top] = camera.toScreen(0, 0);
+    pen.setTransform(this.scale * ratio, 0, 0, -this.scale * ratio, left * ratio, top * ratio);
+    this.drawPlan(view);
+    const present = this.drawPeople(view);
+    this.drawHighlights(view);
+
+    pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+    this.drawLabels(view);
+    return present;
+  }
+
+  /**
+   * @param {Path2D} path
+   * @param {string} colour
+   * @param {{pixels?: number, opacity?: number, dashed?: boolean}} [style]
+   */
+  stroke(path, colour, { pixels = 1, opacity = 1, dashed = false } = {}) {
+    const { pen, scale } = this;
+    Object.assign(pen, { strokeStyle: colour, lineWidth: pixels / scale, globalAlpha: opacity });
+    pen.setLineDash(dashed ? [5 / scale, 4 / scale] : []);
+    pen.stroke(path);
+    pen.globalAlpha = 1;
+  }
+
+  /**
+   * @param {Path2D} path
+   * @param {string} colour
+   */
+  fill(path, colour, opacity = 1) {
+    Object.assign(this.pen, { fillStyle: colour, globalAlpha: opacity });
+    this.pen.fill(path);
+    this.pen.globalAlpha = 1;
+  }
+
+  /** @param {View} view */
+  drawPlan({ map, underlay }) {
+    const { pen, colours } = this;
+    const { floor, goals, measures } = this.plans[map];
+    this.fill(floor, colours.floor);
+    if (underlay?.image?.complete) {
+      pen.save();
+      pen.clip(floor);
+      pen.scale(1, -1);
+      pen.globalAlpha = 0.7;
+      pen.drawImage(underlay.image, 0, -underlay.size[1], underlay.size[0], underlay.size[1]);
+      pen.restore();
+    }
+    for (const { shape } of goals) {
+      this.fill(shape, colours.good, 0.2);
+      this.stroke(shape, colours.good, { opacity: 0.7 });
+    }
+    for (const { shape } of measures) this.stroke(shape, colours.soft, { dashed: true });
+    this.stroke(floor, colours.wall, { pixels: 1.25 });
+  }
+
+  /** @param {View} view */
+  drawPeople({ time, map, colouring, trails }) {
+    const { tracks, pose, scale, camera, pen } = this;
+    const [left, top] = camera.toMap(-20, -20);
+    const [right, bottom] = camera.toMap(camera.canvas.clientWidth + 20, camera.canvas.clientHeight + 20);
+    /** For each colour: x, y, radius and angle in turn. */
+    const dots = colouring.palette.map(() => /** @type {number[]} */ ([]));
+    /** @type {[Person, number][]} */
+    const trailed = [];
+    let present = 0;
+    for (const person of tracks.people) {
+      if (person.map !== map || !tracks.locate(person, time, pose)) continue;
+      present++;
+      if (pose.x < left || pose.x > right || pose.y < bottom || pose.y > top) continue;
+      const colour = colouring.pick(person, pose, time);
+      dots[colour].push(pose.x, pose.y, Math.max(person.radius, LEAST_RADIUS / scale), pose.angle);
+      if (trails) trailed.push([person, colour]);
+    }
+
+    const paths = colouring.palette.map(() => new Path2D());
+    const corners = Math.max(2, Math.min(40, TRAIL_CORNERS / trailed.length));
+    for (const [person, colour] of trailed) tracks.trace(paths[colour], person, [time - TRAIL_SECONDS, time], corners);
+    paths.forEach((path, colour) => this.stroke(path, colouring.palette[colour], { opacity: 0.4 }));
+
+    const noses = new Path2D();
+    dots.forEach((values, colour) => {
+      pen.fillStyle = colouring.palette[colour];
+      for (let i = 0; i < values.length; i += 4) {
+        const x = values[i], y = values[i + 1], radius = values[i + 2];
+        if (radius * scale <= SQUARE_RADIUS && present > 3000) {
+          pen.fillRect(x - 0.9 * radius, y - 0.9 * radius, 1.8 * radius, 1.8 * radius);
+          continue;
+        }
+        pen.beginPath();
+        pen.arc(x, y, radius, 0, 2 * Math.PI);
+        pen.fill();
+        if (radius * scale > 5) {
+          noses.moveTo(x, y);
+          noses.lineTo(x + radius * Math.cos(values[i + 3]), y + radius * Math.sin(values[i + 3]));
+        }
+      }
+    });
+    this.stroke(noses, this.colours.floor, { pixels: 1.5 });
+    return present;
+  }
+
+  /** @param {View} view */
+  drawHighlights({ time, map, selected }) {
+    const { colours, pose, tracks, scale } = this;
+    const ring = (/** @type {Path2D} */ path, /** @type {number[]} */ [x, y, metres]) => {
+      const radius = metres + 4 / scale;
+      path.moveTo(x + radius, y);
+      path.arc(x, y, radius, 0, 2 * Math.PI);
+    };
+    const stuck = new Path2D();
+    for (const [on, x, y] of this.run.stuck) if (on === map) ring(stuck, [x, y, 0.3]);
+    this.stroke(stuck, colours.bad, { pixels: 2 });
+
+    if (selected?.map !== map) return;
+    const [past, future] = [new Path2D(), new Path2D()];
+    tracks.trace(past, selected, [0, time], 5000);
+    tracks.trace(future, selected, [time, this.run.duration], 5000);
+    if (tracks.locate(selected, time, pose)) ring(past, [pose.x, pose.y, selected.radius]);
+    this.stroke(future, colours.ink, { opacity: 0.5, dashed: true });
+    this.stroke(past, colours.ink, { pixels: 1.75 });
+  }
+
+  /** @param {View} view */
+  drawLabels({ map }) {
+    const { pen, camera, colours, scale } = this;
+    const { clientWidth, clientHeight } = camera.canvas;
+    const write = (/** @type {string} */ text, /** @type {number[]} */ [x, y], /** @type {string} */ colour) => {
+      const half = pen.measureText(text).width / 2 + 4;
+      if (x < 0 || x > clientWidth) return;
+      const inside = Math.max(half, Math.min(clientWidth - half, x));
+      Object.assign(pen, { fillStyle: colour, strokeStyle: colours.floor, lineWidth: 3 });
+      pen.strokeText(text, inside, y);
+      pen.fillText(text, inside, y);
+    };
+    Object.assign(pen, { font: `600 12px ${getComputedStyle(document.body).fontFamily}`, textAlign: "center", textBaseline: "middle" });
+    pen.setLineDash([]);
+    for (const { name, at } of this.plans[map].measures) write(name, camera.toScreen(at[0], at[1]), colours.soft);
+    for (const { name, at } of this.plans[map].goals) write(name, camera.toScreen(at[0], at[1]), colours.good);
+
+    const power = 10 ** Math.floor(Math.log10(110 / scale));
+    const metres = power * ([5, 2].find((factor) => factor * power * scale <= 110) ?? 1);
+    const bar = new Path2D(`M12 ${clientHeight - 12}v5h${metres * scale}v-5`);
+    Object.assign(pen, { strokeStyle: colours.ink, fillStyle: colours.ink, lineWidth: 1.5, textAlign: "left" });
+    pen.stroke(bar);
+    pen.fillText(`${Number(metres.toPrecision(1))} m`, 18 + metres * scale, clientHeight - 9);
+  }
+}

@@ -1,0 +1,123 @@
+// Everyone's positions over time. The packed form is described in crates/report/src/replay.rs.
+
+/** What a mark changes about a person. */
+export const GOAL = 0;
+
+/**
+ * @typedef {object} Person
+ * @property {number} id
+ * @property {number} type
+ * @property {number} map
+ * @property {number} radius In metres.
+ * @property {number} first The first frame that holds them.
+ * @property {number} count The number of frames that do.
+ * @property {number} offset Where their samples start.
+ * @property {number[]} marks Frame, subject and value, in turn.
+ */
+
+/** @typedef {{x: number, y: number, speed: number, angle: number}} Pose */
+
+export class Tracks {
+  /**
+   * @param {string} base64
+   * @param {number} interval Seconds between frames.
+   */
+  static async unpack(base64, interval) {
+    const text = atob(base64);
+    const packed = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
+    const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
+    return new Tracks(new Uint8Array(await new Response(stream).arrayBuffer()), interval);
+  }
+
+  /**
+   * @param {Uint8Array} bytes
+   * @param {number} interval
+   */
+  constructor(bytes, interval) {
+    let at = 0;
+    const next = () => {
+      let value = 0;
+      for (let scale = 1; ; scale *= 128) {
+        const byte = bytes[at++];
+        value += (byte & 127) * scale;
+        if (!(byte >= 128)) return value;
+      }
+    };
+    const [people, samples] = [next(), next()];
+    this.interval = interval;
+    this.x = new Float32Array(samples);
+    this.y = new Float32Array(samples);
+    this.facing = new Uint8Array(samples);
+    /** @type {Person[]} */
+    this.people = [];
+    for (let offset = 0; this.people.length < people; ) {
+      const [id, type, map, radius, first, count, markCount] = Array.from({ length: 7 }, next);
+      const marks = Array.from({ length: 3 * markCount }, next);
+      this.people.push({ id, type, map, radius: radius / 100, first, count, offset, marks });
+      for (const array of [this.x, this.y, this.facing]) {
+        const scale = array === this.facing ? 1 : 0.01;
+        for (let i = 0, value = 0; i < count; i++) {
+          const zigzag = next();
+          value += (zigzag >>> 1) ^ -(zigzag & 1);
+          array[offset + i] = value * scale;
+        }
+      }
+      offset += count;
+    }
+  }
+
+  /**
+   * Fills `pose` for a moment between frames, and says whether the person is there then.
+   * @param {Person} person
+   * @param {number} time
+   * @param {Pose} pose
+   */
+  locate(person, time, pose) {
+    const along = time / this.interval - person.first + 1e-6;
+    if (along < 0 || along > person.count - 1 + 1e-3) return false;
+    const from = person.offset + Math.max(0, Math.min(Math.floor(along), person.count - 2));
+    const to = Math.min(from + 1, person.offset + person.count - 1);
+    const share = Math.min(1, along - (from - person.offset));
+    const dx = this.x[to] - this.x[from];
+    const dy = this.y[to] - this.y[from];
+    pose.x = this.x[from] + dx * share;
+    pose.y = this.y[from] + dy * share;
+    pose.speed = Math.sqrt(dx * dx + dy * dy) / this.interval;
+    pose.angle = (this.facing[share < 0.5 ? from : to] * Math.PI) / 128;
+    return true;
+  }
+
+  /**
+   * The value of the last mark on a subject up to this time, or 0.
+   * @param {Person} person
+   * @param {number} subject
+   * @param {number} time
+   */
+  markAt({ marks }, subject, time) {
+    const frame = time / this.interval + 1e-6;
+    let value = 0;
+    for (let i = 0; i < marks.length && marks[i] <= frame; i += 3) {
+      if (marks[i + 1] === subject) value = marks[i + 2];
+    }
+    return value;
+  }
+
+  /**
+   * Adds the way that a person went between two times to a path, in at most about `corners` pieces.
+   * @param {Path2D} path
+   * @param {Person} person
+   * @param {[number, number]} times
+   * @param {number} corners
+   */
+  trace(path, person, [since, until], corners) {
+    const from = Math.max(0, Math.ceil(since / this.interval) - person.first);
+    const to = Math.min(person.count - 1, Math.floor(until / this.interval + 1e-6) - person.first);
+    if (from > to) return;
+    const stride = Math.max(1, Math.ceil((until - since) / this.interval / corners));
+    const at = person.offset;
+    path.moveTo(this.x[at + from], this.y[at + from]);
+    for (let i = from - (from % stride) + stride; i < to; i += stride) path.lineTo(this.x[at + i], this.y[at + i]);
+    path.lineTo(this.x[at + to], this.y[at + to]);
+  }
+}

@@ -1,0 +1,18 @@
+//! The templates, styles and scripts of Throng's pages, embedded in the program.
+
+macro_rules! embed {
+    ($($folder:literal: [$($name:literal),* $(,)?]),* $(,)?) => {
+        &[$($(($name, include_str!(concat!("../", $folder, "/", $name)))),*),*]
+    };
+}
+
+/// minijinja templates by name.
+pub const TEMPLATES: &[(&str, &str)] = embed! {
+    "pages": ["report.html", "answer.html", "figures.html", "player.html", "provenance.html"],
+    "styles": ["page.css", "figures.css", "player.css"],
+};
+
+/// JavaScript modules by name. They import each other as `throng/NAME`.
+pub const SCRIPTS: &[(&str, &str)] = embed! {
+    "scripts": ["report.js", "player.js", "tracks.js", "camera.js", "scene.js", "colours.js", "inspector.js", "dom.js"],
+};
