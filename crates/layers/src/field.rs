@@ -124,6 +124,15 @@ impl Field {
         Heading(self.heading[self.index_for(terrain, p)])
     }
 
+    /// The way to walk from `p` when a wall is close. A cell's direction holds at its centre, and from its edge may
+    /// lead into the jamb of a narrow door; this one also leads back to the line through the centre.
+    pub fn careful_direction(&self, terrain: &Terrain, p: Vec2) -> Option<Vec2> {
+        let index = self.index_for(terrain, p);
+        let direction = Heading(self.heading[index]).direction()?;
+        let aside = direction.cross(terrain.grid.centre(terrain.grid.cell_of(index)) - p);
+        Some((direction * 0.4 + direction.left() * aside).unit_or(direction))
+    }
+
     /// The walking distance from the walkable point `p` in metres, if the goal can be reached.
     pub fn distance_at(&self, terrain: &Terrain, p: Vec2) -> Option<f32> {
         let grid = &terrain.grid;

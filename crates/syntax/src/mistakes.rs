@@ -28,9 +28,9 @@ pub(crate) fn explain(file: FileId, text: &str, start: usize, error: &Error<Rule
         "`,` or `)`"
     } else if wants(Rule::close_square) {
         "`,` or `]`"
-    } else if wants(Rule::end_of_item) && wants(Rule::equals) {
+    } else if wants(Rule::EOI) && wants(Rule::equals) {
         if before.contains(char::is_whitespace) { "`{` or `=`" } else { "`:`, a name or `{`" }
-    } else if wants(Rule::end_of_item) {
+    } else if wants(Rule::EOI) {
         "a comma or a new line"
     } else if wants(Rule::block) {
         "`{`"

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 use throng_bundle::{Bundle, LoadError, SourceSet};
-use throng_compiler::{Compilation, Disk, Override, compile};
+use throng_compiler::{Compilation, Disk, Files, Override, compile};
 use throng_syntax::{Diagnostic, Sources};
 
 /// Diagnostics with the texts that they point into.
@@ -35,6 +35,18 @@ pub(crate) fn rebuild(sources: &SourceSet, overrides: &[Override]) -> Loaded {
     let all: Vec<Override> =
         sources.settings.iter().cloned().map(Override::One).chain(overrides.iter().cloned()).collect();
     split(compile(sources, &sources.files[0].path, &all))
+}
+
+/// Compiles a main script that is not on disk.
+pub(crate) fn from_text(script: &str) -> Loaded {
+    const NAME: &str = "scenario.throng";
+    struct Unsaved<'a>(&'a str);
+    impl Files for Unsaved<'_> {
+        fn read(&self, path: &str) -> std::io::Result<Vec<u8>> {
+            if path == NAME { Ok(self.0.into()) } else { Disk(Default::default()).read(path) }
+        }
+    }
+    split(compile(&Unsaved(script), NAME, &[]))
 }
 
 pub(crate) fn load(path: &Path, overrides: &[Override]) -> Loaded {

@@ -4,7 +4,7 @@ use crate::load::{self, Loaded};
 use crate::{Error, Simulation};
 use std::path::Path;
 use std::sync::Arc;
-use throng_bundle::{Bundle, Setting, SourceFile, SourceSet};
+use throng_bundle::{Bundle, Setting};
 use throng_compiler::Override;
 
 /// A compiled scenario. Clones share its layers, and any number of simulations can run from it.
@@ -19,10 +19,9 @@ impl Scenario {
         Scenario::new(load::load(path.as_ref(), &[]))
     }
 
-    /// Compiles a script that names no files.
+    /// Compiles a script given as text. The files that it names are relative to the current folder.
     pub fn from_source(source: &str) -> Result<Scenario, Error> {
-        let file = SourceFile { path: "scenario.throng".to_owned(), bytes: source.into() };
-        Scenario::new(load::rebuild(&SourceSet { files: vec![file], settings: Vec::new() }, &[]))
+        Scenario::new(load::from_text(source))
     }
 
     /// The same scenario with other values for some `param`s, written as in a script: `[("door", "1.5 m")]`.

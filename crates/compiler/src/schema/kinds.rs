@@ -98,7 +98,7 @@ pub(crate) const KINDS: &[Kind] = &[
             Key::required(
                 "area",
                 Type::Region,
-                "A person arrives on stepping into it, or on touching it if a wall allows no more.",
+                "A person arrives on stepping into it, or on touching it if it is smaller than a body or a wall allows no more.",
             ),
             MAP,
         ],

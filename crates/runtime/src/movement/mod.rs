@@ -86,7 +86,7 @@ fn advance_chunk<S: Simd>(simd: S, scene: &Scene, first: usize, bodies: &mut [Bo
     }
 }
 
-/// Its centre is in the goal or has stepped over it, or it touches the goal and a wall allows no more.
+/// Its centre is in the goal or has stepped over it, or it touches a goal that is tiny or that a wall keeps it from.
 fn has_arrived(bundle: &Bundle, terrain: &Terrain, route: u32, body: &Body) -> bool {
     let area = &bundle.scenario.goals[bundle.scenario.routes[route as usize].goal as usize].area;
     let (p, reach) = (body.position, body.radius + TOUCH);
@@ -97,6 +97,12 @@ fn has_arrived(bundle: &Bundle, terrain: &Terrain, route: u32, body: &Body) -> b
         return true;
     }
     let barriers = &bundle.fields[route as usize].barriers;
+    // Two who make for a speck would circle it for ever.
+    if area.bounds().size().length() < 2.0 * body.radius
+        && Field::nearest_point(terrain, barriers, area, p, body.radius).is_some()
+    {
+        return true;
+    }
     terrain.clear_for(p) < reach
         && Field::nearest_point(terrain, barriers, area, p, reach).is_some_and(|q| {
             let toward = (q - p).unit_or(Vec2::ZERO);

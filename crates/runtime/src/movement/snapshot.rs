@@ -75,7 +75,9 @@ fn wish(bundle: &Bundle, terrain: &Terrain, body: &Body) -> (Vec2, bool) {
                 // Out of sight of the goal by a hair, or already in it: keep going.
                 heading.reaches_goal().then(|| nearest().map_or(body.facing, |q| (q - p).unit_or(body.facing)))
             };
-            (heading.direction().or_else(straight).unwrap_or(Vec2::ZERO), heading.is_near_goal())
+            let careful = terrain.grid.cell() > body.radius && terrain.clear_for(p) < body.radius;
+            let direction = if careful { field.careful_direction(terrain, p) } else { heading.direction() };
+            (direction.or_else(straight).unwrap_or(Vec2::ZERO), heading.is_near_goal())
         }
         _ => (Vec2::ZERO, false),
     }

@@ -15,42 +15,55 @@ use crate::random::mix;
 use fearless_simd::{Simd, f32x8, prelude::*};
 use throng_layers::Vec2;
 
-pub(super) const SHOVE_SPEED: f32 = 0.6;
-/// Neighbours are looked for within a cell's height of a point this far ahead, in metres.
-const LOOK_AHEAD: f32 = 0.5;
-const FAR: f32 = 1e3;
+// One set of parameters serves every scenario; docs/validation.md says how it was found. Units are SI.
 
-macro_rules! tune { ($($n:ident = $v:expr),*) => {
-    #[allow(non_snake_case)] struct Tune { $($n: f32),* }
-    static T: std::sync::LazyLock<Tune> = std::sync::LazyLock::new(|| Tune { $($n: std::env::var(concat!("T_", stringify!($n))).map_or($v, |s| s.parse().unwrap())),* });
-}}
-tune!(
-    TIME_GAP = 0.7,
-    SHORT_GAP = 0.3,
-    LANE = 1.0,
-    GLANCE = 0.1,
-    REPEL = 1.0,
-    REPEL_RANGE = 0.4,
-    REAR = 0.3,
-    DODGE = 1.5,
-    OVERTAKE = 0.5,
-    HORIZON = 1.5,
-    BERTH = 1.4,
-    KEEP_RIGHT = 0.1,
-    WALL = 0.5,
-    WALL_RANGE = 0.15,
-    SWAY = 0.2,
-    TURN_TIME = 0.3,
-    MAX_VEER = 2.0,
-    SQUEEZE = 0.75,
-    SQUEEZE_TIME = 2.0,
-    RELAX_TIME = 3.0,
-    HELD = 0.25,
-    YIELD = 4.0,
-    RESIST = 1.5,
-    OPPOSED = -0.3,
-    CLOSE = 0.0
-);
+/// The time gap kept to a leader, and to anyone else.
+const TIME_GAP: f32 = 0.74;
+const SHORT_GAP: f32 = 0.55;
+/// A neighbour is in the way within so many contact distances to either side of the direction taken.
+const LANE: f32 = 1.25;
+/// At the edge of that lane, the gap counts as so many times longer again.
+const SLIP: f32 = 4.0;
+/// The speed that a follower can never take from the one in front.
+const CREEP: f32 = 0.05;
+
+/// The veer away from a body that touches one's side, and the gap at which that fades.
+const REPEL: f32 = 4.0;
+const REPEL_RANGE: f32 = 0.65;
+/// The weight of someone behind, against 1 for someone in front.
+const REAR: f32 = 0.6;
+/// The veer round someone who stands or comes the other way, and round a slower leader.
+const DODGE: f32 = 3.0;
+const OVERTAKE: f32 = 0.7;
+/// How long before a meeting the dodge begins, and the berth that it seeks in contact distances.
+const HORIZON: f32 = 3.2;
+const BERTH: f32 = 1.8;
+/// Someone oncoming is passed on the right unless they are this far to the right already.
+const KEEP_RIGHT: f32 = 0.18;
+/// Two wishes are opposed when their cosine is below this.
+const OPPOSED: f32 = -0.3;
+/// The random veer of one who makes no headway.
+const SWAY: f32 = 0.2;
+const MAX_VEER: f32 = 2.3;
+/// The lag of the veer behind its aim.
+const TURN_TIME: f32 = 0.3;
+
+/// One who is confronted squeezes while making less than this share of their speed.
+const HELD: f32 = 0.25;
+/// The time to turn fully sideways, and back when walking freely.
+const SQUEEZE_TIME: f32 = 3.0;
+/// The share of the contact distance that this saves, and the speed that it then assures.
+const SQUEEZE: f32 = 0.6;
+const PRESS: f32 = 0.5;
+
+/// The rates at which an overlap is undone: by most, and by a leader toward a follower.
+const YIELD: f32 = 5.0;
+const RESIST: f32 = 2.0;
+/// The fastest that anyone is shoved.
+pub(super) const SHOVE_SPEED: f32 = 0.6;
+
+/// Neighbours are looked for within a cell's height of a point this far ahead.
+const LOOK_AHEAD: f32 = 0.5;
 
 /// Eight neighbours as the speed rule needs them, kept from the pass that finds the direction.
 pub(super) struct Blockers {
@@ -60,7 +73,7 @@ pub(super) struct Blockers {
     contact: [f32; LANES],
     /// The space between the two bodies.
     gap: [f32; LANES],
-    /// One over the time gap that is kept to them; negative for a leader.
+    /// One over the time gap that is kept to them.
     haste: [f32; LANES],
 }
 
@@ -70,6 +83,8 @@ struct Urge {
     veer: f32,
     /// The velocity with which overlapping bodies part.
     shove: Vec2,
+    /// Someone who is not going this way stands right in front.
+    confronted: bool,
 }
 
 #[inline(always)]
@@ -81,45 +96,34 @@ pub(super) fn displacement<S: Simd>(
     walls: &NearWalls,
     blockers: &mut Vec<Blockers>,
 ) -> Vec2 {
-    let t = &*T;
     let (wish, step) = (scene.snapshot.wish(index), scene.clock.step as f32);
-    let [squeeze, veer] = body.gait;
     let urge = survey(simd, scene, index, body, walls, blockers);
+    let velocity = Vec2::new(scene.snapshot.velocity_x[index], scene.snapshot.velocity_y[index]);
+    let headway = (velocity.dot(wish) / body.speed.max(0.01)).clamp(0.0, 1.0);
 
     // The slower, the more restless: this breaks every tie that symmetry could keep up.
-    let pace =
-        Vec2::new(scene.snapshot.velocity_x[index], scene.snapshot.velocity_y[index]).length() / body.speed.max(0.01);
-    let half_seconds = (f64::from(scene.clock.steps) * scene.clock.step * 2.0) as u64;
-    let sway = mix(u64::from(body.salt), half_seconds) as i32 as f32 / i32::MAX as f32;
-    let mut aim = urge.veer + t.SWAY * sway * (1.0 - pace).max(0.0);
-
-    let wall = walls.nearest.map(|offset| (offset.unit_or(Vec2::ZERO), offset.length() - body.radius));
-    if let Some((toward, gap)) = wall {
-        let closeness = (1.0 - gap / t.WALL_RANGE).clamp(0.0, 1.0);
-        aim -= t.WALL * closeness * closeness * wish.cross(toward);
-    }
-    let veer = veer + (aim.clamp(-t.MAX_VEER, t.MAX_VEER) - veer) * step / (t.TURN_TIME + step);
-    let mut direction = (wish + wish.left() * veer).unit_or(Vec2::ZERO);
-    if let Some((toward, gap)) = wall {
-        // Walk along a wall and not into it, so that the gap is judged in the direction really taken.
-        let excess = direction.dot(toward) - gap.max(0.0) / (0.2 * body.speed).max(0.05);
-        if excess > 0.0 {
-            let along = direction - toward * excess;
-            direction = if along.dot(wish) > 0.05 { along.unit_or(wish) } else { wish };
-        }
-    }
-
-    let (behind_leader, behind_other) = free_speeds(simd, direction, blockers);
-    let speed = behind_leader.min(behind_other).clamp(0.0, body.speed);
-    let held = behind_other < t.HELD * body.speed.min(1.0) && behind_other < behind_leader;
-    let squeeze =
-        squeeze + if held { step / t.SQUEEZE_TIME } else { -step / t.RELAX_TIME * (speed / body.speed.max(0.01)) };
+    let half_seconds = (f64::from(scene.clock.steps) * scene.clock.step * 2.0) as u32;
+    let sway = mix(body.salt.into(), half_seconds.into()) as i32 as f32 / i32::MAX as f32;
+    let aim = (urge.veer + SWAY * sway * (1.0 - headway)).clamp(-MAX_VEER, MAX_VEER);
+    let [squeeze, veer] = body.gait;
+    let veer = veer + (aim - veer) * (step / (TURN_TIME + step));
+    let held = urge.confronted && headway < HELD;
+    let squeeze = squeeze + step / SQUEEZE_TIME * if held { 1.0 } else { -headway };
     body.gait = [squeeze.clamp(0.0, 1.0), veer];
+
+    let mut direction = (wish + wish.left() * veer).unit_or(Vec2::ZERO);
+    if let Some(offset) = walls.nearest {
+        // Walk along a wall and not into it, so that the gap ahead is judged in the direction really taken.
+        let (toward, gap) = (offset.unit_or(Vec2::ZERO), (offset.length() - body.radius).max(0.0));
+        let excess = direction.dot(toward) - gap / (TURN_TIME * body.speed).max(0.05);
+        let along = direction - toward * excess.max(0.0);
+        direction = if along.dot(wish) > 0.05 { along.unit_or(wish) } else { wish };
+    }
     if direction != Vec2::ZERO {
         body.facing = direction;
     }
-    let shove = urge.shove.length();
-    (direction * speed + urge.shove * (SHOVE_SPEED / shove.max(SHOVE_SPEED))) * step
+    let speed = free_speed(simd, direction, blockers).clamp(0.0, body.speed);
+    (direction * speed + urge.shove * (SHOVE_SPEED / urge.shove.length().max(SHOVE_SPEED))) * step
 }
 
 /// The first pass over the neighbours: who they are to this walker, and which way they turn it.
@@ -132,13 +136,11 @@ fn survey<S: Simd>(
     walls: &NearWalls,
     blockers: &mut Vec<Blockers>,
 ) -> Urge {
-    let t = &*T;
-    let all = |value: f32| f32x8::splat(simd, value);
-    let (zero, one) = (all(0.0), all(1.0));
+    let (zero, one) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
     let lanes = f32x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
     let (crowd, p, wish) = (scene.snapshot, body.position, scene.snapshot.wish(index));
     let ahead = wish * LOOK_AHEAD;
-    let (mut veer, mut shove_x, mut shove_y) = (zero, zero, zero);
+    let (mut veer, mut shove_x, mut shove_y, mut confronted) = (zero, zero, zero, one.simd_lt(zero));
     blockers.clear();
 
     for slice in scene.cells.around(body.map, p + ahead) {
@@ -146,13 +148,11 @@ fn survey<S: Simd>(
         while at < slice.end {
             let first = at;
             at += LANES;
-            let load = |array: &[f32]| f32x8::from_slice(simd, &array[first..first + LANES]);
-            let order = lanes + (first as isize - index as isize) as f32;
-            let (x, y) = (load(&crowd.x) - p.x, load(&crowd.y) - p.y);
+            let order = lanes + (first as i32 - index as i32) as f32;
+            let (x, y) = (load(simd, &crowd.x, first) - p.x, load(simd, &crowd.y, first) - p.y);
             let (off_x, off_y) = (x - ahead.x, y - ahead.y);
-            let mut near = (off_x * off_x + off_y * off_y).simd_lt(ROW * ROW)
-                & lanes.simd_lt((slice.end - first) as f32)
-                & order.simd_ne(0.0);
+            let in_slice = lanes.simd_lt((slice.end - first) as i32 as f32) & order.simd_ne(0.0);
+            let mut near = in_slice & (off_x * off_x + off_y * off_y).simd_lt(ROW * ROW);
             if !near.any_true() {
                 continue;
             }
@@ -162,72 +162,80 @@ fn survey<S: Simd>(
                 near &= !(beyond & (y * a.x).simd_ge(x * a.y) & (x * b.y).simd_ge(y * b.x));
             }
             // Two on the very same spot part in the order of the arrays.
-            let x = (x * x + y * y).simd_lt(1e-8).select(all(1e-3).copysign(order), x);
+            let x = (x * x + y * y).simd_lt(1e-8).select((one * 1e-3).copysign(order), x);
             let distance = (x * x + y * y).sqrt();
             let inverse = one / distance;
             let (forward, left) = (x * wish.x + y * wish.y, y * wish.x - x * wish.y);
+            let in_front = near & forward.simd_gt(0.0);
 
-            let (their_x, their_y) = (load(&crowd.wish_x), load(&crowd.wish_y));
-            let agreement = their_x * wish.x + their_y * wish.y;
-            let opposed = agreement.simd_lt(t.OPPOSED);
+            let (their_x, their_y) = (load(simd, &crowd.wish_x, first), load(simd, &crowd.wish_y, first));
+            let opposed = (their_x * wish.x + their_y * wish.y).simd_lt(OPPOSED);
             let fellow = !opposed & (their_x * their_x + their_y * their_y).simd_gt(0.5);
             // Measured along the sum of both wishes, so the two never both follow.
             let leader = fellow & (forward + x * their_x + y * their_y).simd_gt(0.0);
-            let squeeze = load(&crowd.stance).max(body.gait[0]) * t.SQUEEZE;
-            let contact = (load(&crowd.radius) + body.radius) * (one - fellow.select(squeeze * t.CLOSE, squeeze));
+            let follower = fellow & !leader;
+
+            let touch = load(simd, &crowd.radius, first) + body.radius;
+            confronted |= in_front & !fellow & left.abs().simd_lt(touch) & distance.simd_lt(touch + 0.4);
+            let squeeze = fellow.select(zero, load(simd, &crowd.stance, first).max(body.gait[0]));
+            let contact = touch * (one - squeeze * SQUEEZE);
             let gap = distance - contact;
 
-            let closeness = (one - gap * (1.0 / t.REPEL_RANGE)).max(zero).min(one);
-            let attention = (forward * inverse + 1.0) * (0.5 * (1.0 - t.REAR)) + t.REAR;
-            let repel = closeness * closeness * attention * left * inverse * t.REPEL;
+            let closeness = (one - gap * (1.0 / REPEL_RANGE)).max(zero).min(one);
+            let attention = (forward * inverse + 1.0) * (0.5 * (1.0 - REAR)) + REAR;
+            let repel = closeness * closeness * attention * left * inverse * REPEL;
 
             // Where they will be when this walker, unhindered, draws level with them.
-            let (velocity_x, velocity_y) = (load(&crowd.velocity_x), load(&crowd.velocity_y));
-            let closing = (all(body.speed) - velocity_x * wish.x - velocity_y * wish.y).max(0.01);
-            let time = (forward / closing).min(t.HORIZON);
+            let (velocity_x, velocity_y) = (load(simd, &crowd.velocity_x, first), load(simd, &crowd.velocity_y, first));
+            let closing = (one * body.speed - velocity_x * wish.x - velocity_y * wish.y).max(0.01);
+            let time = (forward / closing).min(HORIZON);
             let miss = left + (velocity_y * wish.x - velocity_x * wish.y) * time;
-            let threat = (one - miss.abs() / (contact * t.BERTH)).max(zero) * (one - time * (1.0 / t.HORIZON));
-            let weight = fellow.select(leader.select(all(t.OVERTAKE), zero), all(t.DODGE));
-            let dodge = (threat * weight).copysign(miss + opposed.select(all(t.KEEP_RIGHT), all(1e-6)));
-            veer -= near.select(repel + forward.simd_gt(0.0).select(dodge, zero), zero);
+            let threat = (one - miss.abs() / (contact * BERTH)).max(zero) * (one - time * (1.0 / HORIZON));
+            let weight = fellow.select(leader.select(one * OVERTAKE, zero), one * DODGE);
+            let dodge = (threat * weight).copysign(miss + opposed.select(one * KEEP_RIGHT, one * 1e-6));
+            veer -= (near.select(repel, zero) + in_front.select(dodge, zero)) * (one - squeeze * SQUEEZE);
 
-            let give = (fellow & !leader).select(all(t.RESIST), all(t.YIELD));
+            let give = follower.select(one * RESIST, one * YIELD);
             let shove = (near & gap.simd_lt(0.0)).select(gap * give * inverse, zero);
             shove_x += shove * x;
             shove_y += shove * y;
 
-            let haste = leader.select(all(-1.0 / t.TIME_GAP), all(1.0 / t.SHORT_GAP));
-            let gap = (fellow & !leader).select(gap.max(0.02), gap);
+            // Nobody but a leader stops a walker dead: the one in front of a crowd can always move.
+            let least = fellow.select(one * CREEP, squeeze * squeeze * PRESS) * SHORT_GAP;
             blockers.push(Blockers {
                 x: x.to_array(),
                 y: y.to_array(),
                 contact: near.select(contact, zero).to_array(),
-                gap: gap.to_array(),
-                haste: haste.to_array(),
+                gap: leader.select(gap, gap.max(least)).to_array(),
+                haste: leader.select(one * (1.0 / TIME_GAP), one * (1.0 / SHORT_GAP)).to_array(),
             });
         }
     }
-    Urge { veer: veer.reduce_sum(), shove: Vec2::new(shove_x.reduce_sum(), shove_y.reduce_sum()) }
+    Urge {
+        veer: veer.reduce_sum(),
+        shove: Vec2::new(shove_x.reduce_sum(), shove_y.reduce_sum()),
+        confronted: confronted.any_true(),
+    }
 }
 
-/// The second pass: the speeds that leaders allow in this direction, and that all others do.
+/// The second pass: the speed that the neighbours allow in this direction.
 #[inline(always)]
-fn free_speeds<S: Simd>(simd: S, direction: Vec2, blockers: &[Blockers]) -> (f32, f32) {
-    let t = &*T;
-    let far = f32x8::splat(simd, FAR);
-    let (mut leaders, mut others) = (far, far);
+fn free_speed<S: Simd>(simd: S, direction: Vec2, blockers: &[Blockers]) -> f32 {
+    let mut least = f32x8::splat(simd, f32::MAX);
     for block in blockers {
-        let [x, y, contact, gap, haste] = [&block.x, &block.y, &block.contact, &block.gap, &block.haste]
-            .map(|lanes| f32x8::load_array_ref(simd, lanes));
+        let (x, y) = (load(simd, &block.x, 0), load(simd, &block.y, 0));
         let (forward, aside) = (x * direction.x + y * direction.y, (y * direction.x - x * direction.y).abs());
-        let lane = contact * t.LANE;
-        let in_the_way = forward.simd_gt(0.0) & aside.simd_lt(lane);
+        let lane = load(simd, &block.contact, 0) * LANE;
         // One who would only be brushed counts as further off.
         let off_centre = aside / lane.max(1e-3);
-        let speed = in_the_way.select((gap + off_centre * off_centre * t.GLANCE) * haste.abs(), far);
-        let leads = haste.simd_lt(0.0);
-        leaders = leaders.min(leads.select(speed, far));
-        others = others.min(leads.select(far, speed));
+        let speed = load(simd, &block.gap, 0) * (off_centre * off_centre * SLIP + 1.0) * load(simd, &block.haste, 0);
+        least = (forward.simd_gt(0.0) & aside.simd_lt(lane)).select(least.min(speed), least);
     }
-    (leaders.reduce_min(), others.reduce_min())
+    least.reduce_min()
+}
+
+/// A function and not a closure, which would be compiled without the vector instructions.
+#[inline(always)]
+fn load<S: Simd>(simd: S, array: &[f32], first: usize) -> f32x8<S> {
+    f32x8::from_slice(simd, &array[first..first + LANES])
 }

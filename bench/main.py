@@ -1,0 +1,15 @@
+"""Prints the benchmark tables: all of them, or those named on the command line."""
+
+import sys
+
+import against_jupedsim
+
+TABLES = {"jupedsim": against_jupedsim.table}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(TABLES)
+    if not set(names) <= set(TABLES):
+        sys.exit(f"the benchmarks are: {', '.join(TABLES)}")
+    for name in names:
+        TABLES[name]()
+        print()

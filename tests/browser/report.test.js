@@ -1,0 +1,135 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { drawn, open, run, seek, spot } from "./support.js";
+
+const RED = [255, 0, 0];
+const TITLE = "</script><img src=x onerror=alert(1)> {{ 1 }} & co";
+
+// One red walker goes east at 1 m/s along y = 9, clear of a crowd that jams at a door below.
+const report = run(
+  `scenario "${TITLE}" { duration: 2 min } # </pre><script>alert(2)</script>
+   map hall { walkable: rect(100, 0, 130, 10) - rect(100, 7, 130, 7.2) - rect(110, 0, 110.3, 3) - rect(110, 4, 110.3, 7) }
+   goal east { area: rect(129, 0, 130, 10) }
+   agent solo { speed: 1, color: "#ff0000" }
+   agent many { }
+   spawn { agent: solo, at: [(102, 9)], goal: east }
+   spawn { agent: many, count: 70, area: rect(100, 0, 110, 7), goal: east }
+   spawn { agent: many, at: [(101, 1)], start: 3 min }
+   measure door { line: line((110.1, 0), (110.1, 7)) }
+   measure front { area: rect(108, 2, 110, 5) }
+   expect door.crossings == 70
+   expect door.last < 5 s`,
+);
+
+test("it leads with the answer, and the author's text stays text", async (t) => {
+  const page = await open(t, report);
+  assert.equal(await page.title(), TITLE);
+  assert.equal(await page.textContent("h1"), TITLE);
+  assert.match(await page.innerText(".source"), /<\/pre><script>alert\(2\)/);
+  assert.equal(await page.locator("main > section").first().getAttribute("id"), "answer");
+  assert.match(await page.innerText(".tiles"), /People who left\s+71 of 71\s+Stuck\s+0\s+Expectations met\s+1 of 2/);
+  const findings = await page.locator(".findings li").allInnerTexts();
+  assert.match(findings[0], new RegExp(`^Not met\\s+door.last < 5 s\\s+door.last is ${Math.floor(report.summary.measures.door.last)}`));
+  assert.match(findings[2], /^Warning\s+This spawn starts after the run has ended.\s+s.throng, line 8/);
+  assert.match(await page.innerText("#repeat"), /throng run s.throng -o out --seed 1/);
+});
+
+test("scrubbing puts a person where the closed form does, and a click tells about them", async (t) => {
+  const page = await open(t, report);
+  const start = await spot(page, RED);
+  await seek(page, 10);
+  const later = await spot(page, RED);
+  const pixelsToAMetre = ((await page.locator("#canvas").boundingBox()).height - 36) / 10;
+  assert.ok(Math.abs((later.x - start.x) / pixelsToAMetre - 10) < 0.1, `${start.x} to ${later.x}`);
+  await page.click("#canvas", { position: later });
+  await drawn(page);
+  assert.match(await page.innerText("#inspector"), /Person 1\s+Type\s+solo\s+Goal\s+east\s+Position\s+\(112.00, 9.0\d\)\s+Speed\s+1.0 m\/s/);
+  await seek(page, 28);
+  assert.equal((await spot(page, RED)).count, 0);
+});
+
+test("it plays at the chosen speed to the end, and stops there", async (t) => {
+  const page = await open(t, report);
+  await page.selectOption("#speed", "100");
+  await page.click("#play");
+  await page.waitForFunction(() => document.querySelector("#clock").textContent.startsWith("2:00.0 of 2:00.0"));
+  assert.equal(await page.getAttribute("#play", "aria-label"), "Play");
+});
+
+test("zoom, pan and fit move the view", async (t) => {
+  const page = await open(t, report);
+  await seek(page, 13);
+  const box = await page.locator("#canvas").boundingBox();
+  const whole = await spot(page, RED);
+  await page.mouse.move(box.x + whole.x, box.y + whole.y);
+  await page.mouse.wheel(0, -100);
+  const zoomed = await spot(page, RED);
+  assert.ok(zoomed.count > 1.5 * whole.count && Math.abs(zoomed.x - whole.x) < 2);
+  await page.mouse.down();
+  await page.mouse.move(box.x + whole.x + 80, box.y + whole.y + 10);
+  await page.mouse.up();
+  assert.ok(Math.abs((await spot(page, RED)).x - zoomed.x - 80) < 2);
+  await page.click("#zoom-fit");
+  assert.deepEqual(await spot(page, RED), whole);
+});
+
+test("trails, each colouring and each layer give another picture", async (t) => {
+  const page = await open(t, report);
+  await seek(page, 15);
+  const pictures = new Set();
+  const look = async () => {
+    await page.waitForTimeout(100);
+    pictures.add(await page.locator("#canvas").evaluate((canvas) => canvas.toDataURL()));
+  };
+  await look();
+  await page.check("#trails");
+  await look();
+  for (const colouring of ["goal", "speed"]) await page.selectOption("#colour", colouring).then(look);
+  const layers = await page.locator("#layer option").allTextContents();
+  assert.deepEqual(layers, ["Floor only", "Peak density", "Time in crowding", "Distance to the nearest wall", "Walking distance to east"]);
+  for (const layer of layers.slice(1)) await page.selectOption("#layer", layer).then(look);
+  assert.equal(pictures.size, 8);
+  assert.match(await page.innerText(".keys"), /m\/s[^]*m$/);
+});
+
+test("figures have legends, scale bars and labelled axes, without JavaScript too", async (t) => {
+  const page = await open(t, report, { javaScriptEnabled: false });
+  assert.deepEqual(await page.locator(".heat .legend > span").allTextContents(), ["people/m²", "s"]);
+  const [plan, bar] = await Promise.all([".plan svg", ".scale-bar i"].map((part) => page.locator(part).first().boundingBox()));
+  assert.equal(await page.locator(".scale-bar").first().innerText(), `${Math.round((30 * bar.width) / plan.width)} m`);
+  assert.deepEqual(await page.locator(".x-label").allTextContents(), Array(5).fill("Time (s)"));
+  assert.match((await page.locator(".y-label").allTextContents()).join(), /People present,.*crossed,Flow.*,Density.*,Mean speed/);
+});
+
+test("the density map reads true for a crowd on a lattice", async (t) => {
+  const points = Array.from({ length: 400 }, (_, i) => `(${(i % 20) / 2 + 0.3}, ${Math.floor(i / 20) / 2 + 0.3})`);
+  const script = `scenario { duration: 20 s }\nmap m { walkable: rect(-5, -5, 15, 15) }\nspawn { at: [${points}] }`;
+  const text = await (await open(t, run(script))).innerText("#crowding");
+  assert.ok(Math.abs(Number(/highest was (\d\.\d)/.exec(text)[1]) - 4) < 0.3, text);
+  assert.match(text, /longest was 2[01] s/);
+});
+
+test("it follows the dark scheme, switches by hand, and prints light", async (t) => {
+  const page = await open(t, report, { colorScheme: "dark" });
+  const isDark = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 60);
+  const darkFloor = async () => (await spot(page, [0x2a, 0x2e, 0x38])).count > 10000;
+  assert.deepEqual([await isDark(), await darkFloor()], [true, true]);
+  await page.click("#theme");
+  assert.deepEqual([await isDark(), await darkFloor()], [false, false]);
+  await page.click("#theme");
+  await page.emulateMedia({ media: "print" });
+  assert.deepEqual([await isDark(), await darkFloor(), await page.isVisible("#play")], [false, false, false]);
+});
+
+test("nothing overflows a phone's screen", async (t) => {
+  const page = await open(t, report, { viewport: { width: 340, height: 700 } });
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 340);
+});
+
+test("a thinned replay says so, and shows the share of people that it names", async (t) => {
+  const large = run(`scenario { duration: 2 s }\nmap m { walkable: rect(0, 0, 500, 400), cell: 1 }\nspawn { count: 200000, area: m }`);
+  assert.ok(large.read("report.html").length < 20e6);
+  const page = await open(t, large);
+  assert.match(await page.innerText("#thinned"), /one person in 2 and one frame every 0.5 s/);
+  assert.match(await page.innerText("#clock"), /100,000 shown/);
+});

@@ -1,0 +1,90 @@
+// Runs a script and opens its report in headless Chromium.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+/** @import { Page } from "playwright-core" */
+
+const throng = process.env.THRONG ?? fileURLToPath(new URL("../../target/debug/throng", import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), "throng-"));
+const browser = await chromium.launch({
+  executablePath: process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
+  args: ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"],
+});
+after(async () => {
+  await browser.close();
+  rmSync(scratch, { recursive: true });
+});
+
+/**
+ * @param {string} script
+ * @param {string[]} [options]
+ */
+export function run(script, options = []) {
+  const folder = mkdtempSync(join(scratch, "run-"));
+  writeFileSync(join(folder, "s.throng"), script);
+  const result = spawnSync(throng, ["run", "s.throng", "-o", "out", ...options], { cwd: folder, encoding: "utf8" });
+  assert.ok(result.status === 0 || result.status === 1, result.stderr);
+  const read = (/** @type {string} */ name) => readFileSync(join(folder, "out", name), "utf8");
+  return { url: pathToFileURL(join(folder, "out/report.html")).href, summary: JSON.parse(read("summary.json")), read };
+}
+
+/**
+ * Opens a report offline. The test fails on any error in the page, and on any request beyond the file itself.
+ * @param {import("node:test").TestContext} t
+ * @param {{url: string}} report
+ * @param {import("playwright-core").BrowserContextOptions} [options]
+ */
+export async function open(t, { url }, options = {}) {
+  const page = await browser.newPage({ viewport: { width: 1200, height: 1400 }, offline: true, ...options });
+  /** @type {string[]} */
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(String(error)));
+  page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+  page.on("request", (request) => request.url() === url || request.url().startsWith("data:") || faults.push(request.url()));
+  t.after(async () => {
+    await page.close();
+    assert.deepEqual(faults, []);
+  });
+  await page.goto(url);
+  if (options.javaScriptEnabled !== false) await page.waitForSelector("#player:not([hidden])");
+  return page;
+}
+
+/** @param {Page} page */
+export function drawn(page) {
+  return page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+}
+
+/**
+ * @param {Page} page
+ * @param {number} time
+ */
+export async function seek(page, time) {
+  await page.locator("#scrub").fill(String(time));
+  await drawn(page);
+}
+
+/**
+ * The middle of the canvas's pixels of one colour, and how many there are.
+ * @param {Page} page
+ * @param {number[]} colour
+ */
+export async function spot(page, colour) {
+  await drawn(page);
+  return page.locator("#canvas").evaluate((canvas, colour) => {
+    const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const sum = { x: 0, y: 0, count: 0 };
+    for (let i = 0; i < data.length / 4; i++) {
+      if (!colour.every((value, channel) => data[4 * i + channel] === value)) continue;
+      Object.assign(sum, { x: sum.x + (i % width), y: sum.y + Math.floor(i / width), count: sum.count + 1 });
+    }
+    return { x: sum.x / sum.count, y: sum.y / sum.count, count: sum.count };
+  }, colour);
+}

@@ -1,0 +1,46 @@
+//! The examples run, and the manual is true to the compiler.
+
+use crate::files_in;
+use crate::support::{root, scenario};
+use std::fs::read_to_string;
+
+#[test]
+fn every_example_runs_and_meets_its_expectations() {
+    // The other scripts are there to be included.
+    let is_main = |path: &std::path::PathBuf| read_to_string(path).unwrap().contains("\nscenario ");
+    for path in files_in("examples", "throng").into_iter().filter(is_main) {
+        let scenario = throng::Scenario::load(&path).unwrap();
+        assert_eq!(scenario.warnings(), Vec::<String>::new());
+        let summary = scenario.start().run();
+        assert!(
+            summary.to_json().contains("\"holds\"") && summary.meets_expectations(),
+            "{path:?}: {}",
+            summary.to_json()
+        );
+    }
+}
+
+/// A block marked `throng` is a whole script, and one marked `throng more` adds to the blocks before it.
+#[test]
+fn every_script_in_the_manual_compiles() {
+    let mut count = 0;
+    for path in files_in("docs", "md").into_iter().chain([root().join("README.md")]) {
+        let mut script = String::new();
+        for block in read_to_string(&path).unwrap().split("```throng").skip(1) {
+            let (mark, rest) = block.split_once('\n').unwrap();
+            script = if mark == " more" { script } else { String::new() } + rest.split("```").next().unwrap();
+            assert_eq!(scenario(&script).warnings(), Vec::<String>::new(), "{path:?}");
+            count += 1;
+        }
+    }
+    assert!(count >= 3);
+}
+
+#[test]
+fn the_reference_is_the_schema_table() {
+    let path = root().join("docs/reference.md");
+    if std::env::var_os("THRONG_BLESS").is_some() {
+        std::fs::write(&path, throng_compiler::reference()).unwrap();
+    }
+    assert!(read_to_string(path).unwrap() == throng_compiler::reference(), "run THRONG_BLESS=1 cargo test reference");
+}

@@ -1,0 +1,50 @@
+//! End-to-end tests, through the library and the command. They need nothing outside the repository.
+
+#[path = "../oracle.rs"]
+mod oracle;
+#[path = "../support.rs"]
+mod support;
+
+mod commands;
+mod diagnostics;
+mod docs;
+mod fields;
+mod inputs;
+mod language;
+mod measures;
+mod movement;
+mod plans;
+mod spawns;
+mod storage;
+
+/// A room of 10 by 6 m with a goal along its east wall.
+const ROOM: &str = "map room { walkable: rect(0, 0, 10, 6) }\ngoal exit { area: rect(9.5, 0, 10, 6) }\n";
+
+/// The files under a folder of the repository with this extension, in order.
+fn files_in(folder: &str, extension: &str) -> Vec<std::path::PathBuf> {
+    let mut found = Vec::new();
+    let mut pending = vec![support::root().join(folder)];
+    while let Some(path) = pending.pop() {
+        match path.read_dir() {
+            Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => found.extend(path.extension().is_some_and(|own| own == extension).then_some(path)),
+        }
+    }
+    found.sort();
+    assert!(!found.is_empty());
+    found
+}
+
+impl support::Folder {
+    fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_slice(&self.read(name)).unwrap()
+    }
+}

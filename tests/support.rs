@@ -1,0 +1,106 @@
+//! What the test suites share.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use throng::{Scenario, Summary};
+
+pub(crate) fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+pub(crate) fn scenario(source: &str) -> Scenario {
+    Scenario::from_source(source).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub(crate) fn figure(summary: &Summary, path: &str) -> f64 {
+    summary.figure(path).unwrap_or_else(|| panic!("no {path} in {}", summary.to_json()))
+}
+
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / count
+}
+
+/// The flow through a passage 2.8 m long out of a room of 10 by 8 m with 100 people, over five seeds.
+pub(crate) fn bottleneck_flow(width: f64) -> f64 {
+    let scenario = Scenario::load(root().join("examples/bottleneck.throng")).unwrap();
+    let scenario = scenario.with_params(&[("width", &width.to_string())]).unwrap();
+    mean((1..=5).map(|seed| {
+        let summary = scenario.start_with_seed(seed).run();
+        assert_eq!(figure(&summary, "measures.passage.crossings"), 100.0);
+        figure(&summary, "measures.passage.flow")
+    }))
+}
+
+/// A temporary folder to run the command in.
+pub(crate) struct Folder(tempfile::TempDir);
+
+pub(crate) struct Output {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Output {
+    #[track_caller]
+    pub(crate) fn ends(self, status: i32) -> Output {
+        assert_eq!(self.status, status, "{}{}", self.out, self.err);
+        self
+    }
+
+    pub(crate) fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("not JSON: {}{}", self.out, self.err))
+    }
+}
+
+impl Folder {
+    /// With the script as `s.throng`.
+    pub(crate) fn with(script: impl AsRef<[u8]>) -> Folder {
+        let folder = Folder(tempfile::tempdir().unwrap());
+        folder.write("s.throng", script);
+        folder
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    /// `arguments` are split at spaces.
+    pub(crate) fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_throng"));
+        command.current_dir(self.0.path()).args(arguments.split(' '));
+        command
+    }
+
+    pub(crate) fn throng(&self, arguments: &str) -> Output {
+        let output = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Output { status: output.status.code().expect("not killed"), out: text(output.stdout), err: text(output.stderr) }
+    }
+
+    /// What `inspect --at` says of a point.
+    pub(crate) fn probe(&self, file: &str, [x, y]: [f64; 2]) -> serde_json::Value {
+        self.throng(&format!("inspect {file} --at {x},{y} --json")).ends(0).json()
+    }
+}
+
+/// A small seeded generator (xorshift64*), for the tests' own random plans.
+pub(crate) struct Random(u64);
+
+impl Random {
+    pub(crate) fn new(seed: u64) -> Random {
+        Random(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1)
+    }
+
+    pub(crate) fn between(&mut self, low: f64, high: f64) -> f64 {
+        self.0 ^= self.0 >> 12;
+        self.0 ^= self.0 << 25;
+        self.0 ^= self.0 >> 27;
+        low + (high - low) * (self.0.wrapping_mul(0x2545_f491_4f6c_dd1d) >> 11) as f64 / (1u64 << 53) as f64
+    }
+}
