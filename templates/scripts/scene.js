@@ -187,18 +187,22 @@ export class Scene {
   drawLabels({ map }) {
     const { pen, camera, colours, scale } = this;
     const { clientWidth, clientHeight } = camera.canvas;
+    /** @type {number[][]} */
+    const taken = [];
     const write = (/** @type {string} */ text, /** @type {number[]} */ [x, y], /** @type {string} */ colour) => {
       const half = pen.measureText(text).width / 2 + 4;
       if (x < 0 || x > clientWidth) return;
       const inside = Math.max(half, Math.min(clientWidth - half, x));
+      if (taken.some((other) => Math.abs(other[0] - inside) < other[2] + half && Math.abs(other[1] - y) < 13)) return;
+      taken.push([inside, y, half]);
       Object.assign(pen, { fillStyle: colour, strokeStyle: colours.floor, lineWidth: 3 });
       pen.strokeText(text, inside, y);
       pen.fillText(text, inside, y);
     };
     Object.assign(pen, { font: `600 12px ${getComputedStyle(document.body).fontFamily}`, textAlign: "center", textBaseline: "middle" });
     pen.setLineDash([]);
-    for (const { name, at } of this.plans[map].measures) write(name, camera.toScreen(at[0], at[1]), colours.soft);
     for (const { name, at } of this.plans[map].goals) write(name, camera.toScreen(at[0], at[1]), colours.good);
+    for (const { name, at } of this.plans[map].measures) write(name, camera.toScreen(at[0], at[1]), colours.soft);
 
     const power = 10 ** Math.floor(Math.log10(110 / scale));
     const metres = power * ([5, 2].find((factor) => factor * power * scale <= 110) ?? 1);

@@ -43,7 +43,7 @@ test("scrubbing puts a person where the closed form does, and a click tells abou
   assert.ok(Math.abs((later.x - start.x) / pixelsToAMetre - 10) < 0.1, `${start.x} to ${later.x}`);
   await page.click("#canvas", { position: later });
   await drawn(page);
-  assert.match(await page.innerText("#inspector"), /Person 1\s+Type\s+solo\s+Goal\s+east\s+Position\s+\(112.00, 9.0\d\)\s+Speed\s+1.0 m\/s/);
+  assert.match(await page.innerText("#inspector"), /Person 1\s+Type\s+solo\s+Goal\s+east\s+Position\s+\(112.00, (8.99|9.0[01])\)\s+Speed\s+1.0 m\/s/);
   await seek(page, 28);
   assert.equal((await spot(page, RED)).count, 0);
 });

@@ -12,7 +12,8 @@ import shapely
 # The title holds words that PedPy would take for a header's units. The map has a pillar and a pocket.
 SCRIPT = """
 scenario "framerate: 99 in cm" { step: STEP }
-map m { walkable: rect(-10, 0, 0, 8) + rect(0, 3.4, 3, 4.6) + rect(3, 0, 7, 8) - rect(-6, 3, -5, 4) + rect(9, 0, 10, 1) }
+map m { walkable: rect(-10, 0, 0, 8) + rect(0, 3.4, 3, 4.6) + rect(3, 0, 7, 8) -
+  rect(-6, 3, -5, 4) + rect(9, 0, 10, 1) }
 goal g { area: rect(6, 0, 7, 8) }
 spawn { count: 60, area: rect(-10, 0, 0, 8), goal: g }
 measure door { line: line((1.5, 3.4), (1.5, 4.6)) }
@@ -32,7 +33,7 @@ def run(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory
 def load(run: Path, kind: str) -> pedpy.TrajectoryData:
     if kind == "txt":
         return pedpy.load_trajectory(trajectory_file=run / "trajectories.txt")
-    return pedpy.load_trajectory_from_jupedsim_sqlite(run / "trajectories.sqlite")
+    return pedpy.load_trajectory_from_jupedsim_sqlite(trajectory_file=run / "trajectories.sqlite")
 
 
 @pytest.mark.parametrize("kind", ["txt", "sqlite"])
@@ -54,6 +55,6 @@ def test_figures_agree(run: Path, kind: str) -> None:
 
 
 def test_geometry_holds_every_position(run: Path) -> None:
-    walkable = pedpy.load_walkable_area_from_jupedsim_sqlite(run / "trajectories.sqlite")
+    walkable = pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=run / "trajectories.sqlite")
     assert walkable.area == pytest.approx(80 + 3.6 + 32 - 1)
     assert pedpy.is_trajectory_valid(traj_data=load(run, "sqlite"), walkable_area=walkable)

@@ -126,7 +126,7 @@ fn provenance(bundle: &Bundle, seed: u64, version: &str) -> Value {
         let shown = clipped(text, SOURCE_CHARACTERS / share);
         let line = |line: &str| {
             // A `#` after an odd number of quotes is inside a text.
-            let comment = line.match_indices('#').find(|(at, _)| line[..*at].matches('"').count() % 2 == 0);
+            let comment = line.match_indices('#').find(|(at, _)| line[..*at].matches('"').count().is_multiple_of(2));
             json!(line.split_at(comment.map_or(line.len(), |(at, _)| at)))
         };
         let lines: Vec<Value> = shown.lines().take(SOURCE_LINES / share).map(line).collect();

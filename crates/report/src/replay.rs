@@ -40,8 +40,8 @@ impl Kept {
     fn add(&mut self, track: &Track) {
         let ([x, y], facing) = (track.millimetres(), track.facing());
         let now = [x / 10 + x % 10 / 5, y / 10 + y % 10 / 5, (facing.y.atan2(facing.x) / TAU * 256.0).round() as i32];
-        for part in 0..3 {
-            let change = now[part].wrapping_sub(self.last[part]);
+        for (part, value) in now.into_iter().enumerate() {
+            let change = value.wrapping_sub(self.last[part]);
             let change = if part == 2 { i32::from(change as i8) } else { change };
             push(&mut self.changes[part], ((change << 1) ^ (change >> 31)) as u32);
         }

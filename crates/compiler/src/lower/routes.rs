@@ -42,7 +42,7 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
                 checker,
                 floor,
                 finest,
-                &format!("needs {} GB for its goals' fields", cells * 6 >> 30),
+                &format!("needs {} GB for its goals' fields", cells * 6 / 1_000_000_000),
             );
         }
         if jobs.is_empty() {
