@@ -26,7 +26,7 @@ pub(crate) fn bottleneck_flow(width: f64) -> f64 {
     let scenario = Scenario::load(root().join("examples/bottleneck.throng")).unwrap();
     let scenario = scenario.with_params(&[("width", &width.to_string())]).unwrap();
     mean((1..=5).map(|seed| {
-        let summary = scenario.start_with_seed(seed).run();
+        let summary = scenario.start_with_seed(seed).unwrap().run();
         assert_eq!(figure(&summary, "measures.passage.crossings"), 100.0);
         figure(&summary, "measures.passage.flow")
     }))

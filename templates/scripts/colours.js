@@ -1,7 +1,7 @@
 // The ways to colour people, and the theme's colours for the canvas.
 
-import { element, legendElement } from "throng/dom.js";
-import { GOAL } from "throng/tracks.js";
+import { legendElement } from "throng/dom.js";
+import { GOAL, STATE } from "throng/tracks.js";
 
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
 /** @import { Run } from "throng/player.js" */
@@ -30,8 +30,8 @@ const MOST_SWATCHES = 30;
 function categories(name, entries, pick) {
   let next = 0;
   const palette = entries.map(({ colour }) => colour ?? CATEGORIES[next++ % CATEGORIES.length]);
-  const swatches = () => entries.slice(0, MOST_SWATCHES).map((entry, i) => element("li", [entry.name], { colour: palette[i] }));
-  return { name, palette, pick, key: () => element("ul", swatches(), { className: "swatches" }) };
+  const steps = entries.slice(0, MOST_SWATCHES).map((entry, i) => ({ label: entry.name, colour: palette[i] }));
+  return { name, palette, pick, key: () => legendElement({ steps }) };
 }
 
 /**
@@ -41,7 +41,11 @@ function categories(name, entries, pick) {
  */
 export function colourings(run, tracks) {
   const steps = SPEEDS.map((colour, i) => ({ colour, label: String(i * SPEED_STEP) }));
-  const goals = [{ name: "none", colour: NONE }, ...run.goals.map((name) => ({ name }))];
+  /** @type {(name: string, names: string[], subject: number) => Colouring} */
+  const byMark = (name, names, subject) => {
+    const entries = [{ name: "none", colour: NONE }, ...names.map((name) => ({ name }))];
+    return categories(name, entries, (person, _, time) => tracks.markAt(person, subject, time));
+  };
   return [
     {
       name: "speed",
@@ -50,7 +54,8 @@ export function colourings(run, tracks) {
       key: () => legendElement({ steps, unit: "m/s" }),
     },
     categories("type", run.types, (person) => person.type),
-    categories("goal", goals, (person, _, time) => tracks.markAt(person, GOAL, time)),
+    byMark("goal", run.goals, GOAL),
+    ...(run.states.length > 0 ? [byMark("state", run.states, STATE)] : []),
   ];
 }
 

@@ -34,11 +34,12 @@ export function setOptions(select, labels) {
   select.replaceChildren(...labels.map((label) => new Option(label, label)));
 }
 
-/** @typedef {{steps: {colour: string, label: string}[], unit: string}} Legend */
+/** @typedef {{steps: {colour: string, label: string}[], unit?: string}} Legend Without a unit, the steps are in no order. */
 
 /** @param {Legend} legend */
 export function legendElement({ steps, unit }) {
   const items = steps.map(({ colour, label }) => element("li", [label], { colour }));
+  if (unit === undefined) return element("ul", items, { className: "swatches" });
   return element("div", [element("ol", items), element("span", [unit])], { className: "legend" });
 }
 

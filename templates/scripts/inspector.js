@@ -1,10 +1,10 @@
 // The panel that tells about one person.
 
 import { clockText, element } from "throng/dom.js";
-import { GOAL } from "throng/tracks.js";
+import { ACTION, GOAL, QUEUE, STATE, WANDERING } from "throng/tracks.js";
 
 /** @import { Run } from "throng/player.js" */
-/** @import { Person, Tracks } from "throng/tracks.js" */
+/** @import { Person, Pose, Tracks } from "throng/tracks.js" */
 
 /**
  * The person on a map who is nearest to a place, if any is within `reach` of it.
@@ -24,6 +24,17 @@ export function personAt(tracks, { time, map }, { x, y, reach }) {
 }
 
 /**
+ * The point that a person looks at, in the map's frame. A wanderer turns when the way to it is not free.
+ * @param {Run} run
+ * @param {Person} person
+ * @param {Pose} pose
+ */
+export function probedPoint(run, person, { x, y, angle }) {
+  const { lookAhead } = run.types[person.type];
+  return [x + lookAhead * Math.cos(angle), y + lookAhead * Math.sin(angle)];
+}
+
+/**
  * @param {Run} run
  * @param {Tracks} tracks
  * @param {Person} person
@@ -34,12 +45,22 @@ export function describe(run, tracks, person, time) {
   const [from, to] = [person.first, person.first + person.count - 1].map((frame) => Math.min(run.duration, frame * tracks.interval));
   const rows = [["Type", run.types[person.type].name]];
   if (tracks.locate(person, time, pose)) {
-    const [x, y] = run.plans[person.map].origin;
+    const { origin } = run.plans[person.map];
+    const place = (/** @type {number[]} */ point) => `(${point.map((value, axis) => (origin[axis] + value).toFixed(2)).join(", ")})`;
+    const mark = (/** @type {number} */ subject) => tracks.markAt(person, subject, time);
+    const state = run.states[mark(STATE) - 1];
+    const action = state && run.actions[mark(ACTION) - 1];
+    const situations = tracks.situationsAt(person, time).map((index) => run.situations[index]);
+    if (run.states.length > 0) rows.push(["State", state ?? "none"]);
+    if (action) rows.push(["Last action", action]);
+    if (run.situations.length > 0) rows.push(["Situations", situations.join(", ") || "none"]);
+    const queueing = ["", ", in line", ", at a server"][mark(QUEUE)];
     rows.push(
-      ["Goal", run.goals[tracks.markAt(person, GOAL, time) - 1] ?? "none"],
-      ["Position", `(${(x + pose.x).toFixed(2)}, ${(y + pose.y).toFixed(2)})`],
+      ["Goal", (run.goals[mark(GOAL) - 1] ?? (mark(WANDERING) ? "wandering" : "none")) + queueing],
+      ["Position", place([pose.x, pose.y])],
       ["Speed", `${pose.speed.toFixed(1)} m/s`],
       ["Heading", `${Math.round((pose.angle * 180) / Math.PI)}°`],
+      ["Probed point", place(probedPoint(run, person, pose))],
     );
   }
   rows.push(["Present", `${clockText(from)} to ${clockText(to)}`]);

@@ -11,7 +11,7 @@ import { Scene } from "throng/scene.js";
 /** @import { Tracks } from "throng/tracks.js" */
 
 /** @typedef {{name: string, path: string, at: number[]}} Mark */
-/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[]}} Plan */
+/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[], lines: string}} Plan */
 /** @typedef {{title: string, map: number, size: number[], src: string, legend: Legend, image?: HTMLImageElement}} Underlay */
 
 /**
@@ -19,8 +19,11 @@ import { Scene } from "throng/scene.js";
  * @property {number} duration
  * @property {number} interval
  * @property {Plan[]} plans
- * @property {{name: string, colour: string | null}[]} types
+ * @property {{name: string, colour: string | null, lookAhead: number}[]} types
  * @property {string[]} goals
+ * @property {string[]} states
+ * @property {string[]} actions
+ * @property {string[]} situations
  * @property {Underlay[]} layers
  * @property {number[][]} stuck Map, x and y.
  */
@@ -105,6 +108,7 @@ export class Player {
       this.camera.canvas.style.setProperty("--shape", String(size[0] / size[1]));
       this.camera.fit(size);
       setOptions(layer, ["Floor only", ...layersHere().map(({ title }) => title)]);
+      layer.selectedIndex = layersHere().findIndex(({ legend }) => legend.unit === undefined) + 1;
       showLayer();
     };
     setOptions(colour, this.colourings.map(({ name }) => name));
@@ -163,6 +167,7 @@ export class Player {
 
   draw() {
     const { run, view } = this;
+    view.selected &&= this.tracks.follow(view.selected, view.time);
     const present = this.scene.draw(view);
     this.scrub.valueAsNumber = view.time;
     const clock = `${clockText(view.time)} of ${clockText(run.duration)} · ${present.toLocaleString("en")} shown`;

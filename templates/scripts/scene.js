@@ -1,6 +1,7 @@
 // Draws one moment of a run.
 
 import { theme } from "throng/colours.js";
+import { probedPoint } from "throng/inspector.js";
 
 /** @import { Camera } from "throng/camera.js" */
 /** @import { Colouring } from "throng/colours.js" */
@@ -36,9 +37,9 @@ export class Scene {
     this.tracks = tracks;
     this.pen = /** @type {CanvasRenderingContext2D} */ (camera.canvas.getContext("2d"));
     this.colours = theme();
-    this.plans = run.plans.map(({ floor, goals, measures }) => {
+    this.plans = run.plans.map(({ floor, goals, measures, lines }) => {
       const shapes = (/** @type {typeof goals} */ marks) => marks.map((mark) => ({ ...mark, shape: new Path2D(mark.path) }));
-      return { floor: new Path2D(floor), goals: shapes(goals), measures: shapes(measures) };
+      return { floor: new Path2D(floor), goals: shapes(goals), measures: shapes(measures), lines: new Path2D(lines) };
     });
     /** @type {Pose} */
     this.pose = { x: 0, y: 0, speed: 0, angle: 0 };
@@ -98,13 +99,13 @@ export class Scene {
   /** @param {View} view */
   drawPlan({ map, underlay }) {
     const { pen, colours } = this;
-    const { floor, goals, measures } = this.plans[map];
+    const { floor, goals, measures, lines } = this.plans[map];
     this.fill(floor, colours.floor);
     if (underlay?.image?.complete) {
       pen.save();
       pen.clip(floor);
       pen.scale(1, -1);
-      pen.globalAlpha = 0.7;
+      Object.assign(pen, { globalAlpha: 0.7, imageSmoothingEnabled: underlay.legend.unit !== undefined });
       pen.drawImage(underlay.image, 0, -underlay.size[1], underlay.size[0], underlay.size[1]);
       pen.restore();
     }
@@ -113,6 +114,7 @@ export class Scene {
       this.stroke(shape, colours.good, { opacity: 0.7 });
     }
     for (const { shape } of measures) this.stroke(shape, colours.soft, { dashed: true });
+    this.stroke(lines, colours.good, { pixels: 2, opacity: 0.4 });
     this.stroke(floor, colours.wall, { pixels: 1.25 });
   }
 
@@ -178,7 +180,13 @@ export class Scene {
     const [past, future] = [new Path2D(), new Path2D()];
     tracks.trace(past, selected, [0, time], 5000);
     tracks.trace(future, selected, [time, this.run.duration], 5000);
-    if (tracks.locate(selected, time, pose)) ring(past, [pose.x, pose.y, selected.radius]);
+    if (tracks.locate(selected, time, pose)) {
+      const [[x, y], half] = [probedPoint(this.run, selected, pose), 4 / scale];
+      const probe = new Path2D(`M${pose.x} ${pose.y}L${x} ${y}`);
+      probe.rect(x - half, y - half, 2 * half, 2 * half);
+      this.stroke(probe, colours.bad, { pixels: 1.5 });
+      ring(past, [pose.x, pose.y, selected.radius]);
+    }
     this.stroke(future, colours.ink, { opacity: 0.5, dashed: true });
     this.stroke(past, colours.ink, { pixels: 1.75 });
   }

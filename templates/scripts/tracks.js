@@ -1,9 +1,10 @@
 // Everyone's positions over time. The packed form is described in crates/report/src/replay.rs.
 
 /** What a mark changes about a person. */
-export const GOAL = 0;
+export const [GOAL, STATE, ACTION, WANDERING, ENTER, EXIT, QUEUE] = [0, 1, 2, 3, 4, 5, 6];
 
 /**
+ * A person up to leaving, or to being placed elsewhere; from then on another entry has their id.
  * @typedef {object} Person
  * @property {number} id
  * @property {number} type
@@ -101,6 +102,32 @@ export class Tracks {
       if (marks[i + 1] === subject) value = marks[i + 2];
     }
     return value;
+  }
+
+  /**
+   * The indices of the situations that apply.
+   * @param {Person} person
+   * @param {number} time
+   */
+  situationsAt({ marks }, time) {
+    /** @type {Set<number>} */
+    const situations = new Set();
+    for (let i = 0; i < marks.length && marks[i] <= time / this.interval + 1e-6; i += 3) {
+      if (marks[i + 1] === ENTER) situations.add(marks[i + 2] - 1);
+      if (marks[i + 1] === EXIT) situations.delete(marks[i + 2] - 1);
+    }
+    return [...situations];
+  }
+
+  /**
+   * The entry for the same person at another time.
+   * @param {Person} person
+   * @param {number} time
+   */
+  follow(person, time) {
+    const pose = { x: 0, y: 0, speed: 0, angle: 0 };
+    if (this.locate(person, time, pose)) return person;
+    return this.people.find((other) => other.id === person.id && this.locate(other, time, pose)) ?? person;
   }
 
   /**

@@ -8,7 +8,7 @@ macro_rules! embed {
 
 /// minijinja templates by name.
 pub const TEMPLATES: &[(&str, &str)] = embed! {
-    "pages": ["report.html", "answer.html", "figures.html", "player.html", "provenance.html"],
+    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "player.html", "provenance.html"],
     "styles": ["page.css", "figures.css", "player.css"],
 };
 

@@ -14,7 +14,7 @@ const report = run(
    agent many { }
    spawn { agent: solo, at: [(102, 9)], goal: east }
    spawn { agent: many, count: 70, area: rect(100, 0, 110, 7), goal: east }
-   spawn { agent: many, at: [(101, 1)], start: 3 min }
+   spawn { agent: many, at: [(101, 1)], start: 3 min, goal: east }
    measure door { line: line((110.1, 0), (110.1, 7)) }
    measure front { area: rect(108, 2, 110, 5) }
    expect door.crossings == 70

@@ -57,7 +57,7 @@ fn a_university_building_empties_and_nobody_enters_a_wall() {
          spawn {{ count: 1000, area: rect(11.8, 11.8, 55.3, 37.2), goal: nearest(north, south) }}"
     ));
     for seed in 1..=10 {
-        let summary = plan.watch(scenario.start_with_seed(seed));
+        let summary = plan.watch(scenario.start_with_seed(seed).unwrap());
         println!("seed {seed}: {:?} s", summary.evacuation_time());
         assert_eq!(figure(&summary, "agents.left"), 1000.0, "seed {seed}");
     }
@@ -72,7 +72,7 @@ fn large_sites_empty_within_a_gigabyte() {
         let (plan, map) = plan(name);
         let script =
             format!("map site {{ {map} }}\ngoal out {{ area: {goal} }}\nspawn {{ count: 500, area: site, goal: out }}");
-        assert_eq!(figure(&plan.watch(scenario(&script).start()), "agents.left"), 500.0, "{name}");
+        assert_eq!(figure(&plan.watch(scenario(&script).start().unwrap()), "agents.left"), 500.0, "{name}");
 
         // The cap is on address space, which is more than the memory in use.
         let folder = Folder::with(&script);
@@ -115,6 +115,6 @@ fn grid_maps_and_images_run() {
         let script = format!(
             "map m {{ walkable: {region} }}\ngoal g {{ area: {goal} }}\nspawn {{ count: 150, area: m, goal: g }}"
         );
-        assert_eq!(figure(&scenario(&script).start().run(), "agents.left"), 150.0, "{region}");
+        assert_eq!(figure(&scenario(&script).start().unwrap().run(), "agents.left"), 150.0, "{region}");
     }
 }

@@ -44,7 +44,7 @@ fn a_run_writes_its_folder() {
     assert_eq!(summary["goals"], json!({ "exit": { "arrivals": 12 } }));
     assert_eq!(summary["expectations"], json!([{ "text": "evacuation_time < limit", "holds": true }]));
     assert_eq!(summary["evacuation_time"], summary["simulated_time"]);
-    let library = throng::Scenario::load(folder.path("s.throng")).unwrap().start_with_seed(9).run();
+    let library = throng::Scenario::load(folder.path("s.throng")).unwrap().start_with_seed(9).unwrap().run();
     assert_eq!(library.to_json(), folder.text("out/summary.json"));
 
     // Each person is in one more frame than they took steps.

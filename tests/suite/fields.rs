@@ -51,7 +51,7 @@ fn a_gap_is_open_exactly_when_a_body_fits_whatever_the_cell_size() {
         for (gap, open) in [(0.34, false), (0.38, true)] {
             let scenario =
                 scenario(&(two_ways(at, gap, cell) + "spawn { count: 10, area: rect(0, 0, 4.9, 4), goal: g }"));
-            let summary = scenario.start().run();
+            let summary = scenario.start().unwrap().run();
             assert_eq!(figure(&summary, "agents.left"), 10.0, "{gap} m at {at}, cells of {cell} m");
             assert_eq!(
                 figure(&summary, "measures.gap.crossings"),
@@ -68,7 +68,7 @@ fn a_wide_body_goes_round_while_narrow_ones_go_through() {
     let crowd = "agent walker {}\nagent wheelchair { radius: 0.4 }
                  spawn { agent: walker, count: 5, area: rect(0, 0, 4, 4), goal: g }
                  spawn { agent: wheelchair, count: 2, area: rect(0, 0, 4, 4), goal: g }";
-    let summary = scenario(&(two_ways(2.0, 0.7, 0.1) + crowd)).start().run();
+    let summary = scenario(&(two_ways(2.0, 0.7, 0.1) + crowd)).start().unwrap().run();
     assert_eq!([figure(&summary, "agents.left"), figure(&summary, "measures.gap.crossings")], [7.0, 5.0]);
 }
 

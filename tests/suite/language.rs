@@ -20,7 +20,7 @@ fn these_conditions_hold_and_their_opposites_do_not() {
     ] {
         let names = "let at = größe + 2; let größe = 1; param 幅 = 2; let goal = 1";
         let holds = |condition: &str| {
-            scenario(&format!("{ROOM}{names}\nexpect {condition}")).start().run().meets_expectations()
+            scenario(&format!("{ROOM}{names}\nexpect {condition}")).start().unwrap().run().meets_expectations()
         };
         assert!(holds(condition) && !holds(&format!("not ({condition})")), "{condition}");
     }
@@ -30,7 +30,7 @@ fn these_conditions_hold_and_their_opposites_do_not() {
 fn a_condition_on_an_unknown_figure_does_not_hold_either_way() {
     let holds = |condition: &str| {
         let script = format!("scenario {{ duration: 1 s }}\n{ROOM}spawn {{ at: [(1, 1)] }}\nexpect {condition}");
-        scenario(&script).start().run().meets_expectations()
+        scenario(&script).start().unwrap().run().meets_expectations()
     };
     assert!(!holds("evacuation_time < 1 h") && !holds("not evacuation_time < 1 h"));
     assert!(holds("evacuation_time < 1 h or agents.remaining == 1") && holds("exit.arrivals == 0"));
@@ -41,7 +41,7 @@ fn area_of(region: &str) -> f64 {
     let script = format!(
         "scenario {{ duration: 0.1 s }}\nmap m {{ walkable: {region} }}\nspawn {{ count: 1, area: m }}\nmeasure all {{ area: m }}"
     );
-    1.0 / figure(&scenario(&script).start().run(), "measures.all.max_density")
+    1.0 / figure(&scenario(&script).start().unwrap().run(), "measures.all.max_density")
 }
 
 #[test]

@@ -12,10 +12,14 @@ mod fields;
 mod inputs;
 mod language;
 mod measures;
+mod mixer;
 mod movement;
 mod plans;
+mod services;
 mod spawns;
+mod statements;
 mod storage;
+mod wandering;
 
 /// A room of 10 by 6 m with a goal along its east wall.
 const ROOM: &str = "map room { walkable: rect(0, 0, 10, 6) }\ngoal exit { area: rect(9.5, 0, 10, 6) }\n";

@@ -7,7 +7,7 @@ const FILE: &str = "map m { walkable: rect(0, 0, 30, 2) }\ngoal g { area: rect(2
                     spawn { at: [(1, 1)], rate: 15 /min, count: 20, goal: g }\n";
 
 fn assert_figures(measure: &str, expected: &[(&str, f64)]) {
-    let summary = scenario(&format!("{FILE}measure it {{ {measure} }}")).start().run();
+    let summary = scenario(&format!("{FILE}measure it {{ {measure} }}")).start().unwrap().run();
     for (name, value) in expected {
         let found = figure(&summary, &format!("measures.it.{name}"));
         assert!((found / value - 1.0).abs() < 2e-3, "{name} is {found}, not {value}");
@@ -35,7 +35,7 @@ fn one_who_crosses_a_line_three_times_counts_once() {
         "map m { walkable: rect(0, 0, 10, 6) - rect(0, 2, 8, 2.1) - rect(2, 4, 10, 4.1) }\ngoal g { area: rect(9, 4.1, 10, 6) }
          spawn { at: [(1, 1)], goal: g }\nmeasure it { line: line((5, 0), (5, 6)) }",
     )
-    .start()
+    .start().unwrap()
     .run();
     assert_eq!(figure(&summary, "measures.it.crossings"), 1.0);
     assert_eq!(summary.figure("measures.it.flow"), None);

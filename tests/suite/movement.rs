@@ -12,7 +12,7 @@ fn a_lone_walker_takes_distance_over_speed_at_any_step() {
             "scenario {{ step: {step} }}\nmap m {{ walkable: rect(-1, 0, 41, 2) }}\ngoal g {{ area: rect(40, 0, 41, 2) }}
              agent a {{ speed: 1.33 }}\nspawn {{ at: [(0, 1)], delay: 7 s, goal: g }}"
         );
-        let time = scenario(&script).start().run().evacuation_time().unwrap();
+        let time = scenario(&script).start().unwrap().run().evacuation_time().unwrap();
         assert!((time - 7.0 - 40.0 / 1.33).abs() <= step + 0.03, "{time} at a step of {step}");
     }
 }
@@ -40,7 +40,7 @@ fn on_random_plans_everyone_arrives_and_nobody_enters_a_wall() {
              spawn {{ count: 200, area: m, goal: choice(a: 1, b: 1) }}",
             a[0], a[1], b[0], b[1]
         );
-        assert_eq!(figure(&plan.watch(scenario(&script).start()), "agents.left"), 200.0, "seed {seed}");
+        assert_eq!(figure(&plan.watch(scenario(&script).start().unwrap()), "agents.left"), 200.0, "seed {seed}");
     }
 }
 
@@ -52,9 +52,9 @@ fn a_crush_at_a_narrow_door_pushes_nobody_into_a_wall_or_another_body() {
         "map m { walkable: rect(0, 0, 12, 10) + rect(12, 4.7, 13, 5.3) }\ngoal g { area: rect(12.8, 0, 13, 10) }
          spawn { density: 5 /m2, area: rect(0, 0, 12, 10), goal: g }",
     );
-    assert_eq!(figure(&Plan::new(&[vec![outline.to_vec()]]).watch(scenario.start()), "agents.left"), 600.0);
+    assert_eq!(figure(&Plan::new(&[vec![outline.to_vec()]]).watch(scenario.start().unwrap()), "agents.left"), 600.0);
 
-    let mut simulation = scenario.start();
+    let mut simulation = scenario.start().unwrap();
     (0..600).for_each(|_| simulation.step());
     let places: Vec<_> = simulation.people().map(|person| person.position()).collect();
     let pairs = (0..places.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
@@ -75,7 +75,7 @@ fn opposing_crowds_never_lock() {
         ));
         for seed in 1..=3 {
             assert_eq!(
-                figure(&scenario.start_with_seed(seed).run(), "agents.remaining"),
+                figure(&scenario.start_with_seed(seed).unwrap().run(), "agents.remaining"),
                 0.0,
                 "{width} m, seed {seed}"
             );
@@ -96,7 +96,7 @@ fn perfect_symmetry_stops_nobody() {
             "{}agent a {{ speed: 1 }}\nspawn {{ at: [{starts}], goal: exit }}",
             ROOM.replacen("6)", &format!("6) {plan}"), 1)
         );
-        let time = scenario(&script).start().run().evacuation_time();
+        let time = scenario(&script).start().unwrap().run().evacuation_time();
         assert!(time.is_some_and(|time| time < 12.0), "{time:?} with {plan}");
     }
 }
@@ -104,7 +104,7 @@ fn perfect_symmetry_stops_nobody() {
 #[test]
 fn counterflow_forms_lanes() {
     let scenario = throng::Scenario::load(crate::support::root().join("examples/counterflow.throng")).unwrap();
-    let mut simulation = scenario.start();
+    let mut simulation = scenario.start().unwrap();
     let mut orders = Vec::new();
     while simulation.time() < 90.0 {
         (0..10).for_each(|_| simulation.step());
@@ -127,7 +127,7 @@ fn a_corner_is_used_across_its_width() {
          spawn { count: 150, area: rect(0, 0, 17, 4), goal: g }
          measure inner { line: line((20, 4), (21, 3)) }\nmeasure all { line: line((20, 4), (24, 0)) }",
     );
-    let summary = scenario.start().run();
+    let summary = scenario.start().unwrap().run();
     assert!(figure(&summary, "measures.inner.crossings") < 0.75 * 150.0, "{}", summary.to_json());
     assert!(figure(&summary, "measures.all.flow") > 4.0, "{}", summary.to_json());
 }
@@ -145,7 +145,49 @@ fn thin_goals_and_goals_that_hug_a_wall_are_reached() {
             "scenario {{ duration: 2 min }}\nmap m {{ walkable: rect(0, 0, 10, 6) }}\ngoal g {{ area: {area} }}
              spawn {{ count: 30, area: rect(0, 0, 4, 6), goal: g }}"
         );
-        assert_eq!(figure(&scenario(&script).start().run(), "agents.left"), 30.0, "{area}");
+        assert_eq!(figure(&scenario(&script).start().unwrap().run(), "agents.left"), 30.0, "{area}");
+    }
+}
+
+#[test]
+fn a_goal_in_a_doorway_does_not_empty_a_room_faster_than_the_door() {
+    let time = |beyond: &str, goal: &str| {
+        let script = format!(
+            "map m {{ walkable: rect(0, 0, 10, 10) + rect(10, 4.5, 10.2, 5.5) {beyond} }}\ngoal g {{ area: {goal} }}
+             spawn {{ count: 150, area: rect(0, 0, 10, 10), goal: g }}"
+        );
+        scenario(&script).start().unwrap().run().evacuation_time().unwrap()
+    };
+    let through = time("+ rect(10.2, 0, 14, 10)", "rect(13, 0, 14, 10)");
+    for (beyond, goal) in [("", "rect(10, 0, 11, 10)"), ("+ rect(10, 4.5, 12, 5.5)", "rect(10, 0, 12, 10)")] {
+        assert!(time(beyond, goal) > 0.75 * through, "{} s for {through} s with {goal}", time(beyond, goal));
+    }
+}
+
+#[test]
+fn slanted_narrow_doors_stop_nobody_at_any_cell_size() {
+    for seed in 1..=30 {
+        let mut random = Random::new(seed);
+        let (cell, narrowest) = [(0.1, 0.38), (0.25, 0.45), (0.5, 0.8)][seed as usize % 3];
+        let (sin, cos) = random.between(0.0, 1.5).sin_cos();
+        let rect = |x0: f64, y0: f64, x1: f64, y1: f64| {
+            let corners = [[x0, y0], [x1, y0], [x1, y1], [x0, y1]]
+                .map(|[x, y]| format!("({}, {})", x * cos - y * sin, x * sin + y * cos));
+            format!("polygon({})", corners.join(", "))
+        };
+        let mut plan = rect(0.0, 0.0, 16.0, 6.0);
+        for x in [4.0, 8.0, 12.0] {
+            let (y, width, depth) =
+                (random.between(0.3, 4.5), narrowest + random.between(0.0, 0.1), random.between(0.1, 0.6).powi(2));
+            plan += &format!(" - {} - {}", rect(x, -1.0, x + depth, y), rect(x, y + width, x + depth, 7.0));
+        }
+        let (west, east) = (rect(0.0, 0.0, 3.0, 6.0), rect(13.0, 0.0, 16.0, 6.0));
+        let script = format!(
+            "scenario {{ duration: 10 min }}\nmap m {{ walkable: {plan}, cell: {cell} }}\ngoal west {{ area: {west} }}\ngoal east {{ area: {east} }}
+             spawn {{ count: 25, area: west, goal: east }}\nspawn {{ count: {}, area: east, goal: west }}",
+            seed % 2 * 10
+        );
+        assert_eq!(figure(&scenario(&script).start().unwrap().run(), "agents.remaining"), 0.0, "seed {seed}: {script}");
     }
 }
 
@@ -157,7 +199,7 @@ fn nobody_feels_a_neighbour_through_a_wall() {
              goal east {{ area: rect(19, 0, 20, 2) }}\ngoal west {{ area: rect(0, 0, 1, 2) }}
              agent a {{ speed: 1 }}\nspawn {{ at: [(2, 0.3)], goal: east }}\n{others}"
         );
-        let mut simulation = scenario(&script).start();
+        let mut simulation = scenario(&script).start().unwrap();
         let step = |_| {
             simulation.step();
             simulation.people().find(|person| person.id() == 1).map(|person| person.position())
@@ -173,7 +215,7 @@ fn walkers_get_past_people_who_have_not_yet_reacted() {
         map m { walkable: rect(0, 0, 10, 6) - rect(5, 0, 5.2, 2.6) - rect(5, 3.4, 5.2, 6) }
         goal exit { area: rect(9.5, 0, 10, 6) }
         spawn { at: [(5.1, 3)], delay: 1 h, goal: exit }\nspawn { count: 5, area: rect(0, 0, 4, 6), goal: exit }";
-    let mut simulation = scenario(script).start();
+    let mut simulation = scenario(script).start().unwrap();
     let summary = simulation.run();
     assert_eq!(["left", "remaining", "stuck"].map(|key| figure(&summary, &format!("agents.{key}"))), [5.0, 1.0, 0.0]);
     assert!(simulation.people().all(|person| distance(person.position(), [5.1, 3.0]) < 1e-5));
@@ -192,7 +234,7 @@ fn the_stuck_are_counted_and_a_queue_is_not() {
 
     let queue = "scenario { duration: 2 min }\nmap m { walkable: rect(0, 0, 20, 30) + rect(20, 15, 21, 15.5) }
                  goal g { area: rect(20.8, 0, 21, 30) }\nspawn { count: 1500, area: rect(0, 0, 20, 30), goal: g }";
-    let summary = scenario(queue).start().run();
+    let summary = scenario(queue).start().unwrap().run();
     assert!(figure(&summary, "agents.remaining") > 1000.0);
     assert_eq!(figure(&summary, "agents.stuck"), 0.0);
 }

@@ -5,7 +5,7 @@ use crate::oracle::{Point, distance};
 use crate::support::{Folder, figure, mean, scenario};
 
 fn starts(script: &str) -> Vec<Point> {
-    let simulation = scenario(script).start();
+    let simulation = scenario(script).start().unwrap();
     let mut people: Vec<_> = simulation.people().map(|person| (person.id(), person.position())).collect();
     people.sort_by_key(|person| person.0);
     people.into_iter().map(|person| person.1).collect()
@@ -13,7 +13,7 @@ fn starts(script: &str) -> Vec<Point> {
 
 /// When each person was first seen.
 fn entry_times(scenario: &throng::Scenario) -> Vec<f64> {
-    let mut simulation = scenario.start();
+    let mut simulation = scenario.start().unwrap();
     let mut times = Vec::new();
     while !simulation.is_finished() {
         let newest = simulation.people().map(|person| person.id()).max().unwrap_or(0);
@@ -93,11 +93,18 @@ fn rates_and_windows_give_the_times_asked_for() {
 }
 
 #[test]
+fn a_stream_without_end_is_never_an_evacuation() {
+    let script = format!("scenario {{ duration: 1 min }}\n{ROOM}spawn {{ rate: 2 /min, area: room, goal: exit }}");
+    let summary = scenario(&script).start().unwrap().run();
+    assert_eq!((figure(&summary, "agents.left"), summary.evacuation_time()), (2.0, None));
+}
+
+#[test]
 fn a_blocked_inflow_waits_and_loses_nobody() {
     for place in ["area: rect(1, 1, 1.5, 1.5)", "at: [(1, 1)]"] {
         let scenario = scenario(&format!("{ROOM}spawn {{ rate: 50 /s, until: 2 s, {place}, goal: exit }}"));
         assert!(*entry_times(&scenario).last().unwrap() > 10.0);
-        assert_eq!(figure(&scenario.start().run(), "agents.left"), 100.0);
+        assert_eq!(figure(&scenario.start().unwrap().run(), "agents.left"), 100.0);
     }
 }
 
@@ -126,8 +133,9 @@ fn another_declaration_does_not_reshuffle_a_crowd() {
 fn nearest_is_by_walking_distance_and_choice_by_weight() {
     let goals = "map m { walkable: rect(0, 0, 30, 30) - rect(10, 0, 10.2, 28) }
                  goal behind_wall { area: rect(10.2, 0, 11, 5) }\ngoal far { area: rect(0, 20, 10, 21) }\n";
-    let arrivals =
-        |spawn: &str| figure(&scenario(&format!("{goals}spawn {{ {spawn} }}")).start().run(), "goals.far.arrivals");
+    let arrivals = |spawn: &str| {
+        figure(&scenario(&format!("{goals}spawn {{ {spawn} }}")).start().unwrap().run(), "goals.far.arrivals")
+    };
     assert_eq!(arrivals("count: 20, area: rect(5, 0, 10, 5), goal: nearest(behind_wall, far)"), 20.0);
     // Binomial: 300 with a deviation of 8.7.
     assert!((arrivals("count: 400, area: m, goal: choice(far: 3, behind_wall: 1)") - 300.0).abs() < 27.0);
@@ -148,7 +156,7 @@ fn distributions_have_their_closed_form_moments() {
         let script = format!(
             "map m {{ walkable: rect(0, 0, 300, 300), cell: 1 }}\nagent a {{ radius: {radius} }}\nspawn {{ count: 5000, area: m }}"
         );
-        let radii: Vec<f64> = scenario(&script).start().people().map(|person| person.radius()).collect();
+        let radii: Vec<f64> = scenario(&script).start().unwrap().people().map(|person| person.radius()).collect();
         let average = mean(radii.clone());
         let deviation = mean(radii.iter().map(|value| (value - average).powi(2))).sqrt();
         assert!((average - expected[0]).abs() < 0.05 * expected[1], "{radius}: mean {average}");

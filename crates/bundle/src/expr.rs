@@ -1,4 +1,5 @@
-//! Expressions whose value is not known until the run: distributions, and conditions on the results.
+//! Expressions whose value is not known until the run: distributions, live conditions, and conditions on the
+//! results.
 //!
 //! Every value is an `f64` in SI units. A condition is 1 or 0. NaN stands for "not known", as for the evacuation time
 //! while people remain; it spreads through comparisons, and a condition that ends as NaN does not hold.
@@ -14,6 +15,8 @@ pub enum Expr {
     Unary(Unary, #[serde(deserialize_with = "nested")] Box<Expr>),
     Binary(Binary, #[serde(deserialize_with = "nested")] Box<[Expr; 2]>),
     Draw(Draw, #[serde(deserialize_with = "nested")] Vec<Expr>),
+    /// The free distance at this angle from the agent's heading.
+    Clearance(#[serde(deserialize_with = "nested")] Box<Expr>),
 }
 
 /// Something that the surroundings supply.
@@ -21,6 +24,16 @@ pub enum Expr {
 pub enum Input {
     /// One of [`crate::Scenario::figures`].
     Figure(u32),
+    Time,
+    Global(u32),
+    /// A slot of the agent's own variables.
+    Memory(u32),
+    /// The people in one of [`crate::Program::areas`], and whether the agent is among them.
+    Count(u32),
+    Inside(u32),
+    /// A sensor's numeric reading, and its Boolean one.
+    Reading(u32),
+    Senses(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,6 +86,10 @@ pub trait Environment {
     fn read(&mut self, input: Input) -> f64;
     /// The next random number, uniform in [0, 1).
     fn random(&mut self) -> f64;
+
+    fn clearance(&mut self, _angle: f64) -> f64 {
+        f64::NAN
+    }
 }
 
 /// Whether a condition's value counts as true.
@@ -220,13 +237,17 @@ impl Expr {
                 (_, a) => operator.apply(a, operands[1].evaluate(environment)),
             },
             Expr::Draw(draw, operands) => draw.sample(operands, environment),
+            Expr::Clearance(angle) => {
+                let angle = angle.evaluate(environment);
+                environment.clearance(angle)
+            }
         }
     }
 
     pub fn operands(&self) -> &[Expr] {
         match self {
             Expr::Const(_) | Expr::Input(_) => &[],
-            Expr::Unary(_, a) => std::slice::from_ref(a),
+            Expr::Unary(_, a) | Expr::Clearance(a) => std::slice::from_ref(a),
             Expr::Binary(_, operands) => operands.as_slice(),
             Expr::Draw(_, operands) => operands,
         }

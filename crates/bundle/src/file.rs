@@ -12,7 +12,7 @@
 //! Only the last part differs between versions, so any later release can read the sources and compile them again.
 
 use crate::pack::{Packed, compress};
-use crate::{Bundle, Scenario, SourceSet, validate};
+use crate::{Bundle, Scenario, Sheet, SourceSet, validate};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::io::Read;
 use std::sync::Arc;
@@ -38,7 +38,8 @@ pub enum LoadError {
 struct Compiled {
     scenario: Scenario,
     terrains: Vec<(Outline, Grid, Packed)>,
-    fields: Vec<(Segments, Packed, Packed)>,
+    fields: Vec<(Segments, Packed, Packed, bool)>,
+    sheets: Vec<(u32, Packed)>,
 }
 
 fn encode(value: &impl Serialize) -> Vec<u8> {
@@ -65,10 +66,16 @@ impl Bundle {
 
     pub fn to_bytes(&self) -> Vec<u8> {
         let terrains = self.terrains.iter().map(|t| (t.outline.clone(), t.grid.clone(), Packed::new(&t.clearance)));
-        let fields =
-            self.fields.iter().map(|f| (f.barriers.clone(), Packed::new(&f.distance), Packed::new(&f.heading)));
-        let compiled =
-            Compiled { scenario: self.scenario.clone(), terrains: terrains.collect(), fields: fields.collect() };
+        let fields = self
+            .fields
+            .iter()
+            .map(|f| (f.barriers.clone(), Packed::new(&f.distance), Packed::new(&f.heading), f.by_touch));
+        let compiled = Compiled {
+            scenario: self.scenario.clone(),
+            terrains: terrains.collect(),
+            fields: fields.collect(),
+            sheets: self.sheets.iter().map(|sheet| (sheet.map, Packed::new(&sheet.values))).collect(),
+        };
         let sources = encode(&self.sources);
         let content = [&(sources.len() as u64).to_le_bytes()[..], &sources, &encode(&compiled)].concat();
         let version = FORMAT.to_le_bytes();
@@ -97,17 +104,26 @@ impl Bundle {
 }
 
 fn unpack(sources: SourceSet, compiled: Compiled) -> Option<Bundle> {
-    let Compiled { scenario, terrains, fields } = compiled;
+    let Compiled { scenario, terrains, fields, sheets } = compiled;
     let terrains: Vec<Arc<Terrain>> = (terrains.into_iter())
         .map(|(outline, grid, packed)| {
             Some(Arc::new(Terrain { clearance: packed.unpack(grid.layer_len())?, outline, grid }))
         })
         .collect::<Option<_>>()?;
     let fields = (fields.into_iter().zip(&scenario.routes))
-        .map(|((barriers, distance, heading), route)| {
+        .map(|((barriers, distance, heading, by_touch), route)| {
             let length = terrains.get(route.map as usize)?.grid.layer_len();
-            Some(Arc::new(Field { barriers, distance: distance.unpack(length)?, heading: heading.unpack(length)? }))
+            Some(Arc::new(Field {
+                barriers,
+                distance: distance.unpack(length)?,
+                heading: heading.unpack(length)?,
+                by_touch,
+            }))
         })
         .collect::<Option<_>>()?;
-    Some(Bundle { sources, scenario, terrains, fields })
+    let sheet = |(map, packed): (u32, Packed)| {
+        Some(Arc::new(Sheet { map, values: packed.unpack(terrains.get(map as usize)?.grid.layer_len())? }))
+    };
+    let sheets = sheets.into_iter().map(sheet).collect::<Option<_>>()?;
+    Some(Bundle { sources, scenario, terrains, fields, sheets })
 }

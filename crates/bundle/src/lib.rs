@@ -4,18 +4,24 @@
 
 mod expr;
 mod file;
+mod mixer;
+mod notes;
 mod pack;
+mod program;
 mod scenario;
 mod sources;
 mod validate;
 
 pub use expr::{Binary, Draw, Environment, Expr, Input, Range, Unary, holds};
 pub use file::{FORMAT, LoadError};
+pub use mixer::*;
+pub use notes::*;
+pub use program::*;
 pub use scenario::*;
 pub use sources::{Setting, SourceFile, SourceSet};
 
 use std::sync::Arc;
-use throng_layers::{Field, Terrain};
+use throng_layers::{Field, Outline, Terrain, Vec2};
 
 /// Everything that a run needs, and the sources to make it again.
 #[derive(Clone, Debug)]
@@ -26,9 +32,49 @@ pub struct Bundle {
     pub terrains: Vec<Arc<Terrain>>,
     /// One for each of [`Scenario::routes`].
     pub fields: Vec<Arc<Field>>,
+    pub sheets: Vec<Arc<Sheet>>,
+}
+
+/// A layer of plain numbers on one map's grid: zones, heights or an attraction.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    pub map: u32,
+    pub values: Vec<u16>,
 }
 
 impl Bundle {
+    #[inline]
+    pub fn sheet_at(&self, sheet: u32, p: Vec2) -> u16 {
+        let sheet = &self.sheets[sheet as usize];
+        sheet.values[self.terrains[sheet.map as usize].grid.index_at(p)]
+    }
+
+    #[inline]
+    pub fn zone_at(&self, map: u32, p: Vec2) -> u16 {
+        let map = &self.scenario.maps[map as usize];
+        map.zones.map_or(map.zone, |sheet| self.sheet_at(sheet, p))
+    }
+
+    /// Metres above the map's elevation.
+    #[inline]
+    pub fn height_at(&self, map: u32, p: Vec2) -> f32 {
+        self.scenario.maps[map as usize].relief.map_or(0.0, |(sheet, unit)| f32::from(self.sheet_at(sheet, p)) * unit)
+    }
+
+    #[inline]
+    pub fn mix(&self, zone: u16, agent: u32) -> &Mix {
+        &self.scenario.mixer.mixes[usize::from(zone) * self.scenario.agents.len() + agent as usize]
+    }
+
+    /// The area that a route leads to.
+    #[inline]
+    pub fn end_of(&self, route: u32) -> &Outline {
+        let route = self.scenario.routes[route as usize];
+        let goal = &self.scenario.goals[route.goal as usize];
+        let entrance = goal.service.as_ref().and_then(|service| service.entrance.as_ref());
+        entrance.filter(|_| route.to_entrance).map_or(&goal.area, |(area, _)| area)
+    }
+
     /// The field that leads a type of agent to a goal, if the goal lies on `map`.
     pub fn field_for(&self, goal: u32, agent: u32, map: u32) -> Option<&Field> {
         let goal = &self.scenario.goals[goal as usize];

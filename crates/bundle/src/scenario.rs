@@ -1,6 +1,6 @@
 //! A scenario with its names turned into indices, its quantities into SI units, and its places into local frames.
 
-use crate::Expr;
+use crate::{Expr, Live, Mixer, Notes, Program};
 use serde::{Deserialize, Serialize};
 use throng_layers::{Cell, Outline, Segment, Vec2};
 
@@ -26,6 +26,9 @@ pub struct Scenario {
     pub agents: Vec<AgentType>,
     pub spawns: Vec<Spawn>,
     pub measures: Vec<Measure>,
+    pub attractions: Vec<Attraction>,
+    pub program: Program,
+    pub mixer: Mixer,
     pub figures: Vec<Figure>,
     pub expectations: Vec<Expectation>,
     pub notes: Notes,
@@ -44,12 +47,26 @@ impl Movement {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Map {
     pub name: String,
     /// Where the local frame's (0, 0) lies in the author's coordinates.
     pub origin: [f64; 2],
     pub elevation: f64,
+    /// The zone of every cell, if there is no sheet of zones.
+    pub zone: u16,
+    pub zones: Option<u32>,
+    /// A sheet of heights, and the metres to one of its units.
+    pub relief: Option<(u32, f32)>,
+}
+
+/// A `layer`: how much wanderers like each place.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Attraction {
+    pub name: String,
+    /// Its values run from 0 to `u16::MAX`.
+    pub sheet: u32,
+    pub weight: f32,
 }
 
 impl Map {
@@ -76,6 +93,21 @@ pub struct Goal {
     pub area: Outline,
     /// For each agent type, the route that its bodies take. Routes for smaller bodies come first.
     pub routes: Vec<u32>,
+    /// Places in or beside it where any body fits: one for each server, or else just one.
+    pub spots: Vec<Vec2>,
+    pub service: Option<Service>,
+}
+
+/// What makes a goal a service point.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Service {
+    pub duration: Expr,
+    /// Where people stand in line, from the front. Each is in plain sight of the next.
+    pub places: Vec<Vec2>,
+    /// How many of them lie on the line that the author drew.
+    pub drawn: u32,
+    /// The drawn line's far end, and each type's route to it.
+    pub entrance: Option<(Outline, Vec<u32>)>,
 }
 
 /// The way to one goal for bodies of one size. Types that fit through the same gaps share it.
@@ -83,6 +115,8 @@ pub struct Goal {
 pub struct Route {
     pub goal: u32,
     pub map: u32,
+    /// It leads to the entrance of the goal's line.
+    pub to_entrance: bool,
 }
 
 /// A goal, or a rule for picking one.
@@ -122,6 +156,15 @@ pub struct AgentType {
     pub radius: Expr,
     /// No draw of `radius` exceeds this.
     pub largest_radius: f32,
+    pub pace: Option<Live>,
+    /// How far ahead it looks when it wanders, in metres.
+    pub look_ahead: f32,
+    pub attractions: Vec<u32>,
+    /// Its own variables, each as a slot and a first value.
+    pub memory: Vec<(u32, Expr)>,
+    pub callbacks: Vec<u32>,
+    /// What it does can depend on what others do in the same step, so its agents must take turns.
+    pub takes_turns: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -132,10 +175,16 @@ pub struct Spawn {
     pub agent: u32,
     /// How many come at most.
     pub count: u32,
+    /// It is a rate with no end, and `count` is only what the time limit allows.
+    pub endless: bool,
     pub start: f64,
     pub timing: Timing,
     pub placement: Placement,
     pub delay: Expr,
+    pub heading: Option<Expr>,
+    /// A routine.
+    pub plan: Option<u32>,
+    /// The goals that its people must be able to reach from their places.
     pub target: Option<Target>,
 }
 
@@ -219,28 +268,4 @@ pub struct Figure {
 pub struct Expectation {
     pub text: String,
     pub condition: Expr,
-}
-
-/// What a report tells about the sources. The runtime reads none of it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Notes {
-    /// Each script's path and decoded text.
-    pub scripts: Vec<(String, String)>,
-    /// Each `param` with the text of the value in force.
-    pub params: Vec<(String, String)>,
-    pub warnings: Vec<Warning>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Warning {
-    pub message: String,
-    pub hints: Vec<String>,
-    pub site: Site,
-}
-
-/// A line of a source file.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Site {
-    pub file: String,
-    pub line: u32,
 }

@@ -16,6 +16,7 @@ mod settings;
 
 pub use files::{Disk, Files};
 pub use schema::reference::reference;
+pub use schema::units::seconds;
 pub use settings::Override;
 
 use check::Checker;

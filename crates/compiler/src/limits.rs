@@ -18,5 +18,10 @@ pub(crate) const FIELD_CELLS: usize = 600_000_000;
 pub(crate) const DEPTH: usize = 200;
 /// Operations in one expression that is worked out at run time.
 pub(crate) const NODES: usize = 10_000;
+/// Distinct combinations of situations, and those times the agent types.
+pub(crate) const ZONES: usize = 60_000;
+pub(crate) const MIXES: usize = 500_000;
+/// Places in one line. Any more people wait round the last.
+pub(crate) const QUEUE_PLACES: usize = 2000;
 /// Diagnostics reported for one compile.
 pub(crate) const DIAGNOSTICS: usize = 50;

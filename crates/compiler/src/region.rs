@@ -23,7 +23,7 @@ const HALF_SEAM: i64 = 1000;
 const MOST_DRAWN_VERTICES: usize = 50_000;
 
 /// Rings that do not cross, with the inside on their left.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Region {
     rings: Vec<Ring>,
 }
@@ -170,5 +170,5 @@ impl Region {
 
 /// A point to the centimetre, for a message.
 pub(crate) fn describe(p: Point) -> String {
-    Map { name: String::new(), origin: p, elevation: 0.0 }.describe(throng_layers::Vec2::ZERO)
+    Map { origin: p, ..Map::default() }.describe(throng_layers::Vec2::ZERO)
 }

@@ -67,6 +67,8 @@ pub(crate) struct Scope<'a> {
     by_kind: HashMap<&'static str, Vec<&'a Declaration>>,
     by_name: HashMap<(&'a str, &'a str), u32>,
     pub expectations: Vec<&'a Expr>,
+    /// Those at top level.
+    pub callbacks: Vec<&'a Item>,
     /// Words of declarations that were refused. Using one as a name is no further error.
     excused: HashSet<&'a str>,
     incomplete: bool,
@@ -96,25 +98,54 @@ impl<'a> Scope<'a> {
                     let message = format!("`{}:` stands outside any declaration", key.text);
                     context.report(Diagnostic::error(key.span, message).hint(hint));
                 }
-                ItemKind::Callback(..) | ItemKind::Statement(_) => {
-                    let error = Diagnostic::error(item.span, "this version runs no statements or callbacks");
-                    context.report(error.hint("give a `spawn` a `goal`"));
+                ItemKind::Callback(..) => scope.callbacks.push(item),
+                ItemKind::Statement(_) => {
+                    let error = Diagnostic::error(item.span, "this statement stands outside any plan or callback");
+                    context.report(error.hint("put it in `plan NAME { ... }`, or in `at 0 s { ... }`"));
+                }
+            }
+        }
+        for holder in [scope.all("agent"), scope.all("situation")].concat() {
+            let states = || nested(holder, "state");
+            nested(holder, "var").for_each(|var| scope.share(MEMORY, var));
+            states().for_each(|state| scope.share("state", state));
+            states().flat_map(|state| nested(state, "action")).for_each(|action| scope.share("action", action));
+            for item in holder.items().iter().chain(states().flat_map(Declaration::items)) {
+                if let ItemKind::Broken(words) = &item.kind {
+                    scope.excused.extend(words.iter().map(String::as_str));
                 }
             }
         }
         scope
     }
 
+    /// Notes a nested declaration. All of one kind and name are one thing, which the first stands for.
+    fn share(&mut self, kind: &'static str, declaration: &'a Declaration) {
+        if self.find(kind, name_of(declaration)).is_none() {
+            self.by_name.insert((kind, name_of(declaration)), self.all(kind).len() as u32);
+            self.by_kind.entry(kind).or_default().push(declaration);
+        }
+    }
+
     fn declare(&mut self, declaration: &'a Declaration) -> Result<(), Box<Diagnostic>> {
         let kind = Kind::find(&declaration.kind.text).ok_or_else(|| unknown_kind(declaration))?;
+        if !kind.within.contains(&"") {
+            let error = Diagnostic::error(declaration.head(), format!("`{}` cannot stand at top level", kind.name));
+            return Err(error.hint(format!("it belongs in {}", listed(kind.within.iter().copied(), "or"))).into());
+        }
         check_shape(kind, declaration)?;
         let name = match (&declaration.name, kind.shape) {
             (_, Shape::Titled) => Some(""),
             (name, _) => name.as_ref().map(|name| name.text.as_str()),
         };
         if let Some(name) = name {
-            // A `param` is a `let`, so the two share their names.
-            let rivals: &[&str] = if matches!(kind.name, "let" | "param") { &["let", "param"] } else { &[kind.name] };
+            // These stand in the same places of an expression, so they share their names.
+            let rivals: &[&str] = match kind.name {
+                "let" | "param" => &["let", "param", "var"],
+                "var" => &["let", "param", "var", "signal"],
+                "signal" => &["var", "signal"],
+                _ => &[kind.name],
+            };
             if let Some((rival, index)) = rivals.iter().find_map(|&rival| Some((rival, self.find(rival, name)?))) {
                 let what = if name.is_empty() { "the scenario".to_owned() } else { format!("{} `{name}`", kind.name) };
                 let error = Diagnostic::error(declaration.head(), format!("{what} is declared twice"));
@@ -146,6 +177,17 @@ impl<'a> Scope<'a> {
     }
 }
 
+/// The kind under which the scope keeps the agents' own variables.
+pub(crate) const MEMORY: &str = "memory";
+
+/// The declarations of one kind inside another.
+pub(crate) fn nested<'a>(holder: &'a Declaration, kind: &str) -> impl Iterator<Item = &'a Declaration> {
+    holder.items().iter().filter_map(move |item| match &item.kind {
+        ItemKind::Declaration(inner) if inner.kind.text == kind => Some(inner),
+        _ => None,
+    })
+}
+
 /// The name of a declaration, or nothing for an anonymous one.
 pub(crate) fn name_of(declaration: &Declaration) -> &str {
     declaration.name.as_ref().map_or("", |name| &name.text)
@@ -171,12 +213,15 @@ fn unknown_kind(declaration: &Declaration) -> Diagnostic {
     Diagnostic::error(word.span, format!("unknown kind of declaration `{}`", word.text)).hint(hint)
 }
 
-fn check_shape(kind: &Kind, declaration: &Declaration) -> Result<(), Box<Diagnostic>> {
+pub(crate) fn check_shape(kind: &Kind, declaration: &Declaration) -> Result<(), Box<Diagnostic>> {
     let Declaration { name, title, value, block, .. } = declaration;
     let fault = match kind.shape {
         Shape::Titled if name.is_some() => "needs its title in double quotes",
-        Shape::Value | Shape::Named | Shape::Anonymous if title.is_some() => "takes a name without quotes",
-        Shape::Value | Shape::Named if name.is_none() => "needs a name",
+        Shape::Value | Shape::Named | Shape::Anonymous | Shape::Bare if title.is_some() => {
+            "takes a name without quotes"
+        }
+        Shape::Value | Shape::Named | Shape::Bare if name.is_none() => "needs a name",
+        Shape::Bare if value.is_some() || block.is_some() => "takes nothing but a name",
         Shape::Value if value.is_none() || block.is_some() => "needs `=` and a value",
         Shape::Named | Shape::Titled | Shape::Anonymous if value.is_some() => "takes its entries in braces, not `=`",
         _ => return Ok(()),

@@ -66,6 +66,8 @@ pub struct Field {
     pub distance: Vec<u32>,
     /// [`Heading`]s. They follow a way that keeps off walls, and so is a little longer than the shortest.
     pub heading: Vec<u16>,
+    /// No body's centre can get into the goal, so touching it must do.
+    pub by_touch: bool,
 }
 
 impl Field {
@@ -73,26 +75,35 @@ impl Field {
     /// In metres: more than any one step, so that arrivals need only be looked for this near.
     pub const NEAR: f32 = 1.5;
 
-    /// `goal` must lie within the walkable area.
-    pub fn bake(terrain: &Terrain, links: &Links, goal: &Outline) -> Field {
+    /// `goal` must lie within the walkable area. `radius` is that of the largest body that will follow the field.
+    pub fn bake(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Field {
         let grid = &terrain.grid;
-        let seeds = seeds(terrain, links, goal);
+        let found = seeds(terrain, links, goal, radius);
+        let seeds: Vec<(u32, f32)> = found.iter().map(|seed| seed.0).collect();
+        // People are led to the part of the goal that they can enter, and not to its edge at a door's jamb.
+        let open: Vec<(u32, f32)> = found.iter().filter(|seed| seed.1).map(|seed| seed.0).collect();
+        let by_touch = open.is_empty();
         let shortest = || {
             let metres = eikonal::distances(grid, links, &seeds);
             metres.into_iter().map(|m| if m.is_finite() { (m * 1e3 + 0.5) as u32 } else { Field::UNREACHED }).collect()
         };
-        let (distance, mut heading): (Vec<u32>, _) = rayon::join(shortest, || headings(terrain, links, &seeds));
+        let (mut distance, mut heading): (Vec<u32>, _) =
+            rayon::join(shortest, || headings(terrain, links, if by_touch { &seeds } else { &open }));
 
         let near = ((Field::NEAR + 2.0 * grid.cell()) * 1e3) as u32;
         let split = (terrain.half_diagonal() * 1e3) as u16;
-        for ((heading, &distance), &clearance) in heading.iter_mut().zip(&distance).zip(&terrain.clearance) {
+        for ((heading, distance), &clearance) in heading.iter_mut().zip(&mut distance).zip(&terrain.clearance) {
+            // The corners can carry a distance through a door that no heading leads through.
+            if *heading == 0 {
+                *distance = Field::UNREACHED;
+            }
             *heading |=
-                (u16::from(distance <= near) * Heading::NEAR) | (u16::from(clearance <= split) * Heading::SPLIT);
+                (u16::from(*distance <= near) * Heading::NEAR) | (u16::from(clearance <= split) * Heading::SPLIT);
         }
         for &barrier in links.barriers.all() {
             grid.cells_along(barrier, terrain.half_diagonal(), |cell| heading[grid.index(cell)] |= Heading::SPLIT);
         }
-        Field { barriers: links.barriers.clone(), distance, heading }
+        Field { barriers: links.barriers.clone(), distance, heading, by_touch }
     }
 
     /// The index of the cell that speaks for the walkable point `p`: its own, or the nearest in plain sight.
@@ -122,15 +133,6 @@ impl Field {
     #[inline]
     pub fn heading_at(&self, terrain: &Terrain, p: Vec2) -> Heading {
         Heading(self.heading[self.index_for(terrain, p)])
-    }
-
-    /// The way to walk from `p` when a wall is close. A cell's direction holds at its centre, and from its edge may
-    /// lead into the jamb of a narrow door; this one also leads back to the line through the centre.
-    pub fn careful_direction(&self, terrain: &Terrain, p: Vec2) -> Option<Vec2> {
-        let index = self.index_for(terrain, p);
-        let direction = Heading(self.heading[index]).direction()?;
-        let aside = direction.cross(terrain.grid.centre(terrain.grid.cell_of(index)) - p);
-        Some((direction * 0.4 + direction.left() * aside).unit_or(direction))
     }
 
     /// The walking distance from the walkable point `p` in metres, if the goal can be reached.
@@ -164,8 +166,9 @@ impl Field {
     }
 }
 
-/// The cells in the goal and those next to it, with their exact distances.
-fn seeds(terrain: &Terrain, links: &Links, goal: &Outline) -> Vec<(u32, f32)> {
+/// The cells in the goal and those next to it, each with its exact distance, and whether a body fits where it is
+/// nearest.
+fn seeds(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<((u32, f32), bool)> {
     let grid = &terrain.grid;
     let reach = 1.5 * grid.cell();
     let walkable = |index: &usize| terrain.clearance[*index] > 0;
@@ -177,10 +180,11 @@ fn seeds(terrain: &Terrain, links: &Links, goal: &Outline) -> Vec<(u32, f32)> {
     rim.dedup();
     let beside = rim.into_iter().filter(walkable).filter_map(|index| {
         let p = grid.centre(grid.cell_of(index));
-        Field::nearest_point(terrain, &links.barriers, goal, p, reach).map(|q| (index as u32, q.distance(p)))
+        Field::nearest_point(terrain, &links.barriers, goal, p, reach)
+            .map(|q| ((index as u32, q.distance(p)), terrain.fits(q, radius + 0.005)))
     });
     let inside = grid.cells_inside(goal).map(|cell| grid.index(cell)).filter(walkable);
-    inside.map(|index| (index as u32, 0.0)).chain(beside).collect()
+    inside.map(|index| ((index as u32, 0.0), terrain.clearance_of(index) > radius)).chain(beside).collect()
 }
 
 fn headings(terrain: &Terrain, links: &Links, seeds: &[(u32, f32)]) -> Vec<u16> {

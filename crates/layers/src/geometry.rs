@@ -55,6 +55,12 @@ impl Vec2 {
         Vec2::new(-self.y, self.x)
     }
 
+    /// Turned anticlockwise by `angle` radians.
+    pub fn turned(self, angle: f32) -> Vec2 {
+        let turn = Vec2::from_angle(angle);
+        self * turn.x + self.left() * turn.y
+    }
+
     /// The unit vector along `self`, or `fallback` when it is too short to have a direction.
     #[inline]
     pub fn unit_or(self, fallback: Vec2) -> Vec2 {

@@ -1,6 +1,7 @@
 //! A grid of square cells, stored in tiles so that empty parts of a site cost nothing.
 
 use crate::{Outline, Rect, Vec2};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -116,6 +117,12 @@ impl Grid {
     #[inline]
     pub fn centre(&self, (column, row): Cell) -> Vec2 {
         Vec2::new((column as f32 + 0.5) * self.cell, (row as f32 + 0.5) * self.cell)
+    }
+
+    /// A layer with a value for each cell's centre, and `outside` where there is no tile.
+    pub fn sample<T: Copy + Send + Sync>(&self, outside: T, value: impl Fn(Vec2) -> T + Sync) -> Vec<T> {
+        let at = |index| if index < TILE { outside } else { value(self.centre(self.cell_of(index))) };
+        (0..self.layer_len()).into_par_iter().with_min_len(TILE).map(at).collect()
     }
 
     /// The indices of the eight cells round one that has a tile, in the order of [`AROUND`].

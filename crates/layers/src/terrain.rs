@@ -67,6 +67,13 @@ impl Terrain {
         a.distance(b) < self.clear_for(a) || !self.walls().block(a, b)
     }
 
+    /// Whether a body of this radius can walk straight from `a` to `b`, judged by its middle and its two sides.
+    pub fn has_clear_way(&self, a: Vec2, b: Vec2, radius: f32) -> bool {
+        let side = (b - a).unit_or(Vec2::ZERO).left() * (0.8 * radius);
+        a.distance(b) + radius < self.clear_for(a)
+            || [Vec2::ZERO, side, -side].into_iter().all(|offset| !self.walls().block(a + offset, b + offset))
+    }
+
     /// The exact distance from `p` to the nearest wall, however far.
     pub fn exact_clearance(&self, p: Vec2) -> f32 {
         self.walls().all().iter().map(|wall| wall.nearest(p).distance(p)).fold(f32::INFINITY, f32::min)

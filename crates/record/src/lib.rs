@@ -2,6 +2,7 @@
 //!
 //! The crate knows nothing of HTML.
 
+mod conduct;
 mod export;
 mod folder;
 mod measures;
@@ -11,7 +12,7 @@ mod summary;
 pub use export::Export;
 pub use folder::{RunWriter, StoredRun, Timing, write_whole};
 pub use recording::{Frame, Happening, Header, Outcome, Person, Reader, Track};
-pub use summary::{MeasureFigures, Status, Summary, Tally};
+pub use summary::{MeasureFigures, ServiceFigures, Status, Summary, Tally, global_value};
 
 use std::path::{Path, PathBuf};
 
@@ -36,4 +37,9 @@ impl Error {
 /// A system error without its number, or the name of a temporary file.
 fn plain(cause: String) -> String {
     cause.split(" (os error").next().unwrap_or_default().to_owned()
+}
+
+/// Without the noise of binary fractions.
+fn tidy(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
 }

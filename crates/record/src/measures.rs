@@ -75,7 +75,7 @@ impl Gauge {
     }
 
     pub(crate) fn figures(&self, measure: &Measure, step: f64) -> MeasureFigures {
-        let known = |value: f64| value.is_finite().then(|| (value * 1e6).round() / 1e6);
+        let known = |value: f64| value.is_finite().then(|| crate::tidy(value));
         match &measure.shape {
             MeasureShape::Line(_) => {
                 let (first, last) =

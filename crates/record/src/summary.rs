@@ -1,9 +1,10 @@
 //! `summary.json`, and the observer that gathers it. It holds nothing that depends on the machine or the clock.
 
+use crate::conduct::Conduct;
 use crate::measures::Gauge;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use throng_bundle::{Environment, Figure, Input, Scenario, holds};
+use throng_bundle::{Environment, Global, Input, holds};
 use throng_runtime::{Event, Simulation};
 
 const FORMAT: u32 = 1;
@@ -15,7 +16,12 @@ pub enum Status {
     TimeLimit,
     /// Stopped from outside before either.
     Interrupted,
+    /// Stopped by a fault in the script.
+    Failed,
 }
+
+/// By agent type, and then by the name of a state or an action.
+pub(crate) type Table<T> = IndexMap<String, IndexMap<String, T>>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
@@ -27,8 +33,13 @@ pub struct Summary {
     pub agents: Headcount,
     pub goals: IndexMap<String, GoalFigures>,
     pub measures: IndexMap<String, MeasureFigures>,
-    pub actions: IndexMap<String, IndexMap<String, u64>>,
+    pub actions: Table<u64>,
+    /// In seconds.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub states: Table<f64>,
     pub vars: IndexMap<String, serde_json::Value>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub signals: IndexMap<String, serde_json::Value>,
     pub expectations: Vec<Verdict>,
 }
 
@@ -44,6 +55,16 @@ pub struct Headcount {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct GoalFigures {
     pub arrivals: u64,
+    #[serde(flatten)]
+    pub service: Option<ServiceFigures>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ServiceFigures {
+    pub mean_wait: Option<f64>,
+    pub max_wait: Option<f64>,
+    pub mean_service: Option<f64>,
+    pub max_queue: u32,
 }
 
 /// A figure is null when there was nothing to measure.
@@ -75,27 +96,26 @@ impl Summary {
         let value = path.iter().try_fold(&tree, |value, key| value.get(key.as_ref()))?;
         value.as_f64().or(value.as_bool().map(f64::from))
     }
+}
 
-    /// The figures that one expectation read, with their values.
-    pub fn evidence<'a>(&self, scenario: &'a Scenario, expectation: usize) -> Vec<(&'a Figure, Option<f64>)> {
-        let mut figures: Vec<&Figure> = Vec::new();
-        scenario.expectations[expectation].condition.walk(&mut |part| {
-            if let throng_bundle::Expr::Input(Input::Figure(index)) = part {
-                let figure = &scenario.figures[*index as usize];
-                figures.extend((!figures.contains(&figure)).then_some(figure));
-            }
-        });
-        figures.into_iter().map(|figure| (figure, self.figure(&figure.path))).collect()
+/// A global's value as JSON: true or false for a condition, and a whole number without a fraction.
+pub fn global_value(global: &Global, value: f64) -> serde_json::Value {
+    match value {
+        _ if global.is_condition => holds(value).into(),
+        _ if value.fract() == 0.0 && value.abs() < 9e15 => (value as i64).into(),
+        _ => value.into(),
     }
 }
 
-/// The values of a scenario's figures.
-struct Results(Vec<f64>);
+/// The values of a scenario's figures and globals.
+struct Results<'a>(Vec<f64>, &'a [f64]);
 
-impl Environment for Results {
+impl Environment for Results<'_> {
     fn read(&mut self, input: Input) -> f64 {
         match input {
             Input::Figure(index) => self.0[index as usize],
+            Input::Global(index) => self.1[index as usize],
+            _ => f64::NAN,
         }
     }
 
@@ -108,6 +128,7 @@ impl Environment for Results {
 pub struct Tally {
     arrivals: Vec<u64>,
     gauges: Vec<Gauge>,
+    conduct: Conduct,
     agent_steps: u64,
     /// The number spawned, and the number present, before the last step.
     before: (u32, u32),
@@ -118,7 +139,7 @@ impl Tally {
     pub fn new(simulation: &Simulation) -> Tally {
         let scenario = &simulation.bundle().scenario;
         let (arrivals, gauges) = (vec![0; scenario.goals.len()], vec![Gauge::default(); scenario.measures.len()]);
-        let mut tally = Tally { arrivals, gauges, agent_steps: 0, before: (0, 0) };
+        let mut tally = Tally { arrivals, gauges, conduct: Conduct::new(scenario), agent_steps: 0, before: (0, 0) };
         tally.observe(simulation);
         tally
     }
@@ -132,6 +153,7 @@ impl Tally {
         for (gauge, measure) in self.gauges.iter_mut().zip(&simulation.bundle().scenario.measures) {
             gauge.observe(measure, simulation, self.before.0);
         }
+        self.conduct.observe(simulation.events());
         self.agent_steps += u64::from(self.before.1);
         self.before = (simulation.spawned(), simulation.remaining());
     }
@@ -148,11 +170,24 @@ impl Tally {
     pub fn summary(&self, simulation: &Simulation) -> Summary {
         let scenario = &simulation.bundle().scenario;
         let status = match (simulation.is_complete(), simulation.is_finished()) {
+            _ if simulation.fault().is_some() => Status::Failed,
             (true, _) => Status::Completed,
             (_, true) => Status::TimeLimit,
             _ => Status::Interrupted,
         };
-        let goals = scenario.goals.iter().zip(&self.arrivals);
+        let goals = scenario.goals.iter().enumerate().map(|(index, goal)| {
+            let service = goal.service.as_ref().map(|_| self.conduct.service(index, scenario.step));
+            (goal.name.clone(), GoalFigures { arrivals: self.arrivals[index], service })
+        });
+        let globals = |signals: bool| {
+            let chosen = scenario
+                .program
+                .globals
+                .iter()
+                .zip(simulation.globals())
+                .filter(|(global, _)| global.is_signal == signals);
+            chosen.map(|(global, &value)| (global.name.clone(), global_value(global, value))).collect()
+        };
         let measures = scenario.measures.iter().zip(&self.gauges);
         let mut summary = Summary {
             format: FORMAT,
@@ -167,14 +202,16 @@ impl Tally {
                 casualties: 0,
                 stuck: simulation.stuck().len() as u32,
             },
-            goals: goals.map(|(goal, &arrivals)| (goal.name.clone(), GoalFigures { arrivals })).collect(),
+            goals: goals.collect(),
             measures: measures.map(|(m, gauge)| (m.name.clone(), gauge.figures(m, scenario.step))).collect(),
-            actions: IndexMap::new(),
-            vars: IndexMap::new(),
+            actions: self.conduct.actions(scenario),
+            states: self.conduct.states(scenario),
+            vars: globals(false),
+            signals: globals(true),
             expectations: Vec::new(),
         };
         let values = scenario.figures.iter().map(|figure| summary.figure(&figure.path).unwrap_or(f64::NAN));
-        let mut results = Results(values.collect());
+        let mut results = Results(values.collect(), simulation.globals());
         summary.expectations = (scenario.expectations.iter())
             .map(|each| Verdict { text: each.text.clone(), holds: holds(each.condition.evaluate(&mut results)) })
             .collect();

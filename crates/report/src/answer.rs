@@ -2,7 +2,7 @@
 
 use crate::words::{clipped, counted, duration, grouped, quantity};
 use serde_json::{Value, json};
-use throng_bundle::Scenario;
+use throng_bundle::{Expr, Global, Input, Scenario};
 use throng_record::{MeasureFigures, Outcome, Status, Summary};
 
 /// The most entries shown of any one list.
@@ -22,15 +22,36 @@ pub fn headline(summary: &Summary) -> String {
             format!("More people were still due at the time limit of {time}")
         }
         (Status::TimeLimit, _) => format!("{remain} at the time limit of {time}"),
+        (Status::Failed, _) => format!("{remain} when a fault in the script stopped the run at {time}"),
         (Status::Interrupted, _) => format!("{remain} when the run was interrupted at {time}"),
+    }
+}
+
+/// The last value of a variable or a signal.
+pub(crate) fn global(summary: &Summary, global: &Global) -> String {
+    match summary.vars.get(&global.name).or(summary.signals.get(&global.name)) {
+        Some(Value::Bool(truth)) => truth.to_string(),
+        value => quantity(value.and_then(Value::as_f64), &global.unit),
     }
 }
 
 /// The values that decided one expectation.
 pub fn evidence(summary: &Summary, scenario: &Scenario, expectation: usize) -> String {
-    let figures = summary.evidence(scenario, expectation).into_iter();
-    let values: Vec<String> =
-        figures.map(|(figure, value)| format!("{} is {}", figure.label, quantity(value, &figure.unit))).collect();
+    let mut values: Vec<String> = Vec::new();
+    scenario.expectations[expectation].condition.walk(&mut |part| {
+        let value = match *part {
+            Expr::Input(Input::Figure(index)) => {
+                let figure = &scenario.figures[index as usize];
+                format!("{} is {}", figure.label, quantity(summary.figure(&figure.path), &figure.unit))
+            }
+            Expr::Input(Input::Global(index)) => {
+                let variable = &scenario.program.globals[index as usize];
+                format!("{} is {}", variable.name, global(summary, variable))
+            }
+            _ => return,
+        };
+        values.extend((!values.contains(&value)).then_some(value));
+    });
     if values.is_empty() { "fixed by the script".to_owned() } else { values.join(", ") }
 }
 
@@ -44,7 +65,7 @@ pub fn measure_figures(figures: &MeasureFigures) -> [(&'static str, String); 3] 
             [
                 ("Crossings", grouped(crossings.into())),
                 ("Flow", quantity(flow, "/s")),
-                ("From", span.unwrap_or("never".to_owned())),
+                ("Times", span.unwrap_or("none".to_owned())),
             ]
         }
         MeasureFigures::Area { mean_density, max_density, mean_speed } => [

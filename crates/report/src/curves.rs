@@ -1,9 +1,11 @@
 //! Gathers the curves over time from the frames: people remaining, and each measure.
 
 use crate::answer::{MOST_LISTED, measure_figures};
+use crate::behaviour::service_figures;
 use crate::charts::chart;
 use crate::words::{clipped, duration, number};
 use serde_json::{Value, json};
+use throng_bundle::Scenario;
 use throng_record::{Frame, Happening, MeasureFigures, Reader, Summary};
 
 const MOST_POINTS: u32 = 300;
@@ -44,13 +46,17 @@ pub(crate) struct Curves<'a> {
     times: Vec<f64>,
     remaining: Vec<f64>,
     measures: Vec<Samples>,
+    /// For each service point's goal: how many are in line, and the waits of those called.
+    lines: Vec<(u32, u32, Samples)>,
+    step: f64,
     /// When a half and nine tenths of all who entered had left.
     milestones: [(f64, Option<u32>); 2],
     left: u32,
 }
 
 impl<'a> Curves<'a> {
-    pub(crate) fn new(recording: &'a Reader) -> Self {
+    pub(crate) fn new(recording: &'a Reader, scenario: &Scenario) -> Self {
+        let services = scenario.goals.iter().zip(0..).filter(|(goal, _)| goal.service.is_some()).take(MOST_LISTED);
         Curves {
             recording,
             every: recording.outcome.frames.div_ceil(MOST_POINTS).max(1),
@@ -58,6 +64,8 @@ impl<'a> Curves<'a> {
             times: Vec::new(),
             remaining: Vec::new(),
             measures: vec![Samples::default(); recording.outcome.summary.measures.len().min(MOST_LISTED)],
+            lines: services.map(|(_, goal)| (goal, 0, Samples::default())).collect(),
+            step: scenario.step,
             milestones: [(0.5, None), (0.9, None)],
             left: 0,
         }
@@ -67,6 +75,7 @@ impl<'a> Curves<'a> {
         let outcome = &self.recording.outcome;
         for &(step, _, happening) in frame.events {
             self.present += i64::from(matches!(happening, Happening::Entered { .. }));
+            self.note_line(happening);
             if happening == Happening::Left {
                 (self.present, self.left) = (self.present - 1, self.left + 1);
                 let reached = f64::from(self.left) / f64::from(outcome.summary.agents.spawned);
@@ -85,19 +94,46 @@ impl<'a> Curves<'a> {
             }
         }
         if ends_point {
+            for (_, length, samples) in &mut self.lines {
+                samples.last.push(f64::from(*length));
+                // The wait of the last to be called holds until the next is.
+                let wait = Some(samples.running[0].take()).filter(|wait| wait.is_finite());
+                samples.means[0].push(wait.or(samples.means[0].last().copied()).unwrap_or(f64::NAN));
+            }
             self.times
                 .push((f64::from(frame.number) * self.recording.header.interval).min(outcome.summary.simulated_time));
             self.remaining.push(self.present as f64);
         }
     }
 
+    fn note_line(&mut self, happening: Happening) {
+        let (Happening::Joined { goal } | Happening::Reneged { goal } | Happening::Called { goal, .. }) = happening
+        else {
+            return;
+        };
+        let Some((_, length, samples)) = self.lines.iter_mut().find(|line| line.0 == goal) else { return };
+        *length = length.saturating_add_signed(if matches!(happening, Happening::Joined { .. }) { 1 } else { -1 });
+        if let Happening::Called { steps, .. } = happening {
+            samples.running[0].add((f64::from(steps) * self.step) as f32);
+        }
+    }
+
+    pub(crate) fn services(&self, summary: &Summary) -> Vec<Value> {
+        let services = self.lines.iter().filter_map(|(goal, _, samples)| {
+            let (name, goal) = summary.goals.get_index(*goal as usize)?;
+            let charts = [self.chart("People in line", &samples.last, 1.0), self.chart("Wait of those just called (s)", &samples.means[0], 1.0)];
+            Some(json!({ "name": clipped(name, 80), "figures": service_figures(goal.arrivals, goal.service.as_ref()?), "charts": charts }))
+        });
+        services.collect()
+    }
+
     fn chart(&self, label: &str, values: &[f64], least_step: f64) -> Value {
         chart(label, &self.times.iter().copied().zip(values.iter().copied()).collect::<Vec<_>>(), least_step)
     }
 
-    pub(crate) fn remaining(&self, step: f64) -> Value {
+    pub(crate) fn remaining(&self) -> Value {
         let milestones = self.milestones.iter().filter_map(|&(share, at)| {
-            Some((format!("{}% had left by", number(share * 100.0)), duration(f64::from(at?) * step)))
+            Some((format!("{}% had left by", number(share * 100.0)), duration(f64::from(at?) * self.step)))
         });
         json!({ "chart": self.chart("People present", &self.remaining, 1.0), "figures": milestones.collect::<Vec<_>>() })
     }

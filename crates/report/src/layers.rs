@@ -1,8 +1,8 @@
 //! A bundle's layers as pictures, for `throng inspect` and for the replay's background.
 
-use crate::colour::{COOL, Rgb, Scale, VOID};
+use crate::colour::{COOL, PASTELS, Rgb, Scale, VOID, hex};
 use crate::raster::{Raster, data_url};
-use crate::words::number;
+use crate::words::{clipped, number};
 use serde_json::{Value, json};
 use throng_bundle::Bundle;
 use throng_layers::{Terrain, Vec2};
@@ -14,6 +14,10 @@ enum Content {
     Walkable,
     Clearance,
     Distance(usize),
+    Zones,
+    Height,
+    /// A sheet.
+    Attraction(u32),
 }
 
 pub struct Layer {
@@ -38,13 +42,31 @@ impl Layer {
                     Content::Distance(index),
                 );
             }
+            if bundle.scenario.maps[map].zones.is_some() {
+                add("zones".to_owned(), "Situations".to_owned(), Content::Zones);
+            }
+            if bundle.scenario.maps[map].relief.is_some() {
+                add("height".to_owned(), "Height".to_owned(), Content::Height);
+            }
+            for layer in bundle
+                .scenario
+                .attractions
+                .iter()
+                .filter(|layer| bundle.sheets[layer.sheet as usize].map as usize == map)
+            {
+                add(format!("layer.{}", layer.name), format!("Layer {}", layer.name), Content::Attraction(layer.sheet));
+            }
         }
         layers
     }
 
     fn scale(&self, bundle: &Bundle) -> Option<Scale> {
         match self.content {
-            Content::Walkable => None,
+            Content::Walkable | Content::Zones => None,
+            Content::Height => {
+                Some(Scale::up_to(COOL, 20, bundle.scenario.maps[self.map].relief?.1 as f64 * f64::from(u16::MAX), "m"))
+            }
+            Content::Attraction(_) => Some(Scale::new(COOL, 10, 0.1, "")),
             Content::Clearance => {
                 let widest = bundle.terrains[self.map].clearance.iter().max().map_or(0.0, |&mm| f64::from(mm) / 1e3);
                 Some(Scale::up_to(COOL, 20, widest, "m"))
@@ -60,8 +82,13 @@ impl Layer {
 
     /// The colour of one walkable cell.
     fn colour(&self, bundle: &Bundle, scale: Option<&Scale>, index: usize) -> Rgb {
+        let (map, grid) = (self.map as u32, &bundle.terrains[self.map].grid);
+        let p = grid.centre(grid.cell_of(index));
         let value = match self.content {
             Content::Walkable => return FLOOR,
+            Content::Zones => return zone_colour(bundle, bundle.zone_at(map, p)).unwrap_or(FLOOR),
+            Content::Height => Some(bundle.height_at(map, p)),
+            Content::Attraction(sheet) => Some(f32::from(bundle.sheet_at(sheet, p)) / f32::from(u16::MAX)),
             Content::Clearance => Some(bundle.terrains[self.map].clearance_of(index)),
             Content::Distance(goal) => bundle.field_of(&bundle.scenario.goals[goal]).distance_of(index),
         };
@@ -78,24 +105,54 @@ impl Layer {
             let index = terrain.fits(p, 0.5 * raster.pixel).then(|| walkable_index(terrain, p)).flatten();
             Some(index.map_or(WALL, |index| self.colour(bundle, scale.as_ref(), index)))
         });
-        let steps = scale
-            .map_or(String::new(), |scale| format!(", from light to dark blue in steps of {} m", number(scale.step)));
+        let steps = scale.map_or(String::new(), |scale| {
+            format!(", from light to dark blue in steps of {} {}", number(scale.step), scale.unit).trim_end().to_owned()
+        });
         let void = if matches!(self.content, Content::Distance(_)) { "; pink is cut off from the goal" } else { "" };
-        (png, format!("{}{steps}{void}; a pixel is {} m", self.title, number(raster.pixel.into())))
+        let zones: String =
+            self.zones(bundle).iter().map(|(name, colour)| format!(", {} {name}", hex(*colour))).collect();
+        (png, format!("{}{steps}{zones}{void}; a pixel is {} m", self.title, number(raster.pixel.into())))
+    }
+
+    /// The names and colours of the first zones, if this is their layer.
+    fn zones(&self, bundle: &Bundle) -> Vec<(String, Rgb)> {
+        let mixer = &bundle.scenario.mixer;
+        let sheet = bundle.scenario.maps[self.map].zones.filter(|_| matches!(self.content, Content::Zones));
+        let mut present = vec![false; mixer.zones.len()];
+        let cells = sheet
+            .into_iter()
+            .flat_map(|sheet| bundle.sheets[sheet as usize].values.iter().zip(&bundle.terrains[self.map].clearance));
+        cells.filter(|(_, clearance)| **clearance > 0).for_each(|(&zone, _)| present[usize::from(zone)] = true);
+        let everywhere = &mixer.zones[usize::from(bundle.scenario.maps[self.map].zone)];
+        let named = (0..present.len()).filter(|&zone| present[zone]).filter_map(|zone| {
+            let own = mixer.zones[zone].iter().filter(|situation| !everywhere.contains(situation));
+            let names: Vec<&str> = own.map(|&situation| mixer.situations[situation as usize].name.as_str()).collect();
+            Some((clipped(&names.join(" + "), 80), zone_colour(bundle, zone as u16)?))
+        });
+        named.take(30).collect()
     }
 
     /// For the replay, which clips it to the floor. The floor itself needs no picture.
     pub(crate) fn underlay(&self, bundle: &Bundle, pixels: usize) -> Option<Value> {
-        let (terrain, scale) = (&bundle.terrains[self.map], self.scale(bundle)?);
+        let (terrain, scale) = (&bundle.terrains[self.map], self.scale(bundle));
+        let zones: Vec<Value> =
+            self.zones(bundle).iter().map(|(name, colour)| json!({ "colour": hex(*colour), "label": name })).collect();
+        let legend = scale.as_ref().map(Scale::legend).or((!zones.is_empty()).then(|| json!({ "steps": zones })))?;
         let raster = Raster::over(terrain, terrain.grid.cell(), pixels);
         let png = raster.png(|column, row| {
-            Some(self.colour(bundle, Some(&scale), walkable_index(terrain, raster.centre(column, row))?))
+            let index = walkable_index(terrain, raster.centre(column, row))?;
+            Some(self.colour(bundle, scale.as_ref(), index)).filter(|&colour| colour != FLOOR)
         });
         let src = data_url("image/png", &png);
         Some(
-            json!({ "title": self.title, "map": self.map, "size": raster.size(), "src": src, "legend": scale.legend() }),
+            json!({ "title": clipped(&self.title, 80), "map": self.map, "size": raster.size(), "src": src, "legend": legend }),
         )
     }
+}
+
+/// None for the zone that covers a map where no situation has its area.
+fn zone_colour(bundle: &Bundle, zone: u16) -> Option<Rgb> {
+    bundle.scenario.maps.iter().all(|map| map.zone != zone).then(|| PASTELS[usize::from(zone) % PASTELS.len()])
 }
 
 /// The walkable cell at `p`, or else one beside it: a cell whose centre is in a wall may be partly floor.

@@ -3,6 +3,7 @@
 //! The crate knows nothing of stepping: it reads only what a run folder holds.
 
 mod answer;
+mod behaviour;
 mod charts;
 mod colour;
 mod curves;
@@ -15,6 +16,7 @@ mod replay;
 mod words;
 
 pub use answer::{evidence, headline, measure_figures};
+pub use behaviour::service_figures;
 pub use layers::Layer;
 pub use page::{MAX_BYTES, render};
 pub use words::{counted, duration, shell_word};

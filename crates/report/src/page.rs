@@ -2,6 +2,7 @@
 
 use crate::Layer;
 use crate::answer::{self, MOST_LISTED};
+use crate::behaviour::{self, Log, shares};
 use crate::colour::hex;
 use crate::curves::Curves;
 use crate::heat::Heat;
@@ -30,13 +31,15 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
     let (bundle, recording) = (&run.bundle, &run.recording);
     let (scenario, outcome, interval) = (&bundle.scenario, &recording.outcome, recording.header.interval);
     let mut replay = Replay::new(recording);
-    let mut curves = Curves::new(recording);
+    let mut curves = Curves::new(recording, scenario);
+    let mut log = Log::default();
     let mut heat: Vec<Heat> =
         bundle.terrains.iter().map(|t| Heat::new(t, HEAT_PIXELS / bundle.terrains.len())).collect();
     let heat_stride = (0.5 / interval).max(outcome.samples as f64 / HEAT_SAMPLES).round().max(1.0) as u32;
     recording.each_frame(scenario, |frame| {
         replay.add(frame);
         curves.add(frame);
+        log.add(frame);
         if frame.number.is_multiple_of(heat_stride) {
             frame.tracks.iter().for_each(|track| heat[frame.person(track.id).map as usize].add(track.position()));
             heat.iter_mut().for_each(|heat| heat.end_moment(heat_stride as f32 * interval as f32));
@@ -49,14 +52,19 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
     let layers: Vec<Value> =
         layers.par_iter().take(MOST_LISTED).filter_map(|layer| layer.underlay(bundle, pixels)).collect();
     let types =
-        scenario.agents.iter().map(|agent| json!({ "name": clipped(&agent.name, 40), "colour": agent.color.map(hex) }));
+        scenario.agents.iter().map(|agent| json!({ "name": clipped(&agent.name, 40), "colour": agent.color.map(hex), "lookAhead": agent.look_ahead }));
     let plans = plans(bundle);
+    let mixer = &scenario.mixer;
+    let arrivals = outcome.summary.goals.iter().map(|(name, goal)| (name, goal.arrivals as f64));
     let data = json!({
         "duration": outcome.summary.simulated_time,
         "interval": replay.interval(),
         "plans": plans,
         "types": types.collect::<Vec<_>>(),
-        "goals": scenario.goals.iter().map(|goal| clipped(&goal.name, 40)).collect::<Vec<_>>(),
+        "goals": short(scenario.goals.iter().map(|goal| &goal.name)),
+        "states": short(&mixer.state_names),
+        "actions": short(&mixer.action_names),
+        "situations": short(mixer.situations.iter().map(|situation| &situation.name)),
         "layers": layers,
         "stuck": outcome.stuck.iter().take(10_000).map(|&(_, map, p)| json!([map, p.x, p.y])).collect::<Vec<_>>(),
     });
@@ -66,8 +74,12 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "plans": plans,
         "heat": heat.iter().enumerate().map(|(map, heat)| heat.figures(map)).collect::<Vec<_>>(),
         "heat_interval": number(f64::from(heat_stride) * interval),
-        "remaining": curves.remaining(scenario.step),
-        "goals": goals(run),
+        "remaining": curves.remaining(),
+        "goals": shares(arrivals, MOST_LISTED, |count| grouped(count as u64)),
+        "services": curves.services(&outcome.summary),
+        "conduct": behaviour::types(&outcome.summary),
+        "variables": behaviour::variables(&outcome.summary, scenario),
+        "log": log.context(scenario),
         "measures": curves.measures(&outcome.summary),
         "more_measures": scenario.measures.len().saturating_sub(MOST_LISTED),
         "provenance": provenance(bundle, outcome.summary.seed, &recording.header.version),
@@ -101,14 +113,8 @@ fn modules() -> String {
     script_json(&json!({ "imports": throng_templates::SCRIPTS.iter().map(module).collect::<Value>() }))
 }
 
-fn goals(run: &StoredRun) -> Vec<Value> {
-    let goals = &run.recording.outcome.summary.goals;
-    let total = goals.values().map(|goal| goal.arrivals as f64).sum::<f64>().max(1.0);
-    let rows = goals.iter().take(MOST_LISTED).map(|(name, goal)| {
-        let percent = (100.0 * goal.arrivals as f64 / total).round() as u32;
-        json!({ "name": clipped(name, 80), "arrivals": grouped(goal.arrivals), "percent": percent })
-    });
-    rows.collect()
+fn short<'a>(names: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    names.into_iter().map(|name| clipped(name, 40)).collect()
 }
 
 /// What it takes to repeat the run.

@@ -53,6 +53,17 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
                 mark(&measure.name, format!("M{} {} {} {}", a.x, a.y, b.x, b.y), a + (b - a) * 0.85)
             }
         });
+        let lines =
+            scenario.goals.iter().filter(|goal| goal.map as usize == index).take(MOST_LISTED).filter_map(|goal| {
+                let service = goal.service.as_ref().filter(|service| service.drawn > 1)?;
+                let corners: String = service
+                    .places
+                    .iter()
+                    .take(service.drawn.min(300) as usize)
+                    .map(|p| format!("{:.2} {:.2} ", p.x, p.y))
+                    .collect();
+                Some(format!("M{corners}"))
+            });
         let size = terrain.outline.bounds().max;
         let bar = round_up(f64::from(size.x) / 10.0);
         json!({
@@ -62,6 +73,7 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
             "floor": path(&terrain.outline, MOST_CORNERS / scenario.maps.len()),
             "goals": goals.map(|goal| area(&goal.name, &goal.area)).collect::<Vec<_>>(),
             "measures": measures.collect::<Vec<_>>(),
+            "lines": lines.collect::<String>(),
             "bar": { "label": format!("{} m", number(bar)), "percent": 100.0 * bar / f64::from(size.x) },
         })
     };

@@ -19,13 +19,40 @@ const MOST_PEOPLE: f64 = 150_000.0;
 const COARSEST_INTERVAL: f64 = 2.0;
 const MOST_FRAMES: f64 = 20_000.0;
 
-/// What a mark changes about a person.
-#[derive(Clone, Copy)]
+/// Marks of actions are no longer kept past this many marks in all.
+const MOST_MARKS: usize = 3_000_000;
+
+/// What a mark changes about a person. Where the value is an index, it is one more than that, and 0 for none.
+#[derive(Clone, Copy, PartialEq)]
 enum Subject {
-    /// The value is the goal's index plus one, or 0 for none.
     Goal = 0,
+    State = 1,
+    Action = 2,
+    /// 1 or 0.
+    Wandering = 3,
+    /// A situation begins, or ends, to apply.
+    Enter = 4,
+    Exit = 5,
+    /// 1 in line, 2 at a server, else 0.
+    Queue = 6,
 }
 
+fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
+    let optional = |index: Option<u32>| index.map_or(0, |index| index + 1);
+    Some(match happening {
+        Happening::SetOut { goal } => (Subject::Goal, optional(goal)),
+        Happening::State { state } => (Subject::State, optional(state)),
+        Happening::Began { action } => (Subject::Action, action + 1),
+        Happening::Wanders { now } => (Subject::Wandering, now.into()),
+        Happening::Situation { situation, now } => (if now { Subject::Enter } else { Subject::Exit }, situation + 1),
+        Happening::Joined { .. } => (Subject::Queue, 1),
+        Happening::Called { .. } => (Subject::Queue, 2),
+        Happening::Reneged { .. } | Happening::Served { .. } => (Subject::Queue, 0),
+        _ => return None,
+    })
+}
+
+/// One person from entering, or from being placed, to leaving or being placed again.
 struct Kept {
     id: u32,
     person: Person,
@@ -64,6 +91,9 @@ pub(crate) struct Replay<'a> {
     /// One person in so many is kept.
     id_stride: u32,
     people: Vec<Kept>,
+    /// For each id that is kept, its latest entry in `people`.
+    latest: Vec<usize>,
+    marks: usize,
 }
 
 impl<'a> Replay<'a> {
@@ -75,14 +105,50 @@ impl<'a> Replay<'a> {
         let frame_stride = excess.ceil().min(coarsest).max(1.0);
         let id_stride =
             (excess / frame_stride).max(f64::from(outcome.summary.agents.spawned) / MOST_PEOPLE).ceil().max(1.0);
-        Replay { recording, frame_stride: frame_stride as u32, id_stride: id_stride as u32, people: Vec::new() }
+        Replay {
+            recording,
+            frame_stride: frame_stride as u32,
+            id_stride: id_stride as u32,
+            people: Vec::new(),
+            latest: Vec::new(),
+            marks: 0,
+        }
+    }
+
+    fn place_of(&self, id: u32) -> Option<usize> {
+        id.checked_sub(1)
+            .filter(|before| before.is_multiple_of(self.id_stride))
+            .map(|before| (before / self.id_stride) as usize)
     }
 
     fn kept(&mut self, id: u32) -> Option<&mut Kept> {
-        (id - 1)
-            .is_multiple_of(self.id_stride)
-            .then(|| self.people.get_mut(((id - 1) / self.id_stride) as usize))
-            .flatten()
+        let index = *self.latest.get(self.place_of(id)?)?;
+        self.people.get_mut(index)
+    }
+
+    fn begin(&mut self, frame: &Frame, id: u32, first: u32) {
+        let Some(place) = self.place_of(id) else { return };
+        // Of the marks so far, only the last on each subject, and on each situation, still holds.
+        let mut marks = Vec::new();
+        let topic = |&(_, subject, value): &(u32, Subject, u32)| match subject {
+            Subject::Enter | Subject::Exit => (Subject::Enter, value),
+            _ => (subject, 0),
+        };
+        for mark in self.kept(id).map_or(&[][..], |earlier| &earlier.marks) {
+            marks.retain(|older| topic(older) != topic(mark));
+            marks.push(*mark);
+        }
+        self.latest.resize(self.latest.len().max(place + 1), 0);
+        self.latest[place] = self.people.len();
+        self.people.push(Kept {
+            id,
+            person: frame.person(id),
+            first,
+            frames: 0,
+            marks,
+            last: [0; 3],
+            changes: Default::default(),
+        });
     }
 
     pub(crate) fn add(&mut self, frame: &Frame) {
@@ -90,20 +156,26 @@ impl<'a> Replay<'a> {
         let is_kept =
             frame.number.is_multiple_of(self.frame_stride) || frame.number + 1 == self.recording.outcome.frames;
         for &(_, id, happening) in frame.events {
-            if matches!(happening, Happening::Entered { .. }) && (id - 1).is_multiple_of(self.id_stride) {
-                let (marks, last, changes) = Default::default();
-                self.people.push(Kept { id, person: frame.person(id), first: number, frames: 0, marks, last, changes });
+            if matches!(happening, Happening::Entered { .. } | Happening::Placed { .. }) {
+                self.begin(frame, id, number);
             }
+            let has_room = self.marks < MOST_MARKS;
             let Some(kept) = self.kept(id) else { continue };
-            match happening {
-                Happening::SetOut { goal } => kept.marks.push((number, Subject::Goal, goal + 1)),
-                // One who leaves between two kept frames is shown up to the place where they left.
-                Happening::Left if !is_kept => {
-                    if let Ok(index) = frame.tracks.binary_search_by_key(&id, |track| track.id) {
-                        kept.add(&frame.tracks[index]);
-                    }
-                }
-                _ => {}
+            // One who leaves between two kept frames is shown up to the place where they left.
+            if happening == Happening::Left && !is_kept {
+                frame
+                    .tracks
+                    .binary_search_by_key(&id, |track| track.id)
+                    .into_iter()
+                    .for_each(|index| kept.add(&frame.tracks[index]));
+            }
+            let Some((subject, value)) = mark_of(happening) else { continue };
+            let value = if subject == Subject::Action && !has_room { 0 } else { value };
+            let repeats =
+                kept.marks.iter().rev().take(8).find(|mark| mark.1 == subject).is_some_and(|mark| mark.2 == value);
+            if subject != Subject::Action || !repeats {
+                kept.marks.push((number, subject, value));
+                self.marks += 1;
             }
         }
         for track in frame.tracks.iter().take_while(|_| is_kept) {

@@ -4,20 +4,43 @@ use throng_layers::Vec2;
 
 /// What an agent wants to do in the next step. Behaviour sets it and the movement model obeys it; neither knows
 /// anything else of the other.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Intent {
     /// Stay exactly here.
+    #[default]
     Hold,
+    /// Stay about here, but make room for others.
+    Stand,
     /// Follow this route's field.
     Follow(u32),
+    /// Walk straight to this point, and stay on it.
+    Toward(Vec2),
+    /// Walk the way that the body faces.
+    Ahead,
+    /// The same, with the facing turned from obstacles at every step.
+    Wander,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Presence {
+    #[default]
+    Here,
+    /// It left at this instant, and is still shown to observers.
+    Leaving,
+    /// It left by walking into a goal. For a moment those behind still keep their distance, as if it walked on;
+    /// otherwise a goal in a doorway would swallow people faster than any door lets them through.
+    Ghost,
+    /// It is dropped at the next sort.
+    Gone,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Body {
-    /// From 1, in spawn order.
+    /// From 1, in spawn order. 0 is the stand-in that top-level callbacks run with.
     pub id: u32,
     /// Where its mind is kept.
     pub slot: u32,
+    pub agent: u32,
     pub map: u32,
     pub position: Vec2,
     /// Where the last step began.
@@ -30,12 +53,26 @@ pub(crate) struct Body {
     pub speed: f32,
     /// The step at which its mind next has anything to do.
     pub wake: u32,
+    /// Where it was when its mind last looked.
+    pub zone: u16,
+    pub presence: Presence,
     /// It reached the goal of its intent in the last step.
     pub arrived: bool,
-    /// It has left, and is dropped at the next sort.
-    pub gone: bool,
+    /// It made little headway in the last step.
+    pub hindered: bool,
+    /// For how many more steps it picks its way by the exact walls, having run into one.
+    pub careful: u8,
+    /// While it wanders: 1 or -1 if it is turning from an obstacle, else 0.
+    pub turning: i8,
     /// Keys the small random sway of its walk.
     pub salt: u32,
-    /// What the movement model remembers from step to step.
+    /// What the movement model remembers from step to step. For a ghost, the first is minus the way it has gone.
     pub gait: [f32; 2],
+}
+
+impl Body {
+    #[inline]
+    pub(crate) fn is_here(&self) -> bool {
+        self.presence == Presence::Here
+    }
 }

@@ -5,7 +5,7 @@
 //! Folding only adds far-off candidates, which every query must already tell from near ones.
 
 use crate::CHUNK;
-use crate::body::Body;
+use crate::body::{Body, Presence};
 use rayon::prelude::*;
 use std::ops::Range;
 use throng_bundle::Bundle;
@@ -96,7 +96,7 @@ impl Cells {
         let tables = &self.tables;
         let bucket_of = |body: &Body| {
             let table = &tables[body.map as usize];
-            if body.gone {
+            if body.presence == Presence::Gone {
                 dropped
             } else {
                 table.row_start(table.row(body.position.y)) + table.column(body.position.x)
@@ -138,6 +138,20 @@ impl Cells {
         let middle = table.row(centre.y);
         [middle.wrapping_sub(1), middle, middle + 1]
             .map(|row| if row < table.rows { self.slice(table, row, columns) } else { 0..0 })
+    }
+
+    /// Everyone in `rect` once, among others. The bodies must not have moved since the last sort.
+    pub(crate) fn exactly_within<'a>(
+        &'a self,
+        map: u32,
+        rect: Rect,
+        bodies: &'a [Body],
+    ) -> impl Iterator<Item = &'a Body> {
+        let table = &self.tables[map as usize];
+        let columns = (table.column(rect.min.x), table.column(rect.max.x));
+        (table.row(rect.min.y)..=table.row(rect.max.y)).flat_map(move |row| {
+            bodies[self.slice(table, row, columns)].iter().filter(move |body| table.row(body.position.y) == row)
+        })
     }
 
     /// Everyone who was in `rect` at the last sort, among others. In a tall rectangle one may come twice.

@@ -8,34 +8,59 @@ mod body;
 mod cells;
 mod clock;
 mod decide;
+mod host;
 mod mind;
 mod movement;
 mod observe;
+mod queues;
 mod random;
 mod spawn;
 mod stuck;
+mod trace;
 
+pub use host::{Call, Function};
 pub use observe::{Agent, Event};
+pub use trace::{Draw, Explanation, Leaning, Odds};
 
 use body::Body;
 use cells::Cells;
 use clock::Clock;
+use decide::{Decider, Shared};
 use mind::Minds;
 use movement::Mover;
+use queues::Queue;
 use spawn::Spawner;
+use std::collections::HashMap;
 use std::sync::Arc;
 use throng_bundle::Bundle;
 
 /// Agents in one parallel task. A smaller crowd never leaves its thread.
 const CHUNK: usize = 512;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Options {
     /// Replaces the scenario's seed.
     pub seed: Option<u64>,
     /// Uses no vector instructions. The results are the same.
     pub scalar: bool,
+    /// The id of the agent that [`Simulation::explain`] tells about.
+    pub trace: Option<u32>,
+    /// What `call` can reach.
+    pub functions: HashMap<String, Function>,
 }
+
+/// A statement met a number that is not finite. The run is finished then.
+#[derive(Clone, Copy, Debug)]
+pub struct Fault {
+    pub routine: u32,
+    pub op: u32,
+    /// 0 at top level.
+    pub id: u32,
+}
+
+/// The index of a function that the scenario calls and that was not given.
+#[derive(Clone, Copy, Debug)]
+pub struct MissingFunction(pub u32);
 
 /// Everything that changes during a run, apart from scratch buffers.
 struct State {
@@ -44,12 +69,16 @@ struct State {
     /// In cell order.
     bodies: Vec<Body>,
     minds: Minds,
+    shared: Shared,
+    /// One for each goal.
+    queues: Vec<Queue>,
     spawned: u32,
     left: u32,
     /// In seconds.
     last_leaving: f64,
     /// What happened in the last step.
     events: Vec<Event>,
+    fault: Option<Fault>,
 }
 
 pub struct Simulation {
@@ -57,34 +86,40 @@ pub struct Simulation {
     state: State,
     spawner: Spawner,
     cells: Cells,
+    decider: Decider,
     mover: Mover,
-    woken: Vec<(u32, u32)>,
 }
 
 impl Simulation {
     /// The scenario at time zero, with its first people in place.
-    pub fn new(bundle: Arc<Bundle>, options: Options) -> Simulation {
-        let seed = options.seed.unwrap_or(bundle.scenario.seed);
-        let clock = Clock::new(bundle.scenario.step);
+    pub fn new(bundle: Arc<Bundle>, options: Options) -> Result<Simulation, MissingFunction> {
+        let (scenario, seed) = (&bundle.scenario, options.seed.unwrap_or(bundle.scenario.seed));
+        let function = |(name, index)| options.functions.get(name).cloned().ok_or(MissingFunction(index));
+        let functions = scenario.program.functions.iter().zip(0..).map(function).collect::<Result<_, _>>()?;
         let state = State {
             seed,
-            clock,
+            clock: Clock::new(scenario.step),
             bodies: Vec::new(),
             minds: Minds::default(),
+            shared: Shared { globals: Decider::first_globals(&bundle, seed), functions, placements: Vec::new() },
+            queues: scenario.goals.iter().map(|goal| Queue::new(goal.spots.len())).collect(),
             spawned: 0,
             left: 0,
             last_leaving: 0.0,
             events: Vec::new(),
+            fault: None,
         };
-        let (spawner, cells, mover) = (Spawner::new(&bundle, seed), Cells::new(&bundle), Mover::new(options.scalar));
-        let mut simulation = Simulation { bundle, state, spawner, cells, mover, woken: Vec::new() };
+        let (spawner, cells) = (Spawner::new(&bundle, seed), Cells::new(&bundle));
+        let (decider, mover) = (Decider::new(&bundle, seed, options.trace), Mover::new(options.scalar));
+        let mut simulation = Simulation { bundle, state, spawner, cells, decider, mover };
         simulation.prepare();
-        simulation
+        Ok(simulation)
     }
 
     /// Advances by one step.
     pub fn step(&mut self) {
         self.state.events.clear();
+        self.carry_placed();
         self.mover.advance(&self.bundle, &self.cells, self.state.clock, &mut self.state.bodies);
         self.state.clock.tick();
         stuck::note_progress(&self.bundle, &mut self.state);
@@ -95,6 +130,29 @@ impl Simulation {
     fn prepare(&mut self) {
         self.spawner.spawn(&self.bundle, &self.cells, &mut self.state);
         self.cells.sort(&mut self.state.bodies);
-        decide::decide(&self.bundle, &mut self.state, &mut self.woken);
+        self.decider.decide(&self.bundle, &self.cells, &mut self.state);
+    }
+
+    /// `place` takes effect only now, so that observers have seen the step that led up to it.
+    fn carry_placed(&mut self) {
+        let State { shared: Shared { placements, .. }, bodies, events, .. } = &mut self.state;
+        if placements.is_empty() {
+            return;
+        }
+        placements.sort_unstable_by_key(|placement| placement.0);
+        for body in bodies.iter_mut().filter(|body| body.is_here()) {
+            if let Ok(found) = placements.binary_search_by_key(&body.id, |placement| placement.0) {
+                let (id, map, position) = placements[found];
+                (body.map, body.position, body.previous) = (map, position, position);
+                events.push(Event::Placed { id, map });
+            }
+        }
+        placements.clear();
+        self.cells.sort(bodies);
+    }
+
+    /// Changes a global from outside. Everyone sees it when they next decide.
+    pub fn set_global(&mut self, index: usize, value: f64) {
+        self.state.shared.globals[index] = value;
     }
 }

@@ -1,23 +1,106 @@
 //! The part of an agent that only decisions touch. It stays in one place while the body is sorted.
 
+use crate::body::Intent;
+use crate::queues::Ticket;
 use crate::stuck::Progress;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use throng_bundle::Parts;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Mind {
     /// Keys its random numbers.
     pub key: u64,
-    pub spawn: u32,
-    pub agent: u32,
+    /// How many times its statements, and its graph, have drawn random numbers.
+    pub draws: [u32; 2],
     /// The speed that it likes to walk at.
     pub speed: f32,
-    pub goal: Option<u32>,
     pub progress: Progress,
+    /// Until it has reacted and started on its plan.
+    pub birth: Option<Birth>,
+
+    /// The plan at the bottom, and what it does or is interrupted by on top.
+    pub frames: Vec<Frame>,
+    /// The callbacks in force, apart from `on`.
+    pub watches: Vec<Watch>,
+    pub memory: Box<[f64]>,
+    pub ticket: Option<Box<Ticket>>,
+
+    /// The zone whose mix `parts` refers to.
+    pub zone: u16,
+    pub parts: Parts,
+    pub state: Option<u32>,
+    pub act: Option<Act>,
+    /// What it was last reported to be doing.
+    pub goal: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Birth {
+    pub plan: Option<u32>,
+    pub step: u32,
+    pub reacts_at: u32,
+}
+
+/// A routine under way.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    pub routine: u32,
+    pub op: u32,
+    pub role: Role,
+    pub pending: Pending,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Plan,
+    Callback,
+    /// The turns left with this one, or None for ever; and the step at which this turn began.
+    Loop(Option<std::num::NonZeroU32>, u32),
+}
+
+/// What the current op of a frame has settled so far.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pending {
+    Nothing,
+    /// A step.
+    Until(u32),
+    Goal(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Watch {
+    pub callback: u32,
+    pub owner: Owner,
+    /// For `at` and `every`, when it is next due. For `when`, 1 if the condition held when last looked at.
+    pub mark: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Owner {
+    Agent,
+    /// The frame at this depth.
+    Frame(u32),
+    Situation(u32),
+}
+
+/// An action under way.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Act {
+    pub action: u32,
+    /// The situation that brought it.
+    pub situation: Option<u32>,
+    pub until: u32,
+    /// With its speed. None to carry on with the plan.
+    pub motion: Option<(Intent, f32)>,
 }
 
 /// Minds by slot. The slot of one who left is used again, so memory follows the crowd and not the run's length.
+///
+/// Only an agent's own task takes its lock. The locks are there so that tasks in cell order can reach minds in
+/// slot order, and are never contended.
 #[derive(Default)]
 pub(crate) struct Minds {
-    slots: Vec<Mind>,
+    slots: Vec<Mutex<Mind>>,
     free: Vec<u32>,
 }
 
@@ -25,11 +108,11 @@ impl Minds {
     pub(crate) fn add(&mut self, mind: Mind) -> u32 {
         match self.free.pop() {
             Some(slot) => {
-                self.slots[slot as usize] = mind;
+                *self.get_mut(slot) = mind;
                 slot
             }
             None => {
-                self.slots.push(mind);
+                self.slots.push(Mutex::new(mind));
                 self.slots.len() as u32 - 1
             }
         }
@@ -39,11 +122,11 @@ impl Minds {
         self.free.push(slot);
     }
 
-    pub(crate) fn get(&self, slot: u32) -> &Mind {
-        &self.slots[slot as usize]
+    pub(crate) fn lock(&self, slot: u32) -> MutexGuard<'_, Mind> {
+        self.slots[slot as usize].lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn get_mut(&mut self, slot: u32) -> &mut Mind {
-        &mut self.slots[slot as usize]
+        self.slots[slot as usize].get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 }

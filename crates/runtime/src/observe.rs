@@ -1,7 +1,7 @@
 //! What a simulation shows of itself between steps.
 
-use crate::body::Body;
-use crate::{Simulation, stuck};
+use crate::body::{Body, Presence};
+use crate::{Fault, Simulation, stuck};
 use std::sync::Arc;
 use throng_bundle::Bundle;
 use throng_layers::Vec2;
@@ -9,17 +9,82 @@ use throng_layers::Vec2;
 /// Something that happened at the end of the last step. Indices refer to the scenario's lists.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
-    Spawned { id: u32, agent: u32, map: u32, radius: f32 },
-    SetOut { id: u32, goal: u32 },
-    Arrived { id: u32, goal: u32 },
-    Left { id: u32 },
+    Spawned {
+        id: u32,
+        agent: u32,
+        map: u32,
+        radius: f32,
+    },
+    /// It makes for this goal now, or for none.
+    SetOut {
+        id: u32,
+        goal: Option<u32>,
+    },
+    Arrived {
+        id: u32,
+        goal: u32,
+    },
+    Left {
+        id: u32,
+    },
+    /// By `place`.
+    Placed {
+        id: u32,
+        map: u32,
+    },
+    Wanders {
+        id: u32,
+        now: bool,
+    },
+    Situation {
+        id: u32,
+        situation: u32,
+        now: bool,
+    },
+    State {
+        id: u32,
+        agent: u32,
+        from: Option<u32>,
+        to: Option<u32>,
+    },
+    /// An action, by its name.
+    Began {
+        id: u32,
+        agent: u32,
+        action: u32,
+    },
+    /// The id is 0 at top level.
+    Logged {
+        id: u32,
+        message: u32,
+    },
+    /// A line at a service point.
+    Joined {
+        id: u32,
+        goal: u32,
+    },
+    Reneged {
+        id: u32,
+        goal: u32,
+    },
+    /// To a server, after waiting so many steps.
+    Called {
+        id: u32,
+        goal: u32,
+        steps: u32,
+    },
+    /// So many steps after being called.
+    Served {
+        id: u32,
+        goal: u32,
+        steps: u32,
+    },
 }
 
 /// One person, in their map's local frame.
 #[derive(Clone, Copy)]
 pub struct Agent<'a> {
     body: &'a Body,
-    simulation: &'a Simulation,
 }
 
 impl Agent<'_> {
@@ -54,13 +119,13 @@ impl Agent<'_> {
 
     /// An index into the scenario's agent types.
     pub fn kind(self) -> u32 {
-        self.simulation.state.minds.get(self.body.slot).agent
+        self.body.agent
     }
 
     /// They left at the end of the last step, and will not be seen again.
     #[inline]
     pub fn has_left(self) -> bool {
-        self.body.gone
+        !self.body.is_here()
     }
 }
 
@@ -109,9 +174,18 @@ impl Simulation {
         self.is_complete().then_some(self.state.last_leaving)
     }
 
-    /// It is complete, or the time limit is reached.
+    pub fn fault(&self) -> Option<Fault> {
+        self.state.fault
+    }
+
+    /// In the order of the program's globals.
+    pub fn globals(&self) -> &[f64] {
+        &self.state.shared.globals
+    }
+
+    /// It is complete or has met a fault, or the time limit is reached.
     pub fn is_finished(&self) -> bool {
-        self.is_complete() || self.state.clock.has_reached(self.bundle.scenario.duration)
+        self.is_complete() || self.fault().is_some() || self.state.clock.has_reached(self.bundle.scenario.duration)
     }
 
     pub fn events(&self) -> &[Event] {
@@ -120,12 +194,13 @@ impl Simulation {
 
     /// Everyone present, and those who have only just left, in no particular order.
     pub fn agents(&self) -> impl Iterator<Item = Agent<'_>> {
-        self.state.bodies.iter().map(|body| Agent { body, simulation: self })
+        let shown = |body: &&Body| matches!(body.presence, Presence::Here | Presence::Leaving);
+        self.state.bodies.iter().filter(shown).map(|body| Agent { body })
     }
 
     /// Those who have made no progress for half a minute, and neither wait nor queue, in the order of their ids.
     pub fn stuck(&self) -> Vec<Agent<'_>> {
         let bodies = stuck::find(&self.bundle, &self.cells, &self.state);
-        bodies.into_iter().map(|body| Agent { body, simulation: self }).collect()
+        bodies.into_iter().map(|body| Agent { body }).collect()
     }
 }

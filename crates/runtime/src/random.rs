@@ -13,8 +13,11 @@ pub(crate) enum Purpose {
     Place,
     Facing,
     Arrival,
-    Goal,
+    Statement,
     Sway,
+    Condition,
+    Action,
+    Memory,
 }
 
 /// The finaliser of SplitMix64 (Steele, Lea and Flood 2014) over two words.
@@ -26,7 +29,7 @@ pub(crate) fn mix(a: u64, b: u64) -> u64 {
     z ^ (z >> 31)
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Stream {
     key: u64,
     count: u64,

@@ -1,14 +1,13 @@
 //! Brings people in when they are due and there is room. Nobody is dropped: without room, they wait.
 
-use crate::body::{Body, Intent};
+use crate::body::Body;
 use crate::cells::Cells;
 use crate::clock::Clock;
-use crate::mind::Mind;
+use crate::mind::{Birth, Mind};
 use crate::random::{Purpose, Stream, mix};
-use crate::stuck::Progress;
 use crate::{Event, State};
 use std::collections::VecDeque;
-use std::f32::consts::TAU;
+use std::f64::consts::TAU;
 use throng_bundle::{Bundle, CellRun, Expr, Placement, RADIUS_RANGE, Spawn, SpawnArea, Timing};
 use throng_layers::{Rect, Vec2};
 
@@ -65,6 +64,8 @@ pub(crate) struct Spawner {
     newcomers: Newcomers,
     /// The largest radius of any body.
     widest: f32,
+    /// Some spawn has more due, however long the run.
+    endless: bool,
 }
 
 impl Spawner {
@@ -84,11 +85,12 @@ impl Spawner {
             sources: bundle.scenario.spawns.iter().map(source).collect(),
             newcomers: Newcomers::default(),
             widest,
+            endless: bundle.scenario.spawns.iter().any(|spawn| spawn.endless),
         }
     }
 
     pub(crate) fn is_done(&self) -> bool {
-        self.sources.iter().all(|source| source.next.is_none() && source.waiting.is_empty())
+        !self.endless && self.sources.iter().all(|source| source.next.is_none() && source.waiting.is_empty())
     }
 
     pub(crate) fn held_back(&self) -> u32 {
@@ -105,11 +107,9 @@ impl Spawner {
             0 => return,
             expected => self.newcomers.reset(state.bodies.len(), expected, 4.0 * self.widest),
         }
-        for ((source, spawn), index) in
-            self.sources.iter_mut().zip(spawns).zip(0..).filter(|((s, _), _)| !s.waiting.is_empty())
-        {
+        for (source, spawn) in self.sources.iter_mut().zip(spawns).filter(|(source, _)| !source.waiting.is_empty()) {
             let mut placer =
-                Placer { bundle, cells, state, newcomers: &mut self.newcomers, widest: self.widest, spawn, index };
+                Placer { bundle, cells, state, newcomers: &mut self.newcomers, widest: self.widest, spawn };
             match &spawn.placement {
                 Placement::Points(points) => placer.at_points(source, points),
                 Placement::Area(area) => placer.in_area(source, area),
@@ -172,7 +172,6 @@ struct Placer<'a> {
     newcomers: &'a mut Newcomers,
     widest: f32,
     spawn: &'a Spawn,
-    index: u32,
 }
 
 impl Placer<'_> {
@@ -188,7 +187,7 @@ impl Placer<'_> {
             let other = &self.state.bodies[index];
             other.position.distance(p) < share * (radius + other.radius)
                 && other.map == map
-                && !other.gone
+                && other.is_here()
                 && self.bundle.terrains[map as usize].in_sight(p, other.position)
         })
     }
@@ -250,24 +249,29 @@ impl Placer<'_> {
 
     fn add(&mut self, key: u64, position: Vec2, radius: f32) {
         let (&Spawn { map, agent, .. }, state) = (self.spawn, &mut *self.state);
-        let speed = draw(&self.bundle.scenario.agents[agent as usize].speed, key, Purpose::Speed).max(0.0) as f32;
-        let progress = Progress::starting(state.clock.steps);
+        let (kind, clock) = (&self.bundle.scenario.agents[agent as usize], state.clock);
+        let slots = if kind.memory.is_empty() { 0 } else { self.bundle.scenario.program.memory.len() };
+        let mut memory = vec![0.0; slots].into_boxed_slice();
+        for ((slot, first), count) in kind.memory.iter().zip(0..) {
+            memory[*slot as usize] = first.evaluate(&mut Stream::new(key, Purpose::Memory).occasion(count));
+        }
+        let reacts_at = clock.after(draw(&self.spawn.delay, key, Purpose::Delay));
+        let birth = Some(Birth { plan: self.spawn.plan, step: clock.steps, reacts_at });
+        let speed = draw(&kind.speed, key, Purpose::Speed).max(0.0) as f32;
+        let anywhere = || Stream::new(key, Purpose::Facing).unit() * TAU;
+        let heading = self.spawn.heading.as_ref().map_or_else(anywhere, |heading| draw(heading, key, Purpose::Facing));
         state.spawned += 1;
         state.bodies.push(Body {
             id: state.spawned,
-            slot: state.minds.add(Mind { key, spawn: self.index, agent, speed, goal: None, progress }),
+            slot: state.minds.add(Mind { key, speed, birth, memory, ..Mind::default() }),
+            agent,
             map,
             position,
             previous: position,
-            facing: Vec2::from_angle(Stream::new(key, Purpose::Facing).unit() as f32 * TAU),
+            facing: Vec2::from_angle(heading as f32).unit_or(Vec2::new(1.0, 0.0)),
             radius,
-            intent: Intent::Hold,
-            speed: 0.0,
-            wake: state.clock.after(draw(&self.spawn.delay, key, Purpose::Delay)),
-            arrived: false,
-            gone: false,
             salt: Stream::new(key, Purpose::Sway).bits() as u32,
-            gait: [0.0; 2],
+            ..Body::default()
         });
         state.events.push(Event::Spawned { id: state.spawned, agent, map, radius });
         self.newcomers.add(position);

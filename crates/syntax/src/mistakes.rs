@@ -73,10 +73,15 @@ fn hint(before: &str, rest: &str, token: &str, wanted: &str) -> Option<&'static 
         }
         "=" if wanted == "a comma or a new line" || wanted == "`{`" => "to compare, write `==`",
         ":" if wanted == "`{` or `=`" => "a declaration is `kind name = value` or `kind name { key: value }`",
+        ":" if rest[1..].starts_with(|c: char| c.is_ascii_digit())
+            && before.ends_with(|c: char| c.is_ascii_digit()) =>
+        {
+            "a time is a number with a unit, like `90 s` or `1 min + 30 s`"
+        }
         ":" => "entries on one line need a comma between them",
         "-" if wanted == "`{` or `=`" => "a name may hold `_` but not `-`",
         _ if before.is_empty() && rest.starts_with(|c: char| c.is_ascii_digit()) => {
-            "a decimal number has a point, like 1.5; a comma ends the entry"
+            "a comma ends the entry: a decimal number has a point, like 1.5, and thousands have no mark, like 1000"
         }
         _ => match wanted {
             "`:`, a name or `{`" => "an entry is `key: value`",

@@ -6,7 +6,7 @@
 //!      goal exit { area: rect(19, 4, 20, 6) }
 //!      spawn { count: 50, area: rect(0, 0, 10, 10), goal: exit }",
 //! )?;
-//! let mut simulation = scenario.start();
+//! let mut simulation = scenario.start()?;
 //! while !simulation.is_finished() {
 //!     simulation.step();
 //!     for person in simulation.people() {
@@ -26,12 +26,15 @@
 //! [rayon]: https://docs.rs/rayon
 #![warn(missing_docs)]
 
+mod call;
 mod cli;
 mod error;
+mod faults;
 mod load;
 mod scenario;
 mod simulation;
 
+pub use call::Call;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use error::Error;

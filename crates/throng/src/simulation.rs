@@ -1,9 +1,9 @@
 //! A run in progress, as the library shows it.
 
-use std::sync::Arc;
-use throng_bundle::{Bundle, Scenario};
+use crate::Error;
+use throng_bundle::Scenario;
 use throng_record::Tally;
-use throng_runtime::{Agent, Options};
+use throng_runtime::{Agent, Event};
 
 /// One run of a [`Scenario`](crate::Scenario).
 pub struct Simulation {
@@ -12,8 +12,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub(crate) fn new(bundle: Arc<Bundle>, seed: u64) -> Simulation {
-        let inner = throng_runtime::Simulation::new(bundle, Options { seed: Some(seed), ..Options::default() });
+    pub(crate) fn new(inner: throng_runtime::Simulation) -> Simulation {
         Simulation { tally: Tally::new(&inner), inner }
     }
 
@@ -36,9 +35,38 @@ impl Simulation {
         self.inner.time()
     }
 
-    /// Whether nobody remains or is due, or the scenario's `duration` has passed.
+    /// Whether nobody remains or is due, the scenario's `duration` has passed, or there is an [error](Self::error).
     pub fn is_finished(&self) -> bool {
         self.inner.is_finished()
+    }
+
+    /// The fault in the script that has ended the run, such as a division by zero.
+    pub fn error(&self) -> Option<Error> {
+        crate::faults::fault(&self.inner).map(Error)
+    }
+
+    /// The value of a global `var` or a `signal`, with 1 for true and 0 for false.
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.inner.bundle().scenario.program.global(name).map(|index| self.inner.globals()[index])
+    }
+
+    /// Changes a global `var` or a `signal`. People react at the end of the next step.
+    pub fn set(&mut self, name: &str, value: impl Into<f64>) -> Result<(), Error> {
+        let (index, value) = crate::call::settable(&self.inner.bundle().scenario, name, value.into())?;
+        self.inner.set_global(index, value);
+        Ok(())
+    }
+
+    /// What `log` wrote in the last step, each text with its person's id or None at top level, in the order of those.
+    pub fn log(&self) -> Vec<(Option<u32>, &str)> {
+        let messages = &self.inner.bundle().scenario.program.messages;
+        let line = |event: &Event| match *event {
+            Event::Logged { id, message } => Some(((id > 0).then_some(id), messages[message as usize].as_str())),
+            _ => None,
+        };
+        let mut lines: Vec<_> = self.inner.events().iter().filter_map(line).collect();
+        lines.sort_by_key(|line| line.0);
+        lines
     }
 
     /// Everyone present, in no particular order.

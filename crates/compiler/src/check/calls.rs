@@ -2,7 +2,7 @@
 
 use super::{Checker, Entries, Scalar, Sort, Value};
 use crate::context::{Checked, all};
-use crate::schema::functions::{FUNCTIONS, Function};
+use crate::schema::functions::{FUNCTIONS, Function, NEAREST_SENSOR};
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
 use throng_bundle::{Binary, Draw, Expr as Code, Target, Unary};
@@ -24,7 +24,14 @@ impl Checker<'_> {
                 did_you_mean(&name.text, names()).unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
             return self.fail(name.span, format!("unknown function `{}`", name.text), hint);
         };
+        let has_range = |argument: &Argument| {
+            argument.label.as_ref().and_then(|label| label.as_name()).is_some_and(|l| l.text == "within")
+        };
         match function.name {
+            "nearest" if wanted == Type::Sensor || arguments.iter().any(has_range) => {
+                let given = self.arguments(&NEAREST_SENSOR, arguments, span)?;
+                return self.live_call("nearest", &given);
+            }
             "choice" => return self.choice(function, arguments, span, wanted),
             "nearest" => {
                 let goals = self.open_arguments(function, arguments, span, &GOAL)?;
@@ -42,6 +49,12 @@ impl Checker<'_> {
         };
         match function.name {
             "normal" | "lognormal" | "uniform" | "exponential" | "chance" => self.distribution(function, &given),
+            "count" | "inside" | "occupied" | "clearance" | "proximity" | "orientation" | "signal" => {
+                self.live_call(function.name, &given)
+            }
+            "image" if wanted == Type::Relief => {
+                self.image_on_ground(given.get("file"), &given).map(|image| Value::Relief(image.into()))
+            }
             "abs" => unary(Unary::Abs, "x", None),
             "floor" => unary(Unary::Floor, "x", None),
             "round" => unary(Unary::Round, "x", None),
@@ -112,7 +125,7 @@ impl Checker<'_> {
         let options = options.into_iter().filter(|option| option.2 > 0.0);
         let (values, weights): (Vec<_>, Vec<f64>) =
             options.map(|(value, span, weight)| ((value, span), weight / total)).unzip();
-        if wanted == Type::Target || !matches!(values[0].0, Value::Scalar(_)) {
+        if wanted == Type::Target || !matches!(values[0].0, Value::Scalar(_) | Value::Sensor(_)) {
             let targets = all(values.into_iter().map(|(value, span)| Ok(self.coerce(value, span, &GOAL)?.to())))?;
             return Ok(Value::Target(Target::Choice(targets.into_iter().zip(weights).collect())));
         }

@@ -39,13 +39,25 @@ fn colour(text: &str) -> Option<[u8; 3]> {
 impl Checker<'_> {
     pub(super) fn coerce(&mut self, value: Value, span: Span, key: &Key) -> Checked<Value> {
         match (key.ty, value) {
+            (Type::Sensor, Value::Scalar(scalar)) => self.available(&scalar, span, key).map(|()| scalar.into()),
             (_, Value::Scalar(scalar)) => self.coerce_scalar(scalar, span, key).map(Value::Scalar),
             (Type::Any, value)
             | (Type::Text, value @ Value::Text(..))
             | (Type::Point, value @ Value::Point(_))
             | (Type::Line, value @ Value::Line(_))
             | (Type::Region, value @ Value::Region(_))
+            | (Type::Sensor, value @ Value::Sensor(_))
+            | (Type::Relief, value @ Value::Relief(_))
             | (Type::Target, value @ Value::Target(_)) => Ok(value),
+            (Type::Condition | Type::Quantity | Type::Number(..), Value::Sensor(sensor)) => {
+                self.coerce(self.reading(sensor, key.ty == Type::Condition).into(), span, key)
+            }
+            (Type::Names(_), value @ Value::Named(..)) => self.coerce(Value::List([(value, span)].into()), span, key),
+            (Type::Names(kind), Value::List(items)) => {
+                let name = Key::required("each item of this list", Type::Named(kind), "");
+                all(items.iter().map(|(item, span)| self.coerce(item.clone(), *span, &name)))?;
+                Ok(Value::List(items))
+            }
             (Type::Target, Value::Named("goal", goal)) => Ok(Value::Target(Target::Goal(goal))),
             (Type::Named(wanted), value @ Value::Named(kind, _)) if kind == wanted => Ok(value),
             (Type::OneOf(words), value @ Value::Word(word)) if words.contains(&word) => Ok(value),
@@ -71,6 +83,18 @@ impl Checker<'_> {
     fn mismatch<T>(&mut self, value: &Value, span: Span, key: &Key) -> Checked<T> {
         let hint = match (key.ty, value) {
             (Type::Target, Value::Region(_)) => Some("declare `goal NAME { area: ... }` and give its name".to_owned()),
+            (Type::Target, Value::List(_)) => {
+                Some("pick among goals with `nearest(a, b)` or `choice(a: 3, b: 1)`".to_owned())
+            }
+            (Type::Target, Value::Named("agent", _)) => {
+                Some("for a mixed crowd, write one `spawn` for each type".to_owned())
+            }
+            (Type::Number(Dimension::LENGTH, _), Value::Point(_)) => {
+                Some("a line between two points is `line((0, 0), (0, 2))`".to_owned())
+            }
+            (Type::Number(Dimension::TIME, _), Value::Scalar(Scalar { sort: Sort::Number(Dimension::LENGTH), .. })) => {
+                Some("`m` is metres; minutes are `min`".to_owned())
+            }
             (Type::Region, Value::Text(..)) => {
                 Some("read the file with `wkt(...)`, `image(...)` or `grid(...)`".to_owned())
             }
@@ -135,6 +159,15 @@ impl Checker<'_> {
         let (what, hint) = match scalar.needs.without(key.allows) {
             Needs::NOTHING => return Ok(()),
             lacking if lacking.has(Needs::RESULTS) => ("a result of the run", "results can only be used in `expect`"),
+            lacking if lacking.has(Needs::LIVE) && !key.allows.has(Needs::WORLD) => (
+                "something that changes during the run",
+                "only fixed values, and in `expect` global variables, can stand here",
+            ),
+            lacking if lacking.has(Needs::MEMORY | Needs::BODY) => (
+                "about one person here",
+                "at top level there is no person; move this into an `agent`, a `plan` or a `situation`",
+            ),
+            _ if key.allows.has(Needs::WORLD) => ("random", "draw it once into a `var` of the agent, and use that"),
             _ => ("random", "give one fixed value; a `param` lets you try others"),
         };
         self.fail(span, format!("{} cannot be {what}", place(key)), hint)

@@ -6,6 +6,7 @@ use crate::context::{Checked, Reported};
 use crate::schema::functions::Function;
 use crate::schema::kinds::{KINDS, Kind};
 use crate::schema::{Key, Presence, Type, with_article};
+use crate::scope::{check_shape, name_of, nested};
 use throng_syntax::tree::{Argument, Declaration, Expr, ItemKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
@@ -19,12 +20,21 @@ pub(crate) struct Entries {
 
 impl Entries {
     pub(crate) fn optional<T: FromValue>(&self, key: &str) -> Option<T> {
-        self.values.iter().find(|entry| entry.0 == key).map(|entry| entry.1.to())
+        self.value(key).map(Value::to)
     }
 
     /// The value of a key that is required or has a default.
     pub(crate) fn get<T: FromValue>(&self, key: &str) -> T {
         self.optional(key).expect("the schema table requires this key or gives it a default")
+    }
+
+    /// The declarations that a list names, or none if it is left out.
+    pub(crate) fn names(&self, key: &str) -> Vec<u32> {
+        self.optional::<Vec<(u32, Span)>>(key).unwrap_or_default().into_iter().map(|(index, _)| index).collect()
+    }
+
+    pub(crate) fn value(&self, key: &str) -> Option<&Value> {
+        self.values.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
     }
 
     /// Where the author wrote this key's value, if they did.
@@ -56,6 +66,12 @@ impl Checker<'_> {
             match &item.kind {
                 ItemKind::Entry(key, value) => given.push((key.clone(), value)),
                 ItemKind::Broken(_) => whole = false,
+                ItemKind::Callback(..) if kind.takes_callbacks() => {}
+                ItemKind::Declaration(inner)
+                    if Kind::find(&inner.kind.text).is_some_and(|k| k.within.contains(&kind.name)) =>
+                {
+                    whole &= self.nested_is_sound(declaration, inner);
+                }
                 other => {
                     whole = false;
                     self.context.report(misplaced(kind, other, item.span));
@@ -64,6 +80,20 @@ impl Checker<'_> {
         }
         let holder = Holder { name: with_article(kind.name), keys: kind.keys, form: None, span: declaration.head() };
         self.bind(&holder, given, whole)
+    }
+
+    /// Checks a nested declaration's shape, and that no earlier one beside it has its name.
+    fn nested_is_sound(&mut self, holder: &Declaration, inner: &Declaration) -> bool {
+        let shape = Kind::find(&inner.kind.text).map_or(Ok(()), |kind| check_shape(kind, inner));
+        let mut earlier = nested(holder, &inner.kind.text).take_while(|other| other.kind.span != inner.kind.span);
+        let twin = earlier.find(|other| inner.name.is_some() && name_of(other) == name_of(inner)).map(|first| {
+            let error = Diagnostic::error(
+                inner.head(),
+                format!("{} `{}` is declared twice here", inner.kind.text, name_of(inner)),
+            );
+            error.related(first.head(), "first declared here").hint("rename or remove one of them")
+        });
+        shape.err().map(|fault| *fault).or(twin).map(|fault| self.context.report(fault)).is_none()
     }
 
     /// The entries of a kind with every key left out.
@@ -85,7 +115,11 @@ impl Checker<'_> {
                     Some(label) => (label.span, "only a name can stand before this colon".to_owned()),
                     None => (value.span, format!("{name} takes {position} values, but gets {}", arguments.len())),
                 };
-                return self.fail(span, message, format!("write `{form}`, and decimals with a point"));
+                return self.fail(
+                    span,
+                    message,
+                    format!("write `{form}`, with points as `(x, y)` and decimals as `1.5`"),
+                );
             };
             given.push((key, value));
         }
@@ -134,6 +168,11 @@ impl Checker<'_> {
                 _ => {}
             }
         }
+        if holder.keys.iter().any(|key| key.name == "map") && entries.value("map").is_none() {
+            let regions = given.iter().filter(|(word, _)| matches!(word.text.as_str(), "area" | "region"));
+            let implied = regions.filter(|_| sound).find_map(|(_, region)| self.map_named_in(region, 0));
+            entries.values.extend(implied.map(|map| ("map", Value::Named("map", map), None)));
+        }
         if sound { Ok(entries) } else { Err(Reported) }
     }
 
@@ -163,6 +202,7 @@ fn unknown_key(holder: &Holder, word: &Word) -> Diagnostic {
     let names = || holder.keys.iter().map(|key| key.name);
     let owner = KINDS.iter().find(|kind| holder.form.is_none() && kind.keys.iter().any(|key| key.name == word.text));
     let hint = did_you_mean(&word.text, names()).unwrap_or_else(|| match owner {
+        Some(kind) if holder.keys.is_empty() => format!("it is a key of `{}`", kind.name),
         Some(kind) => format!("it is a key of `{}`; here there is {}", kind.name, listed(names(), "and")),
         None => format!("there is {}", listed(names(), "and")),
     });
@@ -180,6 +220,17 @@ fn misplaced(kind: &Kind, item: &ItemKind, span: Span) -> Diagnostic {
         ItemKind::Declaration(inner) if Kind::find(&inner.kind.text).is_some() => {
             Diagnostic::error(inner.head(), format!("`{}` cannot stand inside {inside}", inner.kind.text))
                 .hint("move it out, or add the `}` that is missing before it")
+        }
+        ItemKind::Declaration(inner) => {
+            let nested = || KINDS.iter().filter(|other| other.within.contains(&kind.name)).map(|other| other.name);
+            let known = || nested().chain(kind.keys.iter().map(|key| key.name));
+            let hint = did_you_mean(&inner.kind.text, known())
+                .unwrap_or_else(|| format!("there is {}", listed(known(), "and")));
+            Diagnostic::error(inner.kind.span, format!("{inside} has no `{}`", inner.kind.text)).hint(hint)
+        }
+        ItemKind::Statement(_) if kind.takes_callbacks() => {
+            Diagnostic::error(span, format!("a statement cannot stand directly inside {inside}"))
+                .hint("put it in a callback, like `when CONDITION { ... }`, or in a `plan`")
         }
         _ => Diagnostic::error(span, format!("this cannot stand inside {inside}"))
             .hint(format!("an entry is `key: value`, with {}", listed(kind.keys.iter().map(|key| key.name), "or"))),

@@ -1,9 +1,10 @@
 //! Names with dots: the figures of a run's summary.
 
-use super::{Checker, Scalar, Sort, Value};
+use super::{Checker, Scalar, Sort, Value, intern};
 use crate::context::{Checked, Reported};
-use crate::schema::Needs;
 use crate::schema::figures::{FIGURES, Owner};
+use crate::schema::units::Dimension;
+use crate::schema::{Needs, Type};
 use crate::scope::entry_of;
 use throng_bundle::{Expr, Figure, Input};
 use throng_syntax::tree::Word;
@@ -20,12 +21,24 @@ impl Checker<'_> {
             }
         });
         let goal = self.scope.find("goal", name).map(|_| Owner::Goal);
-        [(name == "agents").then_some(Owner::Agents), measure, goal].into_iter().flatten().collect()
+        let serves = |&index: &u32| entry_of(self.scope.all("goal")[index as usize], "service").is_some();
+        let service = self.scope.find("goal", name).filter(serves).map(|_| Owner::Service);
+        [(name == "agents").then_some(Owner::Agents), measure, goal, service].into_iter().flatten().collect()
     }
 
     /// `doorway.flow` is short for `measures.doorway.flow`, its path in the summary.
     pub(super) fn figure(&mut self, words: &[Word], span: Span) -> Checked<Value> {
         let (owner, last) = match words {
+            [group, agent, last] if matches!(group.text.as_str(), "actions" | "states") => {
+                let (kind, dimension) =
+                    if group.text == "actions" { ("action", Dimension::NONE) } else { ("state", Dimension::TIME) };
+                for (word, kind) in [(agent, "agent"), (last, kind)] {
+                    if self.scope.find(kind, &word.text).is_none() && word.text != "person" {
+                        return self.context.fail(self.unknown_name(word, Type::Named(kind)));
+                    }
+                }
+                return Ok(self.figure_at(&[&group.text, &agent.text, &last.text], dimension, span));
+            }
             [last] => (None, last),
             [owner, last] => (Some(owner), last),
             [group, owner, last] if matches!(group.text.as_str(), "goals" | "measures") => (Some(owner), last),
@@ -59,19 +72,19 @@ impl Checker<'_> {
         let path: &[&str] = match kind.owner {
             Owner::Run => &[kind.name],
             Owner::Agents => &["agents", kind.name],
-            Owner::Goal => &["goals", name, kind.name],
+            Owner::Goal | Owner::Service => &["goals", name, kind.name],
             Owner::Line | Owner::Area => &["measures", name, kind.name],
         };
+        Ok(self.figure_at(path, kind.dimension, span))
+    }
+
+    fn figure_at(&mut self, path: &[&str], dimension: Dimension, span: Span) -> Value {
         let figure = Figure {
             label: self.context.sources.slice(span).to_owned(),
             path: path.iter().map(|&key| key.to_owned()).collect(),
-            unit: kind.dimension.symbol(),
+            unit: dimension.symbol(),
         };
-        let index = self.figures.iter().position(|known| *known == figure).unwrap_or_else(|| {
-            self.figures.push(figure);
-            self.figures.len() - 1
-        });
-        let expr = Expr::Input(Input::Figure(index as u32));
-        Ok(Scalar { expr, sort: Sort::Number(kind.dimension), needs: Needs::RESULTS }.into())
+        let expr = Expr::Input(Input::Figure(intern(&mut self.figures, figure)));
+        Scalar { expr, sort: Sort::Number(dimension), needs: Needs::RESULTS }.into()
     }
 }

@@ -7,21 +7,24 @@ mod calls;
 mod coerce;
 mod entries;
 mod figures;
+mod live;
 mod names;
 mod operators;
 mod regions;
 mod value;
 
 pub(crate) use entries::Entries;
-pub(crate) use value::{Scalar, Sort, Value};
+pub(crate) use value::{Image, Scalar, Sort, Value};
 
 use crate::context::{Checked, Context, all};
 use crate::limits;
+use crate::region::Region;
 use crate::schema::units::UNITS;
 use crate::schema::{COORDINATE, Key, Type};
 use crate::scope::Scope;
 use std::collections::HashMap;
-use throng_bundle::Figure;
+use std::rc::Rc;
+use throng_bundle::{Figure, Sensor};
 use throng_syntax::tree::{Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
@@ -31,6 +34,9 @@ pub(crate) struct Checker<'a> {
     /// The expression that overrides a `param`.
     pub settings: HashMap<String, Expr>,
     pub figures: Vec<Figure>,
+    pub sensors: Vec<Sensor>,
+    /// The regions that expressions ask about, each with its map.
+    pub areas: Vec<(u32, Rc<Region>)>,
     /// The values of expressions that names refer to. None while one is being worked out.
     known: HashMap<Span, Option<Checked<Value>>>,
     defaults: HashMap<&'static str, Expr>,
@@ -39,8 +45,8 @@ pub(crate) struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(context: Context<'a>, scope: &'a Scope<'a>) -> Self {
-        let (settings, figures, known, defaults) = Default::default();
-        Checker { context, scope, settings, figures, known, defaults, depth: 0 }
+        let (settings, figures, sensors, areas, known, defaults) = Default::default();
+        Checker { context, scope, settings, figures, sensors, areas, known, defaults, depth: 0 }
     }
 
     pub(crate) fn fail<T>(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Checked<T> {
@@ -53,7 +59,8 @@ impl<'a> Checker<'a> {
 
     /// The value of an expression that stands in the place that `key` describes.
     pub(crate) fn checked(&mut self, expr: &Expr, key: &Key) -> Checked<Value> {
-        let value = self.evaluate(expr, key.ty)?;
+        let wanted = if let Type::Names(kind) = key.ty { Type::Named(kind) } else { key.ty };
+        let value = self.evaluate(expr, wanted)?;
         self.coerce(value, expr.span, key)
     }
 
@@ -131,4 +138,13 @@ impl<'a> Checker<'a> {
         };
         self.fail(word.span, format!("unknown unit `{}`", word.text), hint)
     }
+}
+
+/// The position of `item` in `list`, where it is added if it is new.
+pub(crate) fn intern<T: PartialEq>(list: &mut Vec<T>, item: T) -> u32 {
+    let known = list.iter().position(|known| *known == item);
+    known.unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    }) as u32
 }

@@ -4,10 +4,10 @@ use super::{Checker, Scalar, Sort, Value};
 use crate::context::{Checked, Reported};
 use crate::schema::figures::{FIGURES, Owner};
 use crate::schema::functions::FUNCTIONS;
-use crate::schema::kinds::{KINDS, Shape};
+use crate::schema::kinds::{KINDS, Kind, Shape};
 use crate::schema::units::UNITS;
 use crate::schema::{Key, Needs, Type};
-use crate::scope::{entry_of, name_of};
+use crate::scope::{MEMORY, entry_of, name_of};
 use throng_syntax::tree::{Declaration, Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
@@ -23,7 +23,7 @@ fn fixed_words() -> impl Iterator<Item = &'static str> {
 
 impl<'a> Checker<'a> {
     /// The `let` or `param` of this name.
-    pub(super) fn binding(&self, name: &str) -> Option<&'a Declaration> {
+    pub(crate) fn binding(&self, name: &str) -> Option<&'a Declaration> {
         ["let", "param"].into_iter().find_map(|kind| Some(self.scope.all(kind)[self.scope.find(kind, name)? as usize]))
     }
 
@@ -33,6 +33,10 @@ impl<'a> Checker<'a> {
         let expected = match wanted {
             Type::Target => named("goal"),
             Type::Named("agent") if name == "person" && scope.all("agent").is_empty() => Some(Value::Named("agent", 0)),
+            // Whether an action is ever available is found out later, and is a warning.
+            Type::Named("action") if self.binding(name).is_none() => {
+                named("action").or(Some(Value::Named("action", u32::MAX)))
+            }
             Type::Named(kind) => named(kind),
             Type::OneOf(words) => words.iter().find(|&&known| known == name).map(|known| Value::Word(known)),
             _ => None,
@@ -40,8 +44,14 @@ impl<'a> Checker<'a> {
         if let Some(value) = expected {
             return Ok(value);
         }
-        if let Some(declaration) = self.binding(name) {
+        let prefers = |kind: &str, ty: Type| wanted == ty && scope.find(kind, name).is_some();
+        let live_first = prefers("sensor", Type::Sensor) || prefers("signal", Type::Condition);
+        if let Some(declaration) = self.binding(name).filter(|_| !live_first) {
             return self.bound_value(declaration, word.span);
+        }
+        let is_place = wanted == Type::Region && PLACES.iter().any(|place| scope.find(place.0, name).is_some());
+        if !is_place && let Some(value) = self.live_name(word, wanted) {
+            return value;
         }
         if FIGURES.iter().any(|figure| figure.owner == Owner::Run && figure.name == name) {
             return self.figure(std::slice::from_ref(word), word.span);
@@ -55,26 +65,32 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn unknown_name(&self, word: &Word, wanted: Type) -> Diagnostic {
+    pub(super) fn unknown_name(&self, word: &Word, wanted: Type) -> Diagnostic {
         let name = word.text.as_str();
         let (what, fitting): (&str, Vec<&str>) = match wanted {
             Type::Target => ("goal", self.scope.names("goal").collect()),
             Type::Named(kind) => (kind, self.scope.names(kind).collect()),
+            Type::Sensor => ("sensor", self.scope.names("sensor").collect()),
             Type::OneOf(words) => ("option", words.to_vec()),
             _ => ("name", Vec::new()),
         };
         let places = PLACES.iter().filter(|_| wanted == Type::Region).flat_map(|place| self.scope.names(place.0));
-        let others = (self.scope.names("let").chain(self.scope.names("param")).chain(places))
-            .chain(FIGURES.iter().filter(|figure| figure.owner == Owner::Run).map(|figure| figure.name))
-            .chain(["true", "false"]);
+        let others = (["let", "param", "var", "signal", "sensor", MEMORY]
+            .into_iter()
+            .flat_map(|kind| self.scope.names(kind))
+            .chain(places))
+        .chain(FIGURES.iter().filter(|figure| figure.owner == Owner::Run).map(|figure| figure.name))
+        .chain(["true", "false", "time"]);
         let hint = if let Some(function) = FUNCTIONS.iter().find(|function| function.name == name && what == "name") {
             format!("it is a function: write `{}`", function.form())
         } else if let Some(hint) = did_you_mean(name, fitting.iter().copied()).or_else(|| did_you_mean(name, others)) {
             hint
         } else if !fitting.is_empty() {
             format!("there is {}", listed(fitting, "and"))
-        } else if what != "name" {
-            format!("declare it with `{what} {name} {{ ... }}`")
+        } else if let Some(kind) = Kind::find(what) {
+            format!("declare it with `{}`", kind.form().replace("NAME", name))
+        } else if wanted == Type::Condition {
+            format!("declare it with `signal {name}`")
         } else if matches!(wanted, Type::Text | Type::Color) {
             format!("a text stands in double quotes: `\"{name}\"`")
         } else if UNITS.iter().any(|unit| unit.symbol == name) {
@@ -106,6 +122,28 @@ impl<'a> Checker<'a> {
         // A missing key is reported with its declaration.
         let Some(expr) = entry_of(self.scope.all(kind)[index as usize], key) else { return Some(Err(Reported)) };
         Some(self.once(expr, &Key::required(key, Type::Region, ""), used_at))
+    }
+
+    /// The map that a region implies by naming it or a goal on it.
+    pub(super) fn map_named_in(&self, region: &Expr, depth: usize) -> Option<u32> {
+        let within = |inner: &Expr| self.map_named_in(inner, depth + 1);
+        match (&region.kind, region.as_name()) {
+            _ if depth > 4 => None,
+            (ExprKind::Chain(first, rest), _) => {
+                within(first).or_else(|| rest.iter().take(8).find_map(|(_, part)| within(part)))
+            }
+            (_, Some(Word { text, .. })) => match (self.binding(text), self.scope.find("goal", text)) {
+                (Some(binding), _) => within(binding.value.as_ref()?),
+                (_, Some(goal)) => {
+                    match ["map", "area"].map(|key| entry_of(self.scope.all("goal")[goal as usize], key)) {
+                        [Some(map), _] => self.scope.find("map", &map.as_name()?.text),
+                        [None, area] => within(area?),
+                    }
+                }
+                _ => self.scope.find("map", text),
+            },
+            _ => None,
+        }
     }
 
     /// The value of a `let`, or of a `param` with its setting applied.

@@ -151,7 +151,11 @@ impl Checker<'_> {
                     let error =
                         Diagnostic::error(*span, format!("cannot {verb} {} and {}", a.describe(), b.describe()));
                     let error = error.related(*first_span, format!("this is {}", a.describe()));
-                    return self.context.fail(error.hint("both need units of the same kind"));
+                    let minutes = [a, b].contains(&Sort::Number(Dimension::TIME))
+                        && [a, b].contains(&Sort::Number(Dimension::LENGTH));
+                    let hint =
+                        if minutes { "`m` is metres; minutes are `min`" } else { "both need units of the same kind" };
+                    return self.context.fail(error.hint(hint));
                 }
             }
         }

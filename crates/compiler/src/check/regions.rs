@@ -1,6 +1,6 @@
 //! Calls that make regions and lines, from numbers or from files.
 
-use super::{Checker, Entries, Value};
+use super::{Checker, Entries, Image, Value};
 use crate::context::{Checked, Reported};
 use crate::read::picture::Picture;
 use crate::read::{Fault, moving_ai, wkt};
@@ -66,16 +66,17 @@ impl Checker<'_> {
     }
 
     /// Reads the image that a key names, and makes something of it.
-    pub(crate) fn with_picture<T>(
-        &mut self,
-        file: (Rc<str>, Span),
-        make: impl FnOnce(Picture) -> Result<T, Fault>,
-    ) -> Checked<T> {
+    fn with_picture<T>(&mut self, file: (Rc<str>, Span), make: impl FnOnce(Picture) -> Result<T, Fault>) -> Checked<T> {
         let (path, span) = (self.context.resolve(&file.0, file.1), Some(file.1));
         let bytes = self.context.bytes(&path, span)?;
         Picture::read(&bytes)
             .and_then(make)
             .map_err(|fault| -> Reported { self.context.report(self.context.fault(&path, None, span, fault)) })
+    }
+
+    /// An image with the `pixel` and `origin` that are given.
+    pub(crate) fn image_on_ground(&mut self, file: (Rc<str>, Span), given: &Entries) -> Checked<Image> {
+        self.with_picture(file, |picture| Ok(Image { picture, pixel: given.get("pixel"), origin: given.get("origin") }))
     }
 
     fn image(&mut self, given: &Entries) -> Checked<Value> {

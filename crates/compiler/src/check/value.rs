@@ -1,6 +1,7 @@
 //! The values of the language.
 
 use crate::limits;
+use crate::read::picture::Picture;
 use crate::region::{Point, Region};
 use crate::schema::units::Dimension;
 use crate::schema::{Needs, with_article};
@@ -75,10 +76,21 @@ pub(crate) enum Value {
     List(Rc<[(Value, Span)]>),
     Region(Rc<Region>),
     Target(Target),
+    /// One that reads differently for each action, or as a number and as a condition.
+    Sensor(u32),
+    Relief(Rc<Image>),
     /// A declaration: its kind, and its position among those of the kind.
     Named(&'static str, u32),
     /// One of the fixed words that some key takes.
     Word(&'static str),
+}
+
+/// A picture laid on the ground.
+#[derive(Debug)]
+pub(crate) struct Image {
+    pub picture: Picture,
+    pub pixel: f64,
+    pub origin: Point,
 }
 
 impl Value {
@@ -93,6 +105,8 @@ impl Value {
             Value::Line(_) => "a line",
             Value::List(_) => "a list",
             Value::Region(_) => "a region",
+            Value::Sensor(_) => "a sensor",
+            Value::Relief(_) => "an image",
             Value::Target(_) => "a choice of goals",
         }
         .to_owned()
@@ -158,7 +172,8 @@ from_value! {
     [Point; 2]: Value::Line(ends) => *ends;
     Rc<Region>: Value::Region(region) => region.clone();
     Target: Value::Target(target) => target.clone();
-    u32: Value::Named(_, index) => *index;
+    Rc<Image>: Value::Relief(image) => image.clone();
+    u32: Value::Named(_, index) | Value::Sensor(index) => *index;
     &'static str: Value::Word(word) => *word;
 }
 

@@ -3,6 +3,7 @@
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use crate::region::{Point, describe};
+use std::collections::BTreeSet;
 use throng_bundle::{Bundle, CellRun, Map, Placement, Spawn, SpawnArea, Target, Timing};
 use throng_layers::{Field, Outline, Terrain, Vec2};
 use throng_syntax::{Diagnostic, Span, listed};
@@ -46,26 +47,29 @@ impl Access<'_> {
         self.reaches(|field| field.heading_at(self.terrain(), p).reaches_goal())
     }
 
+    fn reaches_goal(&self, goal: u32, p: Vec2) -> bool {
+        self.field(goal).is_some_and(|field| field.heading_at(self.terrain(), p).reaches_goal())
+    }
+
     /// The goals that cannot be reached from `p`, as the subject of a sentence.
     fn missed_goals(&self, p: Vec2) -> String {
-        let reached =
-            |&goal: &u32| self.field(goal).is_some_and(|field| field.heading_at(self.terrain(), p).reaches_goal());
-        let goals = self.target.iter().flat_map(Target::goals).filter(|goal| !reached(goal));
-        let names: Vec<&str> = goals.map(|goal| self.bundle.scenario.goals[goal as usize].name.as_str()).collect();
+        let goals = self.target.iter().flat_map(Target::goals).filter(|&goal| !self.reaches_goal(goal, p));
+        let names: BTreeSet<&str> = goals.map(|goal| self.bundle.scenario.goals[goal as usize].name.as_str()).collect();
         format!("{} {}", if names.len() > 1 { "goals" } else { "goal" }, listed(names, "and"))
     }
 
     fn unreachable(&self, p: Vec2, span: Span, from: &str) -> Diagnostic {
-        let goals = self.target.iter().flat_map(Target::goals).collect::<Vec<_>>();
+        let goals =
+            self.target.iter().flat_map(Target::goals).filter(|&goal| !self.reaches_goal(goal, p)).collect::<Vec<_>>();
         let cell = self.terrain().grid.cell();
         let hint = if goals.iter().any(|&goal| self.field(goal).is_none()) {
-            "it lies on another map".to_owned()
+            "it lies on another map; if these people should start there, add `map:` to the spawn".to_owned()
         } else if cell > 1.4 * self.radius() {
             format!("a wall cuts the way, or a door too narrow for the map's {cell} m cells; try a smaller `cell`")
         } else {
             let name = goals.first().map_or("", |&goal| &self.bundle.scenario.goals[goal as usize].name);
             format!(
-                "a wall or a gap narrower than a body cuts the way; `throng inspect --layer {name}` draws how far it gets"
+                "a wall or a gap narrower than a body cuts the way; without this spawn, `throng inspect FILE --layer {name} -o reach.png` draws how far it gets"
             )
         };
         let message = format!("{} cannot be reached from {from}", self.missed_goals(p));
@@ -181,7 +185,11 @@ impl Usable {
         if standing == 0 && access.best_lattice(outline, 1).is_empty() {
             let anywhere = Access { target: None, ..*access };
             return match anywhere.best_lattice(outline, 1).first() {
-                Some(&p) => checker.context.fail(access.unreachable(p, span, "this spawn's area")),
+                Some(&p) => checker.context.fail(access.unreachable(
+                    p,
+                    span,
+                    &format!("this spawn's area at {}", access.frame().describe(p)),
+                )),
                 None => {
                     let hint = format!("a body's centre keeps {radius} m from every wall");
                     checker.fail(span, "no body fits anywhere in this spawn's area", hint)

@@ -1,19 +1,25 @@
 //! Turns checked declarations into a bundle.
 
+mod behaviour;
+mod code;
 mod crowd;
+mod lints;
 mod places;
 mod routes;
+mod service;
+mod sheets;
 mod spawns;
+mod usage;
+mod zones;
 
 use crate::check::{Checker, Entries};
 use crate::context::{Checked, Reported, all};
 use crate::files;
 use crate::schema::{Key, Needs, Type};
 use crate::scope::{Program, name_of};
+use behaviour::Behaviour;
 use std::sync::Arc;
-use throng_bundle::{
-    AgentType, Bundle, Expectation, Expr, Movement, Notes, RADIUS_RANGE, Scenario, Setting, SourceSet, Warning,
-};
+use throng_bundle::{Bundle, Expectation, Movement, Notes, Scenario, Setting, SourceSet, Warning};
 use throng_syntax::Span;
 use throng_syntax::tree::Declaration;
 
@@ -31,14 +37,6 @@ fn declared<'a>(checker: &mut Checker<'a>, kind: &str) -> Checked<Vec<Declared<'
     all(scope.all(kind).iter().map(check))
 }
 
-/// Like [`declared`], but with one of all defaults if the script has none.
-fn declared_or<'a>(checker: &mut Checker<'a>, kind: &str, name: &'a str, span: Span) -> Checked<Vec<Declared<'a>>> {
-    match checker.scope.all(kind) {
-        [] => Ok(vec![Declared { name, entries: checker.default_entries(kind, span)? }]),
-        _ => declared(checker, kind),
-    }
-}
-
 pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Setting>) -> Checked<Bundle> {
     let scope = checker.scope;
     let top = Span::new(program.scripts[0], 0..0);
@@ -46,58 +44,71 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
     // Everything that needs no layer is checked before anything is baked, so that errors come at once and together.
     let bindings = scope.all("param").iter().chain(scope.all("let"));
     let values = all(bindings.map(|declaration| checker.bound_value(declaration, declaration.head())));
-    let run = declared_or(checker, "scenario", "", top);
-    let agents = declared_or(checker, "agent", "person", top);
-    let maps = places::maps(checker, top);
+    let run = match scope.all("scenario") {
+        [scenario, ..] => checker.entries(scenario),
+        [] => checker.default_entries("scenario", top),
+    };
+    let behaviour = Behaviour::new(checker, top);
+    let floors = places::maps(checker, top);
     let (goals, measures) = (declared(checker, "goal"), declared(checker, "measure"));
-    let spawns =
+    let layers = declared(checker, "layer").and_then(|layers| {
+        all(layers.into_iter().map(|layer| sheets::source(checker, &layer).map(|source| (layer, source))))
+    });
+    let requests =
         declared(checker, "spawn").and_then(|spawns| all(spawns.into_iter().map(|s| spawns::request(checker, s))));
     let expectations = all(scope.expectations.iter().map(|condition| expectation(checker, condition)));
-    let maps = maps?;
-    let goals = goals.and_then(|goals| all(goals.iter().map(|goal| places::goal(checker, &maps, goal))));
-    let measures = measures.and_then(|measures| all(measures.iter().map(|m| places::measure(checker, &maps, m))));
-    let (_, run, agents, goals, measures, spawns) = (values?, run?, agents?, goals?, measures?, spawns?);
+    let mut floors = floors?;
+    let placed_goals = goals.as_ref().map(|goals| all(goals.iter().map(|goal| places::goal(checker, &floors, goal))));
+    let placed_goals = placed_goals.unwrap_or(Err(Reported));
+    let measures = measures.and_then(|measures| all(measures.iter().map(|m| places::measure(checker, &floors, m))));
+    let (_, run, mut behaviour, goals, layers, mut requests) = (values?, run?, behaviour?, goals?, layers?, requests?);
+    let starts: Vec<_> = requests.iter_mut().map(|request| request.start_on(checker, &mut behaviour)).collect();
+    let service_time = |goal: &Declared| Some((goal.entries.optional("service")?, goal.entries.span_of("service")));
+    behaviour.settle(checker, &starts, &goals.iter().map(service_time).collect::<Vec<_>>())?;
     if checker.context.has_errors() {
         return Err(Reported);
     }
 
-    let run = &run[0].entries;
     let main = checker.context.path_of(top.file);
     let title = scope.all("scenario").first().and_then(|scenario| scenario.title.as_ref());
-    let scenario = Scenario {
+    let mut scenario = Scenario {
         title: title.map_or(files::split(main).1.trim_end_matches(".throng"), |title| &title.text).to_owned(),
         duration: run.get("duration"),
         seed: run.get::<f64>("seed") as u64,
         step: run.get("step"),
         movement: Movement::Velocity,
-        maps: maps.iter().map(|site| site.map.clone()).collect(),
-        goals,
+        maps: floors.iter().map(|floor| floor.map.clone()).collect(),
+        goals: placed_goals?,
         routes: Vec::new(),
-        agents: agents.iter().map(agent_type).collect(),
+        agents: behaviour.agents.clone(),
         spawns: Vec::new(),
-        measures,
+        measures: measures?,
+        attractions: Vec::new(),
+        program: behaviour.coder.program.clone(),
+        mixer: behaviour.mixer.clone(),
         figures: checker.figures.clone(),
         expectations: expectations?,
         notes: Notes::default(),
     };
-    let terrains = places::bake(checker, &maps)?.into_iter().map(Arc::new).collect();
-    let sources = SourceSet { files: checker.context.files_read(), settings };
-    let mut bundle = Bundle { sources, scenario, terrains, fields: Vec::new() };
-    routes::bake(checker, &maps, &mut bundle)?;
-    bundle.scenario.spawns = spawns::lower(checker, &maps, &bundle, &spawns)?;
-    bundle.scenario.notes = notes(checker, program);
-    Ok(bundle)
-}
+    scenario.mixer.sensors = checker.sensors.clone();
+    scenario.program.areas =
+        checker.areas.iter().map(|(map, area)| (*map, area.outline(&floors[*map as usize].map))).collect();
 
-fn agent_type(Declared { name, entries }: &Declared) -> AgentType {
-    let radius: Expr = entries.get("radius");
-    AgentType {
-        name: (*name).to_owned(),
-        color: entries.optional("color"),
-        speed: entries.get("speed"),
-        largest_radius: radius.range().1.min(RADIUS_RANGE.1) as f32,
-        radius,
-    }
+    let body = scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).fold(f32::MAX, f32::min);
+    let terrains = places::bake(checker, &mut floors, body)?.into_iter().map(Arc::new).collect();
+    let sources = SourceSet { files: checker.context.files_read(), settings };
+    let mut bundle = Bundle { sources, scenario, terrains, fields: Vec::new(), sheets: Vec::new() };
+    all(goals.iter().enumerate().map(|(index, goal)| {
+        service::lay_out(checker, &floors[places::map_of(&goal.entries) as usize], goal, &mut bundle, index)
+    }))?;
+    zones::bake(checker, &floors, &behaviour, &mut bundle)?;
+    sheets::bake(&floors, &layers, &mut bundle);
+    routes::bake(checker, &floors, &mut bundle)?;
+    bundle.scenario.spawns = spawns::lower(checker, &floors, &bundle, &requests)?;
+    service::extend_lines(&mut bundle);
+    lints::check(checker, &behaviour, &bundle);
+    bundle.scenario.notes = notes(checker, program, behaviour);
+    Ok(bundle)
 }
 
 /// The source text of a span on one line, without comments.
@@ -108,11 +119,11 @@ fn one_line(checker: &Checker, span: Span) -> String {
 }
 
 fn expectation(checker: &mut Checker, condition: &throng_syntax::tree::Expr) -> Checked<Expectation> {
-    let key = Key::required("expect", Type::Condition, "").allowing(Needs::RESULTS);
+    let key = Key::required("expect", Type::Condition, "").allowing(Needs::RESULTS | Needs::GLOBALS);
     Ok(Expectation { text: one_line(checker, condition.span), condition: checker.checked(condition, &key)?.to() })
 }
 
-fn notes(checker: &Checker, program: &Program) -> Notes {
+fn notes(checker: &Checker, program: &Program, behaviour: Behaviour) -> Notes {
     let context = &checker.context;
     let script = |&file: &u32| (context.path_of(file).to_owned(), context.sources.text(file).to_owned());
     let param = |declaration: &&Declaration| {
@@ -128,5 +139,7 @@ fn notes(checker: &Checker, program: &Program) -> Notes {
         scripts: program.scripts.iter().map(script).collect(),
         params: checker.scope.all("param").iter().filter_map(param).collect(),
         warnings: warnings.collect(),
+        routines: behaviour.coder.notes,
+        ..behaviour.notes
     }
 }

@@ -1,14 +1,14 @@
 //! Maps, and the goals and measures that lie on them.
 
 use super::{Declared, declared};
-use crate::check::{Checker, Entries};
+use crate::check::{Checker, Entries, Image};
 use crate::context::{Checked, Reported, all};
 use crate::limits;
 use crate::region::{Point, Region};
 use rayon::prelude::*;
 use std::rc::Rc;
 use throng_bundle::{Goal, Map, Measure, MeasureShape};
-use throng_layers::{Grid, Outline, Segment, Terrain};
+use throng_layers::{Grid, Outline, Segment, Terrain, find_gaps};
 use throng_syntax::Span;
 
 /// The default cell size for a walkable area of up to so many square metres.
@@ -19,6 +19,9 @@ pub(super) struct Floor {
     pub map: Map,
     pub walkable: Rc<Region>,
     pub cell: f64,
+    chose_cell: bool,
+    /// With the height of white.
+    pub relief: Option<(Rc<Image>, f64)>,
     /// Of its head.
     pub span: Span,
 }
@@ -37,7 +40,12 @@ pub(super) fn maps(checker: &mut Checker, top: Span) -> Checked<Vec<Floor>> {
 }
 
 fn floor(checker: &mut Checker, Declared { name, entries }: &Declared) -> Checked<Floor> {
-    let (walkable, span): (Rc<Region>, _) = (entries.get("walkable"), entries.span_of("walkable"));
+    let (mut walkable, span): (Rc<Region>, _) = (entries.get("walkable"), entries.span_of("walkable"));
+    let relief: Option<Rc<Image>> = entries.optional("height");
+    match &relief {
+        Some(image) => walkable = walkable.minus(&[&super::sheets::cliffs(checker, image, entries)?]).into(),
+        None => only_with(checker, entries, "height", &["max_step", "max_height"])?,
+    }
     let Some((min, max)) = walkable.bounds() else {
         return checker.fail(
             span,
@@ -53,8 +61,16 @@ fn floor(checker: &mut Checker, Declared { name, entries }: &Declared) -> Checke
     }
     let area = walkable.area();
     let default = CELL_SIZES.iter().find(|size| area <= size.0).map_or(0.5, |size| size.1);
-    let map = Map { name: (*name).to_owned(), origin: min, elevation: entries.get("elevation") };
-    let floor = Floor { map, walkable, cell: entries.optional("cell").unwrap_or(default), span: entries.span };
+    let map = Map { name: (*name).to_owned(), origin: min, elevation: entries.get("elevation"), ..Map::default() };
+    let relief = relief.map(|image| (image, entries.get("max_height")));
+    let floor = Floor {
+        map,
+        walkable,
+        relief,
+        chose_cell: entries.written("cell").is_some(),
+        cell: entries.optional("cell").unwrap_or(default),
+        span: entries.span,
+    };
     let finest = (area / limits::CELLS as f64).sqrt().max(extent / f64::from(Grid::MAX_SIDE));
     if floor.cell < finest {
         return too_many_cells(checker, &floor, finest, "would have too many cells");
@@ -67,9 +83,27 @@ pub(super) fn too_many_cells<T>(checker: &mut Checker, floor: &Floor, finest: f6
     checker.fail(floor.span, message, format!("set `cell: {} m` or more", (finest * 22.0).ceil() / 20.0))
 }
 
-pub(super) fn bake(checker: &mut Checker, floors: &[Floor]) -> Checked<Vec<Terrain>> {
-    let grids = all(floors.iter().map(|floor| {
+/// A door under one and a half cells wide may have no line of cells through it. Makes a default cell size finer
+/// for that, or warns.
+fn suit_doors(checker: &mut Checker, floor: &mut Floor, outline: &Outline, body: f32) {
+    let widest_missed = 1.5 * floor.cell as f32;
+    let gaps = if widest_missed > body + 0.02 { find_gaps(outline, widest_missed) } else { Vec::new() };
+    let Some(door) = gaps.iter().find(|gap| gap.joins_rooms && !gap.stops(body)) else { return };
+    let fine = (f64::from(door.width) / 1.5 * 20.0 + 0.1).floor().max(1.0) / 20.0;
+    if !floor.chose_cell && floor.walkable.area() / (fine * fine) < 0.3 * limits::CELLS as f64 {
+        floor.cell = fine;
+    } else {
+        let at = floor.map.describe(door.across.middle());
+        let message = format!("cells of {} m may miss the door of {:.2} m at {at}", floor.cell, door.width);
+        checker.warn(floor.span, message, format!("set `cell: {fine} m`"));
+    }
+}
+
+/// `body` is the width of the narrowest body.
+pub(super) fn bake(checker: &mut Checker, floors: &mut [Floor], body: f32) -> Checked<Vec<Terrain>> {
+    let grids = all(floors.iter_mut().map(|floor| {
         let outline = floor.walkable.outline(&floor.map);
+        suit_doors(checker, floor, &outline, body);
         let grid = Grid::covering(&outline, floor.cell as f32);
         let excess = grid.layer_len() as f64 / (2 * limits::CELLS) as f64;
         match excess > 1.0 {
@@ -78,6 +112,18 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor]) -> Checked<Vec<Terra
         }
     }))?;
     Ok(grids.into_par_iter().map(|(outline, grid)| Terrain::bake(outline, grid)).collect())
+}
+
+/// Refuses any of `keys` unless `needed` is given too.
+pub(super) fn only_with(checker: &mut Checker, entries: &Entries, needed: &str, keys: &[&str]) -> Checked<()> {
+    match keys.iter().find_map(|key| Some((key, entries.written(key)?))).filter(|_| entries.written(needed).is_none()) {
+        Some((key, span)) => checker.fail(
+            span,
+            format!("`{key}` only applies together with `{needed}`"),
+            format!("add `{needed}: ...`, or remove it"),
+        ),
+        None => Ok(()),
+    }
 }
 
 /// The index of the map that a declaration lies on.
@@ -100,7 +146,19 @@ pub(super) fn walkable_part(
     }
     if outline.area() < 1e-6 {
         let message = format!("{what} lies outside the walkable area of map `{}`", floor.map.name);
-        let hint = format!("it spans {} and the map {}; the two must overlap", area.extent(), floor.walkable.extent());
+        let hint = match floor
+            .walkable
+            .bounds()
+            .is_some_and(|(min, max)| !area.intersection(&Region::rect(min, max)).is_empty())
+        {
+            true => format!(
+                "it spans {}, which is all wall; `throng inspect FILE --layer walkable -o plan.png` draws the map",
+                area.extent()
+            ),
+            false => {
+                format!("it spans {} and the map {}; the two must overlap", area.extent(), floor.walkable.extent())
+            }
+        };
         return checker.fail(entries.span_of("area"), message, hint);
     }
     Ok(outline)
@@ -108,7 +166,15 @@ pub(super) fn walkable_part(
 
 pub(super) fn goal(checker: &mut Checker, floors: &[Floor], Declared { name, entries }: &Declared) -> Checked<Goal> {
     let area = walkable_part(checker, floors, entries, &format!("goal `{name}`"))?;
-    Ok(Goal { name: (*name).to_owned(), map: map_of(entries), area, routes: Vec::new() })
+    only_with(checker, entries, "service", &["servers", "queue"])?;
+    Ok(Goal {
+        name: (*name).to_owned(),
+        map: map_of(entries),
+        area,
+        routes: Vec::new(),
+        spots: Vec::new(),
+        service: None,
+    })
 }
 
 /// The times from `start` to `until`.

@@ -29,11 +29,16 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
         sizes.dedup();
 
         let first = scenario.routes.len();
+        // Each job is a route, its size, and the area that it leads to.
         let mut jobs = Vec::new();
-        for (index, goal) in scenario.goals.iter_mut().enumerate().filter(|(_, goal)| goal.map == map) {
-            let route_of = |&width: &f32| first + jobs.len() + sizes.partition_point(|&size| size < size_of(width));
-            goal.routes = widths.iter().map(|width| route_of(width) as u32).collect();
-            jobs.extend((0..sizes.len()).map(|size| (index, size)));
+        for (goal, index) in scenario.goals.iter_mut().zip(0..).filter(|(goal, _)| goal.map == map) {
+            let entrance = goal.service.as_mut().and_then(|service| service.entrance.as_mut());
+            let entrance = entrance.map(|(area, routes)| (&*area, routes, true));
+            for (area, routes, to_entrance) in [(&goal.area, &mut goal.routes, false)].into_iter().chain(entrance) {
+                let route_of = |&width: &f32| first + jobs.len() + sizes.partition_point(|&size| size < size_of(width));
+                *routes = widths.iter().map(|width| route_of(width) as u32).collect();
+                jobs.extend((0..sizes.len()).map(|size| (Route { goal: index, map, to_entrance }, size, area)));
+            }
         }
         cells += jobs.len() * terrain.grid.layer_len();
         if cells > limits::FIELD_CELLS {
@@ -50,10 +55,13 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
         }
         let barriers = |size: usize| gaps[..size].iter().map(|gap| gap.across).collect();
         let links: Vec<Links> = sizes.par_iter().map(|&size| Links::new(terrain, barriers(size))).collect();
-        let bake =
-            |&(goal, size): &(usize, usize)| Arc::new(Field::bake(terrain, &links[size], &scenario.goals[goal].area));
-        fields.par_extend(jobs.par_iter().map(bake));
-        scenario.routes.extend(jobs.iter().map(|&(goal, _)| Route { goal: goal as u32, map }));
+        let radius = |size: usize| {
+            widths.iter().filter(|&&width| size_of(width) == sizes[size]).fold(0.0, |a, b| b.max(a)) / 2.0
+        };
+        fields.par_extend(
+            jobs.par_iter().map(|&(_, size, area)| Arc::new(Field::bake(terrain, &links[size], area, radius(size)))),
+        );
+        scenario.routes.extend(jobs.iter().map(|job| job.0));
     }
     Ok(())
 }
@@ -66,7 +74,9 @@ fn warn_of(checker: &mut Checker, floor: &Floor, gaps: &[Gap], body: f32) {
             places.push(gap);
         }
     }
-    let describe = |gap: &&Gap| format!("{:.2} m at {}", gap.width, floor.map.describe(gap.across.middle()));
+    let describe = |gap: &&Gap| {
+        format!("{:.2} m at {}", (gap.width * 100.0 + 0.05).floor() / 100.0, floor.map.describe(gap.across.middle()))
+    };
     let mut named: Vec<String> = places.iter().take(MOST_PLACES_NAMED).map(describe).collect();
     named.extend((places.len() > MOST_PLACES_NAMED).then(|| "...".to_owned()));
     let count = match places.len() {

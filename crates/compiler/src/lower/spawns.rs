@@ -1,15 +1,16 @@
 //! Spawns: how many people, when, and where.
 
 use super::Declared;
+use super::behaviour::Behaviour;
 use super::crowd::{Access, Usable};
-use super::places::{Floor, map_of, walkable_part, window};
+use super::places::{Floor, map_of, only_with, walkable_part, window};
 use crate::check::{Checker, Entries};
 use crate::context::{Checked, all};
 use crate::read::table;
 use crate::region::Point;
 use std::collections::HashMap;
 use std::rc::Rc;
-use throng_bundle::{Bundle, MAX_AGENTS, Placement, Spawn, Timing};
+use throng_bundle::{Bundle, MAX_AGENTS, Placement, Spawn, Target, Timing};
 use throng_syntax::Span;
 
 /// A spawn that has passed every check that needs no layer.
@@ -23,6 +24,9 @@ pub(super) struct Request<'a> {
     times: Option<Vec<f64>>,
     start: f64,
     until: Option<f64>,
+    /// Its routine, and the goals that must be in reach of its places.
+    plan: Option<u32>,
+    target: Option<Target>,
 }
 
 pub(super) fn request<'a>(checker: &mut Checker, Declared { name, entries }: Declared<'a>) -> Checked<Request<'a>> {
@@ -37,15 +41,14 @@ pub(super) fn request<'a>(checker: &mut Checker, Declared { name, entries }: Dec
         ["from", "density"],
         ["from", "rate"],
         ["from", "count"],
+        ["goal", "plan"],
     ] {
         checker.one_of(&entries, &rivals)?;
     }
     if place == "area" && ["count", "density", "rate"].iter().all(|key| entries.written(key).is_none()) {
         return checker.fail(entries.span, "this spawn needs `count`, `density` or `rate`", "add `count: 100`");
     }
-    if let (Some(span), None) = (entries.written("arrivals"), entries.written("rate")) {
-        return checker.fail(span, "`arrivals` only applies to a `rate`", "add `rate: 30 /min`, or remove it");
-    }
+    only_with(checker, &entries, "rate", &["arrivals"])?;
     let (mut points, mut times) = (entries.optional::<Vec<(Point, Span)>>("at").unwrap_or_default(), None);
     if let Some((name, span)) = entries.optional::<(Rc<str>, Span)>("from") {
         let (rows, file) = checker.context.read_with(&name, span, table::read)?;
@@ -55,10 +58,24 @@ pub(super) fn request<'a>(checker: &mut Checker, Declared { name, entries }: Dec
     if place == "at" && points.is_empty() {
         return checker.fail(entries.span_of("at"), "this list has no points", "write `at: [(2, 3)]`");
     }
-    Ok(Request { name, entries, place, points, times, start, until })
+    Ok(Request { name, entries, place, points, times, start, until, plan: None, target: None })
 }
 
 impl Request<'_> {
+    /// Settles what its people do. Gives their type, and their plan or their goal.
+    pub(super) fn start_on(
+        &mut self,
+        checker: &Checker,
+        behaviour: &mut Behaviour,
+    ) -> (u32, Option<u32>, Option<Target>) {
+        let entries = &self.entries;
+        let (agent, plan, goal) =
+            (entries.optional("agent").unwrap_or(0), entries.optional("plan"), entries.optional::<Target>("goal"));
+        self.plan = plan.or_else(|| Some(behaviour.coder.errand(checker, goal.clone()?, entries.span_of("goal"))));
+        self.target = goal.clone().or_else(|| behaviour.goals_of(agent, plan?));
+        (agent, plan, goal)
+    }
+
     /// How many people at most, and when. `usable` is the area that a density applies to.
     fn schedule(&self, duration: f64, usable: f64) -> (f64, Timing) {
         let entries = &self.entries;
@@ -89,7 +106,7 @@ impl Request<'_> {
     /// Depends on what tells this spawn from others, and not on its position in the script or on any `param`.
     fn key(&self, checker: &Checker, seen: &mut HashMap<String, u32>) -> u64 {
         let text = |key: &str| self.entries.written(key).map_or("", |span| checker.context.sources.slice(span));
-        let words = [self.name, text("agent"), text("map"), text(self.place), text("goal")];
+        let words = [self.name, text("agent"), text("map"), text(self.place), text("goal"), text("plan")];
         let identity: String = words.join("|").split_whitespace().collect();
         let twins = seen.entry(identity.clone()).and_modify(|twins| *twins += 1).or_default();
         let hash = blake3::Hasher::new().update(identity.as_bytes()).update(&twins.to_le_bytes()).finalize();
@@ -108,8 +125,14 @@ pub(super) fn lower(
     let mut total = 0.0;
     let lowered = all(requests.iter().map(|request| {
         let entries = &request.entries;
-        let (map, agent, target) = (map_of(entries), entries.optional("agent").unwrap_or(0), entries.optional("goal"));
-        let access = Access { bundle, map, agent, target, target_span: entries.span_of("goal") };
+        let (map, agent, target) = (map_of(entries), entries.optional("agent").unwrap_or(0), request.target.clone());
+        let access = Access {
+            bundle,
+            map,
+            agent,
+            target,
+            target_span: entries.written("plan").unwrap_or(entries.span_of("goal")),
+        };
         let (placement, usable) = if request.place == "area" {
             let outline = walkable_part(checker, floors, entries, "this spawn")?;
             let usable = Usable::new(checker, &access, &outline, entries.span_of("area"))?;
@@ -136,8 +159,23 @@ pub(super) fn lower(
             );
         }
         let (key, start, delay) = (request.key(checker, &mut seen), request.start, entries.get("delay"));
-        let target = access.target.clone();
-        let spawn = Spawn { key, map, agent, count: count as u32, start, timing, placement, delay, target };
+        let (heading, plan, target) = (entries.optional("heading"), request.plan, access.target.clone());
+        let endless =
+            entries.written("rate").is_some() && entries.written("count").is_none() && request.until.is_none();
+        let spawn = Spawn {
+            key,
+            map,
+            agent,
+            count: count as u32,
+            endless,
+            start,
+            timing,
+            placement,
+            delay,
+            heading,
+            plan,
+            target,
+        };
         Ok((spawn, usable.map(|usable| (access, usable, request.amount_span()))))
     }))?;
     let (mut spawns, areas): (Vec<Spawn>, Vec<_>) = lowered.into_iter().unzip();

@@ -10,6 +10,7 @@ use std::io::Cursor;
 const TOLERANCE: u8 = 2;
 const JPEG_TOLERANCE: u8 = 48;
 
+#[derive(Debug)]
 pub(crate) struct Picture {
     pixels: RgbaImage,
     lossy: bool,
@@ -49,6 +50,16 @@ impl Picture {
     pub(crate) fn coloured(&self, colour: [u8; 3]) -> Bitmap {
         let tolerance = if self.lossy { JPEG_TOLERANCE } else { TOLERANCE };
         self.select(|pixel| pixel[3] >= 128 && pixel.iter().zip(colour).all(|(a, b)| a.abs_diff(b) <= tolerance))
+    }
+
+    pub(crate) fn size(&self) -> (u32, u32) {
+        self.pixels.dimensions()
+    }
+
+    /// The lightness of a pixel, with rows counted from the bottom.
+    pub(crate) fn grey(&self, column: u32, row: u32) -> Option<f32> {
+        let row = self.pixels.height().checked_sub(row.checked_add(1)?)?;
+        self.pixels.get_pixel_checked(column, row).map(|pixel| lightness(pixel.0))
     }
 
     /// The commonest opaque colours, for a hint.

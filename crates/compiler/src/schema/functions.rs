@@ -1,7 +1,7 @@
 //! The functions and their parameters.
 
 use super::units::Dimension;
-use super::{COORDINATE, Key, Needs, Type};
+use super::{COORDINATE, Key, MAP, Needs, SHARE, SIZE, Type};
 
 pub(crate) struct Function {
     pub name: &'static str,
@@ -35,7 +35,7 @@ const fn coordinate(name: &'static str) -> Key {
 }
 
 const fn size(name: &'static str) -> Key {
-    Key::required(name, Type::Number(Dimension::LENGTH, (1e-4, 1e6)), "")
+    Key::required(name, SIZE, "")
 }
 
 const fn quantity(name: &'static str) -> Key {
@@ -44,14 +44,26 @@ const fn quantity(name: &'static str) -> Key {
 
 const FILE: Key = Key::required("file", Type::Text, "");
 const ORIGIN: Key = Key::default("origin", Type::Point, "(0, 0)", "");
-const ANGLE: Key =
-    Key::required("angle", Type::Number(Dimension::ANGLE, (f64::MIN, f64::MAX)), "").allowing(Needs::ANYTHING);
+const ANGLE: Key = Key::required("angle", super::ANGLE, "").allowing(Needs::ANYTHING);
 const BELL: &[Key] = &[
     quantity("mean"),
     quantity("sd"),
     Key::optional("min", Type::Quantity, ""),
     Key::optional("max", Type::Quantity, ""),
 ];
+
+const REGION: &[Key] = &[Key::required("region", Type::Region, ""), MAP];
+
+/// The other meaning of `nearest`, which its `within` tells from the choice of a goal.
+pub(crate) const NEAREST_SENSOR: Function = fixed(
+    "nearest",
+    &[
+        Key::optional("type", Type::Named("agent"), ""),
+        Key::required("within", Type::Number(Dimension::LENGTH, (0.0, 1000.0)), ""),
+    ],
+    "A sensor: the distance to the nearest other person in sight, or the nearest of a type, and whether it is under \
+     `within`. It sees 20 m, or as far as `within`.",
+);
 
 pub(crate) const FUNCTIONS: &[Function] = &[
     fixed(
@@ -75,7 +87,7 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     ),
     fixed(
         "grid",
-        &[FILE, Key::default("cell", Type::Number(Dimension::LENGTH, (1e-4, 1e6)), "1 m", ""), ORIGIN],
+        &[FILE, Key::default("cell", SIZE, "1 m", ""), ORIGIN],
         "The floor of a Moving AI text map, first row on top. `cell` is 1 m by default.",
     ),
     fixed(
@@ -100,9 +112,27 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     fixed("exponential", &[quantity("mean")], "An exponential distribution."),
     fixed(
         "chance",
-        &[Key::required("probability", Type::Number(Dimension::NONE, (0.0, 1.0)), "").allowing(Needs::ANYTHING)],
+        &[Key::required("probability", SHARE, "").allowing(Needs::ANYTHING)],
         "A condition that holds with this probability.",
     ),
+    fixed("count", REGION, "The number of people in a region."),
+    fixed("inside", REGION, "Whether this person is in it."),
+    fixed("clearance", &[ANGLE], "The distance to the wall at this angle from the heading, up to 50 m."),
+    fixed(
+        "proximity",
+        &[coordinate("x"), coordinate("y")],
+        "A sensor: how much further from the point an action leads, and whether it does. In an expression: the \
+         distance, and whether the heading leads away.",
+    ),
+    fixed(
+        "orientation",
+        &[coordinate("x"), coordinate("y"), Key::default("within", Type::Quantity, "45 deg", "")],
+        "A sensor: the distance, from 0 to 2, between the unit vectors toward the point and along the action (or \
+         heading), and whether it is under `within`. That may also be an angle, and is 45 deg by default.",
+    ),
+    fixed("occupied", REGION, "A sensor: whether anyone is in the region, oneself included."),
+    fixed("signal", &[Key::required("name", Type::Named("signal"), "")], "A sensor: whether the signal is set."),
+    NEAREST_SENSOR,
     open("min", "a, b, ...", "The least."),
     open("max", "a, b, ...", "The greatest."),
     fixed("abs", &[quantity("x")], "The size without the sign."),

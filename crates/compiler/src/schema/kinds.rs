@@ -1,7 +1,7 @@
 //! The kinds of declaration and their keys.
 
 use super::units::Dimension;
-use super::{COORDINATE, Key, Needs, TIME, Type};
+use super::{ANGLE, COORDINATE, Key, MAP, Needs, SHARE, SIZE, TIME, Type, behaviour};
 use throng_bundle::{MAX_AGENTS, MAX_DURATION, RADIUS_RANGE, STEP_RANGE};
 
 /// What follows the kind.
@@ -15,6 +15,8 @@ pub(crate) enum Shape {
     Titled,
     /// `kind { ... }`, where a name is allowed.
     Anonymous,
+    /// `kind NAME`
+    Bare,
 }
 
 pub(crate) struct Kind {
@@ -22,11 +24,20 @@ pub(crate) struct Kind {
     pub shape: Shape,
     pub help: &'static str,
     pub keys: &'static [Key],
+    /// The kinds that it may stand in, with "" for the top level.
+    pub within: &'static [&'static str],
 }
+
+/// A kind at top level.
+pub(super) const TOP: Kind = Kind { name: "", shape: Shape::Named, help: "", keys: &[], within: &[""] };
 
 impl Kind {
     pub(crate) fn find(name: &str) -> Option<&'static Kind> {
         KINDS.iter().find(|kind| kind.name == name)
+    }
+
+    pub(crate) fn takes_callbacks(&self) -> bool {
+        matches!(self.name, "agent" | "situation" | "plan")
     }
 
     pub(crate) fn form(&self) -> String {
@@ -35,12 +46,11 @@ impl Kind {
             Shape::Named => "NAME { ... }",
             Shape::Titled => "\"Title\" { ... }",
             Shape::Anonymous => "{ ... }",
+            Shape::Bare => "NAME",
         };
         format!("{} {rest}", self.name)
     }
 }
-
-const MAP: Key = Key::optional("map", Type::Named("map"), "The map that it lies on; the first by default.");
 
 pub(crate) const KINDS: &[Kind] = &[
     Kind {
@@ -63,19 +73,15 @@ pub(crate) const KINDS: &[Kind] = &[
             Key::default("step", Type::Number(Dimension::TIME, STEP_RANGE), "0.1 s", "The time step."),
             Key::default("movement", Type::OneOf(&["velocity"]), "velocity", "The movement model."),
         ],
+        ..TOP
     },
     Kind {
         name: "param",
         shape: Shape::Value,
         help: "A named value that `--set` and `--params` can override, geometry included.",
-        keys: &[],
+        ..TOP
     },
-    Kind {
-        name: "let",
-        shape: Shape::Value,
-        help: "A named value. A distribution is drawn anew at each use.",
-        keys: &[],
-    },
+    Kind { name: "let", shape: Shape::Value, help: "A named value. A distribution is drawn anew at each use.", ..TOP },
     Kind {
         name: "map",
         shape: Shape::Named,
@@ -88,7 +94,15 @@ pub(crate) const KINDS: &[Kind] = &[
                 "The cell size of the layers: by default 0.1 m, or up to 0.5 m on a large site. Walls stay exact.",
             ),
             Key::default("elevation", COORDINATE, "0 m", "Its height, written as z in exports."),
+            Key::optional(
+                "height",
+                Type::Relief,
+                "A relief, from black at 0 to white at `max_height`. People climb it more slowly.",
+            ),
+            Key::default("max_height", SIZE, "1 m", "The height of white."),
+            Key::default("max_step", SIZE, "0.25 m", "A greater step between two pixels is a wall."),
         ],
+        ..TOP
     },
     Kind {
         name: "goal",
@@ -98,15 +112,25 @@ pub(crate) const KINDS: &[Kind] = &[
             Key::required(
                 "area",
                 Type::Region,
-                "A person arrives on stepping into it, or on touching it if it is smaller than a body or a wall allows no more.",
+                "A person arrives on stepping into it, or on touching it if it is smaller than a body or too near the walls for one.",
             ),
+            Key::optional("service", TIME, "Makes it a service point: how long serving one person takes.")
+                .allowing(Needs::LIVE_OR_RANDOM),
+            Key::default(
+                "servers",
+                Type::Whole((1.0, 1000.0)),
+                "1",
+                "How many are served at once, side by side in the area.",
+            ),
+            Key::optional("queue", Type::Points, "The line to wait in, with its front at the end nearer to the area."),
             MAP,
         ],
+        ..TOP
     },
     Kind {
         name: "agent",
         shape: Shape::Named,
-        help: "A type of person. If none is declared there is one, `person`, with the defaults.",
+        help: "A type of person. If none is declared there is one, `person`, with the defaults. It may hold `var`s, `state`s and callbacks.",
         keys: &[
             Key::default(
                 "speed",
@@ -125,7 +149,17 @@ pub(crate) const KINDS: &[Kind] = &[
             )
             .allowing(Needs::CHANCE),
             Key::optional("color", Type::Color, "Its colour in the report."),
+            behaviour::PACE,
+            behaviour::INCLINATIONS,
+            Key::optional("layers", Type::Names("layer"), "What draws it when it wanders."),
+            Key::default(
+                "look_ahead",
+                Type::Number(Dimension::LENGTH, (0.1, 50.0)),
+                "1 m",
+                "How far ahead it probes when it wanders.",
+            ),
         ],
+        ..TOP
     },
     Kind {
         name: "spawn",
@@ -161,8 +195,12 @@ pub(crate) const KINDS: &[Kind] = &[
             Key::optional("until", TIME, "Nobody is due from this time on."),
             Key::default("delay", TIME, "0 s", "How long each stands before reacting.").allowing(Needs::CHANCE),
             Key::optional("goal", Type::Target, "They walk there and leave."),
+            Key::optional("plan", Type::Named("plan"), "What they do instead."),
+            Key::optional("heading", ANGLE, "Which way they face, anticlockwise from east; random by default.")
+                .allowing(Needs::CHANCE),
             MAP,
         ],
+        ..TOP
     },
     Kind {
         name: "measure",
@@ -175,5 +213,35 @@ pub(crate) const KINDS: &[Kind] = &[
             Key::optional("until", TIME, "When it ends."),
             MAP,
         ],
+        ..TOP
     },
+    Kind {
+        name: "layer",
+        help: "An attraction or visibility map, which draws the wanderers whose type lists it. It needs `image` or `area`.",
+        keys: &[
+            Key::optional("image", Type::Text, "An image file whose grey levels are the values: black 0, white 1."),
+            Key::optional("pixel", SIZE, "The size of its pixels."),
+            Key::default("origin", Type::Point, "(0, 0)", "Its lower left corner."),
+            Key::optional("area", Type::Region, "A region with one value."),
+            Key::default("value", SHARE, "1", "That value."),
+            Key::default("elsewhere", SHARE, "0.5", "The value outside the image or the area."),
+            Key::default(
+                "weight",
+                Type::Number(Dimension::NONE, (-1e4, 1e4)),
+                "1",
+                "How strongly it draws; if negative, it repels.",
+            ),
+            MAP,
+        ],
+        ..TOP
+    },
+    behaviour::PLAN,
+    behaviour::SIGNAL,
+    behaviour::VAR,
+    behaviour::SITUATION,
+    behaviour::STATE,
+    behaviour::ACTION,
+    behaviour::SENSOR,
+    behaviour::INCLINATION,
+    behaviour::EFFECT,
 ];

@@ -1,6 +1,7 @@
 //! The one table of what the language knows: kinds, keys, functions, units and figures, with their types, defaults
 //! and help. The checker and the reference page are both driven by it.
 
+mod behaviour;
 pub(crate) mod figures;
 pub(crate) mod functions;
 pub(crate) mod kinds;
@@ -21,6 +22,17 @@ impl Needs {
     pub(crate) const CHANCE: Needs = Needs(1);
     /// The summary of a finished run.
     pub(crate) const RESULTS: Needs = Needs(2);
+    /// Global variables and signals.
+    pub(crate) const GLOBALS: Needs = Needs(4);
+    /// The time, or the crowd.
+    pub(crate) const WORLD: Needs = Needs(8);
+    /// An agent's own variables.
+    pub(crate) const MEMORY: Needs = Needs(16);
+    /// Where an agent is and what is round it.
+    pub(crate) const BODY: Needs = Needs(32);
+    /// All that an agent can know during the run.
+    pub(crate) const LIVE: Needs = Needs(4 | 8 | 16 | 32);
+    pub(crate) const LIVE_OR_RANDOM: Needs = Needs(Needs::LIVE.0 | Needs::CHANCE.0);
     pub(crate) const ANYTHING: Needs = Needs(u8::MAX);
 
     pub(crate) fn has(self, other: Needs) -> bool {
@@ -56,6 +68,11 @@ pub(crate) enum Type {
     Target,
     /// The name of a declaration of this kind.
     Named(&'static str),
+    /// A list of them, or just one.
+    Names(&'static str),
+    Sensor,
+    /// An image taken as grey levels, not as a region.
+    Relief,
     OneOf(&'static [&'static str]),
     Any,
 }
@@ -66,6 +83,9 @@ impl Type {
         match self {
             Type::Number(dimension, _) => return dimension.describe(),
             Type::Named(kind) => return format!("the name of {}", with_article(kind)),
+            Type::Names(kind) => return format!("a list of {kind} names"),
+            Type::Sensor => "a sensor",
+            Type::Relief => "an `image(...)`",
             Type::OneOf(words) => return throng_syntax::listed(words.iter().copied(), "or"),
             Type::Whole(_) => "a whole number",
             Type::Quantity => "a number",
@@ -93,7 +113,9 @@ impl Type {
             Type::Points => "[(2, 3), (4, 3)]".to_owned(),
             Type::Line => "line((0, 0), (0, 2))".to_owned(),
             Type::Region => "rect(0, 0, 10, 5)".to_owned(),
-            Type::Target | Type::Named(_) | Type::OneOf(_) | Type::Any => return None,
+            Type::Sensor => "proximity(2, 3)".to_owned(),
+            Type::Relief => "image(\"relief.png\", pixel: 10 cm)".to_owned(),
+            Type::Target | Type::Named(_) | Type::Names(_) | Type::OneOf(_) | Type::Any => return None,
         })
     }
 }
@@ -142,3 +164,11 @@ impl Key {
 pub(crate) const COORDINATE: Type =
     Type::Number(Dimension::LENGTH, (-crate::limits::COORDINATE, crate::limits::COORDINATE));
 pub(crate) const TIME: Type = Type::Number(Dimension::TIME, (0.0, throng_bundle::MAX_DURATION));
+pub(crate) const ANGLE: Type = Type::Number(Dimension::ANGLE, (f64::MIN, f64::MAX));
+const SHARE: Type = Type::Number(Dimension::NONE, (0.0, 1.0));
+const SIZE: Type = Type::Number(Dimension::LENGTH, (1e-4, 1e6));
+const MAP: Key = Key::optional(
+    "map",
+    Type::Named("map"),
+    "The map that it lies on: by default the one that its area names, or else the first.",
+);

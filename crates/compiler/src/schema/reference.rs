@@ -1,5 +1,6 @@
 //! Writes the reference page from the table.
 
+use super::behaviour::{CALLBACKS, STATEMENTS};
 use super::figures::{FIGURES, Owner};
 use super::functions::FUNCTIONS;
 use super::kinds::KINDS;
@@ -10,16 +11,24 @@ use super::{Key, Needs, Presence, Type};
 pub fn reference() -> String {
     let mut lines = vec![
         "# Reference".to_owned(),
-        "\nEvery kind, key, function, unit and figure. [The language](language.md) explains the rules.".to_owned(),
+        "\nEvery kind, key, statement, function, unit and figure. [The language](language.md) explains the rules."
+            .to_owned(),
         "This page is written from the compiler's own table by `THRONG_BLESS=1 cargo test reference`.".to_owned(),
         "\n## Declarations".to_owned(),
     ];
     for kind in KINDS {
         lines.push(format!("\n### `{}`\n\n{}", kind.form(), kind.help));
+        if !kind.within.contains(&"") {
+            lines.push(format!("It stands in {}.", throng_syntax::listed(kind.within.iter().copied(), "or")));
+        }
         if !kind.keys.is_empty() {
             lines.push("\n| key | value | default | meaning |\n|---|---|---|---|".to_owned());
             lines.extend(kind.keys.iter().map(key_row));
         }
+    }
+    for (title, rows) in [("Statements", STATEMENTS), ("Callbacks", CALLBACKS)] {
+        lines.push(format!("\n## {title}\n\n| form | meaning |\n|---|---|"));
+        lines.extend(rows.iter().map(|(form, help)| format!("| `{form}` | {help} |")));
     }
     lines.push("\n## Functions\n\nA parameter with a colon is optional. Any may be given by name.".to_owned());
     lines.push("\n| call | result |\n|---|---|".to_owned());
@@ -37,11 +46,14 @@ pub fn reference() -> String {
         let owner = match figure.owner {
             Owner::Run => "",
             Owner::Agents => "agents.",
-            Owner::Goal => "GOAL.",
+            Owner::Goal | Owner::Service => "GOAL.",
             Owner::Line | Owner::Area => "MEASURE.",
         };
         lines.push(format!("| `{owner}{}` | {} | {} |", figure.name, figure.dimension.symbol(), figure.help));
     }
+    lines.push("| `actions.TYPE.ACTION` | | How often people of that type began it. |".to_owned());
+    lines.push("| `states.TYPE.STATE` | s | The time that they spent in it, all together. |".to_owned());
+    lines.push("| a global `var` or a `signal` | | Its last value. |".to_owned());
     lines.join("\n") + "\n"
 }
 
@@ -55,6 +67,9 @@ fn key_row(key: &Key) -> String {
     }
     if key.allows.has(Needs::CHANCE) {
         value += "; may be a distribution";
+    }
+    if key.allows.has(Needs::LIVE) {
+        value += "; may be live";
     }
     let default = match key.presence {
         Presence::Required => "required".to_owned(),

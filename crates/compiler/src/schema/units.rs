@@ -108,3 +108,11 @@ pub(crate) const UNITS: &[Unit] = &[
     unit("/h", Dimension::RATE, 1.0, 3600.0, &["/hr", "/hour"]),
     unit("/m2", Dimension::DENSITY, 1.0, 1.0, &["p/m2"]),
 ];
+
+/// A time as a script would write it, such as `90` or `1.5 min`, in seconds.
+pub fn seconds(text: &str) -> Option<f64> {
+    let number = text.trim().trim_end_matches(char::is_alphabetic);
+    let symbol = Some(&text.trim()[number.len()..]).filter(|symbol| !symbol.is_empty()).unwrap_or("s");
+    let unit = UNITS.iter().find(|unit| unit.symbol == symbol && unit.dimension == Dimension::TIME)?;
+    Some(number.trim().parse::<f64>().ok()? * unit.times / unit.per).filter(|time| time.is_finite() && *time >= 0.0)
+}

@@ -37,8 +37,3 @@ impl Export {
 fn world_millimetres(map: &Map, track: &Track) -> [i64; 2] {
     [0, 1].map(|axis| ((map.origin[axis] * 1e3).round() as i64).saturating_add(track.millimetres()[axis].into()))
 }
-
-/// Without the noise of binary fractions.
-fn tidy(value: f64) -> f64 {
-    (value * 1e6).round() / 1e6
-}

@@ -1,7 +1,7 @@
 //! The sqlite export, in version 2 of JuPedSim's schema, which is the newest whose geometry PedPy reads.
 
-use super::{tidy, world_millimetres};
-use crate::{Error, StoredRun};
+use super::world_millimetres;
+use crate::{Error, StoredRun, tidy};
 use rusqlite::{Connection, params};
 use std::path::Path;
 use throng_bundle::{Bundle, Map};

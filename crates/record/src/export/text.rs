@@ -1,7 +1,7 @@
 //! The txt and csv exports.
 
-use super::{tidy, world_millimetres};
-use crate::{Error, StoredRun};
+use super::world_millimetres;
+use crate::{Error, StoredRun, tidy};
 use std::fmt;
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -29,15 +29,16 @@ pub(super) fn write(run: &StoredRun, csv: bool, path: &Path, shown: &Path) -> Re
     writeln!(file, "{header}").map_err(&failed)?;
 
     // A map's name is an identifier, so it needs no quotes and no spreadsheet takes it for a formula.
-    let last_column = |map: &throng_bundle::Map| if csv { map.name.clone() } else { map.elevation.to_string() };
-    let last_columns: Vec<String> = scenario.maps.iter().map(last_column).collect();
     let gap = if csv { ',' } else { ' ' };
     run.recording.each_frame(scenario, |frame| {
         let when = if csv { tidy(f64::from(frame.number) * interval).to_string() } else { frame.number.to_string() };
         frame.tracks.iter().try_for_each(|track| {
             let map = frame.person(track.id).map as usize;
             let [x, y] = world_millimetres(&scenario.maps[map], track).map(Metres);
-            writeln!(file, "{}{gap}{when}{gap}{x}{gap}{y}{gap}{}", track.id, last_columns[map]).map_err(&failed)
+            let height = f64::from(run.bundle.height_at(map as u32, track.position()));
+            let z = Metres(((scenario.maps[map].elevation + height) * 1e3).round() as i64);
+            let last: &dyn fmt::Display = if csv { &scenario.maps[map].name } else { &z };
+            writeln!(file, "{}{gap}{when}{gap}{x}{gap}{y}{gap}{last}", track.id).map_err(&failed)
         })
     })?;
     file.flush().map_err(&failed)

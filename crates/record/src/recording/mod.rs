@@ -60,10 +60,51 @@ mod as_json {
 /// A runtime event in its stored form, which must not change when the runtime does. New kinds go at the end.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Happening {
-    Entered { agent: u32, map: u32, radius: f32 },
-    SetOut { goal: u32 },
-    Arrived { goal: u32 },
+    Entered {
+        agent: u32,
+        map: u32,
+        radius: f32,
+    },
+    SetOut {
+        goal: Option<u32>,
+    },
+    Arrived {
+        goal: u32,
+    },
     Left,
+    Placed {
+        map: u32,
+    },
+    Wanders {
+        now: bool,
+    },
+    Situation {
+        situation: u32,
+        now: bool,
+    },
+    State {
+        state: Option<u32>,
+    },
+    Began {
+        action: u32,
+    },
+    /// The id is 0 at top level.
+    Logged {
+        message: u32,
+    },
+    Joined {
+        goal: u32,
+    },
+    Reneged {
+        goal: u32,
+    },
+    Called {
+        goal: u32,
+        steps: u32,
+    },
+    Served {
+        goal: u32,
+    },
 }
 
 #[derive(Default, Serialize, Deserialize)]

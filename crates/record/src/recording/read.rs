@@ -12,7 +12,7 @@ use throng_bundle::Scenario;
 const MAX_BLOCK: u64 = 2 << 30;
 const DAMAGED: &str = "it is damaged";
 
-/// What stays true of a person.
+/// What stays true of a person, except that `place` can change their map.
 #[derive(Clone, Copy, Debug)]
 pub struct Person {
     pub agent: u32,
@@ -155,10 +155,27 @@ impl Playback {
                     self.people.push(Person { agent, map, radius });
                     self.tracks.push(Track::new(self.people.len() as u32));
                 }
-                Happening::SetOut { goal } | Happening::Arrived { goal } => {
-                    scenario.goals.get(goal as usize).map(drop)?
+                Happening::Placed { map } => {
+                    scenario.maps.get(map as usize)?;
+                    self.people.get_mut((id as usize).checked_sub(1)?)?.map = map;
                 }
                 Happening::Left => self.leaving.push(id),
+                Happening::Logged { message } => {
+                    scenario.program.messages.get(message as usize)?;
+                    continue;
+                }
+                Happening::SetOut { goal: Some(goal) }
+                | Happening::Arrived { goal }
+                | Happening::Joined { goal }
+                | Happening::Reneged { goal }
+                | Happening::Called { goal, .. }
+                | Happening::Served { goal } => scenario.goals.get(goal as usize).map(drop)?,
+                Happening::Situation { situation, .. } => {
+                    scenario.mixer.situations.get(situation as usize).map(drop)?
+                }
+                Happening::State { state: Some(state) } => scenario.mixer.state_names.get(state as usize).map(drop)?,
+                Happening::Began { action } => scenario.mixer.action_names.get(action as usize).map(drop)?,
+                Happening::SetOut { goal: None } | Happening::State { state: None } | Happening::Wanders { .. } => {}
             }
             self.people.get((id as usize).checked_sub(1)?)?;
         }

@@ -52,6 +52,16 @@ impl Writer {
                 }
                 Event::SetOut { id, goal } => (id, Happening::SetOut { goal }),
                 Event::Arrived { id, goal } => (id, Happening::Arrived { goal }),
+                Event::Placed { id, map } => (id, Happening::Placed { map }),
+                Event::Wanders { id, now } => (id, Happening::Wanders { now }),
+                Event::Situation { id, situation, now } => (id, Happening::Situation { situation, now }),
+                Event::State { id, to, .. } => (id, Happening::State { state: to }),
+                Event::Began { id, action, .. } => (id, Happening::Began { action }),
+                Event::Logged { id, message } => (id, Happening::Logged { message }),
+                Event::Joined { id, goal } => (id, Happening::Joined { goal }),
+                Event::Reneged { id, goal } => (id, Happening::Reneged { goal }),
+                Event::Called { id, goal, steps } => (id, Happening::Called { goal, steps }),
+                Event::Served { id, goal, .. } => (id, Happening::Served { goal }),
                 Event::Left { id } => {
                     self.leaving.push(id);
                     (id, Happening::Left)
@@ -61,7 +71,7 @@ impl Writer {
         }
         if simulation.steps().is_multiple_of(self.stride) {
             self.end_frame(simulation, tally);
-            let samples: usize = self.block.iter().map(|frame| frame.surprises[0].len()).sum();
+            let samples: usize = self.block.iter().map(|frame| frame.surprises[0].len() + frame.events.len()).sum();
             if samples >= BLOCK_SAMPLES || self.block.len() >= BLOCK_FRAMES || self.frames == 1 {
                 self.end_block(simulation, tally)?;
             }

@@ -3,12 +3,13 @@
 //! A model only proposes a displacement. What all models share is here: reading intents off the fields, the walls
 //! as constraints, and arrival.
 
+mod careful;
 mod snapshot;
 mod velocity;
 mod walls;
 
 use crate::CHUNK;
-use crate::body::{Body, Intent};
+use crate::body::{Body, Intent, Presence};
 use crate::cells::Cells;
 use crate::clock::Clock;
 use fearless_simd::{Level, Simd, dispatch};
@@ -18,8 +19,16 @@ use throng_bundle::{Bundle, Movement};
 use throng_layers::{Field, Segment, Terrain, Vec2};
 use walls::NearWalls;
 
-/// How far beyond its radius a body touches a goal that a wall keeps it from, in metres.
-const TOUCH: f32 = 0.12;
+/// How far beyond its radius a body touches a goal that walls keep it from, in metres.
+const TOUCH: f32 = 0.08;
+/// Below this share of its speed, a body is hindered.
+const HINDERED: f32 = 0.3;
+/// How long one who has run into a wall picks their way, in seconds.
+const CARE_TIME: f64 = 1.0;
+/// How far one who has left is taken to walk on, in metres.
+const GHOST_WAY: f32 = 1.4;
+/// Up a slope s, speed is divided by 1 + CLIMB s.
+const CLIMB: f32 = 2.0;
 
 pub(crate) struct Mover {
     level: Level,
@@ -52,7 +61,7 @@ impl Mover {
     }
 
     pub(crate) fn advance(&mut self, bundle: &Bundle, cells: &Cells, clock: Clock, bodies: &mut [Body]) {
-        self.snapshot.take(bundle, bodies, clock.step as f32);
+        self.snapshot.take(bundle, bodies, clock);
         self.scratch.resize_with(bodies.len().div_ceil(CHUNK).max(self.scratch.len()), Scratch::default);
         let (scene, level) = (Scene { bundle, cells, snapshot: &self.snapshot, clock }, self.level);
         bodies.par_chunks_mut(CHUNK).zip(&mut self.scratch).enumerate().for_each(|(chunk, (bodies, scratch))| {
@@ -64,49 +73,97 @@ impl Mover {
 #[inline(always)]
 fn advance_chunk<S: Simd>(simd: S, scene: &Scene, first: usize, bodies: &mut [Body], scratch: &mut Scratch) {
     let Scratch { walls, blockers } = scratch;
+    let (bundle, step) = (scene.bundle, scene.clock.step as f32);
     for (body, index) in bodies.iter_mut().zip(first..) {
-        body.previous = body.position;
-        let Intent::Follow(route) = body.intent else { continue };
-        let terrain = &scene.bundle.terrains[body.map as usize];
-        let longest = (body.speed.max(velocity::SHOVE_SPEED) * scene.clock.step as f32).min(Field::NEAR);
+        (body.previous, body.hindered) = (body.position, false);
+        if !body.is_here() {
+            fade(body, step);
+            continue;
+        }
+        if body.intent == Intent::Hold {
+            continue;
+        }
+        let (terrain, wish) = (&bundle.terrains[body.map as usize], scene.snapshot.wish(index));
+        let turns_back = body.facing.dot(wish) < 0.0;
+        let speed = speed_of(bundle, body, wish, step);
+        let longest = (speed.max(velocity::SHOVE_SPEED) * step).min(Field::NEAR);
         walls.gather(terrain, body, scene.snapshot.clear[index], longest);
 
-        let wanted = match scene.bundle.scenario.movement {
-            Movement::Velocity => velocity::displacement(simd, scene, index, body, walls, blockers),
+        let wanted = match bundle.scenario.movement {
+            Movement::Velocity => velocity::displacement(simd, scene, index, body, speed, walls, blockers),
         };
         let length = wanted.length();
-        if length.is_finite() {
+        if length.is_finite() && length > 0.0 {
             let wanted = if length > longest { wanted * (longest / length) } else { wanted };
-            let to = walls.constrain(body.position, wanted, body.radius);
-            if walls.is_empty() || !scene.bundle.fields[route as usize].barriers.block(body.position, to) {
-                body.position = to;
-            }
+            body.position = walls.constrain(body.position, wanted, body.radius);
         }
-        body.arrived = scene.snapshot.near_goal[index] && has_arrived(scene.bundle, terrain, route, body);
+        body.hindered = wish != Vec2::ZERO && (body.position - body.previous).dot(wish) < HINDERED * speed * step;
+        if let Intent::Follow(route) = body.intent {
+            follow(scene, terrain, route, body, (wish, turns_back), walls);
+            body.arrived = scene.snapshot.near_goal[index] && has_arrived(bundle, terrain, route, body);
+        }
     }
 }
 
-/// Its centre is in the goal or has stepped over it, or it touches a goal that is tiny or that a wall keeps it from.
+/// Moves one who has left toward being dropped.
+fn fade(body: &mut Body, step: f32) {
+    let way = if body.presence == Presence::Leaving { 0.0 } else { body.gait[0] } - body.speed.max(0.5) * step;
+    body.presence = if body.intent == Intent::Ahead && way > -GHOST_WAY { Presence::Ghost } else { Presence::Gone };
+    body.gait[0] = way;
+}
+
+/// The intent's speed, less for a climb, and no more than ends the step on a point that it makes for.
+#[inline]
+fn speed_of(bundle: &Bundle, body: &Body, wish: Vec2, step: f32) -> f32 {
+    let mut speed = body.speed;
+    if bundle.scenario.maps[body.map as usize].relief.is_some() {
+        let [behind, ahead] =
+            [-0.7, 0.7].map(|side| bundle.height_at(body.map, body.position + wish * (side * body.radius)));
+        speed /= 1.0 + CLIMB * ((ahead - behind) / (1.4 * body.radius)).max(0.0);
+    }
+    if body.careful > 0 {
+        speed = speed.min(0.8 * body.radius / step);
+    }
+    if let Intent::Toward(point) = body.intent { speed.min(point.distance(body.position) / step) } else { speed }
+}
+
+/// What holds only for those on a route: they keep out of its narrow gaps, and take care after running into a wall.
+#[inline]
+fn follow(
+    scene: &Scene,
+    terrain: &Terrain,
+    route: u32,
+    body: &mut Body,
+    (wish, turns_back): (Vec2, bool),
+    walls: &NearWalls,
+) {
+    body.careful = body.careful.saturating_sub(1);
+    let Some(offset) = walls.nearest.filter(|_| !walls.is_empty()) else { return };
+    let barred = scene.bundle.fields[route as usize].barriers.block(body.previous, body.position);
+    if barred {
+        body.position = body.previous;
+    }
+    let touches = offset.length() < body.radius + 0.05;
+    let is_blocked = || {
+        wish.dot(offset) > 0.5 * offset.length()
+            || (body.careful > 0 && !terrain.fits(body.position + wish * 0.05, body.radius))
+    };
+    // Turning back beside a wall is stepping to and fro across the mouth of a door.
+    if barred || (touches && (turns_back || (body.hindered && is_blocked()))) {
+        body.careful = scene.clock.steps_in(CARE_TIME).min(255) as u8;
+    }
+}
+
+/// Its centre is in the goal or has stepped over it, or it touches a goal that is tiny or that no body can enter.
 fn has_arrived(bundle: &Bundle, terrain: &Terrain, route: u32, body: &Body) -> bool {
-    let area = &bundle.scenario.goals[bundle.scenario.routes[route as usize].goal as usize].area;
-    let (p, reach) = (body.position, body.radius + TOUCH);
-    if !area.bounds().overlaps(Segment::new(body.previous, p).bounds().grown(reach)) {
+    let (area, field, p) = (bundle.end_of(route), &bundle.fields[route as usize], body.position);
+    if !area.bounds().overlaps(Segment::new(body.previous, p).bounds().grown(body.radius + TOUCH)) {
         return false;
     }
-    if area.contains(p) || area.edges().block(body.previous, p) {
-        return true;
-    }
-    let barriers = &bundle.fields[route as usize].barriers;
     // Two who make for a speck would circle it for ever.
-    if area.bounds().size().length() < 2.0 * body.radius
-        && Field::nearest_point(terrain, barriers, area, p, body.radius).is_some()
-    {
-        return true;
-    }
-    terrain.clear_for(p) < reach
-        && Field::nearest_point(terrain, barriers, area, p, reach).is_some_and(|q| {
-            let toward = (q - p).unit_or(Vec2::ZERO);
-            terrain.walls().nearest_where(p, reach, |wall| (wall - p).unit_or(toward).dot(toward) > 0.5).is_some()
-                && !terrain.fits(q + toward * 0.02, body.radius)
-        })
+    let is_speck = area.bounds().size().length() < 2.0 * body.radius;
+    let reach = if field.by_touch { body.radius + TOUCH } else { body.radius };
+    area.contains(p)
+        || area.edges().block(body.previous, p)
+        || ((field.by_touch || is_speck) && Field::nearest_point(terrain, &field.barriers, area, p, reach).is_some())
 }

@@ -1,7 +1,8 @@
 //! The crowd before a step as parallel arrays in cell order, which the vector kernels read.
 
 use crate::CHUNK;
-use crate::body::{Body, Intent};
+use crate::body::{Body, Intent, Presence};
+use crate::clock::Clock;
 use rayon::prelude::*;
 use throng_bundle::Bundle;
 use throng_layers::{Field, Terrain, Vec2};
@@ -11,6 +12,9 @@ pub(super) const LANES: usize = 8;
 
 /// Where those who have left are put, out of everyone's reach.
 const NOWHERE: f32 = -1e6;
+
+/// This near to the point that it makes for, a body stands. In metres.
+const SETTLED: f32 = 0.04;
 
 /// Each array is longer than the crowd by a vector, so that the last load stays in bounds.
 #[derive(Default)]
@@ -23,7 +27,8 @@ pub(super) struct Snapshot {
     pub wish_x: Vec<f32>,
     pub wish_y: Vec<f32>,
     pub radius: Vec<f32>,
-    /// The part of [`Body::gait`] that neighbours can see.
+    /// The part of [`Body::gait`] that neighbours can see. If it is negative, the body is a ghost that has gone
+    /// so far along its wish.
     pub stance: Vec<f32>,
     /// A distance within which there is no wall.
     pub clear: Vec<f32>,
@@ -31,7 +36,8 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
-    pub(super) fn take(&mut self, bundle: &Bundle, bodies: &[Body], step: f32) {
+    pub(super) fn take(&mut self, bundle: &Bundle, bodies: &[Body], clock: Clock) {
+        let step = clock.step as f32;
         let Snapshot { x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal } = self;
         near_goal.resize(bodies.len(), false);
         let [x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear] =
@@ -46,11 +52,18 @@ impl Snapshot {
             .for_each(|(bodies, x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal)| {
                 for (i, body) in bodies.iter().enumerate() {
                     let terrain = &bundle.terrains[body.map as usize];
-                    let velocity = (body.position - body.previous) * (1.0 / step);
-                    let (wish, near) = wish(bundle, terrain, body);
-                    (x[i], y[i]) = if body.gone { (NOWHERE, NOWHERE) } else { (body.position.x, body.position.y) };
+                    let (wish, near) = wish(bundle, terrain, body, clock);
+                    let is_ghost = !body.is_here() && body.intent == Intent::Ahead;
+                    let velocity =
+                        if is_ghost { wish * body.speed } else { (body.position - body.previous) * (1.0 / step) };
+                    (x[i], y[i]) = if body.is_here() || is_ghost {
+                        (body.position.x, body.position.y)
+                    } else {
+                        (NOWHERE, NOWHERE)
+                    };
                     (velocity_x[i], velocity_y[i], wish_x[i], wish_y[i]) = (velocity.x, velocity.y, wish.x, wish.y);
-                    (radius[i], stance[i]) = (body.radius, body.gait[0]);
+                    (radius[i], stance[i]) =
+                        (body.radius, if body.presence == Presence::Leaving { 0.0 } else { body.gait[0] });
                     (clear[i], near_goal[i]) = (terrain.clear_for(body.position), near);
                 }
             });
@@ -64,21 +77,25 @@ impl Snapshot {
 
 /// The direction of an intent, and whether its goal may be reached in this step.
 #[inline]
-fn wish(bundle: &Bundle, terrain: &Terrain, body: &Body) -> (Vec2, bool) {
+fn wish(bundle: &Bundle, terrain: &Terrain, body: &Body, clock: Clock) -> (Vec2, bool) {
     match body.intent {
         Intent::Follow(route) if bundle.scenario.routes[route as usize].map == body.map => {
             let (field, p) = (&bundle.fields[route as usize], body.position);
             let heading = field.heading_at(terrain, p);
             let straight = || {
-                let area = &bundle.scenario.goals[bundle.scenario.routes[route as usize].goal as usize].area;
-                let nearest = || Field::nearest_point(terrain, &field.barriers, area, p, 4.0 * terrain.grid.cell());
+                let nearest = || {
+                    Field::nearest_point(terrain, &field.barriers, bundle.end_of(route), p, 4.0 * terrain.grid.cell())
+                };
                 // Out of sight of the goal by a hair, or already in it: keep going.
                 heading.reaches_goal().then(|| nearest().map_or(body.facing, |q| (q - p).unit_or(body.facing)))
             };
-            let careful = terrain.grid.cell() > body.radius && terrain.clear_for(p) < body.radius;
-            let direction = if careful { field.careful_direction(terrain, p) } else { heading.direction() };
-            (direction.or_else(straight).unwrap_or(Vec2::ZERO), heading.is_near_goal())
+            let careful = (body.careful > 0).then(|| super::careful::direction(terrain, field, body, clock)).flatten();
+            (careful.or(heading.direction()).or_else(straight).unwrap_or(Vec2::ZERO), heading.is_near_goal())
         }
+        Intent::Toward(point) if point.distance(body.position) > SETTLED => {
+            ((point - body.position).unit_or(Vec2::ZERO), false)
+        }
+        Intent::Ahead | Intent::Wander => (body.facing, false),
         _ => (Vec2::ZERO, false),
     }
 }

@@ -9,7 +9,7 @@
 use super::Scene;
 use super::snapshot::LANES;
 use super::walls::NearWalls;
-use crate::body::Body;
+use crate::body::{Body, Intent};
 use crate::cells::ROW;
 use crate::random::mix;
 use fearless_simd::{Simd, f32x8, prelude::*};
@@ -59,6 +59,8 @@ const PRESS: f32 = 0.5;
 /// The rates at which an overlap is undone: by most, and by a leader toward a follower.
 const YIELD: f32 = 5.0;
 const RESIST: f32 = 2.0;
+/// The space that one who waits leaves to a walker; to another who stands, 0.3 of it.
+const COURTESY: f32 = 0.3;
 /// The fastest that anyone is shoved.
 pub(super) const SHOVE_SPEED: f32 = 0.6;
 
@@ -93,37 +95,49 @@ pub(super) fn displacement<S: Simd>(
     scene: &Scene,
     index: usize,
     body: &mut Body,
+    speed: f32,
     walls: &NearWalls,
     blockers: &mut Vec<Blockers>,
 ) -> Vec2 {
     let (wish, step) = (scene.snapshot.wish(index), scene.clock.step as f32);
-    let urge = survey(simd, scene, index, body, walls, blockers);
+    let urge = survey(simd, scene, index, body, speed, walls, blockers);
+    let shove = urge.shove * (SHOVE_SPEED / urge.shove.length().max(SHOVE_SPEED));
+    if wish == Vec2::ZERO {
+        body.gait = [(body.gait[0] - step / SQUEEZE_TIME).max(0.0), 0.0];
+        return shove * step;
+    }
     let velocity = Vec2::new(scene.snapshot.velocity_x[index], scene.snapshot.velocity_y[index]);
-    let headway = (velocity.dot(wish) / body.speed.max(0.01)).clamp(0.0, 1.0);
+    let headway = (velocity.dot(wish) / speed.max(0.01)).clamp(0.0, 1.0);
 
     // The slower, the more restless: this breaks every tie that symmetry could keep up.
     let half_seconds = (f64::from(scene.clock.steps) * scene.clock.step * 2.0) as u32;
     let sway = mix(body.salt.into(), half_seconds.into()) as i32 as f32 / i32::MAX as f32;
-    let aim = (urge.veer + SWAY * sway * (1.0 - headway)).clamp(-MAX_VEER, MAX_VEER);
+    let sway = if body.hindered { SWAY * sway * (1.0 - headway) } else { 0.0 };
+    // There is no room to veer in a tight spot, and no point in it on the last steps to a place in line.
+    let freedom = match body.intent {
+        Intent::Toward(point) => (point.distance(body.position) - 0.8).clamp(0.0, 1.0),
+        _ if body.careful > 0 => 0.1,
+        _ => 1.0,
+    };
+    let aim = urge.veer.clamp(-MAX_VEER, MAX_VEER) * freedom + sway;
     let [squeeze, veer] = body.gait;
     let veer = veer + (aim - veer) * (step / (TURN_TIME + step));
     let held = urge.confronted && headway < HELD;
     let squeeze = squeeze + step / SQUEEZE_TIME * if held { 1.0 } else { -headway };
     body.gait = [squeeze.clamp(0.0, 1.0), veer];
 
-    let mut direction = (wish + wish.left() * veer).unit_or(Vec2::ZERO);
+    let mut direction = (wish + wish.left() * veer).unit_or(wish);
     if let Some(offset) = walls.nearest {
         // Walk along a wall and not into it, so that the gap ahead is judged in the direction really taken.
         let (toward, gap) = (offset.unit_or(Vec2::ZERO), (offset.length() - body.radius).max(0.0));
-        let excess = direction.dot(toward) - gap / (TURN_TIME * body.speed).max(0.05);
+        let excess = direction.dot(toward) - gap / (TURN_TIME * speed).max(0.05);
         let along = direction - toward * excess.max(0.0);
         direction = if along.dot(wish) > 0.05 { along.unit_or(wish) } else { wish };
     }
-    if direction != Vec2::ZERO {
+    if !matches!(body.intent, Intent::Ahead | Intent::Wander) {
         body.facing = direction;
     }
-    let speed = free_speed(simd, direction, blockers).clamp(0.0, body.speed);
-    (direction * speed + urge.shove * (SHOVE_SPEED / urge.shove.length().max(SHOVE_SPEED))) * step
+    (direction * free_speed(simd, direction, blockers).clamp(0.0, speed) + shove) * step
 }
 
 /// The first pass over the neighbours: who they are to this walker, and which way they turn it.
@@ -133,6 +147,7 @@ fn survey<S: Simd>(
     scene: &Scene,
     index: usize,
     body: &Body,
+    speed: f32,
     walls: &NearWalls,
     blockers: &mut Vec<Blockers>,
 ) -> Urge {
@@ -141,6 +156,9 @@ fn survey<S: Simd>(
     let (crowd, p, wish) = (scene.snapshot, body.position, scene.snapshot.wish(index));
     let ahead = wish * LOOK_AHEAD;
     let (mut veer, mut shove_x, mut shove_y, mut confronted) = (zero, zero, zero, one.simd_lt(zero));
+    let courtesy = if body.intent == Intent::Stand { COURTESY } else { 0.0 };
+    // In a knot of crossing wishes, who leads can go round in a circle.
+    let desperation = (body.gait[0] - 0.9).max(0.0) * 5.0 * PRESS * TIME_GAP;
     blockers.clear();
 
     for slice in scene.cells.around(body.map, p + ahead) {
@@ -161,6 +179,9 @@ fn survey<S: Simd>(
                 let beyond = ((y - a.y) * along.x).simd_lt((x - a.x) * along.y);
                 near &= !(beyond & (y * a.x).simd_ge(x * a.y) & (x * b.y).simd_ge(y * b.x));
             }
+            let (their_x, their_y) = (load(simd, &crowd.wish_x, first), load(simd, &crowd.wish_y, first));
+            let stance = load(simd, &crowd.stance, first);
+            let (x, y) = (x - their_x * stance.min(zero), y - their_y * stance.min(zero));
             // Two on the very same spot part in the order of the arrays.
             let x = (x * x + y * y).simd_lt(1e-8).select((one * 1e-3).copysign(order), x);
             let distance = (x * x + y * y).sqrt();
@@ -168,16 +189,16 @@ fn survey<S: Simd>(
             let (forward, left) = (x * wish.x + y * wish.y, y * wish.x - x * wish.y);
             let in_front = near & forward.simd_gt(0.0);
 
-            let (their_x, their_y) = (load(simd, &crowd.wish_x, first), load(simd, &crowd.wish_y, first));
             let opposed = (their_x * wish.x + their_y * wish.y).simd_lt(OPPOSED);
-            let fellow = !opposed & (their_x * their_x + their_y * their_y).simd_gt(0.5);
+            let walks = (their_x * their_x + their_y * their_y).simd_gt(0.5);
+            let fellow = !opposed & walks;
             // Measured along the sum of both wishes, so the two never both follow.
             let leader = fellow & (forward + x * their_x + y * their_y).simd_gt(0.0);
             let follower = fellow & !leader;
 
             let touch = load(simd, &crowd.radius, first) + body.radius;
             confronted |= in_front & !fellow & left.abs().simd_lt(touch) & distance.simd_lt(touch + 0.4);
-            let squeeze = fellow.select(zero, load(simd, &crowd.stance, first).max(body.gait[0]));
+            let squeeze = fellow.select(zero, stance.max(body.gait[0]));
             let contact = touch * (one - squeeze * SQUEEZE);
             let gap = distance - contact;
 
@@ -187,7 +208,7 @@ fn survey<S: Simd>(
 
             // Where they will be when this walker, unhindered, draws level with them.
             let (velocity_x, velocity_y) = (load(simd, &crowd.velocity_x, first), load(simd, &crowd.velocity_y, first));
-            let closing = (one * body.speed - velocity_x * wish.x - velocity_y * wish.y).max(0.01);
+            let closing = (one * speed - velocity_x * wish.x - velocity_y * wish.y).max(0.01);
             let time = (forward / closing).min(HORIZON);
             let miss = left + (velocity_y * wish.x - velocity_x * wish.y) * time;
             let threat = (one - miss.abs() / (contact * BERTH)).max(zero) * (one - time * (1.0 / HORIZON));
@@ -195,8 +216,9 @@ fn survey<S: Simd>(
             let dodge = (threat * weight).copysign(miss + opposed.select(one * KEEP_RIGHT, one * 1e-6));
             veer -= (near.select(repel, zero) + in_front.select(dodge, zero)) * (one - squeeze * SQUEEZE);
 
-            let give = follower.select(one * RESIST, one * YIELD);
-            let shove = (near & gap.simd_lt(0.0)).select(gap * give * inverse, zero);
+            let give = follower.select(one * RESIST, one * YIELD) * (one - squeeze * SQUEEZE);
+            let crowding = gap - walks.select(one * courtesy, one * (0.3 * courtesy));
+            let shove = (near & crowding.simd_lt(0.0)).select(crowding * give * inverse, zero);
             shove_x += shove * x;
             shove_y += shove * y;
 
@@ -206,7 +228,7 @@ fn survey<S: Simd>(
                 x: x.to_array(),
                 y: y.to_array(),
                 contact: near.select(contact, zero).to_array(),
-                gap: leader.select(gap, gap.max(least)).to_array(),
+                gap: gap.max(leader.select(one * desperation, least)).to_array(),
                 haste: leader.select(one * (1.0 / TIME_GAP), one * (1.0 / SHORT_GAP)).to_array(),
             });
         }

@@ -64,6 +64,9 @@ pub(super) enum Command {
         after_help = "Examples:\n  throng inspect hall.throng --layer street -o street.png\n  throng inspect hall.throng --at 3,4.5 --json"
     )]
     Inspect(Inspect),
+    /// Tell why one person does what they do at one moment
+    #[command(after_help = "Example:\n  throng explain store.throng --agent 12 --at 90s")]
+    Explain(Explain),
 }
 
 #[derive(Args)]
@@ -119,7 +122,7 @@ pub(super) struct Inspect {
     #[arg(long, value_name = "NAME", requires = "output", conflicts_with = "at")]
     pub layer: Option<String>,
     /// The picture to write
-    #[arg(short, long, value_name = "OUT.png", requires = "layer")]
+    #[arg(short, long, value_name = "OUT.png", requires = "layer", value_parser = png)]
     pub output: Option<PathBuf>,
     /// The point to read the layers at
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point)]
@@ -130,6 +133,37 @@ pub(super) struct Inspect {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Explain {
+    #[command(flatten)]
+    pub input: Input,
+    /// The person's number, as the report shows it
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub agent: u32,
+    /// The moment, like 90 or 1.5min
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    pub at: f64,
+    /// The seed of the run in question, if not the scenario's
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn time(text: &str) -> Result<f64, &'static str> {
+    throng_compiler::seconds(text).ok_or("write a time from the start of the run, like 90 or 1.5min")
+}
+
+fn png(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    if path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("png")) {
+        Ok(path)
+    } else {
+        Err("the picture is a PNG; end its name in .png")
+    }
 }
 
 fn setting(text: &str) -> Result<Setting, &'static str> {

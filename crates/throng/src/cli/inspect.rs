@@ -70,16 +70,29 @@ fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
         let distance = || if goal.area.contains(p) { Some(0.0) } else { bundle.field_of(goal).distance_at(terrain, p) };
         (&goal.name, (walkable && goal.map as usize == map).then(distance).flatten().map(metres))
     });
+    let mixer = &bundle.scenario.mixer;
+    let zone = mixer.zones[usize::from(bundle.zone_at(map as u32, p))].iter().filter(|_| walkable);
+    let situations: Vec<&str> = zone.map(|&index| mixer.situations[index as usize].name.as_str()).collect();
+    let layers =
+        bundle.scenario.attractions.iter().filter(|layer| bundle.sheets[layer.sheet as usize].map as usize == map);
+    let layers = layers
+        .map(|layer| (layer.name.clone(), metres(f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX))));
+    let height = metres(bundle.height_at(map as u32, p));
     if as_json {
         let distance: Value = distances.map(|(name, distance)| (name.clone(), json!(distance))).collect();
         return say_json(
-            &json!({ "walkable": walkable, "distance": distance, "clearance": clearance, "situations": [] }),
+            &json!({ "walkable": walkable, "distance": distance, "clearance": clearance, "situations": situations, "height": height, "layers": layers.collect::<Value>() }),
         );
     }
     if !walkable {
         return say("This point is not on the walkable area.");
     }
     say(format!("clearance: {clearance} m"));
+    if !situations.is_empty() {
+        say(format!("situations: {}", situations.join(", ")));
+    }
+    bundle.scenario.maps[map].relief.iter().for_each(|_| say(format!("height: {height} m")));
+    layers.for_each(|(name, value)| say(format!("layer {name}: {value}")));
     for (name, distance) in distances {
         say(format!(
             "distance to {name}: {}",

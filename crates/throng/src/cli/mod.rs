@@ -2,19 +2,24 @@
 
 mod arguments;
 mod check;
+mod explain;
+mod explain_text;
 mod inspect;
 mod new;
 mod run;
 mod terminal;
 
+use crate::faults;
 use crate::load::{self, Messages};
 use arguments::{Command, CommandLine, Input, Outputs};
 use clap::Parser;
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 use terminal::say;
 use throng_bundle::Bundle;
 use throng_record::StoredRun;
+use throng_runtime::{Options, Simulation};
 use throng_syntax::Diagnostic;
 
 /// Why a command did not end well. The value is the exit status.
@@ -72,6 +77,7 @@ fn dispatch(command: Command) -> Outcome {
             announce(&report, &outputs);
             Ok(())
         }
+        Command::Explain(arguments) => explain::explain(&arguments),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
     }
 }
@@ -81,6 +87,21 @@ fn compiled(input: &Input) -> Outcome<Bundle> {
     let (bundle, messages) = load::load(&input.file, &input.overrides());
     terminal::show(&messages);
     bundle.ok_or(Failure::BadInput)
+}
+
+fn start(bundle: Arc<Bundle>, options: Options) -> Outcome<Simulation> {
+    let scalar = std::env::var_os("THRONG_NO_SIMD").is_some_and(|value| !value.is_empty());
+    Simulation::new(bundle.clone(), Options { scalar, ..options }).map_err(|missing| {
+        terminal::show(&faults::missing_function(&bundle.scenario, missing));
+        Failure::BadInput
+    })
+}
+
+fn check_fault(simulation: &Simulation) -> Outcome {
+    faults::fault(simulation).map_or(Ok(()), |messages| {
+        terminal::show(&messages);
+        Err(Failure::BadInput)
+    })
 }
 
 /// Writes a file, unless it is one that the scenario was made from.

@@ -2,7 +2,7 @@
 
 use super::arguments::Run;
 use super::terminal::{note, printable, say};
-use super::{Failure, Outcome, announce, compiled, publish};
+use super::{Failure, Outcome, announce, check_fault, compiled, publish, start};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -29,6 +29,9 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     let (step, threads) = (bundle.scenario.step, rayon::current_num_threads());
     let mut timing = Timing { compile_seconds: watch.lap(), step, threads, ..Timing::default() };
 
+    let mut simulation = start(bundle.clone(), Options { seed: arguments.seed, ..Options::default() })?;
+    timing.setup_seconds = watch.lap();
+
     // The first Ctrl-C ends the run and keeps it. The second does not wait for the report.
     let _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
@@ -41,9 +44,6 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     }
     timing.record_seconds += watch.lap();
 
-    let scalar = std::env::var_os("THRONG_NO_SIMD").is_some_and(|value| !value.is_empty());
-    let mut simulation = Simulation::new(bundle, Options { seed: arguments.seed, scalar });
-    timing.setup_seconds = watch.lap();
     let mut tally = Tally::new(&simulation);
     let mut progress = Progress::new();
     loop {
@@ -72,6 +72,7 @@ pub(super) fn run(arguments: &Run) -> Outcome {
         Some(report) => announce(&report, &arguments.outputs),
         None => say(format!("Summary: {}", arguments.output.join("summary.json").display())),
     }
+    check_fault(&simulation)?;
     match summary.status {
         Status::Interrupted => {
             note("Interrupted; the run so far has been kept.");
@@ -91,10 +92,16 @@ fn tell(simulation: &Simulation, summary: &Summary) {
     if simulation.held_back() > 0 {
         say(format!("  {} found no room to enter", counted(simulation.held_back().into(), "person", "people")));
     }
-    for (name, figures) in &summary.measures {
-        let figures =
-            throng_report::measure_figures(figures).map(|(label, value)| format!("{} {value}", label.to_lowercase()));
+    let tell_figures = |name: &str, figures: &[(&str, String)]| {
+        let figures: Vec<String> =
+            figures.iter().map(|(label, value)| format!("{} {value}", label.to_lowercase())).collect();
         say(format!("  {name}: {}", figures.join(", ")));
+    };
+    summary.measures.iter().for_each(|(name, figures)| tell_figures(name, &throng_report::measure_figures(figures)));
+    for (name, goal) in &summary.goals {
+        goal.service
+            .iter()
+            .for_each(|figures| tell_figures(name, &throng_report::service_figures(goal.arrivals, figures)));
     }
     for (index, verdict) in summary.expectations.iter().enumerate() {
         let mark = if verdict.holds { "met" } else { "NOT MET" };

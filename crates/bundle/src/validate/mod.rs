@@ -1,5 +1,7 @@
 //! Checks a loaded bundle, so that the runtime may index without a second thought.
 
+mod behaviour;
+
 use crate::*;
 use serde::{Deserialize, Deserializer, de::Error};
 use std::cell::Cell;
@@ -49,13 +51,19 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
         let outside = &field.distance[..bundle.terrains[route.map as usize].grid.first_index()];
         require(outside.iter().all(|&distance| distance == Field::UNREACHED), "a field reaches outside its map")?;
     }
-    for goal in &s.goals {
-        require(goal.routes.len() == s.agents.len(), "a route is missing")?;
-        for &route in &goal.routes {
-            refers(route, &s.routes)?;
-            require(s.routes[route as usize].map == goal.map, "a route is on the wrong map")?;
+    s.goals.iter().try_for_each(|each| goal(s, each))?;
+    for map in &s.maps {
+        refers(map.zone.into(), &s.mixer.zones)?;
+        map.zones
+            .into_iter()
+            .chain(map.relief.map(|relief| relief.0))
+            .try_for_each(|sheet| refers(sheet, &bundle.sheets))?;
+        if let Some(sheet) = map.zones {
+            refers(bundle.sheets[sheet as usize].values.iter().copied().max().unwrap_or(0).into(), &s.mixer.zones)?;
         }
     }
+    s.attractions.iter().try_for_each(|attraction| refers(attraction.sheet, &bundle.sheets))?;
+    behaviour::check(s)?;
     for agent in &s.agents {
         between(agent.largest_radius.into(), (0.0, RADIUS_RANGE.1))?;
         [&agent.speed, &agent.radius].into_iter().try_for_each(|expr| expression(s, expr))?;
@@ -66,10 +74,24 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     s.expectations.iter().try_for_each(|expectation| expression(s, &expectation.condition))
 }
 
+fn goal(s: &Scenario, goal: &Goal) -> Verdict {
+    let service = goal.service.as_ref();
+    for routes in [&goal.routes].into_iter().chain(service.and_then(|service| Some(&service.entrance.as_ref()?.1))) {
+        require(routes.len() == s.agents.len(), "a route is missing")?;
+        for &route in routes {
+            refers(route, &s.routes)?;
+            require(s.routes[route as usize].map == goal.map, "a route is on the wrong map")?;
+        }
+    }
+    require(!goal.spots.is_empty() && service.is_none_or(|service| !service.places.is_empty()), "a goal has no place")?;
+    service.iter().try_for_each(|service| expression(s, &service.duration))
+}
+
 fn spawn(s: &Scenario, spawn: &Spawn) -> Verdict {
     refers(spawn.map, &s.maps)?;
     refers(spawn.agent, &s.agents)?;
-    expression(s, &spawn.delay)?;
+    spawn.heading.iter().chain([&spawn.delay]).try_for_each(|expr| expression(s, expr))?;
+    spawn.plan.iter().try_for_each(|&plan| refers(plan, &s.program.routines))?;
     spawn.target.iter().try_for_each(|each| target(s, each))?;
     if let Timing::Listed(times) = &spawn.timing {
         require(times.len() >= spawn.count as usize, "a spawn lacks times")?;
@@ -99,6 +121,13 @@ fn target(s: &Scenario, whole: &Target) -> Verdict {
 fn expression(s: &Scenario, expr: &Expr) -> Verdict {
     match expr {
         Expr::Input(Input::Figure(figure)) => refers(*figure, &s.figures)?,
+        Expr::Input(Input::Global(global)) => refers(*global, &s.program.globals)?,
+        Expr::Input(Input::Memory(slot)) => refers(*slot, &s.program.memory)?,
+        Expr::Input(Input::Count(area) | Input::Inside(area)) => refers(*area, &s.program.areas)?,
+        Expr::Input(Input::Reading(sensor) | Input::Senses(sensor)) => {
+            refers(*sensor, &s.mixer.sensors)?;
+            require(!matches!(s.mixer.sensors[*sensor as usize], Sensor::Value(_)), "a sensor may read itself")?;
+        }
         Expr::Draw(draw, operands) => require(draw.takes(operands.len()), "a distribution lacks parameters")?,
         _ => {}
     }

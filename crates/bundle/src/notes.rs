@@ -1,0 +1,46 @@
+//! What reports and explanations tell about the sources. The runtime reads none of it.
+
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Notes {
+    /// Each script's path and decoded text.
+    pub scripts: Vec<(String, String)>,
+    /// Each `param` with the text of the value in force.
+    pub params: Vec<(String, String)>,
+    pub warnings: Vec<Warning>,
+    /// For each routine, its heading and each of its ops.
+    pub routines: Vec<(Quote, Vec<Quote>)>,
+    pub situations: Vec<Site>,
+    pub actions: Vec<Site>,
+    /// For each inclination, its place and the sensor of each of its effects.
+    pub inclinations: Vec<(Site, Vec<Quote>)>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Warning {
+    pub message: String,
+    pub hints: Vec<String>,
+    pub site: Site,
+}
+
+/// A line of a source file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Site {
+    pub file: String,
+    pub line: u32,
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}:{}", self.file, self.line)
+    }
+}
+
+/// A short piece of source text with its place.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Quote {
+    pub text: String,
+    pub site: Site,
+}

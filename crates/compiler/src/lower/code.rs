@@ -1,0 +1,346 @@
+//! Compiles statements and callbacks to routines.
+
+use super::one_line;
+use super::usage::Usage;
+use crate::check::{Checker, Scalar, Sort, Value, intern};
+use crate::context::{Checked, Reported, all};
+use crate::schema::units::Dimension;
+use crate::schema::{ANGLE, Key, Needs, TIME, Type};
+use crate::scope::MEMORY;
+use throng_bundle::{Callback, Changes, Expr as Code, Input, Live, Op, Program, Quote, Routine, Target, Trigger};
+use throng_syntax::tree::{self, Block, Declaration, Expr, ExprKind, Item, ItemKind, Statement, Word};
+use throng_syntax::{Span, did_you_mean, listed};
+
+/// The words that begin a statement or a callback.
+const WORDS: [&str; 17] = [
+    "go", "wait", "wander", "turn", "place", "leave", "set", "if", "repeat", "do", "switch", "log", "call", "at",
+    "every", "when", "on",
+];
+const COUNT: Type = Type::Number(Dimension::NONE, (0.0, 4e9));
+
+/// What a piece of code belongs to.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Holder {
+    TopLevel,
+    Situation,
+    /// An agent or a plan.
+    Person,
+}
+
+/// Gathers the program.
+#[derive(Default)]
+pub(super) struct Coder {
+    pub program: Program,
+    pub notes: Vec<(Quote, Vec<Quote>)>,
+    /// Of the declaration being compiled; taken when it is done.
+    pub usage: Usage,
+    /// The code being compiled belongs to no person.
+    top_level: bool,
+}
+
+/// A routine being written.
+#[derive(Default)]
+struct Draft {
+    ops: Vec<Op>,
+    quotes: Vec<Quote>,
+}
+
+pub(super) fn quote(checker: &Checker, span: Span) -> Quote {
+    Quote { text: one_line(checker, span).chars().take(120).collect(), site: checker.context.site(span) }
+}
+
+/// An item up to its first block.
+fn heading(item: Span, block: &Block) -> Span {
+    Span { end: block.span.start, ..item }
+}
+
+impl Coder {
+    /// Keeps the first routines for the plans, which may name each other in any order.
+    pub(super) fn new(plans: usize) -> Coder {
+        let mut coder = Coder::default();
+        coder.program.routines.resize(plans, Routine::default());
+        coder.notes.resize(plans, Default::default());
+        coder
+    }
+
+    fn add(&mut self, title: Quote, draft: Draft) -> u32 {
+        self.program.routines.push(Routine { ops: draft.ops, callbacks: Vec::new() });
+        self.notes.push((title, draft.quotes));
+        self.notes.len() as u32 - 1
+    }
+
+    /// The plan that `goal:` in a spawn is short for.
+    pub(super) fn errand(&mut self, checker: &Checker, target: Target, span: Span) -> u32 {
+        let Quote { text, site } = quote(checker, span);
+        let quotes = [format!("goal: {text}"), format!("go {text}"), "leave".to_owned()]
+            .map(|text| Quote { text, site: site.clone() });
+        self.add(quotes[0].clone(), Draft { ops: vec![Op::Go(target), Op::Leave], quotes: quotes[1..].to_vec() })
+    }
+
+    pub(super) fn plan(&mut self, checker: &mut Checker, index: usize, plan: &Declaration) -> Checked<()> {
+        let callbacks = self.callbacks(checker, plan.items(), Holder::Person);
+        let mut draft = Draft::default();
+        let statements = plan.items().iter().filter(|item| !matches!(item.kind, ItemKind::Callback(..)));
+        all(statements.map(|item| self.item(checker, &mut draft, item)))?;
+        self.program.routines[index] = Routine { ops: draft.ops, callbacks: callbacks? };
+        self.notes[index] = (quote(checker, plan.head()), draft.quotes);
+        Ok(())
+    }
+
+    /// Compiles the callbacks among `items`.
+    pub(super) fn callbacks<'i>(
+        &mut self,
+        checker: &mut Checker,
+        items: impl IntoIterator<Item = &'i Item>,
+        holder: Holder,
+    ) -> Checked<Vec<u32>> {
+        self.top_level = holder == Holder::TopLevel;
+        let callbacks = all(items.into_iter().filter_map(|item| {
+            let ItemKind::Callback(trigger, block) = &item.kind else { return None };
+            let (trigger, routine) = (self.trigger(checker, trigger, holder), self.routine(checker, item.span, block));
+            Some(trigger.and_then(|trigger| {
+                self.program.callbacks.push(Callback { trigger, routine: routine? });
+                Ok(self.program.callbacks.len() as u32 - 1)
+            }))
+        }));
+        self.top_level = false;
+        callbacks
+    }
+
+    fn trigger(&mut self, checker: &mut Checker, trigger: &tree::Trigger, holder: Holder) -> Checked<Trigger> {
+        Ok(match trigger {
+            tree::Trigger::At(time) => Trigger::At(self.value(checker, time, "at", TIME)?.expr),
+            tree::Trigger::Every(period) => {
+                let ty = Type::Number(Dimension::TIME, (0.001, throng_bundle::MAX_DURATION));
+                Trigger::Every(self.value(checker, period, "every", ty)?.expr)
+            }
+            tree::Trigger::When(condition) => {
+                let scalar = self.value(checker, condition, "when", Type::Condition)?;
+                Trigger::When(self.live(scalar, condition.span))
+            }
+            tree::Trigger::On(word) => match word.text.as_str() {
+                _ if holder != Holder::Situation => {
+                    return checker.fail(
+                        word.span,
+                        "`on` belongs in a situation",
+                        "elsewhere, write `when inside(REGION) { ... }`",
+                    );
+                }
+                "enter" => Trigger::Enter,
+                "exit" => Trigger::Exit,
+                "stay" => Trigger::Stay,
+                other => {
+                    return checker.fail(
+                        word.span,
+                        format!("there is no `on {other}`"),
+                        "write `on enter`, `on exit` or `on stay`",
+                    );
+                }
+            },
+        })
+    }
+
+    fn routine(&mut self, checker: &mut Checker, item: Span, block: &Block) -> Checked<u32> {
+        let mut draft = Draft::default();
+        self.block(checker, &mut draft, block)?;
+        Ok(self.add(quote(checker, heading(item, block)), draft))
+    }
+
+    fn block(&mut self, checker: &mut Checker, draft: &mut Draft, block: &Block) -> Checked<()> {
+        all(block.items.iter().map(|item| self.item(checker, draft, item))).map(drop)
+    }
+
+    fn item(&mut self, checker: &mut Checker, draft: &mut Draft, item: &Item) -> Checked<()> {
+        let (span, message, hint) = match &item.kind {
+            ItemKind::Statement(statement) => return self.statement(checker, draft, statement, item.span),
+            ItemKind::Broken(_) => return Err(Reported),
+            ItemKind::Callback(_, block) => (
+                heading(item.span, block),
+                "a callback cannot stand inside a block",
+                "move it out into the plan itself, or write `if`".to_owned(),
+            ),
+            ItemKind::Declaration(Declaration { kind, name: None, value: Some(_), .. }) => {
+                (kind.span, "this is not a statement", format!("to change it, write `set {} = ...`", kind.text))
+            }
+            ItemKind::Declaration(Declaration { kind, .. }) if kind.text == "var" => {
+                (kind.span, "a `var` cannot be declared here", "declare it at top level, or in the `agent`".to_owned())
+            }
+            ItemKind::Declaration(Declaration { kind: word, .. }) | ItemKind::Entry(word, _) => {
+                let hint = did_you_mean(&word.text, WORDS)
+                    .unwrap_or_else(|| format!("a statement has no colon, and starts with {}", listed(WORDS, "or")));
+                (word.span, "this is not a statement", hint)
+            }
+            ItemKind::Include(_) | ItemKind::Expect(_) => {
+                (item.span, "this is not a statement", "move it to the top level".to_owned())
+            }
+        };
+        checker.fail(span, message, hint)
+    }
+
+    /// A value in a statement. At top level it cannot be about a person.
+    fn value(&mut self, checker: &mut Checker, expr: &Expr, place: &'static str, ty: Type) -> Checked<Scalar> {
+        let allowed = if self.top_level {
+            Needs::LIVE_OR_RANDOM.without(Needs::MEMORY | Needs::BODY)
+        } else {
+            Needs::LIVE_OR_RANDOM
+        };
+        let scalar = match checker.checked(expr, &Key::required(place, ty, "").allowing(allowed))? {
+            Value::Scalar(scalar) => scalar,
+            Value::Sensor(_) => return self.value(checker, expr, place, Type::Quantity),
+            other => {
+                let message = format!("`{place}` takes numbers and conditions, but this is {}", other.describe());
+                return checker.fail(expr.span, message, "pass a number that stands for it");
+            }
+        };
+        self.usage.note(&scalar.expr, expr.span);
+        Ok(scalar)
+    }
+
+    /// An expression that the runtime must keep up with.
+    pub(super) fn live(&mut self, Scalar { expr, needs, .. }: Scalar, span: Span) -> Live {
+        self.usage.note(&expr, span);
+        let changes = if needs.without(Needs::MEMORY) == Needs::NOTHING {
+            Changes::WhileAwake
+        } else if needs.without(Needs::GLOBALS | Needs::WORLD) == Needs::NOTHING {
+            Changes::With(intern(&mut self.program.watched, expr.clone()))
+        } else {
+            Changes::Always
+        };
+        Live { expr, changes }
+    }
+
+    fn statement(
+        &mut self,
+        checker: &mut Checker,
+        draft: &mut Draft,
+        statement: &Statement,
+        span: Span,
+    ) -> Checked<()> {
+        use Statement::*;
+        if self.top_level && matches!(statement, Go(_) | Wander(_) | Turn(_) | Place(_) | Leave | Do(_) | Switch(_)) {
+            let hint = "a callback at top level runs once, for nobody; move it into an `agent` or a `plan`";
+            return checker.fail(span, "only a person can do this", hint);
+        }
+        let mut target =
+            |expr: &Expr, place| Ok(checker.checked(expr, &Key::required(place, Type::Target, ""))?.to::<Target>());
+        let mut quoted = span;
+        let op = match statement {
+            Go(goal) => {
+                let goal = target(goal, "go")?;
+                self.usage.goals.push(goal.clone());
+                Op::Go(goal)
+            }
+            Place(goal) => {
+                self.usage.is_placed = true;
+                Op::Place(target(goal, "place")?)
+            }
+            Wait(time) => Op::Wait(self.value(checker, time, "wait", TIME)?.expr),
+            WaitUntil(condition) => {
+                let scalar = self.value(checker, condition, "wait until", Type::Condition)?;
+                Op::WaitUntil(self.live(scalar, condition.span))
+            }
+            Wander(time) => {
+                Op::Wander(time.as_ref().map(|time| Ok(self.value(checker, time, "wander", TIME)?.expr)).transpose()?)
+            }
+            Turn(angle) => Op::Turn(self.value(checker, angle, "turn", ANGLE)?.expr),
+            Leave => Op::Leave,
+            Set(name, value) => self.assignment(checker, name, value)?,
+            If(branches, otherwise) => return self.conditional(checker, draft, branches, otherwise.as_ref()),
+            Repeat(count, block) => {
+                quoted = heading(span, block);
+                let count =
+                    count.as_ref().map(|count| Ok(self.value(checker, count, "repeat", COUNT)?.expr)).transpose();
+                let routine = self.routine(checker, span, block);
+                Op::Repeat(count?, routine?)
+            }
+            Do(name) | Switch(name) => {
+                let named = Expr { kind: ExprKind::Path(vec![name.clone()]), span: name.span };
+                let plan = checker.checked(&named, &Key::required("this statement", Type::Named("plan"), ""))?.to();
+                let nests = matches!(statement, Do(_));
+                self.usage.plans.push((plan, nests, name.span));
+                if nests { Op::Do(plan) } else { Op::Switch(plan) }
+            }
+            Log(text) => Op::Log(intern(&mut self.program.messages, text.text.clone())),
+            Call(name, arguments) => {
+                if let Some(label) = arguments.iter().find_map(|argument| argument.label.as_ref()) {
+                    return checker.fail(label.span, "`call` takes no named values", "give them in order");
+                }
+                let arguments = all(arguments
+                    .iter()
+                    .map(|argument| Ok(self.value(checker, &argument.value, "call", Type::Any)?.expr)))?;
+                self.usage.calls = true;
+                Op::Call(intern(&mut self.program.functions, name.text.clone()), arguments)
+            }
+        };
+        draft.ops.push(op);
+        draft.quotes.push(quote(checker, quoted));
+        Ok(())
+    }
+
+    fn assignment(&mut self, checker: &mut Checker, name: &Word, value: &Expr) -> Checked<Op> {
+        let Some(variable) = checker.variable(name) else {
+            let known = ["var", "signal", MEMORY].into_iter().flat_map(|kind| checker.scope.names(kind));
+            let hint = match checker.binding(&name.text) {
+                Some(_) => "a `let` or a `param` never changes; declare it with `var`".to_owned(),
+                None => did_you_mean(&name.text, known)
+                    .unwrap_or_else(|| format!("declare `var {0} = 0` or `signal {0}`", name.text)),
+            };
+            let message = format!("there is no variable or signal `{}`", name.text);
+            return if checker.scope.excuses(&name.text) {
+                Err(Reported)
+            } else {
+                checker.fail(name.span, message, hint)
+            };
+        };
+        let Scalar { expr: variable, sort, .. } = variable?;
+        let ty = match sort {
+            Sort::Bare => Type::Quantity,
+            Sort::Number(dimension) => Type::Number(dimension, (f64::MIN, f64::MAX)),
+            Sort::Condition => Type::Condition,
+        };
+        let value = self.value(checker, value, "this variable", ty)?.expr;
+        self.usage.note(&variable, name.span);
+        match variable {
+            Code::Input(Input::Global(global)) => {
+                self.usage.writes.insert(global);
+                Ok(Op::SetGlobal(global, value))
+            }
+            Code::Input(Input::Memory(slot)) if !self.top_level => Ok(Op::SetMemory(slot, value)),
+            _ => checker.fail(
+                name.span,
+                format!("`{}` is each person's own", name.text),
+                "move this callback into the `agent`",
+            ),
+        }
+    }
+
+    fn conditional(
+        &mut self,
+        checker: &mut Checker,
+        draft: &mut Draft,
+        branches: &[(Expr, Block)],
+        otherwise: Option<&Block>,
+    ) -> Checked<()> {
+        let mut exits = Vec::new();
+        let compiled = all(branches.iter().map(|(condition, block)| {
+            let mut quote = quote(checker, condition.span);
+            quote.text.insert_str(0, "if ");
+            // Both jumps are written first and aimed later.
+            let jump = |draft: &mut Draft| {
+                draft.ops.push(Op::Jump(0));
+                draft.quotes.push(quote.clone());
+                draft.ops.len() - 1
+            };
+            let condition = self.value(checker, condition, "if", Type::Condition);
+            let test = jump(draft);
+            let body = self.block(checker, draft, block);
+            exits.push(jump(draft));
+            draft.ops[test] = Op::JumpUnless(condition?.expr, draft.ops.len() as u32);
+            body
+        }));
+        otherwise.map(|block| self.block(checker, draft, block)).transpose()?;
+        let end = draft.ops.len() as u32;
+        exits.into_iter().for_each(|exit| draft.ops[exit] = Op::Jump(end));
+        compiled.map(drop)
+    }
+}

@@ -1,0 +1,106 @@
+//! What each declaration's code touches, and what follows from that for the agent types that run it.
+
+use crate::check::Checker;
+use crate::context::{Checked, all};
+use crate::scope::{MEMORY, name_of};
+use std::collections::BTreeSet;
+use throng_bundle::{AgentType, Expr, Input, Target};
+use throng_syntax::Span;
+
+/// How deep `do` may nest.
+const MAX_NESTING: usize = 100;
+
+#[derive(Clone, Default)]
+pub(super) struct Usage {
+    /// The agents' own variables, with where each is used.
+    pub memory: Vec<(u32, Span)>,
+    pub reads: BTreeSet<u32>,
+    pub writes: BTreeSet<u32>,
+    /// Each plan that it names, whether by `do`, and where.
+    pub plans: Vec<(u32, bool, Span)>,
+    pub goals: Vec<Target>,
+    pub calls: bool,
+    pub is_placed: bool,
+}
+
+impl Usage {
+    pub(super) fn note(&mut self, expr: &Expr, span: Span) {
+        expr.walk(&mut |part| match part {
+            Expr::Input(Input::Memory(slot)) => self.memory.push((*slot, span)),
+            Expr::Input(Input::Global(global)) => self.reads.extend([*global]),
+            _ => {}
+        });
+    }
+
+    pub(super) fn add(&mut self, other: &Usage) {
+        self.memory.extend(&other.memory);
+        self.reads.extend(&other.reads);
+        self.writes.extend(&other.writes);
+        self.plans.extend(&other.plans);
+        self.goals.extend(other.goals.iter().cloned());
+        self.calls |= other.calls;
+        self.is_placed |= other.is_placed;
+    }
+
+    /// With that of every plan that it leads to.
+    pub(super) fn closed(mut self, plans: &[Usage]) -> Usage {
+        let mut seen = BTreeSet::new();
+        while let Some((plan, ..)) = self.plans.pop() {
+            if seen.insert(plan) {
+                self.add(&plans[plan as usize]);
+            }
+        }
+        self
+    }
+}
+
+/// Refuses a plan that does itself, which could go on for ever within one step.
+pub(super) fn check_nesting(checker: &mut Checker, plans: &[Usage]) -> Checked<()> {
+    fn visit(checker: &mut Checker, plans: &[Usage], chain: &mut Vec<u32>, done: &mut BTreeSet<u32>) -> Checked<()> {
+        let current = chain[chain.len() - 1];
+        for &(plan, _, span) in plans[current as usize].plans.iter().filter(|(_, nests, _)| *nests) {
+            chain.push(plan);
+            if let Some(first) = chain[..chain.len() - 1].iter().position(|&earlier| earlier == plan) {
+                let names: Vec<&str> =
+                    chain[first..].iter().map(|&plan| name_of(checker.scope.all("plan")[plan as usize])).collect();
+                let message = format!("plan `{}` does itself: {}", names[0], names.join(" -> "));
+                return checker.fail(span, message, "use `repeat` to go round, or `switch` to start again");
+            }
+            if chain.len() > MAX_NESTING {
+                return checker.fail(
+                    span,
+                    format!("plans nest more than {MAX_NESTING} deep"),
+                    "use `switch` for the last statement",
+                );
+            }
+            if !done.contains(&plan) {
+                visit(checker, plans, chain, done)?;
+            }
+            chain.pop();
+        }
+        done.insert(current);
+        Ok(())
+    }
+    let mut done = BTreeSet::new();
+    (0..plans.len() as u32).try_for_each(|plan| visit(checker, plans, &mut vec![plan], &mut done))
+}
+
+/// `usages` holds all that each type can come to run. Checks that it has the variables for that, and finds the
+/// types that must take turns.
+pub(super) fn settle(checker: &mut Checker, agents: &mut [AgentType], usages: &[Usage]) -> Checked<()> {
+    let written: BTreeSet<u32> = usages.iter().flat_map(|usage| usage.writes.iter().copied()).collect();
+    // An embedding program's function may write any global.
+    let any_call = usages.iter().any(|usage| usage.calls);
+    all(agents.iter_mut().zip(usages).map(|(agent, usage)| {
+        let contested = usage.reads.iter().any(|global| any_call || written.contains(global));
+        agent.takes_turns = contested || usage.calls || usage.is_placed;
+        let Some(&(slot, span)) = usage.memory.iter().find(|used| agent.memory.iter().all(|own| own.0 != used.0))
+        else {
+            return Ok(());
+        };
+        let name = name_of(checker.scope.all(MEMORY)[slot as usize]);
+        let hint = format!("add `var {name} = ...` to it, or keep this from it, as a situation's `for` does");
+        checker.fail(span, format!("agent `{}` can come to this, and has no var `{name}`", agent.name), hint)
+    }))
+    .map(drop)
+}

@@ -1,0 +1,121 @@
+//! Bakes the zones, and merges the transition graphs once for each zone and type.
+
+use super::behaviour::{Behaviour, Subgraph};
+use super::places::Floor;
+use crate::check::{Checker, intern};
+use crate::context::Checked;
+use crate::limits;
+use std::collections::HashMap;
+use std::sync::Arc;
+use throng_bundle::{Action, Bundle, Edge, MAX_OVERLAP, Mix, Parts, Sheet};
+
+pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviour, bundle: &mut Bundle) -> Checked<()> {
+    let mut zones: Vec<Vec<u32>> = Vec::new();
+    for (map, (floor, terrain)) in floors.iter().zip(&bundle.terrains).enumerate() {
+        let here = || {
+            behaviour
+                .situations
+                .iter()
+                .zip(0..)
+                .filter(|((reach, _), _)| reach.map.is_none_or(|own| own as usize == map))
+        };
+        // Each situation splits the combinations under it. Most that this makes are covered again later.
+        let mut combinations =
+            vec![here().filter(|((reach, _), _)| reach.area.is_none()).map(|(_, index)| index).collect::<Vec<u32>>()];
+        let mut cells: Vec<u32> = Vec::new();
+        for ((reach, _), index) in here() {
+            let Some(area) = &reach.area else { continue };
+            cells.resize(terrain.grid.layer_len(), 0);
+            let outline = area.outline(&floor.map);
+            let mut split: HashMap<u32, u32> = HashMap::new();
+            let mut on_floor = false;
+            for cell in terrain
+                .grid
+                .cells_inside(&outline)
+                .map(|cell| terrain.grid.index(cell))
+                .filter(|&cell| cell >= terrain.grid.first_index())
+            {
+                on_floor |= terrain.clearance[cell] > 0;
+                cells[cell] = *split.entry(cells[cell]).or_insert_with_key(|&before| {
+                    combinations.push([&combinations[before as usize][..], &[index]].concat());
+                    combinations.len() as u32 - 1
+                });
+            }
+            if combinations.len() + zones.len() > limits::ZONES {
+                let message = format!("the situations overlap in more than {} different ways", limits::ZONES);
+                return checker.fail(reach.span, message, "merge some of them, or simplify their areas");
+            }
+            if !on_floor {
+                let hint =
+                    format!("it spans {}; it must overlap the floor by a cell of {} m", area.extent(), floor.cell);
+                checker.warn(reach.span, "this situation covers no walkable cell, so it never applies", hint);
+            }
+        }
+
+        let mut numbers: Vec<Option<u16>> = vec![None; combinations.len()];
+        let first = zones.len();
+        let number = |combination: u32| {
+            *numbers[combination as usize].get_or_insert_with(|| {
+                zones.push(combinations[combination as usize].clone());
+                zones.last_mut().into_iter().for_each(|zone| zone.sort_unstable());
+                zones.len() as u16 - 1
+            })
+        };
+        // The first cell belongs to no tile, and so has the combination of no area.
+        cells.resize(cells.len().max(1), 0);
+        let values: Vec<u16> = cells.into_iter().map(number).collect();
+        bundle.scenario.maps[map].zone = values[0];
+        if zones.len() > first + 1 {
+            bundle.scenario.maps[map].zones = Some(bundle.sheets.len() as u32);
+            bundle.sheets.push(Arc::new(Sheet { map: map as u32, values }));
+        }
+    }
+
+    let types = behaviour.agent_graphs.len();
+    let mixer = &mut bundle.scenario.mixer;
+    for zone in &zones {
+        for agent in 0..types {
+            let applies = |index: &u32| behaviour.situations[*index as usize].0.includes(agent);
+            let situations: Vec<u32> = zone.iter().copied().filter(applies).collect();
+            if let Some(&last) =
+                situations.last().filter(|_| situations.len() > MAX_OVERLAP || mixer.mixes.len() > limits::MIXES)
+            {
+                let message = format!(
+                    "too many situations overlap here; the limit is {MAX_OVERLAP} at one place, and {} zones times types",
+                    limits::MIXES
+                );
+                return checker.fail(behaviour.situations[last as usize].0.span, message, "merge some of them");
+            }
+            let graphs = situations.iter().map(|&index| &behaviour.situations[index as usize].1);
+            let graphs: Vec<&Subgraph> = [&behaviour.agent_graphs[agent]].into_iter().chain(graphs).collect();
+            mixer.mixes.push(Mix { situations, ..merge(&graphs, &mixer.actions) });
+        }
+    }
+    mixer.zones = zones;
+    Ok(())
+}
+
+fn merge(graphs: &[&Subgraph], actions: &[Action]) -> Mix {
+    let mut mix = Mix::default();
+    let mut inclinations = Vec::new();
+    for (graph, part) in graphs.iter().zip((0..).map(|bit| (1 as Parts) << bit)) {
+        for (state, own, _) in &graph.states {
+            mix.states.push((*state, part));
+            for &action in own {
+                let same = |edge: &&mut Edge| {
+                    edge.state == *state && actions[edge.action as usize].name == actions[action as usize].name
+                };
+                mix.edges.iter_mut().filter(same).for_each(|edge| edge.replaced_by |= part);
+                mix.edges.push(Edge { state: *state, action, part, replaced_by: 0 });
+            }
+        }
+        // One that two situations bring counts once.
+        for &inclination in &graph.inclinations {
+            let position = intern(&mut inclinations, inclination) as usize;
+            mix.inclinations.resize(inclinations.len(), (inclination, 0));
+            mix.inclinations[position].1 |= part;
+        }
+    }
+    mix.edges.sort_by_key(|edge| edge.state);
+    mix
+}

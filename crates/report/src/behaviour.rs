@@ -1,0 +1,91 @@
+//! The report's part on behaviour: states, actions, service points, variables and the log.
+
+use crate::answer::MOST_LISTED;
+use crate::words::{clipped, duration, grouped, quantity};
+use serde_json::{Value, json};
+use throng_bundle::Scenario;
+use throng_record::{Frame, Happening, ServiceFigures, Summary};
+
+const MOST_LOGGED: usize = 1000;
+/// Rows of one type's states or actions.
+const MOST_ROWS: usize = 60;
+
+/// The first lines of the log, as step, id and message, and how many there were in all.
+#[derive(Default)]
+pub(crate) struct Log {
+    lines: Vec<(u32, u32, u32)>,
+    total: u64,
+}
+
+impl Log {
+    pub(crate) fn add(&mut self, frame: &Frame) {
+        let is_full = self.lines.len() >= MOST_LOGGED;
+        for &(step, id, happening) in frame.events {
+            if let Happening::Logged { message } = happening {
+                self.total += 1;
+                self.lines.extend((!is_full).then_some((step, id, message)));
+            }
+        }
+        if !is_full {
+            self.lines.sort_by_key(|&(step, id, _)| (step, id));
+            self.lines.truncate(MOST_LOGGED);
+        }
+    }
+
+    pub(crate) fn context(&self, scenario: &Scenario) -> Value {
+        let lines = self.lines.iter().map(|&(step, id, message)| {
+            let who = if id == 0 { String::new() } else { format!("Person {id}") };
+            let time = quantity(Some(f64::from(step) * scenario.step), "s");
+            [time, who, clipped(&scenario.program.messages[message as usize], 200)]
+        });
+        let more = (self.total > self.lines.len() as u64).then(|| grouped(self.total - self.lines.len() as u64));
+        json!({ "lines": lines.collect::<Vec<_>>(), "more": more })
+    }
+}
+
+/// Rows of a name, an amount as text, and its share of them all.
+pub(crate) fn shares<'a>(
+    amounts: impl Iterator<Item = (&'a String, f64)> + Clone,
+    most: usize,
+    text: impl Fn(f64) -> String,
+) -> Vec<Value> {
+    let total = amounts.clone().map(|(_, amount)| amount).sum::<f64>().max(1e-9);
+    let row = |(name, amount): (&String, f64)| {
+        json!([clipped(name, 80), text(amount), (100.0 * amount / total).round() as u32])
+    };
+    amounts.take(most).map(row).collect()
+}
+
+pub(crate) fn types(summary: &Summary) -> Vec<Value> {
+    let cards = summary.states.iter().take(MOST_LISTED / 4).map(|(name, states)| {
+        let actions = summary.actions.get(name).into_iter().flatten().map(|(name, &count)| (name, count as f64));
+        json!({
+            "name": clipped(name, 80),
+            "states": shares(states.iter().map(|(name, &seconds)| (name, seconds)), MOST_ROWS, duration),
+            "actions": shares(actions, MOST_ROWS, |count| grouped(count as u64)),
+        })
+    });
+    cards.collect()
+}
+
+pub(crate) fn variables(summary: &Summary, scenario: &Scenario) -> Vec<[String; 2]> {
+    let rows = scenario
+        .program
+        .globals
+        .iter()
+        .take(MOST_LISTED)
+        .map(|global| [clipped(&global.name, 80), crate::answer::global(summary, global)]);
+    rows.collect()
+}
+
+/// A service point's figures with their labels.
+pub fn service_figures(served: u64, figures: &ServiceFigures) -> [(&'static str, String); 5] {
+    let time = |seconds: Option<f64>| seconds.map_or("none".to_owned(), duration);
+    [
+        ("Served", grouped(served)),
+        ("Mean wait", time(figures.mean_wait)),
+        ("Longest wait", time(figures.max_wait)),
+        ("Longest line", grouped(figures.max_queue.into())),
+        ("Mean service", time(figures.mean_service)),
+    ]
+}

@@ -1,0 +1,76 @@
+//! Arms and fires callbacks.
+
+use super::thinker::Thinker;
+use crate::mind::{Owner, Role, Watch};
+use throng_bundle::{Trigger, holds};
+
+impl Thinker<'_> {
+    /// Puts callbacks in force. An `at` before the step `since` is past.
+    pub(super) fn arm(&mut self, callbacks: &[u32], owner: Owner, since: u32) {
+        let clock = self.world.clock;
+        for &callback in callbacks {
+            let mark = match &self.scenario.program.callbacks[callback as usize].trigger {
+                Trigger::At(time) => Some(self.drawn(time)).filter(|&time| clock.steps_in(time) >= since),
+                Trigger::Every(period) => Some(clock.time() + self.drawn(period)),
+                Trigger::When(_) => Some(0.0),
+                Trigger::Enter | Trigger::Exit | Trigger::Stay => None,
+            };
+            if let Some(mark) = mark {
+                self.mind.watches.push(Watch { callback, owner, mark });
+                self.wake_at(0);
+            }
+        }
+    }
+
+    pub(super) fn fire_watches(&mut self) {
+        let (clock, mut fired) = (self.world.clock, std::mem::take(&mut self.output.fired));
+        for index in 0..self.mind.watches.len() {
+            let watch = self.mind.watches[index];
+            let (fires, mark) = match &self.scenario.program.callbacks[watch.callback as usize].trigger {
+                Trigger::When(condition) => {
+                    let now = holds(self.watch(condition));
+                    self.mind.watches[index].mark = f64::from(now);
+                    fired.extend((now && watch.mark == 0.0).then_some(watch));
+                    continue;
+                }
+                _ if !clock.has_reached(watch.mark) => (false, watch.mark),
+                Trigger::Every(period) => (true, (watch.mark + self.drawn(period)).max(clock.time())),
+                _ => (true, f64::INFINITY),
+            };
+            self.mind.watches[index].mark = mark;
+            self.wake_at(clock.steps_in(mark));
+            fired.extend(fires.then_some(watch));
+        }
+        let switches = self.switches;
+        for watch in fired.drain(..) {
+            // An earlier one may have switched away from the plan that this one belongs to.
+            if self.switches == switches || !matches!(watch.owner, Owner::Frame(_)) {
+                self.fire(watch.callback);
+            }
+        }
+        self.output.fired = fired;
+    }
+
+    /// Runs a callback up to the first thing that takes time, unless its last run is still under way.
+    pub(super) fn fire(&mut self, callback: u32) {
+        let routine = self.scenario.program.callbacks[callback as usize].routine;
+        if self.body.is_here() && self.mind.frames.iter().all(|frame| frame.routine != routine) {
+            self.push(routine, Role::Callback, self.now());
+            self.run_callback(self.mind.frames.len() - 1);
+        }
+    }
+
+    /// Fires those callbacks of a situation that `is_due` picks.
+    pub(super) fn fire_on(&mut self, situation: u32, is_due: fn(&Trigger) -> bool) {
+        let scenario = self.scenario;
+        for &callback in &scenario.mixer.situations[situation as usize].callbacks {
+            let trigger = &scenario.program.callbacks[callback as usize].trigger;
+            if matches!(trigger, Trigger::Stay) {
+                self.wake_at(0);
+            }
+            if is_due(trigger) {
+                self.fire(callback);
+            }
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! Situations and the transition graph: Blyth and Hamilton's OneTimeStep (their Figures 3 and 4).
+
+use super::thinker::Thinker;
+use crate::Event;
+use crate::body::Intent;
+use crate::mind::{Act, Owner};
+use crate::random::{Purpose, Stream};
+use crate::trace::{Draw, Leaning, Odds};
+use throng_bundle::{Edge, Environment, Inclination, Mix, Motion, Parts, Trigger, holds};
+use throng_layers::Vec2;
+
+/// The fastest that an action moves anyone, in metres per second.
+const TOP_SPEED: f32 = 10.0;
+
+/// What doing something would change, as the sensors see it.
+#[derive(Clone, Copy)]
+pub(super) struct Prospect {
+    pub displacement: Vec2,
+    /// A unit vector, or zero for standing still.
+    pub direction: Vec2,
+}
+
+/// An action that may be drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    edge: Edge,
+    name: u32,
+    weight: f64,
+    prospect: Prospect,
+    /// The paper's v for the inclination at hand.
+    value: f64,
+    /// The logarithm of the product of the factors so far. A plain product would underflow.
+    score: f64,
+}
+
+/// The situations that are on.
+pub(crate) fn situations_of(mix: &Mix, parts: Parts) -> impl Iterator<Item = u32> + Clone {
+    mix.situations
+        .iter()
+        .enumerate()
+        .filter(move |(bit, _)| parts >> (bit + 1) & 1 == 1)
+        .map(|(_, &situation)| situation)
+}
+
+fn log_sigmoid(x: f64) -> f64 {
+    x.min(0.0) - libm::log1p(libm::exp(-x.abs()))
+}
+
+impl<'a> Thinker<'a> {
+    pub(super) fn mix(&self) -> &'a Mix {
+        self.world.bundle.mix(self.mind.zone, self.body.agent)
+    }
+
+    pub(super) fn update_situations(&mut self) {
+        let (id, scenario) = (self.body.id, self.scenario);
+        let before = situations_of(self.mix(), self.mind.parts);
+        self.mind.zone = self.body.zone;
+        self.mind.parts = 1;
+        for (bit, &situation) in self.mix().situations.iter().enumerate() {
+            if scenario.mixer.situations[situation as usize]
+                .condition
+                .as_ref()
+                .is_none_or(|condition| holds(self.watch(condition)))
+            {
+                self.mind.parts |= 2 << bit;
+            } else if self.mind.act.is_some_and(|act| act.situation == Some(situation)) {
+                // Walking out of a situation lets its action finish; its `while` failing does not.
+                self.mind.act = None;
+            }
+        }
+        let after = situations_of(self.mix(), self.mind.parts);
+        for situation in before.clone().filter(|&old| after.clone().all(|new| new != old)) {
+            self.mind.watches.retain(|watch| watch.owner != Owner::Situation(situation));
+            self.emit(Event::Situation { id, situation, now: false });
+            self.fire_on(situation, |trigger| matches!(trigger, Trigger::Exit));
+        }
+        for situation in after {
+            if before.clone().any(|old| old == situation) {
+                self.fire_on(situation, |trigger| matches!(trigger, Trigger::Stay));
+            } else {
+                self.emit(Event::Situation { id, situation, now: true });
+                self.arm(
+                    &scenario.mixer.situations[situation as usize].callbacks,
+                    Owner::Situation(situation),
+                    self.now(),
+                );
+                self.fire_on(situation, |trigger| matches!(trigger, Trigger::Enter));
+            }
+        }
+    }
+
+    pub(super) fn set_state(&mut self, to: Option<u32>) {
+        let from = std::mem::replace(&mut self.mind.state, to);
+        if from != to {
+            self.emit(Event::State { id: self.body.id, agent: self.body.agent, from, to });
+        }
+    }
+
+    /// Ends the action under way if its time is up, and draws the next.
+    pub(super) fn advance_graph(&mut self) {
+        if let Some(act) = self.mind.act.filter(|act| act.until > self.now()) {
+            return self.wake_at(act.until);
+        }
+        // A state that the merged graph no longer has gives way to its first.
+        let wanted =
+            self.mind.act.take().map(|act| self.scenario.mixer.actions[act.action as usize].to).or(self.mind.state);
+        let parts = self.mind.parts;
+        let mut states = self.mix().states.iter().filter(|(_, part)| parts & part != 0).map(|(state, _)| *state);
+        let state = states.clone().find(|&state| Some(state) == wanted).or(states.next());
+        self.set_state(state);
+
+        // Nobody wanders off from a line.
+        if let Some(state) = state.filter(|_| self.mind.ticket.is_none()) {
+            let stream = Stream::new(self.mind.key, Purpose::Action).occasion(self.mind.draws[1]);
+            let stepwise = std::mem::replace(&mut self.random, stream);
+            let mut candidates = std::mem::take(&mut self.output.candidates);
+            self.gather(state, &mut candidates);
+            if !candidates.is_empty() {
+                self.mind.draws[1] = self.mind.draws[1].wrapping_add(1);
+                let chosen = self.draw(&mut candidates);
+                self.begin(chosen);
+            }
+            (self.output.candidates, self.random) = (candidates, stepwise);
+        }
+    }
+
+    fn gather(&mut self, state: u32, candidates: &mut Vec<Candidate>) {
+        let (edges, parts, facing, wake) = (&self.mix().edges, self.mind.parts, self.body.facing, self.body.wake);
+        let from_state =
+            edges[edges.partition_point(|edge| edge.state < state)..].iter().take_while(|edge| edge.state == state);
+        candidates.clear();
+        for &edge in from_state.filter(|edge| parts & edge.part != 0 && parts & edge.replaced_by == 0) {
+            let action = &self.scenario.mixer.actions[edge.action as usize];
+            let weight = self.watch(&action.weight);
+            let (displacement, direction) = match &action.motion {
+                Motion::Stand => (Vec2::ZERO, Vec2::ZERO),
+                Motion::Move(offset) => (*offset, offset.unit_or(Vec2::ZERO)),
+                Motion::Forward(length) => (facing * self.value_of(length) as f32, facing),
+                Motion::Turn(angle) => (Vec2::ZERO, facing.turned(self.value_of(angle) as f32)),
+                Motion::Proceed => (self.plan_direction() * self.mind.speed, self.plan_direction()),
+            };
+            if weight > 0.0 && displacement.is_finite() && direction.is_finite() {
+                let prospect = Prospect { displacement, direction };
+                candidates.push(Candidate { edge, name: action.name, weight, prospect, value: 0.0, score: 0.0 });
+            }
+        }
+        // Weights need watching only while none of them allows anything.
+        if !candidates.is_empty() {
+            self.body.wake = wake;
+        }
+    }
+
+    /// The way that carrying on with the plan would lead.
+    fn plan_direction(&self) -> Vec2 {
+        let (bundle, body) = (self.world.bundle, &self.body);
+        let Some(crate::mind::Pending::Goal(goal)) = self.mind.frames.last().map(|frame| frame.pending) else {
+            return body.facing;
+        };
+        let field = bundle.field_for(goal, body.agent, body.map);
+        field
+            .and_then(|field| field.heading_at(&bundle.terrains[body.map as usize], body.position).direction())
+            .unwrap_or(body.facing)
+    }
+
+    fn draw(&mut self, candidates: &mut [Candidate]) -> Candidate {
+        let (parts, time) = (self.mind.parts, self.world.clock.time());
+        let mut trace = (self.world.traced == Some(self.body.id)).then(|| Draw { time, ..Draw::default() });
+        for &(index, _) in self.mix().inclinations.iter().filter(|(_, from)| parts & from != 0) {
+            let inclination = &self.scenario.mixer.inclinations[index as usize];
+            let mut readings = trace.is_some().then(Vec::new);
+            self.weigh(inclination, candidates, readings.as_mut());
+            if let Some((trace, readings)) = trace.as_mut().zip(readings) {
+                let factors =
+                    candidates.iter().map(|each| libm::exp(log_sigmoid(inclination.alpha * each.value))).collect();
+                trace.inclinations.push(Leaning { inclination: index, readings, factors });
+            }
+        }
+
+        // From here on `value` is the candidate's share, not yet normalised.
+        let best = candidates.iter().map(|each| each.score).fold(f64::MIN, f64::max);
+        candidates.iter_mut().for_each(|each| each.value = each.weight * libm::exp(each.score - best));
+        let total: f64 = candidates.iter().map(|each| each.value).sum();
+        let mut left = self.random() * total;
+        let chosen = candidates.iter().position(|each| {
+            left -= each.value;
+            left < 0.0
+        });
+        let chosen = chosen.unwrap_or(candidates.len() - 1);
+        if let Some(trace) = trace {
+            let odds = |each: &Candidate| Odds {
+                action: each.edge.action,
+                weight: each.weight,
+                probability: each.value / total,
+            };
+            self.output.draw = Some(Draw { options: candidates.iter().map(odds).collect(), chosen, ..trace });
+        }
+        candidates[chosen]
+    }
+
+    /// Figure 4: v starts at -1 / alpha, each effect adds to it, and the factor is the sigmoid of alpha v.
+    fn weigh(
+        &mut self,
+        inclination: &Inclination,
+        candidates: &mut [Candidate],
+        mut readings: Option<&mut Vec<Vec<Option<f64>>>>,
+    ) {
+        candidates.iter_mut().for_each(|each| each.value = -1.0 / inclination.alpha);
+        for effect in &inclination.effects {
+            let magnitude = self.value_of(&effect.magnitude);
+            let mut fixed = None;
+            readings.iter_mut().for_each(|readings| readings.push(vec![None; candidates.len()]));
+            for (position, each) in candidates.iter_mut().enumerate() {
+                if effect.actions.as_ref().is_none_or(|names| names.contains(&each.name)) {
+                    let reading =
+                        fixed.unwrap_or_else(|| self.sense(effect.sensor, Some(each.prospect), effect.boolean));
+                    fixed = Some(reading).filter(|_| !self.reads_prospect(effect.sensor));
+                    each.value += Some(magnitude * reading).filter(|change| change.is_finite()).unwrap_or(0.0);
+                    readings
+                        .iter_mut()
+                        .filter_map(|readings| readings.last_mut())
+                        .for_each(|row| row[position] = Some(reading));
+                }
+            }
+        }
+        candidates.iter_mut().for_each(|each| each.score += log_sigmoid(inclination.alpha * each.value));
+    }
+
+    fn begin(&mut self, Candidate { edge, name, prospect, .. }: Candidate) {
+        let (action, clock) = (&self.scenario.mixer.actions[edge.action as usize], self.world.clock);
+        let steps = clock.steps_in(self.value_of(&action.takes)).max(1);
+        let speed = (prospect.displacement.length() / (f64::from(steps) * clock.step) as f32).min(TOP_SPEED);
+        let motion = match action.motion {
+            Motion::Proceed => None,
+            _ => {
+                self.body.facing = prospect.direction.unit_or(self.body.facing);
+                Some((Intent::Ahead, speed))
+            }
+        };
+        let situation = (edge.part.trailing_zeros() as usize)
+            .checked_sub(1)
+            .and_then(|bit| self.mix().situations.get(bit).copied());
+        let until = clock.steps.saturating_add(steps);
+        self.mind.act = Some(Act { action: edge.action, situation, until, motion });
+        self.wake_at(until);
+        self.emit(Event::Began { id: self.body.id, agent: self.body.agent, action: name });
+    }
+}

@@ -1,0 +1,201 @@
+//! Gives each agent its intent. One who is just walking or waiting is not looked at.
+//!
+//! The result is as if agents thought one after another in the order of their ids. Those of a type that reads what
+//! others write really do; all the rest think in parallel, since nothing can tell.
+
+mod callbacks;
+mod graph;
+mod senses;
+mod service;
+mod statements;
+mod thinker;
+mod wander;
+
+pub(crate) use graph::situations_of;
+
+use crate::body::{Body, Intent, Presence};
+use crate::cells::Cells;
+use crate::clock::Clock;
+use crate::host::Function;
+use crate::mind::Mind;
+use crate::queues::{Number, Queue, Request};
+use crate::random::{Purpose, Stream, mix};
+use crate::trace::Draw;
+use crate::{CHUNK, Event, Fault, State};
+use rayon::prelude::*;
+use std::sync::atomic::AtomicU32;
+use thinker::Thinker;
+use throng_bundle::Bundle;
+use throng_layers::Vec2;
+
+/// What all can read while they think.
+#[derive(Clone, Copy)]
+struct World<'a> {
+    bundle: &'a Bundle,
+    cells: &'a Cells,
+    bodies: &'a [Body],
+    queues: &'a [Queue],
+    clock: Clock,
+    /// The values of the program's watched expressions at the start of this instant.
+    watched: &'a [f64],
+    /// The people in each of the program's areas, counted when first asked for.
+    counts: &'a [AtomicU32],
+    traced: Option<u32>,
+}
+
+/// What only one at a time may change.
+#[derive(Default)]
+pub(crate) struct Shared {
+    pub globals: Vec<f64>,
+    pub functions: Vec<Function>,
+    /// Those to be put elsewhere as the next step begins: id, map and position.
+    pub placements: Vec<(u32, u32, Vec2)>,
+}
+
+enum Access<'a> {
+    Read(&'a Shared),
+    Write(&'a mut Shared),
+}
+
+/// What thinking gives, gathered for one chunk.
+#[derive(Default)]
+struct Output {
+    /// Each with its index.
+    bodies: Vec<(usize, Body)>,
+    /// The id and index of each who must wait for their turn.
+    deferred: Vec<(u32, usize)>,
+    events: Vec<Event>,
+    requests: Vec<(Number, u32, Request)>,
+    fault: Option<Fault>,
+    draw: Option<Draw>,
+    /// Scratch.
+    fired: Vec<crate::mind::Watch>,
+    candidates: Vec<graph::Candidate>,
+}
+
+#[derive(Default)]
+pub(crate) struct Decider {
+    pub traced: Option<u32>,
+    pub last_draw: Option<Draw>,
+    /// One for each top-level callback, so that each can wait without holding up the others.
+    top_level: Vec<Mind>,
+    watched: Vec<f64>,
+    counts: Vec<AtomicU32>,
+    outputs: Vec<Output>,
+    serial: Output,
+    anyone_wanders: bool,
+}
+
+impl Decider {
+    pub(crate) fn new(bundle: &Bundle, seed: u64, traced: Option<u32>) -> Decider {
+        let program = &bundle.scenario.program;
+        let mind = |(index, _)| Mind { key: mix(mix(seed, 1), index as u64), ..Mind::default() };
+        Decider {
+            traced,
+            top_level: program.top_level.iter().enumerate().map(mind).collect(),
+            watched: vec![f64::NAN; program.watched.len()],
+            counts: program.areas.iter().map(|_| AtomicU32::new(0)).collect(),
+            anyone_wanders: program
+                .routines
+                .iter()
+                .flat_map(|r| &r.ops)
+                .any(|op| matches!(op, throng_bundle::Op::Wander(_))),
+            ..Decider::default()
+        }
+    }
+
+    pub(crate) fn first_globals(bundle: &Bundle, seed: u64) -> Vec<f64> {
+        let first = |global: &throng_bundle::Global| {
+            let key = global.name.bytes().fold(mix(seed, 2), |key, byte| mix(key, byte.into()));
+            global.initial.evaluate(&mut Stream::new(key, Purpose::Memory))
+        };
+        bundle.scenario.program.globals.iter().map(first).collect()
+    }
+
+    pub(crate) fn decide(&mut self, bundle: &Bundle, cells: &Cells, state: &mut State) {
+        let Decider { traced, top_level, watched, counts, outputs, serial, .. } = self;
+        let State { clock, bodies, minds, shared, queues, .. } = state;
+        counts.iter_mut().for_each(|count| *count.get_mut() = senses::UNCOUNTED);
+        let world = World { bundle, cells, bodies, queues, clock: *clock, watched: &[], counts, traced: *traced };
+
+        for (mind, &callback) in top_level.iter_mut().zip(&bundle.scenario.program.top_level) {
+            Thinker::new(world, Access::Write(shared), mind, Body::default(), serial).run_top_level(callback);
+        }
+        let mut changed = false;
+        for (value, expr) in watched.iter_mut().zip(&bundle.scenario.program.watched) {
+            let now =
+                Thinker::new(world, Access::Read(shared), &mut Mind::default(), Body::default(), serial).value_of(expr);
+            changed |= std::mem::replace(value, now).to_bits() != now.to_bits();
+        }
+
+        let world = World { watched, ..world };
+        outputs.resize_with(bodies.len().div_ceil(CHUNK), Output::default);
+        bodies.par_chunks(CHUNK).zip(&mut *outputs).enumerate().with_min_len(2).for_each(
+            |(chunk, (bodies, output))| {
+                for (body, index) in bodies.iter().zip(chunk * CHUNK..).filter(|(body, _)| body.is_here()) {
+                    if changed
+                        || body.arrived
+                        || body.wake <= clock.steps
+                        || bundle.zone_at(body.map, body.position) != body.zone
+                    {
+                        if bundle.scenario.agents[body.agent as usize].takes_turns {
+                            output.deferred.push((body.id, index));
+                        } else {
+                            let body =
+                                Thinker::new(world, Access::Read(shared), &mut minds.lock(body.slot), *body, output)
+                                    .think();
+                            output.bodies.push((index, body));
+                        }
+                    }
+                }
+            },
+        );
+
+        let mut turns = std::mem::take(&mut serial.deferred);
+        outputs.iter_mut().for_each(|output| turns.append(&mut output.deferred));
+        turns.sort_unstable();
+        for (_, index) in turns.drain(..) {
+            let body =
+                Thinker::new(world, Access::Write(shared), minds.get_mut(bodies[index].slot), bodies[index], serial)
+                    .think();
+            outputs[index / CHUNK].bodies.push((index, body));
+        }
+        serial.deferred = turns;
+        self.apply(bundle, state);
+    }
+
+    fn apply(&mut self, bundle: &Bundle, state: &mut State) {
+        let (clock, anyone_wanders) = (state.clock, self.anyone_wanders);
+        let leavers: Vec<u32> = (state.bodies.par_chunks_mut(CHUNK).zip(&mut self.outputs).with_min_len(4))
+            .flat_map_iter(|(bodies, output)| {
+                output.bodies.iter().for_each(|&(index, body)| bodies[index % CHUNK] = body);
+                let wanderers =
+                    bodies.iter_mut().take_while(|_| anyone_wanders).filter(|body| body.intent == Intent::Wander);
+                wanderers.for_each(|body| wander::steer(bundle, body, clock.step as f32));
+                output
+                    .bodies
+                    .drain(..)
+                    .filter(|(_, body)| body.presence == Presence::Leaving)
+                    .map(|(_, body)| body.slot)
+            })
+            .collect();
+        for slot in leavers {
+            state.minds.release(slot);
+            (state.left, state.last_leaving) = (state.left + 1, clock.time());
+        }
+
+        let mut requests = std::mem::take(&mut self.serial.requests);
+        for output in [&mut self.serial].into_iter().chain(&mut self.outputs) {
+            state.events.append(&mut output.events);
+            requests.append(&mut output.requests);
+            state.fault = state.fault.or(output.fault.take());
+            self.last_draw = output.draw.take().or(self.last_draw.take());
+        }
+        requests.sort_by_key(|&(number, ..)| number);
+        for (number, goal, request) in requests.drain(..) {
+            state.queues[goal as usize].grant(goal, number, request, clock, &mut state.events);
+        }
+        self.serial.requests = requests;
+        state.queues.iter_mut().zip(0..).for_each(|(queue, goal)| queue.call_next(goal, clock, &mut state.events));
+    }
+}

@@ -1,0 +1,305 @@
+//! Carries out plans and the bodies of callbacks.
+
+use super::thinker::Thinker;
+use crate::body::{Intent, Presence};
+use crate::host::Call;
+use crate::mind::{Frame, Owner, Pending, Role};
+use crate::{Event, Fault};
+use std::num::NonZeroU32;
+use throng_bundle::{Environment, Expr, Op, Target, holds};
+use throng_layers::{Rect, Vec2};
+
+/// Deeper than any compiled program nests.
+const MAX_FRAMES: usize = 10_000;
+/// Random places tried in one step by one who is being placed.
+const PLACE_TRIES: usize = 100;
+
+/// What came of one op.
+pub(super) enum Flow {
+    Done,
+    /// It takes time.
+    Waits,
+    /// It has changed the frames itself.
+    Moved,
+}
+
+impl Thinker<'_> {
+    pub(super) fn push(&mut self, routine: u32, role: Role, since: u32) {
+        let owner = Owner::Frame(self.mind.frames.len() as u32);
+        self.mind.frames.reserve_exact(1);
+        self.mind.frames.push(Frame { routine, op: 0, role, pending: Pending::Nothing });
+        self.arm(&self.scenario.program.routines[routine as usize].callbacks, owner, since);
+    }
+
+    /// Drops the frames from this depth on, with their callbacks.
+    fn unwind(&mut self, depth: usize) {
+        self.mind.frames.truncate(depth);
+        self.mind.watches.retain(|watch| !matches!(watch.owner, Owner::Frame(owner) if owner as usize >= depth));
+    }
+
+    pub(super) fn top(&mut self) -> &mut Frame {
+        self.mind.frames.last_mut().expect("an op runs in a frame")
+    }
+
+    fn next_op(&mut self) {
+        if let Some(frame) = self.mind.frames.last_mut() {
+            (frame.op, frame.pending) = (frame.op + 1, Pending::Nothing);
+        }
+    }
+
+    /// Runs until something takes time, or only `depth` frames are left.
+    pub(super) fn run(&mut self, depth: usize) {
+        while self.mind.frames.len() > depth && self.advance() {}
+    }
+
+    /// Runs the callback at this depth and all above it. Says whether it is still under way.
+    pub(super) fn run_callback(&mut self, depth: usize) -> bool {
+        while self.mind.frames.get(depth).is_some_and(|frame| frame.role == Role::Callback) {
+            if !self.advance() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Carries out one op, and says whether there is time for another.
+    fn advance(&mut self) -> bool {
+        (self.intent, self.goal) = (Intent::Stand, None);
+        if self.fuel == 0 || !self.body.is_here() || self.mind.frames.len() > MAX_FRAMES {
+            self.wake_at(0);
+            return false;
+        }
+        self.fuel -= 1;
+        let frame = *self.top();
+        let flow = match self.scenario.program.routines[frame.routine as usize].ops.get(frame.op as usize) {
+            Some(op) => self.execute(op, frame.pending).unwrap_or_else(|| {
+                let fault = Fault { routine: frame.routine, op: frame.op, id: self.body.id };
+                self.output.fault = self.output.fault.or(Some(fault));
+                Flow::Waits
+            }),
+            None => self.end_routine(frame.role),
+        };
+        if matches!(flow, Flow::Done) {
+            self.next_op();
+        }
+        !matches!(flow, Flow::Waits)
+    }
+
+    fn end_routine(&mut self, role: Role) -> Flow {
+        let now = self.now();
+        if let Role::Loop(left, began) = role {
+            if began == now {
+                self.wake_at(0);
+                return Flow::Waits;
+            }
+            let more = left.map(|left| NonZeroU32::new(left.get() - 1));
+            if more != Some(None) {
+                *self.top() = Frame { op: 0, role: Role::Loop(more.flatten(), now), ..*self.top() };
+                return Flow::Moved;
+            }
+        }
+        self.unwind(self.mind.frames.len() - 1);
+        // A callback interrupted the op beneath it; anything else was that op.
+        if role == Role::Callback { Flow::Moved } else { Flow::Done }
+    }
+
+    pub(super) fn finite(&mut self, expr: &Expr) -> Option<f64> {
+        Some(self.drawn(expr)).filter(|value| value.is_finite())
+    }
+
+    /// None if a number is not finite.
+    fn execute(&mut self, op: &Op, pending: Pending) -> Option<Flow> {
+        let (id, now) = (self.body.id, self.now());
+        match op {
+            Op::Go(target) => return self.go(target, pending),
+            Op::Wait(time) => return self.last(time, pending, Intent::Stand),
+            Op::Wander(Some(time)) => return self.last(time, pending, Intent::Wander),
+            Op::Wander(None) => {
+                self.intent = Intent::Wander;
+                return Some(Flow::Waits);
+            }
+            Op::WaitUntil(condition) => {
+                return Some(if holds(self.watch(condition)) { Flow::Done } else { Flow::Waits });
+            }
+            Op::Place(target) => return Some(self.place(target, pending)),
+            Op::Turn(angle) => {
+                self.body.facing = self.body.facing.turned(self.finite(angle)? as f32).unit_or(self.body.facing)
+            }
+            Op::Leave => {
+                self.unwind(0);
+                self.body.presence = Presence::Leaving;
+                self.body.intent = if self.body.arrived { Intent::Ahead } else { Intent::Hold };
+                self.set_state(None);
+                self.emit(Event::Left { id });
+                return Some(Flow::Waits);
+            }
+            Op::SetGlobal(global, value) => {
+                let value = self.finite(value)?;
+                self.shared_mut().into_iter().for_each(|shared| shared.globals[*global as usize] = value);
+            }
+            Op::SetMemory(slot, value) => {
+                let value = self.finite(value)?;
+                // Its own conditions may read this, and they have been looked at already.
+                if self.mind.memory.get_mut(*slot as usize).is_some_and(|own| std::mem::replace(own, value) != value) {
+                    self.wake_at(0);
+                }
+            }
+            Op::JumpUnless(condition, _) if holds(self.drawn(condition)) => {}
+            Op::Jump(to) | Op::JumpUnless(_, to) => {
+                self.top().op = *to;
+                return Some(Flow::Moved);
+            }
+            Op::Repeat(count, routine) => {
+                let left = match count {
+                    Some(count) => NonZeroU32::new(self.finite(count)?.round() as u32).map(Some),
+                    None => Some(None),
+                };
+                if let Some(left) = left {
+                    self.push(*routine, Role::Loop(left, now), now);
+                    return Some(Flow::Moved);
+                }
+            }
+            Op::Do(plan) => {
+                self.push(*plan, Role::Plan, now);
+                return Some(Flow::Moved);
+            }
+            // Plans that switch to each other at once go round once a step.
+            Op::Switch(_) if self.switches > 0 && self.top().role != Role::Callback => {
+                self.wake_at(0);
+                return Some(Flow::Waits);
+            }
+            Op::Switch(plan) => {
+                self.unwind(0);
+                (self.switches, self.mind.act) = (self.switches + 1, None);
+                self.push(*plan, Role::Plan, now);
+                return Some(Flow::Moved);
+            }
+            Op::Log(message) => self.emit(Event::Logged { id, message: *message }),
+            Op::Call(function, arguments) => {
+                let arguments: Vec<f64> =
+                    arguments.iter().map(|argument| self.finite(argument)).collect::<Option<_>>()?;
+                let (time, caller) =
+                    (self.world.clock.time(), (id > 0).then_some((id, self.body.map, self.body.position)));
+                if let Some(shared) = self.shared_mut() {
+                    shared.functions[*function as usize](Call {
+                        arguments: &arguments,
+                        time,
+                        caller,
+                        globals: &mut shared.globals,
+                    });
+                }
+            }
+        }
+        Some(Flow::Done)
+    }
+
+    /// Keeps up an intent for a time. An interruption does not stop the clock.
+    fn last(&mut self, time: &Expr, pending: Pending, intent: Intent) -> Option<Flow> {
+        let until = if let Pending::Until(step) = pending { step } else { self.world.clock.after(self.finite(time)?) };
+        if until <= self.now() {
+            return Some(Flow::Done);
+        }
+        (self.top().pending, self.intent) = (Pending::Until(until), intent);
+        self.wake_at(until);
+        Some(Flow::Waits)
+    }
+
+    /// The goal that the current op has picked, or picks now.
+    fn settle_on(&mut self, target: &Target, pending: Pending) -> u32 {
+        let goal = if let Pending::Goal(goal) = pending { goal } else { self.drawing(|this| this.pick(target).0) };
+        self.top().pending = Pending::Goal(goal);
+        goal
+    }
+
+    /// The goal that a target comes to for this agent, and the walking distance to it.
+    fn pick(&mut self, target: &Target) -> (u32, f32) {
+        let (bundle, body) = (self.world.bundle, self.body);
+        match target {
+            Target::Goal(goal) => {
+                let field = bundle.field_for(*goal, body.agent, body.map);
+                let distance =
+                    field.and_then(|field| field.distance_at(&bundle.terrains[body.map as usize], body.position));
+                (*goal, distance.unwrap_or(f32::INFINITY))
+            }
+            Target::Nearest(targets) => (targets.iter().map(|target| self.pick(target)))
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .expect("a bundle's targets have options"),
+            Target::Choice(options) => {
+                let mut left = self.random();
+                let chosen = options.iter().position(|(_, weight)| {
+                    left -= weight;
+                    left < 0.0
+                });
+                self.pick(&options[chosen.unwrap_or(options.len() - 1)].0)
+            }
+        }
+    }
+
+    fn go(&mut self, target: &Target, pending: Pending) -> Option<Flow> {
+        let index = self.settle_on(target, pending);
+        let goal = &self.scenario.goals[index as usize];
+        self.goal = Some(index);
+        let flow = match &goal.service {
+            Some(service) if goal.map == self.body.map => self.visit(index, service)?,
+            _ if self.has_come_by(goal.routes[self.body.agent as usize]) => Flow::Done,
+            _ => Flow::Waits,
+        };
+        if matches!(flow, Flow::Done) {
+            self.emit(Event::Arrived { id: self.body.id, goal: index });
+        }
+        Some(flow)
+    }
+
+    /// Whether it is at the end of a route. If not, it sets out on it.
+    pub(super) fn has_come_by(&mut self, route: u32) -> bool {
+        let (body, on_map) = (self.body, self.scenario.routes[route as usize].map == self.body.map);
+        self.intent = Intent::Follow(route);
+        (body.arrived && body.intent == self.intent)
+            || (on_map && self.world.bundle.end_of(route).contains(body.position))
+    }
+
+    fn place(&mut self, target: &Target, pending: Pending) -> Flow {
+        if matches!(pending, Pending::Until(step) if step <= self.now()) {
+            return Flow::Done;
+        }
+        self.intent = Intent::Hold;
+        self.wake_at(0);
+        if matches!(pending, Pending::Until(_)) {
+            return Flow::Waits;
+        }
+        let index = self.settle_on(target, pending);
+        let goal = &self.scenario.goals[index as usize];
+        let bounds = goal.area.bounds();
+        let found = (0..PLACE_TRIES).find_map(|_| {
+            let p =
+                bounds.min + Vec2::new(bounds.size().x * self.random() as f32, bounds.size().y * self.random() as f32);
+            (goal.area.contains(p) && self.has_room(goal.map, p)).then_some(p)
+        });
+        if let Some(p) = found.or(Some(goal.spots[0]).filter(|&p| self.has_room(goal.map, p))) {
+            let id = self.body.id;
+            self.shared_mut().into_iter().for_each(|shared| shared.placements.push((id, goal.map, p)));
+            self.top().pending = Pending::Until(self.now() + 1);
+            self.emit(Event::Arrived { id, goal: index });
+        }
+        Flow::Waits
+    }
+
+    fn has_room(&self, map: u32, p: Vec2) -> bool {
+        let (world, radius) = (self.world, self.body.radius);
+        let terrain = &world.bundle.terrains[map as usize];
+        let near = world.cells.within(map, Rect::around(p, 2.0)).map(|index| &world.bodies[index]);
+        let present = near
+            .filter(|other| other.is_here() && other.id != self.body.id)
+            .map(|other| (other.position, other.radius));
+        let coming = self
+            .shared()
+            .placements
+            .iter()
+            .filter(|placement| placement.1 == map)
+            .map(|placement| (placement.2, radius));
+        terrain.fits(p, radius)
+            && present
+                .chain(coming)
+                .all(|(there, other)| there.distance(p) >= radius + other || !terrain.in_sight(p, there))
+    }
+}

@@ -1,0 +1,203 @@
+//! One agent's turn to think: situations, then callbacks, then its graph or its plan.
+
+use super::{Access, Output, Shared, World};
+use crate::Event;
+use crate::body::{Body, Intent};
+use crate::clock::Clock;
+use crate::mind::{Mind, Owner, Role};
+use crate::random::{Purpose, Stream};
+use crate::stuck::Progress;
+use throng_bundle::{Changes, Expr, Live, Scenario};
+
+/// Statements that one agent may carry out in one step. Any more wait for the next, so nothing can hang a run.
+const FUEL: u32 = 10_000;
+
+pub(super) struct Thinker<'a> {
+    pub world: World<'a>,
+    pub scenario: &'a Scenario,
+    pub access: Access<'a>,
+    pub mind: &'a mut Mind,
+    /// A copy: the others still see the body as it was.
+    pub body: Body,
+    pub output: &'a mut Output,
+    pub random: Stream,
+    /// What it has decided so far, and the goal that this is for.
+    pub intent: Intent,
+    pub goal: Option<u32>,
+    pub fuel: u32,
+    pub switches: u32,
+}
+
+impl<'a> Thinker<'a> {
+    pub(super) fn new(
+        world: World<'a>,
+        access: Access<'a>,
+        mind: &'a mut Mind,
+        body: Body,
+        output: &'a mut Output,
+    ) -> Self {
+        let (scenario, random) =
+            (&world.bundle.scenario, Stream::new(mind.key, Purpose::Condition).occasion(world.clock.steps));
+        Thinker {
+            world,
+            scenario,
+            access,
+            mind,
+            body,
+            output,
+            random,
+            intent: Intent::Stand,
+            goal: None,
+            fuel: FUEL,
+            switches: 0,
+        }
+    }
+
+    pub(super) fn now(&self) -> u32 {
+        self.world.clock.steps
+    }
+
+    pub(super) fn shared(&self) -> &Shared {
+        match &self.access {
+            Access::Read(shared) => shared,
+            Access::Write(shared) => shared,
+        }
+    }
+
+    /// The compiler lets only those who take turns change anything shared.
+    pub(super) fn shared_mut(&mut self) -> Option<&mut Shared> {
+        match &mut self.access {
+            Access::Read(_) => None,
+            Access::Write(shared) => Some(shared),
+        }
+    }
+
+    pub(super) fn wake_at(&mut self, step: u32) {
+        self.body.wake = self.body.wake.min(step.max(self.now() + 1));
+    }
+
+    pub(super) fn emit(&mut self, event: Event) {
+        self.output.events.push(event);
+    }
+
+    /// For what is looked at again and again. Its random numbers belong to the step.
+    pub(super) fn value_of(&mut self, expr: &Expr) -> f64 {
+        if let Expr::Const(value) = expr { *value } else { expr.evaluate(self) }
+    }
+
+    /// Runs `work` with the next random numbers of the agent's statements, which do not depend on when that is.
+    pub(super) fn drawing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let stream = Stream::new(self.mind.key, Purpose::Statement).occasion(self.mind.draws[0]);
+        let stepwise = std::mem::replace(&mut self.random, stream);
+        let result = work(self);
+        self.mind.draws[0] = self.mind.draws[0].wrapping_add(u32::from(self.random != stream));
+        self.random = stepwise;
+        result
+    }
+
+    pub(super) fn drawn(&mut self, expr: &Expr) -> f64 {
+        self.drawing(|this| this.value_of(expr))
+    }
+
+    /// The value now, seeing to it that the agent wakes when that may have changed.
+    pub(super) fn watch(&mut self, live: &Live) -> f64 {
+        let value = self.value_of(&live.expr);
+        let is_stale = match live.changes {
+            Changes::WhileAwake => false,
+            // Someone has changed it in this very step, and it may be changed back before anyone is woken for it.
+            Changes::With(index) => {
+                self.world.watched.get(index as usize).is_some_and(|seen| seen.to_bits() != value.to_bits())
+            }
+            Changes::Always => true,
+        };
+        if is_stale {
+            self.wake_at(0);
+        }
+        value
+    }
+
+    pub(super) fn run_top_level(mut self, callback: u32) {
+        if self.now() == 0 {
+            self.arm(&[callback], Owner::Agent, 0);
+        }
+        self.run(0);
+        self.fire_watches();
+    }
+
+    pub(super) fn think(mut self) -> Body {
+        self.body.zone = self.world.bundle.zone_at(self.body.map, self.body.position);
+        if let Some(birth) = self.mind.birth.filter(|birth| birth.reacts_at > self.now()) {
+            return Body { wake: birth.reacts_at, ..self.body };
+        }
+        self.body.wake = Clock::NEVER;
+        let birth = self.mind.birth.take();
+        if let Some(birth) = birth {
+            // An `at` that fell within the delay still happens, late.
+            self.arm(&self.scenario.agents[self.body.agent as usize].callbacks, Owner::Agent, birth.step);
+            birth.plan.into_iter().for_each(|plan| self.push(plan, Role::Plan, birth.step));
+        }
+        self.update_situations();
+        self.fire_watches();
+        let own_speed = if self.body.is_here() { self.choose_intent() } else { None };
+        self.give_up_stale_ticket();
+        if self.body.is_here() {
+            self.commit(own_speed);
+        }
+        Body { arrived: false, ..self.body }
+    }
+
+    /// Gives the speed if an action sets it.
+    fn choose_intent(&mut self) -> Option<f32> {
+        if let Some(depth) = self.mind.frames.iter().position(|frame| frame.role == Role::Callback)
+            && self.run_callback(depth)
+        {
+            self.mind.act = None;
+            return None;
+        }
+        // The plan first, if it had the last step: it may have arrived.
+        let on_plan = self.mind.act.is_none_or(|act| act.motion.is_none());
+        if on_plan {
+            self.run_plan();
+        }
+        if self.body.is_here() {
+            self.advance_graph();
+        }
+        match self.mind.act.and_then(|act| act.motion) {
+            Some((intent, speed)) => {
+                (self.intent, self.goal) = (intent, None);
+                return Some(speed);
+            }
+            None if !on_plan => self.run_plan(),
+            None => {}
+        }
+        None
+    }
+
+    fn run_plan(&mut self) {
+        (self.intent, self.goal) = (Intent::Stand, None);
+        self.run(0);
+    }
+
+    fn commit(&mut self, own_speed: Option<f32>) {
+        let (id, scenario) = (self.body.id, self.scenario);
+        let situations = super::situations_of(self.mix(), self.mind.parts)
+            .map(|index| &scenario.mixer.situations[index as usize].pace);
+        let paces = situations.chain([&scenario.agents[self.body.agent as usize].pace]).flatten();
+        let pace: f64 = paces.map(|pace| self.watch(pace).max(0.0)).product();
+        self.body.speed = (own_speed.unwrap_or(self.mind.speed) * pace as f32).min(100.0);
+
+        // Being made to stand still is waiting, and not being stuck.
+        let intent = if self.body.speed == 0.0 { Intent::Hold } else { self.intent };
+        if intent != self.body.intent {
+            self.mind.progress = Progress::starting(self.now());
+        }
+        if (intent == Intent::Wander) != (self.body.intent == Intent::Wander) {
+            self.emit(Event::Wanders { id, now: intent == Intent::Wander });
+        }
+        if self.goal != self.mind.goal {
+            self.mind.goal = self.goal;
+            self.emit(Event::SetOut { id, goal: self.goal });
+        }
+        self.body.intent = intent;
+    }
+}

@@ -1,0 +1,129 @@
+//! `throng explain`: runs up to a moment, and tells why one person does what they do.
+
+use super::arguments::Explain;
+use super::terminal::{printable, say, say_json};
+use super::{Failure, Outcome, compiled, start};
+use serde_json::{Value, json};
+use std::sync::Arc;
+use throng_bundle::{Scenario, Site};
+use throng_runtime::{Agent, Draw, Event, Explanation, Options, Simulation};
+use throng_syntax::Diagnostic;
+
+pub(super) fn explain(arguments: &Explain) -> Outcome {
+    let id = arguments.agent;
+    let options = Options { seed: arguments.seed, trace: Some(id), ..Options::default() };
+    let mut simulation = start(Arc::new(compiled(&arguments.input)?), options)?;
+    let (step, duration) = (simulation.bundle().scenario.step, simulation.bundle().scenario.duration);
+    let has_left = |simulation: &Simulation| simulation.events().contains(&Event::Left { id });
+    while simulation.time() + step <= arguments.at + 1e-9 && !simulation.is_finished() && !has_left(&simulation) {
+        simulation.step();
+    }
+    super::check_fault(&simulation)?;
+
+    let time = simulation.time();
+    let found = simulation
+        .explain()
+        .zip(simulation.agents().find(|agent| agent.id() == id))
+        .filter(|_| arguments.at <= duration);
+    let Some((explanation, agent)) = found else {
+        let hint = match simulation.spawned() {
+            _ if has_left(&simulation) => format!("they left at {time} s"),
+            spawned if spawned < id => format!("only {spawned} had entered by {time} s; people are numbered from 1"),
+            _ => format!("the run ends at {time} s"),
+        };
+        return Err(Failure::BadInput
+            .with(Diagnostic::error(None, format!("agent {id} is not there at {} s", arguments.at)).hint(hint)));
+    };
+    let account = account(&simulation, agent, &explanation);
+    if arguments.json {
+        say_json(&account)
+    } else {
+        super::explain_text::print(&account).iter().for_each(|line| say(printable(line)))
+    }
+    Ok(())
+}
+
+fn rounded(value: f64, decimals: i32) -> f64 {
+    (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
+}
+
+fn place(site: &Site) -> Value {
+    json!({ "file": site.file, "line": site.line })
+}
+
+fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
+    let scenario = &simulation.bundle().scenario;
+    let (mixer, notes, kind) = (&scenario.mixer, &scenario.notes, &scenario.agents[agent.kind() as usize]);
+    let map = &scenario.maps[agent.map() as usize];
+    let plan = mind.frames.iter().filter_map(|&(routine, op, is_callback)| {
+        let (title, ops) = &notes.routines[routine as usize];
+        let statement = ops.get(op as usize).or(ops.last())?;
+        Some(json!({ "in": title.text, "callback": is_callback, "statement": statement.text, "file": statement.site.file, "line": statement.site.line }))
+    });
+    let own = kind
+        .memory
+        .iter()
+        .map(|&(slot, _)| (scenario.program.memory[slot as usize].clone(), json!(mind.memory[slot as usize])));
+    let globals = scenario.program.globals.iter().zip(simulation.globals());
+    let globals = globals.map(|(global, &value)| (global.name.clone(), throng_record::global_value(global, value)));
+    let situations = || {
+        mind.situations
+            .iter()
+            .map(|&index| (mixer.situations[index as usize].name.clone(), &notes.situations[index as usize]))
+    };
+
+    let mut account = json!({
+        "agent": agent.id(),
+        "type": kind.name,
+        "time": simulation.time(),
+        "map": map.name,
+        "position": map.to_world(agent.position()).map(|value| rounded(value, 3)),
+        "heading": rounded(f64::from(agent.facing().y.atan2(agent.facing().x).to_degrees()), 1),
+        "speed": rounded(mind.speed.into(), 3),
+        "reacts_at": mind.reacts_at,
+        "plan": plan.collect::<Vec<_>>(),
+        "until": mind.until,
+        "goal": mind.goal.map(|goal| &scenario.goals[goal as usize].name),
+        "queue": mind.in_line.map(|ahead| json!({ "ahead": ahead, "served": ahead.is_none() })),
+        "vars": own.chain(globals).collect::<Value>(),
+        "situations": situations().map(|(name, _)| name).collect::<Vec<_>>(),
+        "state": mind.state.map(|state| &mixer.state_names[state as usize]),
+        "action": null,
+        "drawn_at": null,
+        "actions": {},
+        "weights": {},
+        "inclinations": {},
+        "sources": { "situations": situations().map(|(name, site)| (name, place(site))).collect::<Value>(), "actions": {} },
+    });
+    mind.draw.iter().for_each(|draw| add_draw(&mut account, scenario, draw));
+    account
+}
+
+fn add_draw(account: &mut Value, scenario: &Scenario, draw: &Draw) {
+    let (mixer, notes) = (&scenario.mixer, &scenario.notes);
+    let name = |position: usize| {
+        mixer.action_names[mixer.actions[draw.options[position].action as usize].name as usize].clone()
+    };
+    let by_action = |value: &dyn Fn(usize) -> Option<Value>| -> Value {
+        (0..draw.options.len()).filter_map(|position| Some((name(position), value(position)?))).collect()
+    };
+    account["action"] = name(draw.chosen).into();
+    account["drawn_at"] = draw.time.into();
+    account["actions"] = by_action(&|position| Some(rounded(draw.options[position].probability, 9).into()));
+    account["weights"] = by_action(&|position| Some(draw.options[position].weight.into()));
+    account["sources"]["actions"] =
+        by_action(&|position| Some(place(&notes.actions[draw.options[position].action as usize])));
+    for leaning in &draw.inclinations {
+        let (inclination, (site, quotes)) =
+            (&mixer.inclinations[leaning.inclination as usize], &notes.inclinations[leaning.inclination as usize]);
+        let sensors =
+            inclination.effects.iter().zip(quotes).zip(&leaning.readings).map(|((effect, quote), readings)| {
+                let reading = |value: f64| if effect.boolean { json!(value > 0.0) } else { json!(rounded(value, 6)) };
+                let readings = by_action(&|position| readings[position].map(reading));
+                json!({ "sensor": quote.text, "file": quote.site.file, "line": quote.site.line, "readings": readings })
+            });
+        let factors = by_action(&|position| Some(rounded(leaning.factors[position], 9).into()));
+        account["inclinations"][&inclination.name] =
+            json!({ "file": site.file, "line": site.line, "sensors": sensors.collect::<Vec<_>>(), "factors": factors });
+    }
+}

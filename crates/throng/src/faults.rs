@@ -1,0 +1,43 @@
+//! What goes wrong after compiling, as diagnostics that point into the bundle's own sources.
+
+use crate::load::Messages;
+use throng_bundle::{Op, Quote, Scenario};
+use throng_runtime::{MissingFunction, Simulation};
+use throng_syntax::{Diagnostic, Sources, Span};
+
+fn at(scenario: &Scenario, quote: Option<&Quote>, message: String, hint: &str) -> Messages {
+    let mut sources = Sources::default();
+    let span = quote.and_then(|quote| {
+        let (path, text) = scenario.notes.scripts.iter().find(|script| script.0 == quote.site.file)?;
+        let file = sources.add(path, text);
+        let line = sources.line(file, quote.site.line as usize);
+        let found = sources.slice(line).find(&quote.text).map(|offset| line.start as usize + offset);
+        Some(found.map_or(line, |start| Span::new(file, start..start + quote.text.len())))
+    });
+    Messages { diagnostics: vec![Diagnostic::error(span, message).hint(hint)], sources }
+}
+
+pub(crate) fn missing_function(scenario: &Scenario, MissingFunction(function): MissingFunction) -> Messages {
+    let mut ops = scenario
+        .program
+        .routines
+        .iter()
+        .zip(&scenario.notes.routines)
+        .flat_map(|(routine, notes)| routine.ops.iter().zip(&notes.1));
+    let call = ops.find(|(op, _)| matches!(op, Op::Call(called, _) if *called == function)).map(|(_, quote)| quote);
+    let message = format!("no function `{}` is registered", scenario.program.functions[function as usize]);
+    at(
+        scenario,
+        call,
+        message,
+        "only a Rust program can run this scenario, after `Scenario::register`; the command has no functions",
+    )
+}
+
+pub(crate) fn fault(simulation: &Simulation) -> Option<Messages> {
+    let (scenario, fault) = (&simulation.bundle().scenario, simulation.fault()?);
+    let who = if fault.id == 0 { String::new() } else { format!(" for agent {}", fault.id) };
+    let message = format!("at {} s this gave a number that is not finite{who}", simulation.time());
+    let quote = scenario.notes.routines[fault.routine as usize].1.get(fault.op as usize);
+    Some(at(scenario, quote, message, "look for a division by zero, or a value that grows without end"))
+}
