@@ -3,8 +3,9 @@
 import sys
 
 import against_jupedsim
+import behaviour
 
-TABLES = {"jupedsim": against_jupedsim.table}
+TABLES = {"jupedsim": against_jupedsim.table, "behaviour": behaviour.table}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(TABLES)

@@ -133,3 +133,42 @@ test("a thinned replay says so, and shows the share of people that it names", as
   assert.match(await page.innerText("#thinned"), /one person in 2 and one frame every 0.5 s/);
   assert.match(await page.innerText("#clock"), /100,000 shown/);
 });
+
+const story = run(
+  `scenario { duration: 12 s }
+   map ground { walkable: rect(0, 0, 30, 10) }
+   goal desk { area: rect(28, 0, 30, 2), service: 2 s }
+   goal corner { area: rect(20, 8, 20.2, 8.2) }
+   agent kid {
+     speed: 1, color: "#ff0000", look_ahead: 2 m
+     state walking { action step { forward: 1 m } }
+     at 9 s { log "<b>=1+1</b>"; place corner; wait 1 h }
+   }
+   situation sand { area: rect(4.5, 0, 9, 10), state walking { action step { to: digging } }; state digging { action dig {} } }
+   agent adult {}
+   spawn { agent: kid, at: [(2, 5)], heading: 0 deg }
+   spawn { agent: adult, at: [(26, 1), (24, 1)], goal: desk }`,
+);
+
+test("clicking an agent shows its state, situations, heading and probed point, and follows it when it is placed", async (t) => {
+  const page = await open(t, story);
+  await seek(page, 6);
+  await page.click("#canvas", { position: await spot(page, RED) });
+  await drawn(page);
+  const shown = async () => (await page.innerText("#inspector")).replace(/\s+/g, " ");
+  assert.match(await shown(), /Type kid State digging Last action dig Situations sand .* Heading 0° Probed point \(7.00, 5.00\)/);
+  await seek(page, 1);
+  assert.match(await shown(), /State walking Last action step Situations none/);
+  await seek(page, 11);
+  assert.match(await shown(), /Person 1 .* Position \(20.\d\d, 8.\d\d\)/);
+  assert.match(await page.innerText(".keys"), /sand/);
+});
+
+test("it shows time per state, action counts, waiting times and the log", async (t) => {
+  const page = await open(t, story);
+  const text = async (/** @type {string} */ selector) => (await page.innerText(selector)).replace(/\s+/g, " ");
+  assert.match(await text("#behaviour"), /walking 4 s 33% digging 8 s 67% .* step 4 44% dig 5 56%/);
+  assert.match(await text("#log"), /9 s Person 1 <b>=1\+1<\/b>/);
+  const wait = Math.round(story.summary.goals.desk.max_wait * 10) / 10;
+  assert.match(await text("#services"), new RegExp(`desk Served 2 Mean wait [\\d.]+ s Longest wait ${wait} s Longest line 1`));
+});

@@ -22,18 +22,22 @@ fn every_example_runs_and_meets_its_expectations() {
 
 /// A block marked `throng` is a whole script, and one marked `throng more` adds to the blocks before it.
 #[test]
-fn every_script_in_the_manual_compiles() {
+fn every_script_in_the_manual_compiles_and_meets_its_expectations() {
     let mut count = 0;
     for path in files_in("docs", "md").into_iter().chain([root().join("README.md")]) {
         let mut script = String::new();
         for block in read_to_string(&path).unwrap().split("```throng").skip(1) {
             let (mark, rest) = block.split_once('\n').unwrap();
             script = if mark == " more" { script } else { String::new() } + rest.split("```").next().unwrap();
-            assert_eq!(scenario(&script).warnings(), Vec::<String>::new(), "{path:?}");
+            let scenario = scenario(&script);
+            assert_eq!(scenario.warnings(), Vec::<String>::new(), "{path:?}");
+            if script.contains("\nexpect ") {
+                assert!(scenario.start().unwrap().run().meets_expectations(), "{script}");
+            }
             count += 1;
         }
     }
-    assert!(count >= 3);
+    assert!(count >= 12);
 }
 
 #[test]

@@ -91,5 +91,5 @@ fn includes_and_their_files_are_relative_to_who_names_them() {
     folder.write("parts/site.throng", "include \"./people.throng\"\nmap m { walkable: wkt(\"../plans/a.wkt\") }");
     folder.write("parts/people.throng", "let n = 7");
     folder.write("plans/a.wkt", "POLYGON ((0 0, 5 0, 5 5, 0 5, 0 0))");
-    assert!(folder.throng("run s.throng -o out").ends(0).out.contains("7 of 7 people"));
+    assert!(folder.throng("run s.throng -o out").ends(0).out.contains("Simulated 7 people"));
 }

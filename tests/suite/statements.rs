@@ -200,13 +200,15 @@ fn a_division_by_zero_stops_the_run_at_its_line() {
 }
 
 #[test]
-fn those_who_wait_make_room_until_all_are_in() {
+fn those_who_wait_spread_over_their_goal() {
     let summary = scenario(
         "scenario { duration: 90 s }\nmap m { walkable: rect(0, 0, 20, 3) }\ngoal pen { area: rect(12, 0, 20, 3) }
-         plan main { go pen; wait 1 h }\nspawn { count: 60, area: rect(0, 0, 11, 3), plan: main }",
+         plan main { go pen; wait 1 h }\nspawn { count: 60, area: rect(0, 0, 11, 3), plan: main }
+         measure far_half { area: rect(16, 0, 20, 3), start: 80 s }",
     )
     .start()
     .unwrap()
     .run();
     assert_eq!(["goals.pen.arrivals", "agents.stuck"].map(|path| figure(&summary, path)), [60.0, 0.0]);
+    assert!(figure(&summary, "measures.far_half.mean_density") > 1.5, "{}", summary.to_json());
 }

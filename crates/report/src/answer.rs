@@ -2,14 +2,19 @@
 
 use crate::words::{clipped, counted, duration, grouped, quantity};
 use serde_json::{Value, json};
-use throng_bundle::{Expr, Global, Input, Scenario};
+use throng_bundle::{Expr, Global, Input, Op, Scenario};
 use throng_record::{MeasureFigures, Outcome, Status, Summary};
 
 /// The most entries shown of any one list.
 pub(crate) const MOST_LISTED: usize = 200;
 const MOST_STUCK_NAMED: usize = 12;
 
-pub fn headline(summary: &Summary) -> String {
+/// In a scenario where nobody ever leaves, the time limit is no failure and there is no evacuation to speak of.
+fn has_exit(scenario: &Scenario) -> bool {
+    scenario.program.routines.iter().flat_map(|routine| &routine.ops).any(|op| matches!(op, Op::Leave))
+}
+
+pub fn headline(summary: &Summary, scenario: &Scenario) -> String {
     let agents = &summary.agents;
     let time = duration(summary.evacuation_time.unwrap_or(summary.simulated_time));
     let all = counted(agents.spawned.into(), "person", "people");
@@ -18,6 +23,7 @@ pub fn headline(summary: &Summary) -> String {
         (Status::Completed, 0) => "Nobody entered".to_owned(),
         (Status::Completed, 1) => format!("The one person left in {time}"),
         (Status::Completed, _) => format!("All {all} left in {time}"),
+        (Status::TimeLimit, _) if !has_exit(scenario) => format!("Simulated {all} for {time}"),
         (Status::TimeLimit, _) if agents.remaining == 0 => {
             format!("More people were still due at the time limit of {time}")
         }
@@ -95,7 +101,8 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         format!("no. {id} at {}{on}", map.describe(position))
     });
     json!({
-        "headline": headline(summary),
+        "headline": headline(summary, scenario),
+        "has_exit": has_exit(scenario),
         "evacuation_time": summary.evacuation_time.map(|time| quantity(Some(time), "s")),
         "simulated_time": quantity(Some(summary.simulated_time), "s"),
         "spawned": grouped(summary.agents.spawned.into()),

@@ -96,9 +96,9 @@ impl<'a> Curves<'a> {
         if ends_point {
             for (_, length, samples) in &mut self.lines {
                 samples.last.push(f64::from(*length));
-                // The wait of the last to be called holds until the next is.
+                // With nobody called, the last wait stands for as long as there is a line.
                 let wait = Some(samples.running[0].take()).filter(|wait| wait.is_finite());
-                samples.means[0].push(wait.or(samples.means[0].last().copied()).unwrap_or(f64::NAN));
+                samples.means[0].push(wait.or(samples.means[0].last().copied().filter(|_| *length > 0)).unwrap_or(0.0));
             }
             self.times
                 .push((f64::from(frame.number) * self.recording.header.interval).min(outcome.summary.simulated_time));

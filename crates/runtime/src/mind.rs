@@ -5,6 +5,7 @@ use crate::queues::Ticket;
 use crate::stuck::Progress;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use throng_bundle::Parts;
+use throng_layers::Vec2;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mind {
@@ -30,6 +31,8 @@ pub(crate) struct Mind {
     pub parts: Parts,
     pub state: Option<u32>,
     pub act: Option<Act>,
+    /// The place that it has picked to wait at, and the step at which it stops making for it.
+    pub seat: Option<(Vec2, u32)>,
     /// What it was last reported to be doing.
     pub goal: Option<u32>,
 }

@@ -104,7 +104,10 @@ pub(super) const EFFECT: Kind = Kind {
 /// Each statement's form and meaning.
 pub(super) const STATEMENTS: &[(&str, &str)] = &[
     ("go GOAL", "Walk there. At a service point, also queue and be served."),
-    ("wait DURATION", "Stand, making room for others."),
+    (
+        "wait DURATION",
+        "Stand, making room for others. After `go`, first move on to a freer place in the goal if others are close.",
+    ),
     ("wait until CONDITION", "The same, until it holds."),
     ("wander", "Keep the heading, and turn when something is ahead. For ever, or `wander DURATION`."),
     ("turn ANGLE", "Change the heading, anticlockwise."),

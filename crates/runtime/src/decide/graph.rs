@@ -29,8 +29,9 @@ pub(super) struct Candidate {
     prospect: Prospect,
     /// The paper's v for the inclination at hand.
     value: f64,
-    /// The logarithm of the product of the factors so far. A plain product would underflow.
-    score: f64,
+    /// The product of the factors so far is `product` times e to the `exponent`. A plain product would underflow.
+    product: f64,
+    exponent: f64,
 }
 
 /// The situations that are on.
@@ -42,8 +43,9 @@ pub(crate) fn situations_of(mix: &Mix, parts: Parts) -> impl Iterator<Item = u32
         .map(|(_, &situation)| situation)
 }
 
-fn log_sigmoid(x: f64) -> f64 {
-    x.min(0.0) - libm::log1p(libm::exp(-x.abs()))
+/// The sigmoid of `x`, as a factor near enough to 1 and an exponent of e.
+fn sigmoid(x: f64) -> (f64, f64) {
+    if x > -8.0 { (1.0 / (1.0 + libm::exp(-x)), 0.0) } else { (1.0 / (1.0 + libm::exp(x)), x) }
 }
 
 impl<'a> Thinker<'a> {
@@ -141,7 +143,15 @@ impl<'a> Thinker<'a> {
             };
             if weight > 0.0 && displacement.is_finite() && direction.is_finite() {
                 let prospect = Prospect { displacement, direction };
-                candidates.push(Candidate { edge, name: action.name, weight, prospect, value: 0.0, score: 0.0 });
+                candidates.push(Candidate {
+                    edge,
+                    name: action.name,
+                    weight,
+                    prospect,
+                    value: 0.0,
+                    product: 1.0,
+                    exponent: 0.0,
+                });
             }
         }
         // Weights need watching only while none of them allows anything.
@@ -171,14 +181,17 @@ impl<'a> Thinker<'a> {
             self.weigh(inclination, candidates, readings.as_mut());
             if let Some((trace, readings)) = trace.as_mut().zip(readings) {
                 let factors =
-                    candidates.iter().map(|each| libm::exp(log_sigmoid(inclination.alpha * each.value))).collect();
+                    candidates.iter().map(|each| 1.0 / (1.0 + libm::exp(-inclination.alpha * each.value))).collect();
                 trace.inclinations.push(Leaning { inclination: index, readings, factors });
             }
         }
 
         // From here on `value` is the candidate's share, not yet normalised.
-        let best = candidates.iter().map(|each| each.score).fold(f64::MIN, f64::max);
-        candidates.iter_mut().for_each(|each| each.value = each.weight * libm::exp(each.score - best));
+        let best = candidates.iter().map(|each| each.exponent).fold(f64::MIN, f64::max);
+        for each in candidates.iter_mut() {
+            each.value =
+                each.weight * each.product * if each.exponent == best { 1.0 } else { libm::exp(each.exponent - best) };
+        }
         let total: f64 = candidates.iter().map(|each| each.value).sum();
         let mut left = self.random() * total;
         let chosen = candidates.iter().position(|each| {
@@ -222,7 +235,17 @@ impl<'a> Thinker<'a> {
                 }
             }
         }
-        candidates.iter_mut().for_each(|each| each.score += log_sigmoid(inclination.alpha * each.value));
+        let mut last = (f64::NAN, (1.0, 0.0));
+        for each in candidates {
+            // Actions that no effect tells apart often stand side by side.
+            if each.value != last.0 {
+                last = (each.value, sigmoid(inclination.alpha * each.value));
+            }
+            (each.product, each.exponent) = (each.product * last.1.0, each.exponent + last.1.1);
+            if each.product < 1e-200 {
+                (each.product, each.exponent) = (1.0, each.exponent + libm::log(each.product));
+            }
+        }
     }
 
     fn begin(&mut self, Candidate { edge, name, prospect, .. }: Candidate) {

@@ -5,6 +5,7 @@
 
 mod callbacks;
 mod graph;
+mod places;
 mod senses;
 mod service;
 mod statements;

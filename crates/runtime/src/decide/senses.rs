@@ -79,8 +79,11 @@ impl Thinker<'_> {
                 (apart, apart < within)
             }
             Sensor::Nearest { agent, within } => {
-                let distance =
-                    self.nearest(agent, if boolean { within as f32 } else { NEAREST_RANGE.max(within as f32) });
+                let distance = self.nearest(
+                    body.position,
+                    agent,
+                    if boolean { within as f32 } else { NEAREST_RANGE.max(within as f32) },
+                );
                 (distance.into(), distance < within as f32)
             }
             Sensor::Value(ref expr) => {
@@ -92,21 +95,16 @@ impl Thinker<'_> {
     }
 
     /// Looks in ever larger squares, so that the cost follows the distance found.
-    fn nearest(&self, agent: Option<u32>, range: f32) -> f32 {
+    pub(super) fn nearest(&self, p: Vec2, agent: Option<u32>, range: f32) -> f32 {
         let (world, body) = (self.world, &self.body);
         let terrain = &world.bundle.terrains[body.map as usize];
         let mut reach = range.min(1.2);
         loop {
             let mut best = reach;
-            for other in
-                world.cells.within(body.map, Rect::around(body.position, reach)).map(|index| &world.bodies[index])
-            {
+            for other in world.cells.within(body.map, Rect::around(p, reach)).map(|index| &world.bodies[index]) {
                 let counts = other.id != body.id && other.is_here() && agent.is_none_or(|agent| agent == other.agent);
-                if counts
-                    && other.position.distance(body.position) < best
-                    && terrain.in_sight(body.position, other.position)
-                {
-                    best = other.position.distance(body.position);
+                if counts && other.position.distance(p) < best && terrain.in_sight(p, other.position) {
+                    best = other.position.distance(p);
                 }
             }
             if best < reach || reach >= range {

@@ -7,12 +7,9 @@ use crate::mind::{Frame, Owner, Pending, Role};
 use crate::{Event, Fault};
 use std::num::NonZeroU32;
 use throng_bundle::{Environment, Expr, Op, Target, holds};
-use throng_layers::{Rect, Vec2};
 
 /// Deeper than any compiled program nests.
 const MAX_FRAMES: usize = 10_000;
-/// Random places tried in one step by one who is being placed.
-const PLACE_TRIES: usize = 100;
 
 /// What came of one op.
 pub(super) enum Flow {
@@ -205,7 +202,7 @@ impl Thinker<'_> {
     }
 
     /// The goal that the current op has picked, or picks now.
-    fn settle_on(&mut self, target: &Target, pending: Pending) -> u32 {
+    pub(super) fn settle_on(&mut self, target: &Target, pending: Pending) -> u32 {
         let goal = if let Pending::Goal(goal) = pending { goal } else { self.drawing(|this| this.pick(target).0) };
         self.top().pending = Pending::Goal(goal);
         goal
@@ -245,6 +242,7 @@ impl Thinker<'_> {
             _ => Flow::Waits,
         };
         if matches!(flow, Flow::Done) {
+            self.entered = Some(index).filter(|_| goal.service.is_none());
             self.emit(Event::Arrived { id: self.body.id, goal: index });
         }
         Some(flow)
@@ -256,50 +254,5 @@ impl Thinker<'_> {
         self.intent = Intent::Follow(route);
         (body.arrived && body.intent == self.intent)
             || (on_map && self.world.bundle.end_of(route).contains(body.position))
-    }
-
-    fn place(&mut self, target: &Target, pending: Pending) -> Flow {
-        if matches!(pending, Pending::Until(step) if step <= self.now()) {
-            return Flow::Done;
-        }
-        self.intent = Intent::Hold;
-        self.wake_at(0);
-        if matches!(pending, Pending::Until(_)) {
-            return Flow::Waits;
-        }
-        let index = self.settle_on(target, pending);
-        let goal = &self.scenario.goals[index as usize];
-        let bounds = goal.area.bounds();
-        let found = (0..PLACE_TRIES).find_map(|_| {
-            let p =
-                bounds.min + Vec2::new(bounds.size().x * self.random() as f32, bounds.size().y * self.random() as f32);
-            (goal.area.contains(p) && self.has_room(goal.map, p)).then_some(p)
-        });
-        if let Some(p) = found.or(Some(goal.spots[0]).filter(|&p| self.has_room(goal.map, p))) {
-            let id = self.body.id;
-            self.shared_mut().into_iter().for_each(|shared| shared.placements.push((id, goal.map, p)));
-            self.top().pending = Pending::Until(self.now() + 1);
-            self.emit(Event::Arrived { id, goal: index });
-        }
-        Flow::Waits
-    }
-
-    fn has_room(&self, map: u32, p: Vec2) -> bool {
-        let (world, radius) = (self.world, self.body.radius);
-        let terrain = &world.bundle.terrains[map as usize];
-        let near = world.cells.within(map, Rect::around(p, 2.0)).map(|index| &world.bodies[index]);
-        let present = near
-            .filter(|other| other.is_here() && other.id != self.body.id)
-            .map(|other| (other.position, other.radius));
-        let coming = self
-            .shared()
-            .placements
-            .iter()
-            .filter(|placement| placement.1 == map)
-            .map(|placement| (placement.2, radius));
-        terrain.fits(p, radius)
-            && present
-                .chain(coming)
-                .all(|(there, other)| there.distance(p) >= radius + other || !terrain.in_sight(p, there))
     }
 }

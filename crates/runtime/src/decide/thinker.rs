@@ -24,6 +24,8 @@ pub(super) struct Thinker<'a> {
     /// What it has decided so far, and the goal that this is for.
     pub intent: Intent,
     pub goal: Option<u32>,
+    /// The goal that it has walked into at this instant.
+    pub entered: Option<u32>,
     pub fuel: u32,
     pub switches: u32,
 }
@@ -48,6 +50,7 @@ impl<'a> Thinker<'a> {
             random,
             intent: Intent::Stand,
             goal: None,
+            entered: None,
             fuel: FUEL,
             switches: 0,
         }
@@ -186,6 +189,7 @@ impl<'a> Thinker<'a> {
         let pace: f64 = paces.map(|pace| self.watch(pace).max(0.0)).product();
         self.body.speed = (own_speed.unwrap_or(self.mind.speed) * pace as f32).min(100.0);
 
+        self.take_a_seat();
         // Being made to stand still is waiting, and not being stuck.
         let intent = if self.body.speed == 0.0 { Intent::Hold } else { self.intent };
         if intent != self.body.intent {

@@ -27,25 +27,42 @@ pub(super) fn steer(bundle: &Bundle, body: &mut Body, step: f32) {
         f32::from(body.turning) * TURN_RATE
     } else {
         body.turning = 0;
-        let layers = kind.attractions.iter().map(|&index| &bundle.scenario.attractions[index as usize]);
-        let layers = layers.filter(|layer| bundle.sheets[layer.sheet as usize].map == body.map);
-        let [here, on_left, on_right] = [Vec2::ZERO, left, right].map(|way| {
-            let probe = Some(p + way * look)
-                .filter(|&probe| layers.clone().next().is_some() && terrain.in_sight(p, probe))
-                .unwrap_or(p);
-            layers
-                .clone()
-                .map(|layer| layer.weight * f32::from(bundle.sheet_at(layer.sheet, probe)) / f32::from(u16::MAX))
-                .sum::<f32>()
-        });
-        // With both sides worse than here, it turns back by the better one, or by habit.
-        let retreat = (here - on_left.max(on_right)).max(0.0)
-            * if on_left == on_right { habit } else { (on_left - on_right).signum() };
-        (PULL * (on_left - on_right + retreat)).clamp(-TURN_RATE, TURN_RATE)
+        if kind.attractions.is_empty() {
+            0.0
+        } else {
+            pull(bundle, body, [left, right].map(|way| p + way * look), habit)
+        }
     };
     if rate != 0.0 {
         body.facing = ahead.turned(rate * step).unit_or(ahead);
     }
+}
+
+/// The rate of turning toward what the attraction layers like better.
+fn pull(bundle: &Bundle, body: &Body, probes: [Vec2; 2], habit: f32) -> f32 {
+    let layers = bundle.scenario.agents[body.agent as usize]
+        .attractions
+        .iter()
+        .map(|&index| &bundle.scenario.attractions[index as usize]);
+    let layers = layers.filter(|layer| bundle.sheets[layer.sheet as usize].map == body.map);
+    let liking = |p| {
+        layers
+            .clone()
+            .map(|layer| layer.weight * f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX))
+            .sum::<f32>()
+    };
+    let here = liking(body.position);
+    let in_sight = |probe: &Vec2| bundle.terrains[body.map as usize].in_sight(body.position, *probe);
+    // With the better side worse than here, it turns back by that side. A wall is never the better side.
+    let (lead, best, side) = match probes.map(|probe| Some(probe).filter(in_sight).map(liking)) {
+        [Some(left), Some(right)] => {
+            ((left - right).abs(), left.max(right), if left == right { habit } else { (left - right).signum() })
+        }
+        [Some(left), None] => (0.0, left, 1.0),
+        [None, Some(right)] => (0.0, right, -1.0),
+        [None, None] => return 0.0,
+    };
+    (PULL * (lead + (here - best).max(0.0))).min(TURN_RATE) * side
 }
 
 fn is_blocked(terrain: &Terrain, body: &Body, look: f32) -> bool {

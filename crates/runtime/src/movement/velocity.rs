@@ -157,8 +157,9 @@ fn survey<S: Simd>(
     let ahead = wish * LOOK_AHEAD;
     let (mut veer, mut shove_x, mut shove_y, mut confronted) = (zero, zero, zero, one.simd_lt(zero));
     let courtesy = if body.intent == Intent::Stand { COURTESY } else { 0.0 };
-    // In a knot of crossing wishes, who leads can go round in a circle.
-    let desperation = (body.gait[0] - 0.9).max(0.0) * 5.0 * PRESS * TIME_GAP;
+    // In a knot of crossing wishes, who leads can go round in a circle; one who has squeezed all the way gives up
+    // on precedence.
+    let desperation = (body.gait[0] - 0.9).max(0.0) * 10.0;
     blockers.clear();
 
     for slice in scene.cells.around(body.map, p + ahead) {
@@ -198,7 +199,7 @@ fn survey<S: Simd>(
 
             let touch = load(simd, &crowd.radius, first) + body.radius;
             confronted |= in_front & !fellow & left.abs().simd_lt(touch) & distance.simd_lt(touch + 0.4);
-            let squeeze = fellow.select(zero, stance.max(body.gait[0]));
+            let squeeze = fellow.select(one * desperation, stance.max(body.gait[0]));
             let contact = touch * (one - squeeze * SQUEEZE);
             let gap = distance - contact;
 
@@ -228,7 +229,7 @@ fn survey<S: Simd>(
                 x: x.to_array(),
                 y: y.to_array(),
                 contact: near.select(contact, zero).to_array(),
-                gap: gap.max(leader.select(one * desperation, least)).to_array(),
+                gap: gap.max(leader.select(one * (desperation * 0.5 * PRESS * TIME_GAP), least)).to_array(),
                 haste: leader.select(one * (1.0 / TIME_GAP), one * (1.0 / SHORT_GAP)).to_array(),
             });
         }

@@ -85,7 +85,7 @@ pub(super) fn run(arguments: &Run) -> Outcome {
 
 fn tell(simulation: &Simulation, summary: &Summary) {
     let scenario = &simulation.bundle().scenario;
-    say(format!("{}: {}.", printable(&scenario.title), throng_report::headline(summary)));
+    say(format!("{}: {}.", printable(&scenario.title), throng_report::headline(summary, scenario)));
     if summary.agents.stuck > 0 {
         say(format!("  {} stuck", counted(summary.agents.stuck.into(), "person is", "people are")));
     }
