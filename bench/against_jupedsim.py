@@ -11,26 +11,24 @@ import jupedsim
 import shapely
 from runner import BENCH, Speed, throng, throng_speed
 
-SECONDS = 10.0
+JUPEDSIM = f"JuPedSim {jupedsim.__version__}, 1 thread"
 
 
-def starts() -> list[tuple[float, float]]:
+def starts(script: str) -> list[tuple[float, float]]:
     """Where Throng puts the people, so that both begin alike."""
     with tempfile.TemporaryDirectory() as folder:
-        throng("run", BENCH / "plaza.throng", "-o", folder, "--export", "csv")
+        throng("run", BENCH / script, "-o", folder, "--export", "csv")
         with (Path(folder) / "trajectories.csv").open() as rows:
             return [(float(row["x"]), float(row["y"])) for row in csv.DictReader(rows) if row["time"] == "0"]
 
 
-def jupedsim_speed() -> Speed:
-    pillars = shapely.union_all([shapely.box(x, y, x + 2, y + 2) for x in (24, 74) for y in (24, 74)])
-    simulation = jupedsim.Simulation(
-        model=jupedsim.CollisionFreeSpeedModel(), geometry=shapely.box(0, 0, 130, 100) - pillars
-    )
-    gate = simulation.add_exit_stage(shapely.box(129, 40, 130, 60))
-    journey = simulation.add_journey(jupedsim.JourneyDescription([gate]))
+def jupedsim_speed(script: str, floor: shapely.Geometry, exits: list[shapely.Polygon], seconds: float) -> Speed:
+    simulation = jupedsim.Simulation(model=jupedsim.CollisionFreeSpeedModel(), geometry=floor)
+    gates = [simulation.add_exit_stage(area) for area in exits]
+    journeys = [(simulation.add_journey(jupedsim.JourneyDescription([gate])), gate) for gate in gates]
     speeds = random.Random(1)
-    for position in starts():
+    for number, position in enumerate(starts(script)):
+        journey, gate = journeys[number % len(journeys)]
         speed = min(max(speeds.gauss(1.34, 0.26), 0.56), 2.12)
         # A hair under Throng's 0.18 m, since the starts are rounded to the millimetre.
         simulation.add_agent(
@@ -39,15 +37,17 @@ def jupedsim_speed() -> Speed:
             )
         )
     agent_steps, began = 0, time.perf_counter()
-    while simulation.elapsed_time() < SECONDS - 1e-9:
+    while simulation.elapsed_time() < seconds - 1e-9:
         agent_steps += simulation.agent_count()
         simulation.iterate()
     return Speed(agent_steps, time.perf_counter() - began, simulation.delta_time())
 
 
 def table() -> None:
-    theirs = jupedsim_speed()
-    rows = [(f"JuPedSim {jupedsim.__version__}, 1 thread", theirs)]
+    pillars = shapely.union_all([shapely.box(x, y, x + 2, y + 2) for x in (24, 74) for y in (24, 74)])
+    floor, gate = shapely.box(0, 0, 130, 100) - pillars, shapely.box(129, 40, 130, 60)
+    theirs = jupedsim_speed("plaza.throng", floor, [gate], seconds=10.0)
+    rows = [(JUPEDSIM, theirs)]
     for threads in sorted({1, os.cpu_count() or 1}):
         rows.append((f"Throng, {threads} thread{'s' * (threads > 1)}", throng_speed("plaza.throng", threads)))
     print("| 10,000 people at 1 /m2 | step | agent-steps/s | person-seconds/s | ratio |\n|---|---|---|---|---|")

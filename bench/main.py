@@ -4,8 +4,10 @@ import sys
 
 import against_jupedsim
 import behaviour
+import fields
+import grid
 
-TABLES = {"jupedsim": against_jupedsim.table, "behaviour": behaviour.table}
+TABLES = {"jupedsim": against_jupedsim.table, "behaviour": behaviour.table, "grid": grid.table, "fields": fields.table}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(TABLES)

@@ -31,12 +31,15 @@ def throng(*arguments: str | Path) -> None:
     subprocess.run([THRONG, *arguments], check=True, stdout=subprocess.DEVNULL)
 
 
+def timing(script: Path, threads: int, *arguments: str) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        throng("run", script, "-o", folder, "--no-record", "--threads", str(threads), *arguments)
+        figures: dict[str, float] = json.loads((Path(folder) / "timing.json").read_text())
+        return figures
+
+
 def throng_speed(script: str, threads: int, *arguments: str) -> Speed:
     """The median of five runs."""
-    speeds = []
-    for _ in range(5):
-        with tempfile.TemporaryDirectory() as folder:
-            throng("run", BENCH / script, "-o", folder, "--no-record", "--threads", str(threads), *arguments)
-            timing = json.loads((Path(folder) / "timing.json").read_text())
-        speeds.append(Speed(timing["agent_steps"], timing["simulate_seconds"], timing["step"]))
+    runs = [timing(BENCH / script, threads, *arguments) for _ in range(5)]
+    speeds = [Speed(int(run["agent_steps"]), run["simulate_seconds"], run["step"]) for run in runs]
     return sorted(speeds, key=lambda speed: speed.steps_per_second)[2]

@@ -66,7 +66,7 @@ export function theme() {
     probe.style.color = `var(--${name})`;
     return getComputedStyle(probe).color;
   };
-  const [floor, wall, ink, soft, good, bad] = ["floor", "wall", "ink", "soft", "good", "bad"].map(resolve);
+  const [floor, wall, ink, soft, good, bad, warn] = ["floor", "wall", "ink", "soft", "good", "bad", "warn"].map(resolve);
   probe.remove();
-  return { floor, wall, ink, soft, good, bad };
+  return { floor, wall, ink, soft, good, bad, warn };
 }

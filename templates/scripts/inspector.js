@@ -1,7 +1,7 @@
 // The panel that tells about one person.
 
 import { clockText, element } from "throng/dom.js";
-import { ACTION, GOAL, QUEUE, STATE, WANDERING } from "throng/tracks.js";
+import { ACTION, FATE, GOAL, QUEUE, STATE, WANDERING } from "throng/tracks.js";
 
 /** @import { Run } from "throng/player.js" */
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
@@ -54,6 +54,7 @@ export function describe(run, tracks, person, time) {
     if (run.states.length > 0) rows.push(["State", state ?? "none"]);
     if (action) rows.push(["Last action", action]);
     if (run.situations.length > 0) rows.push(["Situations", situations.join(", ") || "none"]);
+    if (mark(FATE)) rows.push(["Fate", ["cut off", "casualty"][mark(FATE) - 1]]);
     const queueing = ["", ", in line", ", at a server"][mark(QUEUE)];
     rows.push(
       ["Goal", (run.goals[mark(GOAL) - 1] ?? (mark(WANDERING) ? "wandering" : "none")) + queueing],

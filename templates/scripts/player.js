@@ -26,6 +26,8 @@ import { Scene } from "throng/scene.js";
  * @property {string[]} situations
  * @property {Underlay[]} layers
  * @property {number[][]} stuck Map, x and y.
+ * @property {import("throng/obstacles.js").History} obstacles
+ * @property {number} strideTime Seconds over which a speed is taken; 0 for one frame.
  */
 
 /** The first speed offered plays the whole run within this many seconds. */

@@ -29,7 +29,9 @@ function asUnderlay(figure) {
 /** @type {Run} */
 const run = JSON.parse(find("#data", HTMLElement).textContent);
 run.layers.unshift(...[...document.querySelectorAll(".heat")].map(asUnderlay));
-const player = new Player(run, await Tracks.unpack(find("#tracks", HTMLElement).textContent, run.interval));
+const tracks = await Tracks.unpack(find("#tracks", HTMLElement).textContent, run.interval);
+tracks.blur = Math.floor(run.strideTime / run.interval / 2);
+const player = new Player(run, tracks);
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const { dataset } = document.documentElement;

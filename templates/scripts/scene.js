@@ -2,6 +2,8 @@
 
 import { theme } from "throng/colours.js";
 import { probedPoint } from "throng/inspector.js";
+import { Obstacles } from "throng/obstacles.js";
+import { CASUALTY, FATE } from "throng/tracks.js";
 
 /** @import { Camera } from "throng/camera.js" */
 /** @import { Colouring } from "throng/colours.js" */
@@ -41,6 +43,7 @@ export class Scene {
       const shapes = (/** @type {typeof goals} */ marks) => marks.map((mark) => ({ ...mark, shape: new Path2D(mark.path) }));
       return { floor: new Path2D(floor), goals: shapes(goals), measures: shapes(measures), lines: new Path2D(lines) };
     });
+    this.obstacles = new Obstacles(this, run.obstacles);
     /** @type {Pose} */
     this.pose = { x: 0, y: 0, speed: 0, angle: 0 };
     /** Pixels to a metre in the picture being drawn. */
@@ -65,6 +68,7 @@ export class Scene {
     const [left, top] = camera.toScreen(0, 0);
     pen.setTransform(this.scale * ratio, 0, 0, -this.scale * ratio, left * ratio, top * ratio);
     this.drawPlan(view);
+    this.obstacles.draw(view);
     const present = this.drawPeople(view);
     this.drawHighlights(view);
 
@@ -94,6 +98,17 @@ export class Scene {
     Object.assign(this.pen, { fillStyle: colour, globalAlpha: opacity });
     this.pen.fill(path);
     this.pen.globalAlpha = 1;
+  }
+
+  /**
+   * Adds a circle with a margin of a few pixels.
+   * @param {Path2D} path
+   * @param {number[]} circle
+   */
+  ring(path, [x, y, metres]) {
+    const radius = metres + 4 / this.scale;
+    path.moveTo(x + radius, y);
+    path.arc(x, y, radius, 0, 2 * Math.PI);
   }
 
   /** @param {View} view */
@@ -127,9 +142,20 @@ export class Scene {
     const dots = colouring.palette.map(() => /** @type {number[]} */ ([]));
     /** @type {[Person, number][]} */
     const trailed = [];
+    const [crosses, rings] = [new Path2D(), new Path2D()];
     let present = 0;
     for (const person of tracks.people) {
       if (person.map !== map || !tracks.locate(person, time, pose)) continue;
+      const fate = this.obstacles.canBlock ? tracks.markAt(person, FATE, time) : 0;
+      if (fate === CASUALTY) {
+        const arm = Math.max(person.radius, 3 / scale);
+        for (const rise of [arm, -arm]) {
+          crosses.moveTo(pose.x - arm, pose.y - rise);
+          crosses.lineTo(pose.x + arm, pose.y + rise);
+        }
+        continue;
+      }
+      if (fate) this.ring(rings, [pose.x, pose.y, person.radius]);
       present++;
       if (pose.x < left || pose.x > right || pose.y < bottom || pose.y > top) continue;
       const colour = colouring.pick(person, pose, time);
@@ -161,19 +187,16 @@ export class Scene {
       }
     });
     this.stroke(noses, this.colours.floor, { pixels: 1.5 });
+    this.stroke(crosses, this.colours.ink, { pixels: 2 });
+    this.stroke(rings, this.colours.warn, { pixels: 1.5 });
     return present;
   }
 
   /** @param {View} view */
   drawHighlights({ time, map, selected }) {
     const { colours, pose, tracks, scale } = this;
-    const ring = (/** @type {Path2D} */ path, /** @type {number[]} */ [x, y, metres]) => {
-      const radius = metres + 4 / scale;
-      path.moveTo(x + radius, y);
-      path.arc(x, y, radius, 0, 2 * Math.PI);
-    };
     const stuck = new Path2D();
-    for (const [on, x, y] of this.run.stuck) if (on === map) ring(stuck, [x, y, 0.3]);
+    for (const [on, x, y] of this.run.stuck) if (on === map) this.ring(stuck, [x, y, 0.3]);
     this.stroke(stuck, colours.bad, { pixels: 2 });
 
     if (selected?.map !== map) return;
@@ -185,14 +208,14 @@ export class Scene {
       const probe = new Path2D(`M${pose.x} ${pose.y}L${x} ${y}`);
       probe.rect(x - half, y - half, 2 * half, 2 * half);
       this.stroke(probe, colours.bad, { pixels: 1.5 });
-      ring(past, [pose.x, pose.y, selected.radius]);
+      this.ring(past, [pose.x, pose.y, selected.radius]);
     }
     this.stroke(future, colours.ink, { opacity: 0.5, dashed: true });
     this.stroke(past, colours.ink, { pixels: 1.75 });
   }
 
   /** @param {View} view */
-  drawLabels({ map }) {
+  drawLabels({ map, time }) {
     const { pen, camera, colours, scale } = this;
     const { clientWidth, clientHeight } = camera.canvas;
     /** @type {number[][]} */
@@ -209,6 +232,7 @@ export class Scene {
     };
     Object.assign(pen, { font: `600 12px ${getComputedStyle(document.body).fontFamily}`, textAlign: "center", textBaseline: "middle" });
     pen.setLineDash([]);
+    for (const { name, at, colour } of this.obstacles.labels(map, time)) write(name, camera.toScreen(at[0], at[1]), colour);
     for (const { name, at } of this.plans[map].goals) write(name, camera.toScreen(at[0], at[1]), colours.good);
     for (const { name, at } of this.plans[map].measures) write(name, camera.toScreen(at[0], at[1]), colours.soft);
 

@@ -1,7 +1,9 @@
 // Everyone's positions over time. The packed form is described in crates/report/src/replay.rs.
 
 /** What a mark changes about a person. */
-export const [GOAL, STATE, ACTION, WANDERING, ENTER, EXIT, QUEUE] = [0, 1, 2, 3, 4, 5, 6];
+export const [GOAL, STATE, ACTION, WANDERING, ENTER, EXIT, QUEUE, FATE] = [0, 1, 2, 3, 4, 5, 6, 7];
+/** The values of `FATE` other than 0. */
+export const [CUT_OFF, CASUALTY] = [1, 2];
 
 /**
  * A person up to leaving, or to being placed elsewhere; from then on another entry has their id.
@@ -47,6 +49,8 @@ export class Tracks {
     };
     const [people, samples] = [next(), next()];
     this.interval = interval;
+    /** Frames to either side over which speed is taken, for people who hop from cell to cell. */
+    this.blur = 0;
     this.x = new Float32Array(samples);
     this.y = new Float32Array(samples);
     this.facing = new Uint8Array(samples);
@@ -84,7 +88,9 @@ export class Tracks {
     const dy = this.y[to] - this.y[from];
     pose.x = this.x[from] + dx * share;
     pose.y = this.y[from] + dy * share;
-    pose.speed = Math.sqrt(dx * dx + dy * dy) / this.interval;
+    const [early, late] = [Math.max(person.offset, from - this.blur), Math.min(person.offset + person.count - 1, to + this.blur)];
+    const [wayX, wayY] = [this.x[late] - this.x[early], this.y[late] - this.y[early]];
+    pose.speed = Math.sqrt(wayX * wayX + wayY * wayY) / (this.interval * Math.max(1, late - early));
     pose.angle = (this.facing[share < 0.5 ? from : to] * Math.PI) / 128;
     return true;
   }

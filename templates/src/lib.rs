@@ -8,11 +8,11 @@ macro_rules! embed {
 
 /// minijinja templates by name.
 pub const TEMPLATES: &[(&str, &str)] = embed! {
-    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "player.html", "provenance.html"],
+    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "obstacles.html", "player.html", "provenance.html"],
     "styles": ["page.css", "figures.css", "player.css"],
 };
 
 /// JavaScript modules by name. They import each other as `throng/NAME`.
 pub const SCRIPTS: &[(&str, &str)] = embed! {
-    "scripts": ["report.js", "player.js", "tracks.js", "camera.js", "scene.js", "colours.js", "inspector.js", "dom.js"],
+    "scripts": ["report.js", "player.js", "tracks.js", "camera.js", "scene.js", "obstacles.js", "colours.js", "inspector.js", "dom.js"],
 };

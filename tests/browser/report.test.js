@@ -172,3 +172,29 @@ test("it shows time per state, action counts, waiting times and the log", async 
   const wait = Math.round(story.summary.goals.desk.max_wait * 10) / 10;
   assert.match(await text("#services"), new RegExp(`desk Served 2 Mean wait [\\d.]+ s Longest wait ${wait} s Longest line 1`));
 });
+
+test("it draws a hazard while it is there, and tells of casualties, doors and bottlenecks", async (t) => {
+  const page = await open(
+    t,
+    run(`scenario "Fire" { duration: 40 s }
+         map m { walkable: rect(0, 0, 30, 10) - rect(10, 0, 10.4, 4) - rect(10, 5, 10.4, 10) }
+         goal east { area: rect(29, 0, 30, 10) }
+         spawn { count: 60, area: rect(0, 0, 9, 10), goal: east }
+         spawn { at: [(20.5, 8)], delay: 1 min, goal: east }
+         door gate { area: rect(10, 4, 10.4, 5), open: time < 20 s }
+         hazard fire { at: (20, 8), lethal: true, while: time >= 10 s and time < 30 s }`),
+  );
+  assert.match(await page.innerText(".tiles"), /Casualties\s+1\s+Cut off\s+[1-9]/);
+  assert.match(await page.innerText("#bottlenecks tbody"), /^1\s+\(10\.\d+, 4.5\)\s+1\s/);
+  const bars = await page.locator(".timeline i").evaluateAll((all) => all.map((bar) => bar.title));
+  assert.deepEqual(bars, ["10 s to 30 s", "20 s to 40 s"]);
+  const reddish = async (time) => {
+    await seek(page, time);
+    return page.locator("#canvas").evaluate((canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(canvas.width / 2, 0, canvas.width / 2, canvas.height / 3);
+      return data.filter((red, at) => at % 4 === 0 && red > data[at + 1] + 20 && red > data[at + 2] + 20).length;
+    });
+  };
+  const [before, during, after] = [await reddish(2), await reddish(15), await reddish(39)];
+  assert.ok(during > 3000 && before < 300 && after < 300, `${before}, ${during}, ${after}`);
+});

@@ -118,3 +118,33 @@ fn grid_maps_and_images_run() {
         assert_eq!(figure(&scenario(&script).start().unwrap().run(), "agents.left"), 150.0, "{region}");
     }
 }
+
+#[test]
+fn grid_distances_equal_the_published_optimal_lengths() {
+    for name in ["Berlin_0_256", "den520d"] {
+        let path = data(&format!("movingai/{name}.map"));
+        let table = std::fs::read_to_string(format!("{path}.scen")).unwrap();
+        let numbers = |row: &str| row.split('\t').skip(3).map(|number| number.trim().parse().unwrap()).collect();
+        let rows: Vec<Vec<f64>> = table.lines().skip(1).filter(|row| !row.is_empty()).map(numbers).collect();
+        let mut worst: f64 = 0.0;
+        for rows in rows.chunks(10) {
+            // The files count rows from the top.
+            let centre = |row: &[f64], at: usize| [row[at] + 0.5, row[0] - row[at + 1] - 0.5];
+            let goal = |(index, row): (usize, &Vec<f64>)| {
+                let [x, y] = centre(row, 3);
+                format!("goal g{index} {{ area: circle({x}, {y}, 0.3) }}\n")
+            };
+            let goals: String = rows.iter().enumerate().map(goal).collect();
+            let folder = Folder::with(format!(
+                "scenario \"\" {{ movement: grid }}\nmap m {{ walkable: grid(\"{path}\", cell: 1 m), cell: 1 m }}\n{goals}"
+            ));
+            folder.throng("compile s.throng -o s.bundle").ends(0);
+            for (index, row) in rows.iter().enumerate() {
+                let distance = folder.probe("s.bundle", centre(row, 1))["distance"][format!("g{index}")].as_f64();
+                worst = worst.max((distance.expect("a way") - row[5]).abs());
+            }
+        }
+        println!("{name}: {} rows, worst error {worst:.4}", rows.len());
+        assert!(rows.len() == 200 && worst < 0.01, "{name}");
+    }
+}

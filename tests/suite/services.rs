@@ -86,3 +86,16 @@ fn one_who_is_called_away_gives_up_their_place() {
     assert_eq!(["goals.desk.arrivals", "agents.left"].map(|path| figure(&summary, path)), [2.0, 7.0]);
     assert!(summary.evacuation_time().unwrap() < 105.0);
 }
+
+#[test]
+fn a_pause_costs_nobody_their_place() {
+    let script = format!(
+        "{HALL}goal desk {{ area: rect(22, 5.5, 23, 6.5), service: 10 s }}
+         agent fidget {{ every 8 s {{ wait 0.5 s }} }}
+         spawn {{ count: 5, area: rect(17, 4, 19, 8), plan: visit }}"
+    );
+    let summary = scenario(&script).start().unwrap().run();
+    assert_eq!(figure(&summary, "goals.desk.arrivals"), 5.0);
+    // The last waits out four services.
+    assert!((38.0..50.0).contains(&figure(&summary, "goals.desk.max_wait")), "{}", summary.to_json());
+}

@@ -212,3 +212,16 @@ fn those_who_wait_spread_over_their_goal() {
     assert_eq!(["goals.pen.arrivals", "agents.stuck"].map(|path| figure(&summary, path)), [60.0, 0.0]);
     assert!(figure(&summary, "measures.far_half.mean_density") > 1.5, "{}", summary.to_json());
 }
+
+#[test]
+fn every_enter_has_its_exit() {
+    let script = format!(
+        "{}var here = 0\nvar visits = 0
+         situation pause {{ area: rect(4, 0, 6, 6), on enter {{ set here = here + 1; wait 2 s }}, on exit {{ set here = here - 1 }} }}
+         situation last {{ area: rect(8, 0, 10, 6), on exit {{ set visits = visits + 1; leave }} }}
+         spawn {{ count: 50, area: rect(0, 0, 3.5, 6), goal: exit }}",
+        crate::ROOM
+    );
+    let summary = scenario(&script).start().unwrap().run();
+    assert_eq!(["vars.here", "vars.visits", "agents.left"].map(|path| figure(&summary, path)), [0.0, 50.0, 50.0]);
+}

@@ -1,8 +1,8 @@
 //! A scenario with its names turned into indices, its quantities into SI units, and its places into local frames.
 
-use crate::{Expr, Live, Mixer, Notes, Program};
+use crate::{Expr, Live, Mixer, Notes, Obstacles, Program};
 use serde::{Deserialize, Serialize};
-use throng_layers::{Cell, Outline, Segment, Vec2};
+use throng_layers::{Cell, Outline, Segment, Stencil, Vec2};
 
 /// The most people that a scenario may spawn.
 pub const MAX_AGENTS: u32 = 20_000_000;
@@ -27,6 +27,7 @@ pub struct Scenario {
     pub spawns: Vec<Spawn>,
     pub measures: Vec<Measure>,
     pub attractions: Vec<Attraction>,
+    pub obstacles: Obstacles,
     pub program: Program,
     pub mixer: Mixer,
     pub figures: Vec<Figure>,
@@ -37,13 +38,24 @@ pub struct Scenario {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Movement {
     Velocity,
+    Grid,
 }
 
 impl Movement {
     pub fn name(self) -> &'static str {
         match self {
             Movement::Velocity => "velocity",
+            Movement::Grid => "grid",
         }
+    }
+
+    pub fn stencil(self) -> Stencil {
+        if self == Movement::Grid { Stencil::Octile } else { Stencil::AnyAngle }
+    }
+
+    /// How far a body of this radius keeps from walls. On the grid any cell whose centre is on the floor will do.
+    pub fn girth(self, radius: f32) -> f32 {
+        if self == Movement::Grid { 1e-3 } else { radius }
     }
 }
 
@@ -102,6 +114,8 @@ pub struct Goal {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Service {
     pub duration: Expr,
+    /// About its mean, in seconds.
+    pub typical: f32,
     /// Where people stand in line, from the front. Each is in plain sight of the next.
     pub places: Vec<Vec2>,
     /// How many of them lie on the line that the author drew.
@@ -117,6 +131,8 @@ pub struct Route {
     pub map: u32,
     /// It leads to the entrance of the goal's line.
     pub to_entrance: bool,
+    /// Of the largest body that takes it.
+    pub radius: f32,
 }
 
 /// A goal, or a rule for picking one.
@@ -124,6 +140,7 @@ pub struct Route {
 pub enum Target {
     Goal(u32),
     Nearest(#[serde(deserialize_with = "crate::validate::nested")] Vec<Target>),
+    Quickest(#[serde(deserialize_with = "crate::validate::nested")] Vec<Target>),
     /// With weights that sum to 1.
     Choice(#[serde(deserialize_with = "crate::validate::nested")] Vec<(Target, f64)>),
 }
@@ -133,8 +150,18 @@ impl Target {
     pub fn goals(&self) -> Vec<u32> {
         match self {
             Target::Goal(goal) => vec![*goal],
-            Target::Nearest(targets) => targets.iter().flat_map(Target::goals).collect(),
+            Target::Nearest(targets) | Target::Quickest(targets) => targets.iter().flat_map(Target::goals).collect(),
             Target::Choice(targets) => targets.iter().flat_map(|(target, _)| target.goals()).collect(),
+        }
+    }
+
+    /// Whether the pick depends on the crowd, and so is made again now and then.
+    pub fn counts_crowds(&self) -> bool {
+        match self {
+            Target::Goal(_) => false,
+            Target::Quickest(_) => true,
+            Target::Nearest(targets) => targets.iter().any(Target::counts_crowds),
+            Target::Choice(targets) => targets.iter().any(|(target, _)| target.counts_crowds()),
         }
     }
 
@@ -142,7 +169,9 @@ impl Target {
     pub fn is_reachable(&self, reaches: &impl Fn(u32) -> bool) -> bool {
         match self {
             Target::Goal(goal) => reaches(*goal),
-            Target::Nearest(targets) => targets.iter().any(|target| target.is_reachable(reaches)),
+            Target::Nearest(targets) | Target::Quickest(targets) => {
+                targets.iter().any(|target| target.is_reachable(reaches))
+            }
             Target::Choice(targets) => targets.iter().all(|(target, _)| target.is_reachable(reaches)),
         }
     }

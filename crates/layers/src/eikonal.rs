@@ -1,9 +1,10 @@
 //! Solves the eikonal equation |grad T| = slowness on the eight-neighbour stencil.
 //!
 //! On this stencil a value exceeds those it is made from by at least cos(45 deg) of a cell, so cells can be settled
-//! from buckets that wide in any order, in linear time and with no heap (Tsitsiklis 1995).
+//! from buckets that wide in any order, in linear time and with no heap (Tsitsiklis 1995). With only the
+//! edges of the stencil this is Dijkstra's algorithm, and gives octile distances.
 
-use crate::{Grid, Links};
+use crate::{Grid, Links, Stencil};
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 /// Buckets in the ring: more than the longest single update spans.
@@ -98,7 +99,14 @@ fn solve(grid: &Grid, links: &Links, seeds: &[(u32, f32)], corners: bool, slowne
             front.flags[index] = flags & !QUEUED;
             let around = grid.around(index);
             let values = open_values(&front.values, &around, links.open[index]);
-            let offers = offers(front.values[index], &values, grid.cell() * slowness(index));
+            let (own, cost) = (front.values[index], grid.cell() * slowness(index));
+            let offers = match links.stencil {
+                Stencil::AnyAngle => offers(own, &values, cost),
+                Stencil::Octile => {
+                    let (straight, diagonal) = (own + cost, own + cost * SQRT_2);
+                    [straight, diagonal, straight, diagonal, straight, diagonal, straight, diagonal]
+                }
+            };
             let mut better = (0..8).fold(0u8, |bits, way| bits | u8::from(offers[way] < values[way]) << way);
             better &= links.open[index];
             while better != 0 {
@@ -117,12 +125,14 @@ fn solve(grid: &Grid, links: &Links, seeds: &[(u32, f32)], corners: bool, slowne
 /// The values of a cell's neighbours, with infinity for those behind a wall.
 #[inline(always)]
 pub(crate) fn open_values(values: &[f32], around: &[usize; 8], open: u8) -> [f32; 8] {
-    let all = around.map(|index| values[index]);
-    if open == u8::MAX {
-        all
-    } else {
-        std::array::from_fn(|way| if open >> way & 1 == 1 { all[way] } else { f32::INFINITY })
+    let mut all = [0.0; 8];
+    for (value, &index) in all.iter_mut().zip(around) {
+        *value = values[index];
     }
+    if open != u8::MAX {
+        (0..8).filter(|way| open >> way & 1 == 0).for_each(|way| all[way] = f32::INFINITY);
+    }
+    all
 }
 
 /// What a settled cell offers each neighbour: the value of a plane front through the cell and one more corner of

@@ -1,9 +1,9 @@
 //! A goal's layers: how far it is from each cell, and which way to walk.
 
 use crate::grid::{AROUND, TILE};
-use crate::{Links, Outline, Rect, Segments, Terrain, Vec2, eikonal};
+use crate::{Links, Outline, Rect, Segment, Segments, Stencil, Terrain, Vec2, eikonal};
 use rayon::prelude::*;
-use std::f32::consts::FRAC_1_SQRT_2;
+use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::sync::LazyLock;
 
 /// Routes pay extra for passing nearer to a wall than this, in metres.
@@ -76,19 +76,21 @@ impl Field {
     pub const NEAR: f32 = 1.5;
 
     /// `goal` must lie within the walkable area. `radius` is that of the largest body that will follow the field.
-    pub fn bake(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Field {
+    /// `slowness` is that of an [`crate::Obstruction`].
+    pub fn bake(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32, slowness: &[f32]) -> Field {
+        let extra = |index: usize| slowness.get(index).copied().unwrap_or(0.0);
+        if links.stencil == Stencil::Octile {
+            return Field::bake_octile(terrain, links, goal, extra);
+        }
         let grid = &terrain.grid;
         let found = seeds(terrain, links, goal, radius);
         let seeds: Vec<(u32, f32)> = found.iter().map(|seed| seed.0).collect();
         // People are led to the part of the goal that they can enter, and not to its edge at a door's jamb.
         let open: Vec<(u32, f32)> = found.iter().filter(|seed| seed.1).map(|seed| seed.0).collect();
         let by_touch = open.is_empty();
-        let shortest = || {
-            let metres = eikonal::distances(grid, links, &seeds);
-            metres.into_iter().map(|m| if m.is_finite() { (m * 1e3 + 0.5) as u32 } else { Field::UNREACHED }).collect()
-        };
+        let shortest = || millimetres(&eikonal::distances(grid, links, &seeds));
         let (mut distance, mut heading): (Vec<u32>, _) =
-            rayon::join(shortest, || headings(terrain, links, if by_touch { &seeds } else { &open }));
+            rayon::join(shortest, || headings(terrain, links, if by_touch { &seeds } else { &open }, extra));
 
         let near = ((Field::NEAR + 2.0 * grid.cell()) * 1e3) as u32;
         let split = (terrain.half_diagonal() * 1e3) as u16;
@@ -106,9 +108,31 @@ impl Field {
         Field { barriers: links.barriers.clone(), distance, heading, by_touch }
     }
 
+    /// The path layer of Banerjee, Abukmail and Kraemer. Its value is gamma to the power of this distance, which
+    /// also counts any slowness. A goal too thin to hold a cell's centre gets the cells beside it.
+    fn bake_octile(terrain: &Terrain, links: &Links, goal: &Outline, extra: impl Fn(usize) -> f32) -> Field {
+        let grid = &terrain.grid;
+        let is_floor = |index: &usize| terrain.clearance[*index] > 0;
+        let mut cells: Vec<usize> = grid.cells_inside(goal).map(|cell| grid.index(cell)).filter(is_floor).collect();
+        if cells.is_empty() {
+            let beside = seeds(terrain, links, goal, 0.0).into_iter().map(|seed| seed.0);
+            let nearest = beside.clone().map(|seed| seed.1).fold(f32::MAX, f32::min);
+            cells.extend(beside.filter(|seed| seed.1 <= nearest + 0.45 * grid.cell()).map(|seed| seed.0 as usize));
+        }
+        let seeds: Vec<(u32, f32)> =
+            cells.into_iter().filter(|&index| links.open[index] != 0).map(|index| (index as u32, 0.0)).collect();
+        let costs = eikonal::costs(grid, links, &seeds, |index| 1.0 + extra(index));
+        let heading = directions(terrain, links, &costs, &seeds, |_, values| {
+            let cost = |way: usize| values[way] + if way % 2 == 1 { SQRT_2 * grid.cell() } else { grid.cell() };
+            let best = (1..8).fold(0, |best, way| if cost(way) < cost(best) - 1e-4 { way } else { best });
+            if best % 2 == 0 { best as u16 * 128 } else { best as u16 * 128 + 127 }
+        });
+        Field { barriers: links.barriers.clone(), distance: millimetres(&costs), heading, by_touch: false }
+    }
+
     /// The index of the cell that speaks for the walkable point `p`: its own, or the nearest in plain sight.
     #[inline]
-    fn index_for(&self, terrain: &Terrain, p: Vec2) -> usize {
+    pub fn index_for(&self, terrain: &Terrain, p: Vec2) -> usize {
         let index = terrain.grid.index_at(p);
         if self.heading[index] & Heading::SPLIT == 0 { index } else { self.nearest_in_sight(terrain, p) }
     }
@@ -133,6 +157,27 @@ impl Field {
     #[inline]
     pub fn heading_at(&self, terrain: &Terrain, p: Vec2) -> Heading {
         Heading(self.heading[self.index_for(terrain, p)])
+    }
+
+    #[inline]
+    pub fn heading_of(&self, index: usize) -> Heading {
+        Heading(self.heading[index])
+    }
+
+    /// The way from `p` in short pieces, and one more into the goal.
+    pub fn way_from(&self, terrain: &Terrain, mut p: Vec2, stencil: Stencil) -> impl Iterator<Item = Segment> {
+        let (cell, mut last) = (terrain.grid.cell(), None);
+        let hops = std::iter::from_fn(move || {
+            let direction = self.heading_at(terrain, p).direction();
+            let hop = match (direction, stencil) {
+                (None, _) => last.take()? * (2.0 * cell + 0.5),
+                (Some(way), Stencil::Octile) => way * (cell / way.x.abs().max(way.y.abs())),
+                (Some(way), Stencil::AnyAngle) => way * (0.5 * terrain.clear_for(p)).clamp(0.5 * cell, 1.0),
+            };
+            (last, p) = (direction, p + hop);
+            Some(Segment::new(p - hop, p))
+        });
+        hops.take(20_000)
     }
 
     /// The walking distance from the walkable point `p` in metres, if the goal can be reached.
@@ -171,7 +216,7 @@ impl Field {
 fn seeds(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<((u32, f32), bool)> {
     let grid = &terrain.grid;
     let reach = 1.5 * grid.cell();
-    let walkable = |index: &usize| terrain.clearance[*index] > 0;
+    let walkable = |index: &usize| links.open[*index] != 0;
     let mut rim = Vec::new();
     for &edge in goal.edges().all() {
         grid.cells_along(edge, reach, |cell| rim.push(grid.index(cell)));
@@ -187,16 +232,35 @@ fn seeds(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<(
     inside.map(|index| ((index as u32, 0.0), terrain.clearance_of(index) > radius)).chain(beside).collect()
 }
 
-fn headings(terrain: &Terrain, links: &Links, seeds: &[(u32, f32)]) -> Vec<u16> {
-    let grid = &terrain.grid;
-    let costs = eikonal::costs(grid, links, seeds, |index| {
+fn millimetres(metres: &[f32]) -> Vec<u32> {
+    metres
+        .par_iter()
+        .with_min_len(8 * TILE)
+        .map(|m| if m.is_finite() { (m * 1e3 + 0.5) as u32 } else { Field::UNREACHED })
+        .collect()
+}
+
+fn headings(terrain: &Terrain, links: &Links, seeds: &[(u32, f32)], extra: impl Fn(usize) -> f32) -> Vec<u16> {
+    let costs = eikonal::costs(&terrain.grid, links, seeds, |index| {
         let closeness = (1.0 - terrain.clearance_of(index) * (1.0 / WALL_SHYNESS)).max(0.0);
-        1.0 + WALL_COST * closeness * closeness
+        1.0 + WALL_COST * closeness * closeness + extra(index)
     });
+    directions(terrain, links, &costs, seeds, downhill)
+}
+
+/// The heading layer, where `pick` gives a direction from a cell's cost and those round it.
+fn directions(
+    terrain: &Terrain,
+    links: &Links,
+    costs: &[f32],
+    seeds: &[(u32, f32)],
+    pick: impl Fn(f32, &[f32; 8]) -> u16 + Sync,
+) -> Vec<u16> {
     let mut heading: Vec<u16> = (costs.par_iter().enumerate().with_min_len(TILE))
         .map(|(index, &own)| match own.is_finite() {
             true => {
-                Heading::REACHED | downhill(own, &eikonal::open_values(&costs, &grid.around(index), links.open[index]))
+                Heading::REACHED
+                    | pick(own, &eikonal::open_values(costs, &terrain.grid.around(index), links.open[index]))
             }
             false => 0,
         })

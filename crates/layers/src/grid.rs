@@ -11,7 +11,7 @@ pub(crate) const SIDE: i32 = 32;
 pub(crate) const TILE: usize = (SIDE * SIDE) as usize;
 
 /// The eight neighbours, anticlockwise from east. Even ones are straight and odd ones diagonal.
-pub(crate) const AROUND: [Cell; 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
+pub const AROUND: [Cell; 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
 
 /// A column and a row.
 pub type Cell = (i32, i32);
@@ -126,15 +126,33 @@ impl Grid {
     }
 
     /// The indices of the eight cells round one that has a tile, in the order of [`AROUND`].
-    #[inline]
-    pub(crate) fn around(&self, index: usize) -> [usize; 8] {
-        let inner = |offset: usize| (offset & 31).wrapping_sub(1) < 30;
-        if inner(index) && inner(index >> 5) {
-            AROUND.map(|(x, y)| index.wrapping_add_signed((y * SIDE + x) as isize))
-        } else {
-            let (column, row) = self.cell_of(index);
-            AROUND.map(|(x, y)| self.index((column + x, row + y)))
+    #[inline(always)]
+    pub fn around(&self, index: usize) -> [usize; 8] {
+        if !self.is_inside_tile(index, 1) {
+            return self.around_edge(index);
         }
+        let mut around = [0; 8];
+        for (neighbour, step) in around.iter_mut().zip(AROUND) {
+            *neighbour = self.offset_in_tile(index, step);
+        }
+        around
+    }
+
+    fn around_edge(&self, index: usize) -> [usize; 8] {
+        let (column, row) = self.cell_of(index);
+        AROUND.map(|(x, y)| self.index((column + x, row + y)))
+    }
+
+    /// Whether all cells up to `margin` from this one are in its tile, so that [`Grid::offset_in_tile`] finds them.
+    #[inline(always)]
+    pub fn is_inside_tile(&self, index: usize, margin: usize) -> bool {
+        let inner = |offset: usize| (offset & 31).wrapping_sub(margin) < 32 - 2 * margin;
+        inner(index) && inner(index >> 5)
+    }
+
+    #[inline(always)]
+    pub fn offset_in_tile(&self, index: usize, (x, y): Cell) -> usize {
+        index.wrapping_add_signed((y * SIDE + x) as isize)
     }
 
     /// The columns or rows whose centres lie in `from..to`.

@@ -7,8 +7,28 @@ use rayon::prelude::*;
 /// How many cells away a corner is tied to the grid.
 const CORNER_REACH: f32 = 2.5;
 
+/// How one can move over the cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stencil {
+    AnyAngle,
+    /// From centre to centre in eight directions, cutting no corner.
+    Octile,
+}
+
+/// What stands in the way for a while.
+#[derive(Default)]
+pub struct Obstruction {
+    /// Indices of cells.
+    pub blocked: Vec<usize>,
+    pub barriers: Vec<Segment>,
+    /// How many more metres a metre through each cell counts for; or empty.
+    pub slowness: Vec<f32>,
+}
+
 /// The connections of a terrain for bodies of one size. Every goal's field shares them.
+#[derive(Clone)]
 pub struct Links {
+    pub(crate) stencil: Stencil,
     /// Lines across the gaps that these bodies cannot pass.
     pub(crate) barriers: Segments,
     /// For each cell, a bit for each of its eight neighbours that it can walk to in a straight line.
@@ -21,29 +41,79 @@ pub struct Links {
 }
 
 impl Links {
-    pub fn new(terrain: &Terrain, barriers: Vec<Segment>) -> Links {
-        let grid = &terrain.grid;
-        let barriers = Segments::new(barriers);
-        let mut open = vec![0u8; grid.layer_len()];
+    pub fn new(terrain: &Terrain, barriers: Vec<Segment>, stencil: Stencil) -> Links {
+        let mut open = vec![0u8; terrain.grid.layer_len()];
         open.par_iter_mut().enumerate().with_min_len(TILE).for_each(|(index, open)| *open = open_ways(terrain, index));
-        for &barrier in barriers.all() {
+        let mut links =
+            Links { stencil, barriers: Segments::new(barriers.clone()), open, corners: Vec::new(), ties: Vec::new() };
+        links.cut(terrain, &barriers);
+        if stencil == Stencil::AnyAngle {
+            let sharp = terrain.outline.jutting_corners().filter(|corner| corner.inward.dot(corner.onward) < 0.995);
+            let points: Vec<Vec2> = sharp.map(|c| c.at + (c.inward - c.onward).unit_or(Vec2::ZERO) * 2e-3).collect();
+            links.corners = points.par_iter().map(|&point| cells_seeing(terrain, &links.barriers, point)).collect();
+            links.ties = (links.corners.iter().zip(0..))
+                .flat_map(|(cells, corner)| cells.iter().map(move |&(cell, length)| (cell, corner, length)))
+                .collect();
+            links.ties.sort_unstable_by_key(|&(cell, corner, _)| (cell, corner));
+        } else {
+            links.forbid_cutting_corners(terrain);
+        }
+        links
+    }
+
+    /// A bit for each of [`AROUND`] that can be stepped to from a cell.
+    #[inline]
+    pub fn open_ways(&self, index: usize) -> u8 {
+        self.open[index]
+    }
+
+    pub fn obstructed(&self, terrain: &Terrain, obstruction: &Obstruction) -> Links {
+        let grid = &terrain.grid;
+        let mut links =
+            Links { barriers: Segments::new([self.barriers.all(), &obstruction.barriers].concat()), ..self.clone() };
+        links.cut(terrain, &obstruction.barriers);
+        for &index in obstruction.blocked.iter().filter(|&&index| self.open[index] != 0) {
+            links.open[index] = 0;
+            grid.around(index)
+                .into_iter()
+                .enumerate()
+                .for_each(|(way, other)| links.open[other] &= !(1 << ((way + 4) % 8)));
+        }
+        if self.stencil == Stencil::Octile {
+            links.forbid_cutting_corners(terrain);
+        }
+        // A corner's ties could reach across what is new.
+        let is_touched = |cells: &&mut Vec<(u32, f32)>| {
+            cells.iter().any(|&(cell, _)| links.open[cell as usize] != self.open[cell as usize])
+        };
+        links.corners.iter_mut().filter(is_touched).for_each(Vec::clear);
+        links
+    }
+
+    fn cut(&mut self, terrain: &Terrain, barriers: &[Segment]) {
+        let grid = &terrain.grid;
+        for &barrier in barriers {
             grid.cells_along(barrier, 1.5 * grid.cell(), |cell| {
                 for (way, (x, y)) in AROUND.into_iter().enumerate() {
                     if barrier.meets(Segment::new(grid.centre(cell), grid.centre((cell.0 + x, cell.1 + y)))) {
-                        open[grid.index(cell)] &= !(1 << way);
+                        self.open[grid.index(cell)] &= !(1 << way);
                     }
                 }
             });
         }
+    }
 
-        let sharp = terrain.outline.jutting_corners().filter(|corner| corner.inward.dot(corner.onward) < 0.995);
-        let points: Vec<Vec2> = sharp.map(|c| c.at + (c.inward - c.onward).unit_or(Vec2::ZERO) * 2e-3).collect();
-        let corners: Vec<_> = points.par_iter().map(|&point| cells_seeing(terrain, &barriers, point)).collect();
-        let mut ties: Vec<_> = (corners.iter().zip(0..))
-            .flat_map(|(cells, corner)| cells.iter().map(move |&(cell, length)| (cell, corner, length)))
-            .collect();
-        ties.sort_unstable_by_key(|&(cell, corner, _)| (cell, corner));
-        Links { barriers, open, corners, ties }
+    /// Keeps a diagonal only where both ways round it by two straight steps are open too.
+    fn forbid_cutting_corners(&mut self, terrain: &Terrain) {
+        let before = &self.open;
+        let keep = |(index, &open): (usize, &u8)| {
+            let around = if open == 0 { return 0 } else { terrain.grid.around(index) };
+            let turns = |first: usize, then: usize| open >> first & 1 == 1 && before[around[first]] >> then & 1 == 1;
+            let cut =
+                [1, 3, 5, 7].into_iter().filter(|way| !turns(way - 1, (way + 1) % 8) || !turns((way + 1) % 8, way - 1));
+            cut.fold(open, |open, way| open & !(1 << way))
+        };
+        self.open = before.par_iter().enumerate().with_min_len(TILE).map(keep).collect();
     }
 }
 

@@ -118,6 +118,11 @@ impl Segments {
         self.near(line.bounds()).any(|segment| segment.meets(line))
     }
 
+    /// The index in [`Segments::all`] of a segment that meets `line`.
+    pub fn first_met(&self, line: Segment) -> Option<usize> {
+        self.numbers_near(line.bounds()).map(|number| number as usize).find(|&number| self.all[number].meets(line))
+    }
+
     /// The nearest point within `range` of `p` that `accept` allows, taking one candidate from each segment.
     #[inline]
     pub fn nearest_where(&self, p: Vec2, range: f32, mut accept: impl FnMut(Vec2) -> bool) -> Option<Vec2> {

@@ -12,7 +12,7 @@ mod summary;
 pub use export::Export;
 pub use folder::{RunWriter, StoredRun, Timing, write_whole};
 pub use recording::{Frame, Happening, Header, Outcome, Person, Reader, Track};
-pub use summary::{MeasureFigures, ServiceFigures, Status, Summary, Tally, global_value};
+pub use summary::{BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, Tally, global_value, ranking};
 
 use std::path::{Path, PathBuf};
 

@@ -28,7 +28,7 @@ pub(crate) struct Gauge {
 impl Gauge {
     /// Ids above `earlier` have only just entered.
     pub(crate) fn observe(&mut self, measure: &Measure, simulation: &Simulation, earlier: u32) {
-        let on_map = simulation.agents().filter(|agent| agent.map() == measure.map);
+        let on_map = simulation.agents().filter(|agent| agent.map() == measure.map && !agent.is_casualty());
         let (time, step) = (simulation.time(), simulation.bundle().scenario.step);
         match &measure.shape {
             MeasureShape::Line(line) => {

@@ -4,10 +4,13 @@ use crate::conduct::Conduct;
 use crate::measures::Gauge;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use throng_bundle::{Environment, Global, Input, holds};
+use throng_bundle::{Environment, Global, Input, Scenario, holds};
 use throng_runtime::{Event, Simulation};
 
 const FORMAT: u32 = 1;
+/// So many bottlenecks are ranked, of those that cost at least so many person-seconds.
+const MOST_RANKED: usize = 20;
+const LEAST_DELAY: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -33,6 +36,8 @@ pub struct Summary {
     pub agents: Headcount,
     pub goals: IndexMap<String, GoalFigures>,
     pub measures: IndexMap<String, MeasureFigures>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bottlenecks: Vec<BottleneckFigures>,
     pub actions: Table<u64>,
     /// In seconds.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
@@ -50,6 +55,35 @@ pub struct Headcount {
     pub remaining: u32,
     pub casualties: u32,
     pub stuck: u32,
+    /// Only where there are doors or hazards, or an expectation asks for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut_off: Option<u32>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BottleneckFigures {
+    pub map: String,
+    pub at: [f64; 2],
+    pub width: f64,
+    /// In person-seconds.
+    pub delay: f64,
+}
+
+impl BottleneckFigures {
+    pub fn new(scenario: &Scenario, index: usize, delay: f64) -> BottleneckFigures {
+        let bottleneck = &scenario.obstacles.bottlenecks[index];
+        let (map, rounded) = (&scenario.maps[bottleneck.map as usize], |value: f64| (value * 100.0).round() / 100.0);
+        let (at, width) = (map.to_world(bottleneck.across.middle()).map(rounded), rounded(bottleneck.width().into()));
+        BottleneckFigures { map: map.name.clone(), at, width, delay: delay.round() }
+    }
+}
+
+/// The indices of the bottlenecks that cost the most time, the worst first.
+pub fn ranking(delays: &[f64]) -> Vec<usize> {
+    let mut indices: Vec<usize> = (0..delays.len()).filter(|&index| delays[index] >= LEAST_DELAY).collect();
+    indices.sort_by(|&a, &b| delays[b].total_cmp(&delays[a]));
+    indices.truncate(MOST_RANKED);
+    indices
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -189,6 +223,9 @@ impl Tally {
             chosen.map(|(global, &value)| (global.name.clone(), global_value(global, value))).collect()
         };
         let measures = scenario.measures.iter().zip(&self.gauges);
+        let tells_cut_off = scenario.obstacles.can_block()
+            || scenario.figures.iter().any(|figure| figure.path == ["agents", "cut_off"]);
+        let delays = simulation.delays();
         let mut summary = Summary {
             format: FORMAT,
             status,
@@ -199,11 +236,13 @@ impl Tally {
                 spawned: simulation.spawned(),
                 left: simulation.left(),
                 remaining: simulation.remaining(),
-                casualties: 0,
+                casualties: simulation.casualties(),
+                cut_off: tells_cut_off.then(|| simulation.agents().filter(|agent| agent.is_cut_off()).count() as u32),
                 stuck: simulation.stuck().len() as u32,
             },
             goals: goals.collect(),
             measures: measures.map(|(m, gauge)| (m.name.clone(), gauge.figures(m, scenario.step))).collect(),
+            bottlenecks: ranking(delays).into_iter().map(|i| BottleneckFigures::new(scenario, i, delays[i])).collect(),
             actions: self.conduct.actions(scenario),
             states: self.conduct.states(scenario),
             vars: globals(false),

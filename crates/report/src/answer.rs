@@ -3,11 +3,12 @@
 use crate::words::{clipped, counted, duration, grouped, quantity};
 use serde_json::{Value, json};
 use throng_bundle::{Expr, Global, Input, Op, Scenario};
+use throng_layers::Vec2;
 use throng_record::{MeasureFigures, Outcome, Status, Summary};
 
 /// The most entries shown of any one list.
 pub(crate) const MOST_LISTED: usize = 200;
-const MOST_STUCK_NAMED: usize = 12;
+const MOST_PEOPLE_NAMED: usize = 12;
 
 /// In a scenario where nobody ever leaves, the time limit is no failure and there is no evacuation to speak of.
 fn has_exit(scenario: &Scenario) -> bool {
@@ -19,8 +20,12 @@ pub fn headline(summary: &Summary, scenario: &Scenario) -> String {
     let time = duration(summary.evacuation_time.unwrap_or(summary.simulated_time));
     let all = counted(agents.spawned.into(), "person", "people");
     let remain = format!("{} of {all} remained", grouped(agents.remaining.into()));
-    match (summary.status, agents.spawned) {
+    let outcome = match (summary.status, agents.spawned) {
         (Status::Completed, 0) => "Nobody entered".to_owned(),
+        (Status::Completed, _) if agents.left == 0 => "Nobody got out".to_owned(),
+        (Status::Completed, _) if agents.casualties > 0 => {
+            format!("{} of {all} left in {time}", grouped(agents.left.into()))
+        }
         (Status::Completed, 1) => format!("The one person left in {time}"),
         (Status::Completed, _) => format!("All {all} left in {time}"),
         (Status::TimeLimit, _) if !has_exit(scenario) => format!("Simulated {all} for {time}"),
@@ -30,6 +35,10 @@ pub fn headline(summary: &Summary, scenario: &Scenario) -> String {
         (Status::TimeLimit, _) => format!("{remain} at the time limit of {time}"),
         (Status::Failed, _) => format!("{remain} when a fault in the script stopped the run at {time}"),
         (Status::Interrupted, _) => format!("{remain} when the run was interrupted at {time}"),
+    };
+    match agents.casualties {
+        0 => outcome,
+        count => format!("{outcome}, with {}", counted(count.into(), "casualty", "casualties")),
     }
 }
 
@@ -82,6 +91,13 @@ pub fn measure_figures(figures: &MeasureFigures) -> [(&'static str, String); 3] 
     }
 }
 
+/// A point in the script's coordinates, with its map if there are several.
+pub(crate) fn place(scenario: &Scenario, map: u32, position: Vec2) -> String {
+    let map = &scenario.maps[map as usize];
+    let on = if scenario.maps.len() > 1 { format!(" on {}", clipped(&map.name, 40)) } else { String::new() };
+    format!("{}{on}", map.describe(position))
+}
+
 /// The top of the page.
 pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
     let summary = &outcome.summary;
@@ -95,11 +111,13 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
     let warnings = scenario.notes.warnings.iter().map(
         |warning| json!({ "message": clipped(&warning.message, 600), "hints": warning.hints, "site": warning.site }),
     );
-    let stuck = outcome.stuck.iter().take(MOST_STUCK_NAMED).map(|&(id, map, position)| {
-        let map = &scenario.maps[map as usize];
-        let on = if scenario.maps.len() > 1 { format!(" on {}", map.name) } else { String::new() };
-        format!("no. {id} at {}{on}", map.describe(position))
-    });
+    let people = |people: &[(u32, u32, Vec2)]| {
+        let named = people
+            .iter()
+            .take(MOST_PEOPLE_NAMED)
+            .map(|&(id, map, position)| format!("no. {id} at {}", place(scenario, map, position)));
+        json!({ "count": people.len(), "text": grouped(people.len() as u64), "named": named.collect::<Vec<_>>() })
+    };
     json!({
         "headline": headline(summary, scenario),
         "has_exit": has_exit(scenario),
@@ -107,7 +125,9 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         "simulated_time": quantity(Some(summary.simulated_time), "s"),
         "spawned": grouped(summary.agents.spawned.into()),
         "left": grouped(summary.agents.left.into()),
-        "stuck": { "count": outcome.stuck.len(), "text": grouped(outcome.stuck.len() as u64), "named": stuck.collect::<Vec<_>>() },
+        "stuck": people(&outcome.stuck),
+        "cut_off": scenario.obstacles.can_block().then(|| people(&outcome.cut_off)),
+        "casualties": scenario.obstacles.hazards.iter().any(|hazard| hazard.lethal).then(|| grouped(summary.agents.casualties.into())),
         "held_back": (outcome.held_back > 0).then(|| counted(outcome.held_back.into(), "person was", "people were")),
         "met": met,
         "expected": summary.expectations.len(),

@@ -75,6 +75,7 @@ impl<'a> Curves<'a> {
         let outcome = &self.recording.outcome;
         for &(step, _, happening) in frame.events {
             self.present += i64::from(matches!(happening, Happening::Entered { .. }));
+            self.present -= i64::from(happening == Happening::Fell);
             self.note_line(happening);
             if happening == Happening::Left {
                 (self.present, self.left) = (self.present - 1, self.left + 1);

@@ -9,6 +9,7 @@ mod colour;
 mod curves;
 mod heat;
 mod layers;
+mod obstacles;
 mod page;
 mod plan;
 mod raster;

@@ -6,6 +6,7 @@ use crate::behaviour::{self, Log, shares};
 use crate::colour::hex;
 use crate::curves::Curves;
 use crate::heat::Heat;
+use crate::obstacles::History;
 use crate::plan::plans;
 use crate::raster::data_url;
 use crate::replay::Replay;
@@ -13,7 +14,7 @@ use crate::words::{clipped, grouped, number, shell_word};
 use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, Movement};
 use throng_record::{Error, StoredRun};
 
 /// No report is larger than this.
@@ -32,7 +33,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
     let (scenario, outcome, interval) = (&bundle.scenario, &recording.outcome, recording.header.interval);
     let mut replay = Replay::new(recording);
     let mut curves = Curves::new(recording, scenario);
-    let mut log = Log::default();
+    let (mut log, mut history) = (Log::default(), History::new(scenario, outcome));
     let mut heat: Vec<Heat> =
         bundle.terrains.iter().map(|t| Heat::new(t, HEAT_PIXELS / bundle.terrains.len())).collect();
     let heat_stride = (0.5 / interval).max(outcome.samples as f64 / HEAT_SAMPLES).round().max(1.0) as u32;
@@ -40,8 +41,10 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         replay.add(frame);
         curves.add(frame);
         log.add(frame);
+        history.add(frame);
         if frame.number.is_multiple_of(heat_stride) {
-            frame.tracks.iter().for_each(|track| heat[frame.person(track.id).map as usize].add(track.position()));
+            let people = frame.tracks.iter().map(|track| (frame.person(track.id), track.position()));
+            people.filter(|(person, _)| !person.is_casualty).for_each(|(person, p)| heat[person.map as usize].add(p));
             heat.iter_mut().for_each(|heat| heat.end_moment(heat_stride as f32 * interval as f32));
         }
         Ok(())
@@ -66,6 +69,8 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "actions": short(&mixer.action_names),
         "situations": short(mixer.situations.iter().map(|situation| &situation.name)),
         "layers": layers,
+        "obstacles": history.for_replay(bundle),
+        "strideTime": if scenario.movement == Movement::Grid { 1.0 } else { 0.0 },
         "stuck": outcome.stuck.iter().take(10_000).map(|&(_, map, p)| json!([map, p.x, p.y])).collect::<Vec<_>>(),
     });
     let mut context = json!({
@@ -74,6 +79,8 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "plans": plans,
         "heat": heat.iter().enumerate().map(|(map, heat)| heat.figures(map)).collect::<Vec<_>>(),
         "heat_interval": number(f64::from(heat_stride) * interval),
+        "timeline": history.timeline(),
+        "bottlenecks": history.ranking(),
         "remaining": curves.remaining(),
         "goals": shares(arrivals, MOST_LISTED, |count| grouped(count as u64)),
         "services": curves.services(&outcome.summary),

@@ -11,7 +11,7 @@ use throng_layers::{Outline, Vec2};
 const MOST_CORNERS: usize = 80_000;
 
 /// Leaves out corners nearer to each other than some tolerance, as few as keeps it within `most`.
-fn path(outline: &Outline, most: usize) -> String {
+pub(crate) fn path(outline: &Outline, most: usize) -> String {
     let mut rings: Vec<Vec<Vec2>> = outline.rings().to_vec();
     let mut tolerance = 0.05;
     while rings.iter().map(Vec::len).sum::<usize>() > most {
@@ -31,7 +31,7 @@ fn path(outline: &Outline, most: usize) -> String {
 }
 
 /// A point well inside the area if its middle is not.
-fn label_point(outline: &Outline) -> Vec2 {
+pub(crate) fn label_point(outline: &Outline) -> Vec2 {
     let middle = (outline.bounds().min + outline.bounds().max) * 0.5;
     let widest = outline.spans(middle.y).into_iter().max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
     widest.map_or(middle, |(from, to)| Vec2::new((from + to) / 2.0, middle.y))

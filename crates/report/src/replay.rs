@@ -35,6 +35,8 @@ enum Subject {
     Exit = 5,
     /// 1 in line, 2 at a server, else 0.
     Queue = 6,
+    /// 1 cut off, 2 a casualty, else 0.
+    Fate = 7,
 }
 
 fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
@@ -48,6 +50,8 @@ fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
         Happening::Joined { .. } => (Subject::Queue, 1),
         Happening::Called { .. } => (Subject::Queue, 2),
         Happening::Reneged { .. } | Happening::Served { .. } => (Subject::Queue, 0),
+        Happening::CutOff { now } => (Subject::Fate, now.into()),
+        Happening::Fell => (Subject::Fate, 2),
         _ => return None,
     })
 }

@@ -30,6 +30,9 @@ pub(crate) enum Presence {
     /// It left by walking into a goal. For a moment those behind still keep their distance, as if it walked on;
     /// otherwise a goal in a doorway would swallow people faster than any door lets them through.
     Ghost,
+    /// A lethal hazard caught it at this instant, and then for the rest of the run. Nobody minds where it lies.
+    Falling,
+    Casualty,
     /// It is dropped at the next sort.
     Gone,
 }
@@ -58,6 +61,11 @@ pub(crate) struct Body {
     pub presence: Presence,
     /// It reached the goal of its intent in the last step.
     pub arrived: bool,
+    /// A lethal hazard has caught it, and its mind is yet to learn that.
+    pub struck: bool,
+    /// At the last survey: doors or hazards left it no way; and it was close before a bottleneck.
+    pub cut_off: bool,
+    pub in_jam: bool,
     /// It made little headway in the last step.
     pub hindered: bool,
     /// For how many more steps it picks its way by the exact walls, having run into one.
@@ -67,7 +75,11 @@ pub(crate) struct Body {
     /// Keys the small random sway of its walk.
     pub salt: u32,
     /// What the movement model remembers from step to step. For a ghost, the first is minus the way it has gone.
+    /// On the grid they are the metres that it may go, and the seconds for which it has not moved.
     pub gait: [f32; 2],
+    /// On the grid: how far from its cell's centre walking by heading has taken it, and the cell that it last left.
+    pub drift: Vec2,
+    pub left_cell: u32,
 }
 
 impl Body {

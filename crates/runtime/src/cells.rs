@@ -8,7 +8,7 @@ use crate::CHUNK;
 use crate::body::{Body, Presence};
 use rayon::prelude::*;
 use std::ops::Range;
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, Movement, Op, Scenario, Sensor};
 use throng_layers::{Rect, Vec2};
 
 /// A cell's height in metres.
@@ -81,6 +81,16 @@ impl Cells {
         };
         cells.sort(&mut Vec::new());
         cells
+    }
+
+    /// Whether anything looks for neighbours at every step. If not, sorting only keeps memory in order.
+    pub(crate) fn are_needed(scenario: &Scenario) -> bool {
+        let mut ops = scenario.program.routines.iter().flat_map(|routine| &routine.ops);
+        scenario.movement != Movement::Grid
+            || !scenario.program.areas.is_empty()
+            || scenario.mixer.sensors.iter().any(|sensor| matches!(sensor, Sensor::Nearest { .. }))
+            || scenario.obstacles.doors.iter().any(|door| door.max_flow.is_some())
+            || ops.any(|op| matches!(op, Op::Wait(_) | Op::WaitUntil(_) | Op::Place(_) | Op::Repeat(..)))
     }
 
     /// A stable counting sort that also drops those who have left.

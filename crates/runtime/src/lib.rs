@@ -12,10 +12,12 @@ mod host;
 mod mind;
 mod movement;
 mod observe;
+mod occupancy;
 mod queues;
 mod random;
 mod spawn;
 mod stuck;
+mod surroundings;
 mod trace;
 
 pub use host::{Call, Function};
@@ -28,10 +30,12 @@ use clock::Clock;
 use decide::{Decider, Shared};
 use mind::Minds;
 use movement::Mover;
+use occupancy::Occupancy;
 use queues::Queue;
 use spawn::Spawner;
 use std::collections::HashMap;
 use std::sync::Arc;
+use surroundings::Surroundings;
 use throng_bundle::Bundle;
 
 /// Agents in one parallel task. A smaller crowd never leaves its thread.
@@ -69,11 +73,13 @@ struct State {
     /// In cell order.
     bodies: Vec<Body>,
     minds: Minds,
+    occupancy: Occupancy,
     shared: Shared,
     /// One for each goal.
     queues: Vec<Queue>,
     spawned: u32,
     left: u32,
+    casualties: u32,
     /// In seconds.
     last_leaving: f64,
     /// What happened in the last step.
@@ -86,6 +92,9 @@ pub struct Simulation {
     state: State,
     spawner: Spawner,
     cells: Cells,
+    /// Steps between two sorts.
+    sort_every: u32,
+    surroundings: Surroundings,
     decider: Decider,
     mover: Mover,
 }
@@ -105,13 +114,16 @@ impl Simulation {
             queues: scenario.goals.iter().map(|goal| Queue::new(goal.spots.len())).collect(),
             spawned: 0,
             left: 0,
+            casualties: 0,
+            occupancy: Occupancy::new(&bundle),
             last_leaving: 0.0,
             events: Vec::new(),
             fault: None,
         };
         let (spawner, cells) = (Spawner::new(&bundle, seed), Cells::new(&bundle));
-        let (decider, mover) = (Decider::new(&bundle, seed, options.trace), Mover::new(options.scalar));
-        let mut simulation = Simulation { bundle, state, spawner, cells, decider, mover };
+        let (decider, mover) = (Decider::new(&bundle, seed, options.trace), Mover::new(&bundle, options.scalar));
+        let (surroundings, sort_every) = (Surroundings::new(&bundle), if Cells::are_needed(scenario) { 1 } else { 32 });
+        let mut simulation = Simulation { bundle, state, spawner, cells, sort_every, surroundings, decider, mover };
         simulation.prepare();
         Ok(simulation)
     }
@@ -120,22 +132,25 @@ impl Simulation {
     pub fn step(&mut self) {
         self.state.events.clear();
         self.carry_placed();
-        self.mover.advance(&self.bundle, &self.cells, self.state.clock, &mut self.state.bodies);
+        self.mover.advance(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
         self.state.clock.tick();
-        stuck::note_progress(&self.bundle, &mut self.state);
         self.prepare();
     }
 
     /// World, sense and decide: all that happens at an instant, up to everyone's intent for the next step.
     fn prepare(&mut self) {
         self.spawner.spawn(&self.bundle, &self.cells, &mut self.state);
-        self.cells.sort(&mut self.state.bodies);
-        self.decider.decide(&self.bundle, &self.cells, &mut self.state);
+        if self.state.clock.steps.is_multiple_of(self.sort_every) {
+            self.cells.sort(&mut self.state.bodies);
+        }
+        let inputs = self.decider.run_top_level(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
+        self.surroundings.update(&self.bundle, &self.cells, &mut self.state, inputs);
+        self.decider.decide(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
     }
 
     /// `place` takes effect only now, so that observers have seen the step that led up to it.
     fn carry_placed(&mut self) {
-        let State { shared: Shared { placements, .. }, bodies, events, .. } = &mut self.state;
+        let State { shared: Shared { placements, .. }, bodies, events, occupancy, .. } = &mut self.state;
         if placements.is_empty() {
             return;
         }
@@ -143,7 +158,10 @@ impl Simulation {
         for body in bodies.iter_mut().filter(|body| body.is_here()) {
             if let Ok(found) = placements.binary_search_by_key(&body.id, |placement| placement.0) {
                 let (id, map, position) = placements[found];
+                let cell = |body: &Body| self.bundle.terrains[body.map as usize].grid.index_at(body.position);
+                occupancy.hold(body.map, cell(body), occupancy::FREE);
                 (body.map, body.position, body.previous) = (map, position, position);
+                occupancy.hold(map, cell(body), occupancy::tag(body));
                 events.push(Event::Placed { id, map });
             }
         }

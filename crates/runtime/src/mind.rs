@@ -67,7 +67,28 @@ pub(crate) enum Pending {
     Nothing,
     /// A step.
     Until(u32),
-    Goal(u32),
+    /// With the occasion of the random numbers that picked it, the epoch of the fields then, and the step at which
+    /// to think again.
+    Goal {
+        goal: u32,
+        occasion: u32,
+        epoch: u32,
+        review: u32,
+    },
+}
+
+impl Mind {
+    /// The goal of the statement under way.
+    pub(crate) fn making_for(&self) -> Option<u32> {
+        self.frames.last()?.goal()
+    }
+}
+
+impl Frame {
+    /// The goal of its statement under way.
+    pub(crate) fn goal(&self) -> Option<u32> {
+        if let Pending::Goal { goal, .. } = self.pending { Some(goal) } else { None }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -27,6 +27,29 @@ pub enum Event {
     Left {
         id: u32,
     },
+    /// It has become a casualty.
+    Fell {
+        id: u32,
+    },
+    /// Doors or hazards leave it no way, or do so no longer.
+    CutOff {
+        id: u32,
+        now: bool,
+    },
+    Door {
+        door: u32,
+        open: bool,
+    },
+    /// Both radii are 0 when it is gone.
+    Hazard {
+        hazard: u32,
+        inner: f32,
+        outer: f32,
+    },
+    Congestion {
+        bottleneck: u32,
+        now: bool,
+    },
     /// By `place`.
     Placed {
         id: u32,
@@ -125,7 +148,17 @@ impl Agent<'_> {
     /// They left at the end of the last step, and will not be seen again.
     #[inline]
     pub fn has_left(self) -> bool {
-        !self.body.is_here()
+        self.body.presence == Presence::Leaving
+    }
+
+    #[inline]
+    pub fn is_casualty(self) -> bool {
+        matches!(self.body.presence, Presence::Falling | Presence::Casualty)
+    }
+
+    /// Doors or hazards leave them no way to their goal.
+    pub fn is_cut_off(self) -> bool {
+        self.body.cut_off && self.body.is_here()
     }
 }
 
@@ -155,8 +188,17 @@ impl Simulation {
         self.state.left
     }
 
+    pub fn casualties(&self) -> u32 {
+        self.state.casualties
+    }
+
+    /// For each bottleneck, the person-seconds lost before it.
+    pub fn delays(&self) -> &[f64] {
+        &self.surroundings.traffic.delays
+    }
+
     pub fn remaining(&self) -> u32 {
-        self.spawned() - self.left()
+        self.spawned() - self.left() - self.casualties()
     }
 
     /// People whose time has come but who have found no room yet.
@@ -192,15 +234,15 @@ impl Simulation {
         &self.state.events
     }
 
-    /// Everyone present, and those who have only just left, in no particular order.
+    /// Everyone present, casualties too, and those who have only just left, in no particular order.
     pub fn agents(&self) -> impl Iterator<Item = Agent<'_>> {
-        let shown = |body: &&Body| matches!(body.presence, Presence::Here | Presence::Leaving);
+        let shown = |body: &&Body| !matches!(body.presence, Presence::Ghost | Presence::Gone);
         self.state.bodies.iter().filter(shown).map(|body| Agent { body })
     }
 
     /// Those who have made no progress for half a minute, and neither wait nor queue, in the order of their ids.
     pub fn stuck(&self) -> Vec<Agent<'_>> {
-        let bodies = stuck::find(&self.bundle, &self.cells, &self.state);
+        let bodies = stuck::find(&self.bundle, &self.surroundings.routes, &self.state);
         bodies.into_iter().map(|body| Agent { body }).collect()
     }
 }

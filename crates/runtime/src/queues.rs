@@ -49,6 +49,12 @@ impl Queue {
         self.line.len()
     }
 
+    /// How many services a newcomer would have to wait out.
+    pub(crate) fn rounds_ahead(&self) -> f32 {
+        let busy = self.servers.iter().all(Option::is_some);
+        (self.line.len() as f32 + if busy { 0.5 } else { 0.0 }) / self.servers.len() as f32
+    }
+
     /// Someone whose request to join has not been granted yet is at the end.
     pub(crate) fn find(&self, number: Number) -> Standing {
         match self.line.binary_search(&number) {

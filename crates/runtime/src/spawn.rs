@@ -182,6 +182,11 @@ impl Placer<'_> {
 
     /// Whether nobody is nearer to `p` than `share` of the distance at which two bodies touch.
     fn is_free(&self, p: Vec2, radius: f32, share: f32) -> bool {
+        if self.state.occupancy.is_used() {
+            let terrain = &self.bundle.terrains[self.spawn.map as usize];
+            let index = terrain.grid.index_at(p);
+            return terrain.clearance[index] > 0 && self.state.occupancy.holder(self.spawn.map, index).is_none();
+        }
         let (map, rect) = (self.spawn.map, Rect::around(p, radius + self.widest));
         !self.newcomers.within(rect).chain(self.cells.within(map, rect.grown(DRIFT))).any(|index| {
             let other = &self.state.bodies[index];
@@ -199,13 +204,25 @@ impl Placer<'_> {
         while let Some(&number) = source.waiting.get(held).filter(|_| held < LOOK_AHEAD.max(points.len().min(4096))) {
             let (key, p) = (mix(source.key, u64::from(number) << 8), points[number as usize % points.len()]);
             let radius = self.radius_of(key);
-            if self.is_free(p, radius, if measured { 0.4 } else { 1.0 }) {
+            let own = Some(p).filter(|&p| self.is_free(p, radius, if measured { 0.4 } else { 1.0 }));
+            if let Some(p) = own.or_else(|| self.cell_beside(p).filter(|_| measured)) {
                 source.waiting.remove(held);
                 self.add(key, p, radius);
             } else {
                 held += 1;
             }
         }
+    }
+
+    /// On the grid, the nearest free cell in sight of a given start whose own is taken.
+    fn cell_beside(&self, p: Vec2) -> Option<Vec2> {
+        let terrain =
+            Some(&self.bundle.terrains[self.spawn.map as usize]).filter(|_| self.state.occupancy.is_used())?;
+        let centres =
+            terrain.grid.cells_in(Rect::around(p, 2.5 * terrain.grid.cell())).map(|cell| terrain.grid.centre(cell));
+        centres
+            .filter(|&other| self.is_free(other, 0.0, 1.0) && terrain.in_sight(p, other))
+            .min_by(|a, b| a.distance(p).total_cmp(&b.distance(p)))
     }
 
     fn in_area(&mut self, source: &mut Source, area: &SpawnArea) {
@@ -236,12 +253,13 @@ impl Placer<'_> {
         let terrain = &self.bundle.terrains[map as usize];
         let cell = CellRun::cell(&area.runs, random.below(area.runs.last()?.total as usize) as u32);
         let offset = Vec2::new(random.unit() as f32 - 0.5, random.unit() as f32 - 0.5);
-        let p = terrain.grid.centre(cell) + offset * terrain.grid.cell();
+        let p =
+            terrain.grid.centre(cell) + offset * if self.state.occupancy.is_used() { 0.0 } else { terrain.grid.cell() };
         let reaches = |goal| {
             self.bundle.field_for(goal, agent, map).is_some_and(|field| field.heading_at(terrain, p).reaches_goal())
         };
         let usable = area.outline.contains(p)
-            && terrain.fits(p, radius)
+            && terrain.fits(p, self.bundle.scenario.movement.girth(radius))
             && self.is_free(p, radius, 1.0)
             && self.spawn.target.as_ref().is_none_or(|target| target.is_reachable(&reaches));
         usable.then_some(p)
@@ -274,6 +292,7 @@ impl Placer<'_> {
             ..Body::default()
         });
         state.events.push(Event::Spawned { id: state.spawned, agent, map, radius });
+        state.occupancy.hold(map, self.bundle.terrains[map as usize].grid.index_at(position), crate::occupancy::FIXED);
         self.newcomers.add(position);
     }
 }

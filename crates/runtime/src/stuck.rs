@@ -3,11 +3,10 @@
 use crate::State;
 use crate::body::{Body, Intent};
 use crate::cells::Cells;
+use crate::surroundings::Routes;
 use throng_bundle::Bundle;
 use throng_layers::Rect;
 
-/// Seconds between two looks at everyone's progress.
-const INTERVAL: f64 = 5.0;
 /// Seconds without progress after which a walker has stalled.
 const PATIENCE: f64 = 30.0;
 /// Metres nearer to the goal that count as progress.
@@ -15,71 +14,76 @@ const GAIN: f32 = 0.2;
 /// Metres between two bodies within which one queues with the other.
 const QUEUE_GAP: f32 = 0.8;
 
+/// In metres to the goal.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Progress {
     best: f32,
+    last: f32,
+    /// The step of the last progress, and the epoch of the fields that it was measured on.
     since: u32,
+    epoch: u32,
 }
 
 impl Progress {
     pub(crate) fn starting(now: u32) -> Progress {
-        Progress { best: f32::INFINITY, since: now }
+        Progress { best: f32::INFINITY, last: f32::INFINITY, since: now, epoch: 0 }
     }
-}
 
-pub(crate) fn note_progress(bundle: &Bundle, state: &mut State) {
-    let now = state.clock.steps;
-    if !now.is_multiple_of(state.clock.steps_in(INTERVAL)) {
-        return;
-    }
-    for body in &state.bodies {
-        let Some(best) = distance_left(bundle, body) else { continue };
-        let progress = &mut state.minds.get_mut(body.slot).progress;
-        if best < progress.best - GAIN {
-            *progress = Progress { best, since: now };
+    /// Takes in a survey, and gives the metres gained since the one before. To be cut off is to wait.
+    pub(crate) fn note(&mut self, distance: f32, now: u32, epoch: u32, is_cut_off: bool) -> Option<f32> {
+        if epoch != self.epoch || is_cut_off {
+            *self = Progress { epoch, ..Progress::starting(now) };
         }
+        if distance < self.best - GAIN {
+            (self.best, self.since) = (distance, now);
+        }
+        Some(std::mem::replace(&mut self.last, distance) - distance).filter(|gained| gained.is_finite())
     }
 }
 
-/// How far a walker has to go, which is infinite if there is no way. None for anyone else.
-fn distance_left(bundle: &Bundle, body: &Body) -> Option<f32> {
+/// A walker's route and how far it has to go, which is infinite if there is no way. None for anyone else.
+pub(crate) fn distance_left(bundle: &Bundle, routes: &Routes, body: &Body) -> Option<(u32, f32)> {
     let Intent::Follow(route) = body.intent else { return None };
     let on_map = bundle.scenario.routes[route as usize].map == body.map;
-    let distance = || bundle.fields[route as usize].distance_at(&bundle.terrains[body.map as usize], body.position);
-    Some(on_map.then(distance).flatten().unwrap_or(f32::INFINITY))
+    let distance = || routes.clear(route).distance_at(&bundle.terrains[body.map as usize], body.position);
+    Some((route, on_map.then(distance).flatten().unwrap_or(f32::INFINITY)))
 }
 
 /// A stalled walker queues if a chain of walkers, each close behind the next, leads to one who makes progress.
-pub(crate) fn find<'a>(bundle: &Bundle, cells: &Cells, state: &'a State) -> Vec<&'a Body> {
-    let bodies = &state.bodies;
-    let walks = |body: &Body| matches!(body.intent, Intent::Follow(_));
+pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Vec<&'a Body> {
+    let walks = |body: &Body| body.is_here() && matches!(body.intent, Intent::Follow(_));
     let patience = state.clock.steps_in(PATIENCE);
     let stalls =
         |body: &Body| walks(body) && state.clock.steps - state.minds.lock(body.slot).progress.since >= patience;
-    let mut stalled: Vec<bool> = bodies.iter().map(stalls).collect();
-    if !stalled.contains(&true) {
+    if state.clock.steps < patience || !state.bodies.iter().any(stalls) {
         return Vec::new();
     }
+    let (mut cells, mut bodies) = (Cells::new(bundle), state.bodies.iter().copied().filter(walks).collect());
+    cells.sort(&mut bodies);
+    let mut stalled: Vec<bool> = bodies.iter().map(stalls).collect();
     let widest = bodies.iter().map(|body| body.radius).fold(0.0, f32::max);
-    let mut moving: Vec<usize> = (0..bodies.len()).filter(|&index| walks(&bodies[index]) && !stalled[index]).collect();
+    let left = |body| distance_left(bundle, routes, body).map_or(0.0, |left| left.1);
+    let mut moving: Vec<usize> = (0..bodies.len()).filter(|&index| !stalled[index]).collect();
     while let Some(index) = moving.pop() {
-        let ahead = &bodies[index];
-        for other in cells.within(ahead.map, Rect::around(ahead.position, QUEUE_GAP + ahead.radius + widest)) {
-            let (body, left) = (&bodies[other], |body| distance_left(bundle, body).unwrap_or(0.0));
+        let (ahead, terrain) = (&bodies[index], &bundle.terrains[bodies[index].map as usize]);
+        let reach = (QUEUE_GAP + ahead.radius + widest).max(2.5 * terrain.grid.cell());
+        for other in cells.within(ahead.map, Rect::around(ahead.position, reach)) {
+            let body = &bodies[other];
             // Shuffling at the back of a jam is no sign that its front moves.
             if stalled[other]
-                && body.position.distance(ahead.position) < QUEUE_GAP + ahead.radius + body.radius
+                && body.position.distance(ahead.position) < reach
                 && left(body).is_finite()
                 && (body.intent != ahead.intent || left(body) > left(ahead))
-                && bundle.terrains[ahead.map as usize].in_sight(ahead.position, body.position)
+                && terrain.in_sight(ahead.position, body.position)
             {
                 stalled[other] = false;
                 moving.push(other);
             }
         }
     }
-    let mut stuck: Vec<&Body> =
-        bodies.iter().zip(stalled).filter(|(_, stalled)| *stalled).map(|(body, _)| body).collect();
+    let ids: std::collections::HashSet<u32> =
+        bodies.iter().zip(stalled).filter(|(_, stalled)| *stalled).map(|(body, _)| body.id).collect();
+    let mut stuck: Vec<&Body> = state.bodies.iter().filter(|body| ids.contains(&body.id)).collect();
     stuck.sort_unstable_by_key(|body| body.id);
     stuck
 }

@@ -69,7 +69,7 @@ impl Simulation {
             reacts_at: mind.birth.map(|birth| seconds(birth.reacts_at)),
             frames: mind.frames.iter().map(|frame| (frame.routine, frame.op, frame.role == Role::Callback)).collect(),
             until: if let Some(Pending::Until(step)) = pending { Some(seconds(step)) } else { None },
-            goal: if let Some(Pending::Goal(goal)) = pending { Some(goal) } else { None },
+            goal: mind.making_for(),
             in_line,
             situations: crate::decide::situations_of(self.bundle.mix(mind.zone, body.agent), mind.parts).collect(),
             state: mind.state,

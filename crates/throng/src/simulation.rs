@@ -69,10 +69,13 @@ impl Simulation {
         lines
     }
 
-    /// Everyone present, in no particular order.
+    /// Everyone present but the casualties, in no particular order.
     pub fn people(&self) -> impl Iterator<Item = Person<'_>> {
         let scenario = &self.inner.bundle().scenario;
-        self.inner.agents().filter(|agent| !agent.has_left()).map(move |agent| Person { agent, scenario })
+        self.inner
+            .agents()
+            .filter(|agent| !agent.has_left() && !agent.is_casualty())
+            .map(move |agent| Person { agent, scenario })
     }
 
     /// The figures of the run so far.

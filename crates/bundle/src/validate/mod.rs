@@ -63,6 +63,7 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
         }
     }
     s.attractions.iter().try_for_each(|attraction| refers(attraction.sheet, &bundle.sheets))?;
+    obstacles(s)?;
     behaviour::check(s)?;
     for agent in &s.agents {
         between(agent.largest_radius.into(), (0.0, RADIUS_RANGE.1))?;
@@ -72,6 +73,24 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     s.spawns.iter().try_for_each(|each| spawn(s, each))?;
     s.measures.iter().try_for_each(|measure| refers(measure.map, &s.maps))?;
     s.expectations.iter().try_for_each(|expectation| expression(s, &expectation.condition))
+}
+
+fn obstacles(s: &Scenario) -> Verdict {
+    let Obstacles { doors, hazards, bottlenecks, .. } = &s.obstacles;
+    let on_map = |map: u32, points: &[Vec2]| {
+        refers(map, &s.maps).and(require(points.iter().all(|p| p.length() < 2e4), "a place is out of range"))
+    };
+    for door in doors {
+        on_map(door.map, &door.seals.iter().flat_map(|seal| [seal.a, seal.b]).collect::<Vec<_>>())
+            .and(expression(s, &door.open))?;
+        between(door.max_flow.unwrap_or(0.0), (0.0, 1e4))?;
+    }
+    for hazard in hazards {
+        on_map(hazard.map, &[hazard.at])?;
+        [&hazard.active, &hazard.inner, &hazard.outer].into_iter().try_for_each(|expr| expression(s, expr))?;
+    }
+    require(bottlenecks.len() <= MAX_BOTTLENECKS, "it has too many bottlenecks")?;
+    bottlenecks.iter().try_for_each(|bottleneck| on_map(bottleneck.map, &[bottleneck.across.a, bottleneck.across.b]))
 }
 
 fn goal(s: &Scenario, goal: &Goal) -> Verdict {
@@ -113,7 +132,7 @@ fn target(s: &Scenario, whole: &Target) -> Verdict {
     require(!whole.goals().is_empty(), "a choice has no options")?;
     match whole {
         Target::Goal(goal) => refers(*goal, &s.goals),
-        Target::Nearest(parts) => parts.iter().try_for_each(|part| target(s, part)),
+        Target::Nearest(parts) | Target::Quickest(parts) => parts.iter().try_for_each(|part| target(s, part)),
         Target::Choice(parts) => parts.iter().try_for_each(|(part, _)| target(s, part)),
     }
 }

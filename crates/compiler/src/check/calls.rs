@@ -33,9 +33,12 @@ impl Checker<'_> {
                 return self.live_call("nearest", &given);
             }
             "choice" => return self.choice(function, arguments, span, wanted),
-            "nearest" => {
+            "nearest" | "quickest" => {
                 let goals = self.open_arguments(function, arguments, span, &GOAL)?;
-                return Ok(Value::Target(Target::Nearest(goals.iter().map(|(goal, _)| goal.to()).collect())));
+                let (goals, counts_crowds) =
+                    (goals.iter().map(|(goal, _)| goal.to()).collect(), function.name == "quickest");
+                self.counts_crowds |= counts_crowds;
+                return Ok(Value::Target(if counts_crowds { Target::Quickest(goals) } else { Target::Nearest(goals) }));
             }
             "min" => return self.extreme(function, Binary::Min, arguments, span),
             "max" => return self.extreme(function, Binary::Max, arguments, span),

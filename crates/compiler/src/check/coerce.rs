@@ -165,7 +165,7 @@ impl Checker<'_> {
             ),
             lacking if lacking.has(Needs::MEMORY | Needs::BODY) => (
                 "about one person here",
-                "at top level there is no person; move this into an `agent`, a `plan` or a `situation`",
+                "there is no person here; move this into an `agent`, a `plan` or a `situation`, or use `count(...)`",
             ),
             _ if key.allows.has(Needs::WORLD) => ("random", "draw it once into a `var` of the agent, and use that"),
             _ => ("random", "give one fixed value; a `param` lets you try others"),

@@ -12,7 +12,7 @@ use throng_syntax::tree::{Declaration, Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
 /// Kinds whose name stands for a region, and the key that holds it.
-const PLACES: [(&str, &str); 2] = [("goal", "area"), ("map", "walkable")];
+const PLACES: [(&str, &str); 3] = [("goal", "area"), ("map", "walkable"), ("door", "area")];
 
 /// Every fixed word that some key takes.
 fn fixed_words() -> impl Iterator<Item = &'static str> {

@@ -116,7 +116,7 @@ impl Value {
         fn depth(target: &Target) -> usize {
             1 + match target {
                 Target::Goal(_) => 0,
-                Target::Nearest(parts) => parts.iter().map(depth).max().unwrap_or(0),
+                Target::Nearest(parts) | Target::Quickest(parts) => parts.iter().map(depth).max().unwrap_or(0),
                 Target::Choice(parts) => parts.iter().map(|(part, _)| depth(part)).max().unwrap_or(0),
             }
         }

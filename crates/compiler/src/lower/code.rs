@@ -116,7 +116,7 @@ impl Coder {
             }
             tree::Trigger::When(condition) => {
                 let scalar = self.value(checker, condition, "when", Type::Condition)?;
-                Trigger::When(self.live(scalar, condition.span))
+                Trigger::When(self.awaited(checker, scalar, condition.span))
             }
             tree::Trigger::On(word) => match word.text.as_str() {
                 _ if holder != Holder::Situation => {
@@ -166,8 +166,9 @@ impl Coder {
                 (kind.span, "a `var` cannot be declared here", "declare it at top level, or in the `agent`".to_owned())
             }
             ItemKind::Declaration(Declaration { kind: word, .. }) | ItemKind::Entry(word, _) => {
-                let hint = did_you_mean(&word.text, WORDS)
-                    .unwrap_or_else(|| format!("a statement has no colon, and starts with {}", listed(WORDS, "or")));
+                let hint = did_you_mean(&word.text, WORDS).unwrap_or_else(|| {
+                    format!("a statement starts with {}, and no colon follows", listed(WORDS, "or"))
+                });
                 (word.span, "this is not a statement", hint)
             }
             ItemKind::Include(_) | ItemKind::Expect(_) => {
@@ -209,6 +210,19 @@ impl Coder {
         Live { expr, changes }
     }
 
+    /// A condition that is looked at until it holds.
+    fn awaited(&mut self, checker: &mut Checker, condition: Scalar, span: Span) -> Live {
+        let mut draws = false;
+        condition.expr.walk(&mut |part| {
+            draws |= matches!(part, throng_bundle::Expr::Draw(draw, _) if !matches!(draw, throng_bundle::Draw::Chance))
+        });
+        if draws {
+            let hint = "to draw it once, `set` a `var` of the agent to it first";
+            checker.warn(span, "the random value in this condition is drawn anew at every step", hint);
+        }
+        self.live(condition, span)
+    }
+
     fn statement(
         &mut self,
         checker: &mut Checker,
@@ -237,7 +251,7 @@ impl Coder {
             Wait(time) => Op::Wait(self.value(checker, time, "wait", TIME)?.expr),
             WaitUntil(condition) => {
                 let scalar = self.value(checker, condition, "wait until", Type::Condition)?;
-                Op::WaitUntil(self.live(scalar, condition.span))
+                Op::WaitUntil(self.awaited(checker, scalar, condition.span))
             }
             Wander(time) => {
                 Op::Wander(time.as_ref().map(|time| Ok(self.value(checker, time, "wander", TIME)?.expr)).transpose()?)

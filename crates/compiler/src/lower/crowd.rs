@@ -4,8 +4,8 @@ use crate::check::Checker;
 use crate::context::{Checked, all};
 use crate::region::{Point, describe};
 use std::collections::BTreeSet;
-use throng_bundle::{Bundle, CellRun, Map, Placement, Spawn, SpawnArea, Target, Timing};
-use throng_layers::{Field, Outline, Terrain, Vec2};
+use throng_bundle::{Bundle, CellRun, Map, Movement, Placement, Spawn, SpawnArea, Target, Timing};
+use throng_layers::{Field, Outline, Rect, Terrain, Vec2};
 use throng_syntax::{Diagnostic, Span, listed};
 
 /// Above this share of the closest packing, places drawn at random no longer fit reliably.
@@ -32,7 +32,20 @@ impl Access<'_> {
     }
 
     fn radius(&self) -> f32 {
-        self.bundle.scenario.agents[self.agent as usize].largest_radius
+        self.bundle.scenario.movement.girth(self.bundle.scenario.agents[self.agent as usize].largest_radius)
+    }
+
+    fn is_grid(&self) -> bool {
+        self.bundle.scenario.movement == Movement::Grid
+    }
+
+    /// On the grid: the centres of the usable cells in `outline`, or of the one at its middle if it holds none.
+    fn centres(&self, outline: &Outline) -> Vec<Vec2> {
+        let grid = &self.terrain().grid;
+        let is_usable = |p: &Vec2| self.terrain().clearance[grid.index_at(*p)] > 0 && self.reaches_from(*p);
+        let middle = grid.centre(grid.cell_at((outline.bounds().min + outline.bounds().max) * 0.5));
+        let inside: Vec<Vec2> = grid.cells_inside(outline).map(|cell| grid.centre(cell)).collect();
+        if inside.is_empty() { vec![middle] } else { inside }.into_iter().filter(is_usable).collect()
     }
 
     fn field(&self, goal: u32) -> Option<&Field> {
@@ -64,7 +77,7 @@ impl Access<'_> {
         let cell = self.terrain().grid.cell();
         let hint = if goals.iter().any(|&goal| self.field(goal).is_none()) {
             "it lies on another map; if these people should start there, add `map:` to the spawn".to_owned()
-        } else if cell > 1.4 * self.radius() {
+        } else if cell > 1.4 * self.radius() && !self.is_grid() {
             format!("a wall cuts the way, or a door too narrow for the map's {cell} m cells; try a smaller `cell`")
         } else {
             let name = goals.first().map_or("", |&goal| &self.bundle.scenario.goals[goal as usize].name);
@@ -81,6 +94,16 @@ impl Access<'_> {
         let (terrain, radius) = (self.terrain(), self.radius());
         let given = self.frame().to_local(point);
         let moved = || {
+            if self.is_grid() {
+                let centres = terrain
+                    .grid
+                    .cells_in(Rect::around(given, 1.5 * terrain.grid.cell()))
+                    .map(|cell| terrain.grid.centre(cell));
+                let seen = centres.filter(|&p| {
+                    terrain.clearance[terrain.grid.index_at(p)] > 0 && terrain.in_sight(p, given + (p - given) * 0.01)
+                });
+                return seen.min_by(|a, b| a.distance(given).total_cmp(&b.distance(given)));
+            }
             let rings = (1..=20).map(|ring| radius * ring as f32 / 10.0);
             let around = rings.flat_map(|r| {
                 (0..16).map(move |i| given + Vec2::from_angle(i as f32 * std::f32::consts::FRAC_PI_8) * r)
@@ -88,10 +111,11 @@ impl Access<'_> {
             // A start exactly on the outline sees nothing, so look from just beside it.
             around.into_iter().find(|&p| terrain.fits(p, radius) && terrain.in_sight(p, given + (p - given) * 0.01))
         };
-        let Some(p) = terrain.fits(given, radius).then_some(given).or_else(moved) else {
+        let Some(p) = (terrain.fits(given, radius) && !self.is_grid()).then_some(given).or_else(moved) else {
             return match terrain.outline.contains(given) {
                 true => {
-                    checker.fail(span, format!("no body fits at {}", describe(point)), "move it further from the walls")
+                    let hint = "move it further from the walls; in a relief, a step higher than `max_step` is one";
+                    checker.fail(span, format!("no body fits at {}", describe(point)), hint)
                 }
                 false => {
                     let bounds = terrain.outline.bounds();
@@ -107,6 +131,9 @@ impl Access<'_> {
     /// The points of a hexagonal lattice in `outline` where a body fits. `phase` shifts the lattice by so many
     /// spacings, and `upright` turns its rows into columns.
     fn lattice(&self, outline: &Outline, spacing: f32, (phase, upright): (Vec2, bool)) -> Vec<Vec2> {
+        if self.is_grid() {
+            return self.centres(outline);
+        }
         let turn = |p: Vec2| if upright { Vec2::new(p.y, p.x) } else { p };
         let turned = Outline::new(outline.rings().iter().map(|ring| ring.iter().map(|&p| turn(p)).collect()).collect());
         let pitch = spacing * 0.75f32.sqrt();
@@ -139,7 +166,7 @@ impl Access<'_> {
             if points.len() > best.len() {
                 best = points;
             }
-            if best.len() >= wanted || best.len() as f64 > LARGE {
+            if best.len() >= wanted || best.len() as f64 > LARGE || self.is_grid() {
                 break;
             }
         }
@@ -245,7 +272,8 @@ pub(super) fn fit(
                 radius = if share > 0.0 { radius.max(other_access.radius()) } else { radius };
             }
         }
-        let estimate = usable.area / (12f64.sqrt() * f64::from(radius * radius));
+        let each = if access.is_grid() { access.terrain().grid.cell().powi(2) } else { 12f32.sqrt() * radius * radius };
+        let estimate = usable.area / f64::from(each);
         if estimate > LARGE && own + others < 0.7 * RANDOM_LIMIT * estimate {
             return Ok(());
         }

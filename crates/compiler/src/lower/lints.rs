@@ -4,7 +4,7 @@ use super::behaviour::Behaviour;
 use crate::check::Checker;
 use crate::scope::name_of;
 use std::collections::BTreeSet;
-use throng_bundle::{Bundle, Mix, Motion};
+use throng_bundle::{Bundle, Edge, Expr, Mix, Motion, Op};
 use throng_syntax::did_you_mean;
 
 /// The states that one type can come to, if it can walk between any two zones.
@@ -31,6 +31,21 @@ fn reachable(bundle: &Bundle, mixes: &[&Mix]) -> BTreeSet<u32> {
         pending.extend(edges.range((state, 0)..=(state, u32::MAX)).map(|edge| edge.1).filter(|&to| reached.insert(to)));
     }
     reached
+}
+
+/// A situation that holds people for good: it always applies, and all that they can do in it is stand.
+fn trap_in<'a>(bundle: &'a Bundle, mix: &Mix) -> Option<&'a str> {
+    let mixer = &bundle.scenario.mixer;
+    let situations = || mix.situations.iter().map(|&index| &mixer.situations[index as usize]);
+    let stands = |edge: &Edge| {
+        let action = &mixer.actions[edge.action as usize];
+        matches!((&action.motion, &action.weight.expr), (Motion::Stand | Motion::Turn(_), Expr::Const(weight)) if *weight > 0.0)
+    };
+    let holds = mix.edges.iter().all(stands)
+        && mix.states.iter().all(|state| mix.edges.iter().any(|edge| edge.state == state.0))
+        && situations().all(|situation| situation.condition.is_none() && situation.callbacks.is_empty());
+    let bit = (mix.edges.first().filter(|_| holds)?.part.trailing_zeros() as usize).checked_sub(1)?;
+    situations().nth(bit).map(|situation| situation.name.as_str())
 }
 
 pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundle) {
@@ -86,11 +101,24 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
         }
     }
 
-    for (spawn, declaration) in
-        bundle.scenario.spawns.iter().zip(scope.all("spawn")).filter(|(spawn, _)| spawn.target.is_some())
+    let switches = |callback: &u32| {
+        let program = &bundle.scenario.program;
+        program.routines[program.callbacks[*callback as usize].routine as usize]
+            .ops
+            .iter()
+            .any(|op| matches!(op, Op::Switch(_)))
+    };
+    let gets_a_plan = |agent: usize| {
+        let situations = mixes[agent].iter().flat_map(|mix| &mix.situations);
+        let callbacks = situations.flat_map(|&situation| &mixer.situations[situation as usize].callbacks);
+        callbacks.chain(&bundle.scenario.agents[agent].callbacks).any(switches)
+    };
+    let spawns = bundle.scenario.spawns.iter().zip(scope.all("spawn"));
+    for (spawn, declaration) in spawns.filter(|(spawn, _)| spawn.target.is_some() || gets_a_plan(spawn.agent as usize))
     {
         let (agent, graph) = (spawn.agent as usize, &behaviour.agent_graphs[spawn.agent as usize]);
-        let is_fixed = |action: &u32| matches!(mixer.actions[*action as usize].weight.expr, throng_bundle::Expr::Const(weight) if weight > 0.0);
+        let is_fixed =
+            |action: &u32| matches!(mixer.actions[*action as usize].weight.expr, Expr::Const(weight) if weight > 0.0);
         let busy = |state: &u32| graph.states.iter().any(|own| own.0 == *state && own.1.iter().any(is_fixed));
         let mut edges = mixes[agent].iter().flat_map(|mix| &mix.edges);
         if !graph.states.is_empty()
@@ -99,6 +127,9 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
         {
             let message = "these people always have an action to draw, so they never follow their plan";
             checker.warn(declaration.head(), message, "add `action go_on { proceed: true }` to one of their states");
+        } else if let Some(situation) = mixes[agent].iter().find_map(|mix| trap_in(bundle, mix)) {
+            let message = format!("those who enter situation `{situation}` can only stand, so they never go on");
+            checker.warn(declaration.head(), message, "add `action go_on { proceed: true }` to one of its states");
         }
     }
 

@@ -4,6 +4,7 @@ mod behaviour;
 mod code;
 mod crowd;
 mod lints;
+mod obstacles;
 mod places;
 mod routes;
 mod service;
@@ -49,7 +50,9 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         [] => checker.default_entries("scenario", top),
     };
     let behaviour = Behaviour::new(checker, top);
-    let floors = places::maps(checker, top);
+    let is_grid = run.as_ref().is_ok_and(|run| run.get::<&str>("movement") == "grid");
+    let movement = if is_grid { Movement::Grid } else { Movement::Velocity };
+    let floors = places::maps(checker, top, movement);
     let (goals, measures) = (declared(checker, "goal"), declared(checker, "measure"));
     let layers = declared(checker, "layer").and_then(|layers| {
         all(layers.into_iter().map(|layer| sheets::source(checker, &layer).map(|source| (layer, source))))
@@ -61,6 +64,12 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
     let placed_goals = goals.as_ref().map(|goals| all(goals.iter().map(|goal| places::goal(checker, &floors, goal))));
     let placed_goals = placed_goals.unwrap_or(Err(Reported));
     let measures = measures.and_then(|measures| all(measures.iter().map(|m| places::measure(checker, &floors, m))));
+    let widest = behaviour
+        .iter()
+        .flat_map(|behaviour| &behaviour.agents)
+        .map(|agent| 2.0 * agent.largest_radius)
+        .fold(0.0, f32::max);
+    let obstacles = obstacles::lower(checker, &floors, widest);
     let (_, run, mut behaviour, goals, layers, mut requests) = (values?, run?, behaviour?, goals?, layers?, requests?);
     let starts: Vec<_> = requests.iter_mut().map(|request| request.start_on(checker, &mut behaviour)).collect();
     let service_time = |goal: &Declared| Some((goal.entries.optional("service")?, goal.entries.span_of("service")));
@@ -76,7 +85,7 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         duration: run.get("duration"),
         seed: run.get::<f64>("seed") as u64,
         step: run.get("step"),
-        movement: Movement::Velocity,
+        movement,
         maps: floors.iter().map(|floor| floor.map.clone()).collect(),
         goals: placed_goals?,
         routes: Vec::new(),
@@ -84,6 +93,7 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         spawns: Vec::new(),
         measures: measures?,
         attractions: Vec::new(),
+        obstacles: obstacles?,
         program: behaviour.coder.program.clone(),
         mixer: behaviour.mixer.clone(),
         figures: checker.figures.clone(),
@@ -105,6 +115,7 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
     sheets::bake(&floors, &layers, &mut bundle);
     routes::bake(checker, &floors, &mut bundle)?;
     bundle.scenario.spawns = spawns::lower(checker, &floors, &bundle, &requests)?;
+    bundle.scenario.obstacles.bottlenecks = obstacles::bottlenecks(&bundle);
     service::extend_lines(&mut bundle);
     lints::check(checker, &behaviour, &bundle);
     bundle.scenario.notes = notes(checker, program, behaviour);

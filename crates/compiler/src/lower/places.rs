@@ -7,26 +7,31 @@ use crate::limits;
 use crate::region::{Point, Region};
 use rayon::prelude::*;
 use std::rc::Rc;
-use throng_bundle::{Goal, Map, Measure, MeasureShape};
+use throng_bundle::{Goal, Map, Measure, MeasureShape, Movement};
 use throng_layers::{Grid, Outline, Segment, Terrain, find_gaps};
 use throng_syntax::Span;
 
 /// The default cell size for a walkable area of up to so many square metres.
 const CELL_SIZES: [(f64, f64); 4] = [(20_000.0, 0.1), (160_000.0, 0.2), (500_000.0, 0.25), (f64::INFINITY, 0.5)];
 
+/// Under `movement: grid`, where a cell is the room of one person.
+const GRID_CELL: f64 = 0.4;
+
 /// A map before it is baked.
 pub(super) struct Floor {
     pub map: Map,
     pub walkable: Rc<Region>,
     pub cell: f64,
+    /// The cell size may not be changed to suit the doors.
     chose_cell: bool,
+    is_grid: bool,
     /// With the height of white.
     pub relief: Option<(Rc<Image>, f64)>,
     /// Of its head.
     pub span: Span,
 }
 
-pub(super) fn maps(checker: &mut Checker, top: Span) -> Checked<Vec<Floor>> {
+pub(super) fn maps(checker: &mut Checker, top: Span, movement: Movement) -> Checked<Vec<Floor>> {
     if checker.scope.all("map").is_empty() {
         let hint = "add one, like `map ground { walkable: rect(0, 0, 20, 10) }`";
         return if checker.context.has_errors() {
@@ -36,10 +41,10 @@ pub(super) fn maps(checker: &mut Checker, top: Span) -> Checked<Vec<Floor>> {
         };
     }
     let maps = declared(checker, "map")?;
-    all(maps.iter().map(|map| floor(checker, map)))
+    all(maps.iter().map(|map| floor(checker, map, movement)))
 }
 
-fn floor(checker: &mut Checker, Declared { name, entries }: &Declared) -> Checked<Floor> {
+fn floor(checker: &mut Checker, Declared { name, entries }: &Declared, movement: Movement) -> Checked<Floor> {
     let (mut walkable, span): (Rc<Region>, _) = (entries.get("walkable"), entries.span_of("walkable"));
     let relief: Option<Rc<Image>> = entries.optional("height");
     match &relief {
@@ -61,13 +66,15 @@ fn floor(checker: &mut Checker, Declared { name, entries }: &Declared) -> Checke
     }
     let area = walkable.area();
     let default = CELL_SIZES.iter().find(|size| area <= size.0).map_or(0.5, |size| size.1);
+    let default = if movement == Movement::Grid { GRID_CELL } else { default };
     let map = Map { name: (*name).to_owned(), origin: min, elevation: entries.get("elevation"), ..Map::default() };
     let relief = relief.map(|image| (image, entries.get("max_height")));
     let floor = Floor {
         map,
         walkable,
         relief,
-        chose_cell: entries.written("cell").is_some(),
+        chose_cell: entries.written("cell").is_some() || movement == Movement::Grid,
+        is_grid: movement == Movement::Grid,
         cell: entries.optional("cell").unwrap_or(default),
         span: entries.span,
     };
@@ -86,7 +93,8 @@ pub(super) fn too_many_cells<T>(checker: &mut Checker, floor: &Floor, finest: f6
 /// A door under one and a half cells wide may have no line of cells through it. Makes a default cell size finer
 /// for that, or warns.
 fn suit_doors(checker: &mut Checker, floor: &mut Floor, outline: &Outline, body: f32) {
-    let widest_missed = 1.5 * floor.cell as f32;
+    // On the grid such a warning would be given of every door one cell wide.
+    let widest_missed = if floor.is_grid { 1.0 } else { 1.5 } * floor.cell as f32;
     let gaps = if widest_missed > body + 0.02 { find_gaps(outline, widest_missed) } else { Vec::new() };
     let Some(door) = gaps.iter().find(|gap| gap.joins_rooms && !gap.stops(body)) else { return };
     let fine = (f64::from(door.width) / 1.5 * 20.0 + 0.1).floor().max(1.0) / 20.0;

@@ -6,7 +6,7 @@ use crate::context::Checked;
 use crate::limits;
 use rayon::prelude::*;
 use std::sync::Arc;
-use throng_bundle::{Bundle, Route};
+use throng_bundle::{Bundle, Movement, Route};
 use throng_layers::{Field, Gap, Links, find_gaps};
 
 /// Gaps nearer to each other than this are told as one place.
@@ -15,8 +15,13 @@ const MOST_PLACES_NAMED: usize = 5;
 
 pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle) -> Checked<()> {
     let Bundle { scenario, terrains, fields, .. } = bundle;
-    let widths: Vec<f32> = scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).collect();
+    let mut widths: Vec<f32> = scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).collect();
+    // On the grid everyone takes one cell, and so the way of the narrowest.
+    if scenario.movement == Movement::Grid {
+        widths = vec![widths.iter().copied().fold(f32::MAX, f32::min); widths.len()];
+    }
     let widest = widths.iter().copied().fold(0.0, f32::max);
+    let stencil = scenario.movement.stencil();
     let mut cells = 0;
     for ((floor, terrain), map) in floors.iter().zip(terrains.iter()).zip(0..) {
         let gaps = find_gaps(&terrain.outline, widest);
@@ -28,6 +33,10 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
         sizes.sort_unstable();
         sizes.dedup();
 
+        let radius = |size: usize| {
+            widths.iter().filter(|&&width| size_of(width) == sizes[size]).fold(0.0, |a, b| b.max(a)) / 2.0
+        };
+
         let first = scenario.routes.len();
         // Each job is a route, its size, and the area that it leads to.
         let mut jobs = Vec::new();
@@ -37,7 +46,10 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
             for (area, routes, to_entrance) in [(&goal.area, &mut goal.routes, false)].into_iter().chain(entrance) {
                 let route_of = |&width: &f32| first + jobs.len() + sizes.partition_point(|&size| size < size_of(width));
                 *routes = widths.iter().map(|width| route_of(width) as u32).collect();
-                jobs.extend((0..sizes.len()).map(|size| (Route { goal: index, map, to_entrance }, size, area)));
+                jobs.extend(
+                    (0..sizes.len())
+                        .map(|size| (Route { goal: index, map, to_entrance, radius: radius(size) }, size, area)),
+                );
             }
         }
         cells += jobs.len() * terrain.grid.layer_len();
@@ -54,12 +66,10 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
             continue;
         }
         let barriers = |size: usize| gaps[..size].iter().map(|gap| gap.across).collect();
-        let links: Vec<Links> = sizes.par_iter().map(|&size| Links::new(terrain, barriers(size))).collect();
-        let radius = |size: usize| {
-            widths.iter().filter(|&&width| size_of(width) == sizes[size]).fold(0.0, |a, b| b.max(a)) / 2.0
-        };
+        let links: Vec<Links> = sizes.par_iter().map(|&size| Links::new(terrain, barriers(size), stencil)).collect();
         fields.par_extend(
-            jobs.par_iter().map(|&(_, size, area)| Arc::new(Field::bake(terrain, &links[size], area, radius(size)))),
+            jobs.par_iter()
+                .map(|&(route, size, area)| Arc::new(Field::bake(terrain, &links[size], area, route.radius, &[]))),
         );
         scenario.routes.extend(jobs.iter().map(|job| job.0));
     }

@@ -7,7 +7,7 @@ use crate::context::Checked;
 use crate::limits;
 use crate::region::{Point, Region, describe};
 use std::f32::consts::FRAC_PI_8;
-use throng_bundle::{Bundle, Goal, Service};
+use throng_bundle::{Bundle, Environment, Expr, Goal, Input, Service};
 use throng_layers::{Rect, Terrain, Vec2};
 use throng_syntax::Span;
 
@@ -133,8 +133,13 @@ pub(super) fn lay_out(
         let area = Region::circle(floor.map.to_world(end), ENTRANCE.min(ground.terrain.exact_clearance(end).into()));
         (area.outline(&floor.map), Vec::new())
     });
-    let service =
-        entries.optional("service").map(|duration| Service { duration, drawn: places.len() as u32, places, entrance });
+    let service = entries.optional("service").map(|duration| Service {
+        typical: typical(&duration),
+        duration,
+        drawn: places.len() as u32,
+        places,
+        entrance,
+    });
     let goal = &mut bundle.scenario.goals[index];
     (goal.spots, goal.service) = (spots, service);
     Ok(())
@@ -174,4 +179,21 @@ fn front(bundle: &Bundle, goal: &Goal, ground: &Ground, spot: Vec2) -> Vec2 {
         Some((p, run.min(10.0) - 20.0 * p.distance(spot)))
     });
     candidates.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(spot, |(p, _)| p)
+}
+
+/// The mean of a time over a fixed spread of chances, with 1 for anything that only the run knows.
+fn typical(time: &Expr) -> f32 {
+    struct Spread(f64);
+    impl Environment for Spread {
+        fn read(&mut self, _: Input) -> f64 {
+            1.0
+        }
+
+        fn random(&mut self) -> f64 {
+            self.0 = (self.0 * 997.0 + std::f64::consts::FRAC_1_SQRT_2).fract();
+            self.0
+        }
+    }
+    let mut spread = Spread(0.5);
+    ((0..500).map(|_| time.evaluate(&mut spread).max(0.0)).sum::<f64>() / 500.0) as f32
 }

@@ -59,8 +59,12 @@ pub(super) const ACTION: Kind = Kind {
             .allowing(Needs::LIVE),
         Key::default("takes", TIME, "1 s", "How long it lasts; at least a step.").allowing(Needs::LIVE_OR_RANDOM),
         Key::optional("to", Type::Named("state"), "The state after it; the same by default."),
-        Key::optional("move", Type::Point, "Walk this far in x and y."),
-        Key::optional("forward", Type::Number(Dimension::LENGTH, (0.0, 1e4)), "Walk this far along the heading.")
+        Key::optional(
+            "move",
+            Type::Point,
+            "Walk this far in x and y, in the time that it `takes`, whatever the type's speed.",
+        ),
+        Key::optional("forward", Type::Number(Dimension::LENGTH, (0.0, 1e4)), "The same along the heading.")
             .allowing(Needs::LIVE_OR_RANDOM),
         Key::optional("turn", ANGLE, "Turn anticlockwise on the spot.").allowing(Needs::LIVE_OR_RANDOM),
         Key::optional("proceed", Type::Condition, "If true, carry on with the plan."),
@@ -128,5 +132,5 @@ pub(super) const CALLBACKS: &[(&str, &str)] = &[
     ("when CONDITION { }", "Each time that it becomes true, and at once if it already is."),
     ("on enter { }", "In a situation: when it starts to apply to a person."),
     ("on stay { }", "At every further step while it applies."),
-    ("on exit { }", "When it ceases to apply."),
+    ("on exit { }", "When it ceases to apply, also by `leave`."),
 ];

@@ -34,14 +34,15 @@ pub(crate) const FIGURES: &[FigureKind] = &[
     figure(Owner::Run, "simulated_time", Dimension::TIME, "When the run ended."),
     figure(Owner::Agents, "spawned", Dimension::NONE, "People who entered."),
     figure(Owner::Agents, "left", Dimension::NONE, "People who left."),
-    figure(Owner::Agents, "remaining", Dimension::NONE, "People still there at the end."),
-    figure(Owner::Agents, "casualties", Dimension::NONE, "People who came to harm."),
+    figure(Owner::Agents, "remaining", Dimension::NONE, "People still there at the end, apart from casualties."),
+    figure(Owner::Agents, "casualties", Dimension::NONE, "People caught by a lethal hazard."),
     figure(
         Owner::Agents,
         "stuck",
         Dimension::NONE,
         "Those remaining who make no progress, and neither wait nor queue.",
     ),
+    figure(Owner::Agents, "cut_off", Dimension::NONE, "Those remaining whom a door or a hazard leaves no way."),
     figure(Owner::Goal, "arrivals", Dimension::NONE, "Arrivals at the goal; at a service point, people served."),
     figure(
         Owner::Service,

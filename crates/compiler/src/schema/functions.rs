@@ -97,6 +97,11 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     ),
     open("nearest", "a, b, ...", "The goal that is nearest by walking distance, for each person."),
     open(
+        "quickest",
+        "a, b, ...",
+        "The goal that can be reached soonest, counting the crowd at the bottlenecks on the way.",
+    ),
+    open(
         "choice",
         "a: 3, b: 1, ...",
         "One of the goals or numbers at random, by weight; equal if no weights are given.",

@@ -1,7 +1,7 @@
 //! The kinds of declaration and their keys.
 
 use super::units::Dimension;
-use super::{ANGLE, COORDINATE, Key, MAP, Needs, SHARE, SIZE, TIME, Type, behaviour};
+use super::{ANGLE, COORDINATE, Key, MAP, Needs, SHARE, SIZE, TIME, Type, behaviour, obstacles};
 use throng_bundle::{MAX_AGENTS, MAX_DURATION, RADIUS_RANGE, STEP_RANGE};
 
 /// What follows the kind.
@@ -71,7 +71,7 @@ pub(crate) const KINDS: &[Kind] = &[
                 "The same seed gives the same run. `--seed` overrides it.",
             ),
             Key::default("step", Type::Number(Dimension::TIME, STEP_RANGE), "0.1 s", "The time step."),
-            Key::default("movement", Type::OneOf(&["velocity"]), "velocity", "The movement model."),
+            Key::default("movement", Type::OneOf(&["velocity", "grid"]), "velocity", "The movement model."),
         ],
         ..TOP
     },
@@ -91,7 +91,8 @@ pub(crate) const KINDS: &[Kind] = &[
             Key::optional(
                 "cell",
                 Type::Number(Dimension::LENGTH, (0.01, 2.0)),
-                "The cell size of the layers: by default 0.1 m, or up to 0.5 m on a large site. Walls stay exact.",
+                "The cell size of the layers: by default 0.1 m, or up to 0.5 m on a large site. Walls stay exact. Under \
+                 `grid` it is the room of one person, 0.4 m by default.",
             ),
             Key::default("elevation", COORDINATE, "0 m", "Its height, written as z in exports."),
             Key::optional(
@@ -145,13 +146,13 @@ pub(crate) const KINDS: &[Kind] = &[
                 "mass",
                 Type::Number(Dimension::MASS, (1.0, 1000.0)),
                 "75 kg",
-                "The `velocity` model has no forces, so this does not affect it.",
+                "The present movement models have no forces, so this does not affect them.",
             )
             .allowing(Needs::CHANCE),
             Key::optional("color", Type::Color, "Its colour in the report."),
             behaviour::PACE,
             behaviour::INCLINATIONS,
-            Key::optional("layers", Type::Names("layer"), "What draws it when it wanders."),
+            Key::optional("layers", Type::Names("layer"), "The layers that draw it."),
             Key::default(
                 "look_ahead",
                 Type::Number(Dimension::LENGTH, (0.1, 50.0)),
@@ -217,7 +218,7 @@ pub(crate) const KINDS: &[Kind] = &[
     },
     Kind {
         name: "layer",
-        help: "An attraction or visibility map, which draws the wanderers whose type lists it. It needs `image` or `area`.",
+        help: "An attraction or visibility map, which draws the wanderers whose type lists it, and under `grid` all its walkers. It needs `image` or `area`.",
         keys: &[
             Key::optional("image", Type::Text, "An image file whose grey levels are the values: black 0, white 1."),
             Key::optional("pixel", SIZE, "The size of its pixels."),
@@ -235,6 +236,9 @@ pub(crate) const KINDS: &[Kind] = &[
         ],
         ..TOP
     },
+    obstacles::DOOR,
+    obstacles::HAZARD,
+    obstacles::CONGESTION,
     behaviour::PLAN,
     behaviour::SIGNAL,
     behaviour::VAR,

@@ -5,6 +5,7 @@ mod behaviour;
 pub(crate) mod figures;
 pub(crate) mod functions;
 pub(crate) mod kinds;
+mod obstacles;
 pub(crate) mod reference;
 pub(crate) mod units;
 

@@ -39,6 +39,10 @@ pub struct Outcome {
     pub samples: u64,
     /// Each one's id, map and position.
     pub stuck: Vec<(u32, u32, Vec2)>,
+    /// The same for those whom doors or hazards left no way.
+    pub cut_off: Vec<(u32, u32, Vec2)>,
+    /// For each bottleneck, the person-seconds lost before it.
+    pub delays: Vec<f64>,
     /// People who were due and had found no room.
     pub held_back: u32,
 }
@@ -104,6 +108,26 @@ pub enum Happening {
     },
     Served {
         goal: u32,
+    },
+    /// They are a casualty, and stay in the frames.
+    Fell,
+    CutOff {
+        now: bool,
+    },
+    /// This and the next two have the id 0.
+    Door {
+        door: u32,
+        open: bool,
+    },
+    /// Both radii are 0 when it is gone.
+    Hazard {
+        hazard: u32,
+        inner: f32,
+        outer: f32,
+    },
+    Congestion {
+        bottleneck: u32,
+        now: bool,
     },
 }
 

@@ -12,12 +12,13 @@ use throng_bundle::Scenario;
 const MAX_BLOCK: u64 = 2 << 30;
 const DAMAGED: &str = "it is damaged";
 
-/// What stays true of a person, except that `place` can change their map.
+/// What seldom or never changes about a person.
 #[derive(Clone, Copy, Debug)]
 pub struct Person {
     pub agent: u32,
     pub map: u32,
     pub radius: f32,
+    pub is_casualty: bool,
 }
 
 pub struct Frame<'a> {
@@ -106,7 +107,8 @@ impl Reader {
             let outcome: Outcome = decode(&last.ok_or("it ends before its first frame")?)?;
             let fits = (1e-4..=10.0).contains(&header.interval)
                 && outcome.summary.expectations.len() == scenario.expectations.len()
-                && outcome.stuck.iter().all(|stuck| (stuck.1 as usize) < scenario.maps.len());
+                && outcome.delays.len() == scenario.obstacles.bottlenecks.len()
+                && outcome.stuck.iter().chain(&outcome.cut_off).all(|person| (person.1 as usize) < scenario.maps.len());
             if fits { Ok(Reader { path: path.to_owned(), header, outcome }) } else { Err(DAMAGED.to_owned()) }
         };
         open().map_err(Error::reading(path))
@@ -152,7 +154,7 @@ impl Playback {
             match happening {
                 Happening::Entered { agent, map, radius } => {
                     scenario.agents.get(agent as usize).and(scenario.maps.get(map as usize))?;
-                    self.people.push(Person { agent, map, radius });
+                    self.people.push(Person { agent, map, radius, is_casualty: false });
                     self.tracks.push(Track::new(self.people.len() as u32));
                 }
                 Happening::Placed { map } => {
@@ -160,9 +162,12 @@ impl Playback {
                     self.people.get_mut((id as usize).checked_sub(1)?)?.map = map;
                 }
                 Happening::Left => self.leaving.push(id),
-                Happening::Logged { message } => {
-                    scenario.program.messages.get(message as usize)?;
-                    continue;
+                Happening::Fell => self.people.get_mut((id as usize).checked_sub(1)?)?.is_casualty = true,
+                Happening::Logged { message } => scenario.program.messages.get(message as usize).map(drop)?,
+                Happening::Door { door, .. } => scenario.obstacles.doors.get(door as usize).map(drop)?,
+                Happening::Hazard { hazard, .. } => scenario.obstacles.hazards.get(hazard as usize).map(drop)?,
+                Happening::Congestion { bottleneck, .. } => {
+                    scenario.obstacles.bottlenecks.get(bottleneck as usize).map(drop)?
                 }
                 Happening::SetOut { goal: Some(goal) }
                 | Happening::Arrived { goal }
@@ -175,9 +180,14 @@ impl Playback {
                 }
                 Happening::State { state: Some(state) } => scenario.mixer.state_names.get(state as usize).map(drop)?,
                 Happening::Began { action } => scenario.mixer.action_names.get(action as usize).map(drop)?,
-                Happening::SetOut { goal: None } | Happening::State { state: None } | Happening::Wanders { .. } => {}
+                Happening::SetOut { goal: None }
+                | Happening::State { state: None }
+                | Happening::Wanders { .. }
+                | Happening::CutOff { .. } => {}
             }
-            self.people.get((id as usize).checked_sub(1)?)?;
+            if id as usize > self.people.len() {
+                return None;
+            }
         }
         if frame.samples.len() != scenario.measures.len()
             || frame.surprises.iter().any(|all| all.len() != self.tracks.len())

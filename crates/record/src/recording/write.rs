@@ -6,7 +6,7 @@ use serde::Serialize;
 use std::fs::File;
 use std::io::{self, Write};
 use throng_bundle::Scenario;
-use throng_runtime::{Event, Simulation};
+use throng_runtime::{Agent, Event, Simulation};
 
 /// Seconds between frames for a crowd of up to so many people.
 const INTERVALS: [(u64, f64); 3] = [(20_000, 0.1), (200_000, 0.5), (u64::MAX, 1.0)];
@@ -62,6 +62,11 @@ impl Writer {
                 Event::Reneged { id, goal } => (id, Happening::Reneged { goal }),
                 Event::Called { id, goal, steps } => (id, Happening::Called { goal, steps }),
                 Event::Served { id, goal, .. } => (id, Happening::Served { goal }),
+                Event::Fell { id } => (id, Happening::Fell),
+                Event::CutOff { id, now } => (id, Happening::CutOff { now }),
+                Event::Door { door, open } => (0, Happening::Door { door, open }),
+                Event::Hazard { hazard, inner, outer } => (0, Happening::Hazard { hazard, inner, outer }),
+                Event::Congestion { bottleneck, now } => (0, Happening::Congestion { bottleneck, now }),
                 Event::Left { id } => {
                     self.leaving.push(id);
                     (id, Happening::Left)
@@ -107,11 +112,16 @@ impl Writer {
     fn end_block(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
         let summary = tally.summary(simulation);
         let stuck = if summary.agents.stuck > 0 { simulation.stuck() } else { Vec::new() };
+        let place = |agent: Agent| (agent.id(), agent.map(), agent.position());
+        let mut cut_off: Vec<_> = simulation.agents().filter(|agent| agent.is_cut_off()).map(place).collect();
+        cut_off.sort_unstable_by_key(|person| person.0);
         let outcome = Outcome {
             summary,
             frames: self.frames,
             samples: self.samples,
-            stuck: stuck.into_iter().map(|agent| (agent.id(), agent.map(), agent.position())).collect(),
+            stuck: stuck.into_iter().map(place).collect(),
+            cut_off,
+            delays: simulation.delays().to_vec(),
             held_back: simulation.held_back(),
         };
         self.file.write_all(&[block(&self.block)?, block(&outcome)?].concat())?;

@@ -60,6 +60,31 @@ impl Thinker<'_> {
         }
     }
 
+    /// Coming back while `on enter` is still under way is no new visit: neither it nor the next `on exit` runs. A
+    /// watch that is never due notes that.
+    pub(super) fn enter(&mut self, situation: u32) {
+        let (program, owner) = (&self.scenario.program, Owner::Situation(situation));
+        let callbacks = &self.scenario.mixer.situations[situation as usize].callbacks;
+        self.arm(callbacks, owner, self.now());
+        let is_under_way = |callback: &&u32| {
+            let callback = &program.callbacks[**callback as usize];
+            matches!(callback.trigger, Trigger::Enter)
+                && self.mind.frames.iter().any(|frame| frame.routine == callback.routine)
+        };
+        match callbacks.iter().find(is_under_way) {
+            Some(&callback) => self.mind.watches.push(Watch { callback, owner, mark: f64::INFINITY }),
+            None => self.fire_on(situation, |trigger| matches!(trigger, Trigger::Enter)),
+        }
+    }
+
+    pub(super) fn exit_from(&mut self, situation: u32) {
+        let callbacks = &self.scenario.program.callbacks;
+        let own = self.mind.watches.extract_if(.., |watch| watch.owner == Owner::Situation(situation));
+        if own.filter(|watch| matches!(callbacks[watch.callback as usize].trigger, Trigger::Enter)).count() == 0 {
+            self.fire_on(situation, |trigger| matches!(trigger, Trigger::Exit));
+        }
+    }
+
     /// Fires those callbacks of a situation that `is_due` picks.
     pub(super) fn fire_on(&mut self, situation: u32, is_due: fn(&Trigger) -> bool) {
         let scenario = self.scenario;

@@ -3,7 +3,7 @@
 use super::thinker::Thinker;
 use crate::Event;
 use crate::body::Intent;
-use crate::mind::{Act, Owner};
+use crate::mind::Act;
 use crate::random::{Purpose, Stream};
 use crate::trace::{Draw, Leaning, Odds};
 use throng_bundle::{Edge, Environment, Inclination, Mix, Motion, Parts, Trigger, holds};
@@ -72,21 +72,15 @@ impl<'a> Thinker<'a> {
         }
         let after = situations_of(self.mix(), self.mind.parts);
         for situation in before.clone().filter(|&old| after.clone().all(|new| new != old)) {
-            self.mind.watches.retain(|watch| watch.owner != Owner::Situation(situation));
             self.emit(Event::Situation { id, situation, now: false });
-            self.fire_on(situation, |trigger| matches!(trigger, Trigger::Exit));
+            self.exit_from(situation);
         }
         for situation in after {
             if before.clone().any(|old| old == situation) {
                 self.fire_on(situation, |trigger| matches!(trigger, Trigger::Stay));
             } else {
                 self.emit(Event::Situation { id, situation, now: true });
-                self.arm(
-                    &scenario.mixer.situations[situation as usize].callbacks,
-                    Owner::Situation(situation),
-                    self.now(),
-                );
-                self.fire_on(situation, |trigger| matches!(trigger, Trigger::Enter));
+                self.enter(situation);
             }
         }
     }
@@ -163,7 +157,7 @@ impl<'a> Thinker<'a> {
     /// The way that carrying on with the plan would lead.
     fn plan_direction(&self) -> Vec2 {
         let (bundle, body) = (self.world.bundle, &self.body);
-        let Some(crate::mind::Pending::Goal(goal)) = self.mind.frames.last().map(|frame| frame.pending) else {
+        let Some(goal) = self.mind.making_for() else {
             return body.facing;
         };
         let field = bundle.field_for(goal, body.agent, body.map);

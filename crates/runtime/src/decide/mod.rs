@@ -9,6 +9,7 @@ mod places;
 mod senses;
 mod service;
 mod statements;
+mod targets;
 mod thinker;
 mod wander;
 
@@ -19,8 +20,10 @@ use crate::cells::Cells;
 use crate::clock::Clock;
 use crate::host::Function;
 use crate::mind::Mind;
+use crate::occupancy::{self, Occupancy};
 use crate::queues::{Number, Queue, Request};
 use crate::random::{Purpose, Stream, mix};
+use crate::surroundings::Surroundings;
 use crate::trace::Draw;
 use crate::{CHUNK, Event, Fault, State};
 use rayon::prelude::*;
@@ -36,6 +39,8 @@ struct World<'a> {
     cells: &'a Cells,
     bodies: &'a [Body],
     queues: &'a [Queue],
+    surroundings: &'a Surroundings,
+    occupancy: &'a Occupancy,
     clock: Clock,
     /// The values of the program's watched expressions at the start of this instant.
     watched: &'a [f64],
@@ -85,6 +90,9 @@ pub(crate) struct Decider {
     outputs: Vec<Output>,
     serial: Output,
     anyone_wanders: bool,
+    /// The values of [`Surroundings::inputs`], and the epoch of the fields that everyone has seen.
+    inputs: Vec<f64>,
+    epoch: u32,
 }
 
 impl Decider {
@@ -113,16 +121,55 @@ impl Decider {
         bundle.scenario.program.globals.iter().map(first).collect()
     }
 
-    pub(crate) fn decide(&mut self, bundle: &Bundle, cells: &Cells, state: &mut State) {
-        let Decider { traced, top_level, watched, counts, outputs, serial, .. } = self;
-        let State { clock, bodies, minds, shared, queues, .. } = state;
+    /// Runs the top-level callbacks, and gives the values of [`Surroundings::inputs`] after them.
+    pub(crate) fn run_top_level(
+        &mut self,
+        bundle: &Bundle,
+        cells: &Cells,
+        surroundings: &Surroundings,
+        state: &mut State,
+    ) -> &[f64] {
+        let Decider { traced, top_level, counts, serial, inputs, .. } = self;
+        let State { clock, bodies, shared, queues, occupancy, .. } = state;
         counts.iter_mut().for_each(|count| *count.get_mut() = senses::UNCOUNTED);
-        let world = World { bundle, cells, bodies, queues, clock: *clock, watched: &[], counts, traced: *traced };
-
+        let world = World {
+            bundle,
+            cells,
+            bodies,
+            queues,
+            surroundings,
+            occupancy,
+            clock: *clock,
+            watched: &[],
+            counts,
+            traced: *traced,
+        };
         for (mind, &callback) in top_level.iter_mut().zip(&bundle.scenario.program.top_level) {
             Thinker::new(world, Access::Write(shared), mind, Body::default(), serial).run_top_level(callback);
         }
-        let mut changed = false;
+        let mut nobody = Mind::default();
+        let mut reader = Thinker::new(world, Access::Read(shared), &mut nobody, Body::default(), serial);
+        inputs.clear();
+        inputs.extend(Surroundings::inputs(bundle).map(|expr| reader.value_of(expr)));
+        inputs
+    }
+
+    pub(crate) fn decide(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
+        let Decider { traced, watched, counts, outputs, serial, epoch, .. } = self;
+        let State { clock, bodies, minds, shared, queues, occupancy, .. } = state;
+        let world = World {
+            bundle,
+            cells,
+            bodies,
+            queues,
+            surroundings,
+            occupancy,
+            clock: *clock,
+            watched: &[],
+            counts,
+            traced: *traced,
+        };
+        let mut changed = std::mem::replace(epoch, surroundings.routes.epoch) != *epoch;
         for (value, expr) in watched.iter_mut().zip(&bundle.scenario.program.watched) {
             let now =
                 Thinker::new(world, Access::Read(shared), &mut Mind::default(), Body::default(), serial).value_of(expr);
@@ -167,22 +214,31 @@ impl Decider {
 
     fn apply(&mut self, bundle: &Bundle, state: &mut State) {
         let (clock, anyone_wanders) = (state.clock, self.anyone_wanders);
-        let leavers: Vec<u32> = (state.bodies.par_chunks_mut(CHUNK).zip(&mut self.outputs).with_min_len(4))
+        let occupancy = &state.occupancy;
+        let ended: Vec<(u32, Presence)> = (state.bodies.par_chunks_mut(CHUNK).zip(&mut self.outputs).with_min_len(4))
             .flat_map_iter(|(bodies, output)| {
-                output.bodies.iter().for_each(|&(index, body)| bodies[index % CHUNK] = body);
+                for &(index, body) in &output.bodies {
+                    bodies[index % CHUNK] = body;
+                    if occupancy.is_used() {
+                        occupancy.hold(
+                            body.map,
+                            bundle.terrains[body.map as usize].grid.index_at(body.position),
+                            occupancy::tag(&body),
+                        );
+                    }
+                }
                 let wanderers =
                     bodies.iter_mut().take_while(|_| anyone_wanders).filter(|body| body.intent == Intent::Wander);
                 wanderers.for_each(|body| wander::steer(bundle, body, clock.step as f32));
-                output
-                    .bodies
-                    .drain(..)
-                    .filter(|(_, body)| body.presence == Presence::Leaving)
-                    .map(|(_, body)| body.slot)
+                output.bodies.drain(..).filter(|(_, body)| !body.is_here()).map(|(_, body)| (body.slot, body.presence))
             })
             .collect();
-        for slot in leavers {
+        for (slot, presence) in ended {
             state.minds.release(slot);
-            (state.left, state.last_leaving) = (state.left + 1, clock.time());
+            match presence {
+                Presence::Leaving => (state.left, state.last_leaving) = (state.left + 1, clock.time()),
+                _ => state.casualties += 1,
+            }
         }
 
         let mut requests = std::mem::take(&mut self.serial.requests);

@@ -3,7 +3,7 @@
 use super::statements::Flow;
 use super::thinker::Thinker;
 use crate::body::Intent;
-use crate::mind::Pending;
+use crate::mind::Frame;
 use crate::queues::{Request, Standing, Ticket};
 use throng_bundle::Service;
 use throng_layers::Vec2;
@@ -21,9 +21,10 @@ const PATIENCE: f64 = 6.0;
 
 impl Thinker<'_> {
     fn can_walk_to(&self, p: Vec2) -> bool {
-        let body = &self.body;
+        let (body, world) = (&self.body, self.world);
         body.position.distance(p) < SIGHT
-            && self.world.bundle.terrains[body.map as usize].has_clear_way(body.position, p, body.radius)
+            && world.bundle.terrains[body.map as usize].has_clear_way(body.position, p, self.girth())
+            && !world.surroundings.obstructs(world.bundle, body, p)
     }
 
     fn is_within(&self, range: f32, p: Vec2) -> bool {
@@ -140,10 +141,11 @@ impl Thinker<'_> {
         }
     }
 
-    /// One who has turned to anything else that takes time loses their place.
+    /// One who has gone off elsewhere loses their place. One whom a callback only makes wait keeps it.
     pub(super) fn give_up_stale_ticket(&mut self) {
-        let going_to = self.mind.frames.last().map(|frame| frame.pending);
-        if self.mind.ticket.as_ref().is_some_and(|ticket| going_to != Some(Pending::Goal(ticket.goal))) {
+        let depth = if self.intent == Intent::Stand { usize::MAX } else { 1 };
+        let goal = || self.mind.frames.iter().rev().take(depth).find_map(Frame::goal);
+        if self.mind.ticket.as_ref().is_some_and(|ticket| goal() != Some(ticket.goal)) {
             self.quit(false);
         }
     }

@@ -6,7 +6,7 @@ use crate::host::Call;
 use crate::mind::{Frame, Owner, Pending, Role};
 use crate::{Event, Fault};
 use std::num::NonZeroU32;
-use throng_bundle::{Environment, Expr, Op, Target, holds};
+use throng_bundle::{Expr, Op, Target, holds};
 
 /// Deeper than any compiled program nests.
 const MAX_FRAMES: usize = 10_000;
@@ -100,6 +100,19 @@ impl Thinker<'_> {
         if role == Role::Callback { Flow::Moved } else { Flow::Done }
     }
 
+    /// Leaves, or falls.
+    pub(super) fn end(&mut self, presence: Presence) {
+        let (id, leaves) = (self.body.id, presence == Presence::Leaving);
+        // Their situations cease to apply. `on exit` runs as far as it takes no time.
+        self.is_ending = true;
+        super::situations_of(self.mix(), self.mind.parts).for_each(|situation| self.exit_from(situation));
+        self.unwind(0);
+        self.body.presence = presence;
+        self.body.intent = if leaves && self.body.arrived { Intent::Ahead } else { Intent::Hold };
+        self.set_state(None);
+        self.emit(if leaves { Event::Left { id } } else { Event::Fell { id } });
+    }
+
     pub(super) fn finite(&mut self, expr: &Expr) -> Option<f64> {
         Some(self.drawn(expr)).filter(|value| value.is_finite())
     }
@@ -108,6 +121,7 @@ impl Thinker<'_> {
     fn execute(&mut self, op: &Op, pending: Pending) -> Option<Flow> {
         let (id, now) = (self.body.id, self.now());
         match op {
+            Op::Go(_) | Op::Place(_) | Op::Switch(_) | Op::Leave if self.is_ending => return Some(Flow::Waits),
             Op::Go(target) => return self.go(target, pending),
             Op::Wait(time) => return self.last(time, pending, Intent::Stand),
             Op::Wander(Some(time)) => return self.last(time, pending, Intent::Wander),
@@ -123,11 +137,7 @@ impl Thinker<'_> {
                 self.body.facing = self.body.facing.turned(self.finite(angle)? as f32).unit_or(self.body.facing)
             }
             Op::Leave => {
-                self.unwind(0);
-                self.body.presence = Presence::Leaving;
-                self.body.intent = if self.body.arrived { Intent::Ahead } else { Intent::Hold };
-                self.set_state(None);
-                self.emit(Event::Left { id });
+                self.end(Presence::Leaving);
                 return Some(Flow::Waits);
             }
             Op::SetGlobal(global, value) => {
@@ -199,37 +209,6 @@ impl Thinker<'_> {
         (self.top().pending, self.intent) = (Pending::Until(until), intent);
         self.wake_at(until);
         Some(Flow::Waits)
-    }
-
-    /// The goal that the current op has picked, or picks now.
-    pub(super) fn settle_on(&mut self, target: &Target, pending: Pending) -> u32 {
-        let goal = if let Pending::Goal(goal) = pending { goal } else { self.drawing(|this| this.pick(target).0) };
-        self.top().pending = Pending::Goal(goal);
-        goal
-    }
-
-    /// The goal that a target comes to for this agent, and the walking distance to it.
-    fn pick(&mut self, target: &Target) -> (u32, f32) {
-        let (bundle, body) = (self.world.bundle, self.body);
-        match target {
-            Target::Goal(goal) => {
-                let field = bundle.field_for(*goal, body.agent, body.map);
-                let distance =
-                    field.and_then(|field| field.distance_at(&bundle.terrains[body.map as usize], body.position));
-                (*goal, distance.unwrap_or(f32::INFINITY))
-            }
-            Target::Nearest(targets) => (targets.iter().map(|target| self.pick(target)))
-                .min_by(|a, b| a.1.total_cmp(&b.1))
-                .expect("a bundle's targets have options"),
-            Target::Choice(options) => {
-                let mut left = self.random();
-                let chosen = options.iter().position(|(_, weight)| {
-                    left -= weight;
-                    left < 0.0
-                });
-                self.pick(&options[chosen.unwrap_or(options.len() - 1)].0)
-            }
-        }
     }
 
     fn go(&mut self, target: &Target, pending: Pending) -> Option<Flow> {

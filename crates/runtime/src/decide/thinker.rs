@@ -2,7 +2,7 @@
 
 use super::{Access, Output, Shared, World};
 use crate::Event;
-use crate::body::{Body, Intent};
+use crate::body::{Body, Intent, Presence};
 use crate::clock::Clock;
 use crate::mind::{Mind, Owner, Role};
 use crate::random::{Purpose, Stream};
@@ -28,6 +28,8 @@ pub(super) struct Thinker<'a> {
     pub entered: Option<u32>,
     pub fuel: u32,
     pub switches: u32,
+    /// It is leaving or falling.
+    pub is_ending: bool,
 }
 
 impl<'a> Thinker<'a> {
@@ -53,6 +55,7 @@ impl<'a> Thinker<'a> {
             entered: None,
             fuel: FUEL,
             switches: 0,
+            is_ending: false,
         }
     }
 
@@ -73,6 +76,11 @@ impl<'a> Thinker<'a> {
             Access::Read(_) => None,
             Access::Write(shared) => Some(shared),
         }
+    }
+
+    /// How far it keeps from walls.
+    pub(super) fn girth(&self) -> f32 {
+        self.scenario.movement.girth(self.body.radius)
     }
 
     pub(super) fn wake_at(&mut self, step: u32) {
@@ -129,6 +137,11 @@ impl<'a> Thinker<'a> {
 
     pub(super) fn think(mut self) -> Body {
         self.body.zone = self.world.bundle.zone_at(self.body.map, self.body.position);
+        if self.body.struck {
+            self.end(Presence::Falling);
+            self.give_up_stale_ticket();
+            return self.body;
+        }
         if let Some(birth) = self.mind.birth.filter(|birth| birth.reacts_at > self.now()) {
             return Body { wake: birth.reacts_at, ..self.body };
         }

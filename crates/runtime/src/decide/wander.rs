@@ -3,7 +3,7 @@
 
 use crate::body::Body;
 use throng_bundle::Bundle;
-use throng_layers::{Terrain, Vec2};
+use throng_layers::Vec2;
 
 /// In radians per second.
 const TURN_RATE: f32 = 3.5;
@@ -18,21 +18,22 @@ pub(super) fn steer(bundle: &Bundle, body: &mut Body, step: f32) {
     let [left, right] = [1.0, -1.0].map(|side| ahead * ASIDE.x + ahead.left() * (side * ASIDE.y));
     let habit = if body.salt & 1 == 0 { 1.0 } else { -1.0 };
 
-    let rate = if body.hindered || is_blocked(terrain, body, look) {
-        // Keeping to the side first chosen gets it out of a corner, where each side in turn looks better.
-        if body.turning == 0 {
-            let room = |way| terrain.walls().free_run(p, way, 2.0 * look + 1.0);
-            body.turning = (room(left) - room(right) + 1e-3 * habit).signum() as i8;
-        }
-        f32::from(body.turning) * TURN_RATE
-    } else {
-        body.turning = 0;
-        if kind.attractions.is_empty() {
-            0.0
+    let rate =
+        if body.hindered || !terrain.has_clear_way(p, p + ahead * look, bundle.scenario.movement.girth(body.radius)) {
+            // Keeping to the side first chosen gets it out of a corner, where each side in turn looks better.
+            if body.turning == 0 {
+                let room = |way| terrain.walls().free_run(p, way, 2.0 * look + 1.0);
+                body.turning = (room(left) - room(right) + 1e-3 * habit).signum() as i8;
+            }
+            f32::from(body.turning) * TURN_RATE
         } else {
-            pull(bundle, body, [left, right].map(|way| p + way * look), habit)
-        }
-    };
+            body.turning = 0;
+            if kind.attractions.is_empty() {
+                0.0
+            } else {
+                pull(bundle, body, [left, right].map(|way| p + way * look), habit)
+            }
+        };
     if rate != 0.0 {
         body.facing = ahead.turned(rate * step).unit_or(ahead);
     }
@@ -63,8 +64,4 @@ fn pull(bundle: &Bundle, body: &Body, probes: [Vec2; 2], habit: f32) -> f32 {
         [None, None] => return 0.0,
     };
     (PULL * (lead + (here - best).max(0.0))).min(TURN_RATE) * side
-}
-
-fn is_blocked(terrain: &Terrain, body: &Body, look: f32) -> bool {
-    !terrain.has_clear_way(body.position, body.position + body.facing * look, body.radius)
 }

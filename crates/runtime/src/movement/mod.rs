@@ -1,169 +1,58 @@
-//! Turns intents into positions.
-//!
-//! A model only proposes a displacement. What all models share is here: reading intents off the fields, the walls
-//! as constraints, and arrival.
+//! Turns intents into positions, by the scenario's movement model.
 
 mod careful;
+mod continuous;
+mod grid;
 mod snapshot;
 mod velocity;
 mod walls;
 
-use crate::CHUNK;
-use crate::body::{Body, Intent, Presence};
+use crate::State;
+use crate::body::Body;
 use crate::cells::Cells;
-use crate::clock::Clock;
-use fearless_simd::{Level, Simd, dispatch};
-use rayon::prelude::*;
-use snapshot::Snapshot;
+use crate::surroundings::Surroundings;
+use continuous::ContinuousMover;
+use grid::GridMover;
 use throng_bundle::{Bundle, Movement};
-use throng_layers::{Field, Segment, Terrain, Vec2};
-use walls::NearWalls;
+use throng_layers::Vec2;
 
-/// How far beyond its radius a body touches a goal that walls keep it from, in metres.
-const TOUCH: f32 = 0.08;
-/// Below this share of its speed, a body is hindered.
-const HINDERED: f32 = 0.3;
-/// How long one who has run into a wall picks their way, in seconds.
-const CARE_TIME: f64 = 1.0;
-/// How far one who has left is taken to walk on, in metres.
-const GHOST_WAY: f32 = 1.4;
 /// Up a slope s, speed is divided by 1 + CLIMB s.
 const CLIMB: f32 = 2.0;
 
-pub(crate) struct Mover {
-    level: Level,
-    snapshot: Snapshot,
-    /// One for each chunk, kept so that a step allocates nothing.
-    scratch: Vec<Scratch>,
+enum Model {
+    Continuous(Box<ContinuousMover>),
+    Grid(GridMover),
 }
 
-#[derive(Default)]
-struct Scratch {
-    walls: NearWalls,
-    blockers: Vec<velocity::Blockers>,
-}
-
-/// What a model may read during a step: the state before it.
-struct Scene<'a> {
-    bundle: &'a Bundle,
-    cells: &'a Cells,
-    snapshot: &'a Snapshot,
-    clock: Clock,
-}
+pub(crate) struct Mover(Model);
 
 impl Mover {
-    pub(crate) fn new(scalar: bool) -> Mover {
-        Mover {
-            level: if scalar { Level::fallback() } else { Level::new() },
-            snapshot: Snapshot::default(),
-            scratch: Vec::new(),
-        }
+    pub(crate) fn new(bundle: &Bundle, scalar: bool) -> Mover {
+        Mover(match bundle.scenario.movement {
+            Movement::Velocity => Model::Continuous(ContinuousMover::new(scalar).into()),
+            Movement::Grid => Model::Grid(GridMover::new(bundle)),
+        })
     }
 
-    pub(crate) fn advance(&mut self, bundle: &Bundle, cells: &Cells, clock: Clock, bodies: &mut [Body]) {
-        self.snapshot.take(bundle, bodies, clock);
-        self.scratch.resize_with(bodies.len().div_ceil(CHUNK).max(self.scratch.len()), Scratch::default);
-        let (scene, level) = (Scene { bundle, cells, snapshot: &self.snapshot, clock }, self.level);
-        bodies.par_chunks_mut(CHUNK).zip(&mut self.scratch).enumerate().for_each(|(chunk, (bodies, scratch))| {
-            dispatch!(level, simd => advance_chunk(simd, &scene, chunk * CHUNK, bodies, scratch));
-        });
-    }
-}
-
-#[inline(always)]
-fn advance_chunk<S: Simd>(simd: S, scene: &Scene, first: usize, bodies: &mut [Body], scratch: &mut Scratch) {
-    let Scratch { walls, blockers } = scratch;
-    let (bundle, step) = (scene.bundle, scene.clock.step as f32);
-    for (body, index) in bodies.iter_mut().zip(first..) {
-        (body.previous, body.hindered) = (body.position, false);
-        if !body.is_here() {
-            fade(body, step);
-            continue;
-        }
-        if body.intent == Intent::Hold {
-            continue;
-        }
-        let (terrain, wish) = (&bundle.terrains[body.map as usize], scene.snapshot.wish(index));
-        let turns_back = body.facing.dot(wish) < 0.0;
-        let speed = speed_of(bundle, body, wish, step);
-        let longest = (speed.max(velocity::SHOVE_SPEED) * step).min(Field::NEAR);
-        walls.gather(terrain, body, scene.snapshot.clear[index], longest);
-
-        let wanted = match bundle.scenario.movement {
-            Movement::Velocity => velocity::displacement(simd, scene, index, body, speed, walls, blockers),
-        };
-        let length = wanted.length();
-        if length.is_finite() && length > 0.0 {
-            let wanted = if length > longest { wanted * (longest / length) } else { wanted };
-            body.position = walls.constrain(body.position, wanted, body.radius);
-        }
-        body.hindered = wish != Vec2::ZERO && (body.position - body.previous).dot(wish) < HINDERED * speed * step;
-        if let Intent::Follow(route) = body.intent {
-            follow(scene, terrain, route, body, (wish, turns_back), walls);
-            body.arrived = scene.snapshot.near_goal[index] && has_arrived(bundle, terrain, route, body);
+    pub(crate) fn advance(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
+        match &mut self.0 {
+            Model::Continuous(mover) => mover.advance(bundle, cells, surroundings, state.clock, &mut state.bodies),
+            Model::Grid(mover) => mover.advance(bundle, surroundings, &state.occupancy, state.clock, &mut state.bodies),
         }
     }
 }
 
-/// Moves one who has left toward being dropped.
-fn fade(body: &mut Body, step: f32) {
-    let way = if body.presence == Presence::Leaving { 0.0 } else { body.gait[0] } - body.speed.max(0.5) * step;
-    body.presence = if body.intent == Intent::Ahead && way > -GHOST_WAY { Presence::Ghost } else { Presence::Gone };
-    body.gait[0] = way;
-}
-
-/// The intent's speed, less for a climb, and no more than ends the step on a point that it makes for.
+/// The intent's speed, less for a climb. The slope is taken over `span` metres along `direction`.
 #[inline]
-fn speed_of(bundle: &Bundle, body: &Body, wish: Vec2, step: f32) -> f32 {
-    let mut speed = body.speed;
-    if bundle.scenario.maps[body.map as usize].relief.is_some() {
-        let [behind, ahead] =
-            [-0.7, 0.7].map(|side| bundle.height_at(body.map, body.position + wish * (side * body.radius)));
-        speed /= 1.0 + CLIMB * ((ahead - behind) / (1.4 * body.radius)).max(0.0);
+fn climbing_speed(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
+    if bundle.scenario.maps[body.map as usize].relief.is_none() {
+        return body.speed;
     }
-    if body.careful > 0 {
-        speed = speed.min(0.8 * body.radius / step);
-    }
-    if let Intent::Toward(point) = body.intent { speed.min(point.distance(body.position) / step) } else { speed }
-}
-
-/// What holds only for those on a route: they keep out of its narrow gaps, and take care after running into a wall.
-#[inline]
-fn follow(
-    scene: &Scene,
-    terrain: &Terrain,
-    route: u32,
-    body: &mut Body,
-    (wish, turns_back): (Vec2, bool),
-    walls: &NearWalls,
-) {
-    body.careful = body.careful.saturating_sub(1);
-    let Some(offset) = walls.nearest.filter(|_| !walls.is_empty()) else { return };
-    let barred = scene.bundle.fields[route as usize].barriers.block(body.previous, body.position);
-    if barred {
-        body.position = body.previous;
-    }
-    let touches = offset.length() < body.radius + 0.05;
-    let is_blocked = || {
-        wish.dot(offset) > 0.5 * offset.length()
-            || (body.careful > 0 && !terrain.fits(body.position + wish * 0.05, body.radius))
+    let terrain = &bundle.terrains[body.map as usize];
+    let height = |side: f32| {
+        let probe =
+            Some(body.position + direction * (side * span)).filter(|&probe| terrain.in_sight(body.position, probe));
+        bundle.height_at(body.map, probe.unwrap_or(body.position))
     };
-    // Turning back beside a wall is stepping to and fro across the mouth of a door.
-    if barred || (touches && (turns_back || (body.hindered && is_blocked()))) {
-        body.careful = scene.clock.steps_in(CARE_TIME).min(255) as u8;
-    }
-}
-
-/// Its centre is in the goal or has stepped over it, or it touches a goal that is tiny or that no body can enter.
-fn has_arrived(bundle: &Bundle, terrain: &Terrain, route: u32, body: &Body) -> bool {
-    let (area, field, p) = (bundle.end_of(route), &bundle.fields[route as usize], body.position);
-    if !area.bounds().overlaps(Segment::new(body.previous, p).bounds().grown(body.radius + TOUCH)) {
-        return false;
-    }
-    // Two who make for a speck would circle it for ever.
-    let is_speck = area.bounds().size().length() < 2.0 * body.radius;
-    let reach = if field.by_touch { body.radius + TOUCH } else { body.radius };
-    area.contains(p)
-        || area.edges().block(body.previous, p)
-        || ((field.by_touch || is_speck) && Field::nearest_point(terrain, &field.barriers, area, p, reach).is_some())
+    body.speed / (1.0 + CLIMB * ((height(1.0) - height(-1.0)) / (2.0 * span)).max(0.0))
 }

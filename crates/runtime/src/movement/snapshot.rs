@@ -3,6 +3,7 @@
 use crate::CHUNK;
 use crate::body::{Body, Intent, Presence};
 use crate::clock::Clock;
+use crate::surroundings::Surroundings;
 use rayon::prelude::*;
 use throng_bundle::Bundle;
 use throng_layers::{Field, Terrain, Vec2};
@@ -36,7 +37,7 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
-    pub(super) fn take(&mut self, bundle: &Bundle, bodies: &[Body], clock: Clock) {
+    pub(super) fn take(&mut self, bundle: &Bundle, surroundings: &Surroundings, bodies: &[Body], clock: Clock) {
         let step = clock.step as f32;
         let Snapshot { x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal } = self;
         near_goal.resize(bodies.len(), false);
@@ -52,7 +53,8 @@ impl Snapshot {
             .for_each(|(bodies, x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal)| {
                 for (i, body) in bodies.iter().enumerate() {
                     let terrain = &bundle.terrains[body.map as usize];
-                    let (wish, near) = wish(bundle, terrain, body, clock);
+                    let (wish, near) = wish(bundle, surroundings, terrain, body, clock);
+                    let wish = surroundings.shy(bundle, body, wish);
                     let is_ghost = !body.is_here() && body.intent == Intent::Ahead;
                     let velocity =
                         if is_ghost { wish * body.speed } else { (body.position - body.previous) * (1.0 / step) };
@@ -77,10 +79,10 @@ impl Snapshot {
 
 /// The direction of an intent, and whether its goal may be reached in this step.
 #[inline]
-fn wish(bundle: &Bundle, terrain: &Terrain, body: &Body, clock: Clock) -> (Vec2, bool) {
+fn wish(bundle: &Bundle, surroundings: &Surroundings, terrain: &Terrain, body: &Body, clock: Clock) -> (Vec2, bool) {
     match body.intent {
         Intent::Follow(route) if bundle.scenario.routes[route as usize].map == body.map => {
-            let (field, p) = (&bundle.fields[route as usize], body.position);
+            let (field, p) = (surroundings.field_for(bundle, route, body), body.position);
             let heading = field.heading_at(terrain, p);
             let straight = || {
                 let nearest = || {

@@ -6,7 +6,7 @@
 //! a full time gap. Those who meet head on both step to the right. And one who is held up by anyone but a leader
 //! *squeezes*, turning sideways until the two can pass.
 
-use super::Scene;
+use super::continuous::Scene;
 use super::snapshot::LANES;
 use super::walls::NearWalls;
 use crate::body::{Body, Intent};
@@ -52,6 +52,8 @@ const TURN_TIME: f32 = 0.3;
 const HELD: f32 = 0.25;
 /// The time to turn fully sideways, and back when walking freely.
 const SQUEEZE_TIME: f32 = 3.0;
+/// The last tenth of that, in which precedence is given up, comes this much more slowly.
+const LAST_RESORT: f32 = 0.04;
 /// The share of the contact distance that this saves, and the speed that it then assures.
 const SQUEEZE: f32 = 0.6;
 const PRESS: f32 = 0.5;
@@ -123,7 +125,15 @@ pub(super) fn displacement<S: Simd>(
     let [squeeze, veer] = body.gait;
     let veer = veer + (aim - veer) * (step / (TURN_TIME + step));
     let held = urge.confronted && headway < HELD;
-    let squeeze = squeeze + step / SQUEEZE_TIME * if held { 1.0 } else { -headway };
+    let squeeze = squeeze
+        + step / SQUEEZE_TIME
+            * if !held {
+                -headway
+            } else if squeeze < 0.9 {
+                1.0
+            } else {
+                LAST_RESORT
+            };
     body.gait = [squeeze.clamp(0.0, 1.0), veer];
 
     let mut direction = (wish + wish.left() * veer).unit_or(wish);

@@ -1,7 +1,7 @@
 //! Walls as constraints, from the exact outline. No proposal of any model can take a body into or through one.
 
 use crate::body::Body;
-use throng_layers::{Rect, Segment, Terrain, Vec2};
+use throng_layers::{Outline, Rect, Segment, Terrain, Vec2};
 
 /// How far off a neighbour can matter, and so how far off a wall can hide one, in metres.
 const SIGHT: f32 = 1.7;
@@ -18,6 +18,8 @@ pub(super) struct NearWalls {
     close: Vec<Segment>,
     /// The offset from its centre to the nearest point of any of them.
     pub nearest: Option<Vec2>,
+    /// A shut door is among them.
+    pub has_obstacle: bool,
 }
 
 impl NearWalls {
@@ -26,7 +28,7 @@ impl NearWalls {
     pub(super) fn gather(&mut self, terrain: &Terrain, body: &Body, clear: f32, stride: f32) {
         self.screens.clear();
         self.close.clear();
-        self.nearest = None;
+        (self.nearest, self.has_obstacle) = (None, false);
         // Being pushed out of one wall can move a body toward another, by less than its radius.
         let touch = 2.0 * body.radius + stride;
         if clear < SIGHT.max(touch) {
@@ -36,19 +38,32 @@ impl NearWalls {
 
     fn gather_within(&mut self, terrain: &Terrain, p: Vec2, touch: f32) {
         terrain.walls().gather(Rect::around(p, SIGHT.max(touch)), &mut self.numbers);
-        let mut least = f32::INFINITY;
-        for wall in self.numbers.iter().map(|&number| terrain.walls().all()[number as usize]) {
-            let offset = wall.nearest(p) - p;
-            let squared = offset.length_squared();
-            if squared < SIGHT * SIGHT && wall.side(p) > 0.0 {
-                self.screens.push(Segment::new(wall.a - p, wall.b - p));
-            }
-            if squared < touch * touch {
-                self.close.push(wall);
-            }
-            if squared < least {
-                (least, self.nearest) = (squared, Some(offset));
-            }
+        for position in 0..self.numbers.len() {
+            self.add(terrain.walls().all()[self.numbers[position] as usize], p, touch);
+        }
+    }
+
+    /// Adds the edges of an area that the body is outside of, such as a shut door.
+    pub(super) fn add_obstacle(&mut self, area: &Outline, body: &Body, stride: f32) {
+        let before = self.close.len();
+        for edge in area.edges().all() {
+            self.add(Segment::new(edge.b, edge.a), body.position, 2.0 * body.radius + stride);
+        }
+        self.has_obstacle |= self.close.len() > before;
+    }
+
+    #[inline]
+    fn add(&mut self, wall: Segment, p: Vec2, touch: f32) {
+        let offset = wall.nearest(p) - p;
+        let squared = offset.length_squared();
+        if squared < SIGHT * SIGHT && wall.side(p) > 0.0 {
+            self.screens.push(Segment::new(wall.a - p, wall.b - p));
+        }
+        if squared < touch * touch {
+            self.close.push(wall);
+        }
+        if self.nearest.is_none_or(|nearest| squared < nearest.length_squared()) {
+            self.nearest = Some(offset);
         }
     }
 

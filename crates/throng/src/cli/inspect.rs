@@ -4,7 +4,8 @@ use super::arguments::Inspect;
 use super::terminal::{say, say_json};
 use super::{Failure, Outcome, compiled, write_output};
 use serde_json::{Value, json};
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, Movement};
+use throng_record::BottleneckFigures;
 use throng_report::Layer;
 use throng_syntax::{Diagnostic, did_you_mean, listed};
 
@@ -42,10 +43,17 @@ fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Cl
 
 fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
     let scenario = &bundle.scenario;
+    let bottlenecks = |map: usize| {
+        let own = scenario.obstacles.bottlenecks.iter().enumerate().filter(move |(_, each)| each.map as usize == map);
+        own.map(|(index, _)| BottleneckFigures::new(scenario, index, 0.0))
+    };
     if as_json {
         let entry =
             |layer: &Layer| json!({ "name": layer.name, "map": scenario.maps[layer.map].name, "about": layer.title });
-        return say_json(&json!({ "layers": layers.iter().map(entry).collect::<Vec<_>>() }));
+        let narrows = layers.chunk_by(|a, b| a.map == b.map).flat_map(|layers| bottlenecks(layers[0].map));
+        let narrows: Value =
+            narrows.map(|each| json!({ "map": each.map, "at": each.at, "width": each.width })).collect();
+        return say_json(&json!({ "layers": layers.iter().map(entry).collect::<Vec<_>>(), "bottlenecks": narrows }));
     }
     let width = layers.iter().map(|layer| layer.name.chars().count()).max().unwrap_or(0);
     for layers in layers.chunk_by(|a, b| a.map == b.map) {
@@ -58,6 +66,9 @@ fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
             terrain.grid.cell()
         ));
         layers.iter().for_each(|layer| say(format!("  {:width$}  {}", layer.name, layer.title)));
+        for BottleneckFigures { at: [x, y], width, .. } in bottlenecks(layers[0].map) {
+            say(format!("  a bottleneck {width} m wide at ({x}, {y})"));
+        }
     }
 }
 
@@ -67,7 +78,11 @@ fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
     let metres = |value: f32| (f64::from(value) * 1e3).round() / 1e3;
     let clearance = if walkable { metres(terrain.exact_clearance(p)) } else { 0.0 };
     let distances = bundle.scenario.goals.iter().map(|goal| {
-        let distance = || if goal.area.contains(p) { Some(0.0) } else { bundle.field_of(goal).distance_at(terrain, p) };
+        let distance = || match bundle.scenario.movement {
+            Movement::Grid => bundle.field_of(goal).distance_of(terrain.grid.index_at(p)),
+            _ if goal.area.contains(p) => Some(0.0),
+            _ => bundle.field_of(goal).distance_at(terrain, p),
+        };
         (&goal.name, (walkable && goal.map as usize == map).then(distance).flatten().map(metres))
     });
     let mixer = &bundle.scenario.mixer;

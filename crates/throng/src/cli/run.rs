@@ -89,6 +89,9 @@ fn tell(simulation: &Simulation, summary: &Summary) {
     if summary.agents.stuck > 0 {
         say(format!("  {} stuck", counted(summary.agents.stuck.into(), "person is", "people are")));
     }
+    if let Some(count @ 1..) = summary.agents.cut_off {
+        say(format!("  {} cut off", counted(count.into(), "person is", "people are")));
+    }
     if simulation.held_back() > 0 {
         say(format!("  {} found no room to enter", counted(simulation.held_back().into(), "person", "people")));
     }
@@ -131,7 +134,8 @@ impl Progress {
         // The run ends at the time limit or when all have left, whichever comes first.
         let scenario = &simulation.bundle().scenario;
         let people: f64 = scenario.spawns.iter().map(|spawn| f64::from(spawn.count)).sum();
-        let share = (simulation.time() / scenario.duration).max(f64::from(simulation.left()) / people.max(1.0));
+        let share = (simulation.time() / scenario.duration)
+            .max(f64::from(simulation.left() + simulation.casualties()) / people.max(1.0));
         self.bar.set_position((share * 1000.0) as u64);
         let present = counted(simulation.remaining().into(), "person", "people");
         self.bar.set_message(format!("{} simulated, {present} present", duration(simulation.time().floor())));

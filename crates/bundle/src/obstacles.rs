@@ -1,0 +1,78 @@
+//! What comes between people and their goals: doors, hazards and bottlenecks.
+
+use crate::Expr;
+use serde::{Deserialize, Serialize};
+use throng_layers::{Outline, Segment, Vec2};
+
+/// The most bottlenecks that a scenario keeps; the narrowest are kept.
+pub const MAX_BOTTLENECKS: usize = 5000;
+/// The greatest radius of a hazard, in metres.
+pub const MAX_HAZARD_RADIUS: f64 = 500.0;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Obstacles {
+    pub doors: Vec<Door>,
+    pub hazards: Vec<Hazard>,
+    pub bottlenecks: Vec<Bottleneck>,
+    pub congestion: Option<Congestion>,
+    /// Some target is a `quickest`.
+    pub counts_crowds: bool,
+}
+
+impl Obstacles {
+    /// Whether a way can be cut during the run.
+    pub fn can_block(&self) -> bool {
+        !self.doors.is_empty() || !self.hazards.is_empty()
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Door {
+    pub name: String,
+    pub map: u32,
+    pub area: Outline,
+    /// Lines across any gap too narrow for a body that is left beside it when it is closed.
+    pub seals: Vec<Segment>,
+    pub open: Expr,
+    /// In people per second.
+    pub max_flow: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Hazard {
+    pub name: String,
+    pub map: u32,
+    pub at: Vec2,
+    pub active: Expr,
+    pub inner: Expr,
+    pub outer: Expr,
+    pub avoidance: f32,
+    pub lethal: bool,
+    pub reroute: bool,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Bottleneck {
+    pub map: u32,
+    pub across: Segment,
+    /// In people per second.
+    pub capacity: f32,
+}
+
+impl Bottleneck {
+    pub fn width(&self) -> f32 {
+        self.across.along().length()
+    }
+
+    /// The radius within which its crowd is counted. A wider one holds more people before it is congested.
+    pub fn reach(&self) -> f32 {
+        1.5 + self.width()
+    }
+}
+
+/// In people per square metre.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Congestion {
+    pub high: f32,
+    pub low: f32,
+}

@@ -1,0 +1,146 @@
+//! Doors, hazards, congestion, and the bottlenecks that the fields lead through.
+
+use super::places::{Floor, map_of, walkable_part};
+use super::{Declared, declared};
+use crate::check::{Checker, Entries};
+use crate::context::{Checked, all};
+use crate::region::{Point, Region, describe};
+use std::rc::Rc;
+use throng_bundle::{Binary, Bottleneck, Bundle, Congestion, Door, Expr, Hazard, MAX_BOTTLENECKS, Obstacles};
+use throng_layers::{Field, Segment, Vec2, find_bottlenecks, find_gaps};
+
+/// People per second through each metre of width, as measured at bottlenecks.
+const SPECIFIC_FLOW: f32 = 1.9;
+
+/// `body` is the width of the widest body.
+pub(super) fn lower(checker: &mut Checker, floors: &[Floor], body: f32) -> Checked<Obstacles> {
+    let doors =
+        declared(checker, "door").and_then(|doors| all(doors.iter().map(|each| door(checker, floors, each, body))));
+    let hazards =
+        declared(checker, "hazard").and_then(|hazards| all(hazards.iter().map(|each| hazard(checker, floors, each))));
+    let congestion = match &declared(checker, "congestion")?[..] {
+        [] => None,
+        [only] => Some(congestion(checker, &only.entries)?),
+        [_, second, ..] => {
+            return checker.fail(
+                second.entries.span,
+                "`congestion` is declared twice",
+                "it applies to every bottleneck; keep one",
+            );
+        }
+    };
+    Ok(Obstacles {
+        doors: doors?,
+        hazards: hazards?,
+        congestion,
+        bottlenecks: Vec::new(),
+        counts_crowds: checker.counts_crowds,
+    })
+}
+
+fn door(checker: &mut Checker, floors: &[Floor], Declared { name, entries }: &Declared, body: f32) -> Checked<Door> {
+    let (map, region): (_, Rc<Region>) = (map_of(entries), entries.get("area"));
+    let floor = &floors[map as usize];
+    let bounds = walkable_part(checker, floors, entries, &format!("door `{name}`"))?.bounds();
+    let window = |margin: f32| {
+        Region::rect(floor.map.to_world(bounds.grown(margin).min), floor.map.to_world(bounds.grown(margin).max))
+    };
+    // A little into the walls, so that no rounding leaves a way between the two.
+    let area = region.intersection(&window(0.05)).outline(&floor.map);
+    let closed = floor.walkable.intersection(&window(2.0 * body + 1.0)).minus(&[&region]).outline(&floor.map);
+    let touches =
+        |line: &Segment| [line.a, line.b].into_iter().any(|end| area.edges().distance_within(end, 2e-3) < 2e-3);
+    let seals = find_gaps(&closed, body).into_iter().map(|gap| gap.across).filter(touches).collect();
+    Ok(Door {
+        name: (*name).to_owned(),
+        map,
+        area,
+        seals,
+        open: entries.get("open"),
+        max_flow: entries.optional("max_flow"),
+    })
+}
+
+fn hazard(checker: &mut Checker, floors: &[Floor], Declared { name, entries }: &Declared) -> Checked<Hazard> {
+    let (map, point): (_, Point) = (map_of(entries), entries.get("at"));
+    let floor = &floors[map as usize];
+    if Region::circle(point, 0.005).intersection(&floor.walkable).area() < 7e-5 {
+        let message = format!("hazard `{name}` lies at {}, which is not on the walkable area", describe(point));
+        return checker.fail(
+            entries.span_of("at"),
+            message,
+            "it reaches as far as can be seen from there, so put it on the floor",
+        );
+    }
+    let inner: Expr = entries.get("inner");
+    let outer =
+        entries.optional("outer").unwrap_or_else(|| Expr::binary(Binary::Multiply, inner.clone(), Expr::Const(4.0)));
+    if matches!((&inner, &outer), (Expr::Const(inner), Expr::Const(outer)) if outer < inner) {
+        return checker.fail(
+            entries.span_of("outer"),
+            "`outer` is less than `inner`",
+            "both are radii from the hazard's middle",
+        );
+    }
+    let holds = |key| entries.get::<f64>(key) > 0.0;
+    Ok(Hazard {
+        name: (*name).to_owned(),
+        map,
+        at: floor.map.to_local(point),
+        active: entries.get("while"),
+        inner,
+        outer,
+        avoidance: entries.get::<f64>("avoidance") as f32,
+        lethal: holds("lethal"),
+        reroute: holds("reroute"),
+    })
+}
+
+fn congestion(checker: &mut Checker, entries: &Entries) -> Checked<Congestion> {
+    let high: f64 = entries.get("high");
+    let low = entries.optional("low").unwrap_or(high / 2.0);
+    if low >= high {
+        return checker.fail(
+            entries.span_of("low"),
+            "`low` must be less than `high`",
+            "the space between them keeps a jam from flickering",
+        );
+    }
+    Ok(Congestion { high: high as f32, low: low as f32 })
+}
+
+pub(super) fn bottlenecks(bundle: &Bundle) -> Vec<Bottleneck> {
+    let scenario = &bundle.scenario;
+    let mut found = Vec::new();
+    for (terrain, map) in bundle.terrains.iter().zip(0..) {
+        let fields: Vec<&Field> =
+            scenario.goals.iter().filter(|goal| goal.map == map).map(|goal| bundle.field_of(goal)).collect();
+        let lines = if fields.is_empty() { Vec::new() } else { find_bottlenecks(terrain, &fields) };
+        found.extend(lines.into_iter().map(|across| Bottleneck {
+            map,
+            across,
+            capacity: SPECIFIC_FLOW * across.along().length(),
+        }));
+    }
+    // A door that limits the flow is a bottleneck wherever it stands.
+    for (door, limit) in scenario.obstacles.doors.iter().filter_map(|door| Some((door, door.max_flow? as f32))) {
+        let bounds = door.area.bounds();
+        let is_there =
+            |other: &&mut Bottleneck| other.map == door.map && bounds.grown(1.0).contains(other.across.middle());
+        match found.iter_mut().find(is_there) {
+            Some(other) => other.capacity = other.capacity.min(limit),
+            None => {
+                let (size, middle) = (bounds.size(), (bounds.min + bounds.max) * 0.5);
+                let half = if size.x > size.y { Vec2::new(size.x / 2.0, 0.0) } else { Vec2::new(0.0, size.y / 2.0) };
+                found.push(Bottleneck {
+                    map: door.map,
+                    across: Segment::new(middle - half, middle + half),
+                    capacity: limit,
+                });
+            }
+        }
+    }
+    found.sort_by(|a, b| a.capacity.total_cmp(&b.capacity));
+    found.truncate(MAX_BOTTLENECKS);
+    found
+}

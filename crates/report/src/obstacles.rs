@@ -1,0 +1,159 @@
+//! Doors, hazards and jams over time, and the ranking of the bottlenecks.
+
+use crate::answer::{MOST_LISTED, place};
+use crate::charts::chart;
+use crate::plan::{label_point, path};
+use crate::words::{clipped, duration, grouped, number};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::f32::consts::TAU;
+use throng_bundle::{Bundle, Scenario};
+use throng_layers::{Terrain, Vec2};
+use throng_record::{Frame, Happening, Outcome, ranking};
+
+/// Changes kept of all doors, hazards and jams together. Of changes too close in time to fit, the last stands.
+const MOST_CHANGES: usize = 60_000;
+/// Bars in one row of the timeline, at most.
+const MOST_BARS: usize = 150;
+/// Lines of sight that outline what a hazard can reach.
+const RAYS: usize = 360;
+
+/// A time, and two values that hold from then on: a hazard's radii, or twice 1 while a door is closed or a jam lasts.
+type Change = [f64; 3];
+
+pub(crate) struct History<'a> {
+    scenario: &'a Scenario,
+    outcome: &'a Outcome,
+    /// In seconds.
+    grain: f64,
+    doors: Vec<Vec<Change>>,
+    hazards: Vec<Vec<Change>>,
+    /// By bottleneck.
+    jams: BTreeMap<usize, Vec<Change>>,
+}
+
+impl<'a> History<'a> {
+    pub(crate) fn new(scenario: &'a Scenario, outcome: &'a Outcome) -> Self {
+        let obstacles = &scenario.obstacles;
+        let jams = obstacles.congestion.map_or(0, |_| obstacles.bottlenecks.len());
+        let counts = [obstacles.doors.len(), obstacles.hazards.len(), jams].map(|count| count.min(MOST_LISTED));
+        let grain = outcome.summary.simulated_time * counts.iter().sum::<usize>() as f64 / MOST_CHANGES as f64;
+        let (doors, hazards) = (vec![Vec::new(); counts[0]], vec![Vec::new(); counts[1]]);
+        History { scenario, outcome, grain, doors, hazards, jams: BTreeMap::new() }
+    }
+
+    pub(crate) fn add(&mut self, frame: &Frame) {
+        for &(step, _, happening) in frame.events {
+            let has_room = self.jams.len() < MOST_LISTED;
+            let (changes, values) = match happening {
+                Happening::Door { door, open } => (self.doors.get_mut(door as usize), [f32::from(!open); 2]),
+                Happening::Hazard { hazard, inner, outer } => (self.hazards.get_mut(hazard as usize), [inner, outer]),
+                Happening::Congestion { bottleneck, now } if has_room => {
+                    (Some(self.jams.entry(bottleneck as usize).or_default()), [f32::from(now); 2])
+                }
+                Happening::Congestion { bottleneck, now } => {
+                    (self.jams.get_mut(&(bottleneck as usize)), [f32::from(now); 2])
+                }
+                _ => continue,
+            };
+            let Some(changes) = changes else { continue };
+            let time = f64::from(step) * self.scenario.step;
+            let time = changes.pop_if(|last| time - last[0] < self.grain).map_or(time, |last| last[0]);
+            changes.push([time, values[0].into(), values[1].into()].map(|value| (value * 100.0).round() / 100.0));
+        }
+    }
+
+    pub(crate) fn for_replay(&self, bundle: &Bundle) -> Value {
+        let obstacles = &self.scenario.obstacles;
+        let doors = obstacles.doors.iter().zip(&self.doors).map(|(door, changes)| {
+            let at = label_point(&door.area);
+            json!({ "name": clipped(&door.name, 40), "map": door.map, "at": [at.x, at.y], "path": path(&door.area, 100), "changes": changes })
+        });
+        let hazards = obstacles.hazards.iter().zip(&self.hazards).map(|(hazard, changes)| {
+            let reach = changes.iter().map(|change| change[2]).fold(0.0, f64::max) as f32;
+            let path = view_from(&bundle.terrains[hazard.map as usize], hazard.at, reach);
+            json!({ "name": clipped(&hazard.name, 40), "map": hazard.map, "at": [hazard.at.x, hazard.at.y], "path": path, "changes": changes })
+        });
+        let jams = self.jams.iter().map(|(&index, changes)| {
+            let bottleneck = &obstacles.bottlenecks[index];
+            let (at, reach) = (bottleneck.across.middle(), bottleneck.reach());
+            let path = format!("M{} {}a{reach} {reach} 0 1 0 0 .001Z", at.x - reach, at.y);
+            json!({ "name": "congested", "map": bottleneck.map, "at": [at.x, at.y + reach], "path": path, "changes": changes })
+        });
+        json!({ "doors": doors.collect::<Value>(), "hazards": hazards.collect::<Value>(), "jams": jams.collect::<Value>() })
+    }
+
+    /// The starts and ends of the times when it was closed, there or congested.
+    fn spans(&self, changes: &[Change], least_gap: f64) -> Vec<[f64; 2]> {
+        let ends = changes.iter().skip(1).map(|next| next[0]).chain([self.outcome.summary.simulated_time]);
+        let mut spans: Vec<[f64; 2]> = Vec::new();
+        for (change, end) in changes.iter().zip(ends).filter(|(change, _)| change[2] > 0.0) {
+            let start = spans.pop_if(|last| change[0] - last[1] <= least_gap).map_or(change[0], |last| last[0]);
+            spans.push([start, end]);
+        }
+        spans
+    }
+
+    fn place_of(&self, bottleneck: usize) -> String {
+        let bottleneck = &self.scenario.obstacles.bottlenecks[bottleneck];
+        place(self.scenario, bottleneck.map, bottleneck.across.middle())
+    }
+
+    pub(crate) fn timeline(&self) -> Value {
+        let (obstacles, end) = (&self.scenario.obstacles, self.outcome.summary.simulated_time);
+        let row = |kind: &str, label: String, changes: &[Change]| {
+            let bar = |[from, to]: [f64; 2]| {
+                let [left, width] = [from, to - from].map(|seconds| (1e4 * seconds / end).round() / 100.0);
+                json!({ "left": left, "width": width, "text": format!("{} to {}", duration(from), duration(to)) })
+            };
+            let bars = self.spans(changes, end / MOST_BARS as f64);
+            json!({ "kind": kind, "label": label, "bars": bars.into_iter().map(bar).collect::<Value>() })
+        };
+        let hazards = obstacles.hazards.iter().zip(&self.hazards);
+        let doors = obstacles.doors.iter().zip(&self.doors);
+        let rows: Vec<Value> = (hazards.map(|(hazard, changes)| row("hazard", clipped(&hazard.name, 40), changes)))
+            .chain(doors.map(|(door, changes)| row("door", format!("{} closed", clipped(&door.name, 40)), changes)))
+            .chain(
+                self.jams
+                    .iter()
+                    .map(|(&i, changes)| row("jam", format!("congestion at {}", self.place_of(i)), changes)),
+            )
+            .take(if end > 0.0 { MOST_LISTED } else { 0 })
+            .collect();
+        json!({ "rows": rows, "axis": chart("", &[(0.0, 0.0), (end, 0.0)], 1.0) })
+    }
+
+    pub(crate) fn ranking(&self) -> Vec<Value> {
+        let delays = &self.outcome.delays;
+        let order = ranking(delays);
+        let row = |(&index, rank): (&usize, u32)| {
+            let bottleneck = &self.scenario.obstacles.bottlenecks[index];
+            let at = bottleneck.across.middle();
+            json!({
+                "rank": rank,
+                "map": bottleneck.map,
+                "at": [at.x, at.y],
+                "place": self.place_of(index),
+                "width": number((f64::from(bottleneck.width()) * 100.0).round() / 100.0),
+                "delay": grouped(delays[index].round() as u64),
+                "percent": (100.0 * delays[index] / delays[order[0]]).round(),
+            })
+        };
+        order.iter().zip(1..).take(12).map(row).collect()
+    }
+}
+
+/// The outline of what can be seen from `at`, as far as `reach`.
+fn view_from(terrain: &Terrain, at: Vec2, reach: f32) -> String {
+    let corner = |ray: usize| {
+        let (sin, cos) = (ray as f32 * TAU / RAYS as f32).sin_cos();
+        let (way, mut seen, mut hidden) = (Vec2::new(cos, sin), 0.0, reach + 0.1);
+        while hidden - seen > 0.02 {
+            let middle = (seen + hidden) / 2.0;
+            *if terrain.walls().block(at, at + way * middle) { &mut hidden } else { &mut seen } = middle;
+        }
+        let p = at + way * seen;
+        format!("{:.2} {:.2} ", p.x, p.y)
+    };
+    format!("M{}Z", (0..RAYS).map(corner).collect::<String>())
+}
