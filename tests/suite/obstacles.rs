@@ -70,7 +70,8 @@ fn those_with_no_way_wait_and_are_named() {
 #[test]
 fn a_door_keeps_to_its_greatest_flow() {
     for model in MODELS {
-        let summary = run(model, &format!("{ROOMS}door gate {{ area: south_way, max_flow: 30 /min }}"));
+        // Both faces lie on the centres of the grid's cells.
+        let summary = run(model, &format!("{ROOMS}door gate {{ area: rect(11, 1.2, 12.2, 3.2), max_flow: 30 /min }}"));
         assert!((figure(&summary, "measures.south.flow") / 0.5 - 1.0).abs() < 0.05, "{model}: {}", summary.to_json());
     }
 }
@@ -155,5 +156,32 @@ fn quickest_shares_out_a_crowd_without_dithering() {
         assert!(crossings.iter().filter(|&&count| count == 2).count() < 15, "{model}");
         assert!((110.0..160.0).contains(&figure(&summary, "goals.b.arrivals")), "{model}: {}", summary.to_json());
         assert!(summary.evacuation_time().unwrap() < 0.7 * nearest.evacuation_time().unwrap(), "{model}");
+    }
+}
+
+#[test]
+fn a_turnstile_serves_both_ways() {
+    for model in MODELS {
+        let back = "goal home { area: rect(0, 0, 0.8, 4) }\nspawn { count: 30, area: rect(14, 0, 20, 5), goal: home }";
+        let summary = run(model, &format!("{ROOMS}{back}\ndoor gate {{ area: south_way, max_flow: 1 /s }}"));
+        assert_eq!(ways(&summary), [70.0, 0.0, 70.0], "{model}");
+    }
+}
+
+#[test]
+fn a_line_moves_to_another_desk_or_is_cut_off() {
+    for model in MODELS {
+        let outcome = |goal: &str| {
+            let body = format!(
+                "map m {{ walkable: rect(0, 0, 24, 12) }}
+                 goal near {{ area: rect(11, 2, 12, 3), service: 3 s }}\ngoal far {{ area: rect(1, 6, 2, 7), service: 3 s }}
+                 spawn {{ count: 20, area: rect(16, 0, 22, 12), goal: {goal} }}
+                 hazard spill {{ at: (11.5, 2.5), inner: 2 m, while: time > 20 s }}"
+            );
+            let summary = run(model, &body);
+            ["agents.remaining", "agents.cut_off", "goals.far.arrivals"].map(|path| figure(&summary, path))
+        };
+        let ([remaining, _, served], [left_over, cut_off, _]) = (outcome("nearest(near, far)"), outcome("near"));
+        assert!(remaining == 0.0 && served > 10.0 && left_over > 10.0 && cut_off == left_over, "{model}");
     }
 }

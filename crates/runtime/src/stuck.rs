@@ -20,7 +20,7 @@ pub(crate) struct Progress {
     best: f32,
     last: f32,
     /// The step of the last progress, and the epoch of the fields that it was measured on.
-    since: u32,
+    pub since: u32,
     epoch: u32,
 }
 
@@ -53,8 +53,14 @@ pub(crate) fn distance_left(bundle: &Bundle, routes: &Routes, body: &Body) -> Op
 pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Vec<&'a Body> {
     let walks = |body: &Body| body.is_here() && matches!(body.intent, Intent::Follow(_));
     let patience = state.clock.steps_in(PATIENCE);
-    let stalls =
-        |body: &Body| walks(body) && state.clock.steps - state.minds.lock(body.slot).progress.since >= patience;
+    let at_turnstile = |body: &Body| {
+        let mut doors =
+            bundle.scenario.obstacles.doors.iter().filter(|door| door.max_flow.is_some() && door.map == body.map);
+        doors.any(|door| door.area.bounds().grown(1.0).contains(body.position))
+    };
+    let stalls = |body: &Body| {
+        walks(body) && state.clock.steps - state.minds.lock(body.slot).progress.since >= patience && !at_turnstile(body)
+    };
     if state.clock.steps < patience || !state.bodies.iter().any(stalls) {
         return Vec::new();
     }

@@ -42,6 +42,7 @@ pub struct Explanation {
     /// When the innermost op ends, or which goal it makes for, if that is settled.
     pub until: Option<f64>,
     pub goal: Option<u32>,
+    pub is_cut_off: bool,
     /// How many are ahead of it in a line; None in the inner option while it is served.
     pub in_line: Option<Option<usize>>,
     pub situations: Vec<u32>,
@@ -70,6 +71,7 @@ impl Simulation {
             frames: mind.frames.iter().map(|frame| (frame.routine, frame.op, frame.role == Role::Callback)).collect(),
             until: if let Some(Pending::Until(step)) = pending { Some(seconds(step)) } else { None },
             goal: mind.making_for(),
+            is_cut_off: body.cut_off,
             in_line,
             situations: crate::decide::situations_of(self.bundle.mix(mind.zone, body.agent), mind.parts).collect(),
             state: mind.state,

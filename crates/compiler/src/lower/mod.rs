@@ -69,7 +69,7 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         .flat_map(|behaviour| &behaviour.agents)
         .map(|agent| 2.0 * agent.largest_radius)
         .fold(0.0, f32::max);
-    let obstacles = obstacles::lower(checker, &floors, widest);
+    let obstacles = obstacles::lower(checker, &floors, movement, widest);
     let (_, run, mut behaviour, goals, layers, mut requests) = (values?, run?, behaviour?, goals?, layers?, requests?);
     let starts: Vec<_> = requests.iter_mut().map(|request| request.start_on(checker, &mut behaviour)).collect();
     let service_time = |goal: &Declared| Some((goal.entries.optional("service")?, goal.entries.span_of("service")));

@@ -6,16 +6,18 @@ use crate::check::{Checker, Entries};
 use crate::context::{Checked, all};
 use crate::region::{Point, Region, describe};
 use std::rc::Rc;
-use throng_bundle::{Binary, Bottleneck, Bundle, Congestion, Door, Expr, Hazard, MAX_BOTTLENECKS, Obstacles};
+use throng_bundle::{
+    Binary, Bottleneck, Bundle, Congestion, Door, Expr, Hazard, MAX_BOTTLENECKS, Map, Movement, Obstacles,
+};
 use throng_layers::{Field, Segment, Vec2, find_bottlenecks, find_gaps};
 
 /// People per second through each metre of width, as measured at bottlenecks.
 const SPECIFIC_FLOW: f32 = 1.9;
 
 /// `body` is the width of the widest body.
-pub(super) fn lower(checker: &mut Checker, floors: &[Floor], body: f32) -> Checked<Obstacles> {
-    let doors =
-        declared(checker, "door").and_then(|doors| all(doors.iter().map(|each| door(checker, floors, each, body))));
+pub(super) fn lower(checker: &mut Checker, floors: &[Floor], movement: Movement, body: f32) -> Checked<Obstacles> {
+    let doors = declared(checker, "door")
+        .and_then(|doors| all(doors.iter().map(|each| door(checker, floors, each, (movement, body)))));
     let hazards =
         declared(checker, "hazard").and_then(|hazards| all(hazards.iter().map(|each| hazard(checker, floors, each))));
     let congestion = match &declared(checker, "congestion")?[..] {
@@ -38,7 +40,12 @@ pub(super) fn lower(checker: &mut Checker, floors: &[Floor], body: f32) -> Check
     })
 }
 
-fn door(checker: &mut Checker, floors: &[Floor], Declared { name, entries }: &Declared, body: f32) -> Checked<Door> {
+fn door(
+    checker: &mut Checker,
+    floors: &[Floor],
+    Declared { name, entries }: &Declared,
+    (movement, body): (Movement, f32),
+) -> Checked<Door> {
     let (map, region): (_, Rc<Region>) = (map_of(entries), entries.get("area"));
     let floor = &floors[map as usize];
     let bounds = walkable_part(checker, floors, entries, &format!("door `{name}`"))?.bounds();
@@ -51,6 +58,10 @@ fn door(checker: &mut Checker, floors: &[Floor], Declared { name, entries }: &De
     let touches =
         |line: &Segment| [line.a, line.b].into_iter().any(|end| area.edges().distance_within(end, 2e-3) < 2e-3);
     let seals = find_gaps(&closed, body).into_iter().map(|gap| gap.across).filter(touches).collect();
+    // An edge through cell centres would leave it open which side those on them are on.
+    let origin = [floor.map.origin[0] - 0.003, floor.map.origin[1] - 0.0017];
+    let nudged = || region.intersection(&window(0.05)).outline(&Map { origin, ..floor.map.clone() });
+    let area = if movement == Movement::Grid { nudged() } else { area };
     Ok(Door {
         name: (*name).to_owned(),
         map,

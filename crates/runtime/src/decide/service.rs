@@ -6,7 +6,7 @@ use crate::body::Intent;
 use crate::mind::Frame;
 use crate::queues::{Request, Standing, Ticket};
 use throng_bundle::Service;
-use throng_layers::Vec2;
+use throng_layers::{Field, Vec2};
 
 /// From this far off, in metres, a person heads straight for the end of the line if the way is clear.
 const SIGHT: f32 = 15.0;
@@ -31,11 +31,26 @@ impl Thinker<'_> {
         self.body.position.distance(p) < range && self.can_walk_to(p)
     }
 
+    /// Whether doors or hazards have cut a route that could be walked from here.
+    fn has_lost_way(&self, route: u32) -> bool {
+        let (bundle, routes) = (self.world.bundle, &self.world.surroundings.routes);
+        let leads =
+            |field: &Field| field.distance_at(&bundle.terrains[self.body.map as usize], self.body.position).is_some();
+        routes.epoch > 0 && !leads(routes.clear(route)) && leads(&bundle.fields[route as usize])
+    }
+
     /// None if the service time is not a finite number.
     pub(super) fn visit(&mut self, goal: u32, service: &Service) -> Option<Flow> {
         self.wake_at(self.world.clock.after(GLANCE));
         if self.mind.ticket.as_ref().is_some_and(|ticket| ticket.goal != goal) {
             self.quit(false);
+        }
+        let route = self.scenario.goals[goal as usize].routes[self.body.agent as usize];
+        let is_served = self.mind.ticket.as_ref().is_some_and(|ticket| ticket.served_until.is_some());
+        if !is_served && self.has_lost_way(route) {
+            self.quit(false);
+            self.intent = Intent::Follow(route);
+            return Some(Flow::Waits);
         }
         let Some(mut ticket) = self.mind.ticket.as_deref().copied().or_else(|| self.approach(goal, service)) else {
             return Some(Flow::Waits);

@@ -4,6 +4,7 @@ use super::Surroundings;
 use crate::State;
 use crate::body::{Body, Intent};
 use crate::cells::Cells;
+use crate::random::mix;
 use throng_bundle::{Bundle, Door};
 use throng_layers::Vec2;
 
@@ -61,7 +62,8 @@ pub(super) fn admit(bundle: &Bundle, cells: &Cells, surroundings: &mut Surroundi
     let clock = state.clock;
     for (index, door) in bundle.scenario.obstacles.doors.iter().enumerate() {
         let Some(flow) = door.max_flow else { continue };
-        let reach = APPROACH.max(1.5 * bundle.terrains[door.map as usize].grid.cell());
+        let cell = bundle.terrains[door.map as usize].grid.cell();
+        let reach = APPROACH.max(1.5 * cell);
         let near = || {
             cells
                 .exactly_within(door.map, door.area.bounds().grown(2.0 * reach + 1.0), &state.bodies)
@@ -84,7 +86,10 @@ pub(super) fn admit(bundle: &Bundle, cells: &Cells, surroundings: &mut Surroundi
             let wanting = waiting.filter_map(|body| {
                 let run =
                     door.area.edges().free_run(body.position, surroundings.aim(bundle, body)?, reach + body.radius);
-                (run < reach + body.radius).then_some((run, body.id))
+                // On the grid whole rows are equally near, and one side must not always win.
+                let lot = (mix(body.salt.into(), clock.steps.into()) >> 40) as f32 / (1 << 24) as f32;
+                (run < reach + body.radius)
+                    .then_some((run + if state.occupancy.is_used() { lot * cell } else { 0.0 }, body.id))
             });
             let Some((_, id)) = wanting.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))) else {
                 gate.credit = 1.0 - flow * clock.step;

@@ -23,6 +23,9 @@ const WALKING_SPEED: f32 = 1.34;
 const LONGEST_DETOUR: f32 = 160.0;
 const DETOUR_GRAIN: f32 = 10.0;
 
+/// Seconds in which someone gets out of a hazard, unless a wall stops them.
+const STEPPING_BACK: f64 = 10.0;
+
 const UNKNOWN: u16 = 0;
 const NONE: u16 = u16::MAX;
 
@@ -189,7 +192,9 @@ impl Traffic {
                 let at_rim = |patch: &Patch| {
                     patch.map == body.map && body.position.distance(patch.at) < routes::rounded(patch)[0] + 0.5
                 };
-                let no_way = distance == Some(f32::INFINITY) && (body.cut_off || !patches.iter().any(at_rim));
+                let is_pinned = || clock.steps - minds.lock(body.slot).progress.since > clock.steps_in(STEPPING_BACK);
+                let no_way =
+                    distance == Some(f32::INFINITY) && (body.cut_off || is_pinned() || !patches.iter().any(at_rim));
                 let cut_off = no_way && matches!(body.intent, Intent::Follow(route) if had_a_way(bundle, route, body));
                 if std::mem::replace(&mut body.cut_off, cut_off) != cut_off {
                     findings.events.push(Event::CutOff { id: body.id, now: cut_off });

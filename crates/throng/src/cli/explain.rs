@@ -83,6 +83,7 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
         "reacts_at": mind.reacts_at,
         "plan": plan.collect::<Vec<_>>(),
         "until": mind.until,
+        "cut_off": mind.is_cut_off,
         "goal": mind.goal.map(|goal| &scenario.goals[goal as usize].name),
         "queue": mind.in_line.map(|ahead| json!({ "ahead": ahead, "served": ahead.is_none() })),
         "vars": own.chain(globals).collect::<Value>(),

@@ -57,6 +57,7 @@ pub(super) fn print(account: &Value) -> Vec<String> {
     let progress = match (&account["queue"], account["until"].as_f64(), account["goal"].as_str()) {
         (queue, _, Some(goal)) if queue["served"] == true => Some(format!("at a server of {goal}")),
         (Value::Object(queue), _, Some(goal)) => Some(format!("in line at {goal}, with {} ahead", queue["ahead"])),
+        (_, _, Some(goal)) if account["cut_off"] == true => Some(format!("cut off from {goal} by a door or a hazard")),
         (_, _, Some(goal)) => Some(format!("making for {goal} at {} m/s", field("speed"))),
         (_, until, _) => until.map(|time| format!("until {time} s")),
     };
