@@ -8,6 +8,7 @@ mod support;
 mod commands;
 mod diagnostics;
 mod docs;
+mod editor;
 mod fields;
 mod grid;
 mod inputs;

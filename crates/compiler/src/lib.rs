@@ -14,9 +14,10 @@ mod schema;
 mod scope;
 mod settings;
 
-pub use files::{Disk, Files};
+pub use files::{Disk, Files, describe};
 pub use schema::reference::reference;
 pub use schema::units::seconds;
+pub use schema::vocabulary::{Role, Spot, Term};
 pub use settings::Override;
 
 use check::Checker;

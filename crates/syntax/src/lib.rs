@@ -5,11 +5,13 @@
 mod brackets;
 mod build;
 mod diagnostic;
+mod format;
 mod mistakes;
 mod source;
 pub mod tree;
 
 pub use diagnostic::{Diagnostic, Severity, did_you_mean, listed};
+pub use format::format;
 pub use source::{FileId, Location, Sources, Span};
 
 use pest::Parser;

@@ -31,6 +31,7 @@ mod cli;
 mod error;
 mod faults;
 mod load;
+mod lsp;
 mod scenario;
 mod simulation;
 

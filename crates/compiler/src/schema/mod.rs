@@ -8,6 +8,7 @@ pub(crate) mod kinds;
 mod obstacles;
 pub(crate) mod reference;
 pub(crate) mod units;
+pub(crate) mod vocabulary;
 
 use std::ops::BitOr;
 use throng_bundle::Range;

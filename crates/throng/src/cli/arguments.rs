@@ -67,6 +67,21 @@ pub(super) enum Command {
     /// Tell why one person does what they do at one moment
     #[command(after_help = "Example:\n  throng explain store.throng --agent 12 --at 90s")]
     Explain(Explain),
+    /// Lay out scripts in the standard way
+    Fmt {
+        /// The scripts to rewrite
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Change nothing, and exit with 1 if any would change
+        #[arg(long)]
+        check: bool,
+    },
+    /// Serve an editor on standard input and output
+    Lsp {
+        /// Some editors always pass this
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
 }
 
 #[derive(Args)]

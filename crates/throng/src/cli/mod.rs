@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod explain;
 mod explain_text;
+mod fmt;
 mod inspect;
 mod new;
 mod run;
@@ -78,6 +79,10 @@ fn dispatch(command: Command) -> Outcome {
             Ok(())
         }
         Command::Explain(arguments) => explain::explain(&arguments),
+        Command::Fmt { files, check } => fmt::fmt(&files, check),
+        Command::Lsp { .. } => crate::lsp::serve().map_err(|error| {
+            Failure::Other.with(Diagnostic::error(None, format!("the language server stopped: {error}")))
+        }),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
     }
 }
