@@ -6,8 +6,15 @@ import against_jupedsim
 import behaviour
 import fields
 import grid
+import reload
 
-TABLES = {"jupedsim": against_jupedsim.table, "behaviour": behaviour.table, "grid": grid.table, "fields": fields.table}
+TABLES = {
+    "jupedsim": against_jupedsim.table,
+    "behaviour": behaviour.table,
+    "grid": grid.table,
+    "fields": fields.table,
+    "reload": reload.table,
+}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(TABLES)

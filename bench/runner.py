@@ -1,6 +1,7 @@
 """Runs Throng for the benchmarks."""
 
 import json
+import os
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from pathlib import Path
 
 BENCH = Path(__file__).parent
 THRONG = BENCH.parent / "target" / "release" / "throng"
+NO_CACHE = {**os.environ, "THRONG_CACHE": ""}
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Speed:
 
 
 def throng(*arguments: str | Path) -> None:
-    subprocess.run([THRONG, *arguments], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([THRONG, *arguments], check=True, stdout=subprocess.DEVNULL, env=NO_CACHE)
 
 
 def timing(script: Path, threads: int, *arguments: str) -> dict[str, float]:

@@ -73,7 +73,7 @@ impl Folder {
     /// `arguments` are split at spaces.
     pub(crate) fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_throng"));
-        command.current_dir(self.0.path()).args(arguments.split(' '));
+        command.env("THRONG_CACHE", "").current_dir(self.0.path()).args(arguments.split(' '));
         command
     }
 

@@ -27,11 +27,14 @@ export function element(tag, children, { className, colour } = {}) {
 }
 
 /**
+ * What was chosen stays so, if it is still there.
  * @param {HTMLSelectElement} select
  * @param {string[]} labels
  */
 export function setOptions(select, labels) {
-  select.replaceChildren(...labels.map((label) => new Option(label, label)));
+  const { value, options } = select;
+  if (labels.length === options.length && labels.every((label, index) => label === options[index].value)) return;
+  select.replaceChildren(...labels.map((label) => new Option(label, label, false, label === value)));
 }
 
 /** @typedef {{steps: {colour: string, label: string}[], unit?: string}} Legend Without a unit, the steps are in no order. */

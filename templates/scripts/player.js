@@ -17,6 +17,7 @@ import { Scene } from "throng/scene.js";
 /**
  * @typedef {object} Run
  * @property {number} duration
+ * @property {boolean} [grows] It is still being simulated.
  * @property {number} interval
  * @property {Plan[]} plans
  * @property {{name: string, colour: string | null, lookAhead: number}[]} types
@@ -46,6 +47,9 @@ export class Player {
     this.playButton = find("#play", HTMLButtonElement);
     this.scrub = find("#scrub", HTMLInputElement);
     this.speed = find("#speed", HTMLSelectElement);
+    this.colour = find("#colour", HTMLSelectElement);
+    this.layer = find("#layer", HTMLSelectElement);
+    this.map = find("#map", HTMLSelectElement);
     this.colourings = colourings(run, tracks);
     /** @type {View} */
     this.view = { time: 0, map: 0, colouring: this.colourings[0], underlay: undefined, trails: false, selected: undefined };
@@ -54,7 +58,7 @@ export class Player {
     this.pending = false;
     this.camera = new Camera(find("#canvas", HTMLCanvasElement), {
       change: () => this.redraw(),
-      click: (x, y) => this.update({ selected: personAt(tracks, this.view, { x, y, reach: 12 / this.camera.scale }) }),
+      click: (x, y) => this.update({ selected: personAt(this.tracks, this.view, { x, y, reach: 12 / this.camera.scale }) }),
     });
     this.scene = new Scene(this.camera, run, tracks);
     this.bindTransport();
@@ -65,7 +69,6 @@ export class Player {
 
   bindTransport() {
     const { camera, scrub, speed, run } = this;
-    scrub.max = String(run.duration);
     scrub.addEventListener("input", () => this.seek(scrub.valueAsNumber));
     const speeds = [...speed.options].map((option) => Number(option.value));
     speed.value = String(speeds.find((factor) => factor >= 1 && run.duration / factor <= FIRST_VIEWING) ?? speeds.at(-1));
@@ -77,8 +80,8 @@ export class Player {
     /** @type {Record<string, () => void>} */
     const keys = {
       " ": () => this.toggle(),
-      ArrowLeft: () => this.seek(this.view.time - run.interval),
-      ArrowRight: () => this.seek(this.view.time + run.interval),
+      ArrowLeft: () => this.seek(this.view.time - this.run.interval),
+      ArrowRight: () => this.seek(this.view.time + this.run.interval),
       "+": () => camera.zoomBy(1.6),
       "-": () => camera.zoomBy(1 / 1.6),
       Escape: () => this.update({ selected: undefined }),
@@ -91,39 +94,70 @@ export class Player {
   }
 
   bindOptions() {
-    const { run } = this;
-    const [colour, layer, map] = ["#colour", "#layer", "#map"].map((id) => find(id, HTMLSelectElement));
-    const layersHere = () => run.layers.filter((each) => each.map === this.view.map);
-    const showColouring = () => {
-      this.update({ colouring: this.colourings[colour.selectedIndex] });
-      find("#colour-key", HTMLElement).replaceChildren(this.view.colouring.key());
-    };
-    const showLayer = () => {
-      const underlay = layersHere().at(layer.selectedIndex > 0 ? layer.selectedIndex - 1 : Infinity);
-      if (underlay) underlay.image ??= Object.assign(new Image(), { onload: () => this.redraw(), src: underlay.src });
-      this.update({ underlay });
-      find("#layer-key", HTMLElement).replaceChildren(...(underlay ? [legendElement(underlay.legend)] : []));
-    };
-    const showMap = () => {
-      this.update({ map: map.selectedIndex });
-      const { size } = run.plans[this.view.map];
-      this.camera.canvas.style.setProperty("--shape", String(size[0] / size[1]));
-      this.camera.fit(size);
-      setOptions(layer, ["Floor only", ...layersHere().map(({ title }) => title)]);
-      layer.selectedIndex = layersHere().findIndex(({ legend }) => legend.unit === undefined) + 1;
-      showLayer();
-    };
-    setOptions(colour, this.colourings.map(({ name }) => name));
-    setOptions(map, run.plans.map(({ name }) => name));
-    colour.value = run.types.length > 1 ? "type" : run.goals.length > 1 ? "goal" : "speed";
-    find("#map-choice", HTMLElement).hidden = run.plans.length < 2;
-    colour.addEventListener("change", showColouring);
-    layer.addEventListener("change", showLayer);
-    map.addEventListener("change", showMap);
+    const { run, colour, layer, map } = this;
+    colour.addEventListener("change", () => this.showColouring());
+    layer.addEventListener("change", () => this.showLayer());
+    map.addEventListener("change", () => {
+      this.showMap();
+      this.camera.fit();
+    });
     const trails = find("#trails", HTMLInputElement);
     trails.addEventListener("change", () => this.update({ trails: trails.checked }));
-    showColouring();
-    showMap();
+    this.showOptions();
+    colour.value = run.types.length > 1 ? "type" : run.goals.length > 1 ? "goal" : "speed";
+    this.showColouring();
+    this.camera.fit();
+  }
+
+  /**
+   * Shows another run, or more of this one, in the same view.
+   * @param {Run} run
+   * @param {Tracks} tracks
+   */
+  load(run, tracks) {
+    const { camera, view } = this;
+    const { origin } = this.run.plans[view.map];
+    Object.assign(this, { run, tracks, colourings: colourings(run, tracks), scene: new Scene(camera, run, tracks) });
+    view.selected &&= tracks.people.find(({ id }) => id === view.selected?.id);
+    this.showOptions();
+    const [x, y] = camera.centre.map((value, axis) => value + origin[axis] - run.plans[view.map].origin[axis]);
+    if (camera.zoom === 1) camera.fit();
+    else camera.moveTo(x, y);
+  }
+
+  showOptions() {
+    setOptions(this.colour, this.colourings.map(({ name }) => name));
+    setOptions(this.map, this.run.plans.map(({ name }) => name));
+    find("#map-choice", HTMLElement).hidden = this.run.plans.length < 2;
+    this.showColouring();
+    this.showMap();
+  }
+
+  layersHere() {
+    return this.run.layers.filter((each) => each.map === this.view.map);
+  }
+
+  showColouring() {
+    this.update({ colouring: this.colourings[this.colour.selectedIndex] });
+    find("#colour-key", HTMLElement).replaceChildren(this.view.colouring.key());
+  }
+
+  showLayer() {
+    const underlay = this.layersHere().at(this.layer.selectedIndex > 0 ? this.layer.selectedIndex - 1 : Infinity);
+    if (underlay) underlay.image ??= Object.assign(new Image(), { onload: () => this.redraw(), src: underlay.src });
+    this.update({ underlay });
+    find("#layer-key", HTMLElement).replaceChildren(...(underlay ? [legendElement(underlay.legend)] : []));
+  }
+
+  showMap() {
+    const { camera, layer } = this;
+    this.update({ map: this.map.selectedIndex });
+    camera.size = this.run.plans[this.view.map].size;
+    camera.canvas.style.setProperty("--shape", String(camera.size[0] / camera.size[1]));
+    const hadNone = layer.length < 2;
+    setOptions(layer, ["Floor only", ...this.layersHere().map(({ title }) => title)]);
+    if (hadNone) layer.selectedIndex = this.layersHere().findIndex(({ legend }) => legend.unit === undefined) + 1;
+    this.showLayer();
   }
 
   /** @param {Partial<View>} change */
@@ -161,7 +195,7 @@ export class Player {
         // A tab that was in the background goes on from where it was.
         this.seek(this.view.time + Math.min(0.25, (now - this.playedAt) / 1000) * Number(this.speed.value));
         this.playedAt = now;
-        if (this.view.time >= this.run.duration) this.toggle();
+        if (this.view.time >= this.run.duration && !this.run.grows) this.toggle();
       }
       this.draw();
     });
@@ -171,6 +205,7 @@ export class Player {
     const { run, view } = this;
     view.selected &&= this.tracks.follow(view.selected, view.time);
     const present = this.scene.draw(view);
+    this.scrub.max = String(run.duration);
     this.scrub.valueAsNumber = view.time;
     const clock = `${clockText(view.time)} of ${clockText(run.duration)} · ${present.toLocaleString("en")} shown`;
     find("#clock", HTMLElement).textContent = clock;

@@ -29,9 +29,7 @@ function asUnderlay(figure) {
 /** @type {Run} */
 const run = JSON.parse(find("#data", HTMLElement).textContent);
 run.layers.unshift(...[...document.querySelectorAll(".heat")].map(asUnderlay));
-const tracks = await Tracks.unpack(find("#tracks", HTMLElement).textContent, run.interval);
-tracks.blur = Math.floor(run.strideTime / run.interval / 2);
-const player = new Player(run, tracks);
+const player = new Player(run, await Tracks.unpack(find("#tracks", HTMLElement).textContent, run));
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const { dataset } = document.documentElement;

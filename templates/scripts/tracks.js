@@ -23,14 +23,15 @@ export const [CUT_OFF, CASUALTY] = [1, 2];
 export class Tracks {
   /**
    * @param {string} base64
-   * @param {number} interval Seconds between frames.
+   * @param {{interval: number, strideTime: number}} run
    */
-  static async unpack(base64, interval) {
+  static async unpack(base64, { interval, strideTime }) {
     const text = atob(base64);
     const packed = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
     const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
-    return new Tracks(new Uint8Array(await new Response(stream).arrayBuffer()), interval);
+    const tracks = new Tracks(new Uint8Array(await new Response(stream).arrayBuffer()), interval);
+    return Object.assign(tracks, { blur: Math.floor(strideTime / interval / 2) });
   }
 
   /**

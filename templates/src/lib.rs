@@ -8,11 +8,13 @@ macro_rules! embed {
 
 /// minijinja templates by name.
 pub const TEMPLATES: &[(&str, &str)] = embed! {
-    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "obstacles.html", "player.html", "provenance.html"],
-    "styles": ["page.css", "figures.css", "player.css"],
+    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "obstacles.html", "player.html", "provenance.html", "watch.html"],
+    "styles": ["page.css", "figures.css", "player.css", "watch.css"],
 };
 
-/// JavaScript modules by name. They import each other as `throng/NAME`.
+/// The replay's JavaScript modules by name. They import each other as `throng/NAME`.
 pub const SCRIPTS: &[(&str, &str)] = embed! {
-    "scripts": ["report.js", "player.js", "tracks.js", "camera.js", "scene.js", "obstacles.js", "colours.js", "inspector.js", "dom.js"],
+    "scripts": ["player.js", "tracks.js", "camera.js", "scene.js", "obstacles.js", "colours.js", "inspector.js", "dom.js"],
 };
+pub const REPORT_SCRIPTS: &[(&str, &str)] = embed! { "scripts": ["report.js"] };
+pub const LIVE_SCRIPTS: &[(&str, &str)] = embed! { "scripts": ["watch.js", "panel.js"] };

@@ -1,7 +1,8 @@
 // Runs a script and opens its report in headless Chromium.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -55,6 +56,30 @@ export async function open(t, { url }, options = {}) {
   await page.goto(url);
   if (options.javaScriptEnabled !== false) await page.waitForSelector("#player:not([hidden])");
   return page;
+}
+
+/**
+ * Starts a watcher on a script and opens its page.
+ * @param {import("node:test").TestContext} t
+ * @param {string} script
+ */
+export async function watch(t, script) {
+  const file = join(mkdtempSync(join(scratch, "watch-")), "s.throng");
+  const save = (/** @type {string} */ text) => writeFileSync(file, text);
+  save(script);
+  const watcher = spawn(throng, ["watch", file, "--port", "0"], { stdio: ["ignore", "pipe", "ignore"] });
+  const [address] = /http:\S+/.exec(String(await once(watcher.stdout, "data")));
+  const page = await browser.newPage({ viewport: { width: 1300, height: 900 } });
+  /** @type {string[]} */
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(String(error)));
+  t.after(async () => {
+    await page.close();
+    watcher.kill("SIGINT");
+    assert.deepEqual([faults, await once(watcher, "exit")], [[], [0, null]]);
+  });
+  await page.goto(address);
+  return { page, save, read: () => readFileSync(file, "utf8") };
 }
 
 /** @param {Page} page */

@@ -23,6 +23,7 @@ mod spawns;
 mod statements;
 mod storage;
 mod wandering;
+mod watch;
 
 /// A room of 10 by 6 m with a goal along its east wall.
 const ROOM: &str = "map room { walkable: rect(0, 0, 10, 6) }\ngoal exit { area: rect(9.5, 0, 10, 6) }\n";

@@ -1,5 +1,6 @@
 //! What every phase of a compile shares: the files read so far, and the diagnostics.
 
+use crate::cache::Cache;
 use crate::files::{self, Files};
 use crate::limits;
 use crate::read::{Fault, text};
@@ -22,6 +23,7 @@ pub(crate) fn all<T>(results: impl IntoIterator<Item = Checked<T>>) -> Checked<V
 
 pub(crate) struct Context<'a> {
     files: &'a dyn Files,
+    pub cache: &'a Cache,
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
     read: Vec<(String, Rc<[u8]>)>,
@@ -30,8 +32,15 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(files: &'a dyn Files) -> Self {
-        Context { files, sources: Sources::default(), diagnostics: Vec::new(), read: Vec::new(), paths: HashMap::new() }
+    pub(crate) fn new(files: &'a dyn Files, cache: &'a Cache) -> Self {
+        Context {
+            files,
+            cache,
+            sources: Sources::default(),
+            diagnostics: Vec::new(),
+            read: Vec::new(),
+            paths: HashMap::new(),
+        }
     }
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) -> Reported {

@@ -3,6 +3,7 @@
 //! The phases are `scope` (load and sort declarations), `check` (values and types) and `lower` (bake the layers,
 //! and check what only they can tell). The crate knows nothing of running.
 
+mod cache;
 mod check;
 mod context;
 mod files;
@@ -14,6 +15,7 @@ mod schema;
 mod scope;
 mod settings;
 
+pub use cache::{Cache, Reuse};
 pub use files::{Disk, Files, describe};
 pub use schema::reference::reference;
 pub use schema::units::seconds;
@@ -33,11 +35,17 @@ pub struct Compilation {
     /// In the order of their places in the sources.
     pub diagnostics: Vec<Diagnostic>,
     pub sources: Sources,
+    pub reuse: Reuse,
 }
 
 /// Compiles the script called `main` among `files`. Of two overrides of one `param`, the later wins.
 pub fn compile(files: &dyn Files, main: &str, overrides: &[Override]) -> Compilation {
-    let mut context = Context::new(files);
+    compile_with(&Cache::default(), files, main, overrides)
+}
+
+/// The same, baking only the layers that `cache` lacks.
+pub fn compile_with(cache: &Cache, files: &dyn Files, main: &str, overrides: &[Override]) -> Compilation {
+    let mut context = Context::new(files, cache);
     let Ok(program) = Program::load(&mut context, main) else { return finish(None, context) };
     let scope = Scope::new(&mut context, &program);
     let mut checker = Checker::new(context, &scope);
@@ -48,7 +56,7 @@ pub fn compile(files: &dyn Files, main: &str, overrides: &[Override]) -> Compila
 
 fn finish(bundle: Option<Bundle>, context: Context) -> Compilation {
     let bundle = bundle.filter(|_| !context.has_errors());
-    let Context { mut diagnostics, sources, .. } = context;
+    let Context { mut diagnostics, sources, cache, .. } = context;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-    Compilation { bundle, diagnostics, sources }
+    Compilation { reuse: cache.settle(bundle.is_some()), bundle, diagnostics, sources }
 }

@@ -58,7 +58,7 @@ fn octant_ways(octant: usize) -> (usize, usize) {
 }
 
 /// The layers that lead bodies of one size to one goal.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Field {
     /// Lines across the gaps that are too narrow.
     pub barriers: Segments,

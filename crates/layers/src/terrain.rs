@@ -5,7 +5,7 @@ use crate::{Cell, Grid, Outline, Rect, Segment, Segments, Vec2};
 use rayon::prelude::*;
 
 /// The walkable area of one map: exact, and sampled.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Terrain {
     pub outline: Outline,
     pub grid: Grid,

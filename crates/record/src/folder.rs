@@ -108,7 +108,7 @@ impl RunWriter {
 
     /// Ends the recording, if there is one, and opens it for the report and the exports.
     pub fn close_recording(&mut self, simulation: &Simulation, tally: &Tally) -> Result<Option<StoredRun>, Error> {
-        let Some(recorder) = self.recorder.take() else { return Ok(None) };
+        let Some(mut recorder) = self.recorder.take() else { return Ok(None) };
         recorder.finish(simulation, tally).map_err(Error::writing(&self.staging.join(RECORDING)))?;
         StoredRun::read(&self.staging, |_| Ok(Bundle::clone(simulation.bundle()))).map(Some)
     }
@@ -144,7 +144,7 @@ fn read_timing(folder: &Path) -> Timing {
 
 /// A recorded run.
 pub struct StoredRun {
-    folder: PathBuf,
+    pub(crate) folder: PathBuf,
     pub bundle: Bundle,
     pub recording: Reader,
 }

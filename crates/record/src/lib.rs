@@ -5,12 +5,14 @@
 mod conduct;
 mod export;
 mod folder;
+mod live;
 mod measures;
 mod recording;
 mod summary;
 
 pub use export::Export;
 pub use folder::{RunWriter, StoredRun, Timing, write_whole};
+pub use live::{LiveRecording, RunSoFar};
 pub use recording::{Frame, Happening, Header, Outcome, Person, Reader, Track};
 pub use summary::{BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, Tally, global_value, ranking};
 

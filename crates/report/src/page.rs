@@ -15,7 +15,7 @@ use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, Movement};
-use throng_record::{Error, StoredRun};
+use throng_record::{Error, Outcome, StoredRun};
 
 /// No report is larger than this.
 pub const MAX_BYTES: usize = 19_000_000;
@@ -50,33 +50,13 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         Ok(())
     })?;
 
-    let layers = Layer::all(bundle);
-    let pixels = (LAYER_PIXELS / layers.len()).min(1_000_000);
-    let layers: Vec<Value> =
-        layers.par_iter().take(MOST_LISTED).filter_map(|layer| layer.underlay(bundle, pixels)).collect();
-    let types =
-        scenario.agents.iter().map(|agent| json!({ "name": clipped(&agent.name, 40), "colour": agent.color.map(hex), "lookAhead": agent.look_ahead }));
-    let plans = plans(bundle);
-    let mixer = &scenario.mixer;
     let arrivals = outcome.summary.goals.iter().map(|(name, goal)| (name, goal.arrivals as f64));
-    let data = json!({
-        "duration": outcome.summary.simulated_time,
-        "interval": replay.interval(),
-        "plans": plans,
-        "types": types.collect::<Vec<_>>(),
-        "goals": short(scenario.goals.iter().map(|goal| &goal.name)),
-        "states": short(&mixer.state_names),
-        "actions": short(&mixer.action_names),
-        "situations": short(mixer.situations.iter().map(|situation| &situation.name)),
-        "layers": layers,
-        "obstacles": history.for_replay(bundle),
-        "strideTime": if scenario.movement == Movement::Grid { 1.0 } else { 0.0 },
-        "stuck": outcome.stuck.iter().take(10_000).map(|&(_, map, p)| json!([map, p.x, p.y])).collect::<Vec<_>>(),
-    });
+    let mut data = replay_data(bundle, outcome, &replay, &history);
+    data["layers"] = underlays(bundle).into();
     let mut context = json!({
         "title": clipped(&scenario.title, 300),
         "answer": answer::context(scenario, outcome),
-        "plans": plans,
+        "plans": data["plans"],
         "heat": heat.iter().enumerate().map(|(map, heat)| heat.figures(map)).collect::<Vec<_>>(),
         "heat_interval": number(f64::from(heat_stride) * interval),
         "timeline": history.timeline(),
@@ -91,20 +71,49 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "more_measures": scenario.measures.len().saturating_sub(MOST_LISTED),
         "provenance": provenance(bundle, outcome.summary.seed, &recording.header.version),
         "data": script_json(&data),
-        "modules": modules(),
+        "modules": modules(throng_templates::REPORT_SCRIPTS),
         "tracks": "",
     });
-    let room = MAX_BYTES.saturating_sub(fill(&context).len() + 1000);
+    let room = MAX_BYTES.saturating_sub(fill("report.html", &context).len() + 1000);
     context["tracks"] = replay.pack(room).into();
     context["thinning"] = replay.thinning(scenario.step).into();
-    Ok(fill(&context))
+    Ok(fill("report.html", &context))
 }
 
-fn fill(context: &Value) -> String {
+/// The layers as pictures to show under the replay.
+pub fn underlays(bundle: &Bundle) -> Vec<Value> {
+    let layers = Layer::all(bundle);
+    let pixels = (LAYER_PIXELS / layers.len()).min(1_000_000);
+    layers.par_iter().take(MOST_LISTED).filter_map(|layer| layer.underlay(bundle, pixels)).collect()
+}
+
+/// The `Run` of `templates/scripts/player.js`.
+pub(crate) fn replay_data(bundle: &Bundle, outcome: &Outcome, replay: &Replay, history: &History) -> Value {
+    let scenario = &bundle.scenario;
+    let types =
+        scenario.agents.iter().map(|agent| json!({ "name": clipped(&agent.name, 40), "colour": agent.color.map(hex), "lookAhead": agent.look_ahead }));
+    let mixer = &scenario.mixer;
+    json!({
+        "duration": outcome.summary.simulated_time,
+        "interval": replay.interval(),
+        "plans": plans(bundle),
+        "types": types.collect::<Vec<_>>(),
+        "goals": short(scenario.goals.iter().map(|goal| &goal.name)),
+        "states": short(&mixer.state_names),
+        "actions": short(&mixer.action_names),
+        "situations": short(mixer.situations.iter().map(|situation| &situation.name)),
+        "layers": [],
+        "obstacles": history.for_replay(bundle),
+        "strideTime": if scenario.movement == Movement::Grid { 1.0 } else { 0.0 },
+        "stuck": outcome.stuck.iter().take(10_000).map(|&(_, map, p)| json!([map, p.x, p.y])).collect::<Vec<_>>(),
+    })
+}
+
+pub(crate) fn fill(page: &str, context: &Value) -> String {
     let mut environment = Environment::new();
     let added =
         throng_templates::TEMPLATES.iter().try_for_each(|(name, source)| environment.add_template(name, source));
-    let page = added.and_then(|()| environment.get_template("report.html")?.render(Serde(context)));
+    let page = added.and_then(|()| environment.get_template(page)?.render(Serde(context)));
     page.expect("the templates are embedded, and the tests render every part of them")
 }
 
@@ -113,11 +122,11 @@ fn script_json(value: &Value) -> String {
     value.to_string().replace('<', "\\u003c")
 }
 
-/// An import map that holds every script, so that they stay real modules in a single file.
-fn modules() -> String {
+/// An import map that holds the replay's scripts and a page's own, so that they stay real modules in a single file.
+pub(crate) fn modules(own: &[(&str, &str)]) -> String {
     let module =
         |(name, source): &(&str, &str)| (format!("throng/{name}"), data_url("text/javascript", source.as_bytes()));
-    script_json(&json!({ "imports": throng_templates::SCRIPTS.iter().map(module).collect::<Value>() }))
+    script_json(&json!({ "imports": throng_templates::SCRIPTS.iter().chain(own).map(module).collect::<Value>() }))
 }
 
 fn short<'a>(names: impl IntoIterator<Item = &'a String>) -> Vec<String> {

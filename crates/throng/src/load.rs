@@ -1,9 +1,9 @@
 //! Gets a bundle from a script or a bundle file.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use throng_bundle::{Bundle, LoadError, SourceSet};
-use throng_compiler::{Compilation, Disk, Files, Override, compile};
+use throng_compiler::{Cache, Compilation, Disk, Files, Override, compile, compile_with};
 use throng_syntax::{Diagnostic, Sources};
 
 /// Diagnostics with the texts that they point into.
@@ -26,7 +26,7 @@ impl Messages {
 /// There is a bundle unless some message is an error.
 pub(crate) type Loaded = (Option<Bundle>, Messages);
 
-fn split(Compilation { bundle, diagnostics, sources }: Compilation) -> Loaded {
+fn split(Compilation { bundle, diagnostics, sources, .. }: Compilation) -> Loaded {
     (bundle, Messages { diagnostics, sources })
 }
 
@@ -49,13 +49,27 @@ pub(crate) fn from_text(script: &str) -> Loaded {
     split(compile(&Unsaved(script), NAME, &[]))
 }
 
+/// The command's cache: in `THRONG_CACHE`, nowhere if that is empty, or else in the user's cache folder.
+pub(crate) fn cache() -> Cache {
+    let named = |name| std::env::var_os(name).map(PathBuf::from);
+    let usual =
+        || named("XDG_CACHE_HOME").or(named("LOCALAPPDATA")).or(std::env::home_dir().map(|home| home.join(".cache")));
+    let folder = named("THRONG_CACHE")
+        .or_else(|| usual().filter(|folder| folder.is_absolute()).map(|folder| folder.join("throng")));
+    folder.filter(|folder| !folder.as_os_str().is_empty()).map_or_else(Cache::default, Cache::in_folder)
+}
+
 pub(crate) fn load(path: &Path, overrides: &[Override]) -> Loaded {
+    load_with(&Cache::default(), path, overrides)
+}
+
+pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> Loaded {
     let refuse = |cause: String, hint: &str| {
         (None, Messages::of(Diagnostic::error(None, format!("cannot use `{}`: {cause}", path.display())).hint(hint)))
     };
     if !is_bundle(path) {
         let (folder, name) = (path.parent().unwrap_or(path), path.file_name().unwrap_or_default());
-        return split(compile(&Disk(folder.to_owned()), &name.to_string_lossy(), overrides));
+        return split(compile_with(cache, &Disk(folder.to_owned()), &name.to_string_lossy(), overrides));
     }
     match std::fs::read(path).map(|bytes| Bundle::from_bytes(&bytes)) {
         Ok(Ok(bundle)) if overrides.is_empty() => (Some(bundle), Messages::default()),
@@ -67,7 +81,7 @@ pub(crate) fn load(path: &Path, overrides: &[Override]) -> Loaded {
 }
 
 /// By its name, or by its first bytes.
-fn is_bundle(path: &Path) -> bool {
+pub(crate) fn is_bundle(path: &Path) -> bool {
     let mut start = [0; 8];
     path.is_file()
         && (path.extension().is_some_and(|extension| extension == "bundle")

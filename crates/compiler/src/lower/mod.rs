@@ -19,7 +19,6 @@ use crate::files;
 use crate::schema::{Key, Needs, Type};
 use crate::scope::{Program, name_of};
 use behaviour::Behaviour;
-use std::sync::Arc;
 use throng_bundle::{Bundle, Expectation, Movement, Notes, Scenario, Setting, SourceSet, Warning};
 use throng_syntax::Span;
 use throng_syntax::tree::Declaration;
@@ -105,7 +104,7 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         checker.areas.iter().map(|(map, area)| (*map, area.outline(&floors[*map as usize].map))).collect();
 
     let body = scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).fold(f32::MAX, f32::min);
-    let terrains = places::bake(checker, &mut floors, body)?.into_iter().map(Arc::new).collect();
+    let terrains = places::bake(checker, &mut floors, body)?;
     let sources = SourceSet { files: checker.context.files_read(), settings };
     let mut bundle = Bundle { sources, scenario, terrains, fields: Vec::new(), sheets: Vec::new() };
     all(goals.iter().enumerate().map(|(index, goal)| {
@@ -115,7 +114,7 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
     sheets::bake(&floors, &layers, &mut bundle);
     routes::bake(checker, &floors, &mut bundle)?;
     bundle.scenario.spawns = spawns::lower(checker, &floors, &bundle, &requests)?;
-    bundle.scenario.obstacles.bottlenecks = obstacles::bottlenecks(&bundle);
+    bundle.scenario.obstacles.bottlenecks = obstacles::bottlenecks(checker.context.cache, &bundle);
     service::extend_lines(&mut bundle);
     lints::check(checker, &behaviour, &bundle);
     bundle.scenario.notes = notes(checker, program, behaviour);

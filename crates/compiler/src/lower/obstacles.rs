@@ -2,10 +2,12 @@
 
 use super::places::{Floor, map_of, walkable_part};
 use super::{Declared, declared};
+use crate::cache::{Cache, Key};
 use crate::check::{Checker, Entries};
 use crate::context::{Checked, all};
 use crate::region::{Point, Region, describe};
 use std::rc::Rc;
+use std::sync::Arc;
 use throng_bundle::{
     Binary, Bottleneck, Bundle, Congestion, Door, Expr, Hazard, MAX_BOTTLENECKS, Map, Movement, Obstacles,
 };
@@ -120,14 +122,22 @@ fn congestion(checker: &mut Checker, entries: &Entries) -> Checked<Congestion> {
     Ok(Congestion { high: high as f32, low: low as f32 })
 }
 
-pub(super) fn bottlenecks(bundle: &Bundle) -> Vec<Bottleneck> {
+pub(super) fn bottlenecks(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {
     let scenario = &bundle.scenario;
     let mut found = Vec::new();
     for (terrain, map) in bundle.terrains.iter().zip(0..) {
-        let fields: Vec<&Field> =
-            scenario.goals.iter().filter(|goal| goal.map == map).map(|goal| bundle.field_of(goal)).collect();
-        let lines = if fields.is_empty() { Vec::new() } else { find_bottlenecks(terrain, &fields) };
-        found.extend(lines.into_iter().map(|across| Bottleneck {
+        let goals: Vec<_> = scenario.goals.iter().filter(|goal| goal.map == map).collect();
+        let fields: Vec<&Field> = goals.iter().map(|goal| bundle.field_of(goal)).collect();
+        if fields.is_empty() {
+            continue;
+        }
+        let routes: Vec<_> =
+            scenario.routes.iter().zip(&bundle.fields).map(|(route, field)| (route, &field.barriers)).collect();
+        let ends: Vec<_> = goals.iter().map(|goal| (&goal.area, &goal.routes)).collect();
+        let key = Key::of(&("bottlenecks", &terrain.outline, &terrain.grid, scenario.movement, routes, ends));
+        let find = || cache.keep(key, "bottlenecks", terrain.grid.layer_len(), find_bottlenecks(terrain, &fields));
+        let lines: Arc<Vec<Segment>> = cache.find(key, "bottlenecks").unwrap_or_else(find);
+        found.extend(lines.iter().map(|&across| Bottleneck {
             map,
             across,
             capacity: SPECIFIC_FLOW * across.along().length(),

@@ -1,12 +1,14 @@
 //! Maps, and the goals and measures that lie on them.
 
 use super::{Declared, declared};
+use crate::cache::Key;
 use crate::check::{Checker, Entries, Image};
 use crate::context::{Checked, Reported, all};
 use crate::limits;
 use crate::region::{Point, Region};
 use rayon::prelude::*;
 use std::rc::Rc;
+use std::sync::Arc;
 use throng_bundle::{Goal, Map, Measure, MeasureShape, Movement};
 use throng_layers::{Grid, Outline, Segment, Terrain, find_gaps};
 use throng_syntax::Span;
@@ -108,7 +110,7 @@ fn suit_doors(checker: &mut Checker, floor: &mut Floor, outline: &Outline, body:
 }
 
 /// `body` is the width of the narrowest body.
-pub(super) fn bake(checker: &mut Checker, floors: &mut [Floor], body: f32) -> Checked<Vec<Terrain>> {
+pub(super) fn bake(checker: &mut Checker, floors: &mut [Floor], body: f32) -> Checked<Vec<Arc<Terrain>>> {
     let grids = all(floors.iter_mut().map(|floor| {
         let outline = floor.walkable.outline(&floor.map);
         suit_doors(checker, floor, &outline, body);
@@ -119,7 +121,13 @@ pub(super) fn bake(checker: &mut Checker, floors: &mut [Floor], body: f32) -> Ch
             false => Ok((outline, grid)),
         }
     }))?;
-    Ok(grids.into_par_iter().map(|(outline, grid)| Terrain::bake(outline, grid)).collect())
+    let (cache, names): (_, Vec<_>) =
+        (checker.context.cache, floors.iter().map(|floor| format!("map {}", floor.map.name)).collect());
+    let bake = |((outline, grid), name): ((_, Grid), String)| {
+        let key = Key::of(&("terrain", &outline, &grid));
+        cache.find(key, &name).unwrap_or_else(|| cache.keep(key, &name, grid.layer_len(), Terrain::bake(outline, grid)))
+    };
+    Ok(grids.into_par_iter().zip(names).map(bake).collect())
 }
 
 /// Refuses any of `keys` unless `needed` is given too.

@@ -1,11 +1,11 @@
 //! Bakes a field for each goal and each size of body that sees the map differently.
 
 use super::places::{Floor, too_many_cells};
+use crate::cache::Key;
 use crate::check::Checker;
 use crate::context::Checked;
 use crate::limits;
 use rayon::prelude::*;
-use std::sync::Arc;
 use throng_bundle::{Bundle, Movement, Route};
 use throng_layers::{Field, Gap, Links, find_gaps};
 
@@ -22,6 +22,7 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
     }
     let widest = widths.iter().copied().fold(0.0, f32::max);
     let stencil = scenario.movement.stencil();
+    let names: Vec<String> = scenario.goals.iter().map(|goal| format!("goal {}", goal.name)).collect();
     let mut cells = 0;
     for ((floor, terrain), map) in floors.iter().zip(terrains.iter()).zip(0..) {
         let gaps = find_gaps(&terrain.outline, widest);
@@ -65,12 +66,20 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
         if jobs.is_empty() {
             continue;
         }
-        let barriers = |size: usize| gaps[..size].iter().map(|gap| gap.across).collect();
-        let links: Vec<Links> = sizes.par_iter().map(|&size| Links::new(terrain, barriers(size), stencil)).collect();
-        fields.par_extend(
-            jobs.par_iter()
-                .map(|&(route, size, area)| Arc::new(Field::bake(terrain, &links[size], area, route.radius, &[]))),
-        );
+        let barriers = |size: usize| gaps[..size].iter().map(|gap| gap.across).collect::<Vec<_>>();
+        let (cache, ground) = (checker.context.cache, Key::of(&(&terrain.outline, &terrain.grid, scenario.movement)));
+        let find = |&(route, size, area): &(Route, usize, _)| {
+            let (key, name) =
+                (Key::of(&("field", ground, barriers(sizes[size]), area, route.radius)), &names[route.goal as usize]);
+            (key, name, cache.find::<Field>(key, name))
+        };
+        let found: Vec<_> = jobs.par_iter().map(find).collect();
+        let needed = if found.iter().all(|found| found.2.is_some()) { &[] } else { &sizes[..] };
+        let links: Vec<Links> = needed.par_iter().map(|&size| Links::new(terrain, barriers(size), stencil)).collect();
+        fields.par_extend(jobs.par_iter().zip(found).map(|(&(route, size, area), (key, name, found))| {
+            let bake = || Field::bake(terrain, &links[size], area, route.radius, &[]);
+            found.unwrap_or_else(|| cache.keep(key, name, terrain.grid.layer_len(), bake()))
+        }));
         scenario.routes.extend(jobs.iter().map(|job| job.0));
     }
     Ok(())

@@ -109,7 +109,7 @@ impl Writer {
         super::read::drop_leavers(&mut self.tracks, &mut self.leaving);
     }
 
-    fn end_block(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
+    pub(crate) fn end_block(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
         let summary = tally.summary(simulation);
         let stuck = if summary.agents.stuck > 0 { simulation.stuck() } else { Vec::new() };
         let place = |agent: Agent| (agent.id(), agent.map(), agent.position());
@@ -130,7 +130,7 @@ impl Writer {
     }
 
     /// A run that ends between two frames gets one more, so that its last state is kept.
-    pub(crate) fn finish(mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
+    pub(crate) fn finish(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
         if !simulation.steps().is_multiple_of(self.stride) {
             self.end_frame(simulation, tally);
         }

@@ -52,6 +52,14 @@ pub(super) enum Command {
     /// Run a scenario and write its report
     #[command(after_help = "Example:\n  throng run hall.throng -o out --set door=1.6m --seed 7 --export txt,sqlite")]
     Run(Run),
+    /// Run again on every save, and show it on a live page
+    Watch {
+        #[command(flatten)]
+        input: Input,
+        /// The port on 127.0.0.1; any free one is used if it is busy [default: 7410]
+        #[arg(long, value_name = "N")]
+        port: Option<u16>,
+    },
     /// Render a stored run again
     Report {
         /// A folder that `throng run` wrote

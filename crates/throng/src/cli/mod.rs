@@ -9,6 +9,7 @@ mod inspect;
 mod new;
 mod run;
 mod terminal;
+mod watch;
 
 use crate::faults;
 use crate::load::{self, Messages};
@@ -83,13 +84,14 @@ fn dispatch(command: Command) -> Outcome {
         Command::Lsp { .. } => crate::lsp::serve().map_err(|error| {
             Failure::Other.with(Diagnostic::error(None, format!("the language server stopped: {error}")))
         }),
+        Command::Watch { input, port } => watch::watch(&input, port),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
     }
 }
 
 /// Loads the input, showing its errors and warnings.
 fn compiled(input: &Input) -> Outcome<Bundle> {
-    let (bundle, messages) = load::load(&input.file, &input.overrides());
+    let (bundle, messages) = load::load_with(&load::cache(), &input.file, &input.overrides());
     terminal::show(&messages);
     bundle.ok_or(Failure::BadInput)
 }

@@ -7,16 +7,16 @@ use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::mpsc::{Sender, channel};
-use throng_compiler::{Compilation, compile};
+use throng_compiler::{Cache, Compilation, compile_with};
 use throng_syntax::Span;
 
 /// Of the states that arrive during a compile, only the last is compiled.
 pub(super) fn start(send: impl Fn(Message) + Send + 'static) -> std::io::Result<Sender<Documents>> {
     let (sender, states) = channel();
     std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
-        let mut marked: Vec<String> = Vec::new();
+        let (cache, mut marked) = (Cache::default(), Vec::<String>::new());
         while let Ok(first) = states.recv() {
-            let mut found = check(&states.try_iter().last().unwrap_or(first));
+            let mut found = check(&cache, &states.try_iter().last().unwrap_or(first));
             for uri in std::mem::replace(&mut marked, found.keys().cloned().collect()) {
                 found.entry(uri).or_default();
             }
@@ -30,11 +30,11 @@ pub(super) fn start(send: impl Fn(Message) + Send + 'static) -> std::io::Result<
 }
 
 /// By the address of their file.
-fn check(documents: &Documents) -> BTreeMap<String, Vec<Value>> {
+fn check(cache: &Cache, documents: &Documents) -> BTreeMap<String, Vec<Value>> {
     let mut found: BTreeMap<_, _> = documents.open().map(|path| (documents.uri_of(path), Vec::new())).collect();
     for main in documents.open().map(|path| documents.main_of(path)).collect::<BTreeSet<_>>() {
         let (folder, name) = (main.parent().unwrap_or(&main), main.file_name().unwrap_or_default().to_string_lossy());
-        let Compilation { diagnostics, sources, .. } = compile(&Overlay(documents, folder), &name, &[]);
+        let Compilation { diagnostics, sources, .. } = compile_with(cache, &Overlay(documents, folder), &name, &[]);
         let place =
             |span: Span| (documents.uri_of(Path::new(sources.name(span.file))), range(sources.text(span.file), span));
         for diagnostic in diagnostics {

@@ -1,0 +1,36 @@
+//! What the page has changed. It is laid over the script, and never written to it.
+
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use throng_bundle::Setting;
+use throng_compiler::Override;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Edits {
+    #[serde(default)]
+    params: BTreeMap<String, String>,
+    #[serde(default)]
+    hazards: Vec<Dropped>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Dropped {
+    map: String,
+    at: [f64; 2],
+    time: f64,
+}
+
+impl Edits {
+    pub(super) fn overrides(&self) -> impl Iterator<Item = Override> {
+        self.params.iter().map(|(name, value)| Override::One(Setting { name: name.clone(), value: value.clone() }))
+    }
+
+    /// The lines to add to the main script. The run is made again with them, and is the same up to their time.
+    pub(super) fn script(&self) -> String {
+        let line = |(Dropped { map, at: [x, y], time }, number): (&Dropped, u32)| {
+            let map = map.replace(|c: char| !c.is_alphanumeric() && c != '_', "");
+            format!("\nhazard dropped_{number} {{ at: ({x:.2}, {y:.2}), map: {map}, while: time >= {time:.1} s }}\n")
+        };
+        self.hazards.iter().zip(1..).map(line).collect()
+    }
+}

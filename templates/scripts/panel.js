@@ -1,0 +1,99 @@
+// The live page's controls: params, and the pointer's tools. They change the run, and never the file.
+
+import { element, find } from "throng/dom.js";
+
+/** @import { Player } from "throng/player.js" */
+
+/** @typedef {{params: Record<string, string>, hazards: {map: string, at: number[], time: number}[]}} Edits */
+
+/** A number and its unit. */
+const QUANTITY = /^(\d+(?:\.(\d+))?)(\s*[\p{L}%°/][\p{L}\d²/]*)?$/u;
+
+export class Panel {
+  constructor() {
+    /** @type {Edits} */
+    this.edits = { params: {}, hazards: [] };
+    /** @type {Map<string, {row: HTMLElement, show: (value: string) => void}>} */
+    this.controls = new Map();
+    /** One at a time, so that the last one wins. @type {Promise<unknown>} */
+    this.sending = Promise.resolve();
+    find("#reset", HTMLElement).addEventListener("click", () => this.send({ params: {}, hazards: [] }));
+  }
+
+  /** @param {Partial<Edits>} change */
+  send(change) {
+    const body = JSON.stringify(Object.assign(this.edits, change));
+    this.sending = this.sending.then(() => fetch("/edits", { method: "POST", body })).catch(() => undefined);
+  }
+
+  /** @param {Edits} edits */
+  showEdits(edits) {
+    this.edits = edits;
+    find("#reset", HTMLElement).hidden = Object.keys(edits.params).length + edits.hazards.length === 0;
+  }
+
+  /** @param {string[][]} params */
+  showParams(params) {
+    const known = [...this.controls.keys()].join();
+    this.controls = new Map(params.map(([name]) => [name, this.controls.get(name) ?? this.control(name)]));
+    for (const [name, value] of params) this.controls.get(name)?.show(value);
+    if (known !== [...this.controls.keys()].join()) find("#params", HTMLElement).replaceChildren(...[...this.controls.values()].map(({ row }) => row));
+  }
+
+  /**
+   * A field, and for a plain quantity a slider to three times the script's value.
+   * @param {string} name
+   */
+  control(name) {
+    const [field, slider] = ["text", "range"].map((type) => Object.assign(document.createElement("input"), { type, ariaLabel: name }));
+    let unit = "";
+    const send = () => this.send({ params: { ...this.edits.params, [name]: field.value } });
+    field.addEventListener("change", send);
+    slider.addEventListener("input", () => (field.value = slider.value + unit));
+    slider.addEventListener("change", send);
+    const show = (/** @type {string} */ value) => {
+      if (document.activeElement !== field) field.value = value;
+      const [, digits, decimals = "", suffix = ""] = QUANTITY.exec(value) ?? [];
+      slider.hidden = digits === undefined;
+      if (slider.hidden) return;
+      const step = Object.hasOwn(this.edits.params, name) && slider.max ? slider.step : 10 ** -Math.max(decimals.length, suffix && Number(digits) < 10 ? 1 : 0);
+      const max = Object.hasOwn(this.edits.params, name) && Number(slider.max) >= Number(digits) ? slider.max : 3 * Number(digits) || 1;
+      Object.assign(slider, { min: 0, step, max, value: digits });
+      unit = suffix;
+    };
+    return { row: element("label", [element("code", [name]), field, slider]), show };
+  }
+
+  /** @param {Player} player */
+  attach(player) {
+    const [stage, snippet] = [find(".stage", HTMLElement), find("#snippet", HTMLInputElement)];
+    const band = stage.appendChild(Object.assign(element("div", []), { id: "band", hidden: true }));
+    const plan = () => player.run.plans[player.view.map];
+    const place = (/** @type {number[]} */ [x, y]) => player.camera.toMap(x, y).map((value, axis) => Number((value + plan().origin[axis]).toFixed(2)));
+    /** Where a rect's drag began, in pixels. @type {number[] | undefined} */
+    let corner;
+    const press = (/** @type {PointerEvent} */ event) => {
+      const [tool, pixel] = [find("[name=tool]:checked", HTMLInputElement).value, [event.offsetX, event.offsetY]];
+      if (tool === "pan" || event.target !== player.camera.canvas) return;
+      event.stopPropagation();
+      player.camera.canvas.setPointerCapture(event.pointerId);
+      if (tool === "rect") corner = pixel;
+      else this.send({ hazards: [...this.edits.hazards, { map: plan().name, at: place(pixel), time: player.view.time }] });
+    };
+    stage.addEventListener("pointerdown", press, { capture: true });
+    player.camera.canvas.addEventListener("pointermove", ({ offsetX, offsetY }) => {
+      find("#pointer", HTMLElement).textContent = `(${place([offsetX, offsetY]).join(", ")})`;
+      if (!corner) return;
+      const [[left, right], [top, bottom]] = [[corner[0], offsetX], [corner[1], offsetY]].map((pair) => pair.sort((a, b) => a - b));
+      Object.assign(band.style, { left: `${left}px`, top: `${top}px`, width: `${right - left}px`, height: `${bottom - top}px` });
+      snippet.value = `rect(${[...place([left, bottom]), ...place([right, top])].join(", ")})`;
+      band.hidden = snippet.hidden = false;
+    });
+    player.camera.canvas.addEventListener("pointerup", () => {
+      if (!corner) return;
+      [corner, band.hidden] = [undefined, true];
+      snippet.focus();
+      snippet.select();
+    });
+  }
+}
