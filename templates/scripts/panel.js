@@ -70,6 +70,8 @@ export class Panel {
     const band = stage.appendChild(Object.assign(element("div", []), { id: "band", hidden: true }));
     const plan = () => player.run.plans[player.view.map];
     const place = (/** @type {number[]} */ [x, y]) => player.camera.toMap(x, y).map((value, axis) => Number((value + plan().origin[axis]).toFixed(2)));
+    const isFloor = (/** @type {number[]} */ [x, y]) =>
+      document.createElement("canvas").getContext("2d")?.isPointInPath(new Path2D(plan().floor), ...player.camera.toMap(x, y));
     /** Where a rect's drag began, in pixels. @type {number[] | undefined} */
     let corner;
     const press = (/** @type {PointerEvent} */ event) => {
@@ -78,7 +80,7 @@ export class Panel {
       event.stopPropagation();
       player.camera.canvas.setPointerCapture(event.pointerId);
       if (tool === "rect") corner = pixel;
-      else this.send({ hazards: [...this.edits.hazards, { map: plan().name, at: place(pixel), time: player.view.time }] });
+      else if (isFloor(pixel)) this.send({ hazards: [...this.edits.hazards, { map: plan().name, at: place(pixel), time: player.view.time }] });
     };
     stage.addEventListener("pointerdown", press, { capture: true });
     player.camera.canvas.addEventListener("pointermove", ({ offsetX, offsetY }) => {

@@ -23,6 +23,7 @@ let before = new Map();
 /** The moment to return to, until the new run has got there. @type {number | undefined} */
 let wanted;
 for (const id of ["#scrub", "#play"]) find(id, HTMLElement).addEventListener("pointerdown", () => (wanted = undefined));
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => player?.restyle());
 
 /** @param {Status} status */
 function showStatus({ text, failed, messages, edits }) {

@@ -132,6 +132,12 @@ fn it_takes_a_free_port_and_answers_only_its_own_page() {
     assert!(snapshot["headline"].as_str().unwrap().starts_with("All 7 people left"), "{}", snapshot["headline"]);
     assert_eq!(snapshot["run"]["obstacles"]["hazards"][0]["changes"][0][0], 1.0);
     assert_eq!(watch.folder.text("s.throng"), script("own"));
+
+    // The page's value outlasts a save, unless that changes the param or takes away what the page refers to.
+    for (title, from, to, people) in [("a", "", "", "7"), ("b", "= 3", "= 4", "4"), ("c", "room", "hall", "3")] {
+        watch.folder.write("s.throng", script(title).replace(from, to));
+        assert_eq!(watch.shows(title)["params"][0][1], people);
+    }
 }
 
 #[test]

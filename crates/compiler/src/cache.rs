@@ -105,8 +105,10 @@ impl Cache {
         if let Some((folder, _)) = self.folder.as_ref().filter(|_| !reuse.baked.is_empty()) {
             trim(folder, MOST_BYTES);
         }
-        reuse.baked.sort();
-        reuse.reused.sort();
+        for names in [&mut reuse.baked, &mut reuse.reused] {
+            names.sort();
+            names.dedup();
+        }
         reuse
     }
 }
@@ -180,7 +182,11 @@ mod tests {
                 "agent a { radius: 0.2 m }",
                 "agent a { radius: 0.2 m }\nagent b { radius: 0.3 m }",
             ],
-            &["spawn { agent: a, at: [(2, 2)], goal: g }", "spawn { agent: a, at: [(3, 2)], goal: g }"],
+            &[
+                "spawn { agent: a, at: [(2, 2)], goal: g }",
+                "spawn { agent: a, count: 5, area: m, goal: g }",
+                "spawn { agent: a, count: 5, area: rect(0, 0, 4, 4), goal: g }",
+            ],
         ];
         let (cache, mut picks, mut reused) = (Cache::default(), [0; 7], 0);
         for edit in 0..120u32 {

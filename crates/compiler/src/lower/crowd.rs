@@ -1,8 +1,10 @@
 //! Where a spawn's people can stand, and whether they all fit.
 
+use crate::cache::Key;
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use crate::region::{Point, describe};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use throng_bundle::{Bundle, CellRun, Map, Movement, Placement, Spawn, SpawnArea, Target, Timing};
 use throng_layers::{Field, Outline, Rect, Terrain, Vec2};
@@ -181,12 +183,23 @@ pub(super) struct Usable {
     pub area: f64,
 }
 
-impl Usable {
-    pub(super) fn new(checker: &mut Checker, access: &Access, outline: &Outline, span: Span) -> Checked<Usable> {
+/// The cells of a spawn's area, counted by what a body can do there.
+#[derive(Clone, Serialize, Deserialize)]
+struct Census {
+    runs: Vec<CellRun>,
+    walkable: u32,
+    reached: u32,
+    standing: u32,
+    /// A place where a body fits and is cut off.
+    pocket: Option<Vec2>,
+}
+
+impl Census {
+    fn take(access: &Access, outline: &Outline) -> Census {
         let (terrain, radius) = (access.terrain(), access.radius());
         let grid = &terrain.grid;
         let mut runs: Vec<CellRun> = Vec::new();
-        let (mut walkable, mut reached, mut standing, mut cut_off) = (0u32, 0u32, 0u32, 0u32);
+        let (mut walkable, mut reached, mut standing) = (0, 0, 0);
         let (mut previous, mut pocket) = (None, None);
         for (column, row) in grid.cells_inside(outline) {
             let index = grid.index((column, row));
@@ -204,11 +217,28 @@ impl Usable {
                     previous = Some((column, row));
                 }
             } else if clearance >= radius {
-                cut_off += 1;
                 pocket.get_or_insert(grid.centre((column, row)));
             }
         }
+        Census { runs, walkable, reached, standing, pocket }
+    }
+}
 
+impl Usable {
+    pub(super) fn new(checker: &mut Checker, access: &Access, outline: &Outline, span: Span) -> Checked<Usable> {
+        let (cache, radius) = (checker.context.cache, access.radius());
+        let key = Key::of(&(
+            "census",
+            super::routes::key(access.bundle, access.map),
+            access.agent,
+            radius,
+            &access.target,
+            outline,
+        ));
+        let census = cache
+            .find(key, "spawn area")
+            .unwrap_or_else(|| cache.keep(key, "spawn area", 0, Census::take(access, outline)));
+        let Census { runs, walkable, reached, standing, pocket } = Census::clone(&census);
         if standing == 0 && access.best_lattice(outline, 1).is_empty() {
             let anywhere = Access { target: None, ..*access };
             return match anywhere.best_lattice(outline, 1).first() {
@@ -224,7 +254,7 @@ impl Usable {
             };
         }
         let share = if reached == 0 { 1.0 } else { f64::from(reached) / f64::from(walkable) };
-        if let Some(p) = pocket.filter(|_| cut_off > 0) {
+        if let Some(p) = pocket {
             let (area, goals) = (outline.area() * (1.0 - share), access.missed_goals(p));
             let message = format!(
                 "{area:.1} m2 of this spawn's area is cut off from {goals}, for example at {}",

@@ -131,10 +131,7 @@ pub(super) fn bottlenecks(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {
         if fields.is_empty() {
             continue;
         }
-        let routes: Vec<_> =
-            scenario.routes.iter().zip(&bundle.fields).map(|(route, field)| (route, &field.barriers)).collect();
-        let ends: Vec<_> = goals.iter().map(|goal| (&goal.area, &goal.routes)).collect();
-        let key = Key::of(&("bottlenecks", &terrain.outline, &terrain.grid, scenario.movement, routes, ends));
+        let key = Key::of(&("bottlenecks", super::routes::key(bundle, map)));
         let find = || cache.keep(key, "bottlenecks", terrain.grid.layer_len(), find_bottlenecks(terrain, &fields));
         let lines: Arc<Vec<Segment>> = cache.find(key, "bottlenecks").unwrap_or_else(find);
         found.extend(lines.iter().map(|&across| Bottleneck {

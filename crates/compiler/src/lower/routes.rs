@@ -85,6 +85,14 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
     Ok(())
 }
 
+/// Stands for the terrain and all the fields of a map, in the key of something made from them.
+pub(super) fn key(Bundle { scenario, terrains, fields, .. }: &Bundle, map: u32) -> Key {
+    let routes: Vec<_> = scenario.routes.iter().zip(fields).map(|(route, field)| (route, &field.barriers)).collect();
+    let goals: Vec<_> = scenario.goals.iter().map(|goal| (goal.map, &goal.area, &goal.routes)).collect();
+    let terrain = &terrains[map as usize];
+    Key::of(&(map, &terrain.outline, &terrain.grid, scenario.movement, routes, goals))
+}
+
 fn warn_of(checker: &mut Checker, floor: &Floor, gaps: &[Gap], body: f32) {
     // Widest first: those are the ones most likely meant as doors.
     let mut places: Vec<&Gap> = Vec::new();

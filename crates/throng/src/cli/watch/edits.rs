@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use throng_bundle::Setting;
+use throng_bundle::{Notes, Setting};
 use throng_compiler::Override;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -20,7 +20,24 @@ struct Dropped {
     time: f64,
 }
 
+/// The line of a script that declares a param.
+fn declaration<'a>(notes: &'a Notes, name: &str) -> Option<&'a str> {
+    let mut lines = notes.scripts.iter().flat_map(|script| script.1.lines());
+    lines.find(|line| line.split([' ', '\t', '=']).filter(|word| !word.is_empty()).take(2).eq(["param", name]))
+}
+
 impl Edits {
+    pub(super) fn is_empty(&self) -> bool {
+        self.params.is_empty() && self.hazards.is_empty()
+    }
+
+    /// Gives up each param that the author has since edited in the script, and says whether there was one.
+    pub(super) fn yield_to(&mut self, before: &Notes, now: &Notes) -> bool {
+        let count = self.params.len();
+        self.params.retain(|name, _| declaration(before, name) == declaration(now, name));
+        self.params.len() < count
+    }
+
     pub(super) fn overrides(&self) -> impl Iterator<Item = Override> {
         self.params.iter().map(|(name, value)| Override::One(Setting { name: name.clone(), value: value.clone() }))
     }

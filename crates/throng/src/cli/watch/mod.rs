@@ -16,7 +16,7 @@ use server::Feed;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, Notes};
 use throng_compiler::{Cache, Compilation, Override, Reuse, compile_with};
 use throng_record::{LiveRecording, Tally};
 use throng_runtime::{Options, Simulation};
@@ -40,6 +40,8 @@ struct Session<'a> {
     watcher: Watcher,
     feed: Arc<Feed>,
     edits: Edits,
+    /// Those of the last good compile.
+    notes: Notes,
     /// The run under way, and how many have been started.
     run: Option<Run>,
     runs: u32,
@@ -69,8 +71,16 @@ pub(super) fn watch(input: &Input, port: Option<u16>) -> Outcome {
         .inspect(|port| note(format!("Port {port} is not free, so another is used.")));
     say(format!("Watching {} at http://127.0.0.1:{taken}/", input.file.display()));
 
-    let mut session =
-        Session { input, cache: load::cache(), watcher, feed, edits: Edits::default(), run: None, runs: 0 };
+    let mut session = Session {
+        input,
+        cache: load::cache(),
+        watcher,
+        feed,
+        edits: Edits::default(),
+        notes: Notes::default(),
+        run: None,
+        runs: 0,
+    };
     let outcome = session.follow(&notices);
     // This deletes the recording.
     session.feed.set_run(None);
@@ -79,42 +89,64 @@ pub(super) fn watch(input: &Input, port: Option<u16>) -> Outcome {
 
 impl Session<'_> {
     fn follow(&mut self, notices: &Receiver<Notice>) -> Outcome {
-        let mut is_stale = true;
+        let (mut is_saved, mut is_edited) = (true, false);
         loop {
-            if is_stale {
-                self.reload()?;
+            if is_saved || is_edited {
+                self.reload(is_saved)?;
                 // A save during the compile may have come before its folder was watched.
-                is_stale = self.watcher.has_changed();
+                (is_saved, is_edited) = (self.watcher.has_changed(), false);
             }
             self.advance()?;
-            let mut next = if self.run.is_some() || is_stale { notices.try_recv().ok() } else { notices.recv().ok() };
+            let mut next = if self.run.is_some() || is_saved { notices.try_recv().ok() } else { notices.recv().ok() };
             let (began, mut is_touched) = (Instant::now(), false);
             while let Some(notice) = next {
                 match notice {
                     Notice::Quit => return Ok(()),
-                    Notice::Edited(edits) => (self.edits, is_stale) = (edits, true),
+                    Notice::Edited(edits) => (self.edits, is_edited) = (edits, true),
                     Notice::Touched(paths) => is_touched |= self.watcher.concerns(&paths),
                 }
                 let patience = if is_touched { QUIET } else { Duration::ZERO };
                 next = if began.elapsed() < LONGEST_BURST { notices.recv_timeout(patience).ok() } else { None };
             }
-            is_stale |= is_touched && self.watcher.has_changed();
+            is_saved |= is_touched && self.watcher.has_changed();
+        }
+    }
+
+    fn compile(&mut self) -> Compilation {
+        let (reading, mut overrides) = (Reading::new(&self.input.file, self.edits.script()), self.input.overrides());
+        for each in &overrides {
+            if let Override::File(path) = each {
+                drop(reading.note(path));
+            }
+        }
+        overrides.extend(self.edits.overrides());
+        let compilation = compile_with(&self.cache, &reading, &reading.main, &overrides);
+        self.watcher.follow(reading);
+        compilation
+    }
+
+    /// A save wins over the page's edits: they are given up if they contradict it, or are all that keeps it from compiling.
+    fn compile_saved(&mut self) -> Compilation {
+        let edited = self.compile();
+        match (&edited.bundle, &self.notes) {
+            (Some(bundle), before) if self.edits.yield_to(before, &bundle.scenario.notes) => self.compile(),
+            (None, _) if !self.edits.is_empty() => {
+                let edits = std::mem::take(&mut self.edits);
+                let bare = self.compile();
+                if bare.bundle.is_none() {
+                    self.edits = edits;
+                }
+                bare
+            }
+            _ => edited,
         }
     }
 
     /// A compile that fails leaves the last good run as it is.
-    fn reload(&mut self) -> Outcome {
-        let (began, mut overrides) = (Instant::now(), self.input.overrides());
-        let reading = Reading::new(&self.input.file, self.edits.script());
-        overrides.iter().for_each(|each| {
-            if let Override::File(path) = each {
-                drop(reading.note(path))
-            }
-        });
-        overrides.extend(self.edits.overrides());
+    fn reload(&mut self, is_saved: bool) -> Outcome {
+        let began = Instant::now();
         let Compilation { bundle, diagnostics, sources, reuse } =
-            compile_with(&self.cache, &reading, &reading.main, &overrides);
-        self.watcher.follow(reading);
+            if is_saved { self.compile_saved() } else { self.compile() };
         let mut messages = Messages { diagnostics, sources };
         let start = |bundle: Bundle| {
             let bundle = Arc::new(bundle);
@@ -133,6 +165,7 @@ impl Session<'_> {
         (self.run, self.runs) = (Some(Run { simulation, tally, recording, next_snapshot: began }), self.runs + 1);
         self.tell(&messages, &status);
         self.publish()?;
+        self.notes = bundle.scenario.notes.clone();
         self.feed.set_bundle(bundle);
         Ok(())
     }
