@@ -16,7 +16,7 @@ mod scope;
 mod settings;
 
 pub use cache::{Cache, Reuse};
-pub use files::{Disk, Files, describe};
+pub use files::{Disk, Files, describe, read_bounded};
 pub use schema::reference::reference;
 pub use schema::units::seconds;
 pub use schema::vocabulary::{Role, Spot, Term};

@@ -4,7 +4,6 @@ use super::terminal::{self, say};
 use super::{Failure, Outcome};
 use crate::load::Messages;
 use std::path::{Path, PathBuf};
-use throng_compiler::{Disk, Files};
 use throng_syntax::{Diagnostic, Sources};
 
 /// Goes through every file, and ends as the worst of them did.
@@ -14,7 +13,7 @@ pub(super) fn fmt(files: &[PathBuf], check: bool) -> Outcome {
 
 fn format(path: &Path, check: bool) -> Outcome {
     let error = |cause: &str| Diagnostic::error(None, format!("cannot format `{}`: {cause}", path.display()));
-    let bytes = Disk(PathBuf::new()).read(&path.to_string_lossy());
+    let bytes = throng_compiler::read_bounded(path);
     let bytes = bytes.map_err(|cause| Failure::BadInput.with(error(&throng_compiler::describe(&cause))))?;
     let is_plain = |text: &String| !text.contains('\0') && !text.replace("\r\n", "").contains('\r');
     let Some(text) = String::from_utf8(bytes).ok().filter(is_plain) else {

@@ -5,7 +5,7 @@ use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
-use throng_compiler::{Disk, Files};
+use throng_compiler::{Disk, Files, read_bounded};
 use throng_syntax::tree::{File, ItemKind};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b':');
@@ -62,9 +62,7 @@ impl Documents {
     }
 
     fn bytes(&self, path: &Path) -> std::io::Result<Vec<u8>> {
-        self.0
-            .get(path)
-            .map_or_else(|| Disk(PathBuf::new()).read(&path.to_string_lossy()), |open| Ok(open.1.as_bytes().into()))
+        self.0.get(path).map_or_else(|| read_bounded(path), |open| Ok(open.1.as_bytes().into()))
     }
 
     pub(super) fn text(&self, path: &Path) -> String {

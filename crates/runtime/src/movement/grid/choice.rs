@@ -71,7 +71,7 @@ impl Board<'_> {
                 if field.distance_of(own).is_none() {
                     return self.best(body, random, None::<fn(Cell, usize) -> f32>);
                 }
-                body.arrived = bundle.fields[route as usize].distance[own] == 0;
+                body.arrived = self.ends_way(body, own);
                 // A cell with no way from it holds the greatest distance of all.
                 self.best(body, random, Some(|_, index: usize| field.distance[index] as f32 * 1e-3))
                     .filter(|_| !body.arrived)

@@ -10,14 +10,10 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
-use throng_compiler::{Disk, Files};
+use throng_compiler::{Disk, Files, read_bounded};
 
 /// A file, and the hash of its content if it could be read.
 type Seen = (PathBuf, Option<blake3::Hash>);
-
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    Disk(PathBuf::new()).read(&path.to_string_lossy())
-}
 
 /// The disk as one compile sees it.
 pub(super) struct Reading {
@@ -35,7 +31,7 @@ impl Reading {
     }
 
     pub(super) fn note(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let bytes = read(path);
+        let bytes = read_bounded(path);
         self.seen.borrow_mut().push((path.to_owned(), bytes.as_deref().ok().map(blake3::hash)));
         bytes
     }
@@ -107,6 +103,6 @@ impl Watcher {
             }
         }
         self.folders = folders;
-        self.seen.iter().any(|(path, hash)| read(path).as_deref().ok().map(blake3::hash) != *hash)
+        self.seen.iter().any(|(path, hash)| read_bounded(path).as_deref().ok().map(blake3::hash) != *hash)
     }
 }

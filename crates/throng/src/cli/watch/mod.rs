@@ -159,14 +159,14 @@ impl Session<'_> {
             return Ok(());
         };
         let status = format!("Compiled in {} ms: {}.", began.elapsed().as_millis(), account(&reuse));
-        let (bundle, tally) = (simulation.bundle().clone(), Tally::new(&simulation));
-        let mut recording = LiveRecording::new(&bundle)?;
+        self.notes = simulation.bundle().scenario.notes.clone();
+        let (tally, mut recording) = (Tally::new(&simulation), LiveRecording::new(simulation.bundle())?);
         recording.observe(&simulation, &tally)?;
         (self.run, self.runs) = (Some(Run { simulation, tally, recording, next_snapshot: began }), self.runs + 1);
         self.tell(&messages, &status);
         self.publish()?;
-        self.notes = bundle.scenario.notes.clone();
-        self.feed.set_bundle(bundle);
+        // The page then asks for the pictures of the layers, which keeps them off the way to the first frame.
+        self.feed.post("layers", &true.into());
         Ok(())
     }
 

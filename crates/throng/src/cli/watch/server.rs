@@ -7,7 +7,6 @@ use std::io::Read;
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
-use throng_bundle::Bundle;
 use throng_record::RunSoFar;
 use tiny_http::{Header, Method, Request, Response, Server};
 
@@ -25,7 +24,6 @@ struct State {
     count: u64,
     posts: BTreeMap<&'static str, (u64, String)>,
     run: Option<Arc<RunSoFar>>,
-    bundle: Option<Arc<Bundle>>,
 }
 
 #[derive(Default)]
@@ -51,10 +49,8 @@ impl Feed {
         self.state().run = run.map(Arc::new);
     }
 
-    /// The page then asks for the pictures of its layers, which keeps them off the way to the first frame.
-    pub(super) fn set_bundle(&self, bundle: Arc<Bundle>) {
-        self.state().bundle = Some(bundle);
-        self.post("layers", &true.into());
+    fn run(&self) -> Option<Arc<RunSoFar>> {
+        self.state().run.clone()
     }
 
     fn news_after(&self, seen: u64) -> String {
@@ -111,17 +107,16 @@ fn answer(request: &mut Request, port: u16, feed: &Feed, notices: &Sender<Notice
         return (403, TEXT, "This server answers only its own page.".to_owned());
     }
     let url = request.url().to_owned();
-    let (run, bundle) = Some(feed.state()).map(|state| (state.run.clone(), state.bundle.clone())).unwrap_or_default();
     match (request.method(), url.split_once('?').unwrap_or((&url, ""))) {
         (Method::Get, ("/", _)) => (200, HTML, throng_report::live_page()),
         (Method::Get, ("/news", query)) => {
-            drop((run, bundle));
             (200, JSON, feed.news_after(query.trim_start_matches("after=").parse().unwrap_or(0)))
         }
         (Method::Get, ("/layers", _)) => {
-            (200, JSON, Value::from_iter(bundle.iter().flat_map(|bundle| throng_report::underlays(bundle))).to_string())
+            let layers = feed.run().map(|so_far| throng_report::underlays(&so_far.run.bundle));
+            (200, JSON, Value::from(layers.unwrap_or_default()).to_string())
         }
-        (Method::Get, ("/report", _)) => match run.map(|so_far| throng_report::render(&so_far.run)) {
+        (Method::Get, ("/report", _)) => match feed.run().map(|so_far| throng_report::render(&so_far.run)) {
             Some(Ok(page)) => (200, HTML, page),
             Some(Err(error)) => (500, TEXT, error.to_string()),
             None => (404, TEXT, "Nothing has run yet.".to_owned()),
