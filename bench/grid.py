@@ -3,7 +3,7 @@
 import os
 
 import shapely
-from against_jupedsim import JUPEDSIM, jupedsim_speed
+from against_jupedsim import JUPEDSIM, jupedsim_speed, starts
 from runner import throng_speed
 
 SIDE = 724 * 0.4
@@ -13,7 +13,7 @@ def table() -> None:
     blocks = shapely.union_all([shapely.box(x, y, x + 40, y + 40) for x in (60, 190) for y in (60, 190)])
     exits = [shapely.box(at, 100, at + 0.8, 190) for at in (0, SIDE - 0.8)]
     exits += [shapely.box(100, at, 190, at + 0.8) for at in (0, SIDE - 0.8)]
-    theirs = jupedsim_speed("city.throng", shapely.box(0, 0, SIDE, SIDE) - blocks, exits, seconds=1.0)
+    theirs = jupedsim_speed(starts("city.throng"), shapely.box(0, 0, SIDE, SIDE) - blocks, exits, seconds=1.0)
     rows = [(JUPEDSIM, 20_000, theirs)]
     for threads in sorted({1, os.cpu_count() or 1}):
         for people in (20_000, 200_000):

@@ -6,12 +6,15 @@ import against_jupedsim
 import behaviour
 import fields
 import grid
+import models
 import reload
 
 TABLES = {
     "jupedsim": against_jupedsim.table,
     "behaviour": behaviour.table,
     "grid": grid.table,
+    "models": models.table,
+    "priority": models.priority_table,
     "fields": fields.table,
     "reload": reload.table,
 }

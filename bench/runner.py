@@ -9,6 +9,7 @@ from pathlib import Path
 
 BENCH = Path(__file__).parent
 THRONG = BENCH.parent / "target" / "release" / "throng"
+CORES = os.cpu_count() or 1
 NO_CACHE = {**os.environ, "THRONG_CACHE": ""}
 
 
@@ -41,7 +42,7 @@ def timing(script: Path, threads: int, *arguments: str) -> dict[str, float]:
 
 
 def throng_speed(script: str, threads: int, *arguments: str) -> Speed:
-    """The median of five runs."""
-    runs = [timing(BENCH / script, threads, *arguments) for _ in range(5)]
+    """The median of three runs."""
+    runs = [timing(BENCH / script, threads, *arguments) for _ in range(3)]
     speeds = [Speed(int(run["agent_steps"]), run["simulate_seconds"], run["step"]) for run in runs]
-    return sorted(speeds, key=lambda speed: speed.steps_per_second)[2]
+    return sorted(speeds, key=lambda speed: speed.steps_per_second)[1]

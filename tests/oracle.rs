@@ -143,12 +143,22 @@ impl Plan {
     }
 
     /// Runs to the end, checking at every step that no body is in a wall or has gone through one.
-    pub(crate) fn watch(&self, mut simulation: Simulation) -> Summary {
+    pub(crate) fn watch(&self, simulation: Simulation) -> Summary {
+        self.watch_with(simulation, 0.96)
+    }
+
+    /// The same, where a body may come as near to a wall as this share of its radius.
+    pub(crate) fn watch_with(&self, mut simulation: Simulation, share: f64) -> Summary {
         // Each person's last position, and a radius round an earlier one that is known to be free.
         let mut known: HashMap<u32, (Point, Point, f64)> = HashMap::new();
         while !simulation.is_finished() {
             for person in simulation.people() {
                 let (p, time) = (person.position(), simulation.time());
+                assert!(
+                    p.iter().chain(&person.velocity()).all(|value| value.is_finite()),
+                    "{} at {time} s",
+                    person.id()
+                );
                 let (last, centre, free) = known.entry(person.id()).or_insert_with(|| {
                     assert!(self.contains(p), "{} starts in a wall at {p:?}", person.id());
                     (p, p, 0.0)
@@ -156,7 +166,7 @@ impl Plan {
                 if distance(p, *centre) + person.radius() > *free {
                     (*centre, *free) = (p, self.clearance(p));
                     assert!(
-                        *free > 0.96 * person.radius(),
+                        *free > share * person.radius(),
                         "{} is {free} m from a wall at {p:?}, {time} s",
                         person.id()
                     );

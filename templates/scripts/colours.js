@@ -1,7 +1,7 @@
 // The ways to colour people, and the theme's colours for the canvas.
 
 import { legendElement } from "throng/dom.js";
-import { GOAL, STATE } from "throng/tracks.js";
+import { GOAL, LEADER, STATE } from "throng/tracks.js";
 
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
 /** @import { Run } from "throng/player.js" */
@@ -46,6 +46,17 @@ export function colourings(run, tracks) {
     const entries = [{ name: "none", colour: NONE }, ...names.map((name) => ({ name }))];
     return categories(name, entries, (person, _, time) => tracks.markAt(person, subject, time));
   };
+  /** @type {Colouring} */
+  const byGroup = {
+    name: "group",
+    palette: [NONE, ...CATEGORIES],
+    pick: (person) => {
+      // By the first leader, so that a group keeps its colour. 1/phi spreads the ids of groups of any one size.
+      const leader = tracks.markAt(person, LEADER, person.first * tracks.interval);
+      return leader && 1 + Math.floor(((leader * 0.618034) % 1) * CATEGORIES.length);
+    },
+    key: () => legendElement({ steps: [{ label: "alone; each group has one of the other colours", colour: NONE }] }),
+  };
   return [
     {
       name: "speed",
@@ -56,6 +67,13 @@ export function colourings(run, tracks) {
     categories("type", run.types, (person) => person.type),
     byMark("goal", run.goals, GOAL),
     ...(run.states.length > 0 ? [byMark("state", run.states, STATE)] : []),
+    ...(run.hasGroups ? [byGroup] : []),
+    ...run.levels.map(({ name, legend }, level) => ({
+      name,
+      palette: legend.steps.map(({ colour }) => colour),
+      pick: /** @type {Colouring["pick"]} */ ((_, pose) => tracks.levels[level][pose.sample ?? 0]),
+      key: () => legendElement(legend),
+    })),
   ];
 }
 

@@ -1,7 +1,7 @@
 // The panel that tells about one person.
 
 import { clockText, element } from "throng/dom.js";
-import { ACTION, FATE, GOAL, QUEUE, STATE, WANDERING } from "throng/tracks.js";
+import { ACTION, FATE, GOAL, LEADER, QUEUE, STATE, WANDERING } from "throng/tracks.js";
 
 /** @import { Run } from "throng/player.js" */
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
@@ -41,6 +41,7 @@ export function probedPoint(run, person, { x, y, angle }) {
  * @param {number} time
  */
 export function describe(run, tracks, person, time) {
+  /** @type {Pose} */
   const pose = { x: 0, y: 0, speed: 0, angle: 0 };
   const [from, to] = [person.first, person.first + person.count - 1].map((frame) => Math.min(run.duration, frame * tracks.interval));
   const rows = [["Type", run.types[person.type].name]];
@@ -55,6 +56,12 @@ export function describe(run, tracks, person, time) {
     if (action) rows.push(["Last action", action]);
     if (run.situations.length > 0) rows.push(["Situations", situations.join(", ") || "none"]);
     if (mark(FATE)) rows.push(["Fate", ["cut off", "casualty"][mark(FATE) - 1]]);
+    if (mark(LEADER)) rows.push(["Group", mark(LEADER) === person.id ? "leads it" : `follows person ${mark(LEADER)}`]);
+    run.levels.forEach(({ name, step, legend }, level) => {
+      const index = tracks.levels[level][pose.sample ?? 0];
+      const [low, high] = [index, index + 1].map((steps) => Number((steps * step).toFixed(2)));
+      rows.push([name, `${index + 1 < legend.steps.length ? `${low} to ${high}` : `over ${low}`} ${legend.unit}`]);
+    });
     const queueing = ["", ", in line", ", at a server"][mark(QUEUE)];
     rows.push(
       ["Goal", (run.goals[mark(GOAL) - 1] ?? (mark(WANDERING) ? "wandering" : "none")) + queueing],

@@ -25,6 +25,8 @@ import { Scene } from "throng/scene.js";
  * @property {string[]} states
  * @property {string[]} actions
  * @property {string[]} situations
+ * @property {{name: string, step: number, legend: Legend}[]} levels The emotions, and pressure.
+ * @property {boolean} hasGroups
  * @property {Underlay[]} layers
  * @property {number[][]} stuck Map, x and y.
  * @property {import("throng/obstacles.js").History} obstacles
@@ -104,7 +106,7 @@ export class Player {
     const trails = find("#trails", HTMLInputElement);
     trails.addEventListener("change", () => this.update({ trails: trails.checked }));
     this.showOptions();
-    colour.value = run.types.length > 1 ? "type" : run.goals.length > 1 ? "goal" : "speed";
+    colour.value = run.levels[0]?.name ?? (run.hasGroups ? "group" : run.types.length > 1 ? "type" : run.goals.length > 1 ? "goal" : "speed");
     this.showColouring();
     this.camera.fit();
   }

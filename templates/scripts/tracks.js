@@ -1,7 +1,7 @@
 // Everyone's positions over time. The packed form is described in crates/report/src/replay.rs.
 
 /** What a mark changes about a person. */
-export const [GOAL, STATE, ACTION, WANDERING, ENTER, EXIT, QUEUE, FATE] = [0, 1, 2, 3, 4, 5, 6, 7];
+export const [GOAL, STATE, ACTION, WANDERING, ENTER, EXIT, QUEUE, FATE, LEADER] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
 /** The values of `FATE` other than 0. */
 export const [CUT_OFF, CASUALTY] = [1, 2];
 
@@ -18,27 +18,28 @@ export const [CUT_OFF, CASUALTY] = [1, 2];
  * @property {number[]} marks Frame, subject and value, in turn.
  */
 
-/** @typedef {{x: number, y: number, speed: number, angle: number}} Pose */
+/** @typedef {{x: number, y: number, speed: number, angle: number, sample?: number}} Pose `sample` is the nearest frame's place in the arrays. */
 
 export class Tracks {
   /**
    * @param {string} base64
-   * @param {{interval: number, strideTime: number}} run
+   * @param {{interval: number, strideTime: number, levels: unknown[]}} run
    */
-  static async unpack(base64, { interval, strideTime }) {
+  static async unpack(base64, { interval, strideTime, levels }) {
     const text = atob(base64);
     const packed = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
     const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
-    const tracks = new Tracks(new Uint8Array(await new Response(stream).arrayBuffer()), interval);
+    const tracks = new Tracks(new Uint8Array(await new Response(stream).arrayBuffer()), interval, levels.length);
     return Object.assign(tracks, { blur: Math.floor(strideTime / interval / 2) });
   }
 
   /**
    * @param {Uint8Array} bytes
    * @param {number} interval
+   * @param {number} levels
    */
-  constructor(bytes, interval) {
+  constructor(bytes, interval, levels) {
     let at = 0;
     const next = () => {
       let value = 0;
@@ -55,6 +56,8 @@ export class Tracks {
     this.x = new Float32Array(samples);
     this.y = new Float32Array(samples);
     this.facing = new Uint8Array(samples);
+    /** For each emotion, and for pressure, the steps of colour. */
+    this.levels = Array.from({ length: levels }, () => new Uint8Array(samples));
     /** @type {Person[]} */
     this.people = [];
     for (let offset = 0; this.people.length < people; ) {
@@ -69,6 +72,7 @@ export class Tracks {
           array[offset + i] = value * scale;
         }
       }
+      for (const array of this.levels) array.set(bytes.subarray(at, (at += count)), offset);
       offset += count;
     }
   }
@@ -92,7 +96,8 @@ export class Tracks {
     const [early, late] = [Math.max(person.offset, from - this.blur), Math.min(person.offset + person.count - 1, to + this.blur)];
     const [wayX, wayY] = [this.x[late] - this.x[early], this.y[late] - this.y[early]];
     pose.speed = Math.sqrt(wayX * wayX + wayY * wayY) / (this.interval * Math.max(1, late - early));
-    pose.angle = (this.facing[share < 0.5 ? from : to] * Math.PI) / 128;
+    pose.sample = share < 0.5 ? from : to;
+    pose.angle = (this.facing[pose.sample] * Math.PI) / 128;
     return true;
   }
 

@@ -6,10 +6,12 @@ mod oracle;
 mod support;
 
 mod commands;
+mod conformance;
 mod diagnostics;
 mod docs;
 mod editor;
 mod fields;
+mod forces;
 mod grid;
 mod inputs;
 mod language;
@@ -18,7 +20,9 @@ mod mixer;
 mod movement;
 mod obstacles;
 mod plans;
+mod priority;
 mod services;
+mod social;
 mod spawns;
 mod statements;
 mod storage;
@@ -27,6 +31,19 @@ mod watch;
 
 /// A room of 10 by 6 m with a goal along its east wall.
 const ROOM: &str = "map room { walkable: rect(0, 0, 10, 6) }\ngoal exit { area: rect(9.5, 0, 10, 6) }\n";
+
+const MODELS: [&str; 4] = ["velocity", "grid", "social_force", "priority"];
+
+fn example(name: &str) -> throng::Scenario {
+    throng::Scenario::load(support::root().join(format!("examples/{name}.throng"))).unwrap()
+}
+
+/// Steps up to a time, or to the end of the run.
+fn advance(simulation: &mut throng::Simulation, time: f64) {
+    while simulation.time() < time - 1e-9 && !simulation.is_finished() {
+        simulation.step();
+    }
+}
 
 /// The files under a folder of the repository with this extension, in order.
 fn files_in(folder: &str, extension: &str) -> Vec<std::path::PathBuf> {

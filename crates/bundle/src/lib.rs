@@ -5,21 +5,25 @@
 mod expr;
 mod file;
 mod mixer;
+mod models;
 mod notes;
 mod obstacles;
 mod pack;
 mod program;
 mod scenario;
+mod social;
 mod sources;
 mod validate;
 
 pub use expr::{Binary, Draw, Environment, Expr, Input, Range, Unary, holds};
 pub use file::{FORMAT, LoadError};
 pub use mixer::*;
+pub use models::*;
 pub use notes::*;
 pub use obstacles::*;
 pub use program::*;
 pub use scenario::*;
+pub use social::*;
 pub use sources::{Setting, SourceFile, SourceSet};
 
 use std::sync::Arc;

@@ -101,6 +101,10 @@ pub enum Sensor {
         agent: Option<u32>,
         within: f64,
     },
+    Sight {
+        point: [f64; 2],
+        within: f64,
+    },
     /// `signal`, `occupied`, or any other expression.
     Value(Expr),
 }

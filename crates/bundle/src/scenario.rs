@@ -1,8 +1,8 @@
 //! A scenario with its names turned into indices, its quantities into SI units, and its places into local frames.
 
-use crate::{Expr, Live, Mixer, Notes, Obstacles, Program};
+use crate::{Emotion, Expr, Group, Live, Mixer, Models, Movement, Notes, Obstacles, Program};
 use serde::{Deserialize, Serialize};
-use throng_layers::{Cell, Outline, Segment, Stencil, Vec2};
+use throng_layers::{Cell, Outline, Segment, Vec2};
 
 /// The most people that a scenario may spawn.
 pub const MAX_AGENTS: u32 = 20_000_000;
@@ -20,10 +20,13 @@ pub struct Scenario {
     pub seed: u64,
     pub step: f64,
     pub movement: Movement,
+    pub models: Models,
     pub maps: Vec<Map>,
     pub goals: Vec<Goal>,
     pub routes: Vec<Route>,
     pub agents: Vec<AgentType>,
+    pub emotions: Vec<Emotion>,
+    pub groups: Vec<Group>,
     pub spawns: Vec<Spawn>,
     pub measures: Vec<Measure>,
     pub attractions: Vec<Attraction>,
@@ -35,27 +38,15 @@ pub struct Scenario {
     pub notes: Notes,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Movement {
-    Velocity,
-    Grid,
-}
-
-impl Movement {
-    pub fn name(self) -> &'static str {
-        match self {
-            Movement::Velocity => "velocity",
-            Movement::Grid => "grid",
-        }
+impl Scenario {
+    /// The types of those who come with each arrival of a spawn, the leader's first.
+    pub fn members_of<'a>(&'a self, spawn: &'a Spawn) -> &'a [u32] {
+        spawn.group.map_or(std::slice::from_ref(&spawn.agent), |group| &self.groups[group as usize].members)
     }
 
-    pub fn stencil(self) -> Stencil {
-        if self == Movement::Grid { Stencil::Octile } else { Stencil::AnyAngle }
-    }
-
-    /// How far a body of this radius keeps from walls. On the grid any cell whose centre is on the floor will do.
-    pub fn girth(self, radius: f32) -> f32 {
-        if self == Movement::Grid { 1e-3 } else { radius }
+    /// How many come at most.
+    pub fn people(&self) -> u64 {
+        self.spawns.iter().map(|spawn| u64::from(spawn.count) * self.members_of(spawn).len() as u64).sum()
     }
 }
 
@@ -183,6 +174,9 @@ pub struct AgentType {
     pub color: Option<[u8; 3]>,
     pub speed: Expr,
     pub radius: Expr,
+    pub mass: Expr,
+    pub max_speed: Option<Expr>,
+    pub acceleration: Option<Expr>,
     /// No draw of `radius` exceeds this.
     pub largest_radius: f32,
     pub pace: Option<Live>,
@@ -201,8 +195,10 @@ pub struct Spawn {
     /// Keys the random numbers of this spawn's people. It does not depend on the other declarations.
     pub key: u64,
     pub map: u32,
+    /// For a group, the type of its widest member.
     pub agent: u32,
-    /// How many come at most.
+    pub group: Option<u32>,
+    /// How many people or groups come at most.
     pub count: u32,
     /// It is a rate with no end, and `count` is only what the time limit allows.
     pub endless: bool,

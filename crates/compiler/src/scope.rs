@@ -105,6 +105,8 @@ impl<'a> Scope<'a> {
                 }
             }
         }
+        // An emotion is a variable that every type has.
+        scope.all("emotion").to_vec().into_iter().for_each(|emotion| scope.share(MEMORY, emotion));
         for holder in [scope.all("agent"), scope.all("situation")].concat() {
             let states = || nested(holder, "state");
             nested(holder, "var").for_each(|var| scope.share(MEMORY, var));
@@ -141,9 +143,9 @@ impl<'a> Scope<'a> {
         if let Some(name) = name {
             // These stand in the same places of an expression, so they share their names.
             let rivals: &[&str] = match kind.name {
-                "let" | "param" => &["let", "param", "var"],
-                "var" => &["let", "param", "var", "signal"],
-                "signal" => &["var", "signal"],
+                "let" | "param" => &["let", "param", "var", "emotion"],
+                "var" | "emotion" => &["let", "param", "var", "signal", "emotion"],
+                "signal" => &["var", "signal", "emotion"],
                 _ => &[kind.name],
             };
             if let Some((rival, index)) = rivals.iter().find_map(|&rival| Some((rival, self.find(rival, name)?))) {

@@ -195,6 +195,11 @@ impl Segment {
         if t >= 1.0 { self.b } else { self.a + along * t.max(0.0) }
     }
 
+    pub fn distance_to(self, other: Segment) -> f32 {
+        let from_ends = |a: Segment, b: Segment| a.nearest(b.a).distance(b.a).min(a.nearest(b.b).distance(b.b));
+        if self.meets(other) { 0.0 } else { from_ends(self, other).min(from_ends(other, self)) }
+    }
+
     /// Positive when `p` lies to the left. In `f64`, where the products are exact enough to trust the sign.
     #[inline]
     pub fn side(self, p: Vec2) -> f64 {

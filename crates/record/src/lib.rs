@@ -13,7 +13,7 @@ mod summary;
 pub use export::Export;
 pub use folder::{RunWriter, StoredRun, Timing, write_whole};
 pub use live::{LiveRecording, RunSoFar};
-pub use recording::{Frame, Happening, Header, Outcome, Person, Reader, Track};
+pub use recording::{Frame, Happening, Header, Level, Outcome, Person, Reader, Track};
 pub use summary::{BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, Tally, global_value, ranking};
 
 use std::path::{Path, PathBuf};

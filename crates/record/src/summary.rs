@@ -4,7 +4,7 @@ use crate::conduct::Conduct;
 use crate::measures::Gauge;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use throng_bundle::{Environment, Global, Input, Scenario, holds};
+use throng_bundle::{Environment, Global, Input, Movement, Scenario, holds};
 use throng_runtime::{Event, Simulation};
 
 const FORMAT: u32 = 1;
@@ -33,6 +33,9 @@ pub struct Summary {
     pub seed: u64,
     pub simulated_time: f64,
     pub evacuation_time: Option<f64>,
+    /// Under social force, in newtons per metre.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_pressure: Option<f64>,
     pub agents: Headcount,
     pub goals: IndexMap<String, GoalFigures>,
     pub measures: IndexMap<String, MeasureFigures>,
@@ -164,6 +167,7 @@ pub struct Tally {
     gauges: Vec<Gauge>,
     conduct: Conduct,
     agent_steps: u64,
+    max_pressure: Option<f32>,
     /// The number spawned, and the number present, before the last step.
     before: (u32, u32),
 }
@@ -173,7 +177,14 @@ impl Tally {
     pub fn new(simulation: &Simulation) -> Tally {
         let scenario = &simulation.bundle().scenario;
         let (arrivals, gauges) = (vec![0; scenario.goals.len()], vec![Gauge::default(); scenario.measures.len()]);
-        let mut tally = Tally { arrivals, gauges, conduct: Conduct::new(scenario), agent_steps: 0, before: (0, 0) };
+        let mut tally = Tally {
+            arrivals,
+            gauges,
+            conduct: Conduct::new(scenario),
+            agent_steps: 0,
+            max_pressure: (scenario.movement == Movement::SocialForce).then_some(0.0),
+            before: (0, 0),
+        };
         tally.observe(simulation);
         tally
     }
@@ -188,6 +199,8 @@ impl Tally {
             gauge.observe(measure, simulation, self.before.0);
         }
         self.conduct.observe(simulation.events());
+        self.max_pressure =
+            self.max_pressure.map(|most| simulation.agents().map(|agent| agent.pressure()).fold(most, f32::max));
         self.agent_steps += u64::from(self.before.1);
         self.before = (simulation.spawned(), simulation.remaining());
     }
@@ -232,6 +245,7 @@ impl Tally {
             seed: simulation.seed(),
             simulated_time: simulation.time(),
             evacuation_time: simulation.evacuation_time(),
+            max_pressure: self.max_pressure.map(|most| most.round().into()),
             agents: Headcount {
                 spawned: simulation.spawned(),
                 left: simulation.left(),

@@ -1,6 +1,6 @@
 //! What a run came to, in words. The report leads with this, and the command line prints it.
 
-use crate::words::{clipped, counted, duration, grouped, quantity};
+use crate::words::{clipped, counted, duration, grouped, number, quantity};
 use serde_json::{Value, json};
 use throng_bundle::{Expr, Global, Input, Op, Scenario};
 use throng_layers::Vec2;
@@ -129,6 +129,7 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         "cut_off": scenario.obstacles.can_block().then(|| people(&outcome.cut_off)),
         "casualties": scenario.obstacles.hazards.iter().any(|hazard| hazard.lethal).then(|| grouped(summary.agents.casualties.into())),
         "held_back": (outcome.held_back > 0).then(|| counted(outcome.held_back.into(), "person was", "people were")),
+        "max_pressure": summary.max_pressure.map(|pressure| number(pressure / 1e3)),
         "met": met,
         "expected": summary.expectations.len(),
         "expectations": expectations.collect::<Vec<_>>(),

@@ -8,6 +8,8 @@ pub(crate) type Rgb = [u8; 3];
 pub(crate) const HEAT: &[Rgb] =
     &[[255, 241, 186], [253, 200, 110], [246, 139, 66], [218, 70, 62], [152, 28, 86], [74, 16, 92]];
 pub(crate) const COOL: &[Rgb] = &[[236, 248, 222], [170, 222, 190], [96, 184, 192], [54, 130, 184], [48, 72, 146]];
+/// For people, from calm to stirred. Mid tones, which show on a light floor and on a dark one.
+pub(crate) const STIRRED: &[Rgb] = &[[112, 152, 200], [226, 190, 60], [238, 122, 34], [200, 24, 56]];
 /// For things in no order, light enough for people to show on them.
 pub(crate) const PASTELS: &[Rgb] = &[
     [200, 200, 210],
@@ -54,8 +56,12 @@ impl Scale {
         Scale::new(ramp, ((greatest / step).ceil() as usize).clamp(2, steps), step, unit)
     }
 
+    pub(crate) fn index(&self, value: f32) -> usize {
+        ((f64::from(value) / self.step) as usize).min(self.colours.len() - 1)
+    }
+
     pub(crate) fn colour(&self, value: f32) -> Rgb {
-        self.colours[((f64::from(value) / self.step) as usize).min(self.colours.len() - 1)]
+        self.colours[self.index(value)]
     }
 
     /// Each step with the value at which it starts; of many steps only some are labelled.

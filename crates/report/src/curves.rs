@@ -6,7 +6,7 @@ use crate::charts::chart;
 use crate::words::{clipped, duration, number};
 use serde_json::{Value, json};
 use throng_bundle::Scenario;
-use throng_record::{Frame, Happening, MeasureFigures, Reader, Summary};
+use throng_record::{Frame, Happening, Level, MeasureFigures, Reader, Summary};
 
 const MOST_POINTS: u32 = 300;
 
@@ -48,6 +48,8 @@ pub(crate) struct Curves<'a> {
     measures: Vec<Samples>,
     /// For each service point's goal: how many are in line, and the waits of those called.
     lines: Vec<(u32, u32, Samples)>,
+    /// For each emotion, its mean and the number who feel it by more than half.
+    emotions: Vec<Samples>,
     step: f64,
     /// When a half and nine tenths of all who entered had left.
     milestones: [(f64, Option<u32>); 2],
@@ -65,6 +67,7 @@ impl<'a> Curves<'a> {
             remaining: Vec::new(),
             measures: vec![Samples::default(); recording.outcome.summary.measures.len().min(MOST_LISTED)],
             lines: services.map(|(_, goal)| (goal, 0, Samples::default())).collect(),
+            emotions: vec![Samples::default(); scenario.emotions.len()],
             step: scenario.step,
             milestones: [(0.5, None), (0.9, None)],
             left: 0,
@@ -95,6 +98,11 @@ impl<'a> Curves<'a> {
             }
         }
         if ends_point {
+            for (samples, bytes) in self.emotions.iter_mut().zip(frame.levels) {
+                let sum: f64 = bytes.iter().map(|&byte| f64::from(Level::Emotion(0).value(byte))).sum();
+                samples.means[0].push(sum / self.present.max(1) as f64);
+                samples.last.push(bytes.iter().filter(|&&byte| Level::Emotion(0).value(byte) > 0.5).count() as f64);
+            }
             for (_, length, samples) in &mut self.lines {
                 samples.last.push(f64::from(*length));
                 // With nobody called, the last wait stands for as long as there is a line.
@@ -126,6 +134,17 @@ impl<'a> Curves<'a> {
             Some(json!({ "name": clipped(name, 80), "figures": service_figures(goal.arrivals, goal.service.as_ref()?), "charts": charts }))
         });
         services.collect()
+    }
+
+    pub(crate) fn emotions(&self, scenario: &Scenario) -> Vec<Value> {
+        let card = |(emotion, samples): (&throng_bundle::Emotion, &Samples)| {
+            let charts = [
+                self.chart("Mean intensity", &samples.means[0], 0.01),
+                self.chart("People above 0.5", &samples.last, 1.0),
+            ];
+            json!({ "name": clipped(&emotion.name, 80), "charts": charts })
+        };
+        scenario.emotions.iter().zip(&self.emotions).map(card).collect()
     }
 
     fn chart(&self, label: &str, values: &[f64], least_step: f64) -> Value {

@@ -1,4 +1,4 @@
-//! Heat maps: the peak density at each place, and how long it was crowded.
+//! Heat maps: the peak density at each place, how long it was crowded, and the peak pressure.
 //!
 //! Each person is spread over the floor that they can see within a metre, more thickly near the middle. So a person
 //! counts as one beside a wall too, and nobody counts in the next room.
@@ -33,6 +33,9 @@ pub(crate) struct Heat<'a> {
     touched: Vec<u32>,
     peak: Vec<f32>,
     crowded: Vec<f32>,
+    /// Pressure times density now, and the peak pressure in kN/m; both empty unless the model has forces.
+    pressing: Vec<f32>,
+    peak_pressure: Vec<f32>,
 }
 
 impl<'a> Heat<'a> {
@@ -53,6 +56,8 @@ impl<'a> Heat<'a> {
             touched: Vec::new(),
             peak: zeros(),
             crowded: zeros(),
+            pressing: Vec::new(),
+            peak_pressure: Vec::new(),
         }
     }
 
@@ -73,7 +78,10 @@ impl<'a> Heat<'a> {
         View { seen, factor: 1.0 / (total * raster.pixel * raster.pixel) }
     }
 
-    pub(crate) fn add(&mut self, p: Vec2) {
+    pub(crate) fn add(&mut self, p: Vec2, pressure: Option<f32>) {
+        if pressure.is_some() && self.pressing.is_empty() {
+            (self.pressing, self.peak_pressure) = (vec![0.0; self.now.len()], vec![0.0; self.now.len()]);
+        }
         let Raster { columns, rows, pixel } = self.raster;
         let (column, row) = (((p.x / pixel) as usize).min(columns - 1), ((p.y / pixel) as usize).min(rows - 1));
         let own = row * columns + column;
@@ -87,6 +95,7 @@ impl<'a> Heat<'a> {
                 self.touched.push(index as u32);
             }
             self.now[index] += weight * factor;
+            pressure.into_iter().for_each(|pressure| self.pressing[index] += weight * factor * pressure * 1e-3);
         }
     }
 
@@ -95,18 +104,35 @@ impl<'a> Heat<'a> {
         for index in self.touched.drain(..).map(|index| index as usize) {
             let density = std::mem::take(&mut self.now[index]);
             self.peak[index] = self.peak[index].max(density);
+            if let Some(peak) = self.peak_pressure.get_mut(index) {
+                // One person's rim should not speak for an empty place.
+                *peak = peak.max(std::mem::take(&mut self.pressing[index]) / density.max(1.0));
+            }
             self.crowded[index] += if density >= CROWDED { seconds } else { 0.0 };
         }
     }
 
-    /// The two figures.
-    pub(crate) fn figures(&self, map: usize) -> [Value; 2] {
+    pub(crate) fn figures(&self, map: usize) -> Vec<Value> {
         let greatest = |values: &[f32]| f64::from(values.iter().copied().fold(0.0, f32::max));
         let (densest, longest) = (greatest(&self.peak), greatest(&self.crowded));
         let crowding = match longest {
             0.0 => "Nowhere was it that dense.".to_owned(),
             _ => format!("The longest was {}.", duration(longest.round().max(1.0))),
         };
+        let pressure = (!self.peak_pressure.is_empty()).then(|| {
+            let highest = greatest(&self.peak_pressure);
+            let caption = format!(
+                "The most on those at each place; the highest was {} kN/m. From 1.6 kN/m it can injure.",
+                number(highest)
+            );
+            self.figure(
+                map,
+                "Crowd pressure",
+                caption,
+                &self.peak_pressure,
+                &Scale::up_to(HEAT, 8, highest.max(1.6), "kN/m"),
+            )
+        });
         [
             self.figure(
                 map,
@@ -126,6 +152,9 @@ impl<'a> Heat<'a> {
                 &Scale::up_to(HEAT, 8, longest.max(5.0), "s"),
             ),
         ]
+        .into_iter()
+        .chain(pressure)
+        .collect()
     }
 
     fn figure(&self, map: usize, title: &str, caption: String, values: &[f32], scale: &Scale) -> Value {

@@ -9,6 +9,7 @@ mod colour;
 mod curves;
 mod heat;
 mod layers;
+mod levels;
 mod live;
 mod obstacles;
 mod page;

@@ -19,7 +19,7 @@ pub fn live_page() -> String {
 /// The replay and the key figures of a run so far. It has no layers: see [`crate::underlays`].
 pub fn snapshot(StoredRun { bundle, recording, .. }: &StoredRun) -> Result<Value, Error> {
     let (scenario, outcome) = (&bundle.scenario, &recording.outcome);
-    let (mut replay, mut history) = (Replay::new(recording), History::new(scenario, outcome));
+    let (mut replay, mut history) = (Replay::new(recording, scenario), History::new(scenario, outcome));
     recording.each_frame(scenario, |frame| {
         replay.add(frame);
         history.add(frame);

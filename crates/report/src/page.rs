@@ -15,7 +15,7 @@ use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, Movement};
-use throng_record::{Error, Outcome, StoredRun};
+use throng_record::{Error, Level, Outcome, StoredRun};
 
 /// No report is larger than this.
 pub const MAX_BYTES: usize = 19_000_000;
@@ -31,20 +31,25 @@ const SOURCE_LINES: usize = 10_000;
 pub fn render(run: &StoredRun) -> Result<String, Error> {
     let (bundle, recording) = (&run.bundle, &run.recording);
     let (scenario, outcome, interval) = (&bundle.scenario, &recording.outcome, recording.header.interval);
-    let mut replay = Replay::new(recording);
+    let mut replay = Replay::new(recording, scenario);
     let mut curves = Curves::new(recording, scenario);
     let (mut log, mut history) = (Log::default(), History::new(scenario, outcome));
     let mut heat: Vec<Heat> =
         bundle.terrains.iter().map(|t| Heat::new(t, HEAT_PIXELS / bundle.terrains.len())).collect();
     let heat_stride = (0.5 / interval).max(outcome.samples as f64 / HEAT_SAMPLES).round().max(1.0) as u32;
+    let pressure = Level::all(scenario).iter().position(|&level| level == Level::Pressure);
     recording.each_frame(scenario, |frame| {
         replay.add(frame);
         curves.add(frame);
         log.add(frame);
         history.add(frame);
         if frame.number.is_multiple_of(heat_stride) {
-            let people = frame.tracks.iter().map(|track| (frame.person(track.id), track.position()));
-            people.filter(|(person, _)| !person.is_casualty).for_each(|(person, p)| heat[person.map as usize].add(p));
+            for (index, track) in
+                frame.tracks.iter().enumerate().filter(|(_, track)| !frame.person(track.id).is_casualty)
+            {
+                let pressure = pressure.map(|level| Level::Pressure.value(frame.levels[level][index]));
+                heat[frame.person(track.id).map as usize].add(track.position(), pressure);
+            }
             heat.iter_mut().for_each(|heat| heat.end_moment(heat_stride as f32 * interval as f32));
         }
         Ok(())
@@ -64,6 +69,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "remaining": curves.remaining(),
         "goals": shares(arrivals, MOST_LISTED, |count| grouped(count as u64)),
         "services": curves.services(&outcome.summary),
+        "emotions": curves.emotions(scenario),
         "conduct": behaviour::types(&outcome.summary),
         "variables": behaviour::variables(&outcome.summary, scenario),
         "log": log.context(scenario),
@@ -103,6 +109,8 @@ pub(crate) fn replay_data(bundle: &Bundle, outcome: &Outcome, replay: &Replay, h
         "actions": short(&mixer.action_names),
         "situations": short(mixer.situations.iter().map(|situation| &situation.name)),
         "layers": [],
+        "levels": crate::levels::for_replay(scenario),
+        "hasGroups": !scenario.groups.is_empty(),
         "obstacles": history.for_replay(bundle),
         "strideTime": if scenario.movement == Movement::Grid { 1.0 } else { 0.0 },
         "stuck": outcome.stuck.iter().take(10_000).map(|&(_, map, p)| json!([map, p.x, p.y])).collect::<Vec<_>>(),

@@ -3,14 +3,15 @@
 //! The data is a zlib stream of unsigned LEB128 numbers; `templates/scripts/tracks.js` reads it. First come the
 //! number of people and of samples. Then for each person: id, type, map, radius in cm, first frame, frame count and
 //! mark count; each mark as frame, subject and value; and for x, y (in cm) and facing (in 256ths of a turn) in turn,
-//! the zigzagged change at each frame.
+//! the zigzagged change at each frame. Last comes, for each level in turn, its step of colour at each frame.
 
 use crate::words::{grouped, number};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use flate2::{Compression, write::ZlibEncoder};
 use std::f32::consts::TAU;
 use std::io::Write;
-use throng_record::{Frame, Happening, Person, Reader, Track};
+use throng_bundle::Scenario;
+use throng_record::{Frame, Happening, Level, Person, Reader};
 
 /// Positions that a browser on a phone still holds with ease.
 const MOST_SAMPLES: f64 = 3_500_000.0;
@@ -37,6 +38,8 @@ enum Subject {
     Queue = 6,
     /// 1 cut off, 2 a casualty, else 0.
     Fate = 7,
+    /// The id of their group's leader.
+    Leader = 8,
 }
 
 fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
@@ -51,6 +54,7 @@ fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
         Happening::Called { .. } => (Subject::Queue, 2),
         Happening::Reneged { .. } | Happening::Served { .. } => (Subject::Queue, 0),
         Happening::CutOff { now } => (Subject::Fate, now.into()),
+        Happening::Follows { leader } => (Subject::Leader, leader),
         Happening::Fell => (Subject::Fate, 2),
         _ => return None,
     })
@@ -65,10 +69,14 @@ struct Kept {
     marks: Vec<(u32, Subject, u32)>,
     last: [i32; 3],
     changes: [Vec<u8>; 3],
+    /// Frame by frame.
+    levels: Vec<u8>,
 }
 
 impl Kept {
-    fn add(&mut self, track: &Track) {
+    fn add(&mut self, frame: &Frame, index: usize, steps: &[[u8; 256]]) {
+        let track = &frame.tracks[index];
+        self.levels.extend(steps.iter().zip(frame.levels).map(|(steps, bytes)| steps[usize::from(bytes[index])]));
         let ([x, y], facing) = (track.millimetres(), track.facing());
         let now = [x / 10 + x % 10 / 5, y / 10 + y % 10 / 5, (facing.y.atan2(facing.x) / TAU * 256.0).round() as i32];
         for (part, value) in now.into_iter().enumerate() {
@@ -98,10 +106,16 @@ pub(crate) struct Replay<'a> {
     /// For each id that is kept, its latest entry in `people`.
     latest: Vec<usize>,
     marks: usize,
+    /// For each level, the step of colour that each recorded byte stands for.
+    steps: Vec<[u8; 256]>,
 }
 
 impl<'a> Replay<'a> {
-    pub(crate) fn new(recording: &'a Reader) -> Self {
+    pub(crate) fn new(recording: &'a Reader, scenario: &Scenario) -> Self {
+        let steps = |level: Level| {
+            let scale = crate::levels::scale(level);
+            std::array::from_fn(|byte| scale.index(level.value(byte as u8)) as u8)
+        };
         let outcome = &recording.outcome;
         let excess = outcome.samples as f64 / MOST_SAMPLES;
         let coarsest =
@@ -116,6 +130,7 @@ impl<'a> Replay<'a> {
             people: Vec::new(),
             latest: Vec::new(),
             marks: 0,
+            steps: Level::all(scenario).into_iter().map(steps).collect(),
         }
     }
 
@@ -152,10 +167,12 @@ impl<'a> Replay<'a> {
             marks,
             last: [0; 3],
             changes: Default::default(),
+            levels: Vec::new(),
         });
     }
 
     pub(crate) fn add(&mut self, frame: &Frame) {
+        let steps = std::mem::take(&mut self.steps);
         let number = frame.number.div_ceil(self.frame_stride);
         let is_kept =
             frame.number.is_multiple_of(self.frame_stride) || frame.number + 1 == self.recording.outcome.frames;
@@ -171,7 +188,7 @@ impl<'a> Replay<'a> {
                     .tracks
                     .binary_search_by_key(&id, |track| track.id)
                     .into_iter()
-                    .for_each(|index| kept.add(&frame.tracks[index]));
+                    .for_each(|index| kept.add(frame, index, &steps));
             }
             let Some((subject, value)) = mark_of(happening) else { continue };
             let value = if subject == Subject::Action && !has_room { 0 } else { value };
@@ -182,11 +199,12 @@ impl<'a> Replay<'a> {
                 self.marks += 1;
             }
         }
-        for track in frame.tracks.iter().take_while(|_| is_kept) {
+        for (index, track) in frame.tracks.iter().enumerate().take_while(|_| is_kept) {
             if let Some(kept) = self.kept(track.id) {
-                kept.add(track);
+                kept.add(frame, index, &steps);
             }
         }
+        self.steps = steps;
     }
 
     /// Seconds between the kept frames.
@@ -212,7 +230,7 @@ impl<'a> Replay<'a> {
         let mut bytes = Vec::new();
         push(&mut bytes, self.people.len() as u32);
         push(&mut bytes, self.people.iter().map(|kept| kept.frames).sum());
-        for Kept { id, person, first, frames, marks, changes, .. } in &self.people {
+        for Kept { id, person, first, frames, marks, changes, levels, .. } in &self.people {
             let head = [
                 *id,
                 person.agent,
@@ -225,6 +243,7 @@ impl<'a> Replay<'a> {
             let marks = marks.iter().flat_map(|&(frame, subject, value)| [frame, subject as u32, value]);
             head.into_iter().chain(marks).for_each(|value| push(&mut bytes, value));
             changes.iter().for_each(|changes| bytes.extend(changes));
+            (0..self.steps.len()).for_each(|level| bytes.extend(levels.iter().skip(level).step_by(self.steps.len())));
         }
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
         encoder.write_all(&bytes).and_then(|()| encoder.finish()).expect("compressing in memory cannot fail")

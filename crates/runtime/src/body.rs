@@ -75,11 +75,20 @@ pub(crate) struct Body {
     /// Keys the small random sway of its walk.
     pub salt: u32,
     /// What the movement model remembers from step to step. For a ghost, the first is minus the way it has gone.
+    /// Under social force the second is the pressure on it.
     /// On the grid they are the metres that it may go, and the seconds for which it has not moved.
     pub gait: [f32; 2],
     /// On the grid: how far from its cell's centre walking by heading has taken it, and the cell that it last left.
     pub drift: Vec2,
     pub left_cell: u32,
+}
+
+/// What forces need to know of a body.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Build {
+    pub mass: f32,
+    pub max_speed: Option<f32>,
+    pub acceleration: f32,
 }
 
 impl Body {

@@ -88,6 +88,8 @@ impl Cells {
         let mut ops = scenario.program.routines.iter().flat_map(|routine| &routine.ops);
         scenario.movement != Movement::Grid
             || !scenario.program.areas.is_empty()
+            || !scenario.emotions.is_empty()
+            || !scenario.groups.is_empty()
             || scenario.mixer.sensors.iter().any(|sensor| matches!(sensor, Sensor::Nearest { .. }))
             || scenario.obstacles.doors.iter().any(|door| door.max_flow.is_some())
             || ops.any(|op| matches!(op, Op::Wait(_) | Op::WaitUntil(_) | Op::Place(_) | Op::Repeat(..)))

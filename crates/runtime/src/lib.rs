@@ -8,11 +8,13 @@ mod body;
 mod cells;
 mod clock;
 mod decide;
+mod feelings;
 mod host;
 mod mind;
 mod movement;
 mod observe;
 mod occupancy;
+mod parties;
 mod queues;
 mod random;
 mod spawn;
@@ -24,13 +26,15 @@ pub use host::{Call, Function};
 pub use observe::{Agent, Event};
 pub use trace::{Draw, Explanation, Leaning, Odds};
 
-use body::Body;
+use body::{Body, Build};
 use cells::Cells;
 use clock::Clock;
 use decide::{Decider, Shared};
+use feelings::Feelings;
 use mind::Minds;
 use movement::Mover;
 use occupancy::Occupancy;
+use parties::Parties;
 use queues::Queue;
 use spawn::Spawner;
 use std::collections::HashMap;
@@ -73,6 +77,9 @@ struct State {
     /// In cell order.
     bodies: Vec<Body>,
     minds: Minds,
+    /// By slot, and only under social force.
+    builds: Vec<Build>,
+    parties: Parties,
     occupancy: Occupancy,
     shared: Shared,
     /// One for each goal.
@@ -95,6 +102,7 @@ pub struct Simulation {
     /// Steps between two sorts.
     sort_every: u32,
     surroundings: Surroundings,
+    feelings: Feelings,
     decider: Decider,
     mover: Mover,
 }
@@ -110,6 +118,8 @@ impl Simulation {
             clock: Clock::new(scenario.step),
             bodies: Vec::new(),
             minds: Minds::default(),
+            builds: Vec::new(),
+            parties: Parties::default(),
             shared: Shared { globals: Decider::first_globals(&bundle, seed), functions, placements: Vec::new() },
             queues: scenario.goals.iter().map(|goal| Queue::new(goal.spots.len())).collect(),
             spawned: 0,
@@ -123,7 +133,17 @@ impl Simulation {
         let (spawner, cells) = (Spawner::new(&bundle, seed), Cells::new(&bundle));
         let (decider, mover) = (Decider::new(&bundle, seed, options.trace), Mover::new(&bundle, options.scalar));
         let (surroundings, sort_every) = (Surroundings::new(&bundle), if Cells::are_needed(scenario) { 1 } else { 32 });
-        let mut simulation = Simulation { bundle, state, spawner, cells, sort_every, surroundings, decider, mover };
+        let mut simulation = Simulation {
+            bundle,
+            state,
+            spawner,
+            cells,
+            sort_every,
+            surroundings,
+            feelings: Feelings::default(),
+            decider,
+            mover,
+        };
         simulation.prepare();
         Ok(simulation)
     }
@@ -145,7 +165,9 @@ impl Simulation {
         }
         let inputs = self.decider.run_top_level(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
         self.surroundings.update(&self.bundle, &self.cells, &mut self.state, inputs);
+        self.feelings.update(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
         self.decider.decide(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
+        parties::keep_together(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
     }
 
     /// `place` takes effect only now, so that observers have seen the step that led up to it.

@@ -11,8 +11,11 @@ use throng_layers::Vec2;
 pub(crate) struct Mind {
     /// Keys its random numbers.
     pub key: u64,
-    /// How many times its statements, and its graph, have drawn random numbers.
-    pub draws: [u32; 2],
+    /// How many times its own statements, its graph and its group's plan have drawn random numbers.
+    pub draws: [u32; 3],
+    pub party: Option<u32>,
+    /// The speed of its intent, before its group has had a say.
+    pub pace: f32,
     /// The speed that it likes to walk at.
     pub speed: f32,
     pub progress: Progress,
@@ -78,6 +81,11 @@ pub(crate) enum Pending {
 }
 
 impl Mind {
+    /// One of its own variables.
+    pub(crate) fn recall(&self, slot: usize) -> f64 {
+        self.memory.get(slot).copied().unwrap_or(f64::NAN)
+    }
+
     /// The goal of the statement under way.
     pub(crate) fn making_for(&self) -> Option<u32> {
         self.frames.last()?.goal()
@@ -140,6 +148,10 @@ impl Minds {
                 self.slots.len() as u32 - 1
             }
         }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.slots.len()
     }
 
     pub(crate) fn release(&mut self, slot: u32) {

@@ -1,9 +1,9 @@
 //! What a simulation shows of itself between steps.
 
-use crate::body::{Body, Presence};
+use crate::body::{Body, Intent, Presence};
 use crate::{Fault, Simulation, stuck};
 use std::sync::Arc;
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, Movement};
 use throng_layers::Vec2;
 
 /// Something that happened at the end of the last step. Indices refer to the scenario's lists.
@@ -49,6 +49,11 @@ pub enum Event {
     Congestion {
         bottleneck: u32,
         now: bool,
+    },
+    /// In a group, from the start and whenever its leader changes. A leader follows themselves.
+    Follows {
+        id: u32,
+        leader: u32,
     },
     /// By `place`.
     Placed {
@@ -108,6 +113,7 @@ pub enum Event {
 #[derive(Clone, Copy)]
 pub struct Agent<'a> {
     body: &'a Body,
+    simulation: &'a Simulation,
 }
 
 impl Agent<'_> {
@@ -154,6 +160,30 @@ impl Agent<'_> {
     #[inline]
     pub fn is_casualty(self) -> bool {
         matches!(self.body.presence, Presence::Falling | Presence::Casualty)
+    }
+
+    /// From 0 to 1, by an index into the scenario's emotions.
+    pub fn emotion(self, emotion: usize) -> f64 {
+        let slot = self.simulation.bundle.scenario.emotions[emotion].slot as usize;
+        // The mind of a casualty may be someone else's by now.
+        if self.is_casualty() { 0.0 } else { self.simulation.state.minds.lock(self.body.slot).recall(slot) }
+    }
+
+    /// The id of their group's leader, which may be their own.
+    pub fn leader(self) -> Option<u32> {
+        let state = &self.simulation.state;
+        state.parties.all[state.minds.lock(self.body.slot).party.filter(|_| self.body.is_here())? as usize].leader()
+    }
+
+    /// Under social force, the radial forces on them over their circumference, in newtons per metre.
+    #[inline]
+    pub fn pressure(self) -> f32 {
+        let is_moved = self.body.is_here() && self.body.intent != Intent::Hold;
+        if is_moved && self.simulation.bundle.scenario.movement == Movement::SocialForce {
+            self.body.gait[1]
+        } else {
+            0.0
+        }
     }
 
     /// Doors or hazards leave them no way to their goal.
@@ -237,12 +267,12 @@ impl Simulation {
     /// Everyone present, casualties too, and those who have only just left, in no particular order.
     pub fn agents(&self) -> impl Iterator<Item = Agent<'_>> {
         let shown = |body: &&Body| !matches!(body.presence, Presence::Ghost | Presence::Gone);
-        self.state.bodies.iter().filter(shown).map(|body| Agent { body })
+        self.state.bodies.iter().filter(shown).map(|body| Agent { body, simulation: self })
     }
 
     /// Those who have made no progress for half a minute, and neither wait nor queue, in the order of their ids.
     pub fn stuck(&self) -> Vec<Agent<'_>> {
         let bodies = stuck::find(&self.bundle, &self.surroundings.routes, &self.state);
-        bodies.into_iter().map(|body| Agent { body }).collect()
+        bodies.into_iter().map(|body| Agent { body, simulation: self }).collect()
     }
 }

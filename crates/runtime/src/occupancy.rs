@@ -9,9 +9,6 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use throng_bundle::{Bundle, Movement};
 use throng_layers::Grid;
 
-/// Seconds for which a cell that someone has left stays shut to others. It stands for the time gap that people keep,
-/// and is fitted to the measured flow through doors.
-const WAKE: f64 = 0.7;
 /// A tick is as many steps as keeps a wake within this many ticks. Ticks are counted modulo 64, so ended wakes must
 /// be swept away before they come round again.
 const LONGEST_WAKE: u32 = 24;
@@ -44,7 +41,7 @@ impl Occupancy {
     pub(crate) fn new(bundle: &Bundle) -> Occupancy {
         let maps = bundle.terrains.iter().filter(|_| bundle.scenario.movement == Movement::Grid);
         let maps = maps.map(|terrain| terrain.clearance.iter().map(|_| AtomicU8::new(0)).collect()).collect();
-        let steps = ((WAKE / bundle.scenario.step).round() as u32).max(1);
+        let steps = ((bundle.scenario.models.grid.time_gap / bundle.scenario.step).round() as u32).max(1);
         let shift = steps.div_ceil(LONGEST_WAKE).next_power_of_two().ilog2();
         Occupancy { maps, shift, wake: steps >> shift }
     }

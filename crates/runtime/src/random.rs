@@ -3,7 +3,7 @@
 //! A number is a hash of (seed, agent, purpose, count). Nothing is shared between agents or purposes, so the order
 //! of the draws does not matter, and one more draw for one purpose changes no other.
 
-use throng_bundle::{Environment, Input};
+use throng_bundle::{Environment, Expr, Input};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
@@ -18,6 +18,10 @@ pub(crate) enum Purpose {
     Condition,
     Action,
     Memory,
+    Mass,
+    MaxSpeed,
+    Acceleration,
+    Party,
 }
 
 /// The finaliser of SplitMix64 (Steele, Lea and Flood 2014) over two words.
@@ -75,4 +79,9 @@ impl Environment for Stream {
     fn random(&mut self) -> f64 {
         self.unit()
     }
+}
+
+/// The value that one owner has for one purpose.
+pub(crate) fn draw(expr: &Expr, key: u64, purpose: Purpose) -> f64 {
+    expr.evaluate(&mut Stream::new(key, purpose))
 }

@@ -123,6 +123,16 @@ impl<'a> Person<'a> {
         [self.agent.facing().x, self.agent.facing().y].map(f64::from)
     }
 
+    /// The intensity of an `emotion`, from 0 to 1, if there is one of this name.
+    pub fn emotion(&self, name: &str) -> Option<f64> {
+        self.scenario.emotions.iter().position(|emotion| emotion.name == name).map(|index| self.agent.emotion(index))
+    }
+
+    /// If they are in a group, the id of its present leader, which may be their own.
+    pub fn leader(&self) -> Option<u32> {
+        self.agent.leader()
+    }
+
     /// In metres.
     pub fn radius(&self) -> f64 {
         self.agent.radius().into()

@@ -67,12 +67,38 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     behaviour::check(s)?;
     for agent in &s.agents {
         between(agent.largest_radius.into(), (0.0, RADIUS_RANGE.1))?;
-        [&agent.speed, &agent.radius].into_iter().try_for_each(|expr| expression(s, expr))?;
+        [&agent.speed, &agent.radius, &agent.mass]
+            .into_iter()
+            .chain(&agent.max_speed)
+            .chain(&agent.acceleration)
+            .try_for_each(|expr| expression(s, expr))?;
     }
-    between(s.spawns.iter().map(|spawn| f64::from(spawn.count)).sum(), (0.0, MAX_AGENTS.into()))?;
+    models(&s.models)?;
+    social(s)?;
     s.spawns.iter().try_for_each(|each| spawn(s, each))?;
+    between(s.people() as f64, (0.0, MAX_AGENTS.into()))?;
     s.measures.iter().try_for_each(|measure| refers(measure.map, &s.maps))?;
     s.expectations.iter().try_for_each(|expectation| expression(s, &expectation.condition))
+}
+
+/// Those that size a loop. Any other can at worst make a displacement that is not finite, and is then ignored.
+fn models(Models { grid, priority, .. }: &Models) -> Verdict {
+    between(grid.time_gap, (0.0, 10.0))?;
+    between(priority.particles.into(), (1.0, PriorityModel::MAX_PARTICLES.into()))?;
+    between(priority.iterations.into(), (1.0, PriorityModel::MAX_ITERATIONS.into()))?;
+    between(priority.look_ahead.into(), (0.0, PriorityModel::MAX_FORESIGHT.into()))
+}
+
+fn social(s: &Scenario) -> Verdict {
+    require(s.emotions.len() <= MAX_EMOTIONS, "it has too many emotions")?;
+    for emotion in &s.emotions {
+        refers(emotion.slot, &s.program.memory).and(between(emotion.range.into(), (0.0, 100.0)))?;
+    }
+    for group in &s.groups {
+        between(group.members.len() as f64, (1.0, MAX_MEMBERS as f64))?;
+        group.members.iter().try_for_each(|&member| refers(member, &s.agents))?;
+    }
+    Ok(())
 }
 
 fn obstacles(s: &Scenario) -> Verdict {
@@ -109,6 +135,7 @@ fn goal(s: &Scenario, goal: &Goal) -> Verdict {
 fn spawn(s: &Scenario, spawn: &Spawn) -> Verdict {
     refers(spawn.map, &s.maps)?;
     refers(spawn.agent, &s.agents)?;
+    spawn.group.iter().try_for_each(|&group| refers(group, &s.groups))?;
     spawn.heading.iter().chain([&spawn.delay]).try_for_each(|expr| expression(s, expr))?;
     spawn.plan.iter().try_for_each(|&plan| refers(plan, &s.program.routines))?;
     spawn.target.iter().try_for_each(|each| target(s, each))?;

@@ -52,7 +52,7 @@ impl Checker<'_> {
         };
         match function.name {
             "normal" | "lognormal" | "uniform" | "exponential" | "chance" => self.distribution(function, &given),
-            "count" | "inside" | "occupied" | "clearance" | "proximity" | "orientation" | "signal" => {
+            "count" | "inside" | "occupied" | "clearance" | "proximity" | "orientation" | "sees" | "signal" => {
                 self.live_call(function.name, &given)
             }
             "image" if wanted == Type::Relief => {

@@ -16,6 +16,9 @@ fn input(input: Input, sort: Sort, needs: Needs) -> Scalar {
 impl Checker<'_> {
     /// The first value of a `var`, which also gives its sort.
     pub(crate) fn initial(&mut self, var: &Declaration, used_at: Span) -> Checked<Scalar> {
+        if var.kind.text == "emotion" {
+            return Ok(Scalar::constant(0.0, Sort::Number(Dimension::NONE)));
+        }
         let expr = var.value.as_ref().ok_or(Reported)?;
         match self.once(expr, &Key::required("a first value", Type::Any, "").allowing(Needs::CHANCE), used_at)? {
             Value::Scalar(scalar) => Ok(scalar),
@@ -60,7 +63,7 @@ impl Checker<'_> {
 
     /// A sensor as it stands in an expression.
     pub(super) fn reading(&self, sensor: u32, as_condition: bool) -> Scalar {
-        let is_ratio = matches!(self.sensors[sensor as usize], Sensor::Orientation { .. });
+        let is_ratio = matches!(self.sensors[sensor as usize], Sensor::Orientation { .. } | Sensor::Sight { .. });
         let dimension = if is_ratio { Dimension::NONE } else { Dimension::LENGTH };
         match as_condition {
             true => input(Input::Senses(sensor), Sort::Condition, Needs::BODY),
@@ -74,6 +77,7 @@ impl Checker<'_> {
             "proximity" => Sensor::Proximity(point()),
             "orientation" => Sensor::Orientation { point: point(), within: self.chord(given)? },
             "nearest" => Sensor::Nearest { agent: given.optional("type"), within: given.get("within") },
+            "sees" => Sensor::Sight { point: point(), within: given.get("within") },
             "signal" => return Ok(self.signal(given.get("name")).into()),
             "clearance" => {
                 let Scalar { expr, needs, .. } = given.get("angle");

@@ -1,6 +1,6 @@
 //! Agent types, situations, inclinations, plans and variables: everything about behaviour that needs no layer.
 
-use super::code::{Coder, Holder, quote};
+use super::code::{Coder, Holder, as_intensity, quote};
 use super::usage::{self, Usage};
 use crate::check::{Checker, Entries, Scalar, Sort, Value, intern};
 use crate::context::{Checked, Reported, all};
@@ -125,7 +125,10 @@ impl Behaviour {
             pace,
             look_ahead: entries.get::<f64>("look_ahead") as f32,
             attractions: entries.names("layers"),
-            memory: memory?,
+            memory: with_emotions(checker, memory?),
+            mass: entries.get("mass"),
+            max_speed: entries.optional("max_speed"),
+            acceleration: entries.optional("acceleration"),
             callbacks: callbacks?,
             takes_turns: false,
         });
@@ -265,6 +268,17 @@ impl Behaviour {
         let usages: Vec<Usage> = (0..self.agents.len()).map(usage_of).collect();
         usage::settle(checker, &mut self.agents, &usages)
     }
+}
+
+/// Adds the emotions, which start at 0 unless a `var` of their name says otherwise.
+fn with_emotions(checker: &Checker, mut memory: Vec<(u32, Expr)>) -> Vec<(u32, Expr)> {
+    for slot in checker.scope.names("emotion").filter_map(|name| checker.scope.find(MEMORY, name)) {
+        match memory.iter_mut().find(|own| own.0 == slot) {
+            Some((_, first)) => *first = as_intensity(first.clone()),
+            None => memory.push((slot, Expr::Const(0.0))),
+        }
+    }
+    memory
 }
 
 /// A `var` in an agent, as its slot and first value.

@@ -7,7 +7,9 @@ use crate::context::{Checked, Reported, all};
 use crate::schema::units::Dimension;
 use crate::schema::{ANGLE, Key, Needs, TIME, Type};
 use crate::scope::MEMORY;
-use throng_bundle::{Callback, Changes, Expr as Code, Input, Live, Op, Program, Quote, Routine, Target, Trigger};
+use throng_bundle::{
+    Binary, Callback, Changes, Expr as Code, Input, Live, Op, Program, Quote, Routine, Target, Trigger,
+};
 use throng_syntax::tree::{self, Block, Declaration, Expr, ExprKind, Item, ItemKind, Statement, Word};
 use throng_syntax::{Span, did_you_mean, listed};
 
@@ -47,6 +49,11 @@ struct Draft {
 
 pub(super) fn quote(checker: &Checker, span: Span) -> Quote {
     Quote { text: one_line(checker, span).chars().take(120).collect(), site: checker.context.site(span) }
+}
+
+/// Kept between 0 and 1.
+pub(super) fn as_intensity(value: Code) -> Code {
+    Code::binary(Binary::Min, Code::binary(Binary::Max, value, Code::Const(0.0)), Code::Const(1.0))
 }
 
 /// An item up to its first block.
@@ -319,7 +326,10 @@ impl Coder {
                 self.usage.writes.insert(global);
                 Ok(Op::SetGlobal(global, value))
             }
-            Code::Input(Input::Memory(slot)) if !self.top_level => Ok(Op::SetMemory(slot, value)),
+            Code::Input(Input::Memory(slot)) if !self.top_level => {
+                let is_emotion = checker.scope.find("emotion", &name.text).is_some();
+                Ok(Op::SetMemory(slot, if is_emotion { as_intensity(value) } else { value }))
+            }
             _ => checker.fail(
                 name.span,
                 format!("`{}` is each person's own", name.text),

@@ -289,7 +289,8 @@ pub(super) fn fit(
             return Ok(());
         };
         let spawn = &spawns[index];
-        let own = if at_once(spawn).is_some() { f64::from(spawn.count) } else { 0.0 };
+        let people = |spawn: &Spawn| f64::from(spawn.count) * access.bundle.scenario.members_of(spawn).len() as f64;
+        let own = if at_once(spawn).is_some() { people(spawn) } else { 0.0 };
         // Other crowds count with the share of their cells that lies in this area.
         let (mut others, mut radius) = (0.0, access.radius());
         for (other, (other_access, other_usable, _)) in
@@ -298,7 +299,7 @@ pub(super) fn fit(
             let near = at_once(other).is_some_and(|outline| outline.bounds().overlaps(area.outline.bounds()));
             if own > 0.0 && near && other.key != spawn.key && (other.map, other.start) == (spawn.map, spawn.start) {
                 let share = share_inside(&other_usable.runs, access.terrain(), &area.outline);
-                others += f64::from(other.count) * share;
+                others += people(other) * share;
                 radius = if share > 0.0 { radius.max(other_access.radius()) } else { radius };
             }
         }

@@ -4,11 +4,13 @@ mod behaviour;
 mod code;
 mod crowd;
 mod lints;
+mod models;
 mod obstacles;
 mod places;
 mod routes;
 mod service;
 mod sheets;
+mod social;
 mod spawns;
 mod usage;
 mod zones;
@@ -37,6 +39,19 @@ fn declared<'a>(checker: &mut Checker<'a>, kind: &str) -> Checked<Vec<Declared<'
     all(scope.all(kind).iter().map(check))
 }
 
+/// The entries of a kind that applies to the whole scenario, if it is declared.
+fn single(checker: &mut Checker, kind: &str) -> Checked<Option<Entries>> {
+    let mut all = declared(checker, kind)?.into_iter();
+    match (all.next(), all.next()) {
+        (_, Some(second)) => checker.fail(
+            second.entries.span,
+            format!("`{kind}` is declared twice"),
+            "it applies to the whole scenario; keep one",
+        ),
+        (only, None) => Ok(only.map(|only| only.entries)),
+    }
+}
+
 pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Setting>) -> Checked<Bundle> {
     let scope = checker.scope;
     let top = Span::new(program.scripts[0], 0..0);
@@ -49,8 +64,8 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         [] => checker.default_entries("scenario", top),
     };
     let behaviour = Behaviour::new(checker, top);
-    let is_grid = run.as_ref().is_ok_and(|run| run.get::<&str>("movement") == "grid");
-    let movement = if is_grid { Movement::Grid } else { Movement::Velocity };
+    let movement = run.as_ref().ok().and_then(|run| Movement::named(run.get("movement"))).unwrap_or(Movement::Velocity);
+    let (models, emotions, groups) = (models::lower(checker, top), social::emotions(checker), social::groups(checker));
     let floors = places::maps(checker, top, movement);
     let (goals, measures) = (declared(checker, "goal"), declared(checker, "measure"));
     let layers = declared(checker, "layer").and_then(|layers| {
@@ -70,7 +85,9 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         .fold(0.0, f32::max);
     let obstacles = obstacles::lower(checker, &floors, movement, widest);
     let (_, run, mut behaviour, goals, layers, mut requests) = (values?, run?, behaviour?, goals?, layers?, requests?);
-    let starts: Vec<_> = requests.iter_mut().map(|request| request.start_on(checker, &mut behaviour)).collect();
+    let groups = groups?;
+    let starts: Vec<_> =
+        requests.iter_mut().flat_map(|request| request.start_on(checker, &mut behaviour, &groups)).collect();
     let service_time = |goal: &Declared| Some((goal.entries.optional("service")?, goal.entries.span_of("service")));
     behaviour.settle(checker, &starts, &goals.iter().map(service_time).collect::<Vec<_>>())?;
     if checker.context.has_errors() {
@@ -83,7 +100,10 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         title: title.map_or(files::split(main).1.trim_end_matches(".throng"), |title| &title.text).to_owned(),
         duration: run.get("duration"),
         seed: run.get::<f64>("seed") as u64,
-        step: run.get("step"),
+        step: run.optional("step").unwrap_or(movement.usual_step()),
+        models: models?,
+        emotions: emotions?,
+        groups,
         movement,
         maps: floors.iter().map(|floor| floor.map.clone()).collect(),
         goals: placed_goals?,

@@ -1,7 +1,7 @@
 //! Doors, hazards, congestion, and the bottlenecks that the fields lead through.
 
 use super::places::{Floor, map_of, walkable_part};
-use super::{Declared, declared};
+use super::{Declared, declared, single};
 use crate::cache::{Cache, Key};
 use crate::check::{Checker, Entries};
 use crate::context::{Checked, all};
@@ -22,17 +22,7 @@ pub(super) fn lower(checker: &mut Checker, floors: &[Floor], movement: Movement,
         .and_then(|doors| all(doors.iter().map(|each| door(checker, floors, each, (movement, body)))));
     let hazards =
         declared(checker, "hazard").and_then(|hazards| all(hazards.iter().map(|each| hazard(checker, floors, each))));
-    let congestion = match &declared(checker, "congestion")?[..] {
-        [] => None,
-        [only] => Some(congestion(checker, &only.entries)?),
-        [_, second, ..] => {
-            return checker.fail(
-                second.entries.span,
-                "`congestion` is declared twice",
-                "it applies to every bottleneck; keep one",
-            );
-        }
-    };
+    let congestion = single(checker, "congestion")?.map(|entries| congestion(checker, &entries)).transpose()?;
     Ok(Obstacles {
         doors: doors?,
         hazards: hazards?,

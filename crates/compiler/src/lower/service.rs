@@ -147,7 +147,7 @@ pub(super) fn lay_out(
 
 /// Lets each line grow past its drawn end, far enough for everyone in the scenario.
 pub(super) fn extend_lines(bundle: &mut Bundle) {
-    let people: usize = bundle.scenario.spawns.iter().map(|spawn| spawn.count as usize).sum();
+    let people = bundle.scenario.people() as usize;
     for index in 0..bundle.scenario.goals.len() {
         let goal = &bundle.scenario.goals[index];
         let Some(service) = &goal.service else { continue };

@@ -10,7 +10,7 @@ use crate::read::table;
 use crate::region::Point;
 use std::collections::HashMap;
 use std::rc::Rc;
-use throng_bundle::{Bundle, MAX_AGENTS, Placement, Spawn, Target, Timing};
+use throng_bundle::{Bundle, Group, MAX_AGENTS, Placement, Spawn, Target, Timing};
 use throng_syntax::Span;
 
 /// A spawn that has passed every check that needs no layer.
@@ -24,6 +24,8 @@ pub(super) struct Request<'a> {
     times: Option<Vec<f64>>,
     start: f64,
     until: Option<f64>,
+    /// The types of those who come with each arrival.
+    members: Vec<u32>,
     /// Its routine, and the goals that must be in reach of its places.
     plan: Option<u32>,
     target: Option<Target>,
@@ -42,6 +44,7 @@ pub(super) fn request<'a>(checker: &mut Checker, Declared { name, entries }: Dec
         ["from", "rate"],
         ["from", "count"],
         ["goal", "plan"],
+        ["agent", "group"],
     ] {
         checker.one_of(&entries, &rivals)?;
     }
@@ -58,29 +61,34 @@ pub(super) fn request<'a>(checker: &mut Checker, Declared { name, entries }: Dec
     if place == "at" && points.is_empty() {
         return checker.fail(entries.span_of("at"), "this list has no points", "write `at: [(2, 3)]`");
     }
-    Ok(Request { name, entries, place, points, times, start, until, plan: None, target: None })
+    Ok(Request { name, entries, place, points, times, start, until, members: Vec::new(), plan: None, target: None })
 }
 
 impl Request<'_> {
-    /// Settles what its people do. Gives their type, and their plan or their goal.
+    /// Settles what its people do. Gives each of their types, with their plan or their goal.
     pub(super) fn start_on(
         &mut self,
         checker: &Checker,
         behaviour: &mut Behaviour,
-    ) -> (u32, Option<u32>, Option<Target>) {
+        groups: &[Group],
+    ) -> Vec<(u32, Option<u32>, Option<Target>)> {
         let entries = &self.entries;
-        let (agent, plan, goal) =
-            (entries.optional("agent").unwrap_or(0), entries.optional("plan"), entries.optional::<Target>("goal"));
+        let (plan, goal) = (entries.optional("plan"), entries.optional::<Target>("goal"));
+        self.members = match entries.optional::<u32>("group") {
+            Some(group) => groups[group as usize].members.clone(),
+            None => vec![entries.optional("agent").unwrap_or(0)],
+        };
         self.plan = plan.or_else(|| Some(behaviour.coder.errand(checker, goal.clone()?, entries.span_of("goal"))));
-        self.target = goal.clone().or_else(|| behaviour.goals_of(agent, plan?));
-        (agent, plan, goal)
+        self.target = goal.clone().or_else(|| behaviour.goals_of(self.members[0], plan?));
+        self.members.iter().map(|&agent| (agent, plan, goal.clone())).collect()
     }
 
-    /// How many people at most, and when. `usable` is the area that a density applies to.
+    /// How many people or groups at most, and when. `usable` is the area that a density applies to.
     fn schedule(&self, duration: f64, usable: f64) -> (f64, Timing) {
         let entries = &self.entries;
-        let count: Option<f64> =
-            entries.optional("count").or(entries.optional::<f64>("density").map(|d| (d * usable).round()));
+        let count: Option<f64> = entries
+            .optional("count")
+            .or(entries.optional::<f64>("density").map(|d| (d * usable / self.members.len() as f64).round()));
         if let Some(times) = &self.times {
             let due = times.iter().filter(|&time| self.until.is_none_or(|until| self.start + time < until)).count();
             return (due as f64, Timing::Listed(times.clone()));
@@ -106,7 +114,8 @@ impl Request<'_> {
     /// Depends on what tells this spawn from others, and not on its position in the script or on any `param`.
     fn key(&self, checker: &Checker, seen: &mut HashMap<String, u32>) -> u64 {
         let text = |key: &str| self.entries.written(key).map_or("", |span| checker.context.sources.slice(span));
-        let words = [self.name, text("agent"), text("map"), text(self.place), text("goal"), text("plan")];
+        let who = if self.entries.written("group").is_some() { "group" } else { "agent" };
+        let words = [self.name, text(who), text("map"), text(self.place), text("goal"), text("plan")];
         let identity: String = words.join("|").split_whitespace().collect();
         let twins = seen.entry(identity.clone()).and_modify(|twins| *twins += 1).or_default();
         let hash = blake3::Hasher::new().update(identity.as_bytes()).update(&twins.to_le_bytes()).finalize();
@@ -125,7 +134,9 @@ pub(super) fn lower(
     let mut total = 0.0;
     let lowered = all(requests.iter().map(|request| {
         let entries = &request.entries;
-        let (map, agent, target) = (map_of(entries), entries.optional("agent").unwrap_or(0), request.target.clone());
+        let width = |&agent: &u32| bundle.scenario.agents[agent as usize].largest_radius;
+        let agent = request.members.iter().copied().max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
+        let (map, target) = (map_of(entries), request.target.clone());
         let access = Access {
             bundle,
             map,
@@ -142,7 +153,7 @@ pub(super) fn lower(
             (Placement::Points(points.collect::<Checked<_>>()?), None)
         };
         let (count, timing) = request.schedule(duration, usable.as_ref().map_or(0.0, |usable| usable.area));
-        total += count;
+        total += count * request.members.len() as f64;
         if total > f64::from(MAX_AGENTS) {
             let message = format!("this makes {total:.0} people in all; the limit is {MAX_AGENTS}");
             total = 0.0;
@@ -166,6 +177,7 @@ pub(super) fn lower(
             key,
             map,
             agent,
+            group: entries.optional("group"),
             count: count as u32,
             endless,
             start,

@@ -32,6 +32,12 @@ pub(crate) const FIGURES: &[FigureKind] = &[
         "When the last person left; unknown while anyone remains or is due.",
     ),
     figure(Owner::Run, "simulated_time", Dimension::TIME, "When the run ended."),
+    figure(
+        Owner::Run,
+        "max_pressure",
+        Dimension::STIFFNESS,
+        "Under `social_force`: the greatest crowd pressure on anyone.",
+    ),
     figure(Owner::Agents, "spawned", Dimension::NONE, "People who entered."),
     figure(Owner::Agents, "left", Dimension::NONE, "People who left."),
     figure(Owner::Agents, "remaining", Dimension::NONE, "People still there at the end, apart from casualties."),

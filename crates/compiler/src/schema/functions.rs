@@ -135,6 +135,15 @@ pub(crate) const FUNCTIONS: &[Function] = &[
         "A sensor: the distance, from 0 to 2, between the unit vectors toward the point and along the action (or \
          heading), and whether it is under `within`. That may also be an angle, and is 45 deg by default.",
     ),
+    fixed(
+        "sees",
+        &[
+            coordinate("x"),
+            coordinate("y"),
+            Key::default("within", Type::Number(Dimension::LENGTH, (0.0, 1e4)), "100 m", ""),
+        ],
+        "A sensor: whether the point is in sight, with no wall or closed door between, and no further than `within`, 100 m by default.",
+    ),
     fixed("occupied", REGION, "A sensor: whether anyone is in the region, oneself included."),
     fixed("signal", &[Key::required("name", Type::Named("signal"), "")], "A sensor: whether the signal is set."),
     NEAREST_SENSOR,

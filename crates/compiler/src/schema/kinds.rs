@@ -1,8 +1,8 @@
 //! The kinds of declaration and their keys.
 
 use super::units::Dimension;
-use super::{ANGLE, COORDINATE, Key, MAP, Needs, SHARE, SIZE, TIME, Type, behaviour, obstacles};
-use throng_bundle::{MAX_AGENTS, MAX_DURATION, RADIUS_RANGE, STEP_RANGE};
+use super::{ANGLE, COORDINATE, Key, MAP, Needs, SHARE, SIZE, TIME, Type, behaviour, models, obstacles, social};
+use throng_bundle::{MAX_AGENTS, MAX_DURATION, Movement, RADIUS_RANGE, STEP_RANGE};
 
 /// What follows the kind.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,8 +70,8 @@ pub(crate) const KINDS: &[Kind] = &[
                 "1",
                 "The same seed gives the same run. `--seed` overrides it.",
             ),
-            Key::default("step", Type::Number(Dimension::TIME, STEP_RANGE), "0.1 s", "The time step."),
-            Key::default("movement", Type::OneOf(&["velocity", "grid"]), "velocity", "The movement model."),
+            Key::optional("step", Type::Number(Dimension::TIME, STEP_RANGE), "The time step: by default 0.1 s, and 0.025 s under `social_force`."),
+            Key::default("movement", Type::OneOf(&Movement::NAMES), "velocity", "The movement model."),
         ],
         ..TOP
     },
@@ -146,10 +146,12 @@ pub(crate) const KINDS: &[Kind] = &[
                 "mass",
                 Type::Number(Dimension::MASS, (1.0, 1000.0)),
                 "75 kg",
-                "The present movement models have no forces, so this does not affect them.",
+                "It counts under `social_force`.",
             )
             .allowing(Needs::CHANCE),
-            Key::optional("color", Type::Color, "Its colour in the report."),
+            Key::optional("max_speed", Type::Number(Dimension::SPEED, (0.01, 20.0)), "The top speed, which no `pace` exceeds. Under `social_force` no push does either; there it is by default 1.3 times the speed wanted, and at least 1.5 m/s.").allowing(Needs::CHANCE),
+Key::optional("acceleration", Type::Number(Dimension::ACCELERATION, (0.01, 100.0)), "Under `social_force`, the most that its own legs give. By default only `relaxation` limits that.").allowing(Needs::CHANCE),
+Key::optional("color", Type::Color, "Its colour in the report."),
             behaviour::PACE,
             behaviour::INCLINATIONS,
             Key::optional("layers", Type::Names("layer"), "The layers that draw it."),
@@ -168,6 +170,7 @@ pub(crate) const KINDS: &[Kind] = &[
         help: "People who enter. It needs one of `area`, `at` and `from`. Anyone whose place is taken waits for room.",
         keys: &[
             Key::optional("agent", Type::Named("agent"), "Their type; the first by default."),
+Key::optional("group", Type::Named("group"), "They come in such groups instead. `count`, `rate` and each point then stand for a group, and `density` for people."),
             Key::optional(
                 "count",
                 Type::Whole((0.0, MAX_AGENTS as f64)),
@@ -248,4 +251,5 @@ pub(crate) const KINDS: &[Kind] = &[
     behaviour::SENSOR,
     behaviour::INCLINATION,
     behaviour::EFFECT,
+social::EMOTION, social::GROUP, models::VELOCITY, models::GRID, models::SOCIAL_FORCE, models::PRIORITY,
 ];

@@ -5,8 +5,10 @@ mod behaviour;
 pub(crate) mod figures;
 pub(crate) mod functions;
 pub(crate) mod kinds;
+mod models;
 mod obstacles;
 pub(crate) mod reference;
+mod social;
 pub(crate) mod units;
 pub(crate) mod vocabulary;
 

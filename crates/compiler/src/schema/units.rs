@@ -14,6 +14,11 @@ impl Dimension {
     pub(crate) const MASS: Dimension = Dimension([0, 0, 1, 0]);
     pub(crate) const ANGLE: Dimension = Dimension([0, 0, 0, 1]);
     pub(crate) const SPEED: Dimension = Dimension([1, -1, 0, 0]);
+    pub(crate) const ACCELERATION: Dimension = Dimension([1, -2, 0, 0]);
+    pub(crate) const FORCE: Dimension = Dimension([1, -2, 1, 0]);
+    /// Force for each metre, which is also how crowd pressure is given.
+    pub(crate) const STIFFNESS: Dimension = Dimension([0, -2, 1, 0]);
+    pub(crate) const FRICTION: Dimension = Dimension([-1, -1, 1, 0]);
     pub(crate) const RATE: Dimension = Dimension([0, -1, 0, 0]);
     pub(crate) const DENSITY: Dimension = Dimension([-2, 0, 0, 0]);
 
@@ -28,6 +33,9 @@ impl Dimension {
 
     /// The SI unit, as the language writes it.
     pub(crate) fn symbol(self) -> String {
+        if let Some(unit) = UNITS.iter().find(|unit| unit.dimension == self && unit.symbol.starts_with('N')) {
+            return unit.symbol.to_owned();
+        }
         let part = |sign: i8| {
             let powers =
                 ["m", "s", "kg", "rad"].into_iter().zip(self.0).filter(move |(_, power)| power.signum() == sign);
@@ -49,6 +57,8 @@ impl Dimension {
             Dimension::ANGLE => "an angle",
             Dimension::SPEED => "a speed",
             Dimension::RATE => "a rate",
+            Dimension::ACCELERATION => "an acceleration",
+            Dimension::FORCE => "a force",
             Dimension::DENSITY => "a density",
             other => return format!("a quantity in {}", other.symbol()),
         }
@@ -99,9 +109,12 @@ pub(crate) const UNITS: &[Unit] = &[
     unit("h", Dimension::TIME, 3600.0, 1.0, &["hr", "hrs", "hour", "hours"]),
     unit("m/s", Dimension::SPEED, 1.0, 1.0, &["mps", "m/sec"]),
     unit("km/h", Dimension::SPEED, 1000.0, 3600.0, &["kmh", "kph", "km/hr"]),
+    unit("m/s2", Dimension::ACCELERATION, 1.0, 1.0, &[]),
     unit("deg", Dimension::ANGLE, PI, 180.0, &["°", "degree", "degrees"]),
     unit("rad", Dimension::ANGLE, 1.0, 1.0, &["radian", "radians"]),
     unit("kg", Dimension::MASS, 1.0, 1.0, &[]),
+    unit("N", Dimension::FORCE, 1.0, 1.0, &["n", "newton", "newtons"]),
+    unit("N/m", Dimension::STIFFNESS, 1.0, 1.0, &["n/m"]),
     unit("%", Dimension::NONE, 1.0, 100.0, &["percent"]),
     unit("/s", Dimension::RATE, 1.0, 1.0, &["/sec", "hz"]),
     unit("/min", Dimension::RATE, 1.0, 60.0, &[]),

@@ -4,9 +4,11 @@
 //! The first is the [`Header`]. Then a block of frames is always followed by the [`Outcome`] so far, so a file that
 //! a crash cut short opens up to its last whole pair.
 
+mod levels;
 mod read;
 mod write;
 
+pub use levels::Level;
 pub use read::{Frame, Person, Reader};
 pub(crate) use write::Writer;
 
@@ -129,6 +131,9 @@ pub enum Happening {
         bottleneck: u32,
         now: bool,
     },
+    Follows {
+        leader: u32,
+    },
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -137,6 +142,8 @@ struct StoredFrame {
     events: Vec<(u32, u32, Happening)>,
     /// For each person in the order of their ids: how far x, y and the facing are from [`Track::expected`].
     surprises: [Vec<i32>; 3],
+    /// For each [`Level`], a byte for each person.
+    levels: Vec<Vec<u8>>,
     /// One for each measure.
     samples: Vec<[f32; 2]>,
 }

@@ -1,6 +1,6 @@
 //! Reads a recording frame by frame, in memory that does not depend on its length.
 
-use super::{FORMAT, HASH, Happening, Header, MAGIC, Outcome, StoredFrame, Track};
+use super::{FORMAT, HASH, Happening, Header, Level, MAGIC, Outcome, StoredFrame, Track};
 use crate::Error;
 use serde::de::DeserializeOwned;
 use std::fs::File;
@@ -29,6 +29,8 @@ pub struct Frame<'a> {
     pub events: &'a [(u32, u32, Happening)],
     /// For each measure: a line's crossings so far, or an area's density and mean speed, which may be NaN.
     pub samples: &'a [[f32; 2]],
+    /// For each of [`Level::all`], a byte for each track.
+    pub levels: &'a [Vec<u8>],
     people: &'a [Person],
 }
 
@@ -131,7 +133,14 @@ impl Reader {
             for frame in &frames {
                 playback.apply(frame, scenario).ok_or(DAMAGED).map_err(&damaged)?;
                 let Playback { tracks, people, .. } = &playback;
-                visit(&Frame { number, tracks, events: &frame.events, samples: &frame.samples, people })?;
+                visit(&Frame {
+                    number,
+                    tracks,
+                    events: &frame.events,
+                    samples: &frame.samples,
+                    levels: &frame.levels,
+                    people,
+                })?;
                 number += 1;
             }
         }
@@ -183,6 +192,7 @@ impl Playback {
                 Happening::SetOut { goal: None }
                 | Happening::State { state: None }
                 | Happening::Wanders { .. }
+                | Happening::Follows { .. }
                 | Happening::CutOff { .. } => {}
             }
             if id as usize > self.people.len() {
@@ -190,6 +200,8 @@ impl Playback {
             }
         }
         if frame.samples.len() != scenario.measures.len()
+            || frame.levels.len() != Level::all(scenario).len()
+            || frame.levels.iter().any(|all| all.len() != self.tracks.len())
             || frame.surprises.iter().any(|all| all.len() != self.tracks.len())
         {
             return None;

@@ -1,6 +1,6 @@
 //! Writes a recording while the run goes on.
 
-use super::{FORMAT, HASH, Happening, Header, MAGIC, Outcome, StoredFrame, Track};
+use super::{FORMAT, HASH, Happening, Header, Level, MAGIC, Outcome, StoredFrame, Track};
 use crate::Tally;
 use serde::Serialize;
 use std::fs::File;
@@ -21,6 +21,7 @@ pub(crate) struct Writer {
     tracks: Vec<Track>,
     /// By id.
     latest: Vec<[i32; 3]>,
+    levels: Vec<(Level, Vec<u8>)>,
     leaving: Vec<u32>,
     next: StoredFrame,
     block: Vec<StoredFrame>,
@@ -31,15 +32,15 @@ pub(crate) struct Writer {
 impl Writer {
     /// With `every_frame`, a large crowd is recorded as finely as a small one.
     pub(crate) fn new(mut file: File, scenario: &Scenario, bundle: [u8; 32], every_frame: bool) -> io::Result<Writer> {
-        let people: u64 =
-            if every_frame { 0 } else { scenario.spawns.iter().map(|spawn| u64::from(spawn.count)).sum() };
+        let people = if every_frame { 0 } else { scenario.people() };
         let wanted = INTERVALS.iter().find(|interval| people <= interval.0).map_or(1.0, |interval| interval.1);
         let stride = ((wanted / scenario.step + 1e-6) as u32).max(1);
         file.write_all(&[&MAGIC[..], &FORMAT.to_le_bytes()].concat())?;
         let (version, interval) = (env!("CARGO_PKG_VERSION").to_owned(), f64::from(stride) * scenario.step);
         file.write_all(&block(&Header { version, bundle, interval })?)?;
         let (tracks, latest, leaving, next, block) = Default::default();
-        Ok(Writer { file, stride, tracks, latest, leaving, next, block, frames: 0, samples: 0 })
+        let levels = Level::all(scenario).into_iter().map(|level| (level, Vec::new())).collect();
+        Ok(Writer { file, stride, levels, tracks, latest, leaving, next, block, frames: 0, samples: 0 })
     }
 
     pub(crate) fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
@@ -62,6 +63,7 @@ impl Writer {
                 Event::Reneged { id, goal } => (id, Happening::Reneged { goal }),
                 Event::Called { id, goal, steps } => (id, Happening::Called { goal, steps }),
                 Event::Served { id, goal, .. } => (id, Happening::Served { goal }),
+                Event::Follows { id, leader } => (id, Happening::Follows { leader }),
                 Event::Fell { id } => (id, Happening::Fell),
                 Event::CutOff { id, now } => (id, Happening::CutOff { now }),
                 Event::Door { door, open } => (0, Happening::Door { door, open }),
@@ -88,8 +90,10 @@ impl Writer {
 
     fn note_positions(&mut self, simulation: &Simulation, only_leavers: bool) {
         self.latest.resize(simulation.spawned() as usize + 1, [0; 3]);
+        self.levels.iter_mut().for_each(|(_, latest)| latest.resize(self.latest.len(), 0));
         for agent in simulation.agents().filter(|agent| agent.has_left() || !only_leavers) {
             self.latest[agent.id() as usize] = Track::encode(agent.position(), agent.facing());
+            self.levels.iter_mut().for_each(|(level, latest)| latest[agent.id() as usize] = level.encode(agent));
         }
     }
 
@@ -102,6 +106,11 @@ impl Writer {
             (0..3).for_each(|part| frame.surprises[part].push(state[part].wrapping_sub(expected[part])));
             track.advance(state);
         }
+        frame.levels = self
+            .levels
+            .iter()
+            .map(|(_, latest)| self.tracks.iter().map(|track| latest[track.id as usize]).collect())
+            .collect();
         frame.samples = tally.samples();
         self.block.push(frame);
         self.frames += 1;

@@ -21,6 +21,7 @@ use crate::clock::Clock;
 use crate::host::Function;
 use crate::mind::Mind;
 use crate::occupancy::{self, Occupancy};
+use crate::parties::Party;
 use crate::queues::{Number, Queue, Request};
 use crate::random::{Purpose, Stream, mix};
 use crate::surroundings::Surroundings;
@@ -41,6 +42,7 @@ struct World<'a> {
     queues: &'a [Queue],
     surroundings: &'a Surroundings,
     occupancy: &'a Occupancy,
+    parties: &'a [Party],
     clock: Clock,
     /// The values of the program's watched expressions at the start of this instant.
     watched: &'a [f64],
@@ -130,7 +132,7 @@ impl Decider {
         state: &mut State,
     ) -> &[f64] {
         let Decider { traced, top_level, counts, serial, inputs, .. } = self;
-        let State { clock, bodies, shared, queues, occupancy, .. } = state;
+        let State { clock, bodies, shared, queues, occupancy, parties, .. } = state;
         counts.iter_mut().for_each(|count| *count.get_mut() = senses::UNCOUNTED);
         let world = World {
             bundle,
@@ -139,6 +141,7 @@ impl Decider {
             queues,
             surroundings,
             occupancy,
+            parties: &parties.all,
             clock: *clock,
             watched: &[],
             counts,
@@ -156,7 +159,7 @@ impl Decider {
 
     pub(crate) fn decide(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
         let Decider { traced, watched, counts, outputs, serial, epoch, .. } = self;
-        let State { clock, bodies, minds, shared, queues, occupancy, .. } = state;
+        let State { clock, bodies, minds, shared, queues, occupancy, parties, .. } = state;
         let world = World {
             bundle,
             cells,
@@ -164,6 +167,7 @@ impl Decider {
             queues,
             surroundings,
             occupancy,
+            parties: &parties.all,
             clock: *clock,
             watched: &[],
             counts,

@@ -16,7 +16,7 @@ impl Environment for Thinker<'_> {
         match input {
             Input::Time => self.world.clock.time(),
             Input::Global(global) => self.shared().globals[global as usize],
-            Input::Memory(slot) => self.mind.memory.get(slot as usize).copied().unwrap_or(f64::NAN),
+            Input::Memory(slot) => self.mind.recall(slot as usize),
             Input::Count(area) => self.count(area).into(),
             Input::Inside(area) => {
                 let (map, outline) = &self.scenario.program.areas[area as usize];
@@ -85,6 +85,12 @@ impl Thinker<'_> {
                     if boolean { within as f32 } else { NEAREST_RANGE.max(within as f32) },
                 );
                 (distance.into(), distance < within as f32)
+            }
+            Sensor::Sight { point, within } => {
+                let (world, p) = (self.world, self.scenario.maps[body.map as usize].to_local(point));
+                let sees = f64::from(p.distance(body.position)) <= within
+                    && world.surroundings.in_sight(world.bundle, body.map, body.position, p);
+                (f64::from(sees), sees)
             }
             Sensor::Value(ref expr) => {
                 let value = self.value_of(expr);

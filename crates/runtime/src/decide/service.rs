@@ -140,7 +140,11 @@ impl Thinker<'_> {
                 }
             };
             if is_there {
-                ticket.served_until = Some(clock.after(self.finite(&service.duration)?));
+                // Each member of a group takes a time of their own.
+                let was_planning = std::mem::take(&mut self.is_planning);
+                let time = self.finite(&service.duration);
+                self.is_planning = was_planning;
+                ticket.served_until = Some(clock.after(time?));
             }
         }
         if let Some(until) = ticket.served_until {

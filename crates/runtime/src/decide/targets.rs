@@ -3,7 +3,6 @@
 use super::thinker::Thinker;
 use crate::clock::Clock;
 use crate::mind::Pending;
-use crate::random::{Purpose, Stream};
 use throng_bundle::{Environment, Target};
 
 /// The least and the greatest number of seconds between two looks at the crowds. Not all look at once, or they
@@ -21,21 +20,25 @@ impl Thinker<'_> {
     /// The goal that the current op has picked, or picks now.
     pub(super) fn settle_on(&mut self, target: &Target, pending: Pending) -> u32 {
         let (now, epoch) = (self.now(), self.world.surroundings.routes.epoch);
+        let (dice, led_to) = (self.dice(), self.leaders_choice(target));
         let (current, occasion) = match pending {
             Pending::Goal { goal, epoch: seen, review, .. }
-                if self.mind.ticket.is_some() || (seen == epoch && now < review) =>
+                if self.mind.ticket.is_some()
+                    || (seen == epoch && now < review && led_to.is_none_or(|other| other == goal)) =>
             {
                 self.wake_at(if review > now { review } else { Clock::NEVER });
                 return goal;
             }
             Pending::Goal { goal, occasion, .. } => (Some(goal), occasion),
-            _ => (None, self.mind.draws[0]),
+            _ => (None, self.mind.draws[dice]),
         };
         // With the same random numbers each time, so that a `choice` stays as it fell.
-        let stream = Stream::new(self.mind.key, Purpose::Statement).occasion(occasion);
+        let stream = self.statement_stream(occasion);
         let stepwise = std::mem::replace(&mut self.random, stream);
         let (goal, cost) = self.pick(target, current, false);
-        self.mind.draws[0] = self.mind.draws[0].wrapping_add(u32::from(current.is_none() && self.random != stream));
+        let (goal, cost) = led_to.map_or((goal, cost), |goal| (goal, 0.0));
+        self.mind.draws[dice] =
+            self.mind.draws[dice].wrapping_add(u32::from(current.is_none() && self.random != stream));
         self.random = stepwise;
 
         let review = if cost >= BEHIND_DOORS && !matches!(target, Target::Goal(_)) {
@@ -49,6 +52,13 @@ impl Thinker<'_> {
         self.wake_at(review);
         self.top().pending = Pending::Goal { goal, occasion, epoch, review };
         goal
+    }
+
+    /// The goal of its group's leader, if this target could come to that and there is a way to it.
+    fn leaders_choice(&self, target: &Target) -> Option<u32> {
+        let party = &self.world.parties[self.mind.party? as usize];
+        let goal = party.goal.filter(|_| party.leader() != Some(self.body.id) && !matches!(target, Target::Goal(_)))?;
+        (target.goals().contains(&goal) && self.cost_of(goal, None, false) < BEHIND_DOORS).then_some(goal)
     }
 
     /// The goal that a target comes to, and its cost: in seconds if `timed`, and else in metres.

@@ -5,7 +5,7 @@ use crate::Event;
 use crate::body::{Body, Intent, Presence};
 use crate::clock::Clock;
 use crate::mind::{Mind, Owner, Role};
-use crate::random::{Purpose, Stream};
+use crate::random::{Purpose, Stream, draw};
 use crate::stuck::Progress;
 use throng_bundle::{Changes, Expr, Live, Scenario};
 
@@ -30,6 +30,8 @@ pub(super) struct Thinker<'a> {
     pub switches: u32,
     /// It is leaving or falling.
     pub is_ending: bool,
+    /// It is carrying out its plan, and no callback.
+    pub is_planning: bool,
 }
 
 impl<'a> Thinker<'a> {
@@ -56,6 +58,7 @@ impl<'a> Thinker<'a> {
             fuel: FUEL,
             switches: 0,
             is_ending: false,
+            is_planning: false,
         }
     }
 
@@ -96,12 +99,27 @@ impl<'a> Thinker<'a> {
         if let Expr::Const(value) = expr { *value } else { expr.evaluate(self) }
     }
 
-    /// Runs `work` with the next random numbers of the agent's statements, which do not depend on when that is.
+    /// Which of its counts of draws the statement under way uses. The members of a group draw the same numbers in
+    /// their plan, and so take the same turns in it.
+    pub(super) fn dice(&self) -> usize {
+        let is_shared = self.mind.party.is_some() && self.is_planning;
+        if is_shared { 2 } else { 0 }
+    }
+
+    /// The random numbers of the nth draw of a statement, which do not depend on when that is.
+    pub(super) fn statement_stream(&self, occasion: u32) -> Stream {
+        let party = self.mind.party.filter(|_| self.is_planning);
+        Stream::new(party.map_or(self.mind.key, |party| self.world.parties[party as usize].key), Purpose::Statement)
+            .occasion(occasion)
+    }
+
+    /// Runs `work` with the next random numbers of the agent's statements.
     pub(super) fn drawing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let stream = Stream::new(self.mind.key, Purpose::Statement).occasion(self.mind.draws[0]);
+        let dice = self.dice();
+        let stream = self.statement_stream(self.mind.draws[dice]);
         let stepwise = std::mem::replace(&mut self.random, stream);
         let result = work(self);
-        self.mind.draws[0] = self.mind.draws[0].wrapping_add(u32::from(self.random != stream));
+        self.mind.draws[dice] = self.mind.draws[dice].wrapping_add(u32::from(self.random != stream));
         self.random = stepwise;
         result
     }
@@ -190,8 +208,9 @@ impl<'a> Thinker<'a> {
     }
 
     fn run_plan(&mut self) {
-        (self.intent, self.goal) = (Intent::Stand, None);
+        (self.intent, self.goal, self.is_planning) = (Intent::Stand, None, true);
         self.run(0);
+        self.is_planning = false;
     }
 
     fn commit(&mut self, own_speed: Option<f32>) {
@@ -200,7 +219,12 @@ impl<'a> Thinker<'a> {
             .map(|index| &scenario.mixer.situations[index as usize].pace);
         let paces = situations.chain([&scenario.agents[self.body.agent as usize].pace]).flatten();
         let pace: f64 = paces.map(|pace| self.watch(pace).max(0.0)).product();
-        self.body.speed = (own_speed.unwrap_or(self.mind.speed) * pace as f32).min(100.0);
+        let top = scenario.agents[self.body.agent as usize]
+            .max_speed
+            .as_ref()
+            .map_or(100.0, |top| draw(top, self.mind.key, Purpose::MaxSpeed) as f32);
+        self.mind.pace = (own_speed.unwrap_or(self.mind.speed) * pace as f32).min(top);
+        self.body.speed = self.mind.pace;
 
         self.take_a_seat();
         // Being made to stand still is waiting, and not being stuck.

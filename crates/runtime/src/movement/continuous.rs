@@ -4,16 +4,16 @@
 //! walls, doors and hazards as constraints, and arrival.
 
 use super::snapshot::Snapshot;
-use super::velocity;
 use super::walls::NearWalls;
-use crate::CHUNK;
-use crate::body::{Body, Intent, Presence};
+use super::{neighbours::SHOVE_SPEED, priority::Planner, social_force, velocity};
+use crate::body::{Body, Build, Intent, Presence};
 use crate::cells::Cells;
 use crate::clock::Clock;
 use crate::surroundings::Surroundings;
+use crate::{CHUNK, State};
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, Movement};
 use throng_layers::{Field, Segment, Terrain, Vec2};
 
 /// How far beyond its radius a body touches a goal that walls keep it from, in metres.
@@ -28,6 +28,7 @@ const GHOST_WAY: f32 = 1.4;
 pub(super) struct ContinuousMover {
     level: Level,
     snapshot: Snapshot,
+    planner: Planner,
     /// One for each chunk, kept so that a step allocates nothing.
     scratch: Vec<Scratch>,
 }
@@ -40,8 +41,10 @@ struct Scratch {
 
 /// What a model may read during a step: the state before it.
 pub(super) struct Scene<'a> {
-    bundle: &'a Bundle,
-    surroundings: &'a Surroundings,
+    pub bundle: &'a Bundle,
+    pub surroundings: &'a Surroundings,
+    /// By slot.
+    pub builds: &'a [Build],
     pub cells: &'a Cells,
     pub snapshot: &'a Snapshot,
     pub clock: Clock,
@@ -52,29 +55,35 @@ impl ContinuousMover {
         ContinuousMover {
             level: if scalar { Level::fallback() } else { Level::new() },
             snapshot: Snapshot::default(),
+            planner: Planner::default(),
             scratch: Vec::new(),
         }
     }
 
-    pub(super) fn advance(
-        &mut self,
-        bundle: &Bundle,
-        cells: &Cells,
-        surroundings: &Surroundings,
-        clock: Clock,
-        bodies: &mut [Body],
-    ) {
-        self.snapshot.take(bundle, surroundings, bodies, clock);
+    pub(super) fn advance(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
+        let State { clock, bodies, builds, parties, .. } = state;
+        self.snapshot.take(bundle, surroundings, parties, bodies, *clock);
         self.scratch.resize_with(bodies.len().div_ceil(CHUNK).max(self.scratch.len()), Scratch::default);
-        let (scene, level) = (Scene { bundle, surroundings, cells, snapshot: &self.snapshot, clock }, self.level);
+        let (scene, level) =
+            (Scene { bundle, surroundings, builds, cells, snapshot: &self.snapshot, clock: *clock }, self.level);
+        if bundle.scenario.movement == Movement::Priority {
+            self.planner.plan(level, &scene, bodies);
+        }
         bodies.par_chunks_mut(CHUNK).zip(&mut self.scratch).enumerate().for_each(|(chunk, (bodies, scratch))| {
-            dispatch!(level, simd => advance_chunk(simd, &scene, chunk * CHUNK, bodies, scratch));
+            dispatch!(level, simd => advance_chunk(simd, &scene, &self.planner, chunk * CHUNK, bodies, scratch));
         });
     }
 }
 
 #[inline(always)]
-fn advance_chunk<S: Simd>(simd: S, scene: &Scene, first: usize, bodies: &mut [Body], scratch: &mut Scratch) {
+fn advance_chunk<S: Simd>(
+    simd: S,
+    scene: &Scene,
+    planner: &Planner,
+    first: usize,
+    bodies: &mut [Body],
+    scratch: &mut Scratch,
+) {
     let Scratch { walls, blockers } = scratch;
     let (bundle, step) = (scene.bundle, scene.clock.step as f32);
     for (body, index) in bodies.iter_mut().zip(first..) {
@@ -88,14 +97,22 @@ fn advance_chunk<S: Simd>(simd: S, scene: &Scene, first: usize, bodies: &mut [Bo
         }
         let (terrain, wish) = (&bundle.terrains[body.map as usize], scene.snapshot.wish(index));
         let turns_back = body.facing.dot(wish) < 0.0;
-        let speed = speed_of(bundle, body, wish, step);
-        let longest = (speed.max(velocity::SHOVE_SPEED) * step).min(Field::NEAR);
+        let speed = scene.speed_of(body, wish);
+        let fastest = match bundle.scenario.movement {
+            Movement::SocialForce => social_force::top_speed(&scene.builds[body.slot as usize], speed),
+            _ => speed.max(SHOVE_SPEED),
+        };
+        let longest = (fastest * step).min(Field::NEAR);
         walls.gather(terrain, body, scene.snapshot.clear[index], longest);
         for door in scene.surroundings.shut_to(bundle, body, 2.0 + body.radius) {
             walls.add_obstacle(&door.area, body, longest);
         }
 
-        let wanted = velocity::displacement(simd, scene, index, body, speed, walls, blockers);
+        let wanted = match bundle.scenario.movement {
+            Movement::SocialForce => social_force::displacement(simd, scene, index, body, speed, walls),
+            Movement::Priority => planner.displacement(scene, index, body, speed),
+            _ => velocity::displacement(simd, scene, index, body, speed, walls, blockers),
+        };
         let length = wanted.length();
         if length.is_finite() && length > 0.0 {
             let wanted = if length > longest { wanted * (longest / length) } else { wanted };
@@ -130,14 +147,17 @@ fn fade(body: &mut Body, step: f32) {
     body.gait[0] = way;
 }
 
-/// The intent's speed, less for a climb, and no more than ends the step on a point that it makes for.
-#[inline]
-fn speed_of(bundle: &Bundle, body: &Body, wish: Vec2, step: f32) -> f32 {
-    let mut speed = super::climbing_speed(bundle, body, wish, 0.7 * body.radius);
-    if body.careful > 0 {
-        speed = speed.min(0.8 * body.radius / step);
+impl Scene<'_> {
+    /// The intent's speed, less for a climb, and no more than ends the step on a point that it makes for.
+    #[inline]
+    pub(super) fn speed_of(&self, body: &Body, wish: Vec2) -> f32 {
+        let (mut speed, step) =
+            (super::climbing_speed(self.bundle, body, wish, 0.7 * body.radius), self.clock.step as f32);
+        if body.careful > 0 {
+            speed = speed.min(0.8 * body.radius / step);
+        }
+        if let Intent::Toward(point) = body.intent { speed.min(point.distance(body.position) / step) } else { speed }
     }
-    if let Intent::Toward(point) = body.intent { speed.min(point.distance(body.position) / step) } else { speed }
 }
 
 /// What holds only for those on a route: they keep out of its narrow gaps, and take care after running into a wall.

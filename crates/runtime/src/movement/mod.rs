@@ -3,7 +3,10 @@
 mod careful;
 mod continuous;
 mod grid;
+mod neighbours;
+mod priority;
 mod snapshot;
+mod social_force;
 mod velocity;
 mod walls;
 
@@ -29,15 +32,15 @@ pub(crate) struct Mover(Model);
 impl Mover {
     pub(crate) fn new(bundle: &Bundle, scalar: bool) -> Mover {
         Mover(match bundle.scenario.movement {
-            Movement::Velocity => Model::Continuous(ContinuousMover::new(scalar).into()),
             Movement::Grid => Model::Grid(GridMover::new(bundle)),
+            _ => Model::Continuous(ContinuousMover::new(scalar).into()),
         })
     }
 
     pub(crate) fn advance(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
         match &mut self.0 {
-            Model::Continuous(mover) => mover.advance(bundle, cells, surroundings, state.clock, &mut state.bodies),
-            Model::Grid(mover) => mover.advance(bundle, surroundings, &state.occupancy, state.clock, &mut state.bodies),
+            Model::Continuous(mover) => mover.advance(bundle, cells, surroundings, state),
+            Model::Grid(mover) => mover.advance(bundle, surroundings, state),
         }
     }
 }

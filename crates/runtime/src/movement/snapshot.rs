@@ -3,6 +3,7 @@
 use crate::CHUNK;
 use crate::body::{Body, Intent, Presence};
 use crate::clock::Clock;
+use crate::parties::Parties;
 use crate::surroundings::Surroundings;
 use rayon::prelude::*;
 use throng_bundle::Bundle;
@@ -37,7 +38,14 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
-    pub(super) fn take(&mut self, bundle: &Bundle, surroundings: &Surroundings, bodies: &[Body], clock: Clock) {
+    pub(super) fn take(
+        &mut self,
+        bundle: &Bundle,
+        surroundings: &Surroundings,
+        parties: &Parties,
+        bodies: &[Body],
+        clock: Clock,
+    ) {
         let step = clock.step as f32;
         let Snapshot { x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal } = self;
         near_goal.resize(bodies.len(), false);
@@ -54,6 +62,9 @@ impl Snapshot {
                 for (i, body) in bodies.iter().enumerate() {
                     let terrain = &bundle.terrains[body.map as usize];
                     let (wish, near) = wish(bundle, surroundings, terrain, body, clock);
+                    let pull = parties.pull(body);
+                    let wish =
+                        if pull == Vec2::ZERO || wish == Vec2::ZERO { wish } else { (wish + pull).unit_or(wish) };
                     let wish = surroundings.shy(bundle, body, wish);
                     let is_ghost = !body.is_here() && body.intent == Intent::Ahead;
                     let velocity =
@@ -72,6 +83,17 @@ impl Snapshot {
     }
 
     #[inline]
+    pub(super) fn velocity(&self, index: usize) -> Vec2 {
+        Vec2::new(self.velocity_x[index], self.velocity_y[index])
+    }
+
+    /// Where others take the body to be.
+    #[inline]
+    pub(super) fn place(&self, index: usize) -> Vec2 {
+        Vec2::new(self.x[index], self.y[index]) - self.wish(index) * self.stance[index].min(0.0)
+    }
+
+    #[inline]
     pub(super) fn wish(&self, index: usize) -> Vec2 {
         Vec2::new(self.wish_x[index], self.wish_y[index])
     }
@@ -81,6 +103,8 @@ impl Snapshot {
 #[inline]
 fn wish(bundle: &Bundle, surroundings: &Surroundings, terrain: &Terrain, body: &Body, clock: Clock) -> (Vec2, bool) {
     match body.intent {
+        // Waiting for the rest of a group.
+        _ if body.speed == 0.0 && body.is_here() => (Vec2::ZERO, true),
         Intent::Follow(route) if bundle.scenario.routes[route as usize].map == body.map => {
             let (field, p) = (surroundings.field_for(bundle, route, body), body.position);
             let heading = field.heading_at(terrain, p);

@@ -7,19 +7,18 @@
 //! *squeezes*, turning sideways until the two can pass.
 
 use super::continuous::Scene;
+use super::neighbours::{Glimpse, KEEP_RIGHT, SHOVE_SPEED, SQUEEZE, Viewer, headway, load, restlessness, squeezed};
 use super::snapshot::LANES;
 use super::walls::NearWalls;
 use crate::body::{Body, Intent};
-use crate::cells::ROW;
-use crate::random::mix;
 use fearless_simd::{Simd, f32x8, prelude::*};
 use throng_layers::Vec2;
 
-// One set of parameters serves every scenario; docs/validation.md says how it was found. Units are SI.
+// One set of parameters serves every scenario; docs/validation.md says how it was found. Units are SI. Those that a
+// script can set have their defaults in the compiler's schema.
 
-/// The time gap kept to a leader, and to anyone else.
-const TIME_GAP: f32 = 0.74;
-const SHORT_GAP: f32 = 0.55;
+/// The share of the time gap that is kept to anyone but a leader.
+const SHORT_GAP: f32 = 0.743;
 /// A neighbour is in the way within so many contact distances to either side of the direction taken.
 const LANE: f32 = 1.25;
 /// At the edge of that lane, the gap counts as so many times longer again.
@@ -27,35 +26,20 @@ const SLIP: f32 = 4.0;
 /// The speed that a follower can never take from the one in front.
 const CREEP: f32 = 0.05;
 
-/// The veer away from a body that touches one's side, and the gap at which that fades.
-const REPEL: f32 = 4.0;
-const REPEL_RANGE: f32 = 0.65;
 /// The weight of someone behind, against 1 for someone in front.
 const REAR: f32 = 0.6;
 /// The veer round someone who stands or comes the other way, and round a slower leader.
 const DODGE: f32 = 3.0;
 const OVERTAKE: f32 = 0.7;
-/// How long before a meeting the dodge begins, and the berth that it seeks in contact distances.
-const HORIZON: f32 = 3.2;
+/// The berth that a dodge seeks, in contact distances.
 const BERTH: f32 = 1.8;
-/// Someone oncoming is passed on the right unless they are this far to the right already.
-const KEEP_RIGHT: f32 = 0.18;
-/// Two wishes are opposed when their cosine is below this.
-const OPPOSED: f32 = -0.3;
 /// The random veer of one who makes no headway.
 const SWAY: f32 = 0.2;
 const MAX_VEER: f32 = 2.3;
 /// The lag of the veer behind its aim.
 const TURN_TIME: f32 = 0.3;
 
-/// One who is confronted squeezes while making less than this share of their speed.
-const HELD: f32 = 0.25;
-/// The time to turn fully sideways, and back when walking freely.
-const SQUEEZE_TIME: f32 = 3.0;
-/// The last tenth of that, in which precedence is given up, comes this much more slowly.
-const LAST_RESORT: f32 = 0.04;
-/// The share of the contact distance that this saves, and the speed that it then assures.
-const SQUEEZE: f32 = 0.6;
+/// The speed that squeezing all the way assures.
 const PRESS: f32 = 0.5;
 
 /// The rates at which an overlap is undone: by most, and by a leader toward a follower.
@@ -63,9 +47,6 @@ const YIELD: f32 = 5.0;
 const RESIST: f32 = 2.0;
 /// The space that one who waits leaves to a walker; to another who stands, 0.3 of it.
 const COURTESY: f32 = 0.3;
-/// The fastest that anyone is shoved.
-pub(super) const SHOVE_SPEED: f32 = 0.6;
-
 /// Neighbours are looked for within a cell's height of a point this far ahead.
 const LOOK_AHEAD: f32 = 0.5;
 
@@ -104,17 +85,13 @@ pub(super) fn displacement<S: Simd>(
     let (wish, step) = (scene.snapshot.wish(index), scene.clock.step as f32);
     let urge = survey(simd, scene, index, body, speed, walls, blockers);
     let shove = urge.shove * (SHOVE_SPEED / urge.shove.length().max(SHOVE_SPEED));
+    let headway = headway(scene.snapshot.velocity(index), wish, speed);
+    let squeeze = squeezed(body.gait[0], urge.confronted, headway, step);
     if wish == Vec2::ZERO {
-        body.gait = [(body.gait[0] - step / SQUEEZE_TIME).max(0.0), 0.0];
+        body.gait = [squeeze, 0.0];
         return shove * step;
     }
-    let velocity = Vec2::new(scene.snapshot.velocity_x[index], scene.snapshot.velocity_y[index]);
-    let headway = (velocity.dot(wish) / speed.max(0.01)).clamp(0.0, 1.0);
-
-    // The slower, the more restless: this breaks every tie that symmetry could keep up.
-    let half_seconds = (f64::from(scene.clock.steps) * scene.clock.step * 2.0) as u32;
-    let sway = mix(body.salt.into(), half_seconds.into()) as i32 as f32 / i32::MAX as f32;
-    let sway = if body.hindered { SWAY * sway * (1.0 - headway) } else { 0.0 };
+    let sway = SWAY * restlessness(scene, body) * (1.0 - headway);
     // There is no room to veer in a tight spot, and no point in it on the last steps to a place in line.
     let freedom = match body.intent {
         Intent::Toward(point) => (point.distance(body.position) - 0.8).clamp(0.0, 1.0),
@@ -122,20 +99,8 @@ pub(super) fn displacement<S: Simd>(
         _ => 1.0,
     };
     let aim = urge.veer.clamp(-MAX_VEER, MAX_VEER) * freedom + sway;
-    let [squeeze, veer] = body.gait;
-    let veer = veer + (aim - veer) * (step / (TURN_TIME + step));
-    let held = urge.confronted && headway < HELD;
-    let squeeze = squeeze
-        + step / SQUEEZE_TIME
-            * if !held {
-                -headway
-            } else if squeeze < 0.9 {
-                1.0
-            } else {
-                LAST_RESORT
-            };
-    body.gait = [squeeze.clamp(0.0, 1.0), veer];
-
+    let veer = body.gait[1] + (aim - body.gait[1]) * (step / (TURN_TIME + step));
+    body.gait = [squeeze, veer];
     let mut direction = (wish + wish.left() * veer).unit_or(wish);
     if let Some(offset) = walls.nearest {
         // Walk along a wall and not into it, so that the gap ahead is judged in the direction really taken.
@@ -162,67 +127,37 @@ fn survey<S: Simd>(
     blockers: &mut Vec<Blockers>,
 ) -> Urge {
     let (zero, one) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
-    let lanes = f32x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
-    let (crowd, p, wish) = (scene.snapshot, body.position, scene.snapshot.wish(index));
-    let ahead = wish * LOOK_AHEAD;
+    let (crowd, wish, model) = (scene.snapshot, scene.snapshot.wish(index), &scene.bundle.scenario.models.velocity);
+    let viewer = Viewer { index, position: body.position, wish, ahead: wish * LOOK_AHEAD, walls };
+    let (time_gap, short_gap) = (model.time_gap, model.time_gap * SHORT_GAP);
     let (mut veer, mut shove_x, mut shove_y, mut confronted) = (zero, zero, zero, one.simd_lt(zero));
-    let courtesy = if body.intent == Intent::Stand { COURTESY } else { 0.0 };
+    let courtesy = if body.intent == Intent::Stand || body.speed == 0.0 { COURTESY } else { 0.0 };
     // In a knot of crossing wishes, who leads can go round in a circle; one who has squeezed all the way gives up
     // on precedence.
     let desperation = (body.gait[0] - 0.9).max(0.0) * 10.0;
     blockers.clear();
 
-    for slice in scene.cells.around(body.map, p + ahead) {
-        let mut at = slice.start;
-        while at < slice.end {
-            let first = at;
-            at += LANES;
-            let order = lanes + (first as i32 - index as i32) as f32;
-            let (x, y) = (load(simd, &crowd.x, first) - p.x, load(simd, &crowd.y, first) - p.y);
-            let (off_x, off_y) = (x - ahead.x, y - ahead.y);
-            let in_slice = lanes.simd_lt((slice.end - first) as i32 as f32) & order.simd_ne(0.0);
-            let mut near = in_slice & (off_x * off_x + off_y * off_y).simd_lt(ROW * ROW);
-            if !near.any_true() {
-                continue;
-            }
-            for wall in &walls.screens {
-                let (a, b, along) = (wall.a, wall.b, wall.along());
-                let beyond = ((y - a.y) * along.x).simd_lt((x - a.x) * along.y);
-                near &= !(beyond & (y * a.x).simd_ge(x * a.y) & (x * b.y).simd_ge(y * b.x));
-            }
-            let (their_x, their_y) = (load(simd, &crowd.wish_x, first), load(simd, &crowd.wish_y, first));
-            let stance = load(simd, &crowd.stance, first);
-            let (x, y) = (x - their_x * stance.min(zero), y - their_y * stance.min(zero));
-            // Two on the very same spot part in the order of the arrays.
-            let x = (x * x + y * y).simd_lt(1e-8).select((one * 1e-3).copysign(order), x);
-            let distance = (x * x + y * y).sqrt();
-            let inverse = one / distance;
-            let (forward, left) = (x * wish.x + y * wish.y, y * wish.x - x * wish.y);
-            let in_front = near & forward.simd_gt(0.0);
-
-            let opposed = (their_x * wish.x + their_y * wish.y).simd_lt(OPPOSED);
-            let walks = (their_x * their_x + their_y * their_y).simd_gt(0.5);
-            let fellow = !opposed & walks;
-            // Measured along the sum of both wishes, so the two never both follow.
-            let leader = fellow & (forward + x * their_x + y * their_y).simd_gt(0.0);
-            let follower = fellow & !leader;
-
+    for slice in scene.cells.around(body.map, body.position + viewer.ahead) {
+        for first in slice.clone().step_by(LANES) {
+            let Some(other) = viewer.glimpse(simd, scene, first..slice.end) else { continue };
+            let Glimpse { near, x, y, distance, forward, left, stance, walks, opposed, fellow, leader } = other;
+            let (inverse, in_front, follower) = (one / distance, near & forward.simd_gt(0.0), fellow & !leader);
             let touch = load(simd, &crowd.radius, first) + body.radius;
-            confronted |= in_front & !fellow & left.abs().simd_lt(touch) & distance.simd_lt(touch + 0.4);
+            confronted |= other.confronts(touch);
             let squeeze = fellow.select(one * desperation, stance.max(body.gait[0]));
             let contact = touch * (one - squeeze * SQUEEZE);
             let gap = distance - contact;
 
-            let closeness = (one - gap * (1.0 / REPEL_RANGE)).max(zero).min(one);
+            let closeness = (one - gap * (1.0 / model.range)).max(zero).min(one);
             let attention = (forward * inverse + 1.0) * (0.5 * (1.0 - REAR)) + REAR;
-            let repel = closeness * closeness * attention * left * inverse * REPEL;
+            let repel = closeness * closeness * attention * left * inverse * model.repulsion;
 
             // Where they will be when this walker, unhindered, draws level with them.
             let (velocity_x, velocity_y) = (load(simd, &crowd.velocity_x, first), load(simd, &crowd.velocity_y, first));
             let closing = (one * speed - velocity_x * wish.x - velocity_y * wish.y).max(0.01);
-            let time = (forward / closing).min(HORIZON);
+            let time = (forward / closing).min(model.horizon);
             let miss = left + (velocity_y * wish.x - velocity_x * wish.y) * time;
-            let threat = (one - miss.abs() / (contact * BERTH)).max(zero) * (one - time * (1.0 / HORIZON));
+            let threat = (one - miss.abs() / (contact * BERTH)).max(zero) * (one - time * (1.0 / model.horizon));
             let weight = fellow.select(leader.select(one * OVERTAKE, zero), one * DODGE);
             let dodge = (threat * weight).copysign(miss + opposed.select(one * KEEP_RIGHT, one * 1e-6));
             veer -= (near.select(repel, zero) + in_front.select(dodge, zero)) * (one - squeeze * SQUEEZE);
@@ -234,13 +169,13 @@ fn survey<S: Simd>(
             shove_y += shove * y;
 
             // Nobody but a leader stops a walker dead: the one in front of a crowd can always move.
-            let least = fellow.select(one * CREEP, squeeze * squeeze * PRESS) * SHORT_GAP;
+            let least = fellow.select(one * CREEP, squeeze * squeeze * PRESS) * short_gap;
             blockers.push(Blockers {
                 x: x.to_array(),
                 y: y.to_array(),
                 contact: near.select(contact, zero).to_array(),
-                gap: gap.max(leader.select(one * (desperation * 0.5 * PRESS * TIME_GAP), least)).to_array(),
-                haste: leader.select(one * (1.0 / TIME_GAP), one * (1.0 / SHORT_GAP)).to_array(),
+                gap: gap.max(leader.select(one * (desperation * 0.5 * PRESS * time_gap), least)).to_array(),
+                haste: leader.select(one * (1.0 / time_gap), one * (1.0 / short_gap)).to_array(),
             });
         }
     }
@@ -265,10 +200,4 @@ fn free_speed<S: Simd>(simd: S, direction: Vec2, blockers: &[Blockers]) -> f32 {
         least = (forward.simd_gt(0.0) & aside.simd_lt(lane)).select(least.min(speed), least);
     }
     least.reduce_min()
-}
-
-/// A function and not a closure, which would be compiled without the vector instructions.
-#[inline(always)]
-fn load<S: Simd>(simd: S, array: &[f32], first: usize) -> f32x8<S> {
-    f32x8::from_slice(simd, &array[first..first + LANES])
 }

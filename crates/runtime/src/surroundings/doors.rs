@@ -42,6 +42,14 @@ impl Surroundings {
         bundle.scenario.obstacles.doors.iter().zip(&self.gates).filter(is_shut).map(|(door, _)| door)
     }
 
+    /// Whether no wall and no closed door lies between two points, the first of which is walkable.
+    #[inline]
+    pub(crate) fn in_sight(&self, bundle: &Bundle, map: u32, a: Vec2, b: Vec2) -> bool {
+        let mut doors = bundle.scenario.obstacles.doors.iter().zip(&self.gates);
+        bundle.terrains[map as usize].in_sight(a, b)
+            && !doors.any(|(door, gate)| gate.closed && door.map == map && door.area.edges().block(a, b))
+    }
+
     /// Which way a body wants to go, whatever is in the way.
     fn aim(&self, bundle: &Bundle, body: &Body) -> Option<Vec2> {
         match body.intent {

@@ -204,7 +204,7 @@ impl Traffic {
                 let gained = minds.lock(body.slot).progress.note(distance, clock.steps, self.epoch, cut_off);
                 let lost = gained
                     .map(|gained| (seconds - gained / body.speed).min(seconds))
-                    .filter(|&lost| lost > HELD_UP * seconds);
+                    .filter(|&lost| lost > HELD_UP * seconds && body.speed > 0.0);
                 if distance.is_finite() && (lost.is_some() || self.counts_crowds) {
                     self.approach(bundle, routes, body, (route, distance), lost, findings);
                 }

@@ -133,7 +133,7 @@ impl Progress {
         self.next = now + Duration::from_millis(100);
         // The run ends at the time limit or when all have left, whichever comes first.
         let scenario = &simulation.bundle().scenario;
-        let people: f64 = scenario.spawns.iter().map(|spawn| f64::from(spawn.count)).sum();
+        let people = scenario.people() as f64;
         let share = (simulation.time() / scenario.duration)
             .max(f64::from(simulation.left() + simulation.casualties()) / people.max(1.0));
         self.bar.set_position((share * 1000.0) as u64);

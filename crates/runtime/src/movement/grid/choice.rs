@@ -6,13 +6,9 @@ use crate::body::{Body, Intent};
 use crate::occupancy::{FIXED, tag};
 use crate::random::mix;
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, SQRT_2};
+use throng_bundle::GridModel;
 use throng_layers::{AROUND, Cell, Vec2};
 
-/// Minus the logarithm of the paper's gamma. A step forward meets at most three new neighbours, which cost 3 ln 2,
-/// so this is about the least at which a crowd never keeps anyone from a free cell ahead.
-const PROGRESS: f32 = 2.2;
-/// Seconds without a move after which someone no longer minds neighbours, and asks to change places.
-const PATIENCE: f32 = 1.5;
 /// The least value of an author's layer, whose logarithm must be finite.
 const FLOOR: f32 = 1e-6;
 
@@ -143,21 +139,22 @@ impl Board<'_> {
             None if self.surroundings.shy(self.bundle, body, Vec2::ZERO) == Vec2::ZERO => return None,
             None => 0.0,
         };
-        let (is_impatient, around) = (body.gait[1] > PATIENCE, grid.around(own_index));
+        let GridModel { progress, patience, .. } = self.bundle.scenario.models.grid;
+        let (is_impatient, around) = (body.gait[1] > patience, grid.around(own_index));
         let crowd = if is_impatient { 0 } else { self.occupancy.crowd_round(grid, body, own_index) };
         let mut free = (0..8).fold(0, |free, way| free | u8::from(self.is_free(body, around[way])) << way);
         // Equation 2: a half for each neighbour of the cell.
         let crowding = |(x, y): Cell| neighbours(crowd >> ((y + 1) * 5 + x + 1)) * LN_2;
 
         // Each value is discounted by the time of the move, which is 1 for staying (section 3.2). Staying wins a tie.
-        let mut staying = 1e-2 - if path.is_some() { PROGRESS } else { 0.0 };
+        let mut staying = 1e-2 - if path.is_some() { progress } else { 0.0 };
         let (open, noise) = (self.links[body.map as usize].open_ways(own_index), mix(random, 0).to_le_bytes());
         let (mut values, per_metre) = ([0.0; 8], 1.0 / size);
         for way in 0..8 {
             let cell = (own.0 + AROUND[way].0, own.1 + AROUND[way].1);
             let cost = path.as_ref().map_or(0.0, |path| (path(cell, around[way]) - here) * per_metre + length(way));
             // Distances are whole millimetres, so ties are settled by more than that.
-            values[way] = f32::from(noise[way]) * (8e-3 / 255.0) - PROGRESS * cost;
+            values[way] = f32::from(noise[way]) * (8e-3 / 255.0) - progress * cost;
         }
         if self.bundle.scenario.obstacles.can_block() || !self.bundle.scenario.attractions.is_empty() {
             staying += self.extra(body, body.position, path.is_some());
@@ -166,6 +163,11 @@ impl Board<'_> {
                 values[way] += self.extra(body, to, path.is_some());
                 free &= !(u8::from(!self.may_step(body, to)) << way);
             }
+        }
+        // The leader of a group is a moving patch.
+        let pull = self.parties.pull(body);
+        if pull != Vec2::ZERO {
+            (0..8).for_each(|way| values[way] += progress * pull.dot(toward(way)) * length(way));
         }
         let mut products = values;
         (0..8).for_each(|way| products[way] -= crowding(AROUND[way]));

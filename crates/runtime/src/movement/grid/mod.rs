@@ -5,12 +5,13 @@
 
 mod choice;
 
-use crate::CHUNK;
 use crate::body::{Body, Intent, Presence};
 use crate::clock::Clock;
 use crate::occupancy::{Occupancy, tag};
+use crate::parties::Parties;
 use crate::random::mix;
 use crate::surroundings::Surroundings;
+use crate::{CHUNK, State};
 use rayon::prelude::*;
 use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
@@ -58,6 +59,7 @@ struct Board<'a> {
     bundle: &'a Bundle,
     surroundings: &'a Surroundings,
     occupancy: &'a Occupancy,
+    parties: &'a Parties,
     links: &'a [Links],
     claims: &'a [Vec<AtomicU8>],
     clock: Clock,
@@ -76,17 +78,19 @@ impl GridMover {
         GridMover { links: links.collect(), claims: claims.collect(), chunks: Vec::new() }
     }
 
-    pub(super) fn advance(
-        &mut self,
-        bundle: &Bundle,
-        surroundings: &Surroundings,
-        occupancy: &Occupancy,
-        clock: Clock,
-        bodies: &mut [Body],
-    ) {
+    pub(super) fn advance(&mut self, bundle: &Bundle, surroundings: &Surroundings, state: &mut State) {
+        let (clock, State { occupancy, parties, bodies, .. }) = (state.clock, state);
         let GridMover { links, claims, chunks } = self;
-        let board =
-            Board { bundle, surroundings, occupancy, links, claims, clock, glance: clock.steps_in(GLANCE).max(1) };
+        let board = Board {
+            bundle,
+            surroundings,
+            occupancy,
+            parties,
+            links,
+            claims,
+            clock,
+            glance: clock.steps_in(GLANCE).max(1),
+        };
         occupancy.sweep(clock.steps);
         chunks.resize_with(bodies.len().div_ceil(CHUNK), Chunk::default);
         for round in 0..MOST_ROUNDS {
@@ -188,6 +192,7 @@ impl Board<'_> {
         let way = super::climbing_speed(self.bundle, body, body.facing, cell) * self.clock.step as f32;
         match body.intent {
             Intent::Hold => false,
+            _ if body.speed == 0.0 => false,
             Intent::Stand if self.surroundings.patches.is_empty() => false,
             Intent::Ahead | Intent::Wander => {
                 body.drift += body.facing * way;

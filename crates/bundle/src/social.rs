@@ -1,0 +1,26 @@
+//! Emotions and groups, after Kountouriotis, Thomopoulos and Papelis (2013).
+
+use serde::{Deserialize, Serialize};
+
+/// Each is recorded for every person in every frame.
+pub const MAX_EMOTIONS: usize = 16;
+pub const MAX_MEMBERS: usize = 100;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Emotion {
+    pub name: String,
+    /// The slot of everyone's own variables that holds it.
+    pub slot: u32,
+    /// Both per second.
+    pub decay: f64,
+    pub spread: f64,
+    pub range: f32,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Group {
+    pub name: String,
+    /// Agent types, the leader's first.
+    pub members: Vec<u32>,
+    pub cohesion: f32,
+}
