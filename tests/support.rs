@@ -21,17 +21,6 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     sum / count
 }
 
-/// The flow through a passage 2.8 m long out of a room of 10 by 8 m with 100 people, over five seeds.
-pub(crate) fn bottleneck_flow(width: f64) -> f64 {
-    let scenario = Scenario::load(root().join("examples/bottleneck.throng")).unwrap();
-    let scenario = scenario.with_params(&[("width", &width.to_string())]).unwrap();
-    mean((1..=5).map(|seed| {
-        let summary = scenario.start_with_seed(seed).unwrap().run();
-        assert_eq!(figure(&summary, "measures.passage.crossings"), 100.0);
-        figure(&summary, "measures.passage.flow")
-    }))
-}
-
 /// A temporary folder to run the command in.
 pub(crate) struct Folder(tempfile::TempDir);
 

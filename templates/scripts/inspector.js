@@ -7,18 +7,20 @@ import { ACTION, FATE, GOAL, LEADER, QUEUE, STATE, WANDERING } from "throng/trac
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
 
 /**
- * The person on a map who is nearest to a place, if any is within `reach` of it.
+ * The person in view who is nearest to a place, if any is within `reach` of it.
  * @param {Tracks} tracks
- * @param {{time: number, map: number}} view
+ * @param {import("throng/scene.js").View} view
  * @param {{x: number, y: number, reach: number}} place
  */
-export function personAt(tracks, { time, map }, { x, y, reach }) {
+export function personAt(tracks, { time, layout }, { x, y, reach }) {
   const pose = { x: 0, y: 0, speed: 0, angle: 0 };
   let best;
   for (const person of tracks.people) {
-    if (person.map !== map || !tracks.locate(person, time, pose)) continue;
-    const gap = Math.hypot(pose.x - x, pose.y - y) - person.radius;
-    if (gap < reach) [best, reach] = [person, gap];
+    for (const panel of layout.panels) {
+      if (person.map !== panel.map || !tracks.locate(person, time, pose)) continue;
+      const gap = Math.hypot(panel.x + pose.x - x, panel.y + pose.y - y) - person.radius;
+      if (gap < reach) [best, reach] = [person, gap];
+    }
   }
   return best;
 }
@@ -43,7 +45,8 @@ export function probedPoint(run, person, { x, y, angle }) {
 export function describe(run, tracks, person, time) {
   /** @type {Pose} */
   const pose = { x: 0, y: 0, speed: 0, angle: 0 };
-  const [from, to] = [person.first, person.first + person.count - 1].map((frame) => Math.min(run.duration, frame * tracks.interval));
+  const entries = tracks.people.filter(({ id }) => id === person.id);
+  const [from, to] = [entries[0].first, Math.max(...entries.map(({ first, count }) => first + count - 1))].map((frame) => Math.min(run.duration, frame * tracks.interval));
   const rows = [["Type", run.types[person.type].name]];
   if (tracks.locate(person, time, pose)) {
     const { origin } = run.plans[person.map];
@@ -62,6 +65,7 @@ export function describe(run, tracks, person, time) {
       const [low, high] = [index, index + 1].map((steps) => Number((steps * step).toFixed(2)));
       rows.push([name, `${index + 1 < legend.steps.length ? `${low} to ${high}` : `over ${low}`} ${legend.unit}`]);
     });
+    if (run.plans.length > 1) rows.push(["On", run.plans[person.map].name]);
     const queueing = ["", ", in line", ", at a server"][mark(QUEUE)];
     rows.push(
       ["Goal", (run.goals[mark(GOAL) - 1] ?? (mark(WANDERING) ? "wandering" : "none")) + queueing],

@@ -1,6 +1,6 @@
 // Draws doors, hazards and congestion as they stand at one moment.
 
-/** @import { Scene, View } from "throng/scene.js" */
+/** @import { Scene } from "throng/scene.js" */
 
 /**
  * @typedef {object} Obstacle
@@ -36,8 +36,11 @@ export class Obstacles {
     this.canBlock = doors.length + hazards.length > 0;
   }
 
-  /** @param {View} view */
-  draw({ map, time }) {
+  /**
+   * @param {number} map
+   * @param {number} time
+   */
+  draw(map, time) {
     const { scene } = this;
     const { pen, colours } = scene;
     const within = (/** @type {Path2D} */ shape, /** @type {() => void} */ paint) => {

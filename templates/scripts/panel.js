@@ -1,6 +1,7 @@
 // The live page's controls: params, and the pointer's tools. They change the run, and never the file.
 
 import { element, find } from "throng/dom.js";
+import { floorAt } from "throng/layout.js";
 
 /** @import { Player } from "throng/player.js" */
 
@@ -68,10 +69,11 @@ export class Panel {
   attach(player) {
     const [stage, snippet] = [find(".stage", HTMLElement), find("#snippet", HTMLInputElement)];
     const band = stage.appendChild(Object.assign(element("div", []), { id: "band", hidden: true }));
-    const plan = () => player.run.plans[player.view.map];
-    const place = (/** @type {number[]} */ [x, y]) => player.camera.toMap(x, y).map((value, axis) => Number((value + plan().origin[axis]).toFixed(2)));
-    const isFloor = (/** @type {number[]} */ [x, y]) =>
-      document.createElement("canvas").getContext("2d")?.isPointInPath(new Path2D(plan().floor), ...player.camera.toMap(x, y));
+    const under = (/** @type {number[]} */ [x, y]) => floorAt(player.run, player.view.layout, player.camera.toMap(x, y));
+    const plan = (/** @type {number[]} */ pixel) => player.run.plans[under(pixel).map];
+    const place = (/** @type {number[]} */ pixel) => under(pixel).at.map((value, axis) => Number((value + plan(pixel).origin[axis]).toFixed(2)));
+    const isFloor = (/** @type {number[]} */ pixel) =>
+      document.createElement("canvas").getContext("2d")?.isPointInPath(new Path2D(plan(pixel).floor), under(pixel).at[0], under(pixel).at[1]);
     /** Where a rect's drag began, in pixels. @type {number[] | undefined} */
     let corner;
     const press = (/** @type {PointerEvent} */ event) => {
@@ -80,7 +82,7 @@ export class Panel {
       event.stopPropagation();
       player.camera.canvas.setPointerCapture(event.pointerId);
       if (tool === "rect") corner = pixel;
-      else if (isFloor(pixel)) this.send({ hazards: [...this.edits.hazards, { map: plan().name, at: place(pixel), time: player.view.time }] });
+      else if (isFloor(pixel)) this.send({ hazards: [...this.edits.hazards, { map: plan(pixel).name, at: place(pixel), time: player.view.time }] });
     };
     stage.addEventListener("pointerdown", press, { capture: true });
     player.camera.canvas.addEventListener("pointermove", ({ offsetX, offsetY }) => {

@@ -4,6 +4,7 @@ import { Camera } from "throng/camera.js";
 import { colourings, theme } from "throng/colours.js";
 import { clockText, find, legendElement, setOptions } from "throng/dom.js";
 import { describe, personAt } from "throng/inspector.js";
+import { layouts } from "throng/layout.js";
 import { Scene } from "throng/scene.js";
 
 /** @import { Legend } from "throng/dom.js" */
@@ -11,7 +12,8 @@ import { Scene } from "throng/scene.js";
 /** @import { Tracks } from "throng/tracks.js" */
 
 /** @typedef {{name: string, path: string, at: number[]}} Mark */
-/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[], lines: string}} Plan */
+/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[], lines: string, flight: Flight | null}} Plan */
+/** @typedef {{floors: number[], steps: string, arrow: string}} Flight */
 /** @typedef {{title: string, map: number, size: number[], src: string, legend: Legend, image?: HTMLImageElement}} Underlay */
 
 /**
@@ -53,8 +55,9 @@ export class Player {
     this.layer = find("#layer", HTMLSelectElement);
     this.map = find("#map", HTMLSelectElement);
     this.colourings = colourings(run, tracks);
+    this.layouts = layouts(run);
     /** @type {View} */
-    this.view = { time: 0, map: 0, colouring: this.colourings[0], underlay: undefined, trails: false, selected: undefined };
+    this.view = { time: 0, layout: this.layouts[0], colouring: this.colourings[0], underlays: [], trails: false, selected: undefined };
     /** When the last frame was drawn, while it plays. @type {number | undefined} */
     this.playedAt = undefined;
     this.pending = false;
@@ -118,25 +121,28 @@ export class Player {
    */
   load(run, tracks) {
     const { camera, view } = this;
-    const { origin } = this.run.plans[view.map];
-    Object.assign(this, { run, tracks, colourings: colourings(run, tracks), scene: new Scene(camera, run, tracks) });
+    const corner = () => this.run.plans[view.layout.panels[0].map].origin.map((value, axis) => value - [view.layout.panels[0].x, view.layout.panels[0].y][axis]);
+    const origin = corner();
+    Object.assign(this, { run, tracks, layouts: layouts(run), colourings: colourings(run, tracks), scene: new Scene(camera, run, tracks) });
     view.selected &&= tracks.people.find(({ id }) => id === view.selected?.id);
     this.showOptions();
-    const [x, y] = camera.centre.map((value, axis) => value + origin[axis] - run.plans[view.map].origin[axis]);
+    const [x, y] = camera.centre.map((value, axis) => value + origin[axis] - corner()[axis]);
     if (camera.zoom === 1) camera.fit();
     else camera.moveTo(x, y);
   }
 
   showOptions() {
     setOptions(this.colour, this.colourings.map(({ name }) => name));
-    setOptions(this.map, this.run.plans.map(({ name }) => name));
-    find("#map-choice", HTMLElement).hidden = this.run.plans.length < 2;
+    setOptions(this.map, this.layouts.map(({ name }) => name));
+    find("#map-choice", HTMLElement).hidden = this.layouts.length < 2;
     this.showColouring();
     this.showMap();
   }
 
+  /** The layers of the maps in view, by their titles. */
   layersHere() {
-    return this.run.layers.filter((each) => each.map === this.view.map);
+    const here = this.run.layers.filter((each) => this.view.layout.panels.some(({ map }) => map === each.map));
+    return [...new Set(here.map(({ title }) => title))].map((title) => here.filter((each) => each.title === title));
   }
 
   showColouring() {
@@ -145,20 +151,23 @@ export class Player {
   }
 
   showLayer() {
-    const underlay = this.layersHere().at(this.layer.selectedIndex > 0 ? this.layer.selectedIndex - 1 : Infinity);
-    if (underlay) underlay.image ??= Object.assign(new Image(), { onload: () => this.redraw(), src: underlay.src });
-    this.update({ underlay });
-    find("#layer-key", HTMLElement).replaceChildren(...(underlay ? [legendElement(underlay.legend)] : []));
+    const underlays = this.layersHere()[this.layer.selectedIndex - 1] ?? [];
+    for (const underlay of underlays) underlay.image ??= Object.assign(new Image(), { onload: () => this.redraw(), src: underlay.src });
+    this.update({ underlays });
+    // One for each scale that is in use.
+    const legends = new Map(underlays.map((each) => [JSON.stringify(each.legend), each]));
+    const named = (/** @type {Underlay} */ { map, legend }) => [...(legends.size > 1 ? [this.run.plans[map].name] : []), legendElement(legend)];
+    find("#layer-key", HTMLElement).replaceChildren(...[...legends.values()].flatMap(named));
   }
 
   showMap() {
     const { camera, layer } = this;
-    this.update({ map: this.map.selectedIndex });
-    camera.size = this.run.plans[this.view.map].size;
+    this.update({ layout: this.layouts[this.map.selectedIndex] });
+    camera.size = this.view.layout.size;
     camera.canvas.style.setProperty("--shape", String(camera.size[0] / camera.size[1]));
     const hadNone = layer.length < 2;
-    setOptions(layer, ["Floor only", ...this.layersHere().map(({ title }) => title)]);
-    if (hadNone) layer.selectedIndex = this.layersHere().findIndex(({ legend }) => legend.unit === undefined) + 1;
+    setOptions(layer, ["Floor only", ...this.layersHere().map(([{ title }]) => title)]);
+    if (hadNone) layer.selectedIndex = this.layersHere().findIndex(([{ legend }]) => legend.unit === undefined) + 1;
     this.showLayer();
   }
 

@@ -6,6 +6,7 @@ import { Obstacles } from "throng/obstacles.js";
 import { CASUALTY, FATE } from "throng/tracks.js";
 
 /** @import { Camera } from "throng/camera.js" */
+/** @import { Layout, Panel } from "throng/layout.js" */
 /** @import { Colouring } from "throng/colours.js" */
 /** @import { Run, Underlay } from "throng/player.js" */
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
@@ -20,9 +21,9 @@ const SQUARE_RADIUS = 2;
 /**
  * @typedef {object} View
  * @property {number} time
- * @property {number} map
+ * @property {Layout} layout
  * @property {Colouring} colouring
- * @property {Underlay | undefined} underlay
+ * @property {Underlay[]} underlays
  * @property {boolean} trails
  * @property {Person | undefined} selected
  */
@@ -39,10 +40,13 @@ export class Scene {
     this.tracks = tracks;
     this.pen = /** @type {CanvasRenderingContext2D} */ (camera.canvas.getContext("2d"));
     this.colours = theme();
-    this.plans = run.plans.map(({ floor, goals, measures, lines }) => {
+    this.plans = run.plans.map(({ floor, goals, measures, lines, flight }) => {
       const shapes = (/** @type {typeof goals} */ marks) => marks.map((mark) => ({ ...mark, shape: new Path2D(mark.path) }));
-      return { floor: new Path2D(floor), goals: shapes(goals), measures: shapes(measures), lines: new Path2D(lines) };
+      const [steps, arrow] = [new Path2D(flight?.steps), new Path2D(flight?.arrow)];
+      return { floor: new Path2D(floor), goals: shapes(goals), measures: shapes(measures), lines: new Path2D(lines), steps, arrow };
     });
+    this.peopleOn = run.plans.map(() => /** @type {Person[]} */ ([]));
+    for (const person of tracks.people) this.peopleOn[person.map].push(person);
     this.obstacles = new Obstacles(this, run.obstacles);
     /** @type {Pose} */
     this.pose = { x: 0, y: 0, speed: 0, angle: 0 };
@@ -52,7 +56,7 @@ export class Scene {
 
   /**
    * @param {View} view
-   * @returns {number} How many people are on the map.
+   * @returns {number} How many people are on the maps in view.
    */
   draw(view) {
     const { camera, pen } = this;
@@ -65,16 +69,25 @@ export class Scene {
     pen.clearRect(0, 0, width, height);
     pen.lineJoin = "round";
 
-    const [left, top] = camera.toScreen(0, 0);
-    pen.setTransform(this.scale * ratio, 0, 0, -this.scale * ratio, left * ratio, top * ratio);
-    this.drawPlan(view);
-    this.obstacles.draw(view);
-    const present = this.drawPeople(view);
-    this.drawHighlights(view);
-
+    const enter = (/** @type {Panel} */ { x, y }) => {
+      const [left, top] = camera.toScreen(x, y);
+      pen.setTransform(this.scale * ratio, 0, 0, -this.scale * ratio, left * ratio, top * ratio);
+    };
+    for (const panel of view.layout.panels) {
+      enter(panel);
+      this.drawPlan(panel.map, view);
+      this.obstacles.draw(panel.map, view.time);
+    }
+    /** By map, since a flight shows on both of its floors. @type {Map<number, number>} */
+    const present = new Map();
+    for (const panel of view.layout.panels) {
+      enter(panel);
+      present.set(panel.map, this.drawPeople(panel, view));
+      this.drawHighlights(panel.map, view);
+    }
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
     this.drawLabels(view);
-    return present;
+    return [...present.values()].reduce((sum, count) => sum + count);
   }
 
   /**
@@ -111,10 +124,14 @@ export class Scene {
     path.arc(x, y, radius, 0, 2 * Math.PI);
   }
 
-  /** @param {View} view */
-  drawPlan({ map, underlay }) {
+  /**
+   * @param {number} map
+   * @param {View} view
+   */
+  drawPlan(map, { underlays }) {
+    const underlay = underlays.find((each) => each.map === map);
     const { pen, colours } = this;
-    const { floor, goals, measures, lines } = this.plans[map];
+    const { floor, goals, measures, lines, steps, arrow } = this.plans[map];
     this.fill(floor, colours.floor);
     if (underlay?.image?.complete) {
       pen.save();
@@ -130,22 +147,28 @@ export class Scene {
     }
     for (const { shape } of measures) this.stroke(shape, colours.soft, { dashed: true });
     this.stroke(lines, colours.good, { pixels: 2, opacity: 0.4 });
+    this.stroke(steps, colours.wall, { opacity: 0.3 });
+    this.stroke(arrow, colours.wall, { pixels: 2 });
     this.stroke(floor, colours.wall, { pixels: 1.25 });
   }
 
-  /** @param {View} view */
-  drawPeople({ time, map, colouring, trails }) {
+  /**
+   * @param {Panel} panel
+   * @param {View} view
+   */
+  drawPeople(panel, { time, colouring, trails }) {
     const { tracks, pose, scale, camera, pen } = this;
-    const [left, top] = camera.toMap(-20, -20);
-    const [right, bottom] = camera.toMap(camera.canvas.clientWidth + 20, camera.canvas.clientHeight + 20);
+    const local = (/** @type {number[]} */ [x, y]) => [x - panel.x, y - panel.y];
+    const [left, top] = local(camera.toMap(-20, -20));
+    const [right, bottom] = local(camera.toMap(camera.canvas.clientWidth + 20, camera.canvas.clientHeight + 20));
     /** For each colour: x, y, radius and angle in turn. */
     const dots = colouring.palette.map(() => /** @type {number[]} */ ([]));
     /** @type {[Person, number][]} */
     const trailed = [];
     const [crosses, rings] = [new Path2D(), new Path2D()];
     let present = 0;
-    for (const person of tracks.people) {
-      if (person.map !== map || !tracks.locate(person, time, pose)) continue;
+    for (const person of this.peopleOn[panel.map]) {
+      if (!tracks.locate(person, time, pose)) continue;
       const fate = this.obstacles.canBlock ? tracks.markAt(person, FATE, time) : 0;
       if (fate === CASUALTY) {
         const arm = Math.max(person.radius, 3 / scale);
@@ -192,8 +215,11 @@ export class Scene {
     return present;
   }
 
-  /** @param {View} view */
-  drawHighlights({ time, map, selected }) {
+  /**
+   * @param {number} map
+   * @param {View} view
+   */
+  drawHighlights(map, { time, selected }) {
     const { colours, pose, tracks, scale } = this;
     const stuck = new Path2D();
     for (const [on, x, y] of this.run.stuck) if (on === map) this.ring(stuck, [x, y, 0.3]);
@@ -215,7 +241,7 @@ export class Scene {
   }
 
   /** @param {View} view */
-  drawLabels({ map, time }) {
+  drawLabels({ layout, time }) {
     const { pen, camera, colours, scale } = this;
     const { clientWidth, clientHeight } = camera.canvas;
     /** @type {number[][]} */
@@ -232,9 +258,14 @@ export class Scene {
     };
     Object.assign(pen, { font: `600 12px ${getComputedStyle(document.body).fontFamily}`, textAlign: "center", textBaseline: "middle" });
     pen.setLineDash([]);
-    for (const { name, at, colour } of this.obstacles.labels(map, time)) write(name, camera.toScreen(at[0], at[1]), colour);
-    for (const { name, at } of this.plans[map].goals) write(name, camera.toScreen(at[0], at[1]), colours.good);
-    for (const { name, at } of this.plans[map].measures) write(name, camera.toScreen(at[0], at[1]), colours.soft);
+    for (const { map, x, y, title, top = 0 } of layout.panels) {
+      const pixel = (/** @type {number[]} */ at) => camera.toScreen(x + at[0], y + at[1]);
+      const [middle, edge] = camera.toScreen(x + this.run.plans[map].size[0] / 2, top);
+      if (title) write(title, [middle, edge - 10], colours.ink);
+      for (const { name, at, colour } of this.obstacles.labels(map, time)) write(name, pixel(at), colour);
+      for (const { name, at } of this.plans[map].goals) write(name, pixel(at), colours.good);
+      for (const { name, at } of this.plans[map].measures) write(name, pixel(at), colours.soft);
+    }
 
     const power = 10 ** Math.floor(Math.log10(110 / scale));
     const metres = power * ([5, 2].find((factor) => factor * power * scale <= 110) ?? 1);

@@ -15,6 +15,7 @@ export const [CUT_OFF, CASUALTY] = [1, 2];
  * @property {number} first The first frame that holds them.
  * @property {number} count The number of frames that do.
  * @property {number} offset Where their samples start.
+ * @property {boolean} [goesOn] Another entry takes over at the next frame.
  * @property {number[]} marks Frame, subject and value, in turn.
  */
 
@@ -75,6 +76,8 @@ export class Tracks {
       for (const array of this.levels) array.set(bytes.subarray(at, (at += count)), offset);
       offset += count;
     }
+    const latest = new Map(this.people.map((person) => [person.id, person]));
+    for (const person of this.people) person.goesOn = latest.get(person.id) !== person;
   }
 
   /**
@@ -85,7 +88,7 @@ export class Tracks {
    */
   locate(person, time, pose) {
     const along = time / this.interval - person.first + 1e-6;
-    if (along < 0 || along > person.count - 1 + 1e-3) return false;
+    if (along < 0 || (person.goesOn ? along >= person.count : along > person.count - 1 + 1e-3)) return false;
     const from = person.offset + Math.max(0, Math.min(Math.floor(along), person.count - 2));
     const to = Math.min(from + 1, person.offset + person.count - 1);
     const share = Math.min(1, along - (from - person.offset));

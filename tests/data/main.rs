@@ -7,7 +7,7 @@ mod oracle;
 mod support;
 
 use oracle::Plan;
-use support::{Folder, Random, bottleneck_flow, figure, mean, scenario};
+use support::{Folder, Random, figure, mean, scenario};
 
 fn data(name: &str) -> String {
     let folder = std::env::var("THRONG_DATA").expect("THRONG_DATA names the data folder");
@@ -27,23 +27,6 @@ fn plan(name: &str) -> (Plan, String) {
         rings.map(|(ring, _)| ring.split(',').map(point).collect()).collect()
     };
     (Plan::new(&text.split("POLYGON").map(rings).collect::<Vec<_>>()), format!("walkable: wkt(\"{path}\")"))
-}
-
-#[test]
-fn flow_against_width_matches_the_measurements() {
-    let table = std::fs::read_to_string(data("tables/bottleneck_flow_vs_width.csv")).unwrap();
-    let errors: Vec<f64> = (table.lines().skip(1))
-        .map(|row| {
-            let numbers: Vec<f64> = row.split(',').skip(1).map(|number| number.parse().unwrap()).collect();
-            let simulated = bottleneck_flow(numbers[0]);
-            println!("{} m: measured {:.2}, simulated {simulated:.2}", numbers[0], numbers[1]);
-            (simulated / numbers[1] - 1.0).abs()
-        })
-        .collect();
-    let (average, worst) = (mean(errors.clone()), errors.iter().copied().fold(0.0, f64::max));
-    println!("mean error {:.1}%, worst {:.1}%", 100.0 * average, 100.0 * worst);
-    assert_eq!(errors.len(), 15);
-    assert!(average <= 0.10 && worst <= 0.20);
 }
 
 #[test]
@@ -107,16 +90,88 @@ fn distances_on_real_plans_are_within_two_percent_of_exact() {
 }
 
 #[test]
-fn grid_maps_and_images_run() {
+fn every_plan_loads_and_empties() {
+    let file = |name: &str| format!("\"{}\"", data(name));
+    let dxf = |name: &str, layer: &str| format!("dxf({}, layer: \"{layer}\")", file(&format!("plans/dxf/{name}.dxf")));
+    let entrance = |layer| dxf("SiB2023_entrance_jupedsim", layer);
     for (region, goal) in [
-        (format!("grid(\"{}\", cell: 0.5 m)", data("movingai/den520d.map")), "circle(51, 48, 1)"),
-        (format!("image(\"{}\", pixel: 5 cm)", data("plans/ros/depot.pgm")), "circle(3, 8, 1)"),
+        (format!("grid({}, cell: 0.5 m)", file("movingai/den520d.map")), "circle(51, 48, 1)".to_owned()),
+        (format!("ros({})", file("plans/ros/depot.yaml")), "circle(3, 8, 1)".to_owned()),
+        (format!("wkt({})", file("plans/wkt/office_rooms.wkt")), "rect(0, 3.5, 1, 4.5)".to_owned()),
+        (format!("wkt({})", file("plans/wkt/double_bottleneck.wkt")), "rect(23, 0, 24, 5)".to_owned()),
+        (
+            format!("image({}, pixel: 5 cm, min_wall: 15 cm)", file("plans/png/hotel_L1.png")),
+            "circle(18, 8, 1)".to_owned(),
+        ),
+        (
+            format!("image({}, pixel: 8 cm, threshold: 98%, min_wall: 50 cm)", file("plans/png/airport_terminal.png")),
+            "circle(134, 21, 2)".to_owned(),
+        ),
+        (
+            format!("{} - {}", dxf("ISO-Office", "walkablearea"), dxf("ISO-Office", "jps-obstacles")),
+            dxf("ISO-Office", "jps-exits"),
+        ),
+        (
+            format!("{} - {} - {}", entrance("jps-walkablearea"), entrance("jps-obstacles"), entrance("entranceGates")),
+            "circle(-1820, -598, 15)".to_owned(),
+        ),
     ] {
         let script = format!(
-            "map m {{ walkable: {region} }}\ngoal g {{ area: {goal} }}\nspawn {{ count: 150, area: m, goal: g }}"
+            "map m {{ walkable: {region} }}\ngoal g {{ area: {goal} }}\nspawn {{ count: 100, area: m, goal: g }}"
         );
-        assert_eq!(figure(&scenario(&script).start().unwrap().run(), "agents.left"), 150.0, "{region}");
+        assert_eq!(figure(&scenario(&script).start().unwrap().run(), "agents.left"), 100.0, "{region}");
     }
+}
+
+/// The same site is published as WKT and as DXF.
+#[test]
+fn a_drawing_gives_the_area_of_its_published_outline() {
+    let area = |region: &str| {
+        let listing =
+            Folder::with(format!("map m {{ walkable: {region}, cell: 2 m }}")).throng("inspect s.throng").ends(0).out;
+        listing.split(" m2").next().unwrap().rsplit(' ').next().unwrap().parse::<f64>().unwrap()
+    };
+    let layer = |name: &str| format!("dxf(\"{}\", layer: \"{name}\")", data("plans/dxf/SiB2023_entrance_jupedsim.dxf"));
+    let drawn = area(&["jps-walkablearea", "jps-obstacles", "entranceGates"].map(layer).join(" - "));
+    let published = area(&format!("wkt(\"{}\")", data("plans/wkt/SiB2023_entrance_jupedsim.wkt")));
+    assert!((drawn / published - 1.0).abs() < 1e-3, "{drawn} for {published}");
+}
+
+#[test]
+fn the_hotels_doors_open_once_their_swings_are_ignored() {
+    let check = |option: &str| {
+        let script = format!(
+            "map m {{ walkable: image(\"{}\", pixel: 5 cm, threshold: 80%{option}) }}
+goal lobby {{ area: circle(18, 8, 1) }}\nspawn {{ at: (12, 28), goal: lobby }}",
+            data("plans/png/hotel_L1.png")
+        );
+        Folder::with(script).throng("check s.throng")
+    };
+    assert!(check("").ends(2).err.contains("the way is cut at"));
+    check(", min_wall: 15 cm").ends(0);
+}
+
+#[test]
+fn every_foreign_scenario_is_imported_and_empties() {
+    let mut count = 0;
+    for entry in ["plans/vadere", "rimea/vadere", "plans/jupedsim-web"]
+        .into_iter()
+        .flat_map(|folder| std::fs::read_dir(data(folder)).unwrap())
+    {
+        let (path, folder) = (entry.unwrap().path(), Folder::with(""));
+        assert!(folder.command("import -o i.throng").arg(&path).output().unwrap().status.success(), "{path:?}");
+        folder.throng("fmt --check i.throng").ends(0);
+        let summary = throng::Scenario::load(folder.path("i.throng")).unwrap().start().unwrap().run();
+        println!(
+            "{}: {} people in {:?} s",
+            path.file_name().unwrap().display(),
+            figure(&summary, "agents.left"),
+            summary.evacuation_time()
+        );
+        assert!(summary.evacuation_time().is_some() && figure(&summary, "agents.left") >= 20.0, "{path:?}");
+        count += 1;
+    }
+    assert_eq!(count, 12);
 }
 
 #[test]

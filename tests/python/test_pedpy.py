@@ -11,7 +11,7 @@ import shapely
 
 # The title holds words that PedPy would take for a header's units. The map has a pillar and a pocket.
 SCRIPT = """
-scenario "framerate: 99 in cm" { step: STEP }
+scenario "framerate: 99 in cm" { SETTINGS }
 map m { walkable: rect(-10, 0, 0, 8) + rect(0, 3.4, 3, 4.6) + rect(3, 0, 7, 8) -
   rect(-6, 3, -5, 4) + rect(9, 0, 10, 1) }
 goal g { area: rect(6, 0, 7, 8) }
@@ -21,10 +21,10 @@ measure front { area: rect(-2, 3, 0, 5) }
 """
 
 
-@pytest.fixture(scope="module", params=["0.1 s", "0.02 s"])
+@pytest.fixture(scope="module", params=["step: 0.1 s", "step: 0.02 s", "movement: social_force", "movement: priority"])
 def run(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory) -> Path:
     folder = tmp_path_factory.mktemp("run")
-    (folder / "s.throng").write_text(SCRIPT.replace("STEP", request.param))
+    (folder / "s.throng").write_text(SCRIPT.replace("SETTINGS", request.param))
     throng = os.environ.get("THRONG", Path(__file__).parents[2] / "target/debug/throng")
     subprocess.run([throng, "run", "s.throng", "-o", "out", "--export", "txt,sqlite"], cwd=folder, check=True)
     return folder / "out"
@@ -52,6 +52,14 @@ def test_figures_agree(run: Path, kind: str) -> None:
     area = pedpy.MeasurementArea(shapely.box(-2, 3, 0, 5))
     density = pedpy.compute_classic_density(traj_data=trajectories, measurement_area=area)
     assert density.density.mean() == pytest.approx(measures["front"]["mean_density"], rel=0.01)
+
+    # Throng's mean is over people and time, so each frame counts by the people in it.
+    speeds = pedpy.compute_individual_speed(
+        traj_data=trajectories, frame_step=1, speed_calculation=pedpy.SpeedCalculation.BORDER_SINGLE_SIDED
+    )
+    per_frame = pedpy.compute_mean_speed_per_frame(traj_data=trajectories, individual_speed=speeds, measurement_area=area)
+    speed = (per_frame.speed.to_numpy() * density.density.to_numpy()).sum() / density.density.sum()
+    assert speed == pytest.approx(measures["front"]["mean_speed"], rel=0.02)
 
 
 def test_geometry_holds_every_position(run: Path) -> None:

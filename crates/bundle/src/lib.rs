@@ -13,6 +13,7 @@ mod program;
 mod scenario;
 mod social;
 mod sources;
+mod stairs;
 mod validate;
 
 pub use expr::{Binary, Draw, Environment, Expr, Input, Range, Unary, holds};
@@ -25,9 +26,10 @@ pub use program::*;
 pub use scenario::*;
 pub use social::*;
 pub use sources::{Setting, SourceFile, SourceSet};
+pub use stairs::*;
 
 use std::sync::Arc;
-use throng_layers::{Field, Outline, Terrain, Vec2};
+use throng_layers::{Building, Field, Links, Outline, Storey, Terrain, Vec2};
 
 /// Everything that a run needs, and the sources to make it again.
 #[derive(Clone, Debug)]
@@ -64,7 +66,10 @@ impl Bundle {
     /// Metres above the map's elevation.
     #[inline]
     pub fn height_at(&self, map: u32, p: Vec2) -> f32 {
-        self.scenario.maps[map as usize].relief.map_or(0.0, |(sheet, unit)| f32::from(self.sheet_at(sheet, p)) * unit)
+        let on_stairs = self.scenario.flight(map).map_or(0.0, |stairs| stairs.height_at(p));
+        self.scenario.maps[map as usize]
+            .relief
+            .map_or(on_stairs, |(sheet, unit)| f32::from(self.sheet_at(sheet, p)) * unit)
     }
 
     #[inline]
@@ -81,14 +86,29 @@ impl Bundle {
         entrance.filter(|_| route.to_entrance).map_or(&goal.area, |(area, _)| area)
     }
 
-    /// The field that leads a type of agent to a goal, if the goal lies on `map`.
+    /// The field that leads a type of agent on `map` to a goal, if stairs join the two maps.
     pub fn field_for(&self, goal: u32, agent: u32, map: u32) -> Option<&Field> {
-        let goal = &self.scenario.goals[goal as usize];
-        (goal.map == map).then(|| &*self.fields[goal.routes[agent as usize] as usize])
+        let route = self.scenario.route_on(self.scenario.goals[goal as usize].routes[agent as usize], map)?;
+        Some(&self.fields[route as usize])
     }
 
     /// The field of the smallest bodies, which gives the distances shown to authors.
-    pub fn field_of(&self, goal: &Goal) -> &Field {
-        &self.fields[goal.routes.iter().copied().min().unwrap_or(0) as usize]
+    pub fn field_of(&self, goal: &Goal, map: u32) -> Option<&Field> {
+        Some(&self.fields[self.scenario.route_on(goal.routes.iter().copied().min()?, map)? as usize])
+    }
+
+    /// `links` and `slowness` hold one entry for each of the building's maps.
+    pub fn building<'a>(&'a self, building: u32, links: &'a [Links], slowness: &[&'a [f32]]) -> Building<'a> {
+        let storey = |((map, links), &slowness): ((u32, &'a Links), &&'a [f32])| {
+            let (stretch, effort) =
+                self.scenario.flight(map).map_or((1.0, 1.0), |stairs| (stairs.stretch, stairs.effort()));
+            Storey { map, terrain: &self.terrains[map as usize], links, slowness, stretch, effort }
+        };
+        let portals =
+            self.scenario.portals().filter(|portal| self.scenario.maps[portal.from.map as usize].building == building);
+        Building {
+            storeys: self.scenario.maps_of(building).zip(links).zip(slowness).map(storey).collect(),
+            portals: portals.copied().collect(),
+        }
     }
 }

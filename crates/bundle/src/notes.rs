@@ -9,6 +9,8 @@ pub struct Notes {
     pub scripts: Vec<(String, String)>,
     /// Each `param` with the text of the value in force.
     pub params: Vec<(String, String)>,
+    /// Where the way to a goal is cut: the goal, the map and the place. Only a bundle that cannot run has any.
+    pub cuts: Vec<(u32, u32, throng_layers::Vec2)>,
     pub warnings: Vec<Warning>,
     /// For each routine, its heading and each of its ops.
     pub routines: Vec<(Quote, Vec<Quote>)>,

@@ -57,6 +57,8 @@ pub struct Bottleneck {
     pub across: Segment,
     /// In people per second.
     pub capacity: f32,
+    /// The flight that it is the end of.
+    pub flight: Option<u32>,
 }
 
 impl Bottleneck {

@@ -1,8 +1,8 @@
 //! A scenario with its names turned into indices, its quantities into SI units, and its places into local frames.
 
-use crate::{Emotion, Expr, Group, Live, Mixer, Models, Movement, Notes, Obstacles, Program};
+use crate::{Emotion, Expr, Group, Live, Mixer, Models, Movement, Notes, Obstacles, Program, Stairs};
 use serde::{Deserialize, Serialize};
-use throng_layers::{Cell, Outline, Segment, Vec2};
+use throng_layers::{Cell, Outline, Portal, Segment, Vec2};
 
 /// The most people that a scenario may spawn.
 pub const MAX_AGENTS: u32 = 20_000_000;
@@ -21,7 +21,9 @@ pub struct Scenario {
     pub step: f64,
     pub movement: Movement,
     pub models: Models,
+    /// The floors, and then the flights.
     pub maps: Vec<Map>,
+    pub stairs: Vec<Stairs>,
     pub goals: Vec<Goal>,
     pub routes: Vec<Route>,
     pub agents: Vec<AgentType>,
@@ -44,6 +46,34 @@ impl Scenario {
         spawn.group.map_or(std::slice::from_ref(&spawn.agent), |group| &self.groups[group as usize].members)
     }
 
+    #[inline]
+    pub fn flight(&self, map: u32) -> Option<&Stairs> {
+        self.maps[map as usize].flight.map(|stairs| &self.stairs[stairs as usize])
+    }
+
+    pub fn portals(&self) -> impl Iterator<Item = &Portal> {
+        self.stairs.iter().flat_map(|stairs| &stairs.portals)
+    }
+
+    /// In the order of their ranks.
+    pub fn maps_of(&self, building: u32) -> impl Iterator<Item = u32> + Clone {
+        (0..self.maps.len() as u32).filter(move |&map| self.maps[map as usize].building == building)
+    }
+
+    /// The same way on another map, if stairs join the two.
+    #[inline]
+    pub fn route_on(&self, route: u32, map: u32) -> Option<u32> {
+        let [own, other] = [self.routes[route as usize].map, map].map(|map| &self.maps[map as usize]);
+        (own.building == other.building).then(|| route - own.rank + other.rank)
+    }
+
+    /// Whether a route's goal lies on the route's own map.
+    #[inline]
+    pub fn ends_on_map(&self, route: u32) -> bool {
+        let route = &self.routes[route as usize];
+        self.goals[route.goal as usize].map == route.map
+    }
+
     /// How many come at most.
     pub fn people(&self) -> u64 {
         self.spawns.iter().map(|spawn| u64::from(spawn.count) * self.members_of(spawn).len() as u64).sum()
@@ -56,6 +86,11 @@ pub struct Map {
     /// Where the local frame's (0, 0) lies in the author's coordinates.
     pub origin: [f64; 2],
     pub elevation: f64,
+    /// The first of the maps that stairs join it to, and its own place among those.
+    pub building: u32,
+    pub rank: u32,
+    /// The stairs whose flight it is.
+    pub flight: Option<u32>,
     /// The zone of every cell, if there is no sheet of zones.
     pub zone: u16,
     pub zones: Option<u32>,
@@ -115,7 +150,8 @@ pub struct Service {
     pub entrance: Option<(Outline, Vec<u32>)>,
 }
 
-/// The way to one goal for bodies of one size. Types that fit through the same gaps share it.
+/// The way to one goal on one map for bodies of one size. Types that fit through the same gaps share it. The same way
+/// on all the maps of a building makes a block of routes, in the order of the maps' ranks.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Route {
     pub goal: u32,

@@ -7,6 +7,7 @@ mod cache;
 mod check;
 mod context;
 mod files;
+mod import;
 mod limits;
 mod lower;
 mod read;
@@ -17,6 +18,7 @@ mod settings;
 
 pub use cache::{Cache, Reuse};
 pub use files::{Disk, Files, describe, read_bounded};
+pub use import::{Imported, import};
 pub use schema::reference::reference;
 pub use schema::units::seconds;
 pub use schema::vocabulary::{Role, Spot, Term};
@@ -32,6 +34,8 @@ use throng_syntax::{Diagnostic, Sources};
 pub struct Compilation {
     /// None if there were errors.
     pub bundle: Option<Bundle>,
+    /// If there were errors but the layers could be baked: a bundle to look at, and not to run.
+    pub layers: Option<Bundle>,
     /// In the order of their places in the sources.
     pub diagnostics: Vec<Diagnostic>,
     pub sources: Sources,
@@ -55,8 +59,8 @@ pub fn compile_with(cache: &Cache, files: &dyn Files, main: &str, overrides: &[O
 }
 
 fn finish(bundle: Option<Bundle>, context: Context) -> Compilation {
-    let bundle = bundle.filter(|_| !context.has_errors());
+    let (bundle, layers) = if context.has_errors() { (None, bundle) } else { (bundle, None) };
     let Context { mut diagnostics, sources, cache, .. } = context;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-    Compilation { reuse: cache.settle(bundle.is_some()), bundle, diagnostics, sources }
+    Compilation { reuse: cache.settle(bundle.is_some()), bundle, layers, diagnostics, sources }
 }

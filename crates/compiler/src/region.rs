@@ -60,6 +60,11 @@ impl Region {
         Region { rings: rings.into_iter().map(|ring| snap(&ring)).collect() }
     }
 
+    /// From rings that have the inside on their left, and may overlap.
+    pub(crate) fn from_overlapping_rings(rings: impl IntoIterator<Item = Vec<Point>>) -> Region {
+        overlay(&Region::from_clean_rings(rings).rings, &[], OverlayRule::Subject, FillRule::Positive)
+    }
+
     /// What a ring encloses, whichever way it runs, and a point where it crosses itself if it does.
     pub(crate) fn polygon(points: &[Point]) -> (Region, Option<Point>) {
         let ring = snap(points);
@@ -132,6 +137,29 @@ impl Region {
             rings.outline(&style).map_or_else(|_| rings.to_vec(), |shapes| shapes.into_iter().flatten().collect())
         };
         Region { rings: offset(&offset(&self.rings, HALF_SEAM), -HALF_SEAM) }
+    }
+
+    pub(crate) fn rings(&self) -> Vec<Vec<Point>> {
+        self.rings.iter().map(|ring| ring.iter().map(unsnap).collect()).collect()
+    }
+
+    /// Whether another lies wholly within it, judged by points just inside some of the other's edges.
+    pub(crate) fn holds(&self, other: &Region) -> bool {
+        let sides =
+            |ring: &'_ Ring| ring.iter().map(unsnap).zip(ring.iter().cycle().skip(1).map(unsnap)).collect::<Vec<_>>();
+        let own: Vec<(Point, Point)> = self.rings.iter().flat_map(sides).collect();
+        let mut probes = other.rings.iter().flat_map(sides).step_by(other.vertices() / 16 + 1).flat_map(|(a, b)| {
+            let inward = 1e-4 / libm::hypot(b[0] - a[0], b[1] - a[1]);
+            [0.02, 0.5, 0.98].map(|t| {
+                [a[0] + t * (b[0] - a[0]) - inward * (b[1] - a[1]), a[1] + t * (b[1] - a[1]) + inward * (b[0] - a[0])]
+            })
+        });
+        probes.all(|[x, y]| {
+            let crosses = |(a, b): &&(Point, Point)| {
+                (a[1] > y) != (b[1] > y) && x < a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1])
+            };
+            own.iter().filter(crosses).count() % 2 == 1
+        })
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -145,6 +145,7 @@ impl<'a> Scope<'a> {
             let rivals: &[&str] = match kind.name {
                 "let" | "param" => &["let", "param", "var", "emotion"],
                 "var" | "emotion" => &["let", "param", "var", "signal", "emotion"],
+                "map" | "stairs" => &["map", "stairs"],
                 "signal" => &["var", "signal", "emotion"],
                 _ => &[kind.name],
             };

@@ -78,14 +78,20 @@ fn solve(grid: &Grid, links: &Links, seeds: &[(u32, f32)], corners: bool, slowne
     if corners {
         links.ties.iter().for_each(|tie| front.flags[tie.0 as usize] = TIED);
     }
-    for &(index, value) in seeds {
-        if value < front.values[index as usize] {
-            front.lower(index as usize, value);
-        }
-    }
-
+    // Seeds join as the front comes to them, since the ring holds only so many buckets.
+    let mut seeds = seeds.to_vec();
+    seeds.sort_by(|a, b| b.1.total_cmp(&a.1));
     let mut settling = Vec::new();
-    while front.waiting > 0 {
+    while front.waiting > 0 || !seeds.is_empty() {
+        let bucket_of = |seed: &(u32, f32)| (seed.1 * SQRT_2 / grid.cell()) as u32;
+        if let Some(first) = seeds.last().filter(|_| front.waiting == 0) {
+            front.current = front.current.max(bucket_of(first));
+        }
+        while let Some((index, value)) = seeds.pop_if(|seed| bucket_of(seed) <= front.current.saturating_add(2)) {
+            if value < front.values[index as usize] {
+                front.lower(index as usize, value);
+            }
+        }
         std::mem::swap(&mut settling, &mut front.buckets[front.current as usize % RING]);
         if settling.is_empty() {
             front.current += 1;

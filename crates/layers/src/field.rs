@@ -1,15 +1,8 @@
 //! A goal's layers: how far it is from each cell, and which way to walk.
 
-use crate::grid::{AROUND, TILE};
-use crate::{Links, Outline, Rect, Segment, Segments, Stencil, Terrain, Vec2, eikonal};
-use rayon::prelude::*;
-use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+use crate::grid::AROUND;
+use crate::{Outline, Rect, Segment, Segments, Stencil, Terrain, Vec2};
 use std::sync::LazyLock;
-
-/// Routes pay extra for passing nearer to a wall than this, in metres.
-const WALL_SHYNESS: f32 = 0.45;
-/// How much extra: a metre along the wall itself costs this many more.
-const WALL_COST: f32 = 4.0;
 
 /// One cell of the heading layer: a direction in 1,024 steps, and flags.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -17,13 +10,13 @@ pub struct Heading(u16);
 
 impl Heading {
     const DIRECTION: u16 = 1023;
-    const REACHED: u16 = 1 << 10;
+    pub(crate) const REACHED: u16 = 1 << 10;
     /// Within [`Field::NEAR`] of the goal.
-    const NEAR: u16 = 1 << 11;
-    /// So near that the goal's own outline gives the direction.
-    const LAST: u16 = 1 << 12;
+    pub(crate) const NEAR: u16 = 1 << 11;
+    /// So near that the goal's own outline gives the direction; or at the end of a stub.
+    pub(crate) const LAST: u16 = 1 << 12;
     /// A wall or barrier may run through the cell, so its value may not hold for every point in it.
-    const SPLIT: u16 = 1 << 13;
+    pub(crate) const SPLIT: u16 = 1 << 13;
 
     #[inline]
     pub fn reaches_goal(self) -> bool {
@@ -33,6 +26,12 @@ impl Heading {
     #[inline]
     pub fn is_near_goal(self) -> bool {
         self.0 & Heading::NEAR != 0
+    }
+
+    /// The way ends here on this map: at the goal, or in a stub.
+    #[inline]
+    pub fn is_last(self) -> bool {
+        self.0 & Heading::LAST != 0
     }
 
     /// The way to walk, unless the goal is out of reach or is the next thing ahead.
@@ -53,7 +52,7 @@ static DIRECTIONS: LazyLock<[Vec2; 1024]> = LazyLock::new(|| {
 });
 
 /// The straight and the diagonal neighbour that bound an octant.
-fn octant_ways(octant: usize) -> (usize, usize) {
+pub(crate) fn octant_ways(octant: usize) -> (usize, usize) {
     (((octant + 1) & !1) % 8, octant | 1)
 }
 
@@ -74,61 +73,6 @@ impl Field {
     pub const UNREACHED: u32 = u32::MAX;
     /// In metres: more than any one step, so that arrivals need only be looked for this near.
     pub const NEAR: f32 = 1.5;
-
-    /// `goal` must lie within the walkable area. `radius` is that of the largest body that will follow the field.
-    /// `slowness` is that of an [`crate::Obstruction`].
-    pub fn bake(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32, slowness: &[f32]) -> Field {
-        let extra = |index: usize| slowness.get(index).copied().unwrap_or(0.0);
-        if links.stencil == Stencil::Octile {
-            return Field::bake_octile(terrain, links, goal, extra);
-        }
-        let grid = &terrain.grid;
-        let found = seeds(terrain, links, goal, radius);
-        let seeds: Vec<(u32, f32)> = found.iter().map(|seed| seed.0).collect();
-        // People are led to the part of the goal that they can enter, and not to its edge at a door's jamb.
-        let open: Vec<(u32, f32)> = found.iter().filter(|seed| seed.1).map(|seed| seed.0).collect();
-        let by_touch = open.is_empty();
-        let shortest = || millimetres(&eikonal::distances(grid, links, &seeds));
-        let (mut distance, mut heading): (Vec<u32>, _) =
-            rayon::join(shortest, || headings(terrain, links, if by_touch { &seeds } else { &open }, extra));
-
-        let near = ((Field::NEAR + 2.0 * grid.cell()) * 1e3) as u32;
-        let split = (terrain.half_diagonal() * 1e3) as u16;
-        for ((heading, distance), &clearance) in heading.iter_mut().zip(&mut distance).zip(&terrain.clearance) {
-            // The corners can carry a distance through a door that no heading leads through.
-            if *heading == 0 {
-                *distance = Field::UNREACHED;
-            }
-            *heading |=
-                (u16::from(*distance <= near) * Heading::NEAR) | (u16::from(clearance <= split) * Heading::SPLIT);
-        }
-        for &barrier in links.barriers.all() {
-            grid.cells_along(barrier, terrain.half_diagonal(), |cell| heading[grid.index(cell)] |= Heading::SPLIT);
-        }
-        Field { barriers: links.barriers.clone(), distance, heading, by_touch }
-    }
-
-    /// The path layer of Banerjee, Abukmail and Kraemer. Its value is gamma to the power of this distance, which
-    /// also counts any slowness. A goal too thin to hold a cell's centre gets the cells beside it.
-    fn bake_octile(terrain: &Terrain, links: &Links, goal: &Outline, extra: impl Fn(usize) -> f32) -> Field {
-        let grid = &terrain.grid;
-        let is_floor = |index: &usize| terrain.clearance[*index] > 0;
-        let mut cells: Vec<usize> = grid.cells_inside(goal).map(|cell| grid.index(cell)).filter(is_floor).collect();
-        if cells.is_empty() {
-            let beside = seeds(terrain, links, goal, 0.0).into_iter().map(|seed| seed.0);
-            let nearest = beside.clone().map(|seed| seed.1).fold(f32::MAX, f32::min);
-            cells.extend(beside.filter(|seed| seed.1 <= nearest + 0.45 * grid.cell()).map(|seed| seed.0 as usize));
-        }
-        let seeds: Vec<(u32, f32)> =
-            cells.into_iter().filter(|&index| links.open[index] != 0).map(|index| (index as u32, 0.0)).collect();
-        let costs = eikonal::costs(grid, links, &seeds, |index| 1.0 + extra(index));
-        let heading = directions(terrain, links, &costs, &seeds, |_, values| {
-            let cost = |way: usize| values[way] + if way % 2 == 1 { SQRT_2 * grid.cell() } else { grid.cell() };
-            let best = (1..8).fold(0, |best, way| if cost(way) < cost(best) - 1e-4 { way } else { best });
-            if best % 2 == 0 { best as u16 * 128 } else { best as u16 * 128 + 127 }
-        });
-        Field { barriers: links.barriers.clone(), distance: millimetres(&costs), heading, by_touch: false }
-    }
 
     /// The index of the cell that speaks for the walkable point `p`: its own, or the nearest in plain sight.
     #[inline]
@@ -209,76 +153,4 @@ impl Field {
             terrain.in_sight(p, short) && !barriers.block(p, short)
         })
     }
-}
-
-/// The cells in the goal and those next to it, each with its exact distance, and whether a body fits where it is
-/// nearest.
-fn seeds(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<((u32, f32), bool)> {
-    let grid = &terrain.grid;
-    let reach = 1.5 * grid.cell();
-    let walkable = |index: &usize| links.open[*index] != 0;
-    let mut rim = Vec::new();
-    for &edge in goal.edges().all() {
-        grid.cells_along(edge, reach, |cell| rim.push(grid.index(cell)));
-    }
-    rim.sort_unstable();
-    rim.dedup();
-    let beside = rim.into_iter().filter(walkable).filter_map(|index| {
-        let p = grid.centre(grid.cell_of(index));
-        Field::nearest_point(terrain, &links.barriers, goal, p, reach)
-            .map(|q| ((index as u32, q.distance(p)), terrain.fits(q, radius + 0.005)))
-    });
-    let inside = grid.cells_inside(goal).map(|cell| grid.index(cell)).filter(walkable);
-    inside.map(|index| ((index as u32, 0.0), terrain.clearance_of(index) > radius)).chain(beside).collect()
-}
-
-fn millimetres(metres: &[f32]) -> Vec<u32> {
-    metres
-        .par_iter()
-        .with_min_len(8 * TILE)
-        .map(|m| if m.is_finite() { (m * 1e3 + 0.5) as u32 } else { Field::UNREACHED })
-        .collect()
-}
-
-fn headings(terrain: &Terrain, links: &Links, seeds: &[(u32, f32)], extra: impl Fn(usize) -> f32) -> Vec<u16> {
-    let costs = eikonal::costs(&terrain.grid, links, seeds, |index| {
-        let closeness = (1.0 - terrain.clearance_of(index) * (1.0 / WALL_SHYNESS)).max(0.0);
-        1.0 + WALL_COST * closeness * closeness + extra(index)
-    });
-    directions(terrain, links, &costs, seeds, downhill)
-}
-
-/// The heading layer, where `pick` gives a direction from a cell's cost and those round it.
-fn directions(
-    terrain: &Terrain,
-    links: &Links,
-    costs: &[f32],
-    seeds: &[(u32, f32)],
-    pick: impl Fn(f32, &[f32; 8]) -> u16 + Sync,
-) -> Vec<u16> {
-    let mut heading: Vec<u16> = (costs.par_iter().enumerate().with_min_len(TILE))
-        .map(|(index, &own)| match own.is_finite() {
-            true => {
-                Heading::REACHED
-                    | pick(own, &eikonal::open_values(costs, &terrain.grid.around(index), links.open[index]))
-            }
-            false => 0,
-        })
-        .collect();
-    seeds.iter().for_each(|&(index, _)| heading[index as usize] = Heading::REACHED | Heading::LAST);
-    heading
-}
-
-/// The direction of steepest descent. Only the steepest triangle counts, so on a ridge between two equal routes
-/// the result is one of them and never the useless average.
-#[inline]
-fn downhill(own: f32, values: &[f32; 8]) -> u16 {
-    let slope = |way: usize| (own - values[way]) * if way % 2 == 1 { FRAC_1_SQRT_2 } else { 1.0 };
-    let steepest = (1..8).fold(0, |best, way| if slope(way) > slope(best) { way } else { best });
-    let before = (steepest + 7) % 8;
-    let octant = if values[before] < values[(steepest + 1) % 8] { before } else { steepest };
-    let (axis, diagonal) = octant_ways(octant);
-    let (along, aside) = (own - values[axis], values[axis] - values[diagonal]);
-    let lean = if along > 0.0 { (aside / along).clamp(0.0, 1.0) } else { 1.0 };
-    (octant * 128) as u16 + (lean * 127.0 + 0.5) as u16
 }

@@ -3,7 +3,9 @@
 //! Everything here is in a map's local frame: metres as `f32`, with the map's lower left corner at (0, 0).
 //! The crate knows nothing of the scenario language.
 
+mod bake;
 mod bottlenecks;
+mod cut;
 mod eikonal;
 mod field;
 mod gaps;
@@ -11,15 +13,19 @@ mod geometry;
 mod grid;
 mod links;
 mod outline;
+mod portal;
 mod segments;
 mod terrain;
 
+pub use bake::{Building, Storey};
 pub use bottlenecks::find_bottlenecks;
+pub use cut::{Cut, find_cut};
 pub use field::{Field, Heading};
 pub use gaps::{Gap, find_gaps};
 pub use geometry::{Rect, Segment, Vec2};
 pub use grid::{AROUND, Cell, Grid};
 pub use links::{Links, Obstruction, Stencil};
 pub use outline::Outline;
+pub use portal::{Mouth, Portal};
 pub use segments::Segments;
 pub use terrain::Terrain;

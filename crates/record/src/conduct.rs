@@ -1,6 +1,7 @@
-//! Running totals of behaviour: actions, time in each state, and the service points.
+//! Running totals of behaviour: actions, time in each state, the service points and the stairs.
 
-use crate::summary::{ServiceFigures, Table};
+use crate::summary::{ServiceFigures, StairsFigures, Table};
+use std::collections::HashMap;
 use throng_bundle::Scenario;
 use throng_runtime::Event;
 
@@ -23,6 +24,9 @@ pub(crate) struct Conduct {
     states: Vec<Vec<(u64, u64)>>,
     /// For each goal.
     counters: Vec<Counter>,
+    pub stairs: Vec<StairsFigures>,
+    /// Whether each person on a flight came onto it at the top.
+    climbers: HashMap<u32, bool>,
 }
 
 impl Conduct {
@@ -31,6 +35,8 @@ impl Conduct {
         Conduct {
             begun: vec![vec![0; mixer.action_names.len()]; types],
             states: vec![vec![(0, 0); mixer.state_names.len()]; types],
+            stairs: vec![StairsFigures::default(); scenario.stairs.len()],
+            climbers: HashMap::new(),
             counters: vec![Counter::default(); scenario.goals.len()],
         }
     }
@@ -45,6 +51,12 @@ impl Conduct {
                     let states = &mut self.states[agent as usize];
                     from.into_iter().for_each(|state| states[state as usize].0 -= 1);
                     to.into_iter().for_each(|state| states[state as usize].0 += 1);
+                }
+                Event::Stepped { id, is_top, onto: true, .. } => drop(self.climbers.insert(id, is_top)),
+                Event::Stepped { id, stairs, is_top, .. } => {
+                    let figures = &mut self.stairs[stairs as usize];
+                    *if is_top { &mut figures.up } else { &mut figures.down } +=
+                        u64::from(self.climbers.remove(&id) != Some(is_top));
                 }
                 Event::Joined { goal, .. } => self.counters[goal as usize].in_line += 1,
                 Event::Reneged { goal, .. } => self.counters[goal as usize].in_line -= 1,

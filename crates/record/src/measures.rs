@@ -33,7 +33,9 @@ impl Gauge {
         match &measure.shape {
             MeasureShape::Line(line) => {
                 let bounds = line.bounds().grown(throng_layers::Field::NEAR);
-                for agent in on_map.filter(|agent| bounds.contains(agent.position())) {
+                for agent in
+                    simulation.agents_near(measure.map, line.bounds()).filter(|agent| bounds.contains(agent.position()))
+                {
                     let moment = crossing(*line, agent).map(|share| time - (1.0 - share) * step);
                     if let Some(moment) = moment.filter(|moment| (measure.start..=measure.until).contains(moment)) {
                         self.count(agent.id(), moment);

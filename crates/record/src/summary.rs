@@ -41,6 +41,8 @@ pub struct Summary {
     pub measures: IndexMap<String, MeasureFigures>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub bottlenecks: Vec<BottleneckFigures>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub stairs: IndexMap<String, StairsFigures>,
     pub actions: Table<u64>,
     /// In seconds.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
@@ -102,6 +104,12 @@ pub struct ServiceFigures {
     pub max_wait: Option<f64>,
     pub mean_service: Option<f64>,
     pub max_queue: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct StairsFigures {
+    pub up: u64,
+    pub down: u64,
 }
 
 /// A figure is null when there was nothing to measure.
@@ -257,6 +265,12 @@ impl Tally {
             goals: goals.collect(),
             measures: measures.map(|(m, gauge)| (m.name.clone(), gauge.figures(m, scenario.step))).collect(),
             bottlenecks: ranking(delays).into_iter().map(|i| BottleneckFigures::new(scenario, i, delays[i])).collect(),
+            stairs: scenario
+                .stairs
+                .iter()
+                .map(|stairs| scenario.maps[stairs.map as usize].name.clone())
+                .zip(self.conduct.stairs.iter().copied())
+                .collect(),
             actions: self.conduct.actions(scenario),
             states: self.conduct.states(scenario),
             vars: globals(false),

@@ -8,6 +8,7 @@ use throng_bundle::Bundle;
 use throng_layers::{Terrain, Vec2};
 
 const WALL: Rgb = [38, 42, 52];
+const CUT: Rgb = [255, 140, 0];
 const FLOOR: Rgb = [250, 250, 247];
 
 enum Content {
@@ -35,7 +36,9 @@ impl Layer {
             let mut add = |name: String, title: String, content| layers.push(Layer { name, title, map, content });
             add("walkable".to_owned(), "Walkable area".to_owned(), Content::Walkable);
             add("clearance".to_owned(), "Distance to the nearest wall".to_owned(), Content::Clearance);
-            for (index, goal) in bundle.scenario.goals.iter().enumerate().filter(|(_, goal)| goal.map as usize == map) {
+            for (index, goal) in
+                bundle.scenario.goals.iter().enumerate().filter(|(_, goal)| bundle.field_of(goal, map as u32).is_some())
+            {
                 add(
                     format!("distance.{}", goal.name),
                     format!("Walking distance to {}", goal.name),
@@ -72,7 +75,7 @@ impl Layer {
                 Some(Scale::up_to(COOL, 20, widest, "m"))
             }
             Content::Distance(goal) => {
-                let field = bundle.field_of(&bundle.scenario.goals[goal]);
+                let field = bundle.field_of(&bundle.scenario.goals[goal], self.map as u32)?;
                 let furthest =
                     (0..field.distance.len()).filter_map(|index| field.distance_of(index)).fold(0.0, f32::max);
                 Some(Scale::up_to(COOL, 30, furthest.into(), "m"))
@@ -90,7 +93,9 @@ impl Layer {
             Content::Height => Some(bundle.height_at(map, p)),
             Content::Attraction(sheet) => Some(f32::from(bundle.sheet_at(sheet, p)) / f32::from(u16::MAX)),
             Content::Clearance => Some(bundle.terrains[self.map].clearance_of(index)),
-            Content::Distance(goal) => bundle.field_of(&bundle.scenario.goals[goal]).distance_of(index),
+            Content::Distance(goal) => {
+                bundle.field_of(&bundle.scenario.goals[goal], map).and_then(|field| field.distance_of(index))
+            }
         };
         value.zip(scale).map_or(VOID, |(value, scale)| scale.colour(value))
     }
@@ -99,8 +104,16 @@ impl Layer {
     pub fn drawing(&self, bundle: &Bundle) -> (Vec<u8>, String) {
         let (terrain, scale) = (&bundle.terrains[self.map], self.scale(bundle));
         let raster = Raster::over(terrain, terrain.grid.cell() / 8.0, 3_000_000);
+        let is_own = |cut: &&(u32, u32, Vec2)| {
+            cut.1 as usize == self.map && !matches!(self.content, Content::Distance(goal) if goal != cut.0 as usize)
+        };
+        let cuts: Vec<Vec2> = bundle.scenario.notes.cuts.iter().filter(is_own).map(|cut| cut.2).collect();
+        let ring = terrain.outline.bounds().max.length() / 50.0;
         let png = raster.png(|column, row| {
             let p = raster.centre(column, row);
+            if cuts.iter().any(|cut| (ring..1.2 * ring).contains(&cut.distance(p))) {
+                return Some(CUT);
+            }
             // A wall thinner than a pixel must still show.
             let index = terrain.fits(p, 0.5 * raster.pixel).then(|| walkable_index(terrain, p)).flatten();
             Some(index.map_or(WALL, |index| self.colour(bundle, scale.as_ref(), index)))
@@ -109,6 +122,8 @@ impl Layer {
             format!(", from light to dark blue in steps of {} {}", number(scale.step), scale.unit).trim_end().to_owned()
         });
         let void = if matches!(self.content, Content::Distance(_)) { "; pink is cut off from the goal" } else { "" };
+        let void =
+            if cuts.is_empty() { void.to_owned() } else { format!("{void}; the orange ring is where the way is cut") };
         let zones: String =
             self.zones(bundle).iter().map(|(name, colour)| format!(", {} {name}", hex(*colour))).collect();
         (png, format!("{}{steps}{zones}{void}; a pixel is {} m", self.title, number(raster.pixel.into())))

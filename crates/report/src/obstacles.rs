@@ -77,7 +77,7 @@ impl<'a> History<'a> {
         let jams = self.jams.iter().map(|(&index, changes)| {
             let bottleneck = &obstacles.bottlenecks[index];
             let (at, reach) = (bottleneck.across.middle(), bottleneck.reach());
-            let path = format!("M{} {}a{reach} {reach} 0 1 0 0 .001Z", at.x - reach, at.y);
+            let path = format!("M{} {}a{reach} {reach} 0 1 0 0 .001Z", at.x + reach, at.y);
             json!({ "name": "congested", "map": bottleneck.map, "at": [at.x, at.y + reach], "path": path, "changes": changes })
         });
         json!({ "doors": doors.collect::<Value>(), "hazards": hazards.collect::<Value>(), "jams": jams.collect::<Value>() })

@@ -14,8 +14,8 @@ use crate::words::{clipped, grouped, number, shell_word};
 use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use throng_bundle::{Bundle, Movement};
-use throng_record::{Error, Level, Outcome, StoredRun};
+use throng_bundle::{Bundle, Movement, Scenario};
+use throng_record::{Error, Level, Outcome, StoredRun, Summary};
 
 /// No report is larger than this.
 pub const MAX_BYTES: usize = 19_000_000;
@@ -68,6 +68,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "bottlenecks": history.ranking(),
         "remaining": curves.remaining(),
         "goals": shares(arrivals, MOST_LISTED, |count| grouped(count as u64)),
+        "stairs": stairs(scenario, &outcome.summary),
         "services": curves.services(&outcome.summary),
         "emotions": curves.emotions(scenario),
         "conduct": behaviour::types(&outcome.summary),
@@ -84,6 +85,16 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
     context["tracks"] = replay.pack(room).into();
     context["thinning"] = replay.thinning(scenario.step).into();
     Ok(fill("report.html", &context))
+}
+
+/// Each flight's name, the floors that it joins, and how many went up and down.
+fn stairs(scenario: &Scenario, summary: &Summary) -> Vec<[String; 4]> {
+    let name = |map: u32| clipped(&scenario.maps[map as usize].name, 40);
+    let rows = scenario.stairs.iter().zip(summary.stairs.values()).take(MOST_LISTED).map(|(stairs, used)| {
+        let floors = format!("{} to {}", name(stairs.portals[0].from.map), name(stairs.portals[2].from.map));
+        [name(stairs.map), floors, grouped(used.up), grouped(used.down)]
+    });
+    rows.collect()
 }
 
 /// The layers as pictures to show under the replay.

@@ -4,7 +4,7 @@ use crate::answer::MOST_LISTED;
 use crate::words::{clipped, number, round_up};
 use serde_json::{Value, json};
 use std::fmt::Write;
-use throng_bundle::{Bundle, MeasureShape};
+use throng_bundle::{Bundle, MeasureShape, Stairs};
 use throng_layers::{Outline, Vec2};
 
 /// Corners drawn of all floors together, and of all goals and measures together.
@@ -37,6 +37,21 @@ pub(crate) fn label_point(outline: &Outline) -> Vec2 {
     widest.map_or(middle, |(from, to)| Vec2::new((from + to) / 2.0, middle.y))
 }
 
+/// The floors that a flight joins, its steps, and an arrow that points up it or the way that it moves.
+fn treads(stairs: &Stairs) -> Value {
+    let (bottom, axis) = (stairs.portals[1].line(), stairs.axis());
+    let run = -stairs.portals[3].offsets(bottom.middle()).x;
+    let piece =
+        |points: &[Vec2]| format!("M{}", points.iter().map(|p| format!("{:.2} {:.2} ", p.x, p.y)).collect::<String>());
+    let count = (run / 0.3).round().clamp(2.0, 200.0);
+    let steps: String = (1..count as u32)
+        .map(|step| piece(&[bottom.a, bottom.b].map(|end| end + axis * (run * step as f32 / count))))
+        .collect();
+    let (middle, way) = (bottom.middle() + axis * (run / 2.0), stairs.ride().unwrap_or(axis) * 0.3);
+    let arrow = piece(&[middle - way + way.left(), middle + way, middle - way - way.left()]);
+    json!({ "floors": [stairs.portals[0].from.map, stairs.portals[2].from.map], "steps": steps, "arrow": arrow })
+}
+
 pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
     let scenario = &bundle.scenario;
     let for_marks = MOST_CORNERS / (scenario.goals.len() + scenario.measures.len()).max(1);
@@ -64,13 +79,14 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
                     .collect();
                 Some(format!("M{corners}"))
             });
-        let size = terrain.outline.bounds().max;
+        let (size, flight) = (terrain.outline.bounds().max, scenario.flight(index as u32));
         let bar = round_up(f64::from(size.x) / 10.0);
         json!({
             "name": clipped(&map.name, 40),
             "origin": map.origin,
             "size": [size.x, size.y],
-            "floor": path(&terrain.outline, MOST_CORNERS / scenario.maps.len()),
+            "floor": path(flight.map_or(&terrain.outline, |stairs| &stairs.footprint), MOST_CORNERS / scenario.maps.len()),
+            "flight": flight.map(treads),
             "goals": goals.map(|goal| area(&goal.name, &goal.area)).collect::<Vec<_>>(),
             "measures": measures.collect::<Vec<_>>(),
             "lines": lines.collect::<String>(),

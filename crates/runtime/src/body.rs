@@ -33,6 +33,8 @@ pub(crate) enum Presence {
     /// A lethal hazard caught it at this instant, and then for the rest of the run. Nobody minds where it lies.
     Falling,
     Casualty,
+    /// The copy of someone just beyond the end of a flight, for one step.
+    Shadow,
     /// It is dropped at the next sort.
     Gone,
 }

@@ -88,6 +88,7 @@ impl Cells {
         let mut ops = scenario.program.routines.iter().flat_map(|routine| &routine.ops);
         scenario.movement != Movement::Grid
             || !scenario.program.areas.is_empty()
+            || !scenario.stairs.is_empty()
             || !scenario.emotions.is_empty()
             || !scenario.groups.is_empty()
             || scenario.mixer.sensors.iter().any(|sensor| matches!(sensor, Sensor::Nearest { .. }))

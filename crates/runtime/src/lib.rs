@@ -18,6 +18,7 @@ mod parties;
 mod queues;
 mod random;
 mod spawn;
+mod stairs;
 mod stuck;
 mod surroundings;
 mod trace;
@@ -153,6 +154,7 @@ impl Simulation {
         self.state.events.clear();
         self.carry_placed();
         self.mover.advance(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
+        stairs::carry(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
         self.state.clock.tick();
         self.prepare();
     }

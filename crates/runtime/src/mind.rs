@@ -70,10 +70,11 @@ pub(crate) enum Pending {
     Nothing,
     /// A step.
     Until(u32),
-    /// With the occasion of the random numbers that picked it, the epoch of the fields then, and the step at which
+    /// With the goal that it set out for, the occasion of the random numbers that picked it, the epoch of the fields then, and the step at which
     /// to think again.
     Goal {
         goal: u32,
+        first: u32,
         occasion: u32,
         epoch: u32,
         review: u32,

@@ -4,7 +4,7 @@ use crate::body::{Body, Intent, Presence};
 use crate::{Fault, Simulation, stuck};
 use std::sync::Arc;
 use throng_bundle::{Bundle, Movement};
-use throng_layers::Vec2;
+use throng_layers::{Field, Rect, Vec2};
 
 /// Something that happened at the end of the last step. Indices refer to the scenario's lists.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,7 +55,14 @@ pub enum Event {
         id: u32,
         leader: u32,
     },
-    /// By `place`.
+    /// Onto a flight or off it, at one of its ends.
+    Stepped {
+        id: u32,
+        stairs: u32,
+        is_top: bool,
+        onto: bool,
+    },
+    /// By `place`, or by stairs.
     Placed {
         id: u32,
         map: u32,
@@ -266,8 +273,23 @@ impl Simulation {
 
     /// Everyone present, casualties too, and those who have only just left, in no particular order.
     pub fn agents(&self) -> impl Iterator<Item = Agent<'_>> {
-        let shown = |body: &&Body| !matches!(body.presence, Presence::Ghost | Presence::Gone);
+        let shown = |body: &&Body| !matches!(body.presence, Presence::Ghost | Presence::Shadow | Presence::Gone);
         self.state.bodies.iter().filter(shown).map(|body| Agent { body, simulation: self })
+    }
+
+    /// Everyone whose last step may have crossed a line in `rect`, among others. One at the end of a flight is on both
+    /// maps, and anyone may come twice.
+    pub fn agents_near(&self, map: u32, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
+        let (sorted, bodies) = (self.sort_every == 1, &self.state.bodies);
+        let near = self
+            .cells
+            .within(map, rect.grown(Field::NEAR))
+            .take_while(move |_| sorted)
+            .chain(0..if sorted { 0 } else { bodies.len() });
+        let counts = move |body: &&Body| {
+            body.map == map && matches!(body.presence, Presence::Here | Presence::Leaving | Presence::Shadow)
+        };
+        near.map(|index| &bodies[index]).filter(counts).map(|body| Agent { body, simulation: self })
     }
 
     /// Those who have made no progress for half a minute, and neither wait nor queue, in the order of their ids.

@@ -44,9 +44,11 @@ impl Progress {
 /// A walker's route and how far it has to go, which is infinite if there is no way. None for anyone else.
 pub(crate) fn distance_left(bundle: &Bundle, routes: &Routes, body: &Body) -> Option<(u32, f32)> {
     let Intent::Follow(route) = body.intent else { return None };
-    let on_map = bundle.scenario.routes[route as usize].map == body.map;
-    let distance = || routes.clear(route).distance_at(&bundle.terrains[body.map as usize], body.position);
-    Some((route, on_map.then(distance).flatten().unwrap_or(f32::INFINITY)))
+    let Some(route) = bundle.scenario.route_on(route, body.map) else { return Some((route, f32::INFINITY)) };
+    Some((
+        route,
+        routes.clear(route).distance_at(&bundle.terrains[body.map as usize], body.position).unwrap_or(f32::INFINITY),
+    ))
 }
 
 /// A stalled walker queues if a chain of walkers, each close behind the next, leads to one who makes progress.
@@ -58,12 +60,17 @@ pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Ve
             bundle.scenario.obstacles.doors.iter().filter(|door| door.max_flow.is_some() && door.map == body.map);
         doors.any(|door| door.area.bounds().grown(1.0).contains(body.position))
     };
-    let stalls = |body: &Body| {
-        walks(body) && state.clock.steps - state.minds.lock(body.slot).progress.since >= patience && !at_turnstile(body)
-    };
-    if state.clock.steps < patience || !state.bodies.iter().any(stalls) {
+    let is_halted = |body: &Body| state.clock.steps - state.minds.lock(body.slot).progress.since >= patience;
+    if state.clock.steps < patience || !state.bodies.iter().any(|body| walks(body) && is_halted(body)) {
         return Vec::new();
     }
+    // A queue goes on beyond the end of a flight, for as long as anyone moves at all.
+    let anyone_moves = state.bodies.iter().any(|body| walks(body) && !is_halted(body));
+    let at_stairs = |body: &Body| {
+        anyone_moves
+            && bundle.scenario.portals().any(|portal| portal.from.map == body.map && portal.holds(body.position, 1.0))
+    };
+    let stalls = |body: &Body| is_halted(body) && !at_turnstile(body) && !at_stairs(body);
     let (mut cells, mut bodies) = (Cells::new(bundle), state.bodies.iter().copied().filter(walks).collect());
     cells.sort(&mut bodies);
     let mut stalled: Vec<bool> = bodies.iter().map(stalls).collect();
@@ -89,7 +96,7 @@ pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Ve
     }
     let ids: std::collections::HashSet<u32> =
         bodies.iter().zip(stalled).filter(|(_, stalled)| *stalled).map(|(body, _)| body.id).collect();
-    let mut stuck: Vec<&Body> = state.bodies.iter().filter(|body| ids.contains(&body.id)).collect();
+    let mut stuck: Vec<&Body> = state.bodies.iter().filter(|body| body.is_here() && ids.contains(&body.id)).collect();
     stuck.sort_unstable_by_key(|body| body.id);
     stuck
 }

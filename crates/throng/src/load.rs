@@ -63,13 +63,27 @@ pub(crate) fn load(path: &Path, overrides: &[Override]) -> Loaded {
     load_with(&Cache::default(), path, overrides)
 }
 
+fn compile_script(cache: &Cache, path: &Path, overrides: &[Override]) -> Compilation {
+    let (folder, name) = (path.parent().unwrap_or(path), path.file_name().unwrap_or_default());
+    compile_with(cache, &Disk(folder.to_owned()), &name.to_string_lossy(), overrides)
+}
+
+/// A bundle to look at. There may be one despite errors, and then it must not be run.
+pub(crate) fn layers(path: &Path, overrides: &[Override]) -> Loaded {
+    if is_bundle(path) {
+        return load_with(&cache(), path, overrides);
+    }
+    let mut compilation = compile_script(&cache(), path, overrides);
+    compilation.bundle = compilation.bundle.or(compilation.layers.take());
+    split(compilation)
+}
+
 pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> Loaded {
     let refuse = |cause: String, hint: &str| {
         (None, Messages::of(Diagnostic::error(None, format!("cannot use `{}`: {cause}", path.display())).hint(hint)))
     };
     if !is_bundle(path) {
-        let (folder, name) = (path.parent().unwrap_or(path), path.file_name().unwrap_or_default());
-        return split(compile_with(cache, &Disk(folder.to_owned()), &name.to_string_lossy(), overrides));
+        return split(compile_script(cache, path, overrides));
     }
     match std::fs::read(path).map(|bytes| Bundle::from_bytes(&bytes)) {
         Ok(Ok(bundle)) if overrides.is_empty() => (Some(bundle), Messages::default()),

@@ -64,6 +64,7 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     }
     s.attractions.iter().try_for_each(|attraction| refers(attraction.sheet, &bundle.sheets))?;
     obstacles(s)?;
+    buildings(s)?;
     behaviour::check(s)?;
     for agent in &s.agents {
         between(agent.largest_radius.into(), (0.0, RADIUS_RANGE.1))?;
@@ -87,6 +88,32 @@ fn models(Models { grid, priority, .. }: &Models) -> Verdict {
     between(priority.particles.into(), (1.0, PriorityModel::MAX_PARTICLES.into()))?;
     between(priority.iterations.into(), (1.0, PriorityModel::MAX_ITERATIONS.into()))?;
     between(priority.look_ahead.into(), (0.0, PriorityModel::MAX_FORESIGHT.into()))
+}
+
+fn buildings(s: &Scenario) -> Verdict {
+    const FAULT: &str = "its floors do not fit together";
+    for (map, index) in s.maps.iter().zip(0..) {
+        require(s.maps_of(map.building).nth(map.rank as usize) == Some(index), FAULT)?;
+        map.flight.iter().try_for_each(|&stairs| refers(stairs, &s.stairs))?;
+    }
+    let mut rest = &s.routes[..];
+    while let Some(first) = rest.first() {
+        let maps = s.maps_of(s.maps[first.map as usize].building);
+        let (block, after) = rest.split_at_checked(maps.clone().count()).ok_or(FAULT)?;
+        require(block.iter().zip(maps).all(|(route, map)| route.map == map && route.goal == first.goal), FAULT)?;
+        rest = after;
+    }
+    for stairs in &s.stairs {
+        refers(stairs.map, &s.maps).and(between(stairs.stretch.into(), (0.5, 100.0)))?;
+        for portal in &stairs.portals {
+            between(portal.width.into(), (0.1, 2e4))?;
+            for mouth in [portal.from, portal.to] {
+                refers(mouth.map, &s.maps)
+                    .and(require(mouth.middle.length() < 2e4 && mouth.beyond.length() < 1.1, FAULT))?;
+            }
+        }
+    }
+    s.obstacles.bottlenecks.iter().filter_map(|bottleneck| bottleneck.flight).try_for_each(|map| refers(map, &s.maps))
 }
 
 fn social(s: &Scenario) -> Verdict {

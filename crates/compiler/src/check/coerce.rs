@@ -96,7 +96,7 @@ impl Checker<'_> {
                 Some("`m` is metres; minutes are `min`".to_owned())
             }
             (Type::Region, Value::Text(..)) => {
-                Some("read the file with `wkt(...)`, `image(...)` or `grid(...)`".to_owned())
+                Some("read the file with `wkt(...)`, `dxf(...)`, `image(...)`, `ros(...)` or `grid(...)`".to_owned())
             }
             (Type::Target | Type::Named(_) | Type::OneOf(_), Value::Text(text, _)) => {
                 Some(format!("a name has no quotes: `{text}`"))

@@ -23,7 +23,16 @@ impl Checker<'_> {
         let goal = self.scope.find("goal", name).map(|_| Owner::Goal);
         let serves = |&index: &u32| entry_of(self.scope.all("goal")[index as usize], "service").is_some();
         let service = self.scope.find("goal", name).filter(serves).map(|_| Owner::Service);
-        [(name == "agents").then_some(Owner::Agents), measure, goal, service].into_iter().flatten().collect()
+        [
+            (name == "agents").then_some(Owner::Agents),
+            measure,
+            goal,
+            service,
+            self.scope.find("stairs", name).map(|_| Owner::Stairs),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     /// `doorway.flow` is short for `measures.doorway.flow`, its path in the summary.
@@ -41,7 +50,9 @@ impl Checker<'_> {
             }
             [last] => (None, last),
             [owner, last] => (Some(owner), last),
-            [group, owner, last] if matches!(group.text.as_str(), "goals" | "measures") => (Some(owner), last),
+            [group, owner, last] if matches!(group.text.as_str(), "goals" | "measures" | "stairs") => {
+                (Some(owner), last)
+            }
             _ => {
                 return self.fail(
                     span,
@@ -73,6 +84,7 @@ impl Checker<'_> {
             Owner::Run => &[kind.name],
             Owner::Agents => &["agents", kind.name],
             Owner::Goal | Owner::Service => &["goals", name, kind.name],
+            Owner::Stairs => &["stairs", name, kind.name],
             Owner::Line | Owner::Area => &["measures", name, kind.name],
         };
         Ok(self.figure_at(path, kind.dimension, span))

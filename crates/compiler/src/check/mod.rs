@@ -10,6 +10,7 @@ mod figures;
 mod live;
 mod names;
 mod operators;
+mod plans;
 mod regions;
 mod value;
 
@@ -37,6 +38,8 @@ pub(crate) struct Checker<'a> {
     pub sensors: Vec<Sensor>,
     /// The regions that expressions ask about, each with its map.
     pub areas: Vec<(u32, Rc<Region>)>,
+    /// Where the ways to goals are cut.
+    pub cuts: Vec<(u32, u32, throng_layers::Vec2)>,
     /// Some target is a `quickest`.
     pub counts_crowds: bool,
     /// The values of expressions that names refer to. None while one is being worked out.
@@ -48,7 +51,19 @@ pub(crate) struct Checker<'a> {
 impl<'a> Checker<'a> {
     pub(crate) fn new(context: Context<'a>, scope: &'a Scope<'a>) -> Self {
         let (settings, figures, sensors, areas, known, defaults) = Default::default();
-        Checker { context, scope, settings, figures, sensors, areas, known, defaults, counts_crowds: false, depth: 0 }
+        Checker {
+            context,
+            scope,
+            settings,
+            figures,
+            sensors,
+            areas,
+            known,
+            defaults,
+            cuts: Vec::new(),
+            counts_crowds: false,
+            depth: 0,
+        }
     }
 
     pub(crate) fn fail<T>(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Checked<T> {

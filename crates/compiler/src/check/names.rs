@@ -37,6 +37,9 @@ impl<'a> Checker<'a> {
             Type::Named("action") if self.binding(name).is_none() => {
                 named("action").or(Some(Value::Named("action", u32::MAX)))
             }
+            // The flights come after the floors.
+            Type::Named("map") => named("map")
+                .or_else(|| Some(Value::Named("map", scope.all("map").len() as u32 + scope.find("stairs", name)?))),
             Type::Named(kind) => named(kind),
             Type::OneOf(words) => words.iter().find(|&&known| known == name).map(|known| Value::Word(known)),
             _ => None,

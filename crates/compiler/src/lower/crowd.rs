@@ -7,7 +7,7 @@ use crate::region::{Point, describe};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use throng_bundle::{Bundle, CellRun, Map, Movement, Placement, Spawn, SpawnArea, Target, Timing};
-use throng_layers::{Field, Outline, Rect, Terrain, Vec2};
+use throng_layers::{Cut, Field, Outline, Rect, Terrain, Vec2};
 use throng_syntax::{Diagnostic, Span, listed};
 
 /// Above this share of the closest packing, places drawn at random no longer fit reliably.
@@ -73,22 +73,42 @@ impl Access<'_> {
         format!("{} {}", if names.len() > 1 { "goals" } else { "goal" }, listed(names, "and"))
     }
 
-    fn unreachable(&self, p: Vec2, span: Span, from: &str) -> Diagnostic {
-        let goals =
-            self.target.iter().flat_map(Target::goals).filter(|&goal| !self.reaches_goal(goal, p)).collect::<Vec<_>>();
-        let cell = self.terrain().grid.cell();
-        let hint = if goals.iter().any(|&goal| self.field(goal).is_none()) {
-            "it lies on another map; if these people should start there, add `map:` to the spawn".to_owned()
-        } else if cell > 1.4 * self.radius() && !self.is_grid() {
-            format!("a wall cuts the way, or a door too narrow for the map's {cell} m cells; try a smaller `cell`")
-        } else {
-            let name = goals.first().map_or("", |&goal| &self.bundle.scenario.goals[goal as usize].name);
-            format!(
-                "a wall or a gap narrower than a body cuts the way; without this spawn, `throng inspect FILE --layer {name} -o reach.png` draws how far it gets"
-            )
+    /// Reports that the goal is out of reach from `p`, and where the way is cut.
+    fn unreachable<T>(&self, checker: &mut Checker, p: Vec2, span: Span, from: &str) -> Checked<T> {
+        let scenario = &self.bundle.scenario;
+        let goal = self.target.iter().flat_map(Target::goals).find(|&goal| !self.reaches_goal(goal, p)).unwrap_or(0);
+        let error = Diagnostic::error(span, format!("{} cannot be reached from {from}", self.missed_goals(p)))
+            .related(self.target_span, "their goal");
+        if self.field(goal).is_none() {
+            return checker
+                .context
+                .fail(error.hint("it lies on another map; join the two with `stairs`, or add `map:` to the spawn"));
+        }
+        let Some((map, cut)) = super::cuts::find(self.bundle, goal, self.agent, self.map, p) else {
+            let cell = self.terrain().grid.cell();
+            return checker.context.fail(error.hint(match scenario.stairs.is_empty() {
+                true => format!(
+                    "a wall cuts the way, or a door too narrow for the map's {cell} m cells; try a smaller `cell`"
+                ),
+                false => "no stairs lead there from this floor; an escalator goes one way only".to_owned(),
+            }));
         };
-        let message = format!("{} cannot be reached from {from}", self.missed_goals(p));
-        Diagnostic::error(span, message).related(self.target_span, "their goal").hint(hint)
+        let (frame, Cut::Gap(line) | Cut::Wall(line)) = (&scenario.maps[map as usize], cut);
+        let (on, size) = (
+            if scenario.maps.len() > 1 { format!(" on `{}`", frame.name) } else { String::new() },
+            line.along().length(),
+        );
+        let what = match cut {
+            Cut::Gap(_) => format!("a gap of {size:.2} m, narrower than a body"),
+            Cut::Wall(_) => format!("{size:.2} m of wall, the thinnest between the two"),
+        };
+        checker.cuts.push((goal, map, line.middle()));
+        let option = if map > 0 { format!(" --map {}", frame.name) } else { String::new() };
+        let drawing =
+            format!("`throng inspect FILE --layer {}{option} -o cut.png` draws it", scenario.goals[goal as usize].name);
+        checker.context.fail(
+            error.hint(format!("the way is cut at {}{on} by {what}", frame.describe(line.middle()))).hint(drawing),
+        )
     }
 
     /// A given start in the local frame. One a little too near a wall is moved clear of it.
@@ -127,7 +147,7 @@ impl Access<'_> {
                 }
             };
         };
-        if self.reaches_from(p) { Ok(p) } else { checker.context.fail(self.unreachable(p, span, &describe(point))) }
+        if self.reaches_from(p) { Ok(p) } else { self.unreachable(checker, p, span, &describe(point)) }
     }
 
     /// The points of a hexagonal lattice in `outline` where a body fits. `phase` shifts the lattice by so many
@@ -242,11 +262,12 @@ impl Usable {
         if standing == 0 && access.best_lattice(outline, 1).is_empty() {
             let anywhere = Access { target: None, ..*access };
             return match anywhere.best_lattice(outline, 1).first() {
-                Some(&p) => checker.context.fail(access.unreachable(
+                Some(&p) => access.unreachable(
+                    checker,
                     p,
                     span,
                     &format!("this spawn's area at {}", access.frame().describe(p)),
-                )),
+                ),
                 None => {
                     let hint = format!("a body's centre keeps {radius} m from every wall");
                     checker.fail(span, "no body fits anywhere in this spawn's area", hint)

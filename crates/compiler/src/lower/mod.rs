@@ -3,6 +3,7 @@
 mod behaviour;
 mod code;
 mod crowd;
+mod cuts;
 mod lints;
 mod models;
 mod obstacles;
@@ -12,6 +13,7 @@ mod service;
 mod sheets;
 mod social;
 mod spawns;
+mod stairs;
 mod usage;
 mod zones;
 
@@ -52,6 +54,7 @@ fn single(checker: &mut Checker, kind: &str) -> Checked<Option<Entries>> {
     }
 }
 
+/// If only the spawns have errors, the bundle is given without them, so that its layers can be looked at.
 pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Setting>) -> Checked<Bundle> {
     let scope = checker.scope;
     let top = Span::new(program.scripts[0], 0..0);
@@ -75,6 +78,8 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         declared(checker, "spawn").and_then(|spawns| all(spawns.into_iter().map(|s| spawns::request(checker, s))));
     let expectations = all(scope.expectations.iter().map(|condition| expectation(checker, condition)));
     let mut floors = floors?;
+    let stairs = stairs::lay_out(checker, &mut floors)?;
+    places::join(&mut floors, &stairs);
     let placed_goals = goals.as_ref().map(|goals| all(goals.iter().map(|goal| places::goal(checker, &floors, goal))));
     let placed_goals = placed_goals.unwrap_or(Err(Reported));
     let measures = measures.and_then(|measures| all(measures.iter().map(|m| places::measure(checker, &floors, m))));
@@ -106,6 +111,7 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         groups,
         movement,
         maps: floors.iter().map(|floor| floor.map.clone()).collect(),
+        stairs,
         goals: placed_goals?,
         routes: Vec::new(),
         agents: behaviour.agents.clone(),
@@ -133,10 +139,13 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
     zones::bake(checker, &floors, &behaviour, &mut bundle)?;
     sheets::bake(&floors, &layers, &mut bundle);
     routes::bake(checker, &floors, &mut bundle)?;
-    bundle.scenario.spawns = spawns::lower(checker, &floors, &bundle, &requests)?;
+    let spawns = spawns::lower(checker, &floors, &bundle, &requests);
+    bundle.scenario.spawns = spawns.clone().unwrap_or_default();
     bundle.scenario.obstacles.bottlenecks = obstacles::bottlenecks(checker.context.cache, &bundle);
     service::extend_lines(&mut bundle);
-    lints::check(checker, &behaviour, &bundle);
+    if spawns.is_ok() {
+        lints::check(checker, &behaviour, &bundle);
+    }
     bundle.scenario.notes = notes(checker, program, behaviour);
     Ok(bundle)
 }
@@ -169,6 +178,7 @@ fn notes(checker: &Checker, program: &Program, behaviour: Behaviour) -> Notes {
         scripts: program.scripts.iter().map(script).collect(),
         params: checker.scope.all("param").iter().filter_map(param).collect(),
         warnings: warnings.collect(),
+        cuts: checker.cuts.clone(),
         routines: behaviour.coder.notes,
         ..behaviour.notes
     }

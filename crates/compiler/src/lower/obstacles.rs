@@ -15,6 +15,7 @@ use throng_layers::{Field, Segment, Vec2, find_bottlenecks, find_gaps};
 
 /// People per second through each metre of width, as measured at bottlenecks.
 const SPECIFIC_FLOW: f32 = 1.9;
+const STAIR_FLOW: f32 = 1.1;
 
 /// `body` is the width of the widest body.
 pub(super) fn lower(checker: &mut Checker, floors: &[Floor], movement: Movement, body: f32) -> Checked<Obstacles> {
@@ -46,7 +47,7 @@ fn door(
     };
     // A little into the walls, so that no rounding leaves a way between the two.
     let area = region.intersection(&window(0.05)).outline(&floor.map);
-    let closed = floor.walkable.intersection(&window(2.0 * body + 1.0)).minus(&[&region]).outline(&floor.map);
+    let closed = floor.ground.intersection(&window(2.0 * body + 1.0)).minus(&[&region]).outline(&floor.map);
     let touches =
         |line: &Segment| [line.a, line.b].into_iter().any(|end| area.edges().distance_within(end, 2e-3) < 2e-3);
     let seals = find_gaps(&closed, body).into_iter().map(|gap| gap.across).filter(touches).collect();
@@ -116,8 +117,12 @@ pub(super) fn bottlenecks(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {
     let scenario = &bundle.scenario;
     let mut found = Vec::new();
     for (terrain, map) in bundle.terrains.iter().zip(0..) {
-        let goals: Vec<_> = scenario.goals.iter().filter(|goal| goal.map == map).collect();
-        let fields: Vec<&Field> = goals.iter().map(|goal| bundle.field_of(goal)).collect();
+        let fields: Vec<&Field> = scenario
+            .goals
+            .iter()
+            .filter_map(|goal| bundle.field_of(goal, map))
+            .filter(|_| scenario.flight(map).is_none())
+            .collect();
         if fields.is_empty() {
             continue;
         }
@@ -128,6 +133,20 @@ pub(super) fn bottlenecks(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {
             map,
             across,
             capacity: SPECIFIC_FLOW * across.along().length(),
+            flight: None,
+        }));
+    }
+    // Each end at which a flight can be entered is one.
+    for (stairs, portal) in
+        scenario.stairs.iter().flat_map(|stairs| [(stairs, &stairs.portals[0]), (stairs, &stairs.portals[2])])
+    {
+        let (map, capacity) = (portal.from.map, STAIR_FLOW * portal.width);
+        found.retain(|other| other.map != map || other.flight.is_some() || !portal.holds(other.across.middle(), 0.3));
+        found.extend(portal.is_open.then(|| Bottleneck {
+            map,
+            across: portal.line(),
+            capacity,
+            flight: Some(stairs.map),
         }));
     }
     // A door that limits the flow is a bottleneck wherever it stands.
@@ -144,6 +163,7 @@ pub(super) fn bottlenecks(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {
                     map: door.map,
                     across: Segment::new(middle - half, middle + half),
                     capacity: limit,
+                    flight: None,
                 });
             }
         }

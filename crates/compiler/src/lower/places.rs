@@ -9,7 +9,7 @@ use crate::region::{Point, Region};
 use rayon::prelude::*;
 use std::rc::Rc;
 use std::sync::Arc;
-use throng_bundle::{Goal, Map, Measure, MeasureShape, Movement};
+use throng_bundle::{Goal, Map, Measure, MeasureShape, Movement, Stairs};
 use throng_layers::{Grid, Outline, Segment, Terrain, find_gaps};
 use throng_syntax::Span;
 
@@ -22,7 +22,9 @@ const GRID_CELL: f64 = 0.4;
 /// A map before it is baked.
 pub(super) struct Floor {
     pub map: Map,
+    /// Where things can be put; and that with the stubs of its stairs, which gives the walls.
     pub walkable: Rc<Region>,
+    pub ground: Rc<Region>,
     pub cell: f64,
     /// The cell size may not be changed to suit the doors.
     chose_cell: bool,
@@ -31,6 +33,49 @@ pub(super) struct Floor {
     pub relief: Option<(Rc<Image>, f64)>,
     /// Of its head.
     pub span: Span,
+}
+
+impl Floor {
+    /// Changes its shape. The origin moves by whole cells, which keeps the cells where the author expects them.
+    pub(super) fn reshape(&mut self, ground: Region, walkable: Region) {
+        let (min, _) = ground.bounds().unwrap_or_default();
+        self.map.origin = [0, 1].map(|axis| {
+            self.map.origin[axis] + ((min[axis] - self.map.origin[axis]) / self.cell + 1e-9).floor() * self.cell
+        });
+        self.map.origin = [0, 1].map(|axis| self.map.origin[axis].min(min[axis]));
+        (self.ground, self.walkable) = (ground.into(), walkable.into());
+    }
+
+    /// The map of a flight that starts on this floor.
+    pub(super) fn flight(&self, name: &str, stairs: u32, walkable: Region, ground: Region, span: Span) -> Floor {
+        let map = Map { name: name.to_owned(), flight: Some(stairs), ..self.map.clone() };
+        let cell = if self.is_grid { self.cell } else { CELL_SIZES[0].1 };
+        let mut floor = Floor {
+            map,
+            cell,
+            chose_cell: true,
+            relief: None,
+            span,
+            walkable: Rc::default(),
+            ground: Rc::default(),
+            is_grid: self.is_grid,
+        };
+        floor.reshape(ground, walkable);
+        floor
+    }
+}
+
+/// Gives each map its building and its rank in it.
+pub(super) fn join(floors: &mut [Floor], stairs: &[Stairs]) {
+    let mut buildings: Vec<u32> = (0..floors.len() as u32).collect();
+    for portal in stairs.iter().flat_map(|stairs| &stairs.portals) {
+        let [a, b] = [portal.from.map, portal.to.map].map(|map| buildings[map as usize]);
+        buildings.iter_mut().filter(|building| **building == a.max(b)).for_each(|building| *building = a.min(b));
+    }
+    for (index, (floor, &building)) in floors.iter_mut().zip(&buildings).enumerate() {
+        (floor.map.building, floor.map.rank) =
+            (building, buildings[..index].iter().filter(|&&other| other == building).count() as u32);
+    }
 }
 
 pub(super) fn maps(checker: &mut Checker, top: Span, movement: Movement) -> Checked<Vec<Floor>> {
@@ -63,7 +108,10 @@ fn floor(checker: &mut Checker, Declared { name, entries }: &Declared, movement:
     let extent = (max[0] - min[0]).max(max[1] - min[1]);
     if extent > limits::MAP_EXTENT {
         let message = format!("map `{name}` is {extent:.0} m across; the limit is {} m", limits::MAP_EXTENT);
-        let hint = format!("it reaches from {}; coordinates are metres, not millimetres", walkable.extent());
+        let hint = format!(
+            "it reaches from {}; coordinates are metres, not millimetres, and `dxf` takes a `unit`",
+            walkable.extent()
+        );
         return checker.fail(span, message, hint);
     }
     let area = walkable.area();
@@ -73,6 +121,7 @@ fn floor(checker: &mut Checker, Declared { name, entries }: &Declared, movement:
     let relief = relief.map(|image| (image, entries.get("max_height")));
     let floor = Floor {
         map,
+        ground: walkable.clone(),
         walkable,
         relief,
         chose_cell: entries.written("cell").is_some() || movement == Movement::Grid,
@@ -112,7 +161,7 @@ fn suit_doors(checker: &mut Checker, floor: &mut Floor, outline: &Outline, body:
 /// `body` is the width of the narrowest body.
 pub(super) fn bake(checker: &mut Checker, floors: &mut [Floor], body: f32) -> Checked<Vec<Arc<Terrain>>> {
     let grids = all(floors.iter_mut().map(|floor| {
-        let outline = floor.walkable.outline(&floor.map);
+        let outline = floor.ground.outline(&floor.map);
         suit_doors(checker, floor, &outline, body);
         let grid = Grid::covering(&outline, floor.cell as f32);
         let excess = grid.layer_len() as f64 / (2 * limits::CELLS) as f64;
@@ -216,7 +265,7 @@ pub(super) fn measure(
         Some("line") => {
             let floor = &floors[map as usize];
             let ends: [Point; 2] = entries.get("line");
-            if Region::path(&ends, 0.01).intersection(&floor.walkable).is_empty() {
+            if Region::path(&ends, 0.01).intersection(&floor.ground).is_empty() {
                 let message = format!("measure `{name}` lies outside the walkable area, so nobody will cross it");
                 checker.warn(entries.span_of("line"), message, format!("the map spans {}", floor.walkable.extent()));
             }

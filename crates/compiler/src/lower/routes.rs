@@ -1,60 +1,41 @@
 //! Bakes a field for each goal and each size of body that sees the map differently.
 
 use super::places::{Floor, too_many_cells};
-use crate::cache::Key;
+use crate::cache::{Cache, Key};
 use crate::check::Checker;
 use crate::context::Checked;
 use crate::limits;
 use rayon::prelude::*;
-use throng_bundle::{Bundle, Movement, Route};
-use throng_layers::{Field, Gap, Links, find_gaps};
+use std::sync::Arc;
+use throng_bundle::{Bundle, Movement, Route, Scenario};
+use throng_layers::{Field, Gap, Links, Segment, Stencil, find_gaps};
 
 /// Gaps nearer to each other than this are told as one place.
 const SAME_PLACE: f32 = 1.0;
 const MOST_PLACES_NAMED: usize = 5;
 
 pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle) -> Checked<()> {
-    let Bundle { scenario, terrains, fields, .. } = bundle;
-    let mut widths: Vec<f32> = scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).collect();
+    let mut widths: Vec<f32> = bundle.scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).collect();
     // On the grid everyone takes one cell, and so the way of the narrowest.
-    if scenario.movement == Movement::Grid {
+    if bundle.scenario.movement == Movement::Grid {
         widths = vec![widths.iter().copied().fold(f32::MAX, f32::min); widths.len()];
     }
     let widest = widths.iter().copied().fold(0.0, f32::max);
-    let stencil = scenario.movement.stencil();
-    let names: Vec<String> = scenario.goals.iter().map(|goal| format!("goal {}", goal.name)).collect();
     let mut cells = 0;
-    for ((floor, terrain), map) in floors.iter().zip(terrains.iter()).zip(0..) {
-        let gaps = find_gaps(&terrain.outline, widest);
-        warn_of(checker, floor, &gaps, widest);
+    for building in (0..floors.len() as u32).filter(|&map| floors[map as usize].map.building == map) {
+        let maps: Vec<u32> = bundle.scenario.maps_of(building).collect();
+        let gaps: Vec<Vec<Gap>> =
+            maps.iter().map(|&map| find_gaps(&bundle.terrains[map as usize].outline, widest)).collect();
+        maps.iter()
+            .zip(&gaps)
+            .for_each(|(&map, gaps)| warn_of(checker, (&floors[map as usize], map), &bundle.scenario, gaps, widest));
+        let (first, sizes) = (bundle.scenario.routes.len(), Sizes::new(&gaps, &widths));
+        add_routes(&mut bundle.scenario, &maps, &sizes);
 
-        // A size is the number of gaps that stop it. Most maps have just one.
-        let size_of = |width: f32| gaps.partition_point(|gap| gap.stops(width));
-        let mut sizes: Vec<usize> = widths.iter().copied().map(size_of).collect();
-        sizes.sort_unstable();
-        sizes.dedup();
-
-        let radius = |size: usize| {
-            widths.iter().filter(|&&width| size_of(width) == sizes[size]).fold(0.0, |a, b| b.max(a)) / 2.0
-        };
-
-        let first = scenario.routes.len();
-        // Each job is a route, its size, and the area that it leads to.
-        let mut jobs = Vec::new();
-        for (goal, index) in scenario.goals.iter_mut().zip(0..).filter(|(goal, _)| goal.map == map) {
-            let entrance = goal.service.as_mut().and_then(|service| service.entrance.as_mut());
-            let entrance = entrance.map(|(area, routes)| (&*area, routes, true));
-            for (area, routes, to_entrance) in [(&goal.area, &mut goal.routes, false)].into_iter().chain(entrance) {
-                let route_of = |&width: &f32| first + jobs.len() + sizes.partition_point(|&size| size < size_of(width));
-                *routes = widths.iter().map(|width| route_of(width) as u32).collect();
-                jobs.extend(
-                    (0..sizes.len())
-                        .map(|size| (Route { goal: index, map, to_entrance, radius: radius(size) }, size, area)),
-                );
-            }
-        }
-        cells += jobs.len() * terrain.grid.layer_len();
+        let blocks = (bundle.scenario.routes.len() - first) / maps.len();
+        cells += blocks * maps.iter().map(|&map| bundle.terrains[map as usize].grid.layer_len()).sum::<usize>();
         if cells > limits::FIELD_CELLS {
+            let floor = &floors[building as usize];
             let finest = floor.cell * (cells as f64 / limits::FIELD_CELLS as f64).sqrt();
             return too_many_cells(
                 checker,
@@ -63,40 +44,125 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
                 &format!("needs {} GB for its goals' fields", cells * 6 / 1_000_000_000),
             );
         }
-        if jobs.is_empty() {
-            continue;
-        }
-        let barriers = |size: usize| gaps[..size].iter().map(|gap| gap.across).collect::<Vec<_>>();
-        let (cache, ground) = (checker.context.cache, Key::of(&(&terrain.outline, &terrain.grid, scenario.movement)));
-        let find = |&(route, size, area): &(Route, usize, _)| {
-            let (key, name) =
-                (Key::of(&("field", ground, barriers(sizes[size]), area, route.radius)), &names[route.goal as usize]);
-            (key, name, cache.find::<Field>(key, name))
-        };
-        let found: Vec<_> = jobs.par_iter().map(find).collect();
-        let needed = if found.iter().all(|found| found.2.is_some()) { &[] } else { &sizes[..] };
-        let links: Vec<Links> = needed.par_iter().map(|&size| Links::new(terrain, barriers(size), stencil)).collect();
-        fields.par_extend(jobs.par_iter().zip(found).map(|(&(route, size, area), (key, name, found))| {
-            let bake = || Field::bake(terrain, &links[size], area, route.radius, &[]);
-            found.unwrap_or_else(|| cache.keep(key, name, terrain.grid.layer_len(), bake()))
-        }));
-        scenario.routes.extend(jobs.iter().map(|job| job.0));
+        let fields = fields(checker.context.cache, bundle, &maps, first, &gaps, &sizes);
+        bundle.fields.extend(fields);
     }
     Ok(())
 }
 
-/// Stands for the terrain and all the fields of a map, in the key of something made from them.
-pub(super) fn key(Bundle { scenario, terrains, fields, .. }: &Bundle, map: u32) -> Key {
-    let routes: Vec<_> = scenario.routes.iter().zip(fields).map(|(route, field)| (route, &field.barriers)).collect();
-    let goals: Vec<_> = scenario.goals.iter().map(|goal| (goal.map, &goal.area, &goal.routes)).collect();
-    let terrain = &terrains[map as usize];
-    Key::of(&(map, &terrain.outline, &terrain.grid, scenario.movement, routes, goals))
+/// The classes of bodies that the same gaps stop. Most buildings have just one.
+struct Sizes {
+    /// The width of the widest in each class, narrowest first.
+    widths: Vec<f32>,
+    /// For each agent type.
+    classes: Vec<usize>,
 }
 
-fn warn_of(checker: &mut Checker, floor: &Floor, gaps: &[Gap], body: f32) {
+impl Sizes {
+    fn new(gaps: &[Vec<Gap>], widths: &[f32]) -> Sizes {
+        let stopped = |width: f32| gaps.iter().map(|gaps| gaps.partition_point(|gap| gap.stops(width))).sum::<usize>();
+        let mut widest = widths.to_vec();
+        widest.sort_by(|a, b| b.total_cmp(a));
+        widest.dedup_by_key(|width| stopped(*width));
+        widest.reverse();
+        Sizes {
+            classes: widths.iter().map(|&own| widest.partition_point(|&width| width < own)).collect(),
+            widths: widest,
+        }
+    }
+}
+
+/// A block of routes for each size, to each goal in the building and to the entrance of its line.
+fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[u32], sizes: &Sizes) {
+    for (goal, index) in goals.iter_mut().zip(0..) {
+        let Some(rank) = maps.iter().position(|&map| map == goal.map) else { continue };
+        let entrance = goal.service.as_mut().and_then(|service| service.entrance.as_mut()).map(|(_, own)| (own, true));
+        for (own, to_entrance) in [(&mut goal.routes, false)].into_iter().chain(entrance) {
+            *own = sizes.classes.iter().map(|class| (routes.len() + class * maps.len() + rank) as u32).collect();
+            for width in &sizes.widths {
+                routes.extend(maps.iter().map(|&map| Route { goal: index, map, to_entrance, radius: width / 2.0 }));
+            }
+        }
+    }
+}
+
+/// The fields of the routes from `first` on.
+fn fields(
+    cache: &Cache,
+    bundle: &Bundle,
+    maps: &[u32],
+    first: usize,
+    gaps: &[Vec<Gap>],
+    sizes: &Sizes,
+) -> Vec<Arc<Field>> {
+    let (scenario, building, ground) = (&bundle.scenario, maps[0], ground_key(bundle, maps[0]));
+    let barriers = |size: usize| -> Vec<Vec<Segment>> {
+        gaps.iter()
+            .map(|gaps| gaps.iter().take_while(|gap| gap.stops(sizes.widths[size])).map(|gap| gap.across).collect())
+            .collect()
+    };
+    let find = |(block, start): (usize, usize)| {
+        let (route, size) = (scenario.routes[start], block % sizes.widths.len());
+        let goal = &scenario.goals[route.goal as usize];
+        let key =
+            Key::of(&("field", ground, barriers(size), goal.map - building, bundle.end_of(start as u32), route.radius));
+        let name = format!("goal {}", goal.name);
+        let found: Option<Vec<Arc<Field>>> =
+            (0..maps.len()).map(|rank| cache.find(Key::of(&(key, rank)), &name)).collect();
+        (start, size, key, name, found)
+    };
+    let jobs: Vec<_> =
+        (first..scenario.routes.len()).into_par_iter().step_by(maps.len()).enumerate().map(find).collect();
+    let links = |size: usize| -> Vec<Links> {
+        let links = |(&map, barriers): (&u32, _)| {
+            Links::new(&bundle.terrains[map as usize], barriers, scenario.movement.stencil())
+        };
+        maps.par_iter().zip(barriers(size)).map(links).collect()
+    };
+    let needed = if jobs.iter().all(|job| job.4.is_some()) { 0 } else { sizes.widths.len() };
+    let links: Vec<Vec<Links>> = (0..needed).into_par_iter().map(links).collect();
+    let baked = jobs.into_par_iter().map(|(start, size, key, name, found)| {
+        found.unwrap_or_else(|| {
+            let route = scenario.routes[start];
+            let building = bundle.building(building, &links[size], &vec![&[][..]; maps.len()]);
+            let fields =
+                building.bake(scenario.goals[route.goal as usize].map, bundle.end_of(start as u32), route.radius);
+            fields
+                .into_iter()
+                .enumerate()
+                .map(|(rank, field)| cache.keep(Key::of(&(key, rank)), &name, field.heading.len(), field))
+                .collect()
+        })
+    });
+    baked.flatten().collect()
+}
+
+/// Stands for the terrains and the stairs of the building that a map belongs to.
+fn ground_key(Bundle { scenario, terrains, .. }: &Bundle, map: u32) -> Key {
+    let maps = scenario.maps_of(scenario.maps[map as usize].building);
+    let ground: Vec<_> =
+        maps.map(|map| (&terrains[map as usize].outline, &terrains[map as usize].grid, scenario.flight(map))).collect();
+    Key::of(&(ground, scenario.movement.stencil() == Stencil::Octile))
+}
+
+/// Stands for the terrain and all the fields of a map, in the key of something made from them.
+pub(super) fn key(bundle: &Bundle, map: u32) -> Key {
+    let routes: Vec<_> =
+        bundle.scenario.routes.iter().zip(&bundle.fields).map(|(route, field)| (route, &field.barriers)).collect();
+    let goals: Vec<_> = bundle.scenario.goals.iter().map(|goal| (goal.map, &goal.area, &goal.routes)).collect();
+    Key::of(&(map, ground_key(bundle, map), routes, goals))
+}
+
+fn warn_of(checker: &mut Checker, (floor, map): (&Floor, u32), scenario: &Scenario, gaps: &[Gap], body: f32) {
     // Widest first: those are the ones most likely meant as doors.
     let mut places: Vec<&Gap> = Vec::new();
-    for gap in gaps.iter().rev().filter(|gap| gap.joins_rooms).take(2000) {
+    // The author did not draw the walls of a stub.
+    let is_at_stub = |gap: &Gap| {
+        scenario.portals().any(|portal| {
+            portal.from.map == map && [gap.across.a, gap.across.b].iter().any(|&end| portal.holds(end, 0.02))
+        })
+    };
+    for gap in gaps.iter().rev().filter(|gap| gap.joins_rooms).take(2000).filter(|gap| !is_at_stub(gap)) {
         if places.iter().all(|place| place.across.middle().distance(gap.across.middle()) > SAME_PLACE) {
             places.push(gap);
         }

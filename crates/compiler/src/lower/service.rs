@@ -8,7 +8,7 @@ use crate::limits;
 use crate::region::{Point, Region, describe};
 use std::f32::consts::FRAC_PI_8;
 use throng_bundle::{Bundle, Environment, Expr, Goal, Input, Service};
-use throng_layers::{Rect, Terrain, Vec2};
+use throng_layers::{Portal, Rect, Terrain, Vec2};
 use throng_syntax::Span;
 
 /// The space between two bodies in line, in metres.
@@ -22,12 +22,18 @@ const ENTRANCE: f64 = 0.5;
 struct Ground<'a> {
     terrain: &'a Terrain,
     radius: f32,
+    /// The ways off the map.
+    portals: Vec<Portal>,
 }
 
 impl<'a> Ground<'a> {
     fn of(bundle: &'a Bundle, goal: &Goal) -> Self {
         let radius = bundle.scenario.agents.iter().map(|agent| agent.largest_radius).fold(0.0, f32::max);
-        Ground { terrain: &bundle.terrains[goal.map as usize], radius }
+        Ground {
+            terrain: &bundle.terrains[goal.map as usize],
+            radius,
+            portals: bundle.scenario.portals().filter(|portal| portal.from.map == goal.map).copied().collect(),
+        }
     }
 
     fn spacing(&self) -> f32 {
@@ -69,6 +75,7 @@ impl<'a> Ground<'a> {
             let is_free = |p: Vec2, room: f32| {
                 self.terrain.fits(p, self.radius)
                     && self.terrain.has_clear_way(last, p, self.radius)
+                    && self.portals.iter().all(|portal| !portal.holds(p, 1.0))
                     && keep_off.iter().all(|goal| !goal.area.contains(p))
                     && places.iter().rev().skip(2).all(|other| other.distance(p) > room * spacing)
             };
@@ -168,7 +175,7 @@ pub(super) fn extend_lines(bundle: &mut Bundle) {
 
 /// The front of a line that was not drawn: just outside the area, on the side with the longest free run.
 fn front(bundle: &Bundle, goal: &Goal, ground: &Ground, spot: Vec2) -> Vec2 {
-    let field = bundle.field_of(goal);
+    let Some(field) = bundle.field_of(goal, goal.map) else { return spot };
     let candidates = (0..16).filter_map(|sixteenth| {
         let way = Vec2::from_angle(sixteenth as f32 * FRAC_PI_8);
         let run = ground.terrain.walls().free_run(spot, way, 200.0);

@@ -38,13 +38,13 @@ impl Picture {
         Ok(Picture { pixels: image.into_rgba8(), lossy: format == Jpeg })
     }
 
-    fn select(&self, keep: impl Fn([u8; 4]) -> bool) -> Bitmap {
+    pub(crate) fn select(&self, keep: impl Fn([u8; 4]) -> bool) -> Bitmap {
         let (width, height) = (self.pixels.width() as usize, self.pixels.height() as usize);
         Bitmap { width, height, pixels: self.pixels.pixels().map(|pixel| keep(pixel.0)).collect() }
     }
 
-    pub(crate) fn light(&self) -> Bitmap {
-        self.select(|pixel| lightness(pixel) >= 0.5)
+    pub(crate) fn light(&self, threshold: f32) -> Bitmap {
+        self.select(|pixel| lightness(pixel) >= threshold - 1e-5)
     }
 
     pub(crate) fn coloured(&self, colour: [u8; 3]) -> Bitmap {

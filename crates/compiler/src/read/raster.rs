@@ -3,6 +3,7 @@
 use super::Fault;
 use crate::limits;
 use crate::region::{Point, Region};
+use rayon::prelude::*;
 
 /// Pixels that are in or out, with the first row on top.
 pub(crate) struct Bitmap {
@@ -28,6 +29,48 @@ impl Bitmap {
     fn has_edge(&self, (x, y): (i64, i64), way: usize) -> bool {
         let (left, right) = (LEFT[way], LEFT[(way + 3) % 4]);
         self.get(x + left.0, y + left.1) && !self.get(x + right.0, y + right.1)
+    }
+
+    /// Sets the clear pixels that no clear disc this many pixels wide covers: a morphological opening.
+    pub(crate) fn without_strokes_under(self, size: usize) -> Bitmap {
+        if size < 2 {
+            return self;
+        }
+        // For each of the disc's rows, its offset and the offsets of its first and last pixel.
+        let (middle, shift) = ((size - 1) as f64 / 2.0, size as i64 / 2);
+        let row = |row: usize| {
+            let half = ((size * size) as f64 / 4.0 - (row as f64 - middle).powi(2)).sqrt();
+            [row as i64, (middle - half).ceil() as i64, (middle + half).floor() as i64].map(|offset| offset - shift)
+        };
+        let disc: Vec<[i64; 3]> = (0..size).map(row).collect();
+        let fits = self.any_under(&disc).inverted();
+        fits.any_under(&disc.iter().map(|&[row, first, last]| [-row, -last, -first]).collect::<Vec<_>>()).inverted()
+    }
+
+    fn inverted(mut self) -> Bitmap {
+        self.pixels.iter_mut().for_each(|pixel| *pixel = !*pixel);
+        self
+    }
+
+    /// For each pixel, whether a shape placed on it covers a set one.
+    fn any_under(&self, shape: &[[i64; 3]]) -> Bitmap {
+        // How far it is to the next set pixel on the right, up to more than any shape's width.
+        let mut runs = vec![u8::MAX; self.pixels.len()];
+        for (runs, pixels) in runs.chunks_mut(self.width).zip(self.pixels.chunks(self.width)) {
+            runs.iter_mut().zip(pixels).rev().fold(u8::MAX, |run, (own, &is_set)| {
+                *own = if is_set { 0 } else { run.saturating_add(1) };
+                *own
+            });
+        }
+        let covers = |index: usize| {
+            let (x, y) = ((index % self.width) as i64, (index / self.width) as i64);
+            shape.iter().any(|&[row, first, last]| {
+                let start = (x + first).max(0);
+                let is_inside = (0..self.height as i64).contains(&(y + row)) && start < self.width as i64;
+                is_inside && i64::from(runs[(y + row) as usize * self.width + start as usize]) <= x + last - start
+            })
+        };
+        Bitmap { pixels: (0..self.pixels.len()).into_par_iter().map(covers).collect(), ..*self }
     }
 
     /// The set pixels as a region, with the bitmap's lower left corner at `origin`.

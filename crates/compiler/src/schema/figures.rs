@@ -9,6 +9,7 @@ pub(crate) enum Owner {
     Agents,
     Goal,
     Service,
+    Stairs,
     Line,
     Area,
 }
@@ -64,6 +65,8 @@ pub(crate) const FIGURES: &[FigureKind] = &[
         "From being called to being done, with the walk to the server.",
     ),
     figure(Owner::Service, "max_queue", Dimension::NONE, "The most people in line."),
+    figure(Owner::Stairs, "up", Dimension::NONE, "People who went all the way from its `bottom` to its `top`."),
+    figure(Owner::Stairs, "down", Dimension::NONE, "The same the other way."),
     figure(Owner::Line, "crossings", Dimension::NONE, "People who crossed the line."),
     figure(Owner::Line, "first", Dimension::TIME, "The time of the first crossing."),
     figure(Owner::Line, "last", Dimension::TIME, "The time of the last crossing."),

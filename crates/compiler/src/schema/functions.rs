@@ -81,15 +81,34 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     fixed("wkt", &[FILE], "Every polygon in a file of well-known text."),
     fixed(
         "image",
-        &[FILE, size("pixel"), ORIGIN, Key::optional("color", Type::Color, "")],
+        &[
+            FILE,
+            size("pixel"),
+            ORIGIN,
+            Key::optional("color", Type::Color, ""),
+            Key::default("threshold", SHARE, "50%", ""),
+            Key::optional("min_wall", SIZE, ""),
+        ],
         "The light pixels of a PNG, JPEG, PGM or BMP image, or those of one `color`. Transparent counts as white. \
-         `origin` is the lower left corner.",
+         `origin` is the lower left corner. A pixel is light from `threshold`, 50% by default. Dark strokes thinner than \
+         `min_wall` are ignored.",
     ),
     fixed(
         "grid",
         &[FILE, Key::default("cell", SIZE, "1 m", ""), ORIGIN],
         "The floor of a Moving AI text map, first row on top. `cell` is 1 m by default.",
     ),
+    fixed(
+        "dxf",
+        &[
+            FILE,
+            Key::optional("layer", Type::Text, ""),
+            Key::optional("thickness", SIZE, ""),
+            Key::optional("unit", SIZE, ""),
+        ],
+        "What the closed outlines on a layer of a DXF drawing enclose; or, with `thickness`, its lines as walls. `unit` overrides the drawing's.",
+    ),
+    fixed("ros", &[FILE], "The free space of a ROS occupancy map, by its YAML file."),
     fixed(
         "line",
         &[Key::required("p", Type::Point, ""), Key::required("q", Type::Point, "")],

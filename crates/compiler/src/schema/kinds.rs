@@ -105,6 +105,20 @@ pub(crate) const KINDS: &[Kind] = &[
         ],
         ..TOP
     },
+Kind {
+name: "stairs",
+help: "A flight of stairs or an escalator between two maps. With `map: NAME`, other things can be put on the flight itself.",
+keys: &[
+Key::required("from", Type::Named("map"), "The map at the bottom."),
+Key::required("bottom", Type::Line, "The first step, across the flight's width."),
+Key::required("to", Type::Named("map"), "The map at the top; it may be the same."),
+Key::required("top", Type::Line, "The last step."),
+Key::optional("length", Type::Number(Dimension::LENGTH, (0.3, 500.0)), "Along the slope. By default it follows from the two lines and the maps' elevations."),
+Key::optional("up", Type::Quantity, "The speed along the slope, or a share of each person's own: 53% by default, and 0 on an escalator."),
+Key::optional("down", Type::Quantity, "The same going down: 60% by default."),
+Key::optional("carries", Type::Number(Dimension::SPEED, (-5.0, 5.0)), "Makes it an escalator with this speed along the slope, from `from` to `to`; if negative, the other way."),
+],
+..TOP },
     Kind {
         name: "goal",
         shape: Shape::Named,

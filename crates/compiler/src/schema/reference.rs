@@ -47,6 +47,7 @@ pub fn reference() -> String {
             Owner::Run => "",
             Owner::Agents => "agents.",
             Owner::Goal | Owner::Service => "GOAL.",
+            Owner::Stairs => "STAIRS.",
             Owner::Line | Owner::Area => "MEASURE.",
         };
         lines.push(format!("| `{owner}{}` | {} | {} |", figure.name, figure.dimension.symbol(), figure.help));

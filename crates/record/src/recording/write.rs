@@ -64,6 +64,7 @@ impl Writer {
                 Event::Called { id, goal, steps } => (id, Happening::Called { goal, steps }),
                 Event::Served { id, goal, .. } => (id, Happening::Served { goal }),
                 Event::Follows { id, leader } => (id, Happening::Follows { leader }),
+                Event::Stepped { .. } => continue,
                 Event::Fell { id } => (id, Happening::Fell),
                 Event::CutOff { id, now } => (id, Happening::CutOff { now }),
                 Event::Door { door, open } => (0, Happening::Door { door, open }),

@@ -229,9 +229,15 @@ impl Thinker<'_> {
 
     /// Whether it is at the end of a route. If not, it sets out on it.
     pub(super) fn has_come_by(&mut self, route: u32) -> bool {
-        let (body, on_map) = (self.body, self.scenario.routes[route as usize].map == self.body.map);
+        let (body, route) = (self.body, self.route_here(route));
         self.intent = Intent::Follow(route);
+        let is_on_map = self.scenario.routes[route as usize].map == body.map && self.scenario.ends_on_map(route);
         (body.arrived && body.intent == self.intent)
-            || (on_map && self.world.bundle.end_of(route).contains(body.position))
+            || (is_on_map && self.world.bundle.end_of(route).contains(body.position))
+    }
+
+    /// The same way on its own map, if there is one.
+    pub(super) fn route_here(&self, route: u32) -> u32 {
+        self.scenario.route_on(route, self.body.map).unwrap_or(route)
     }
 }

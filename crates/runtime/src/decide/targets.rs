@@ -10,6 +10,8 @@ use throng_bundle::{Environment, Target};
 const REVIEW: (f64, f64) = (2.0, 8.0);
 /// Another goal must be quicker by this factor and these seconds before anyone changes to it.
 const LOYALTY: (f32, f32) = (1.25, 3.0);
+/// The seconds by which people prefer the goal that they set out for.
+const FIRST_CHOICE: f32 = 8.0;
 /// Where jams come and go, the distance to one's present goal counts for only this share while its way is clear.
 /// Otherwise all who had avoided a jam would turn back the moment that it cleared.
 const HABIT: f32 = 0.4;
@@ -29,7 +31,7 @@ impl Thinker<'_> {
                 self.wake_at(if review > now { review } else { Clock::NEVER });
                 return goal;
             }
-            Pending::Goal { goal, occasion, .. } => (Some(goal), occasion),
+            Pending::Goal { goal, first, occasion, .. } => (Some([goal, first]), occasion),
             _ => (None, self.mind.draws[dice]),
         };
         // With the same random numbers each time, so that a `choice` stays as it fell.
@@ -50,7 +52,8 @@ impl Thinker<'_> {
             Clock::NEVER
         };
         self.wake_at(review);
-        self.top().pending = Pending::Goal { goal, occasion, epoch, review };
+        self.top().pending =
+            Pending::Goal { goal, first: current.map_or(goal, |[_, first]| first), occasion, epoch, review };
         goal
     }
 
@@ -61,15 +64,18 @@ impl Thinker<'_> {
         (target.goals().contains(&goal) && self.cost_of(goal, None, false) < BEHIND_DOORS).then_some(goal)
     }
 
-    /// The goal that a target comes to, and its cost: in seconds if `timed`, and else in metres.
-    fn pick(&mut self, target: &Target, current: Option<u32>, timed: bool) -> (u32, f32) {
+    /// The goal that a target comes to, and its cost: in seconds if `timed`, and else in metres. `current` holds the goal
+    /// that it makes for, and the one that it set out for.
+    fn pick(&mut self, target: &Target, current: Option<[u32; 2]>, timed: bool) -> (u32, f32) {
         match target {
             Target::Goal(goal) => (*goal, self.cost_of(*goal, current, timed)),
             Target::Nearest(options) | Target::Quickest(options) => {
                 let by_time = matches!(target, Target::Quickest(_));
                 let costs = options.iter().map(|option| self.pick(option, current, by_time));
                 let loyal = |(goal, cost): (u32, f32)| {
-                    (goal, if by_time && current == Some(goal) { (cost - LOYALTY.1) / LOYALTY.0 } else { cost })
+                    let Some([now, first]) = current.filter(|_| by_time) else { return (goal, cost) };
+                    let cost = if goal == first { cost - FIRST_CHOICE } else { cost };
+                    (goal, if goal == now { (cost - LOYALTY.1) / LOYALTY.0 } else { cost })
                 };
                 let (goal, _) =
                     costs.map(loyal).min_by(|a, b| a.1.total_cmp(&b.1)).expect("a bundle's targets have options");
@@ -93,13 +99,13 @@ impl Thinker<'_> {
         }
     }
 
-    fn cost_of(&self, index: u32, current: Option<u32>, timed: bool) -> f32 {
+    fn cost_of(&self, index: u32, current: Option<[u32; 2]>, timed: bool) -> f32 {
         let (bundle, surroundings, body) = (self.world.bundle, self.world.surroundings, &self.body);
         let (goal, terrain) = (&self.scenario.goals[index as usize], &bundle.terrains[body.map as usize]);
-        let (route, routes, traffic) = (goal.routes[body.agent as usize], &surroundings.routes, &surroundings.traffic);
-        if goal.map != body.map {
+        let (routes, traffic) = (&surroundings.routes, &surroundings.traffic);
+        let Some(route) = self.scenario.route_on(goal.routes[body.agent as usize], body.map) else {
             return f32::INFINITY;
-        }
+        };
         let Some(distance) = routes.clear(route).distance_at(terrain, body.position) else {
             let fields = routes
                 .through_doors(route)
@@ -112,7 +118,9 @@ impl Thinker<'_> {
         };
         if !timed {
             let detour = traffic.detour_for(bundle, routes, route, body, distance);
-            let is_habit = current == Some(index) && detour == 0.0 && self.scenario.obstacles.congestion.is_some();
+            let is_habit = current.is_some_and(|[now, _]| now == index)
+                && detour == 0.0
+                && self.scenario.obstacles.congestion.is_some();
             return if is_habit { HABIT * distance } else { distance + detour };
         }
         let line = goal

@@ -92,7 +92,7 @@ fn advance_chunk<S: Simd>(
             fade(body, step);
             continue;
         }
-        if body.intent == Intent::Hold {
+        if body.intent == Intent::Hold && super::ride(bundle, body).is_none() {
             continue;
         }
         let (terrain, wish) = (&bundle.terrains[body.map as usize], scene.snapshot.wish(index));
@@ -131,7 +131,9 @@ fn advance_chunk<S: Simd>(
         body.hindered = wish != Vec2::ZERO && (body.position - body.previous).dot(wish) < HINDERED * speed * step;
         if let Intent::Follow(route) = body.intent {
             follow(scene, terrain, route, body, (wish, turns_back), walls);
-            body.arrived = scene.snapshot.near_goal[index] && has_arrived(bundle, terrain, route, body);
+            body.arrived = scene.snapshot.near_goal[index]
+                && bundle.scenario.ends_on_map(route)
+                && has_arrived(bundle, terrain, route, body);
         }
     }
 }
@@ -143,7 +145,11 @@ fn fade(body: &mut Body, step: f32) {
         return;
     }
     let way = if body.presence == Presence::Leaving { 0.0 } else { body.gait[0] } - body.speed.max(0.5) * step;
-    body.presence = if body.intent == Intent::Ahead && way > -GHOST_WAY { Presence::Ghost } else { Presence::Gone };
+    body.presence = if body.intent == Intent::Ahead && body.presence != Presence::Shadow && way > -GHOST_WAY {
+        Presence::Ghost
+    } else {
+        Presence::Gone
+    };
     body.gait[0] = way;
 }
 

@@ -10,8 +10,10 @@ mod social_force;
 mod velocity;
 mod walls;
 
+pub(crate) use snapshot::wish;
+
 use crate::State;
-use crate::body::Body;
+use crate::body::{Body, Intent};
 use crate::cells::Cells;
 use crate::surroundings::Surroundings;
 use continuous::ContinuousMover;
@@ -45,9 +47,19 @@ impl Mover {
     }
 }
 
+/// The way that an escalator carries a body, whatever its intent.
+#[inline]
+fn ride(bundle: &Bundle, body: &Body) -> Option<Vec2> {
+    bundle.scenario.flight(body.map).filter(|_| body.is_here())?.ride()
+}
+
 /// The intent's speed, less for a climb. The slope is taken over `span` metres along `direction`.
 #[inline]
 fn climbing_speed(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
+    if let Some(stairs) = bundle.scenario.flight(body.map) {
+        return stairs
+            .speed(if matches!(body.intent, Intent::Hold | Intent::Stand) { 0.0 } else { body.speed }, direction);
+    }
     if bundle.scenario.maps[body.map as usize].relief.is_none() {
         return body.speed;
     }

@@ -7,7 +7,7 @@ use crate::parties::Parties;
 use crate::surroundings::Surroundings;
 use rayon::prelude::*;
 use throng_bundle::Bundle;
-use throng_layers::{Field, Terrain, Vec2};
+use throng_layers::{Field, Vec2};
 
 /// The width of the vector kernels. It is fixed, so that sums are taken in one order on every machine.
 pub(super) const LANES: usize = 8;
@@ -61,15 +61,16 @@ impl Snapshot {
             .for_each(|(bodies, x, y, velocity_x, velocity_y, wish_x, wish_y, radius, stance, clear, near_goal)| {
                 for (i, body) in bodies.iter().enumerate() {
                     let terrain = &bundle.terrains[body.map as usize];
-                    let (wish, near) = wish(bundle, surroundings, terrain, body, clock);
+                    let (wish, near) = wish(bundle, surroundings, body, clock);
                     let pull = parties.pull(body);
                     let wish =
                         if pull == Vec2::ZERO || wish == Vec2::ZERO { wish } else { (wish + pull).unit_or(wish) };
                     let wish = surroundings.shy(bundle, body, wish);
-                    let is_ghost = !body.is_here() && body.intent == Intent::Ahead;
+                    let is_shadow = body.presence == Presence::Shadow;
+                    let is_ghost = !body.is_here() && !is_shadow && body.intent == Intent::Ahead;
                     let velocity =
                         if is_ghost { wish * body.speed } else { (body.position - body.previous) * (1.0 / step) };
-                    (x[i], y[i]) = if body.is_here() || is_ghost {
+                    (x[i], y[i]) = if body.is_here() || is_ghost || is_shadow {
                         (body.position.x, body.position.y)
                     } else {
                         (NOWHERE, NOWHERE)
@@ -101,7 +102,11 @@ impl Snapshot {
 
 /// The direction of an intent, and whether its goal may be reached in this step.
 #[inline]
-fn wish(bundle: &Bundle, surroundings: &Surroundings, terrain: &Terrain, body: &Body, clock: Clock) -> (Vec2, bool) {
+pub(crate) fn wish(bundle: &Bundle, surroundings: &Surroundings, body: &Body, clock: Clock) -> (Vec2, bool) {
+    let terrain = &bundle.terrains[body.map as usize];
+    if let Some(ride) = super::ride(bundle, body) {
+        return (ride, true);
+    }
     match body.intent {
         // Waiting for the rest of a group.
         _ if body.speed == 0.0 && body.is_here() => (Vec2::ZERO, true),
@@ -109,9 +114,8 @@ fn wish(bundle: &Bundle, surroundings: &Surroundings, terrain: &Terrain, body: &
             let (field, p) = (surroundings.field_for(bundle, route, body), body.position);
             let heading = field.heading_at(terrain, p);
             let straight = || {
-                let nearest = || {
-                    Field::nearest_point(terrain, &field.barriers, bundle.end_of(route), p, 4.0 * terrain.grid.cell())
-                };
+                let goal = Some(bundle.end_of(route)).filter(|_| bundle.scenario.ends_on_map(route));
+                let nearest = || Field::nearest_point(terrain, &field.barriers, goal?, p, 4.0 * terrain.grid.cell());
                 // Out of sight of the goal by a hair, or already in it: keep going.
                 heading.reaches_goal().then(|| nearest().map_or(body.facing, |q| (q - p).unit_or(body.facing)))
             };

@@ -20,9 +20,10 @@ use throng_layers::Vec2;
 /// The share of the time gap that is kept to anyone but a leader.
 const SHORT_GAP: f32 = 0.743;
 /// A neighbour is in the way within so many contact distances to either side of the direction taken.
-const LANE: f32 = 1.25;
-/// At the edge of that lane, the gap counts as so many times longer again.
-const SLIP: f32 = 4.0;
+const LANE: f32 = 1.4;
+/// At the edge of that lane, the gap counts as so many times longer again. It grows with the fourth power of the
+/// offset, so that in single file nobody gains by weaving.
+const SLIP: f32 = 20.0;
 /// The speed that a follower can never take from the one in front.
 const CREEP: f32 = 0.05;
 
@@ -47,6 +48,10 @@ const YIELD: f32 = 5.0;
 const RESIST: f32 = 2.0;
 /// The space that one who waits leaves to a walker; to another who stands, 0.3 of it.
 const COURTESY: f32 = 0.3;
+/// On stairs the time gap is divided by this times the share of the speed that is left, but by no less than the second.
+/// That gives about 1 person a second for each metre of width.
+const STAIR_HASTE: f32 = 1.4;
+const SLOWEST_HASTE: f32 = 0.4;
 /// Neighbours are looked for within a cell's height of a point this far ahead.
 const LOOK_AHEAD: f32 = 0.5;
 
@@ -112,7 +117,9 @@ pub(super) fn displacement<S: Simd>(
     if !matches!(body.intent, Intent::Ahead | Intent::Wander) {
         body.facing = direction;
     }
-    (direction * free_speed(simd, direction, blockers).clamp(0.0, speed) + shove) * step
+    let on_stairs = scene.bundle.scenario.flight(body.map).is_some_and(|stairs| stairs.belt == 0.0);
+    let haste = if on_stairs { (STAIR_HASTE * speed / body.speed).clamp(SLOWEST_HASTE, 1.0) } else { 1.0 };
+    (direction * (haste * free_speed(simd, direction, blockers)).clamp(0.0, speed) + shove) * step
 }
 
 /// The first pass over the neighbours: who they are to this walker, and which way they turn it.
@@ -196,7 +203,8 @@ fn free_speed<S: Simd>(simd: S, direction: Vec2, blockers: &[Blockers]) -> f32 {
         let lane = load(simd, &block.contact, 0) * LANE;
         // One who would only be brushed counts as further off.
         let off_centre = aside / lane.max(1e-3);
-        let speed = load(simd, &block.gap, 0) * (off_centre * off_centre * SLIP + 1.0) * load(simd, &block.haste, 0);
+        let square = off_centre * off_centre;
+        let speed = load(simd, &block.gap, 0) * (square * square * SLIP + 1.0) * load(simd, &block.haste, 0);
         least = (forward.simd_gt(0.0) & aside.simd_lt(lane)).select(least.min(speed), least);
     }
     least.reduce_min()

@@ -1,4 +1,4 @@
-//! The fields as they stand. A closed door, a hazard or a jam has those of its map baked again around it.
+//! The fields as they stand. A closed door, a hazard or a jam has those of its building baked again around it.
 
 use super::{Gate, Patch, Traffic};
 use rayon::prelude::*;
@@ -15,10 +15,10 @@ const JAM_OUTER: f32 = 1.5;
 /// How many earlier states are kept. A door that opens and closes is then baked for once.
 const REMEMBERED: usize = 4;
 
-/// All that the fields of one map depend on.
+/// All that the fields of one building depend on.
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Conditions {
-    map: u32,
+    building: u32,
     closed: Vec<usize>,
     /// Each with its rounded radii.
     hazards: Vec<(usize, [f32; 2])>,
@@ -26,7 +26,7 @@ struct Conditions {
     jams: Vec<(usize, f32)>,
 }
 
-/// One for each route; only those of the map in question are set.
+/// One for each route; only those of the building in question are set.
 type Fields = Vec<Option<Arc<Field>>>;
 
 pub(crate) struct Routes {
@@ -37,7 +37,7 @@ pub(crate) struct Routes {
     /// With jams too, and with hazards but no doors; None where that makes no difference.
     avoiding: Fields,
     through_doors: Fields,
-    /// For each map, what `clear` and `avoiding` were baked for.
+    /// For each building, what `clear` and `avoiding` were baked for.
     conditions: Vec<[Conditions; 2]>,
     remembered: Vec<(Conditions, Fields)>,
     /// For each route.
@@ -52,13 +52,16 @@ pub(super) fn rounded(patch: &Patch) -> [f32; 2] {
 impl Routes {
     pub(super) fn new(bundle: &Bundle) -> Routes {
         let none = || vec![None; bundle.fields.len()];
-        let bare = |map| [0, 1].map(|_| Conditions { map, ..Conditions::default() });
+        let bare = |building| [0, 1].map(|_| Conditions { building, ..Conditions::default() });
         Routes {
             epoch: 0,
             clear: bundle.fields.clone(),
             avoiding: none(),
             through_doors: none(),
-            conditions: (0..bundle.terrains.len() as u32).map(bare).collect(),
+            conditions: (0..bundle.terrains.len() as u32)
+                .filter(|&map| bundle.scenario.maps[map as usize].building == map)
+                .map(bare)
+                .collect(),
             remembered: Vec::new(),
             links: bundle.fields.iter().map(|_| OnceLock::new()).collect(),
         }
@@ -81,13 +84,14 @@ impl Routes {
         self.through_doors[route as usize].as_deref()
     }
 
-    fn blockages(bundle: &Bundle, map: u32, gates: &[Gate], patches: &[Patch]) -> Conditions {
-        let doors = &bundle.scenario.obstacles.doors;
-        let closed = (0..gates.len()).filter(|&door| gates[door].closed && doors[door].map == map).collect();
+    fn blockages(bundle: &Bundle, building: u32, gates: &[Gate], patches: &[Patch]) -> Conditions {
+        let (doors, is_here) =
+            (&bundle.scenario.obstacles.doors, |map: u32| bundle.scenario.maps[map as usize].building == building);
+        let closed = (0..gates.len()).filter(|&door| gates[door].closed && is_here(doors[door].map)).collect();
         let hazards =
-            patches.iter().enumerate().filter(|(_, patch)| patch.map == map && patch.reroute && patch.outer > 0.0);
+            patches.iter().enumerate().filter(|(_, patch)| is_here(patch.map) && patch.reroute && patch.outer > 0.0);
         Conditions {
-            map,
+            building,
             closed,
             hazards: hazards.map(|(index, patch)| (index, rounded(patch))).collect(),
             jams: Vec::new(),
@@ -97,9 +101,9 @@ impl Routes {
     /// Brings the fields up to date with doors and hazards, and says whether any changed.
     pub(super) fn repair(&mut self, bundle: &Bundle, gates: &[Gate], patches: &[Patch]) -> bool {
         let before = self.epoch;
-        for map in (0..bundle.terrains.len()).filter(|_| bundle.scenario.obstacles.can_block()) {
-            let now = Routes::blockages(bundle, map as u32, gates, patches);
-            if now != self.conditions[map][0] {
+        for place in (0..self.conditions.len()).filter(|_| bundle.scenario.obstacles.can_block()) {
+            let now = Routes::blockages(bundle, self.conditions[place][0].building, gates, patches);
+            if now != self.conditions[place][0] {
                 let open = (!now.closed.is_empty())
                     .then(|| self.baked(bundle, patches, Conditions { closed: Vec::new(), ..now.clone() }));
                 for (route, field) in self.baked(bundle, patches, now.clone()).into_iter().enumerate() {
@@ -107,7 +111,7 @@ impl Routes {
                     (self.clear[route], self.through_doors[route]) =
                         (field, open.as_ref().and_then(|open| open[route].clone()));
                 }
-                (self.conditions[map][0], self.epoch) = (now, self.epoch + 1);
+                (self.conditions[place][0], self.epoch) = (now, self.epoch + 1);
             }
         }
         self.epoch != before
@@ -115,13 +119,17 @@ impl Routes {
 
     /// Brings up to date the fields that also avoid jams.
     pub(super) fn avoid(&mut self, bundle: &Bundle, gates: &[Gate], patches: &[Patch], traffic: &Traffic) {
-        for map in (0..bundle.terrains.len()).filter(|_| bundle.scenario.obstacles.congestion.is_some()) {
+        for place in (0..self.conditions.len()).filter(|_| bundle.scenario.obstacles.congestion.is_some()) {
             let jams: Vec<_> = traffic
                 .jams()
-                .filter(|&(index, _)| bundle.scenario.obstacles.bottlenecks[index].map as usize == map)
+                .filter(|&(index, _)| {
+                    bundle.scenario.maps[bundle.scenario.obstacles.bottlenecks[index].map as usize].building
+                        == self.conditions[place][0].building
+                })
                 .collect();
-            let now = Conditions { jams, ..Routes::blockages(bundle, map as u32, gates, patches) };
-            if now != self.conditions[map][1] {
+            let now =
+                Conditions { jams, ..Routes::blockages(bundle, self.conditions[place][0].building, gates, patches) };
+            if now != self.conditions[place][1] {
                 for (route, field) in self
                     .baked(bundle, patches, now.clone())
                     .into_iter()
@@ -130,7 +138,7 @@ impl Routes {
                 {
                     self.avoiding[route] = field.filter(|_| !now.jams.is_empty());
                 }
-                (self.conditions[map][1], self.epoch) = (now, self.epoch + 1);
+                (self.conditions[place][1], self.epoch) = (now, self.epoch + 1);
             }
         }
     }
@@ -140,37 +148,48 @@ impl Routes {
             self.remembered[known..].rotate_left(1);
             return self.remembered[self.remembered.len() - 1].1.clone();
         }
-        let (scenario, terrain) = (&bundle.scenario, &bundle.terrains[conditions.map as usize]);
-        let is_bare = conditions == Conditions { map: conditions.map, ..Conditions::default() };
-        let obstruction = if is_bare { Obstruction::default() } else { obstruction(bundle, patches, &conditions) };
-        let bake = |(index, route): (usize, &throng_bundle::Route)| {
-            let base = Some(&bundle.fields[index]).filter(|_| route.map == conditions.map)?;
+        let (scenario, building) = (&bundle.scenario, conditions.building);
+        let own: Vec<usize> = (0..scenario.routes.len())
+            .filter(|&route| scenario.maps[scenario.routes[route].map as usize].building == building)
+            .collect();
+        let is_bare = conditions == Conditions { building, ..Conditions::default() };
+        let obstructions: Vec<Obstruction> =
+            scenario.maps_of(building).map(|map| obstruction(bundle, patches, &conditions, map)).collect();
+        let bake = |block: &[usize]| -> Vec<Arc<Field>> {
             if is_bare {
-                return Some(base.clone());
+                return block.iter().map(|&route| bundle.fields[route].clone()).collect();
             }
-            let links = self.links[index]
-                .get_or_init(|| Links::new(terrain, base.barriers.all().to_vec(), scenario.movement.stencil()));
-            let links = links.obstructed(terrain, &obstruction);
-            Some(Arc::new(Field::bake(
-                terrain,
-                &links,
-                bundle.end_of(index as u32),
-                route.radius,
-                &obstruction.slowness,
-            )))
+            let links = |(&route, obstruction): (&usize, &Obstruction)| {
+                let terrain = &bundle.terrains[scenario.routes[route].map as usize];
+                let bare =
+                    || Links::new(terrain, bundle.fields[route].barriers.all().to_vec(), scenario.movement.stencil());
+                self.links[route].get_or_init(bare).obstructed(terrain, obstruction)
+            };
+            let links: Vec<Links> = block.iter().zip(&obstructions).map(links).collect();
+            let slowness: Vec<&[f32]> = obstructions.iter().map(|obstruction| &obstruction.slowness[..]).collect();
+            let route = scenario.routes[block[0]];
+            let (map, area) = (scenario.goals[route.goal as usize].map, bundle.end_of(block[0] as u32));
+            bundle
+                .building(building, &links, &slowness)
+                .bake(map, area, route.radius)
+                .into_iter()
+                .map(Arc::new)
+                .collect()
         };
-        let fields: Fields = scenario.routes.par_iter().enumerate().map(bake).collect();
+        let mut fields: Fields = vec![None; scenario.routes.len()];
+        let baked: Vec<_> = own.par_chunks(obstructions.len()).flat_map_iter(bake).collect();
+        own.iter().zip(baked).for_each(|(&route, field)| fields[route] = Some(field));
         self.remembered.drain(..self.remembered.len().saturating_sub(REMEMBERED - 1));
         self.remembered.push((conditions, fields.clone()));
         fields
     }
 }
 
-fn obstruction(bundle: &Bundle, patches: &[Patch], conditions: &Conditions) -> Obstruction {
-    let (scenario, terrain) = (&bundle.scenario, &bundle.terrains[conditions.map as usize]);
+fn obstruction(bundle: &Bundle, patches: &[Patch], conditions: &Conditions, map: u32) -> Obstruction {
+    let (scenario, terrain) = (&bundle.scenario, &bundle.terrains[map as usize]);
     let grid = &terrain.grid;
     let mut result = Obstruction::default();
-    for door in conditions.closed.iter().map(|&door| &scenario.obstacles.doors[door]) {
+    for door in conditions.closed.iter().map(|&door| &scenario.obstacles.doors[door]).filter(|door| door.map == map) {
         result.blocked.extend(grid.cells_inside(&door.area).map(|cell| grid.index(cell)));
         result.barriers.extend(door.area.edges().all().iter().chain(&door.seals));
     }
@@ -185,7 +204,7 @@ fn obstruction(bundle: &Bundle, patches: &[Patch], conditions: &Conditions) -> O
     };
 
     let body = scenario.agents.iter().map(|agent| scenario.movement.girth(agent.largest_radius)).fold(0.0, f32::max);
-    for &(index, radii @ [inner, outer]) in &conditions.hazards {
+    for &(index, radii @ [inner, outer]) in conditions.hazards.iter().filter(|hazard| patches[hazard.0].map == map) {
         let patch = &patches[index];
         for (_, index, distance) in within(patch.at, outer + 1.0).filter(|cell| patch.sees(cell.0)) {
             // Between the core and a wall there is a way only if a body fits.
@@ -200,6 +219,14 @@ fn obstruction(bundle: &Bundle, patches: &[Patch], conditions: &Conditions) -> O
     for &(index, detour) in &conditions.jams {
         // Equation 4 with a = 2, through walls too. Its core is slow instead of shut, since it may be the only way.
         let bottleneck = &scenario.obstacles.bottlenecks[index];
+        if let Some(stairs) = scenario.flight(map).filter(|stairs| Some(stairs.map) == bottleneck.flight) {
+            // The flight itself, and not the floor before it, which the flight beside it shares.
+            let run = stairs.portals[1].from.middle.distance(stairs.portals[3].from.middle);
+            grid.cells_inside(&stairs.footprint).for_each(|cell| result.slowness[grid.index(cell)] += detour / run);
+        }
+        if bottleneck.map != map || bottleneck.flight.is_some() {
+            continue;
+        }
         let (inner, outer) = (bottleneck.reach(), JAM_OUTER * bottleneck.reach());
         for (_, index, distance) in within(bottleneck.across.middle(), outer) {
             let share = ((distance - inner) / (outer - inner)).clamp(0.0, 1.0);

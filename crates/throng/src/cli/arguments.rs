@@ -75,6 +75,18 @@ pub(super) enum Command {
     /// Tell why one person does what they do at one moment
     #[command(after_help = "Example:\n  throng explain store.throng --agent 12 --at 90s")]
     Explain(Explain),
+    /// Turn a Vadere or JuPedSim web scenario into a script
+    #[command(
+        after_help = "Examples:\n  throng import station.scenario -o station.throng\n  throng import web/config.json -o web.throng"
+    )]
+    Import {
+        /// A Vadere .scenario, or a config.json beside its geometry.wkt
+        #[arg(value_name = "FOREIGN_FILE")]
+        file: PathBuf,
+        /// The script to write
+        #[arg(short, long, value_name = "OUT.throng")]
+        output: PathBuf,
+    },
     /// Lay out scripts in the standard way
     Fmt {
         /// The scripts to rewrite

@@ -1,8 +1,9 @@
 //! `throng inspect`.
 
 use super::arguments::Inspect;
-use super::terminal::{say, say_json};
-use super::{Failure, Outcome, compiled, write_output};
+use super::terminal::{self, say, say_json};
+use super::{Failure, Outcome, write_output};
+use crate::load;
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, Movement};
 use throng_record::BottleneckFigures;
@@ -10,7 +11,10 @@ use throng_report::Layer;
 use throng_syntax::{Diagnostic, did_you_mean, listed};
 
 pub(super) fn inspect(arguments: &Inspect) -> Outcome {
-    let bundle = compiled(&arguments.input)?;
+    // Errors in the spawns are what the layers are most often looked at for.
+    let (bundle, messages) = load::layers(&arguments.input.file, &arguments.input.overrides());
+    terminal::show(&messages);
+    let bundle = bundle.ok_or(Failure::BadInput)?;
     let names = || bundle.scenario.maps.iter().map(|map| map.name.as_str());
     let map = arguments
         .map
@@ -78,12 +82,15 @@ fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
     let metres = |value: f32| (f64::from(value) * 1e3).round() / 1e3;
     let clearance = if walkable { metres(terrain.exact_clearance(p)) } else { 0.0 };
     let distances = bundle.scenario.goals.iter().map(|goal| {
-        let distance = || match bundle.scenario.movement {
-            Movement::Grid => bundle.field_of(goal).distance_of(terrain.grid.index_at(p)),
-            _ if goal.area.contains(p) => Some(0.0),
-            _ => bundle.field_of(goal).distance_at(terrain, p),
+        let distance = || {
+            let field = bundle.field_of(goal, map as u32).filter(|_| walkable)?;
+            match bundle.scenario.movement {
+                Movement::Grid => field.distance_of(terrain.grid.index_at(p)),
+                _ if goal.map as usize == map && goal.area.contains(p) => Some(0.0),
+                _ => field.distance_at(terrain, p),
+            }
         };
-        (&goal.name, (walkable && goal.map as usize == map).then(distance).flatten().map(metres))
+        (&goal.name, distance().map(metres))
     });
     let mixer = &bundle.scenario.mixer;
     let zone = mixer.zones[usize::from(bundle.zone_at(map as u32, p))].iter().filter(|_| walkable);

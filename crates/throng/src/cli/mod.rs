@@ -5,6 +5,7 @@ mod check;
 mod explain;
 mod explain_text;
 mod fmt;
+mod import;
 mod inspect;
 mod new;
 mod run;
@@ -80,6 +81,7 @@ fn dispatch(command: Command) -> Outcome {
             Ok(())
         }
         Command::Explain(arguments) => explain::explain(&arguments),
+        Command::Import { file, output } => import::import(&file, &output),
         Command::Fmt { files, check } => fmt::fmt(&files, check),
         Command::Lsp { .. } => crate::lsp::serve().map_err(|error| {
             Failure::Other.with(Diagnostic::error(None, format!("the language server stopped: {error}")))

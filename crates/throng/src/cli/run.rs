@@ -101,6 +101,7 @@ fn tell(simulation: &Simulation, summary: &Summary) {
         say(format!("  {name}: {}", figures.join(", ")));
     };
     summary.measures.iter().for_each(|(name, figures)| tell_figures(name, &throng_report::measure_figures(figures)));
+    summary.stairs.iter().for_each(|(name, used)| say(format!("  {name}: {} up, {} down", used.up, used.down)));
     for (name, goal) in &summary.goals {
         goal.service
             .iter()

@@ -60,7 +60,7 @@ impl Board<'_> {
     pub(super) fn choose(&self, body: &mut Body, random: u64) -> Option<(usize, bool)> {
         let (bundle, surroundings) = (self.bundle, self.surroundings);
         let grid = &bundle.terrains[body.map as usize].grid;
-        match body.intent {
+        match self.intent_of(body) {
             Intent::Ahead | Intent::Wander => self.drifted(body).map(|cell| (cell, false)),
             Intent::Follow(route) if bundle.scenario.routes[route as usize].map == body.map => {
                 let (field, own) = (surroundings.field_for(bundle, route, body), self.index_of(body));
@@ -73,7 +73,7 @@ impl Board<'_> {
                     .filter(|_| !body.arrived)
             }
             Intent::Toward(point) if grid.cell_at(point) != grid.cell_at(body.position) => {
-                let goal = grid.cell_at(point);
+                let goal = ((point.x / grid.cell()).floor() as i32, (point.y / grid.cell()).floor() as i32);
                 let octile = |(x, y): Cell| {
                     (x.abs().max(y.abs()) as f32 + (SQRT_2 - 1.0) * x.abs().min(y.abs()) as f32) * grid.cell()
                 };

@@ -132,6 +132,13 @@ impl Board<'_> {
         self.bundle.terrains[body.map as usize].grid.index_at(body.position)
     }
 
+    /// On an escalator everyone makes for its end.
+    #[inline]
+    fn intent_of(&self, body: &Body) -> Intent {
+        super::ride(self.bundle, body)
+            .map_or(body.intent, |ride| Intent::Toward(body.position + ride * (8.0 * self.cell_size(body))))
+    }
+
     #[inline]
     fn cell_size(&self, body: &Body) -> f32 {
         self.bundle.terrains[body.map as usize].grid.cell()
@@ -143,6 +150,8 @@ impl Board<'_> {
             (body.previous, body.hindered) = (body.position, false);
             if matches!(body.presence, Presence::Leaving | Presence::Falling) {
                 leavers.push(place);
+            } else if body.presence == Presence::Shadow {
+                body.presence = Presence::Gone;
             } else if body.is_here() && self.earn(body) {
                 restless.push(place);
             }
@@ -190,9 +199,9 @@ impl Board<'_> {
     fn earn(&self, body: &mut Body) -> bool {
         let cell = self.cell_size(body);
         let way = super::climbing_speed(self.bundle, body, body.facing, cell) * self.clock.step as f32;
-        match body.intent {
+        match self.intent_of(body) {
             Intent::Hold => false,
-            _ if body.speed == 0.0 => false,
+            _ if way == 0.0 && body.intent != Intent::Stand => false,
             Intent::Stand if self.surroundings.patches.is_empty() => false,
             Intent::Ahead | Intent::Wander => {
                 body.drift += body.facing * way;
@@ -242,7 +251,7 @@ impl Board<'_> {
         let step = to - body.position;
         (body.position, body.arrived) = (to, arrives);
         self.occupancy.hold(body.map, cell, tag(body));
-        match body.intent {
+        match self.intent_of(body) {
             Intent::Ahead | Intent::Wander => body.drift = body.drift - step,
             _ => (body.gait, body.drift) = ([body.gait[0] - step.length(), 0.0], Vec2::ZERO),
         }

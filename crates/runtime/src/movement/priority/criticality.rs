@@ -99,7 +99,7 @@ impl Outlook {
         let (body, crowd, model) = (&bodies[index], scene.snapshot, &scene.bundle.scenario.models.priority);
         let (p, wish, velocity) = (body.position, crowd.wish(index), velocities[index]);
         let mut outlook = Outlook::default();
-        if !body.is_here() || body.intent == Intent::Hold {
+        if !body.is_here() || (body.intent == Intent::Hold && wish == Vec2::ZERO) {
             return outlook;
         }
         let sight = if wish == Vec2::ZERO { 1.0 } else { SIGHT };

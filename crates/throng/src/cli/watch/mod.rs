@@ -145,7 +145,7 @@ impl Session<'_> {
     /// A compile that fails leaves the last good run as it is.
     fn reload(&mut self, is_saved: bool) -> Outcome {
         let began = Instant::now();
-        let Compilation { bundle, diagnostics, sources, reuse } =
+        let Compilation { bundle, diagnostics, sources, reuse, .. } =
             if is_saved { self.compile_saved() } else { self.compile() };
         let mut messages = Messages { diagnostics, sources };
         let start = |bundle: Bundle| {

@@ -1,0 +1,78 @@
+//! Stairs and escalators. A flight is a map of its own, joined to a floor at each end.
+
+use serde::{Deserialize, Serialize};
+use throng_layers::{Outline, Portal, Vec2};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Stairs {
+    /// The flight, which has the name.
+    pub map: u32,
+    /// Onto it and off it at the bottom, then the same at the top.
+    pub portals: [Portal; 4],
+    /// The flight without its stubs.
+    pub footprint: Outline,
+    /// From the bottom to the top, in metres.
+    pub rise: f32,
+    /// Metres along the slope for each metre of the plan.
+    pub stretch: f32,
+    /// Toward the top, and toward the bottom.
+    pub speeds: [StairSpeed; 2],
+    /// Toward the top along the slope; 0 for stairs.
+    pub belt: f32,
+}
+
+/// Along the slope.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum StairSpeed {
+    /// Of each person's own.
+    Share(f32),
+    /// For everyone who is no slower on the level.
+    Fixed(f32),
+}
+
+impl StairSpeed {
+    #[inline]
+    pub fn of(self, own: f32) -> f32 {
+        match self {
+            StairSpeed::Share(share) => share * own,
+            StairSpeed::Fixed(speed) => speed.min(own),
+        }
+    }
+}
+
+impl Stairs {
+    /// The speed on the level by which routes weigh a flight.
+    const USUAL_SPEED: f32 = 1.34;
+
+    /// The unit vector from the bottom to the top.
+    #[inline]
+    pub fn axis(&self) -> Vec2 {
+        self.portals[3].from.beyond
+    }
+
+    /// The way that an escalator moves.
+    #[inline]
+    pub fn ride(&self) -> Option<Vec2> {
+        (self.belt != 0.0).then(|| self.axis() * self.belt.signum())
+    }
+
+    /// The speed in the plan of someone who would walk at `own` on the level.
+    #[inline]
+    pub fn speed(&self, own: f32, direction: Vec2) -> f32 {
+        let downward = self.ride().unwrap_or(direction).dot(self.axis()) < 0.0;
+        (self.speeds[usize::from(downward)].of(own) + self.belt.abs()) / self.stretch
+    }
+
+    /// How many level metres a metre of its plan counts for in a route: stairs by their time, and an escalator, which
+    /// people like, by its length.
+    pub fn effort(&self) -> f32 {
+        let time = |way: f32| Stairs::USUAL_SPEED / self.speed(Stairs::USUAL_SPEED, self.axis() * way);
+        if self.belt == 0.0 { ((time(1.0) + time(-1.0)) / 2.0).clamp(1.0, 20.0) } else { self.stretch }
+    }
+
+    /// Above the bottom.
+    pub fn height_at(&self, p: Vec2) -> f32 {
+        let [from_bottom, to_top] = [1, 3].map(|end| -self.portals[end].offsets(p).x);
+        self.rise * (from_bottom / (from_bottom + to_top)).clamp(0.0, 1.0)
+    }
+}

@@ -1,0 +1,56 @@
+// Where the maps lie on the canvas: one floor with its stairs, or all floors side by side.
+
+/** @import { Run } from "throng/player.js" */
+
+/** @typedef {{map: number, x: number, y: number, title?: string, top?: number}} Panel A map, and where its frame begins. */
+/** @typedef {{name: string, size: number[], panels: Panel[]}} Layout */
+
+/** The shape of canvas that the floors are arranged for. */
+const SHAPE = 1.6;
+
+/**
+ * @param {Run} run
+ * @param {number} map
+ * @returns {Layout}
+ */
+function floorLayout({ plans }, map) {
+  const { origin, name } = plans[map];
+  const shown = plans.flatMap((plan, index) => (index === map || plan.flight?.floors.includes(map) ? [index] : []));
+  const corner = (/** @type {number} */ index) => plans[index].origin.map((value, axis) => value - origin[axis]);
+  const low = [0, 1].map((axis) => Math.min(...shown.map((index) => corner(index)[axis])));
+  const size = [0, 1].map((axis) => Math.max(...shown.map((index) => corner(index)[axis] + plans[index].size[axis])) - low[axis]);
+  return { name, size, panels: shown.map((index) => ({ map: index, x: corner(index)[0] - low[0], y: corner(index)[1] - low[1] })) };
+}
+
+/**
+ * All floors first, if there are several.
+ * @param {Run} run
+ * @returns {Layout[]}
+ */
+export function layouts(run) {
+  const floors = run.plans.flatMap((plan, map) => (plan.flight ? [] : [floorLayout(run, map)]));
+  if (floors.length < 2) return floors;
+  const [width, height] = [0, 1].map((axis) => Math.max(...floors.map(({ size }) => size[axis])));
+  const gap = 0.07 * Math.max(width, height);
+  const sizeWith = (/** @type {number} */ columns) => [columns * (width + gap) - gap, Math.ceil(floors.length / columns) * (height + gap)];
+  const extent = (/** @type {number} */ columns) => Math.max(sizeWith(columns)[0] / SHAPE, sizeWith(columns)[1]);
+  const [columns] = floors.map((_, index) => index + 1).sort((a, b) => extent(a) - extent(b));
+  // From the bottom up, as storeys are.
+  const panels = floors.flatMap(({ name, size, panels }, index) => {
+    const [x, y] = [(index % columns) * (width + gap), Math.floor(index / columns) * (height + gap)];
+    return panels.map((panel, place) => ({ map: panel.map, x: x + panel.x, y: y + panel.y, ...(place === 0 && { title: name, top: y + size[1] }) }));
+  });
+  return [{ name: "All floors", size: sizeWith(columns), panels }, ...floors];
+}
+
+/**
+ * The floor under a point of the layout, or else the nearest, and the point in its frame.
+ * @param {Run} run
+ * @param {Layout} layout
+ * @param {number[]} point
+ */
+export function floorAt({ plans }, { panels }, point) {
+  const places = panels.filter(({ map }) => !plans[map].flight).map(({ map, x, y }) => ({ map, at: [point[0] - x, point[1] - y] }));
+  const outside = (/** @type {typeof places[0]} */ { map, at }) => Math.hypot(...at.map((value, axis) => Math.max(0, -value, value - plans[map].size[axis])));
+  return places.sort((a, b) => outside(a) - outside(b))[0];
+}

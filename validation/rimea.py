@@ -1,0 +1,92 @@
+"""RiMEA's sixteen cases under one model. A case passes by its script's own `expect`s, unless it takes several runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import sqrt
+
+from simulate import ROOT, Run, Verdict, data, each, rows, run
+
+DENSITIES = (0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0)
+# Bodies 0.36 m deep allow no more than 2.8 people to a metre.
+FILE_DENSITIES = (0.3, 0.5, 0.7, 0.9, 1.1, 1.3, 1.5, 1.7, 1.9, 2.1, 2.3)
+SPEEDS = (0.8, 1.0, 1.34)
+
+TARGETS = {
+    1: "40 m at 1.33 m/s take 26 to 34 s",
+    2: "10 m up a stair at 0.6 m/s take 16.7 s, within 5%",
+    3: "10 m down at 0.75 m/s take 13.3 s, within 5%",
+    4: "speed falls from 0.5 to 6 /m2",
+    5: "each starts on time: the longest to move 0.3 m",
+    6: "20 go round a corner, not through it",
+    7: "speeds of 1.34 m/s, deviation 0.26",
+    8: "three storeys at 0.8, 1 and 1.34 m/s",
+    9: "two exits take about twice as long as four",
+    10: "15 and 8 use their assigned exits",
+    11: "the near exit is preferred, and some divert",
+    12: "a jam at the link, none at the exit (/m2)",
+    13: "a jam at the foot of the stair (/m2)",
+    14: "over stairs, and by the long level route",
+    15: "a corner's time lies between two straight ones",
+    16: "single file within the measured percentiles",
+}
+
+
+def sample(one: Run) -> str:
+    total, squares = one["vars.sum"], one["vars.squares"]
+    return f"{total / 50:.2f}, {sqrt((squares - total**2 / 50) / 49):.2f}"
+
+
+FIGURES: dict[int, Callable[[Run], str]] = {
+    1: lambda one: f"{one['evacuation_time']:.1f} s",
+    2: lambda one: f"{one['measures.head.first'] - one['measures.foot.first']:.1f} s",
+    3: lambda one: f"{one['measures.foot.first'] - one['measures.head.first']:.1f} s",
+    5: lambda one: f"{one['vars.slowest']:.1f} s",
+    6: lambda one: f"{one['measures.corner.crossings']:.0f}",
+    7: sample,
+    9: lambda one: f"{one['vars.with_two']:.0f} s, {one['vars.with_four']:.0f} s",
+    10: lambda one: f"{one['measures.main_door.crossings']:.0f}, {one['measures.side_door.crossings']:.0f}",
+    11: lambda one: f"{one['goals.near.arrivals']:.0f}, {one['goals.far.arrivals']:.0f}",
+    12: lambda one: f"{one['measures.before_link.mean_density']:.1f}, {one['measures.before_exit.mean_density']:.1f}",
+    13: lambda one: f"{one['measures.foot.mean_density']:.1f}",
+    14: lambda one: f"{one['stairs.rising.up']:.0f}, {one['measures.level_route.crossings']:.0f}",
+    15: lambda one: ", ".join(f"{one[f'vars.{way}_time']:.0f}" for way in ("short", "corner", "long")) + " s",
+}
+
+
+@dataclass(frozen=True)
+class Rimea:
+    # Cases 4 and 16: speed by density.
+    diagram: dict[float, float]
+    single_file: dict[float, float]
+    verdicts: dict[int, Verdict]
+
+
+def script(case: int) -> str:
+    return str(next((ROOT / "examples/rimea").glob(f"{case:02}_*.throng")))
+
+
+def percentiles() -> dict[float, tuple[float, float, float]]:
+    table = rows(data("tables/rimea16_single_file_percentiles.csv"))
+    return {round(float(row["density_per_m"]), 1): (float(row["v_p10"]), float(row["v_p50"]), float(row["v_p90"])) for row in table}
+
+
+def simulate(model: str) -> Rimea:
+    runs = each(lambda case: run(script(case), model), FIGURES)
+    verdicts = {case: Verdict(FIGURES[case](one), one.holds) for case, one in zip(FIGURES, runs, strict=True)}
+
+    speeds = each(lambda density: run(script(4), model, density=density)["measures.middle.mean_speed"], DENSITIES)
+    verdicts[4] = Verdict(f"{speeds[0]:.2f} to {speeds[-1]:.2f} m/s", speeds == sorted(speeds, reverse=True))
+
+    storeys = each(lambda speed: run(script(8), model, speed=speed), SPEEDS)
+    times = [one["evacuation_time"] for one in storeys]
+    verdicts[8] = Verdict(", ".join(f"{time:.0f}" for time in times) + " s", all(one.holds for one in storeys))
+
+    def ring(density: float) -> Run:
+        slow, _, fast = percentiles()[density]
+        return run(script(16), model, density=density, slow=slow, fast=fast)
+
+    rings = each(ring, FILE_DENSITIES)
+    within = sum(one.holds for one in rings)
+    verdicts[16] = Verdict(f"{within} of {len(rings)} densities", within == len(rings))
+    single_file = {density: one["measures.file.mean_speed"] for density, one in zip(FILE_DENSITIES, rings, strict=True)}
+    return Rimea(dict(zip(DENSITIES, speeds, strict=True)), single_file, dict(sorted(verdicts.items())))

@@ -1,0 +1,79 @@
+"""Runs scenarios for the validation, and reads the measurements."""
+
+import csv
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any, TypeVar
+
+ROOT = Path(__file__).resolve().parent.parent
+MODELS = ("velocity", "grid", "social_force", "priority")
+SEEDS = range(1, 6)
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Run:
+    summary: dict[str, Any]
+    # Each person's id, x and y, by the time of the frame; empty unless it was asked for.
+    frames: dict[float, list[tuple[int, float, float]]]
+
+    def __getitem__(self, path: str) -> float:
+        """A figure by its keys; 0 if there was nothing to measure."""
+        value: Any = self.summary
+        for key in path.split("."):
+            value = value[key]
+        return float(value or 0)
+
+    @property
+    def holds(self) -> bool:
+        return all(verdict["holds"] for verdict in self.summary["expectations"])
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One cell of a table: what came out, and whether that meets the target."""
+
+    text: str
+    met: bool
+
+
+def data(name: str) -> Path:
+    return Path(os.environ["THRONG_DATA"]).resolve() / name
+
+
+def rows(path: Path) -> list[dict[str, str]]:
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+def run(script: str, model: str, seed: int = 1, *, tracks: bool = False, **params: object) -> Run:
+    throng = os.environ.get("THRONG", ROOT / "target/debug/throng")
+    settings = [f"--set={name}={value}" for name, value in {"model": model, **params}.items()]
+    with tempfile.TemporaryDirectory() as folder:
+        command = [throng, "run", ROOT / script, "-o", folder, f"--seed={seed}", "--threads=1", *settings]
+        command.append("--export=csv" if tracks else "--no-record")
+        done = subprocess.run(command, capture_output=True, text=True, env={**os.environ, "THRONG_CACHE": ""})
+        if done.returncode > 1:
+            raise RuntimeError(f"{script} under {model}:\n{done.stderr}")
+        frames: dict[float, list[tuple[int, float, float]]] = {}
+        for row in rows(Path(folder) / "trajectories.csv") if tracks else []:
+            frames.setdefault(float(row["time"]), []).append((int(row["id"]), float(row["x"]), float(row["y"])))
+        return Run(json.loads((Path(folder) / "summary.json").read_text()), frames)
+
+
+def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(work, items))
+
+
+def mean(runs: list[Run], path: str) -> float:
+    return fmean(one[path] for one in runs)
