@@ -98,7 +98,9 @@ def simulate(model: str) -> Crowds:
     files["starts"] = data(f"experiments/{gate['run']}/start.csv")
     runs = each(lambda seed: run("validation/measured/gate.throng", model, seed, tracks=True, **files), SEEDS)
     pause = max(longest_pause(one, -0.5) for one in runs)
-    verdicts["0.5 m gate: flow (/s) within 25%", gate["flow_all"], "checked"] = flow_verdict(runs, float(gate["flow_all"]), 0.25)
+    verdicts["0.5 m gate: flow (/s) within 25%", gate["flow_all"], "checked"] = flow_verdict(
+        runs, float(gate["flow_all"]), 0.25
+    )
     verdicts["0.5 m gate: longest clog (s) under 10", "", "checked"] = Verdict(f"{pause:.1f}", pause < 10)
 
     measured = float(experiment("bottleneck_ao_300")["flow_all"])
@@ -107,13 +109,20 @@ def simulate(model: str) -> Crowds:
 
     def along(row: dict[str, str]) -> tuple[float, float]:
         given = {"starts": data(f"experiments/{row['run']}/start.csv"), "exit": int(row["run"][-3:]) / 100}
-        runs = [run("validation/measured/corridor.throng", model, seed, tracks=False, **given, **window(row)) for seed in SEEDS]
+        runs = [
+            run("validation/measured/corridor.throng", model, seed, tracks=False, **given, **window(row))
+            for seed in SEEDS
+        ]
         return mean(runs, "measures.box.mean_density"), mean(runs, "measures.box.mean_speed")
 
     corridor = each(along, corridor_runs())
     for row, (density, speed) in zip(corridor_runs(), corridor, strict=True):
         case = f"corridor {row['run'][-11:]}: speed within 0.2 m/s, at density (/m2)"
-        key = (case, f"{float(row['speed']):.2f} at {float(row['density']):.2f}", "fitted" if row["run"] in FITTED else "checked")
+        key = (
+            case,
+            f"{float(row['speed']):.2f} at {float(row['density']):.2f}",
+            "fitted" if row["run"] in FITTED else "checked",
+        )
         verdicts[key] = Verdict(f"{speed:.2f} at {density:.2f}", abs(speed - float(row["speed"])) <= 0.2)
 
     row = experiment("corridor_bi_400_b_03")

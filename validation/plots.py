@@ -24,19 +24,23 @@ def draw(results: dict[str, tuple[Crowds, Rimea]], path: Path) -> None:
         points = [(width, flow) for name, width, flow in measured_flows() if name == series]
         doors.plot(*zip(*points, strict=True), marker, color="black", label=f"measured, {series}", zorder=5)
     points = [(float(row["density"]), float(row["speed"])) for row in corridor_runs()]
-    corridor.errorbar(*zip(*points, strict=True), yerr=0.2, fmt="s", color="black", label="measured, ± 0.2 m/s", zorder=5)
+    corridor.errorbar(
+        *zip(*points, strict=True), yerr=0.2, fmt="s", color="black", label="measured, ± 0.2 m/s", zorder=5
+    )
     densities = [tenths / 10 for tenths in range(3, 61)]
     diagram.plot(densities, [weidmann(density) for density in densities], "--", color="black", label="Weidmann")
     known = {density: speeds for density, speeds in percentiles().items() if 0.2 < density < 2.4}
     slow, median, fast = zip(*known.values(), strict=True)
-    ring.fill_between(list(known), slow, fast, color="black", alpha=0.12, linewidth=0, label="measured, 10th to 90th percentile")
+    ring.fill_between(
+        list(known), slow, fast, color="black", alpha=0.12, linewidth=0, label="measured, 10th to 90th percentile"
+    )
     ring.plot(list(known), median, "--", color="black", label="measured, median")
 
     for model, (crowds, rimea) in results.items():
-        style = {"color": COLOURS[model], "label": model, "linewidth": 2.4 if model == "velocity" else 1.1}
+        width = 2.4 if model == "velocity" else 1.1
         curves = (crowds.flows.items(), crowds.corridor, rimea.diagram.items(), rimea.single_file.items())
         for axes, curve in zip((doors, corridor, diagram, ring), curves, strict=True):
-            axes.plot(*zip(*curve, strict=True), marker=".", **style)
+            axes.plot([x for x, _ in curve], [y for _, y in curve], marker=".", color=COLOURS[model], linewidth=width)
 
     doors.set(title="Flow through a passage", xlabel="width (m)", ylabel="people/s")
     corridor.set(title="Five corridor runs", xlabel="density (people/m²)", ylabel="speed (m/s)")
@@ -45,4 +49,5 @@ def draw(results: dict[str, tuple[Crowds, Rimea]], path: Path) -> None:
     for axes in (doors, corridor, diagram, ring):
         axes.set_ylim(bottom=0)
         axes.legend(frameon=False)
+    figure.legend(doors.lines[-len(results) :], list(results), loc="outside upper center", ncols=4, frameon=False)
     figure.savefig(path, dpi=100, metadata={"Software": None})

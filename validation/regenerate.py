@@ -30,10 +30,18 @@ def main() -> None:
         [str(case), target, *(cell(other.verdicts[case]) for _, other in results.values())]
         for case, target in rimea.TARGETS.items()
     )
-    measured = {width: " and ".join(f"{flow:.2f}" for _, own, flow in crowds.measured_flows() if own == width) for width in default.flows}
-    by_width = ([f"{width:.1f}", flows, *(f"{one.flows[width]:.2f}" for one, _ in results.values())] for width, flows in measured.items())
+    measured = {
+        width: " and ".join(f"{flow:.2f}" for _, own, flow in crowds.measured_flows() if own == width)
+        for width in default.flows
+    }
+    by_width = (
+        [f"{width:.1f}", flows, *(f"{one.flows[width]:.2f}" for one, _ in results.values())]
+        for width, flows in measured.items()
+    )
     parts = {
-        "score": table(["", *names], [["targets met", *(f"{sum(v.met for v in own)} of {len(own)}" for own in verdicts.values())]]),
+        "score": table(
+            ["", *names], [["targets met", *(f"{sum(v.met for v in own)} of {len(own)}" for own in verdicts.values())]]
+        ),
         "crowds": table(["case and target", "measured", "use", *names], by_case),
         "widths": table(["width (m)", "measured", *names], by_width),
         "rimea": table(["case", "target", *names], by_number),

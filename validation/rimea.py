@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import sqrt
 
-from simulate import ROOT, Run, Verdict, data, each, rows, run
+from simulate import ROOT, Refused, Run, Verdict, data, each, rows, run
 
 DENSITIES = (0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0)
 # Bodies 0.36 m deep allow no more than 2.8 people to a metre.
@@ -67,7 +67,10 @@ def script(case: int) -> str:
 
 def percentiles() -> dict[float, tuple[float, float, float]]:
     table = rows(data("tables/rimea16_single_file_percentiles.csv"))
-    return {round(float(row["density_per_m"]), 1): (float(row["v_p10"]), float(row["v_p50"]), float(row["v_p90"])) for row in table}
+    return {
+        round(float(row["density_per_m"]), 1): (float(row["v_p10"]), float(row["v_p50"]), float(row["v_p90"]))
+        for row in table
+    }
 
 
 def simulate(model: str) -> Rimea:
@@ -81,12 +84,19 @@ def simulate(model: str) -> Rimea:
     times = [one["evacuation_time"] for one in storeys]
     verdicts[8] = Verdict(", ".join(f"{time:.0f}" for time in times) + " s", all(one.holds for one in storeys))
 
+    try:
+        single_file, verdicts[16] = rings(model)
+    except Refused:
+        single_file, verdicts[16] = {}, Verdict("too narrow for its cells", False)
+    return Rimea(dict(zip(DENSITIES, speeds, strict=True)), single_file, dict(sorted(verdicts.items())))
+
+
+def rings(model: str) -> tuple[dict[float, float], Verdict]:
     def ring(density: float) -> Run:
         slow, _, fast = percentiles()[density]
         return run(script(16), model, density=density, slow=slow, fast=fast)
 
-    rings = each(ring, FILE_DENSITIES)
-    within = sum(one.holds for one in rings)
-    verdicts[16] = Verdict(f"{within} of {len(rings)} densities", within == len(rings))
-    single_file = {density: one["measures.file.mean_speed"] for density, one in zip(FILE_DENSITIES, rings, strict=True)}
-    return Rimea(dict(zip(DENSITIES, speeds, strict=True)), single_file, dict(sorted(verdicts.items())))
+    runs = each(ring, FILE_DENSITIES)
+    within = sum(one.holds for one in runs)
+    speeds = {density: one["measures.file.mean_speed"] for density, one in zip(FILE_DENSITIES, runs, strict=True)}
+    return speeds, Verdict(f"{within} of {len(runs)} densities", within == len(runs))

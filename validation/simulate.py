@@ -20,6 +20,10 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+class Refused(Exception):
+    """The script does not compile under this model."""
+
+
 @dataclass(frozen=True)
 class Run:
     summary: dict[str, Any]
@@ -63,7 +67,7 @@ def run(script: str, model: str, seed: int = 1, *, tracks: bool = False, **param
         command.append("--export=csv" if tracks else "--no-record")
         done = subprocess.run(command, capture_output=True, text=True, env={**os.environ, "THRONG_CACHE": ""})
         if done.returncode > 1:
-            raise RuntimeError(f"{script} under {model}:\n{done.stderr}")
+            raise (Refused if done.returncode == 2 else RuntimeError)(f"{script} under {model}:\n{done.stderr}")
         frames: dict[float, list[tuple[int, float, float]]] = {}
         for row in rows(Path(folder) / "trajectories.csv") if tracks else []:
             frames.setdefault(float(row["time"]), []).append((int(row["id"]), float(row["x"]), float(row["y"])))

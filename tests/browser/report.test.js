@@ -198,3 +198,42 @@ test("it draws a hazard while it is there, and tells of casualties, doors and bo
   const [before, during, after] = [await reddish(2), await reddish(15), await reddish(39)];
   assert.ok(during > 3000 && before < 300 && after < 300, `${before}, ${during}, ${after}`);
 });
+
+test("the replay colours by an emotion, and a click tells its intensity", async (t) => {
+  const page = await open(
+    t,
+    run(`scenario { duration: 10 s }
+         map m { walkable: rect(0, 0, 10, 6) }
+         emotion fear { decay: 0 }
+         agent a { at 5 s { set fear = 1 } }
+         spawn { at: (5, 3) }`),
+  );
+  const [CALM, STIRRED] = [[112, 152, 200], [200, 24, 56]];
+  assert.equal(await page.inputValue("#colour"), "fear");
+  assert.ok((await spot(page, CALM)).count > 100 && (await spot(page, STIRRED)).count === 0);
+  await seek(page, 8);
+  await page.click("#canvas", { position: await spot(page, STIRRED) });
+  await drawn(page);
+  assert.match(await page.innerText("#inspector"), /fear\s+over 0.9/);
+});
+
+test("it shows all floors or one, and follows a person down the stairs", async (t) => {
+  const page = await open(
+    t,
+    run(`map lower { walkable: rect(0, 0, 10, 10) }
+         map upper { walkable: rect(15, 0, 25, 10), elevation: 3 m }
+         stairs flight { from: lower, bottom: line((10, 4), (10, 6)), to: upper, top: line((15, 4), (15, 6)) }
+         goal out { area: rect(0, 0, 1, 10) }
+         agent a { speed: 1, color: "#ff0000" }
+         spawn { at: (20, 5), map: upper, goal: out }`),
+  );
+  assert.deepEqual(await page.locator("#map option").allInnerTexts(), ["All floors", "lower", "upper"]);
+  await page.selectOption("#colour", "type");
+  const shows = async (/** @type {string} */ floor, /** @type {number} */ time) => {
+    await page.selectOption("#map", floor);
+    await seek(page, time);
+    return (await spot(page, RED)).count > 0;
+  };
+  assert.deepEqual([await shows("upper", 1), await shows("lower", 1), await shows("lower", 9), await shows("upper", 20)], [true, false, true, false]);
+  assert.match(await page.innerText("#stairs tbody"), /flight\s+lower to upper\s+0\s+1/);
+});

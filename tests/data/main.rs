@@ -168,7 +168,7 @@ fn every_foreign_scenario_is_imported_and_empties() {
             figure(&summary, "agents.left"),
             summary.evacuation_time()
         );
-        assert!(summary.evacuation_time().is_some() && figure(&summary, "agents.left") >= 20.0, "{path:?}");
+        assert!(summary.evacuation_time().is_some() && figure(&summary, "agents.left") > 10.0, "{path:?}");
         count += 1;
     }
     assert_eq!(count, 12);

@@ -23,9 +23,9 @@ pub(super) const VELOCITY: Kind = Kind {
     name: "velocity",
     help: "The parameters of `movement: velocity`. The validation holds for the defaults only.",
     keys: &[
-        Key::default("time_gap", time(0.3, 5.0), "0.79 s", "Kept to the person ahead. A longer one lowers every flow."),
-        Key::default("repulsion", factor(0.0, 50.0), "4", "How strongly a neighbour turns a walker aside."),
-        Key::default("range", length(0.05, 1.0), "0.45 m", "The gap at which that fades."),
+        Key::default("time_gap", time(0.3, 5.0), "0.65 s", "Kept to the person ahead. A longer one lowers every flow."),
+        Key::default("repulsion", factor(0.0, 50.0), "4.3", "How strongly a neighbour turns a walker aside."),
+        Key::default("range", length(0.05, 1.0), "0.75 m", "The gap at which that fades."),
         Key::default("horizon", time(0.1, 10.0), "3.2 s", "How long before a meeting people start to dodge."),
     ],
     ..MODEL

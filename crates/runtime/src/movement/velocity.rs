@@ -2,8 +2,8 @@
 //! model. The manual's page on models gives the equations.
 //!
 //! A walker turns aside from the wished direction by a *veer*, and then walks as fast as the gap ahead allows. Three
-//! rules keep that from locking. Of two who go the same way, exactly one is the *leader*, and only the follower keeps
-//! a full time gap. Those who meet head on both step to the right. And one who is held up by anyone but a leader
+//! rules keep that from locking. Of two who go the same way, exactly one is the *leader*, and only the follower can
+//! be stopped. Those who meet head on both step to the right. And one who is held up by anyone but a leader
 //! *squeezes*, turning sideways until the two can pass.
 
 use super::continuous::Scene;
@@ -17,28 +17,31 @@ use throng_layers::Vec2;
 // One set of parameters serves every scenario; docs/validation.md says how it was found. Units are SI. Those that a
 // script can set have their defaults in the compiler's schema.
 
-/// The share of the time gap that is kept to anyone but a leader.
-const SHORT_GAP: f32 = 0.743;
+/// The space to a leader that does not count toward the speed, and the least share of a gap that does.
+const STAND_OFF: f32 = 0.09;
+const SHUFFLE: f32 = 0.35;
+/// The veer from any neighbour in sight, however far off. It spreads a stream over the width that it has.
+const SPREAD: f32 = 0.35;
 /// A neighbour is in the way within so many contact distances to either side of the direction taken.
-const LANE: f32 = 1.4;
+const LANE: f32 = 1.2;
 /// At the edge of that lane, the gap counts as so many times longer again. It grows with the fourth power of the
 /// offset, so that in single file nobody gains by weaving.
-const SLIP: f32 = 20.0;
+const SLIP: f32 = 17.0;
 /// The speed that a follower can never take from the one in front.
 const CREEP: f32 = 0.05;
 
 /// The weight of someone behind, against 1 for someone in front.
-const REAR: f32 = 0.6;
+const REAR: f32 = 0.55;
 /// The veer round someone who stands or comes the other way, and round a slower leader.
 const DODGE: f32 = 3.0;
-const OVERTAKE: f32 = 0.7;
+const OVERTAKE: f32 = 1.0;
 /// The berth that a dodge seeks, in contact distances.
 const BERTH: f32 = 1.8;
 /// The random veer of one who makes no headway.
 const SWAY: f32 = 0.2;
-const MAX_VEER: f32 = 2.3;
+const MAX_VEER: f32 = 2.0;
 /// The lag of the veer behind its aim.
-const TURN_TIME: f32 = 0.3;
+const TURN_TIME: f32 = 0.6;
 
 /// The speed that squeezing all the way assures.
 const PRESS: f32 = 0.5;
@@ -63,8 +66,6 @@ pub(super) struct Blockers {
     contact: [f32; LANES],
     /// The space between the two bodies.
     gap: [f32; LANES],
-    /// One over the time gap that is kept to them.
-    haste: [f32; LANES],
 }
 
 /// What the neighbours add up to.
@@ -119,7 +120,8 @@ pub(super) fn displacement<S: Simd>(
     }
     let on_stairs = scene.bundle.scenario.flight(body.map).is_some_and(|stairs| stairs.belt == 0.0);
     let haste = if on_stairs { (STAIR_HASTE * speed / body.speed).clamp(SLOWEST_HASTE, 1.0) } else { 1.0 };
-    (direction * (haste * free_speed(simd, direction, blockers)).clamp(0.0, speed) + shove) * step
+    let allowed = free_gap(simd, direction, blockers) * haste / scene.bundle.scenario.models.velocity.time_gap;
+    (direction * allowed.clamp(0.0, speed) + shove) * step
 }
 
 /// The first pass over the neighbours: who they are to this walker, and which way they turn it.
@@ -136,7 +138,7 @@ fn survey<S: Simd>(
     let (zero, one) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
     let (crowd, wish, model) = (scene.snapshot, scene.snapshot.wish(index), &scene.bundle.scenario.models.velocity);
     let viewer = Viewer { index, position: body.position, wish, ahead: wish * LOOK_AHEAD, walls };
-    let (time_gap, short_gap) = (model.time_gap, model.time_gap * SHORT_GAP);
+
     let (mut veer, mut shove_x, mut shove_y, mut confronted) = (zero, zero, zero, one.simd_lt(zero));
     let courtesy = if body.intent == Intent::Stand || body.speed == 0.0 { COURTESY } else { 0.0 };
     // In a knot of crossing wishes, who leads can go round in a circle; one who has squeezed all the way gives up
@@ -157,7 +159,7 @@ fn survey<S: Simd>(
 
             let closeness = (one - gap * (1.0 / model.range)).max(zero).min(one);
             let attention = (forward * inverse + 1.0) * (0.5 * (1.0 - REAR)) + REAR;
-            let repel = closeness * closeness * attention * left * inverse * model.repulsion;
+            let repel = (closeness * closeness * model.repulsion + SPREAD) * attention * left * inverse;
 
             // Where they will be when this walker, unhindered, draws level with them.
             let (velocity_x, velocity_y) = (load(simd, &crowd.velocity_x, first), load(simd, &crowd.velocity_y, first));
@@ -176,13 +178,13 @@ fn survey<S: Simd>(
             shove_y += shove * y;
 
             // Nobody but a leader stops a walker dead: the one in front of a crowd can always move.
-            let least = fellow.select(one * CREEP, squeeze * squeeze * PRESS) * short_gap;
+            let least = fellow.select(one * CREEP, squeeze * squeeze * PRESS) * model.time_gap;
+            let gap = leader.select((gap - STAND_OFF).max(gap * SHUFFLE), gap);
             blockers.push(Blockers {
                 x: x.to_array(),
                 y: y.to_array(),
                 contact: near.select(contact, zero).to_array(),
-                gap: gap.max(leader.select(one * (desperation * 0.5 * PRESS * time_gap), least)).to_array(),
-                haste: leader.select(one * (1.0 / time_gap), one * (1.0 / short_gap)).to_array(),
+                gap: gap.max(leader.select(one * (desperation * 0.5 * PRESS * model.time_gap), least)).to_array(),
             });
         }
     }
@@ -193,9 +195,9 @@ fn survey<S: Simd>(
     }
 }
 
-/// The second pass: the speed that the neighbours allow in this direction.
+/// The second pass: the least gap to a neighbour in this direction.
 #[inline(always)]
-fn free_speed<S: Simd>(simd: S, direction: Vec2, blockers: &[Blockers]) -> f32 {
+fn free_gap<S: Simd>(simd: S, direction: Vec2, blockers: &[Blockers]) -> f32 {
     let mut least = f32x8::splat(simd, f32::MAX);
     for block in blockers {
         let (x, y) = (load(simd, &block.x, 0), load(simd, &block.y, 0));
@@ -204,8 +206,8 @@ fn free_speed<S: Simd>(simd: S, direction: Vec2, blockers: &[Blockers]) -> f32 {
         // One who would only be brushed counts as further off.
         let off_centre = aside / lane.max(1e-3);
         let square = off_centre * off_centre;
-        let speed = load(simd, &block.gap, 0) * (square * square * SLIP + 1.0) * load(simd, &block.haste, 0);
-        least = (forward.simd_gt(0.0) & aside.simd_lt(lane)).select(least.min(speed), least);
+        let gap = load(simd, &block.gap, 0) * (square * square * SLIP + 1.0);
+        least = (forward.simd_gt(0.0) & aside.simd_lt(lane)).select(least.min(gap), least);
     }
     least.reduce_min()
 }
