@@ -27,7 +27,7 @@ def compile_seconds(model: str, goals: list[tuple[int, int]]) -> float:
     with tempfile.TemporaryDirectory() as folder:
         script = Path(folder) / "field.throng"
         script.write_text((BENCH / "field.throng").read_text() + "".join(lines))
-        return statistics.median(timing(script, 1, "--set", f"model={model}")["compile_seconds"] for _ in range(5))
+        return statistics.median(timing(script, 1, "--set", f"movement={model}")["compile_seconds"] for _ in range(5))
 
 
 def table() -> None:

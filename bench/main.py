@@ -8,6 +8,7 @@ import fields
 import grid
 import models
 import reload
+import study
 
 TABLES = {
     "jupedsim": against_jupedsim.table,
@@ -16,6 +17,7 @@ TABLES = {
     "models": models.table,
     "priority": models.priority_table,
     "fields": fields.table,
+    "study": study.table,
     "reload": reload.table,
 }
 

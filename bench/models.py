@@ -10,7 +10,7 @@ def table() -> None:
     rows = [(f"{JUPEDSIM}, social force", theirs)]
     for model in ("social_force", "velocity", "grid", "priority"):
         for threads in sorted({1, CORES}) if model == "social_force" else [CORES]:
-            speed = throng_speed("plaza.throng", threads, "--set", f"model={model}")
+            speed = throng_speed("plaza.throng", threads, "--set", f"movement={model}")
             rows.append((f"`{model}`, {threads} thread{'s' * (threads > 1)}", speed))
     print("| 10,000 people at 1 /m2 | step | agent-steps/s | ratio | person-seconds/s |\n|---|---|---|---|---|")
     for name, speed in rows:

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,6 +33,20 @@ class Speed:
 
 def throng(*arguments: str | Path) -> None:
     subprocess.run([THRONG, *arguments], check=True, stdout=subprocess.DEVNULL, env=NO_CACHE)
+
+
+def measured(*arguments: str | Path) -> tuple[float, int]:
+    """The seconds that a command takes, and its peak resident memory in bytes."""
+    began, peak = time.perf_counter(), 0
+    with subprocess.Popen([THRONG, *arguments], stdout=subprocess.DEVNULL, env=NO_CACHE) as process:
+        # The figure that the system gives at the end would count this interpreter too.
+        while process.poll() is None:
+            status = Path(f"/proc/{process.pid}/status").read_text().splitlines()
+            peak = max([peak, *(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))])
+            time.sleep(0.01)
+    if process.returncode > 1:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return time.perf_counter() - began, peak
 
 
 def timing(script: Path, threads: int, *arguments: str) -> dict[str, float]:

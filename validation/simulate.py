@@ -61,7 +61,7 @@ def rows(path: Path) -> list[dict[str, str]]:
 
 def run(script: str, model: str, seed: int = 1, *, tracks: bool = False, **params: object) -> Run:
     throng = os.environ.get("THRONG", ROOT / "target/debug/throng")
-    settings = [f"--set={name}={value}" for name, value in {"model": model, **params}.items()]
+    settings = [f"--set={name}={value}" for name, value in {"movement": model, **params}.items()]
     with tempfile.TemporaryDirectory() as folder:
         command = [throng, "run", ROOT / script, "-o", folder, f"--seed={seed}", "--threads=1", *settings]
         command.append("--export=csv" if tracks else "--no-record")

@@ -8,8 +8,8 @@ macro_rules! embed {
 
 /// minijinja templates by name.
 pub const TEMPLATES: &[(&str, &str)] = embed! {
-    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "obstacles.html", "player.html", "provenance.html", "watch.html"],
-    "styles": ["page.css", "figures.css", "player.css", "watch.css"],
+    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "obstacles.html", "player.html", "provenance.html", "study.html", "watch.html"],
+    "styles": ["page.css", "figures.css", "player.css", "study.css", "watch.css"],
 };
 
 /// The replay's JavaScript modules by name. They import each other as `throng/NAME`.

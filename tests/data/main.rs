@@ -4,6 +4,7 @@
 #[path = "../oracle.rs"]
 mod oracle;
 #[path = "../support.rs"]
+#[expect(dead_code, reason = "these tests read no output files")]
 mod support;
 
 use oracle::Plan;

@@ -142,7 +142,7 @@ fn doors_take_effect() {
 #[test]
 fn hazards_take_effect() {
     for model in MODELS {
-        let fire = crate::example("fire").with_params(&[("model", model)]).unwrap();
+        let fire = crate::example("fire").with_params(&[("movement", model)]).unwrap();
         let summary = fire.start().unwrap().run();
         assert!(
             summary.meets_expectations() && figure(&summary, "agents.casualties") > 0.0,
@@ -180,7 +180,7 @@ fn a_crush_at_any_step_leaves_every_number_finite_and_everyone_on_the_floor() {
 fn every_byte_is_the_same_at_any_thread_count_and_without_vectors() {
     let (_, map) = random_plan(&mut Random::new(5));
     let folder = Folder::with(format!(
-        "param model = velocity\nscenario {{ movement: model, duration: 2.5 s }}\nmap m {{ {map} }}
+        "scenario {{ duration: 2.5 s }}\nmap m {{ {map} }}
         goal a {{ area: rect(0, 0, 1, 24) }}\ngoal b {{ area: rect(23, 0, 24, 24) }}
         emotion fear {{}}\nagent p {{ pace: 1 + fear, at 0.5 s {{ if chance(2%) {{ set fear = 1 }} }} }}
         group pair {{ members: [p, p] }}\nhazard h {{ at: (8, 8), while: time > 1 s }}
@@ -190,7 +190,7 @@ fn every_byte_is_the_same_at_any_thread_count_and_without_vectors() {
         let outputs = |name: &str| {
             ["recording.bin", "summary.json", "report.html"].map(|file| folder.read(&format!("{name}/{file}")))
         };
-        let run = |rest: &str| format!("run s.throng --set model={model} -o {rest}");
+        let run = |rest: &str| format!("run s.throng --set movement={model} -o {rest}");
         folder.throng(&run("one --threads 1")).ends(0);
         folder.throng(&run("five --threads 5")).ends(0);
         assert!(folder.command(&run("scalar")).env("THRONG_NO_SIMD", "1").output().unwrap().status.success());

@@ -171,7 +171,7 @@ fn a_fire_on_one_floor_reroutes_those_on_another() {
     for model in MODELS {
         let [with, without] = ["true", "false"].map(|fire| {
             let summary = example("office/office")
-                .with_params(&[("model", model), ("fire", fire)])
+                .with_params(&[("movement", model), ("fire", fire)])
                 .unwrap()
                 .start()
                 .unwrap()

@@ -104,12 +104,9 @@ fn a_thousand_who_push_at_a_door_stay_stable_and_out_of_the_walls() {
 
 #[test]
 fn only_forces_give_a_pressure_and_its_map() {
-    let folder = Folder::with(format!(
-        "param model = velocity\nscenario {{ movement: model }}\n{}spawn {{ count: 30, area: room, goal: exit }}",
-        crate::ROOM
-    ));
+    let folder = Folder::with(format!("{}spawn {{ count: 30, area: room, goal: exit }}", crate::ROOM));
     for (model, has_it) in [("social_force", true), ("velocity", false)] {
-        folder.throng(&format!("run s.throng -o out --set model={model}")).ends(0);
+        folder.throng(&format!("run s.throng -o out --set movement={model}")).ends(0);
         assert_eq!(folder.text("out/report.html").contains("<h3>Crowd pressure"), has_it);
         assert_eq!(folder.json("out/summary.json")["max_pressure"].is_number(), has_it);
     }

@@ -30,6 +30,7 @@ mod social;
 mod spawns;
 mod statements;
 mod storage;
+mod studies;
 mod wandering;
 mod watch;
 
@@ -62,18 +63,4 @@ fn files_in(folder: &str, extension: &str) -> Vec<std::path::PathBuf> {
     found.sort();
     assert!(!found.is_empty());
     found
-}
-
-impl support::Folder {
-    fn read(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
-    }
-
-    fn text(&self, name: &str) -> String {
-        String::from_utf8(self.read(name)).unwrap()
-    }
-
-    fn json(&self, name: &str) -> serde_json::Value {
-        serde_json::from_slice(&self.read(name)).unwrap()
-    }
 }

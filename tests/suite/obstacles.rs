@@ -93,7 +93,7 @@ fn casualties_are_those_whom_the_core_can_see() {
 #[test]
 fn all_who_survive_the_fire_leave_by_the_other_way() {
     for model in MODELS {
-        let fire = example("fire.throng", &[("model", model)]);
+        let fire = example("fire.throng", &[("movement", model)]);
         for seed in 1..=3 {
             let summary = fire.start_with_seed(seed).unwrap().run();
             let [left, fallen, back] =
@@ -125,7 +125,7 @@ fn each_doorway_is_a_bottleneck_and_the_narrowest_costs_most() {
 fn avoiding_congestion_uses_the_wide_exit_and_saves_time() {
     for model in MODELS {
         let [avoiding, blind] = ["3", "20"].map(|high| {
-            example("layered/two_exits.throng", &[("model", model), ("high", high)]).start().unwrap().run()
+            example("layered/two_exits.throng", &[("movement", model), ("high", high)]).start().unwrap().run()
         });
         assert!(figure(&avoiding, "goals.b.arrivals") > 100.0 && figure(&blind, "goals.b.arrivals") == 0.0, "{model}");
         assert!(avoiding.evacuation_time().unwrap() < 0.7 * blind.evacuation_time().unwrap(), "{model}");

@@ -74,7 +74,7 @@ fn an_emotion_steers_plans_and_pace() {
 #[test]
 fn the_explosion_frightens_by_sight_under_every_model() {
     for model in MODELS {
-        let summary = example("explosion").with_params(&[("model", model)]).unwrap().start().unwrap().run();
+        let summary = example("explosion").with_params(&[("movement", model)]).unwrap().start().unwrap().run();
         assert!(summary.meets_expectations(), "{model}: {}", summary.to_json());
     }
 }

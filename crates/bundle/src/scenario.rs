@@ -74,6 +74,11 @@ impl Scenario {
         self.goals[route.goal as usize].map == route.map
     }
 
+    /// Where nobody ever leaves, the time limit is no failure and there is no evacuation to speak of.
+    pub fn has_exit(&self) -> bool {
+        self.program.routines.iter().flat_map(|routine| &routine.ops).any(|op| matches!(op, crate::Op::Leave))
+    }
+
     /// How many come at most.
     pub fn people(&self) -> u64 {
         self.spawns.iter().map(|spawn| u64::from(spawn.count) * self.members_of(spawn).len() as u64).sum()

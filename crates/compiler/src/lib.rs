@@ -15,14 +15,17 @@ mod region;
 mod schema;
 mod scope;
 mod settings;
+mod study;
 
 pub use cache::{Cache, Reuse};
 pub use files::{Disk, Files, describe, read_bounded};
 pub use import::{Imported, import};
+pub use schema::figures::units;
 pub use schema::reference::reference;
 pub use schema::units::seconds;
 pub use schema::vocabulary::{Role, Spot, Term};
 pub use settings::Override;
+pub use study::{Cluster, Study, Varied, read_study};
 
 use check::Checker;
 use context::Context;
@@ -50,7 +53,7 @@ pub fn compile(files: &dyn Files, main: &str, overrides: &[Override]) -> Compila
 /// The same, baking only the layers that `cache` lacks.
 pub fn compile_with(cache: &Cache, files: &dyn Files, main: &str, overrides: &[Override]) -> Compilation {
     let mut context = Context::new(files, cache);
-    let Ok(program) = Program::load(&mut context, main) else { return finish(None, context) };
+    let Ok(program) = Program::load(&mut context, main, None) else { return finish(None, context) };
     let scope = Scope::new(&mut context, &program);
     let mut checker = Checker::new(context, &scope);
     let settings = settings::apply(&mut checker, overrides);

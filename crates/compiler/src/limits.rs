@@ -25,3 +25,8 @@ pub(crate) const MIXES: usize = 500_000;
 pub(crate) const QUEUE_PLACES: usize = 2000;
 /// Diagnostics reported for one compile.
 pub(crate) const DIAGNOSTICS: usize = 50;
+pub(crate) const YAML_BYTES: usize = 1 << 20;
+pub(crate) const YAML_DEPTH: usize = 48;
+/// Of one study.
+pub(crate) const DESIGNS: usize = 10_000;
+pub(crate) const RUNS: usize = 1_000_000;

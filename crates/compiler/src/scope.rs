@@ -18,9 +18,9 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub(crate) fn load(context: &mut Context, main: &str) -> Checked<Program> {
+    pub(crate) fn load(context: &mut Context, main: &str, named_at: Option<Span>) -> Checked<Program> {
         let mut program = Program::default();
-        program.include(context, main, None, &mut Vec::new())?;
+        program.include(context, main, named_at, &mut Vec::new())?;
         Ok(program)
     }
 

@@ -20,25 +20,33 @@ pub enum Override {
 pub(crate) fn apply(checker: &mut Checker, overrides: &[Override]) -> Vec<Setting> {
     let mut settings: Vec<Setting> = Vec::new();
     for each in overrides {
-        let (origin, found) = match each {
-            Override::One(setting) => ("--set".to_owned(), vec![(setting.clone(), 1)]),
-            Override::File(path) => (path.display().to_string(), read(checker, path).unwrap_or_default()),
+        let (file, found) = match each {
+            Override::One(setting) => (None, vec![(setting.clone(), 1)]),
+            Override::File(path) => (Some(path.display().to_string()), read(checker, path).unwrap_or_default()),
         };
         for (Setting { name, value }, line) in found {
-            // The setting gets a text of its own, on the line where its file has it.
-            let joint = if matches!(each, Override::One(_)) { "=" } else { ": " };
-            let value = value.trim().to_owned();
-            let text = format!("{}{name}{joint}{value}", "\n".repeat(line - 1));
-            let (start, end) = (line - 1, text.len());
-            let file = checker.context.sources.add(&origin, text);
-            let word = Word { text: name.clone(), span: Span::new(file, start..start + name.len()) };
-            if checker.set(word, Span::new(file, end - value.len()..end)).is_ok() {
-                settings.retain(|earlier| earlier.name != name);
-                settings.push(Setting { name, value });
+            let setting = Setting { name, value: value.trim().to_owned() };
+            if take(checker, &setting, file.as_deref().map(|file| (file, line))).is_ok() {
+                settings.retain(|earlier| earlier.name != setting.name);
+                settings.push(setting);
             }
         }
     }
     settings
+}
+
+/// Puts one in force. It gets a text of its own, on the line where its file has it if it comes from one.
+pub(crate) fn take(
+    checker: &mut Checker,
+    Setting { name, value }: &Setting,
+    origin: Option<(&str, usize)>,
+) -> Checked<()> {
+    let ((file, line), joint) = origin.map_or((("--set", 1), "="), |origin| (origin, ": "));
+    let text = format!("{}{name}{joint}{value}", "\n".repeat(line - 1));
+    let (start, end) = (line - 1, text.len());
+    let file = checker.context.sources.add(file, text);
+    let word = Word { text: name.clone(), span: Span::new(file, start..start + name.len()) };
+    checker.set(word, Span::new(file, end - value.len()..end))
 }
 
 /// The settings in a file, each with its line.
@@ -50,7 +58,7 @@ fn read(checker: &mut Checker, path: &Path) -> Checked<Vec<(Setting, usize)>> {
     let mut file = None;
     let parameters = text::decode(&bytes).and_then(|decoded| {
         file = Some(context.sources.add(shown.to_string(), decoded.text.as_str()));
-        yaml::parameters(&decoded.text)
+        yaml::parameters(&decoded.text, "write one `name: value` to a line, like `door: 1.5 m`")
     });
     match parameters {
         Ok(all) => Ok(all.into_iter().map(|p| (Setting { name: p.name, value: p.value }, p.line)).collect()),

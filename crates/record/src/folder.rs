@@ -64,6 +64,24 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     make_whole(path, |temporary| fs::write(temporary, bytes).map_err(Error::writing(path)))
 }
 
+/// Makes a subfolder, and locks a file in it against other processes.
+pub(crate) fn lock(folder: &Path, subfolder: &Path, name: &str) -> Result<File, Error> {
+    if folder.is_file() {
+        return Err(Error::writing(folder)("it is a file, and a folder is needed"));
+    }
+    fs::create_dir_all(subfolder).map_err(Error::writing(folder))?;
+    let lock = File::options().create(true).append(true).open(subfolder.join(name)).map_err(Error::writing(folder))?;
+    match lock.try_lock() {
+        Err(fs::TryLockError::WouldBlock) => Err(Error::writing(folder)("another run is writing to it")),
+        // Some network file systems have no locks.
+        _ => Ok(lock),
+    }
+}
+
+pub(crate) fn holds_a_run(folder: &Path) -> bool {
+    !read_timing(folder).files.is_empty()
+}
+
 /// Writes one run into a folder.
 pub struct RunWriter {
     folder: PathBuf,
@@ -76,15 +94,10 @@ pub struct RunWriter {
 impl RunWriter {
     pub fn create(folder: &Path) -> Result<RunWriter, Error> {
         let staging = folder.join(UNFINISHED);
-        if folder.is_file() {
-            return Err(Error::writing(folder)("it is a file, and a run needs a folder"));
+        if crate::study::StudyFolder::at(folder).is_in_use() {
+            return Err(Error::writing(folder)("it holds a study; give the run a folder of its own"));
         }
-        fs::create_dir_all(&staging).map_err(Error::writing(folder))?;
-        let lock =
-            File::options().create(true).append(true).open(staging.join(TIMING)).map_err(Error::writing(folder))?;
-        if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::writing(folder)("another run is writing to it"));
-        }
+        let lock = lock(folder, &staging, TIMING)?;
         for name in all_names().filter(|&name| name != TIMING) {
             let _ = fs::remove_file(staging.join(name));
         }

@@ -8,6 +8,7 @@ mod folder;
 mod live;
 mod measures;
 mod recording;
+pub mod study;
 mod summary;
 
 pub use export::Export;
@@ -44,4 +45,8 @@ fn plain(cause: String) -> String {
 /// Without the noise of binary fractions.
 fn tidy(value: f64) -> f64 {
     (value * 1e6).round() / 1e6
+}
+
+fn newer(found: u32, known: u32) -> String {
+    format!("it was written by a newer Throng (format {found}; this one reads up to {known})")
 }

@@ -2,18 +2,13 @@
 
 use crate::words::{clipped, counted, duration, grouped, number, quantity};
 use serde_json::{Value, json};
-use throng_bundle::{Expr, Global, Input, Op, Scenario};
+use throng_bundle::{Expr, Global, Input, Scenario};
 use throng_layers::Vec2;
 use throng_record::{MeasureFigures, Outcome, Status, Summary};
 
 /// The most entries shown of any one list.
 pub(crate) const MOST_LISTED: usize = 200;
 const MOST_PEOPLE_NAMED: usize = 12;
-
-/// In a scenario where nobody ever leaves, the time limit is no failure and there is no evacuation to speak of.
-fn has_exit(scenario: &Scenario) -> bool {
-    scenario.program.routines.iter().flat_map(|routine| &routine.ops).any(|op| matches!(op, Op::Leave))
-}
 
 pub fn headline(summary: &Summary, scenario: &Scenario) -> String {
     let agents = &summary.agents;
@@ -28,7 +23,7 @@ pub fn headline(summary: &Summary, scenario: &Scenario) -> String {
         }
         (Status::Completed, 1) => format!("The one person left in {time}"),
         (Status::Completed, _) => format!("All {all} left in {time}"),
-        (Status::TimeLimit, _) if !has_exit(scenario) => format!("Simulated {all} for {time}"),
+        (Status::TimeLimit, _) if !scenario.has_exit() => format!("Simulated {all} for {time}"),
         (Status::TimeLimit, _) if agents.remaining == 0 => {
             format!("More people were still due at the time limit of {time}")
         }
@@ -120,7 +115,7 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
     };
     json!({
         "headline": headline(summary, scenario),
-        "has_exit": has_exit(scenario),
+        "has_exit": scenario.has_exit(),
         "evacuation_time": summary.evacuation_time.map(|time| quantity(Some(time), "s")),
         "simulated_time": quantity(Some(summary.simulated_time), "s"),
         "spawned": grouped(summary.agents.spawned.into()),

@@ -16,6 +16,7 @@ mod page;
 mod plan;
 mod raster;
 mod replay;
+mod study;
 mod words;
 
 pub use answer::{evidence, headline, measure_figures};
@@ -23,4 +24,5 @@ pub use behaviour::service_figures;
 pub use layers::Layer;
 pub use live::{live_page, snapshot};
 pub use page::{MAX_BYTES, render, underlays};
+pub use study::{render_study, study_headline};
 pub use words::{counted, duration, shell_word};

@@ -10,7 +10,7 @@ use crate::obstacles::History;
 use crate::plan::plans;
 use crate::raster::data_url;
 use crate::replay::Replay;
-use crate::words::{clipped, grouped, number, shell_word};
+use crate::words::{clipped, grouped, number, run_command};
 use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -155,13 +155,7 @@ fn short<'a>(names: impl IntoIterator<Item = &'a String>) -> Vec<String> {
 /// What it takes to repeat the run.
 fn provenance(bundle: &Bundle, seed: u64, version: &str) -> Value {
     let (scenario, sources) = (&bundle.scenario, &bundle.sources);
-    let settings =
-        sources.settings.iter().map(|s| format!(" --set {}", shell_word(&format!("{}={}", s.name, s.value))));
-    let command = format!(
-        "throng run {} -o out --seed {seed}{}",
-        shell_word(&sources.files[0].path),
-        settings.collect::<String>()
-    );
+    let command = run_command(&sources.files[0].path, "out", seed, &sources.settings);
     let share = scenario.notes.scripts.len().max(1);
     let scripts = scenario.notes.scripts.iter().take(MOST_LISTED).map(|(path, text)| {
         let shown = clipped(text, SOURCE_CHARACTERS / share);

@@ -48,6 +48,19 @@ pub fn shell_word(text: &str) -> String {
     if plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
+/// The command that repeats a run.
+pub(crate) fn run_command(
+    script: &str,
+    output: &str,
+    seed: impl std::fmt::Display,
+    settings: &[throng_bundle::Setting],
+) -> String {
+    let script = shell_word(&format!("{}{script}", if script.starts_with('-') { "./" } else { "" }));
+    let settings: String =
+        settings.iter().map(|s| format!(" --set {}", shell_word(&format!("{}={}", s.name, s.value)))).collect();
+    format!("throng run {script} -o {output} --seed {seed}{settings}")
+}
+
 /// At most `most` characters, with an ellipsis if any are left off.
 pub(crate) fn clipped(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))

@@ -18,6 +18,15 @@ impl Messages {
         Messages { diagnostics: vec![diagnostic], sources: Sources::default() }
     }
 
+    /// In one line, with its place but without its file's folder.
+    pub(crate) fn first_error(&self) -> Option<String> {
+        let error = self.diagnostics.iter().find(|diagnostic| diagnostic.is_error())?;
+        let place = error.span.map(|span| self.sources.locate(span)).map(|place| {
+            format!("{}:{}: ", Path::new(place.file).file_name().unwrap_or_default().display(), place.line)
+        });
+        Some(place.unwrap_or_default() + &error.message)
+    }
+
     pub(crate) fn render(&self, colour: bool) -> Vec<String> {
         self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, colour)).collect()
     }

@@ -142,7 +142,7 @@ impl<'a> Checker<'a> {
         let Some(word) = unit else { return Ok(Scalar::constant(number, Sort::Bare).into()) };
         let symbol = word.text.replace('²', "2");
         if let Some(unit) = UNITS.iter().find(|unit| unit.symbol == symbol) {
-            return Ok(Scalar::constant(number * unit.times / unit.per, Sort::Number(unit.dimension)).into());
+            return Ok(Scalar::constant(unit.in_si(number), Sort::Number(unit.dimension)).into());
         }
         let lower = symbol.to_lowercase();
         let symbols = || UNITS.iter().map(|unit| unit.symbol);

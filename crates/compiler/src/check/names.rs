@@ -8,8 +8,12 @@ use crate::schema::kinds::{KINDS, Kind, Shape};
 use crate::schema::units::UNITS;
 use crate::schema::{Key, Needs, Type};
 use crate::scope::{MEMORY, entry_of, name_of};
+use throng_bundle::Movement;
 use throng_syntax::tree::{Declaration, Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
+
+/// The one setting that needs no `param`.
+const MOVEMENT: &str = "movement";
 
 /// Kinds whose name stands for a region, and the key that holds it.
 const PLACES: [(&str, &str); 3] = [("goal", "area"), ("map", "walkable"), ("door", "area")];
@@ -153,7 +157,8 @@ impl<'a> Checker<'a> {
     pub(crate) fn bound_value(&mut self, declaration: &Declaration, used_at: Span) -> Checked<Value> {
         let key = |ty| Key::required("this param", ty, "").allowing(Needs::ANYTHING);
         let default = self.once(declaration.value.as_ref().ok_or(Reported)?, &key(Type::Any), used_at)?;
-        let Some(setting) = self.settings.get(name_of(declaration)).cloned() else { return Ok(default) };
+        let setting = self.settings.get(name_of(declaration)).filter(|_| declaration.kind.text == "param");
+        let Some(setting) = setting.cloned() else { return Ok(default) };
         let ty = match &default {
             Value::Scalar(Scalar { sort: Sort::Bare, .. }) => Type::Quantity,
             Value::Scalar(Scalar { sort: Sort::Number(dimension), .. }) => {
@@ -169,9 +174,24 @@ impl<'a> Checker<'a> {
         self.once(&setting, &key(ty), used_at)
     }
 
+    /// The model that a setting picks in place of the scenario's own. A `param` of that name comes first.
+    pub(crate) fn set_movement(&mut self) -> Option<Checked<&'static str>> {
+        let expr = self.settings.get(MOVEMENT).filter(|_| self.scope.find("param", MOVEMENT).is_none())?.clone();
+        Some(self.checked(&expr, &Key::required(MOVEMENT, Type::OneOf(&Movement::NAMES), "")).map(|word| word.to()))
+    }
+
+    /// Checks the type of a setting that is in force.
+    pub(crate) fn check_setting(&mut self, name: &str) -> Checked<()> {
+        match self.binding(name) {
+            Some(param) if param.kind.text == "param" => self.bound_value(param, param.head()).map(drop),
+            _ => self.set_movement().transpose().map(drop),
+        }
+    }
+
     /// Takes the value of a setting, which stands at `span`.
     pub(crate) fn set(&mut self, name: Word, span: Span) -> Checked<()> {
-        let Some(index) = self.scope.find("param", &name.text) else {
+        let param = self.scope.find("param", &name.text).map(|index| self.scope.all("param")[index as usize]);
+        if param.is_none() && name.text != MOVEMENT {
             let hint = if self.scope.excuses(&name.text) {
                 return Err(Reported);
             } else if self.binding(&name.text).is_some() {
@@ -183,10 +203,10 @@ impl<'a> Checker<'a> {
                     .unwrap_or_else(|| format!("there is {}", listed(self.scope.names("param"), "and")))
             };
             return self.fail(name.span, format!("there is no param `{}` to set", name.text), hint);
-        };
+        }
         // A shell or a YAML reader has usually eaten the quotes of a text.
         let written = self.context.sources.slice(span);
-        let default = self.scope.all("param")[index as usize].value.as_ref().map(|value| &value.kind);
+        let default = param.and_then(|param| param.value.as_ref()).map(|value| &value.kind);
         let expr = if matches!(default, Some(ExprKind::Text(_))) && !written.starts_with('"') {
             Expr { kind: ExprKind::Text(written.to_owned()), span }
         } else {

@@ -67,7 +67,9 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         [] => checker.default_entries("scenario", top),
     };
     let behaviour = Behaviour::new(checker, top);
-    let movement = run.as_ref().ok().and_then(|run| Movement::named(run.get("movement"))).unwrap_or(Movement::Velocity);
+    let movement =
+        checker.set_movement().unwrap_or_else(|| Ok(run.as_ref().map_err(|&reported| reported)?.get("movement")));
+    let movement = movement.ok().and_then(Movement::named).unwrap_or(Movement::Velocity);
     let (models, emotions, groups) = (models::lower(checker, top), social::emotions(checker), social::groups(checker));
     let floors = places::maps(checker, top, movement);
     let (goals, measures) = (declared(checker, "goal"), declared(checker, "measure"));

@@ -19,7 +19,7 @@ pub(crate) struct Description {
 }
 
 pub(crate) fn read(text: &str) -> Result<Description, Fault> {
-    let entries = yaml::parameters(text)?;
+    let entries = yaml::parameters(text, FORM)?;
     let entry = |key: &str| entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(key));
     let needed = |key: &str| entry(key).ok_or_else(|| Fault::new(format!("it has no `{key}`"), FORM));
     let numbers = |entry: &yaml::Parameter, counts: &[usize], (low, high): (f64, f64), example: &str| {

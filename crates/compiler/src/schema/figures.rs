@@ -75,3 +75,20 @@ pub(crate) const FIGURES: &[FigureKind] = &[
     figure(Owner::Area, "max_density", Dimension::DENSITY, "The highest density at any step."),
     figure(Owner::Area, "mean_speed", Dimension::SPEED, "The speed of those inside, averaged over people and time."),
 ];
+
+/// The figures of a scenario's summary that have a unit: their keys with dots between, where `*` is any name.
+pub fn units(scenario: &throng_bundle::Scenario) -> Vec<(String, String)> {
+    let own = FIGURES.iter().map(|figure| {
+        let group = match figure.owner {
+            Owner::Run => "",
+            Owner::Agents => "agents.",
+            Owner::Goal | Owner::Service => "goals.*.",
+            Owner::Stairs => "stairs.*.",
+            Owner::Line | Owner::Area => "measures.*.",
+        };
+        (format!("{group}{}", figure.name), figure.dimension.symbol())
+    });
+    let variables =
+        scenario.program.globals.iter().map(|global| (format!("vars.{}", global.name), global.unit.clone()));
+    own.chain(variables).chain([("states.*".to_owned(), "s".to_owned())]).filter(|(_, unit)| !unit.is_empty()).collect()
+}

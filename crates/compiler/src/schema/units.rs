@@ -80,8 +80,8 @@ impl Dimension {
 pub(crate) struct Unit {
     pub symbol: &'static str,
     pub dimension: Dimension,
-    pub times: f64,
-    pub per: f64,
+    times: f64,
+    per: f64,
     /// Other spellings that the checker points here.
     pub confused_with: &'static [&'static str],
 }
@@ -122,10 +122,23 @@ pub(crate) const UNITS: &[Unit] = &[
     unit("/m2", Dimension::DENSITY, 1.0, 1.0, &["p/m2"]),
 ];
 
-/// A time as a script would write it, such as `90` or `1.5 min`, in seconds.
+impl Unit {
+    pub(crate) fn in_si(&self, number: f64) -> f64 {
+        number * self.times / self.per
+    }
+}
+
+/// A finite number with or without a unit, as a script would write it.
+pub(crate) fn quantity(text: &str) -> Option<(f64, Option<&'static Unit>)> {
+    let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    let text = text.trim().replace('²', "2");
+    let with_unit = |unit: &'static Unit| Some((number(text.strip_suffix(unit.symbol)?)?, Some(unit)));
+    number(&text).map(|number| (number, None)).or_else(|| UNITS.iter().find_map(with_unit))
+}
+
+/// A time such as `90` or `1.5 min`, in seconds.
 pub fn seconds(text: &str) -> Option<f64> {
-    let number = text.trim().trim_end_matches(char::is_alphabetic);
-    let symbol = Some(&text.trim()[number.len()..]).filter(|symbol| !symbol.is_empty()).unwrap_or("s");
-    let unit = UNITS.iter().find(|unit| unit.symbol == symbol && unit.dimension == Dimension::TIME)?;
-    Some(number.trim().parse::<f64>().ok()? * unit.times / unit.per).filter(|time| time.is_finite() && *time >= 0.0)
+    let (number, unit) =
+        quantity(text).filter(|(_, unit)| unit.is_none_or(|unit| unit.dimension == Dimension::TIME))?;
+    Some(unit.map_or(number, |unit| unit.in_si(number))).filter(|time| time.is_finite() && *time >= 0.0)
 }

@@ -57,8 +57,7 @@ impl Blocks {
             return Err("it is not a Throng recording".to_owned());
         }
         if u32::from_le_bytes(version) > FORMAT {
-            let version = u32::from_le_bytes(version);
-            return Err(format!("it was written by a newer Throng (format {version}; this one reads up to {FORMAT})"));
+            return Err(crate::newer(u32::from_le_bytes(version), FORMAT));
         }
         let header = decode(&blocks.next()?.ok_or(DAMAGED)?)?;
         Ok((blocks, header))

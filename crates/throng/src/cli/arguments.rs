@@ -60,9 +60,17 @@ pub(super) enum Command {
         #[arg(long, value_name = "N")]
         port: Option<u16>,
     },
-    /// Render a stored run again
+    /// Run many seeds of many designs, here or on a Slurm cluster
+    #[command(
+        after_help = "Examples:\n  throng study doors.yaml -o doors\n  throng study doors.yaml -o doors --slurm\n\nThe same command resumes a study, or collects it from the cluster."
+    )]
+    Study(Study),
+    /// One task of a study's job array
+    #[command(hide = true)]
+    StudyTask { folder: PathBuf, array: String, index: usize },
+    /// Render a stored run or study again
     Report {
-        /// A folder that `throng run` wrote
+        /// A folder that `throng run` or `throng study` wrote
         dir: PathBuf,
         #[command(flatten)]
         outputs: Outputs,
@@ -108,7 +116,13 @@ pub(super) enum Command {
 pub(super) struct Input {
     /// A .throng script or a .bundle
     pub file: PathBuf,
-    /// Override a `param`; may be repeated
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+pub(super) struct Settings {
+    /// Override a `param`, or `movement`; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     set: Vec<Setting>,
     /// Override `param`s from a YAML file; --set wins over it
@@ -116,7 +130,7 @@ pub(super) struct Input {
     params: Vec<PathBuf>,
 }
 
-impl Input {
+impl Settings {
     pub(super) fn overrides(&self) -> Vec<Override> {
         self.params.iter().cloned().map(Override::File).chain(self.set.iter().cloned().map(Override::One)).collect()
     }
@@ -147,6 +161,27 @@ pub(super) struct Run {
     pub no_record: bool,
     #[command(flatten)]
     pub outputs: Outputs,
+}
+
+#[derive(Args)]
+pub(super) struct Study {
+    /// The scenario, the seeds and what to vary
+    #[arg(value_name = "STUDY.yaml")]
+    pub file: PathBuf,
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    /// Run it as a job array; the nodes must share DIR and this program
+    #[arg(long)]
+    pub slurm: bool,
+    /// Submit, or collect what there is, and do not wait for the rest
+    #[arg(long, requires = "slurm")]
+    pub no_wait: bool,
+    /// Open the report in a browser
+    #[arg(long)]
+    pub open: bool,
+    #[command(flatten)]
+    pub settings: Settings,
 }
 
 #[derive(Args)]

@@ -9,7 +9,7 @@ use throng_report::counted;
 use throng_syntax::{Diagnostic, Span};
 
 pub(super) fn check(input: &Input, as_json: bool) -> Outcome {
-    let (bundle, mut messages) = load::load(&input.file, &input.overrides());
+    let (bundle, mut messages) = load::load(&input.file, &input.settings.overrides());
     // A bundle has its warnings without their spans; its sources give them again.
     if let Some(bundle) =
         bundle.as_ref().filter(|b| messages.diagnostics.is_empty() && !b.scenario.notes.warnings.is_empty())

@@ -11,7 +11,7 @@ use throng_syntax::Diagnostic;
 
 pub(super) fn explain(arguments: &Explain) -> Outcome {
     let id = arguments.agent;
-    let options = Options { seed: arguments.seed, trace: Some(id), ..Options::default() };
+    let options = Options { seed: arguments.seed, trace: Some(id), ..super::options() };
     let mut simulation = start(Arc::new(compiled(&arguments.input)?), options)?;
     let (step, duration) = (simulation.bundle().scenario.step, simulation.bundle().scenario.duration);
     let has_left = |simulation: &Simulation| simulation.events().contains(&Event::Left { id });

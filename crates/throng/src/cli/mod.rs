@@ -7,8 +7,10 @@ mod explain_text;
 mod fmt;
 mod import;
 mod inspect;
+mod interrupt;
 mod new;
 mod run;
+mod study;
 mod terminal;
 mod watch;
 
@@ -22,6 +24,7 @@ use std::sync::Arc;
 use terminal::say;
 use throng_bundle::Bundle;
 use throng_record::StoredRun;
+use throng_record::study::StudyFolder;
 use throng_runtime::{Options, Simulation};
 use throng_syntax::Diagnostic;
 
@@ -40,6 +43,10 @@ impl Failure {
         terminal::show(&Messages::of(diagnostic));
         self
     }
+
+    fn saying(self, message: impl Into<String>, hint: &str) -> Failure {
+        self.with(Diagnostic::error(None, message).hint(hint))
+    }
 }
 
 /// Shows the error on its way out.
@@ -55,12 +62,16 @@ impl From<throng_record::Error> for Failure {
 pub fn main() -> ExitCode {
     let CommandLine { command, threads } = CommandLine::parse();
     // The command runs inside the pool, so that a parallel phase starts without a hand-over between threads.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).stack_size(16 << 20).build();
-    let outcome = match pool {
-        Ok(pool) => pool.install(|| dispatch(command)),
-        Err(error) => Err(Failure::Other.with(Diagnostic::error(None, format!("cannot start threads: {error}")))),
-    };
+    let outcome = pool(threads.map_or(0, usize::from)).and_then(|pool| pool.install(|| dispatch(command)));
     outcome.map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
+}
+
+/// With one thread for each core if `threads` is 0.
+fn pool(threads: usize) -> Outcome<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
+    pool.map_err(|error| {
+        Failure::Other.saying(format!("cannot start threads: {error}"), "ask for fewer with `--threads`")
+    })
 }
 
 fn dispatch(command: Command) -> Outcome {
@@ -75,11 +86,9 @@ fn dispatch(command: Command) -> Outcome {
             Ok(())
         }
         Command::Run(arguments) => run::run(&arguments),
-        Command::Report { dir, outputs } => {
-            let report = publish(&StoredRun::open(&dir)?, &outputs)?;
-            announce(&report, &outputs);
-            Ok(())
-        }
+        Command::Study(arguments) => study::study(&arguments),
+        Command::StudyTask { folder, array, index } => study::run_task(&folder, &array, index),
+        Command::Report { dir, outputs } => report(&dir, &outputs),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Import { file, output } => import::import(&file, &output),
         Command::Fmt { files, check } => fmt::fmt(&files, check),
@@ -93,14 +102,29 @@ fn dispatch(command: Command) -> Outcome {
 
 /// Loads the input, showing its errors and warnings.
 fn compiled(input: &Input) -> Outcome<Bundle> {
-    let (bundle, messages) = load::load_with(&load::cache(), &input.file, &input.overrides());
+    let (bundle, messages) = load::load_with(&load::cache(), &input.file, &input.settings.overrides());
     terminal::show(&messages);
     bundle.ok_or(Failure::BadInput)
 }
 
+fn report(dir: &Path, outputs: &Outputs) -> Outcome {
+    let folder = StudyFolder::at(dir);
+    match folder.is_in_use().then(|| folder.manifest()).transpose()?.flatten() {
+        Some(_) if !outputs.export.is_empty() => {
+            Err(Failure::BadInput.saying("a study keeps no trajectories", "replay one of its runs with `--export`"))
+        }
+        Some(manifest) => study::publish(&folder, &folder.results(&manifest)?, outputs.open),
+        None => publish(&StoredRun::open(dir)?, outputs).map(|report| announce(&report, outputs.open)),
+    }
+}
+
+/// What the environment sets for every run.
+fn options() -> Options {
+    Options { scalar: std::env::var_os("THRONG_NO_SIMD").is_some_and(|value| !value.is_empty()), ..Options::default() }
+}
+
 fn start(bundle: Arc<Bundle>, options: Options) -> Outcome<Simulation> {
-    let scalar = std::env::var_os("THRONG_NO_SIMD").is_some_and(|value| !value.is_empty());
-    Simulation::new(bundle.clone(), Options { scalar, ..options }).map_err(|missing| {
+    Simulation::new(bundle.clone(), options).map_err(|missing| {
         terminal::show(&faults::missing_function(&bundle.scenario, missing));
         Failure::BadInput
     })
@@ -131,9 +155,9 @@ fn publish(run: &StoredRun, outputs: &Outputs) -> Outcome<std::path::PathBuf> {
     Ok(run.write_report(&throng_report::render(run)?)?)
 }
 
-fn announce(report: &Path, outputs: &Outputs) {
+fn announce(report: &Path, opens: bool) {
     say(format!("Report: {}", report.display()));
-    if outputs.open && open::that_detached(report).is_err() {
+    if opens && open::that_detached(report).is_err() {
         terminal::note("No browser could be started; open the report by hand.");
     }
 }

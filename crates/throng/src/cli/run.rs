@@ -2,16 +2,14 @@
 
 use super::arguments::Run;
 use super::terminal::{note, printable, say};
-use super::{Failure, Outcome, announce, check_fault, compiled, publish, start};
-use indicatif::{ProgressBar, ProgressStyle};
+use super::{Failure, Outcome, announce, check_fault, compiled, interrupt, publish, start};
+use indicatif::ProgressBar;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::time::{Duration, Instant};
 use throng_record::{RunWriter, Status, Summary, Tally, Timing};
 use throng_report::{counted, duration};
 use throng_runtime::{Options, Simulation};
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Seconds since it was last asked.
 struct Stopwatch(Instant);
@@ -29,15 +27,10 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     let (step, threads) = (bundle.scenario.step, rayon::current_num_threads());
     let mut timing = Timing { compile_seconds: watch.lap(), step, threads, ..Timing::default() };
 
-    let mut simulation = start(bundle.clone(), Options { seed: arguments.seed, ..Options::default() })?;
+    let mut simulation = start(bundle.clone(), Options { seed: arguments.seed, ..super::options() })?;
     timing.setup_seconds = watch.lap();
 
-    // The first Ctrl-C ends the run and keeps it. The second does not wait for the report.
-    let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(Failure::Other as i32);
-        }
-    });
+    interrupt::catch();
     let mut writer = RunWriter::create(&arguments.output)?;
     if !arguments.no_record {
         writer.record(&bundle, !arguments.outputs.export.is_empty())?;
@@ -50,7 +43,7 @@ pub(super) fn run(arguments: &Run) -> Outcome {
         writer.observe(&simulation, &tally)?;
         progress.show(&simulation, watch.0);
         timing.record_seconds += watch.lap();
-        if simulation.is_finished() || INTERRUPTED.load(Ordering::Relaxed) {
+        if simulation.is_finished() || interrupt::has_come() {
             break;
         }
         simulation.step();
@@ -69,7 +62,7 @@ pub(super) fn run(arguments: &Run) -> Outcome {
 
     tell(&simulation, &summary);
     match report {
-        Some(report) => announce(&report, &arguments.outputs),
+        Some(report) => announce(&report, arguments.outputs.open),
         None => say(format!("Summary: {}", arguments.output.join("summary.json").display())),
     }
     check_fault(&simulation)?;
@@ -121,9 +114,7 @@ struct Progress {
 
 impl Progress {
     fn new() -> Progress {
-        let style =
-            ProgressStyle::with_template("{bar:30} {percent:>3}% {msg}").unwrap_or(ProgressStyle::default_bar());
-        let bar = ProgressBar::new(1000).with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
+        let bar = super::terminal::bar(1000, "{bar:30} {percent:>3}% {msg}");
         Progress { bar, next: Instant::now() }
     }
 

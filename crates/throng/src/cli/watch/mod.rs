@@ -113,7 +113,8 @@ impl Session<'_> {
     }
 
     fn compile(&mut self) -> Compilation {
-        let (reading, mut overrides) = (Reading::new(&self.input.file, self.edits.script()), self.input.overrides());
+        let (reading, mut overrides) =
+            (Reading::new(&self.input.file, self.edits.script()), self.input.settings.overrides());
         for each in &overrides {
             if let Override::File(path) = each {
                 drop(reading.note(path));
