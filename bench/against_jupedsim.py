@@ -1,7 +1,6 @@
-"""The default model beside JuPedSim's collision-free speed model, on one scenario, each at its default step."""
+"""Runs JuPedSim on the crowds of the benchmarks, at its default step."""
 
 import csv
-import os
 import random
 import tempfile
 import time
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import jupedsim
 import shapely
-from runner import BENCH, Speed, throng, throng_speed
+from runner import BENCH, Speed, throng
 
 JUPEDSIM = f"JuPedSim {jupedsim.__version__}, 1 thread"
 
@@ -51,21 +50,3 @@ def jupedsim_speed(
         agent_steps += simulation.agent_count()
         simulation.iterate()
     return Speed(agent_steps, time.perf_counter() - began, simulation.delta_time())
-
-
-def plaza_speed(seconds: float, forces: bool = False) -> Speed:
-    pillars = shapely.union_all([shapely.box(x, y, x + 2, y + 2) for x in (24, 74) for y in (24, 74)])
-    floor, gate = shapely.box(0, 0, 130, 100) - pillars, shapely.box(129, 40, 130, 60)
-    return jupedsim_speed(starts("plaza.throng"), floor, [gate], seconds, forces)
-
-
-def table() -> None:
-    theirs = plaza_speed(seconds=3.0)
-    rows = [(JUPEDSIM, theirs)]
-    for threads in sorted({1, os.cpu_count() or 1}):
-        rows.append((f"Throng, {threads} thread{'s' * (threads > 1)}", throng_speed("plaza.throng", threads)))
-    print("| 10,000 people at 1 /m2 | step | agent-steps/s | person-seconds/s | ratio |\n|---|---|---|---|---|")
-    for name, speed in rows:
-        rate = speed.person_seconds_per_second
-        ratio = rate / theirs.person_seconds_per_second
-        print(f"| {name} | {speed.step} s | {speed.steps_per_second / 1e6:.2f} M | {rate:,.0f} | {ratio:.0f} |")

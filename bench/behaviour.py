@@ -1,8 +1,6 @@
 """What situations and inclinations cost, against plain walkers on the same map."""
 
-import os
-
-from runner import throng_speed
+from runner import CORES, throng_speed
 
 ROWS = [
     ("plain walkers", ()),
@@ -12,7 +10,7 @@ ROWS = [
 
 
 def table() -> None:
-    costs = [1e9 / throng_speed("behaviour.throng", os.cpu_count() or 1, *row[1]).steps_per_second for row in ROWS]
+    costs = [throng_speed("behaviour.throng", CORES, *row[1]).nanoseconds for row in ROWS]
     print("| 50,000 people on 512 x 512 cells | ns per agent-step | ratio |\n|---|---|---|")
     for (name, _), cost in zip(ROWS, costs, strict=True):
         print(f"| {name} | {cost:.0f} | {cost / costs[0]:.2f} |")

@@ -1,7 +1,6 @@
 """From a save to the first snapshot of the new run, and the watcher's memory over 200 saves."""
 
 import json
-import os
 import statistics
 import subprocess
 import tempfile
@@ -9,10 +8,9 @@ import time
 import urllib.request
 from pathlib import Path
 
-from runner import BENCH, NO_CACHE, THRONG, timing
+from runner import BENCH, CORES, NO_CACHE, PLAN, THRONG, timing
 
 SAVES = 200
-PLAN = Path(os.environ.get("THRONG_DATA", "")) / "plans/wkt/SiB2023_entrance_jupedsim.wkt"
 SITE = """scenario "Site" {{ duration: 1 s }}
 map site {{ walkable: wkt("{plan}") }}
 goal out {{ area: circle(-1820, -598, 15) }}
@@ -28,7 +26,7 @@ def row(name: str, source: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         script = Path(folder) / "s.throng"
         script.write_text(source)
-        cold = statistics.median(timing(script, os.cpu_count() or 1)["compile_seconds"] for _ in range(5))
+        cold = statistics.median(timing(script, CORES)["compile_seconds"] for _ in range(5))
         command = [str(THRONG), "watch", str(script), "--port", "0"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=NO_CACHE) as watcher:
             assert watcher.stdout

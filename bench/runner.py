@@ -11,6 +11,7 @@ from pathlib import Path
 BENCH = Path(__file__).parent
 THRONG = BENCH.parent / "target" / "release" / "throng"
 CORES = os.cpu_count() or 1
+PLAN = Path(os.environ.get("THRONG_DATA", "")) / "plans/wkt/SiB2023_entrance_jupedsim.wkt"
 NO_CACHE = {**os.environ, "THRONG_CACHE": ""}
 
 
@@ -25,6 +26,10 @@ class Speed:
     @property
     def steps_per_second(self) -> float:
         return self.agent_steps / self.seconds
+
+    @property
+    def nanoseconds(self) -> float:
+        return 1e9 / self.steps_per_second
 
     @property
     def person_seconds_per_second(self) -> float:
@@ -56,8 +61,16 @@ def timing(script: Path, threads: int, *arguments: str) -> dict[str, float]:
         return figures
 
 
+def speeds_in_turn(cases: list[tuple[Path, int, list[str]]], rounds: int = 3) -> list[Speed]:
+    """The median for each script, thread count and arguments. They take turns, so that a slow spell hits all alike."""
+    runs = [[timing(script, threads, *arguments) for script, threads, arguments in cases] for _ in range(rounds)]
+    speeds = [[Speed(int(run["agent_steps"]), run["simulate_seconds"], run["step"]) for run in row] for row in runs]
+    return [sorted(own, key=lambda speed: speed.nanoseconds)[rounds // 2] for own in zip(*speeds, strict=True)]
+
+
 def throng_speed(script: str, threads: int, *arguments: str) -> Speed:
-    """The median of three runs."""
-    runs = [timing(BENCH / script, threads, *arguments) for _ in range(3)]
-    speeds = [Speed(int(run["agent_steps"]), run["simulate_seconds"], run["step"]) for run in runs]
-    return sorted(speeds, key=lambda speed: speed.steps_per_second)[1]
+    return speeds_in_turn([(BENCH / script, threads, list(arguments))])[0]
+
+
+def threads_label(threads: int) -> str:
+    return f"{threads} thread{'s' * (threads > 1)}"

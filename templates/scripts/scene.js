@@ -3,6 +3,7 @@
 import { theme } from "throng/colours.js";
 import { probedPoint } from "throng/inspector.js";
 import { Obstacles } from "throng/obstacles.js";
+import { Specks } from "throng/specks.js";
 import { CASUALTY, FATE } from "throng/tracks.js";
 
 /** @import { Camera } from "throng/camera.js" */
@@ -14,9 +15,10 @@ import { CASUALTY, FATE } from "throng/tracks.js";
 const TRAIL_SECONDS = 12;
 /** Corners of all trails together. */
 const TRAIL_CORNERS = 60000;
-/** Pixels: a person is never drawn smaller, and up to the second size is drawn as a square, which is quicker. */
+/** Pixels: a person is never drawn smaller, and up to the second size a large crowd is drawn as specks. */
 const LEAST_RADIUS = 1.3;
-const SQUARE_RADIUS = 2;
+const SPECK_RADIUS = 2.5;
+const LARGE_CROWD = 3000;
 
 /**
  * @typedef {object} View
@@ -40,6 +42,7 @@ export class Scene {
     this.tracks = tracks;
     this.pen = /** @type {CanvasRenderingContext2D} */ (camera.canvas.getContext("2d"));
     this.colours = theme();
+    this.specks = new Specks();
     this.plans = run.plans.map(({ floor, goals, measures, lines, flight }) => {
       const shapes = (/** @type {typeof goals} */ marks) => marks.map((mark) => ({ ...mark, shape: new Path2D(mark.path) }));
       const [steps, arrow] = [new Path2D(flight?.steps), new Path2D(flight?.arrow)];
@@ -166,7 +169,7 @@ export class Scene {
     /** @type {[Person, number][]} */
     const trailed = [];
     const [crosses, rings] = [new Path2D(), new Path2D()];
-    let present = 0;
+    let [present, widest] = [0, 0];
     for (const person of this.peopleOn[panel.map]) {
       if (!tracks.locate(person, time, pose)) continue;
       const fate = this.obstacles.canBlock ? tracks.markAt(person, FATE, time) : 0;
@@ -183,6 +186,7 @@ export class Scene {
       if (pose.x < left || pose.x > right || pose.y < bottom || pose.y > top) continue;
       const colour = colouring.pick(person, pose, time);
       dots[colour].push(pose.x, pose.y, Math.max(person.radius, LEAST_RADIUS / scale), pose.angle);
+      widest = Math.max(widest, person.radius);
       if (trails) trailed.push([person, colour]);
     }
 
@@ -192,14 +196,12 @@ export class Scene {
     paths.forEach((path, colour) => this.stroke(path, colouring.palette[colour], { opacity: 0.4 }));
 
     const noses = new Path2D();
-    dots.forEach((values, colour) => {
+    const areSpecks = present > LARGE_CROWD && widest * scale <= SPECK_RADIUS;
+    if (areSpecks) this.specks.draw(pen, dots, colouring.palette);
+    else dots.forEach((values, colour) => {
       pen.fillStyle = colouring.palette[colour];
       for (let i = 0; i < values.length; i += 4) {
         const x = values[i], y = values[i + 1], radius = values[i + 2];
-        if (radius * scale <= SQUARE_RADIUS && present > 3000) {
-          pen.fillRect(x - 0.9 * radius, y - 0.9 * radius, 1.8 * radius, 1.8 * radius);
-          continue;
-        }
         pen.beginPath();
         pen.arc(x, y, radius, 0, 2 * Math.PI);
         pen.fill();

@@ -14,7 +14,7 @@ pub const TEMPLATES: &[(&str, &str)] = embed! {
 
 /// The replay's JavaScript modules by name. They import each other as `throng/NAME`.
 pub const SCRIPTS: &[(&str, &str)] = embed! {
-    "scripts": ["player.js", "tracks.js", "camera.js", "layout.js", "scene.js", "obstacles.js", "colours.js", "inspector.js", "dom.js"],
+    "scripts": ["player.js", "tracks.js", "camera.js", "layout.js", "scene.js", "specks.js", "obstacles.js", "colours.js", "inspector.js", "dom.js"],
 };
 pub const REPORT_SCRIPTS: &[(&str, &str)] = embed! { "scripts": ["report.js"] };
 pub const LIVE_SCRIPTS: &[(&str, &str)] = embed! { "scripts": ["watch.js", "panel.js"] };

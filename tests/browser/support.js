@@ -1,23 +1,20 @@
 // Runs a script and opens its report in headless Chromium.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { launch } from "./chromium.js";
 
 /** @import { Page } from "playwright-core" */
 
 const throng = process.env.THRONG ?? fileURLToPath(new URL("../../target/debug/throng", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "throng-"));
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
-  args: ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"],
-});
+const browser = await launch();
 after(async () => {
   await browser.close();
   rmSync(scratch, { recursive: true });

@@ -226,11 +226,11 @@ impl Storey<'_> {
         })
     }
 
-    /// Marks the cells near the goal, and those that a wall or a barrier may run through.
+    /// Marks the cells near the goal, those in the open, and those that a wall or a barrier may run through.
     fn flagged(&self, mut field: Field, holds_goal: bool) -> Field {
         let (Storey { terrain, links, .. }, grid) = (self, &self.terrain.grid);
         let near = ((Field::NEAR + 2.0 * grid.cell()) * self.stretch * 1e3) as u32;
-        let split = (terrain.half_diagonal() * 1e3) as u16;
+        let [split, open] = [0.0, Field::OPEN].map(|metres| ((metres + terrain.half_diagonal()) * 1e3) as u16);
         for ((heading, distance), &clearance) in
             field.heading.iter_mut().zip(&mut field.distance).zip(&terrain.clearance)
         {
@@ -239,7 +239,8 @@ impl Storey<'_> {
                 *distance = Field::UNREACHED;
             }
             *heading |= (u16::from(holds_goal && *distance <= near) * Heading::NEAR)
-                | (u16::from(clearance <= split) * Heading::SPLIT);
+                | (u16::from(clearance <= split) * Heading::SPLIT)
+                | (u16::from(clearance > open) * Heading::OPEN);
         }
         for &barrier in links.barriers.all() {
             grid.cells_along(barrier, terrain.half_diagonal(), |cell| {

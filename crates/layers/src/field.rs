@@ -17,6 +17,19 @@ impl Heading {
     pub(crate) const LAST: u16 = 1 << 12;
     /// A wall or barrier may run through the cell, so its value may not hold for every point in it.
     pub(crate) const SPLIT: u16 = 1 << 13;
+    /// No wall is within [`Field::OPEN`] of any point in the cell.
+    pub(crate) const OPEN: u16 = 1 << 14;
+
+    #[inline]
+    pub fn is_open(self) -> bool {
+        self.0 & Heading::OPEN != 0
+    }
+
+    /// The way to walk, if the cell has one that holds for every point in it.
+    #[inline]
+    pub fn plain_direction(self) -> Option<Vec2> {
+        self.direction().filter(|_| self.0 & Heading::SPLIT == 0)
+    }
 
     #[inline]
     pub fn reaches_goal(self) -> bool {
@@ -39,6 +52,13 @@ impl Heading {
     pub fn direction(self) -> Option<Vec2> {
         (self.0 & (Heading::REACHED | Heading::LAST) == Heading::REACHED)
             .then(|| DIRECTIONS[usize::from(self.0 & Heading::DIRECTION)])
+    }
+}
+
+impl From<u16> for Heading {
+    #[inline]
+    fn from(code: u16) -> Heading {
+        Heading(code)
     }
 }
 
@@ -73,6 +93,8 @@ impl Field {
     pub const UNREACHED: u32 = u32::MAX;
     /// In metres: more than any one step, so that arrivals need only be looked for this near.
     pub const NEAR: f32 = 1.5;
+    /// In metres: further than a wall can matter to a walker.
+    pub const OPEN: f32 = 1.7;
 
     /// The index of the cell that speaks for the walkable point `p`: its own, or the nearest in plain sight.
     #[inline]

@@ -28,7 +28,6 @@ pub(crate) struct Gauge {
 impl Gauge {
     /// Ids above `earlier` have only just entered.
     pub(crate) fn observe(&mut self, measure: &Measure, simulation: &Simulation, earlier: u32) {
-        let on_map = simulation.agents().filter(|agent| agent.map() == measure.map && !agent.is_casualty());
         let (time, step) = (simulation.time(), simulation.bundle().scenario.step);
         match &measure.shape {
             MeasureShape::Line(line) => {
@@ -44,7 +43,7 @@ impl Gauge {
                 self.sample = [self.crossings as f32, 0.0];
             }
             MeasureShape::Area(area) if (measure.start..=measure.until).contains(&time) => {
-                self.survey(area, on_map, earlier, step);
+                self.survey(area, simulation.agents_in(measure.map, area.bounds()), earlier, step);
             }
             MeasureShape::Area(_) => self.sample = [f32::NAN; 2],
         }

@@ -3,6 +3,7 @@
 use crate::conduct::Conduct;
 use crate::measures::Gauge;
 use indexmap::IndexMap;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{Environment, Global, Input, Movement, Scenario, holds};
 use throng_runtime::{Event, Simulation};
@@ -207,8 +208,9 @@ impl Tally {
             gauge.observe(measure, simulation, self.before.0);
         }
         self.conduct.observe(simulation.events());
-        self.max_pressure =
-            self.max_pressure.map(|most| simulation.agents().map(|agent| agent.pressure()).fold(most, f32::max));
+        self.max_pressure = self
+            .max_pressure
+            .map(|most| simulation.par_agents().map(|agent| agent.pressure()).reduce(|| most, f32::max));
         self.agent_steps += u64::from(self.before.1);
         self.before = (simulation.spawned(), simulation.remaining());
     }

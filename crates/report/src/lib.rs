@@ -7,6 +7,7 @@ mod behaviour;
 mod charts;
 mod colour;
 mod curves;
+mod density;
 mod heat;
 mod layers;
 mod levels;

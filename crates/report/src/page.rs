@@ -5,7 +5,8 @@ use crate::answer::{self, MOST_LISTED};
 use crate::behaviour::{self, Log, shares};
 use crate::colour::hex;
 use crate::curves::Curves;
-use crate::heat::Heat;
+use crate::density::Density;
+use crate::heat;
 use crate::obstacles::History;
 use crate::plan::plans;
 use crate::raster::data_url;
@@ -23,7 +24,7 @@ pub const MAX_BYTES: usize = 19_000_000;
 const HEAT_PIXELS: usize = 1_000_000;
 const LAYER_PIXELS: usize = 6_000_000;
 /// Positions that the heat maps are made from, at most; they take fewer moments from a large run.
-const HEAT_SAMPLES: f64 = 6_000_000.0;
+const HEAT_SAMPLES: f64 = 4_000_000.0;
 /// Characters of source text shown.
 const SOURCE_CHARACTERS: usize = 200_000;
 const SOURCE_LINES: usize = 10_000;
@@ -34,35 +35,45 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
     let mut replay = Replay::new(recording, scenario);
     let mut curves = Curves::new(recording, scenario);
     let (mut log, mut history) = (Log::default(), History::new(scenario, outcome));
-    let mut heat: Vec<Heat> =
-        bundle.terrains.iter().map(|t| Heat::new(t, HEAT_PIXELS / bundle.terrains.len())).collect();
-    let heat_stride = (0.5 / interval).max(outcome.samples as f64 / HEAT_SAMPLES).round().max(1.0) as u32;
+    let mut densities: Vec<Density> =
+        bundle.terrains.iter().map(|t| Density::new(t, HEAT_PIXELS / bundle.terrains.len())).collect();
+    let heat_stride = (0.5 / interval).round().max((outcome.samples as f64 / HEAT_SAMPLES).ceil()).max(1.0) as u32;
     let pressure = Level::all(scenario).iter().position(|&level| level == Level::Pressure);
     recording.each_frame(scenario, |frame| {
-        replay.add(frame);
-        curves.add(frame);
-        log.add(frame);
-        history.add(frame);
-        if frame.number.is_multiple_of(heat_stride) {
+        let mut follow = || {
+            replay.add(frame);
+            curves.add(frame);
+            log.add(frame);
+            history.add(frame);
+        };
+        if !frame.number.is_multiple_of(heat_stride) {
+            follow();
+            return Ok(());
+        }
+        rayon::join(follow, || {
             for (index, track) in
                 frame.tracks.iter().enumerate().filter(|(_, track)| !frame.person(track.id).is_casualty)
             {
-                let pressure = pressure.map(|level| Level::Pressure.value(frame.levels[level][index]));
-                heat[frame.person(track.id).map as usize].add(track.position(), pressure);
+                let pressure = pressure.map_or(0.0, |level| Level::Pressure.value(frame.levels[level][index]));
+                densities[frame.person(track.id).map as usize].add(track.position(), pressure);
             }
-            heat.iter_mut().for_each(|heat| heat.end_moment(heat_stride as f32 * interval as f32));
-        }
+            densities.iter_mut().for_each(|density| density.end_moment(heat_stride as f32 * interval as f32));
+        });
         Ok(())
     })?;
 
     let arrivals = outcome.summary.goals.iter().map(|(name, goal)| (name, goal.arrivals as f64));
     let mut data = replay_data(bundle, outcome, &replay, &history);
-    data["layers"] = underlays(bundle).into();
+    let maps =
+        densities.into_par_iter().enumerate().map(|(map, density)| heat::figures(&density, map, pressure.is_some()));
+    let (tracks, (heat, layers)) =
+        rayon::join(|| replay.pack(MAX_BYTES), || (maps.collect::<Vec<_>>(), underlays(bundle)));
+    data["layers"] = layers.into();
     let mut context = json!({
         "title": clipped(&scenario.title, 300),
         "answer": answer::context(scenario, outcome),
         "plans": data["plans"],
-        "heat": heat.iter().enumerate().map(|(map, heat)| heat.figures(map)).collect::<Vec<_>>(),
+        "heat": heat,
         "heat_interval": number(f64::from(heat_stride) * interval),
         "timeline": history.timeline(),
         "bottlenecks": history.ranking(),
@@ -82,7 +93,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "tracks": "",
     });
     let room = MAX_BYTES.saturating_sub(fill("report.html", &context).len() + 1000);
-    context["tracks"] = replay.pack(room).into();
+    context["tracks"] = if tracks.len() <= room { tracks } else { replay.pack(room) }.into();
     context["thinning"] = replay.thinning(scenario.step).into();
     Ok(fill("report.html", &context))
 }

@@ -10,8 +10,9 @@ use base64::{Engine, engine::general_purpose::STANDARD};
 use flate2::{Compression, write::ZlibEncoder};
 use std::f32::consts::TAU;
 use std::io::Write;
+use std::sync::LazyLock;
 use throng_bundle::Scenario;
-use throng_record::{Frame, Happening, Level, Person, Reader};
+use throng_record::{Frame, Happening, Level, Person, Reader, Track};
 
 /// Positions that a browser on a phone still holds with ease.
 const MOST_SAMPLES: f64 = 3_500_000.0;
@@ -68,25 +69,55 @@ struct Kept {
     frames: u32,
     marks: Vec<(u32, Subject, u32)>,
     last: [i32; 3],
-    changes: [Vec<u8>; 3],
-    /// Frame by frame.
-    levels: Vec<u8>,
+    /// Frame by frame: the three changes, and then the levels.
+    samples: Vec<u8>,
 }
 
 impl Kept {
     fn add(&mut self, frame: &Frame, index: usize, steps: &[[u8; 256]]) {
         let track = &frame.tracks[index];
-        self.levels.extend(steps.iter().zip(frame.levels).map(|(steps, bytes)| steps[usize::from(bytes[index])]));
-        let ([x, y], facing) = (track.millimetres(), track.facing());
-        let now = [x / 10 + x % 10 / 5, y / 10 + y % 10 / 5, (facing.y.atan2(facing.x) / TAU * 256.0).round() as i32];
+        let [x, y] = track.millimetres();
+        let now = [x / 10 + x % 10 / 5, y / 10 + y % 10 / 5, ANGLES[usize::from(track.turn)]];
         for (part, value) in now.into_iter().enumerate() {
             let change = value.wrapping_sub(self.last[part]);
             let change = if part == 2 { i32::from(change as i8) } else { change };
-            push(&mut self.changes[part], ((change << 1) ^ (change >> 31)) as u32);
+            push(&mut self.samples, ((change << 1) ^ (change >> 31)) as u32);
         }
+        self.samples.extend(steps.iter().zip(frame.levels).map(|(steps, bytes)| steps[usize::from(bytes[index])]));
         (self.last, self.frames) = (now, self.frames + 1);
     }
+
+    /// `series` is scratch, with an entry for each number of a frame.
+    fn write(&self, bytes: &mut Vec<u8>, series: &mut [Vec<u8>]) {
+        let Kept { id, person, first, frames, marks, .. } = self;
+        let head = [
+            *id,
+            person.agent,
+            person.map,
+            (person.radius * 100.0).round() as u32,
+            *first,
+            *frames,
+            marks.len() as u32,
+        ];
+        let marks = marks.iter().flat_map(|&(frame, subject, value)| [frame, subject as u32, value]);
+        head.into_iter().chain(marks).for_each(|value| push(bytes, value));
+        let mut part = 0;
+        for &byte in &self.samples {
+            series[part].push(byte);
+            part += usize::from(byte < 128);
+            part = if part == series.len() { 0 } else { part };
+        }
+        series.iter_mut().for_each(|numbers| bytes.append(numbers));
+    }
 }
+
+/// For each recorded turn, the angle in 256ths of a circle.
+static ANGLES: LazyLock<[i32; 256]> = LazyLock::new(|| {
+    std::array::from_fn(|turn| {
+        let facing = Track::facing(turn as u8);
+        (facing.y.atan2(facing.x) / TAU * 256.0).round() as i32
+    })
+});
 
 fn push(bytes: &mut Vec<u8>, mut value: u32) {
     while value >= 128 {
@@ -166,8 +197,7 @@ impl<'a> Replay<'a> {
             frames: 0,
             marks,
             last: [0; 3],
-            changes: Default::default(),
-            levels: Vec::new(),
+            samples: Vec::new(),
         });
     }
 
@@ -230,21 +260,8 @@ impl<'a> Replay<'a> {
         let mut bytes = Vec::new();
         push(&mut bytes, self.people.len() as u32);
         push(&mut bytes, self.people.iter().map(|kept| kept.frames).sum());
-        for Kept { id, person, first, frames, marks, changes, levels, .. } in &self.people {
-            let head = [
-                *id,
-                person.agent,
-                person.map,
-                (person.radius * 100.0).round() as u32,
-                *first,
-                *frames,
-                marks.len() as u32,
-            ];
-            let marks = marks.iter().flat_map(|&(frame, subject, value)| [frame, subject as u32, value]);
-            head.into_iter().chain(marks).for_each(|value| push(&mut bytes, value));
-            changes.iter().for_each(|changes| bytes.extend(changes));
-            (0..self.steps.len()).for_each(|level| bytes.extend(levels.iter().skip(level).step_by(self.steps.len())));
-        }
+        let mut series = vec![Vec::new(); 3 + self.steps.len()];
+        self.people.iter().for_each(|kept| kept.write(&mut bytes, &mut series));
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
         encoder.write_all(&bytes).and_then(|()| encoder.finish()).expect("compressing in memory cannot fail")
     }

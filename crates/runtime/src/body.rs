@@ -35,7 +35,7 @@ pub(crate) enum Presence {
     Casualty,
     /// The copy of someone just beyond the end of a flight, for one step.
     Shadow,
-    /// It is dropped at the next sort.
+    /// It is dropped when the bodies are next tidied.
     Gone,
 }
 
@@ -94,6 +94,11 @@ pub(crate) struct Build {
 }
 
 impl Body {
+    #[inline]
+    pub(crate) fn is_shown(&self) -> bool {
+        !matches!(self.presence, Presence::Ghost | Presence::Shadow | Presence::Gone)
+    }
+
     #[inline]
     pub(crate) fn is_here(&self) -> bool {
         self.presence == Presence::Here

@@ -1,4 +1,5 @@
-//! Sorts bodies by cell, so that neighbours lie side by side in memory.
+//! An index of the bodies by cell. The bodies themselves are put in its order only now and then, which is enough to
+//! keep neighbours near each other in memory.
 //!
 //! A row of cells is a run of buckets, so all candidates in one row are one slice. A map with few people for its
 //! size folds its rows onto a table as small as the crowd: the cost of a step never depends on the map's area.
@@ -6,6 +7,7 @@
 
 use crate::CHUNK;
 use crate::body::{Body, Presence};
+use crate::movement::LANES;
 use rayon::prelude::*;
 use std::ops::Range;
 use throng_bundle::{Bundle, Movement, Op, Scenario, Sensor};
@@ -59,11 +61,10 @@ impl Table {
 
 pub(crate) struct Cells {
     tables: Vec<Table>,
-    /// Bucket `b` holds the bodies `starts[b]..starts[b + 1]`.
+    /// Bucket `b` holds the bodies at `order[starts[b]..starts[b + 1]]`.
     starts: Vec<u32>,
     buckets: Vec<u32>,
     order: Vec<u32>,
-    spare: Vec<Body>,
 }
 
 impl Cells {
@@ -72,14 +73,8 @@ impl Cells {
             let corner = terrain.outline.bounds().max;
             Table { columns: (corner.x / COLUMN) as u32 + 1, rows: (corner.y / ROW) as u32 + 1, ..Table::default() }
         });
-        let mut cells = Cells {
-            tables: tables.collect(),
-            starts: Vec::new(),
-            buckets: Vec::new(),
-            order: Vec::new(),
-            spare: Vec::new(),
-        };
-        cells.sort(&mut Vec::new());
+        let mut cells = Cells { tables: tables.collect(), starts: Vec::new(), buckets: Vec::new(), order: Vec::new() };
+        cells.sort(&[]);
         cells
     }
 
@@ -96,8 +91,8 @@ impl Cells {
             || ops.any(|op| matches!(op, Op::Wait(_) | Op::WaitUntil(_) | Op::Place(_) | Op::Repeat(..)))
     }
 
-    /// A stable counting sort that also drops those who have left.
-    pub(crate) fn sort(&mut self, bodies: &mut Vec<Body>) {
+    /// A stable counting sort, which puts those who are gone last.
+    pub(crate) fn sort(&mut self, bodies: &[Body]) {
         if let [only] = &mut self.tables[..] {
             only.people = bodies.len() as u32;
         } else {
@@ -117,24 +112,35 @@ impl Cells {
         };
         bodies.par_iter().with_min_len(4 * CHUNK).map(bucket_of).collect_into_vec(&mut self.buckets);
 
-        // Counting two places ahead makes each entry end as its own bucket's start.
-        self.starts.clear();
-        self.starts.resize(dropped as usize + 3, 0);
-        self.buckets.iter().for_each(|&bucket| self.starts[bucket as usize + 2] += 1);
-        self.starts.iter_mut().fold(0, |total, start| {
-            *start += total;
-            *start
-        });
-        self.order.resize(bodies.len(), 0);
-        for (&bucket, index) in self.buckets.iter().zip(0..) {
-            let next = &mut self.starts[bucket as usize + 1];
-            self.order[*next as usize] = index;
-            *next += 1;
-        }
+        self.starts.resize(dropped as usize + 2, 0);
+        self.order.resize(bodies.len() + LANES, 0);
+        self.order[bodies.len()..].fill(bodies.len() as u32);
+        let tasks = (bodies.len() / (32 * CHUNK)).clamp(1, rayon::current_num_threads().min(8));
+        counting_sort(&self.buckets, &mut self.starts[1..], &mut self.order[..bodies.len()], tasks);
+    }
 
-        let kept = &self.order[..self.starts[dropped as usize] as usize];
-        kept.par_iter().with_min_len(2 * CHUNK).map(|&index| bodies[index as usize]).collect_into_vec(&mut self.spare);
-        std::mem::swap(bodies, &mut self.spare);
+    /// Puts the bodies of the last sort in its order, in place, and drops those who are gone.
+    pub(crate) fn tidy(&mut self, bodies: &mut Vec<Body>) {
+        for start in 0..bodies.len() {
+            let (first, mut to) = (bodies[start], start);
+            loop {
+                let from = std::mem::replace(&mut self.order[to], to as u32) as usize;
+                if from == start {
+                    break;
+                }
+                (bodies[to], to) = (bodies[from], from);
+            }
+            bodies[to] = first;
+        }
+        bodies.truncate(self.starts[self.starts.len() - 2] as usize);
+        self.order.truncate(bodies.len());
+        self.order.resize(bodies.len() + LANES, bodies.len() as u32);
+    }
+
+    /// The indices of the bodies, and then a vector's worth of the index past the last.
+    #[inline]
+    pub(crate) fn order(&self) -> &[u32] {
+        &self.order
     }
 
     #[inline]
@@ -143,14 +149,14 @@ impl Cells {
         self.starts[(start + left) as usize] as usize..self.starts[(start + right + 1) as usize] as usize
     }
 
-    /// Three slices that do not overlap and hold everyone within [`ROW`] of `centre`, among others.
-    #[inline]
+    /// Three slices of [`Cells::order`] that do not overlap and hold everyone within [`ROW`] of `centre`, among others.
+    #[inline(always)]
     pub(crate) fn around(&self, map: u32, centre: Vec2) -> [Range<usize>; 3] {
         let table = &self.tables[map as usize];
         let columns = (table.column(centre.x - ROW), table.column(centre.x + ROW));
         let middle = table.row(centre.y);
-        [middle.wrapping_sub(1), middle, middle + 1]
-            .map(|row| if row < table.rows { self.slice(table, row, columns) } else { 0..0 })
+        let slice = |row: u32| if row < table.rows { self.slice(table, row, columns) } else { 0..0 };
+        [slice(middle.wrapping_sub(1)), slice(middle), slice(middle + 1)]
     }
 
     /// Everyone in `rect` once, among others. The bodies must not have moved since the last sort.
@@ -163,7 +169,10 @@ impl Cells {
         let table = &self.tables[map as usize];
         let columns = (table.column(rect.min.x), table.column(rect.max.x));
         (table.row(rect.min.y)..=table.row(rect.max.y)).flat_map(move |row| {
-            bodies[self.slice(table, row, columns)].iter().filter(move |body| table.row(body.position.y) == row)
+            self.order[self.slice(table, row, columns)]
+                .iter()
+                .map(|&index| &bodies[index as usize])
+                .filter(move |body| table.row(body.position.y) == row)
         })
     }
 
@@ -171,6 +180,52 @@ impl Cells {
     pub(crate) fn within(&self, map: u32, rect: Rect) -> impl Iterator<Item = usize> {
         let table = &self.tables[map as usize];
         let columns = (table.column(rect.min.x), table.column(rect.max.x));
-        (table.row(rect.min.y)..=table.row(rect.max.y)).flat_map(move |row| self.slice(table, row, columns))
+        (table.row(rect.min.y)..=table.row(rect.max.y))
+            .flat_map(move |row| &self.order[self.slice(table, row, columns)])
+            .map(|&index| index as usize)
+    }
+}
+
+/// Lists the indices of `buckets` in `order` by their value, and gives where each value ends. Each task reads them all
+/// and takes a range of values, so the result does not depend on how many there are.
+fn counting_sort(buckets: &[u32], ends: &mut [u32], mut order: &mut [u32], tasks: usize) {
+    let share = ends.len().div_ceil(tasks);
+    let count = |(task, ends): (usize, &mut [u32])| {
+        ends.fill(0);
+        for &bucket in buckets {
+            if let Some(count) = ends.get_mut((bucket as usize).wrapping_sub(task * share)) {
+                *count += 1;
+            }
+        }
+        ends.iter().sum::<u32>()
+    };
+    let totals: Vec<u32> = ends.par_chunks_mut(share).enumerate().map(count).collect();
+    let parts = totals.iter().scan(0, |first, &total| {
+        Some((std::mem::replace(first, *first + total), order.split_off_mut(..total as usize)?))
+    });
+    ends.par_chunks_mut(share).zip(parts.collect::<Vec<_>>()).enumerate().for_each(|(task, (ends, (first, order)))| {
+        ends.iter_mut().fold(first, |start, end| start + std::mem::replace(end, start));
+        for (&bucket, index) in buckets.iter().zip(0..) {
+            if let Some(next) = ends.get_mut((bucket as usize).wrapping_sub(task * share)) {
+                order[(*next - first) as usize] = index;
+                *next += 1;
+            }
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_counting_sort_is_a_stable_sort_for_any_number_of_tasks() {
+        let buckets: Vec<u32> = (0..500).map(|index| crate::random::mix(1, index) as u32 % 37).collect();
+        let mut expected: Vec<u32> = (0..500).collect();
+        expected.sort_by_key(|&index| buckets[index as usize]);
+        let at_most = |value| buckets.iter().filter(|&&bucket| bucket <= value).count() as u32;
+        for tasks in 1..9 {
+            let (mut ends, mut order) = (vec![7; 40], vec![0; 500]);
+            super::counting_sort(&buckets, &mut ends, &mut order, tasks);
+            assert_eq!((&order, ends), (&expected, (0..40).map(at_most).collect()));
+        }
     }
 }

@@ -51,7 +51,7 @@ impl Feelings {
                     }
                 }
                 let mut mind = Some(body.slot).filter(|_| strongest > 0.0).map(|slot| minds.lock(slot))?;
-                let own = mind.memory.get_mut(slot)?;
+                let own = mind.extras.memory.get_mut(slot)?;
                 let now = (*own + f64::from(strongest - levels[index]) * caught) * kept;
                 let now = if now < FAINT && strongest < 10.0 * FAINT as f32 { 0.0 } else { now.min(1.0) };
                 (std::mem::replace(own, now) != now).then_some(index)

@@ -30,7 +30,7 @@ pub use trace::{Draw, Explanation, Leaning, Odds};
 use body::{Body, Build};
 use cells::Cells;
 use clock::Clock;
-use decide::{Decider, Shared};
+use decide::Decider;
 use feelings::Feelings;
 use mind::Minds;
 use movement::Mover;
@@ -45,6 +45,8 @@ use throng_bundle::Bundle;
 
 /// Agents in one parallel task. A smaller crowd never leaves its thread.
 const CHUNK: usize = 512;
+/// Seconds after which the bodies are put in the order of their cells again.
+const TIDY_TIME: f64 = 3.2;
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -71,18 +73,17 @@ pub struct Fault {
 #[derive(Clone, Copy, Debug)]
 pub struct MissingFunction(pub u32);
 
-/// Everything that changes during a run, apart from scratch buffers.
+/// The crowd, and what has become of it.
 struct State {
     seed: u64,
     clock: Clock,
-    /// In cell order.
+    /// Roughly in cell order.
     bodies: Vec<Body>,
     minds: Minds,
     /// By slot, and only under social force.
     builds: Vec<Build>,
     parties: Parties,
     occupancy: Occupancy,
-    shared: Shared,
     /// One for each goal.
     queues: Vec<Queue>,
     spawned: u32,
@@ -90,6 +91,8 @@ struct State {
     casualties: u32,
     /// In seconds.
     last_leaving: f64,
+    /// The indices of those who left in the last step.
+    leavers: Vec<usize>,
     /// What happened in the last step.
     events: Vec<Event>,
     fault: Option<Fault>,
@@ -100,8 +103,8 @@ pub struct Simulation {
     state: State,
     spawner: Spawner,
     cells: Cells,
-    /// Steps between two sorts.
-    sort_every: u32,
+    /// They are sorted at every step, and not only to tidy the bodies.
+    keeps_cells: bool,
     surroundings: Surroundings,
     feelings: Feelings,
     decider: Decider,
@@ -121,25 +124,27 @@ impl Simulation {
             minds: Minds::default(),
             builds: Vec::new(),
             parties: Parties::default(),
-            shared: Shared { globals: Decider::first_globals(&bundle, seed), functions, placements: Vec::new() },
+
             queues: scenario.goals.iter().map(|goal| Queue::new(goal.spots.len())).collect(),
             spawned: 0,
             left: 0,
             casualties: 0,
             occupancy: Occupancy::new(&bundle),
             last_leaving: 0.0,
+            leavers: Vec::new(),
             events: Vec::new(),
             fault: None,
         };
         let (spawner, cells) = (Spawner::new(&bundle, seed), Cells::new(&bundle));
-        let (decider, mover) = (Decider::new(&bundle, seed, options.trace), Mover::new(&bundle, options.scalar));
-        let (surroundings, sort_every) = (Surroundings::new(&bundle), if Cells::are_needed(scenario) { 1 } else { 32 });
+        let (decider, mover) =
+            (Decider::new(&bundle, seed, options.trace, functions), Mover::new(&bundle, options.scalar));
+        let (surroundings, keeps_cells) = (Surroundings::new(&bundle), Cells::are_needed(scenario));
         let mut simulation = Simulation {
             bundle,
             state,
             spawner,
             cells,
-            sort_every,
+            keeps_cells,
             surroundings,
             feelings: Feelings::default(),
             decider,
@@ -152,6 +157,8 @@ impl Simulation {
     /// Advances by one step.
     pub fn step(&mut self) {
         self.state.events.clear();
+        // A whole crowd may have entered at once.
+        self.state.events.shrink_to(self.state.bodies.len() / 8 + CHUNK);
         self.carry_placed();
         self.mover.advance(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
         stairs::carry(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
@@ -162,10 +169,14 @@ impl Simulation {
     /// World, sense and decide: all that happens at an instant, up to everyone's intent for the next step.
     fn prepare(&mut self) {
         self.spawner.spawn(&self.bundle, &self.cells, &mut self.state);
-        if self.state.clock.steps.is_multiple_of(self.sort_every) {
-            self.cells.sort(&mut self.state.bodies);
+        let tidies = self.state.clock.steps.is_multiple_of(self.state.clock.steps_in(TIDY_TIME));
+        if tidies || self.keeps_cells {
+            self.cells.sort(&self.state.bodies);
         }
-        let inputs = self.decider.run_top_level(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
+        if tidies {
+            self.cells.tidy(&mut self.state.bodies);
+        }
+        let inputs = self.decider.run_top_level(&self.bundle, &self.cells, &self.surroundings, &self.state);
         self.surroundings.update(&self.bundle, &self.cells, &mut self.state, inputs);
         self.feelings.update(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
         self.decider.decide(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
@@ -174,7 +185,8 @@ impl Simulation {
 
     /// `place` takes effect only now, so that observers have seen the step that led up to it.
     fn carry_placed(&mut self) {
-        let State { shared: Shared { placements, .. }, bodies, events, occupancy, .. } = &mut self.state;
+        let (placements, State { bodies, events, occupancy, .. }) =
+            (&mut self.decider.shared.placements, &mut self.state);
         if placements.is_empty() {
             return;
         }
@@ -195,6 +207,6 @@ impl Simulation {
 
     /// Changes a global from outside. Everyone sees it when they next decide.
     pub fn set_global(&mut self, index: usize, value: f64) {
-        self.state.shared.globals[index] = value;
+        self.decider.shared.globals[index] = value;
     }
 }

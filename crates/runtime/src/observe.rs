@@ -1,7 +1,8 @@
 //! What a simulation shows of itself between steps.
 
 use crate::body::{Body, Intent, Presence};
-use crate::{Fault, Simulation, stuck};
+use crate::{CHUNK, Fault, Simulation, stuck};
+use rayon::prelude::*;
 use std::sync::Arc;
 use throng_bundle::{Bundle, Movement};
 use throng_layers::{Field, Rect, Vec2};
@@ -145,6 +146,7 @@ impl Agent<'_> {
         self.body.previous
     }
 
+    #[inline]
     pub fn facing(self) -> Vec2 {
         self.body.facing
     }
@@ -179,7 +181,8 @@ impl Agent<'_> {
     /// The id of their group's leader, which may be their own.
     pub fn leader(self) -> Option<u32> {
         let state = &self.simulation.state;
-        state.parties.all[state.minds.lock(self.body.slot).party.filter(|_| self.body.is_here())? as usize].leader()
+        state.parties.all[state.minds.lock(self.body.slot).extras.party.filter(|_| self.body.is_here())? as usize]
+            .leader()
     }
 
     /// Under social force, the radial forces on them over their circumference, in newtons per metre.
@@ -259,7 +262,7 @@ impl Simulation {
 
     /// In the order of the program's globals.
     pub fn globals(&self) -> &[f64] {
-        &self.state.shared.globals
+        &self.decider.shared.globals
     }
 
     /// It is complete or has met a fault, or the time limit is reached.
@@ -273,14 +276,24 @@ impl Simulation {
 
     /// Everyone present, casualties too, and those who have only just left, in no particular order.
     pub fn agents(&self) -> impl Iterator<Item = Agent<'_>> {
-        let shown = |body: &&Body| !matches!(body.presence, Presence::Ghost | Presence::Shadow | Presence::Gone);
-        self.state.bodies.iter().filter(shown).map(|body| Agent { body, simulation: self })
+        self.state.bodies.iter().filter(|body| body.is_shown()).map(|body| Agent { body, simulation: self })
+    }
+
+    /// The same people, for work on all threads.
+    pub fn par_agents(&self) -> impl ParallelIterator<Item = Agent<'_>> {
+        let bodies = self.state.bodies.par_iter().with_min_len(8 * CHUNK);
+        bodies.filter(|body| body.is_shown()).map(|body| Agent { body, simulation: self })
+    }
+
+    /// Those who have only just left.
+    pub fn leavers(&self) -> impl Iterator<Item = Agent<'_>> {
+        self.state.leavers.iter().map(|&index| Agent { body: &self.state.bodies[index], simulation: self })
     }
 
     /// Everyone whose last step may have crossed a line in `rect`, among others. One at the end of a flight is on both
     /// maps, and anyone may come twice.
     pub fn agents_near(&self, map: u32, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
-        let (sorted, bodies) = (self.sort_every == 1, &self.state.bodies);
+        let (sorted, bodies) = (self.keeps_cells, &self.state.bodies);
         let near = self
             .cells
             .within(map, rect.grown(Field::NEAR))
@@ -290,6 +303,18 @@ impl Simulation {
             body.map == map && matches!(body.presence, Presence::Here | Presence::Leaving | Presence::Shadow)
         };
         near.map(|index| &bodies[index]).filter(counts).map(|body| Agent { body, simulation: self })
+    }
+
+    /// Everyone in `rect` once, among others, apart from casualties.
+    pub fn agents_in(&self, map: u32, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
+        let (sorted, bodies) = (self.keeps_cells, &self.state.bodies);
+        let near = self
+            .cells
+            .exactly_within(map, rect, bodies)
+            .take_while(move |_| sorted)
+            .chain(&bodies[..if sorted { 0 } else { bodies.len() }]);
+        let counts = move |body: &&Body| body.map == map && matches!(body.presence, Presence::Here | Presence::Leaving);
+        near.filter(counts).map(|body| Agent { body, simulation: self })
     }
 
     /// Those who have made no progress for half a minute, and neither wait nor queue, in the order of their ids.

@@ -211,7 +211,7 @@ impl Around<'_> {
         let slack = 1.0 / cohesion + 0.3 * (members.len() as f32).sqrt();
         let factor = if leads { (2.0 - lead / slack).min(1.0) } else { 1.0 - lead / slack };
 
-        if factor > 0.5 || lead < member.least_lead - 0.5 || self.minds.lock(last.slot).ticket.is_some() {
+        if factor > 0.5 || lead < member.least_lead - 0.5 || self.minds.lock(last.slot).extras.ticket.is_some() {
             (member.waited, member.least_lead) = (0.0, lead);
         }
         (member.waited, member.least_lead) =

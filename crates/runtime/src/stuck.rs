@@ -71,8 +71,9 @@ pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Ve
             && bundle.scenario.portals().any(|portal| portal.from.map == body.map && portal.holds(body.position, 1.0))
     };
     let stalls = |body: &Body| is_halted(body) && !at_turnstile(body) && !at_stairs(body);
-    let (mut cells, mut bodies) = (Cells::new(bundle), state.bodies.iter().copied().filter(walks).collect());
-    cells.sort(&mut bodies);
+    let (mut cells, bodies): (_, Vec<Body>) =
+        (Cells::new(bundle), state.bodies.iter().copied().filter(walks).collect());
+    cells.sort(&bodies);
     let mut stalled: Vec<bool> = bodies.iter().map(stalls).collect();
     let widest = bodies.iter().map(|body| body.radius).fold(0.0, f32::max);
     let left = |body| distance_left(bundle, routes, body).map_or(0.0, |left| left.1);

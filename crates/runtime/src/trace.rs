@@ -61,23 +61,24 @@ impl Simulation {
         let mind = self.state.minds.lock(body.slot);
         let seconds = |step: u32| crate::clock::Clock { steps: step, ..self.state.clock }.time();
         let pending = mind.frames.last().map(|frame| frame.pending);
-        let in_line =
-            mind.ticket.as_ref().map(|ticket| match self.state.queues[ticket.goal as usize].find(ticket.number) {
+        let in_line = mind.extras.ticket.as_ref().map(|ticket| {
+            match self.state.queues[ticket.goal as usize].find(ticket.number) {
                 Standing::Line(position) => Some(position),
                 Standing::Server(_) => None,
-            });
+            }
+        });
         Some(Explanation {
-            reacts_at: mind.birth.map(|birth| seconds(birth.reacts_at)),
+            reacts_at: mind.frames.birth().map(|birth| seconds(birth.reacts_at)),
             frames: mind.frames.iter().map(|frame| (frame.routine, frame.op, frame.role == Role::Callback)).collect(),
             until: if let Some(Pending::Until(step)) = pending { Some(seconds(step)) } else { None },
             goal: mind.making_for(),
             is_cut_off: body.cut_off,
             in_line,
             situations: crate::decide::situations_of(self.bundle.mix(mind.zone, body.agent), mind.parts).collect(),
-            state: mind.state,
-            memory: mind.memory.to_vec(),
+            state: mind.extras.state,
+            memory: mind.extras.memory.to_vec(),
             speed: body.speed,
-            draw: self.decider.last_draw.clone().filter(|_| mind.act.is_some()),
+            draw: self.decider.last_draw.clone().filter(|_| mind.extras.act.is_some()),
         })
     }
 }

@@ -38,7 +38,8 @@ pub(super) fn write(run: &StoredRun, path: &Path, shown: &Path) -> Result<(), Er
                 starts.extend((seen as usize - 1).is_multiple_of(every).then(|| (map, track.position())));
             }
             let [x, y] = world_millimetres(&scenario.maps[map], track).map(|value| value as f64 / 1e3);
-            let facing = [track.facing().x, track.facing().y].map(|value| tidy(value.into()));
+            let facing = crate::Track::facing(track.turn);
+            let facing = [facing.x, facing.y].map(|value| tidy(value.into()));
             insert.execute(params![frame.number, track.id, x, y, facing[0], facing[1]]).map(drop).map_err(&failed)
         })
     })?;

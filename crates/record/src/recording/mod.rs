@@ -6,10 +6,12 @@
 
 mod levels;
 mod read;
+mod track;
 mod write;
 
 pub use levels::Level;
 pub use read::{Frame, Person, Reader};
+pub use track::Track;
 pub(crate) use write::Writer;
 
 use crate::Summary;
@@ -140,60 +142,10 @@ pub enum Happening {
 struct StoredFrame {
     /// The step, the person's id, and what happened, since the frame before.
     events: Vec<(u32, u32, Happening)>,
-    /// For each person in the order of their ids: how far x, y and the facing are from [`Track::expected`].
-    surprises: [Vec<i32>; 3],
+    /// See [`track`].
+    pieces: Vec<serde_bytes::ByteBuf>,
     /// For each [`Level`], a byte for each person.
     levels: Vec<Vec<u8>>,
     /// One for each measure.
     samples: Vec<[f32; 2]>,
-}
-
-/// One person in one frame. Someone who leaves is in one more frame, at the place where they left.
-#[derive(Clone, Copy, Debug)]
-pub struct Track {
-    pub id: u32,
-    /// Local x and y in millimetres, and the facing in 256 steps.
-    state: [i32; 3],
-    /// Millimetres moved since the frame before.
-    motion: [i32; 2],
-    frames: u32,
-}
-
-impl Track {
-    fn new(id: u32) -> Track {
-        Track { id, state: [0; 3], motion: [0; 2], frames: 0 }
-    }
-
-    /// People mostly keep their velocity and their facing, so the surprises are small numbers.
-    fn expected(&self) -> [i32; 3] {
-        [self.state[0].wrapping_add(self.motion[0]), self.state[1].wrapping_add(self.motion[1]), self.state[2]]
-    }
-
-    fn advance(&mut self, state: [i32; 3]) {
-        if self.frames > 0 {
-            self.motion = [0, 1].map(|axis| state[axis].wrapping_sub(self.state[axis]));
-        }
-        (self.state, self.frames) = (state, self.frames + 1);
-    }
-
-    /// The facing is measured along a diamond instead of a circle, which needs no trigonometry.
-    fn encode(position: Vec2, facing: Vec2) -> [i32; 3] {
-        let share = facing.x / (facing.x.abs() + facing.y.abs());
-        let turn = if facing.y >= 0.0 { 1.0 - share } else { 3.0 + share };
-        [(position.x * 1e3 + 0.5) as i32, (position.y * 1e3 + 0.5) as i32, (turn * 64.0 + 0.5) as i32 & 255]
-    }
-
-    pub fn millimetres(&self) -> [i32; 2] {
-        [self.state[0], self.state[1]]
-    }
-
-    pub fn position(&self) -> Vec2 {
-        Vec2::new(self.state[0] as f32, self.state[1] as f32) * 1e-3
-    }
-
-    pub fn facing(&self) -> Vec2 {
-        let turn = (self.state[2] & 255) as f32 / 64.0;
-        let x = if turn <= 2.0 { 1.0 - turn } else { turn - 3.0 };
-        Vec2::new(x, (1.0 - x.abs()).copysign(2.0 - turn)).unit_or(Vec2::ZERO)
-    }
 }

@@ -1,6 +1,6 @@
 //! Reads a recording frame by frame, in memory that does not depend on its length.
 
-use super::{FORMAT, HASH, Happening, Header, Level, MAGIC, Outcome, StoredFrame, Track};
+use super::{FORMAT, HASH, Happening, Header, Level, MAGIC, Outcome, StoredFrame, Track, track};
 use crate::Error;
 use serde::de::DeserializeOwned;
 use std::fs::File;
@@ -35,6 +35,7 @@ pub struct Frame<'a> {
 }
 
 impl Frame<'_> {
+    #[inline]
     pub fn person(&self, id: u32) -> Person {
         self.people[id as usize - 1]
     }
@@ -83,14 +84,6 @@ fn decode<T: DeserializeOwned>(packed: &[u8]) -> Result<T, &'static str> {
         .and_then(|decoder| decoder.take(MAX_BLOCK).read_to_end(&mut bytes))
         .map_err(|_| DAMAGED)?;
     postcard::from_bytes(&bytes).map_err(|_| DAMAGED)
-}
-
-pub(super) fn drop_leavers(tracks: &mut Vec<Track>, leaving: &mut Vec<u32>) {
-    if !leaving.is_empty() {
-        leaving.sort_unstable();
-        let mut ids = leaving.drain(..).peekable();
-        tracks.retain(|track| ids.next_if_eq(&track.id).is_none());
-    }
 }
 
 impl Reader {
@@ -157,7 +150,7 @@ struct Playback {
 impl Playback {
     /// None if the frame does not fit the scenario or the frames before it.
     fn apply(&mut self, frame: &StoredFrame, scenario: &Scenario) -> Option<()> {
-        drop_leavers(&mut self.tracks, &mut self.leaving);
+        track::drop_leavers(&mut self.tracks, &mut self.leaving);
         for &(_, id, happening) in &frame.events {
             match happening {
                 Happening::Entered { agent, map, radius } => {
@@ -201,14 +194,9 @@ impl Playback {
         if frame.samples.len() != scenario.measures.len()
             || frame.levels.len() != Level::all(scenario).len()
             || frame.levels.iter().any(|all| all.len() != self.tracks.len())
-            || frame.surprises.iter().any(|all| all.len() != self.tracks.len())
         {
             return None;
         }
-        for (index, track) in self.tracks.iter_mut().enumerate() {
-            let expected = track.expected();
-            track.advance([0, 1, 2].map(|part| expected[part].wrapping_add(frame.surprises[part][index])));
-        }
-        Some(())
+        track::read(&mut self.tracks, &frame.pieces)
     }
 }

@@ -1,17 +1,19 @@
 //! Writes a recording while the run goes on.
 
-use super::{FORMAT, HASH, Happening, Header, Level, MAGIC, Outcome, StoredFrame, Track};
+use super::{FORMAT, HASH, Happening, Header, Level, MAGIC, Outcome, StoredFrame, Track, track};
 use crate::Tally;
+use rayon::prelude::*;
 use serde::Serialize;
 use std::fs::File;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use throng_bundle::Scenario;
 use throng_runtime::{Agent, Event, Simulation};
 
 /// Seconds between frames for a crowd of up to so many people.
 const INTERVALS: [(u64, f64); 3] = [(20_000, 0.1), (200_000, 0.5), (u64::MAX, 1.0)];
 /// A block ends at this many positions or frames, which bounds both the memory used and what a crash loses.
-const BLOCK_SAMPLES: usize = 400_000;
+const BLOCK_SAMPLES: usize = 1_000_000;
 const BLOCK_FRAMES: usize = 600;
 
 pub(crate) struct Writer {
@@ -20,11 +22,13 @@ pub(crate) struct Writer {
     stride: u32,
     tracks: Vec<Track>,
     /// By id.
-    latest: Vec<[i32; 3]>,
-    levels: Vec<(Level, Vec<u8>)>,
+    latest: Vec<AtomicU64>,
+    levels: Vec<(Level, Vec<AtomicU8>)>,
     leaving: Vec<u32>,
     next: StoredFrame,
     block: Vec<StoredFrame>,
+    /// Positions and events in the block.
+    held: usize,
     frames: u32,
     samples: u64,
 }
@@ -40,7 +44,7 @@ impl Writer {
         file.write_all(&block(&Header { version, bundle, interval })?)?;
         let (tracks, latest, leaving, next, block) = Default::default();
         let levels = Level::all(scenario).into_iter().map(|level| (level, Vec::new())).collect();
-        Ok(Writer { file, stride, levels, tracks, latest, leaving, next, block, frames: 0, samples: 0 })
+        Ok(Writer { file, stride, levels, tracks, latest, leaving, next, block, held: 0, frames: 0, samples: 0 })
     }
 
     pub(crate) fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
@@ -79,8 +83,8 @@ impl Writer {
         }
         if simulation.steps().is_multiple_of(self.stride) {
             self.end_frame(simulation, tally);
-            let samples: usize = self.block.iter().map(|frame| frame.surprises[0].len() + frame.events.len()).sum();
-            if samples >= BLOCK_SAMPLES || self.block.len() >= BLOCK_FRAMES || self.frames == 1 {
+
+            if self.held >= BLOCK_SAMPLES || self.block.len() >= BLOCK_FRAMES || self.frames == 1 {
                 self.end_block(simulation, tally)?;
             }
         } else if self.leaving.len() > leavers {
@@ -90,40 +94,36 @@ impl Writer {
     }
 
     fn note_positions(&mut self, simulation: &Simulation, only_leavers: bool) {
-        self.latest.resize(simulation.spawned() as usize + 1, [0; 3]);
-        self.levels.iter_mut().for_each(|(_, latest)| latest.resize(self.latest.len(), 0));
-        for agent in simulation.agents().filter(|agent| agent.has_left() || !only_leavers) {
-            self.latest[agent.id() as usize] = Track::encode(agent.position(), agent.facing());
-            self.levels.iter_mut().for_each(|(level, latest)| latest[agent.id() as usize] = level.encode(agent));
-        }
+        let Writer { latest, levels, .. } = self;
+        latest.resize_with(simulation.spawned() as usize + 1, AtomicU64::default);
+        levels.iter_mut().for_each(|(_, bytes)| bytes.resize_with(latest.len(), AtomicU8::default));
+        let note = |agent: Agent| {
+            latest[agent.id() as usize].store(track::pose(agent.position(), agent.facing()), Relaxed);
+            levels.iter().for_each(|(level, bytes)| bytes[agent.id() as usize].store(level.encode(agent), Relaxed));
+        };
+        if only_leavers { simulation.leavers().for_each(note) } else { simulation.par_agents().for_each(note) }
     }
 
     fn end_frame(&mut self, simulation: &Simulation, tally: &Tally) {
         self.note_positions(simulation, false);
         let mut frame = std::mem::take(&mut self.next);
-        frame.surprises.iter_mut().for_each(|surprises| surprises.reserve(self.tracks.len()));
-        for track in &mut self.tracks {
-            let (state, expected) = (self.latest[track.id as usize], track.expected());
-            (0..3).for_each(|part| frame.surprises[part].push(state[part].wrapping_sub(expected[part])));
-            track.advance(state);
-        }
-        frame.levels = self
-            .levels
-            .iter()
-            .map(|(_, latest)| self.tracks.iter().map(|track| latest[track.id as usize]).collect())
-            .collect();
+        frame.pieces = track::write(&mut self.tracks, |id| self.latest[id as usize].load(Relaxed));
+        let in_order =
+            |bytes: &[AtomicU8]| self.tracks.iter().map(|track| bytes[track.id as usize].load(Relaxed)).collect();
+        frame.levels = self.levels.iter().map(|(_, bytes)| in_order(bytes)).collect();
         frame.samples = tally.samples();
+        self.held += self.tracks.len() + frame.events.len();
         self.block.push(frame);
         self.frames += 1;
         self.samples += self.tracks.len() as u64;
-        super::read::drop_leavers(&mut self.tracks, &mut self.leaving);
+        track::drop_leavers(&mut self.tracks, &mut self.leaving);
     }
 
     pub(crate) fn end_block(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
-        let summary = tally.summary(simulation);
+        let (frames, summary) = rayon::join(|| block(&self.block), || tally.summary(simulation));
         let stuck = if summary.agents.stuck > 0 { simulation.stuck() } else { Vec::new() };
         let place = |agent: Agent| (agent.id(), agent.map(), agent.position());
-        let mut cut_off: Vec<_> = simulation.agents().filter(|agent| agent.is_cut_off()).map(place).collect();
+        let mut cut_off: Vec<_> = simulation.par_agents().filter(|agent| agent.is_cut_off()).map(place).collect();
         cut_off.sort_unstable_by_key(|person| person.0);
         let outcome = Outcome {
             summary,
@@ -134,8 +134,9 @@ impl Writer {
             delays: simulation.delays().to_vec(),
             held_back: simulation.held_back(),
         };
-        self.file.write_all(&[block(&self.block)?, block(&outcome)?].concat())?;
+        self.file.write_all(&[frames?, block(&outcome)?].concat())?;
         self.block.clear();
+        self.held = 0;
         Ok(())
     }
 

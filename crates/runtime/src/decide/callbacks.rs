@@ -16,7 +16,7 @@ impl Thinker<'_> {
                 Trigger::Enter | Trigger::Exit | Trigger::Stay => None,
             };
             if let Some(mark) = mark {
-                self.mind.watches.push(Watch { callback, owner, mark });
+                self.mind.extras.watches.push(Watch { callback, owner, mark });
                 self.wake_at(0);
             }
         }
@@ -24,12 +24,12 @@ impl Thinker<'_> {
 
     pub(super) fn fire_watches(&mut self) {
         let (clock, mut fired) = (self.world.clock, std::mem::take(&mut self.output.fired));
-        for index in 0..self.mind.watches.len() {
-            let watch = self.mind.watches[index];
+        for index in 0..self.mind.extras.watches.len() {
+            let watch = self.mind.extras.watches[index];
             let (fires, mark) = match &self.scenario.program.callbacks[watch.callback as usize].trigger {
                 Trigger::When(condition) => {
                     let now = holds(self.watch(condition));
-                    self.mind.watches[index].mark = f64::from(now);
+                    self.mind.extras.watches[index].mark = f64::from(now);
                     fired.extend((now && watch.mark == 0.0).then_some(watch));
                     continue;
                 }
@@ -37,7 +37,7 @@ impl Thinker<'_> {
                 Trigger::Every(period) => (true, (watch.mark + self.drawn(period)).max(clock.time())),
                 _ => (true, f64::INFINITY),
             };
-            self.mind.watches[index].mark = mark;
+            self.mind.extras.watches[index].mark = mark;
             self.wake_at(clock.steps_in(mark));
             fired.extend(fires.then_some(watch));
         }
@@ -72,14 +72,19 @@ impl Thinker<'_> {
                 && self.mind.frames.iter().any(|frame| frame.routine == callback.routine)
         };
         match callbacks.iter().find(is_under_way) {
-            Some(&callback) => self.mind.watches.push(Watch { callback, owner, mark: f64::INFINITY }),
+            Some(&callback) => self.mind.extras.watches.push(Watch { callback, owner, mark: f64::INFINITY }),
             None => self.fire_on(situation, |trigger| matches!(trigger, Trigger::Enter)),
         }
     }
 
     pub(super) fn exit_from(&mut self, situation: u32) {
         let callbacks = &self.scenario.program.callbacks;
-        let own = self.mind.watches.extract_if(.., |watch| watch.owner == Owner::Situation(situation));
+        let own = self
+            .mind
+            .extras
+            .if_any()
+            .into_iter()
+            .flat_map(|extras| extras.watches.extract_if(.., |watch| watch.owner == Owner::Situation(situation)));
         if own.filter(|watch| matches!(callbacks[watch.callback as usize].trigger, Trigger::Enter)).count() == 0 {
             self.fire_on(situation, |trigger| matches!(trigger, Trigger::Exit));
         }

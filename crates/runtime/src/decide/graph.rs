@@ -65,9 +65,9 @@ impl<'a> Thinker<'a> {
                 .is_none_or(|condition| holds(self.watch(condition)))
             {
                 self.mind.parts |= 2 << bit;
-            } else if self.mind.act.is_some_and(|act| act.situation == Some(situation)) {
+            } else if self.mind.extras.act.is_some_and(|act| act.situation == Some(situation)) {
                 // Walking out of a situation lets its action finish; its `while` failing does not.
-                self.mind.act = None;
+                self.mind.end_act();
             }
         }
         let after = situations_of(self.mix(), self.mind.parts);
@@ -86,27 +86,31 @@ impl<'a> Thinker<'a> {
     }
 
     pub(super) fn set_state(&mut self, to: Option<u32>) {
-        let from = std::mem::replace(&mut self.mind.state, to);
+        let from = self.mind.extras.state;
         if from != to {
+            self.mind.extras.state = to;
             self.emit(Event::State { id: self.body.id, agent: self.body.agent, from, to });
         }
     }
 
     /// Ends the action under way if its time is up, and draws the next.
     pub(super) fn advance_graph(&mut self) {
-        if let Some(act) = self.mind.act.filter(|act| act.until > self.now()) {
+        if let Some(act) = self.mind.extras.act.filter(|act| act.until > self.now()) {
             return self.wake_at(act.until);
         }
         // A state that the merged graph no longer has gives way to its first.
-        let wanted =
-            self.mind.act.take().map(|act| self.scenario.mixer.actions[act.action as usize].to).or(self.mind.state);
+        let wanted = self
+            .mind
+            .end_act()
+            .map(|act| self.scenario.mixer.actions[act.action as usize].to)
+            .or(self.mind.extras.state);
         let parts = self.mind.parts;
         let mut states = self.mix().states.iter().filter(|(_, part)| parts & part != 0).map(|(state, _)| *state);
         let state = states.clone().find(|&state| Some(state) == wanted).or(states.next());
         self.set_state(state);
 
         // Nobody wanders off from a line.
-        if let Some(state) = state.filter(|_| self.mind.ticket.is_none()) {
+        if let Some(state) = state.filter(|_| self.mind.extras.ticket.is_none()) {
             let stream = Stream::new(self.mind.key, Purpose::Action).occasion(self.mind.draws[1]);
             let stepwise = std::mem::replace(&mut self.random, stream);
             let mut candidates = std::mem::take(&mut self.output.candidates);
@@ -257,7 +261,7 @@ impl<'a> Thinker<'a> {
             .checked_sub(1)
             .and_then(|bit| self.mix().situations.get(bit).copied());
         let until = clock.steps.saturating_add(steps);
-        self.mind.act = Some(Act { action: edge.action, situation, until, motion });
+        self.mind.extras.act = Some(Act { action: edge.action, situation, until, motion });
         self.wake_at(until);
         self.emit(Event::Began { id: self.body.id, agent: self.body.agent, action: name });
     }

@@ -33,6 +33,9 @@ use thinker::Thinker;
 use throng_bundle::Bundle;
 use throng_layers::Vec2;
 
+/// Chunks that think before their decisions are put into effect. That bounds the memory for decisions.
+const WAVE: usize = 64;
+
 /// What all can read while they think.
 #[derive(Clone, Copy)]
 struct World<'a> {
@@ -49,6 +52,32 @@ struct World<'a> {
     /// The people in each of the program's areas, counted when first asked for.
     counts: &'a [AtomicU32],
     traced: Option<u32>,
+}
+
+impl<'a> World<'a> {
+    fn of(
+        bundle: &'a Bundle,
+        cells: &'a Cells,
+        surroundings: &'a Surroundings,
+        state: &'a State,
+        counts: &'a [AtomicU32],
+        traced: Option<u32>,
+    ) -> Self {
+        let State { bodies, queues, occupancy, parties, clock, .. } = state;
+        World {
+            bundle,
+            cells,
+            bodies,
+            queues,
+            surroundings,
+            occupancy,
+            parties: &parties.all,
+            clock: *clock,
+            watched: &[],
+            counts,
+            traced,
+        }
+    }
 }
 
 /// What only one at a time may change.
@@ -81,10 +110,21 @@ struct Output {
     candidates: Vec<graph::Candidate>,
 }
 
+impl Output {
+    /// Takes over all but the bodies. The events go straight to the others.
+    fn take_from(&mut self, other: &mut Output, events: &mut Vec<Event>) {
+        events.append(&mut other.events);
+        self.deferred.append(&mut other.deferred);
+        self.requests.append(&mut other.requests);
+        (self.fault, self.draw) = (self.fault.or(other.fault.take()), other.draw.take().or(self.draw.take()));
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Decider {
     pub traced: Option<u32>,
     pub last_draw: Option<Draw>,
+    pub shared: Shared,
     /// One for each top-level callback, so that each can wait without holding up the others.
     top_level: Vec<Mind>,
     watched: Vec<f64>,
@@ -98,11 +138,12 @@ pub(crate) struct Decider {
 }
 
 impl Decider {
-    pub(crate) fn new(bundle: &Bundle, seed: u64, traced: Option<u32>) -> Decider {
+    pub(crate) fn new(bundle: &Bundle, seed: u64, traced: Option<u32>, functions: Vec<Function>) -> Decider {
         let program = &bundle.scenario.program;
         let mind = |(index, _)| Mind { key: mix(mix(seed, 1), index as u64), ..Mind::default() };
         Decider {
             traced,
+            shared: Shared { globals: Decider::first_globals(bundle, seed), functions, placements: Vec::new() },
             top_level: program.top_level.iter().enumerate().map(mind).collect(),
             watched: vec![f64::NAN; program.watched.len()],
             counts: program.areas.iter().map(|_| AtomicU32::new(0)).collect(),
@@ -115,7 +156,7 @@ impl Decider {
         }
     }
 
-    pub(crate) fn first_globals(bundle: &Bundle, seed: u64) -> Vec<f64> {
+    fn first_globals(bundle: &Bundle, seed: u64) -> Vec<f64> {
         let first = |global: &throng_bundle::Global| {
             let key = global.name.bytes().fold(mix(seed, 2), |key, byte| mix(key, byte.into()));
             global.initial.evaluate(&mut Stream::new(key, Purpose::Memory))
@@ -129,24 +170,11 @@ impl Decider {
         bundle: &Bundle,
         cells: &Cells,
         surroundings: &Surroundings,
-        state: &mut State,
+        state: &State,
     ) -> &[f64] {
-        let Decider { traced, top_level, counts, serial, inputs, .. } = self;
-        let State { clock, bodies, shared, queues, occupancy, parties, .. } = state;
+        let Decider { traced, top_level, counts, serial, inputs, shared, .. } = self;
         counts.iter_mut().for_each(|count| *count.get_mut() = senses::UNCOUNTED);
-        let world = World {
-            bundle,
-            cells,
-            bodies,
-            queues,
-            surroundings,
-            occupancy,
-            parties: &parties.all,
-            clock: *clock,
-            watched: &[],
-            counts,
-            traced: *traced,
-        };
+        let world = World::of(bundle, cells, surroundings, state, counts, *traced);
         for (mind, &callback) in top_level.iter_mut().zip(&bundle.scenario.program.top_level) {
             Thinker::new(world, Access::Write(shared), mind, Body::default(), serial).run_top_level(callback);
         }
@@ -158,21 +186,8 @@ impl Decider {
     }
 
     pub(crate) fn decide(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
-        let Decider { traced, watched, counts, outputs, serial, epoch, .. } = self;
-        let State { clock, bodies, minds, shared, queues, occupancy, parties, .. } = state;
-        let world = World {
-            bundle,
-            cells,
-            bodies,
-            queues,
-            surroundings,
-            occupancy,
-            parties: &parties.all,
-            clock: *clock,
-            watched: &[],
-            counts,
-            traced: *traced,
-        };
+        let Decider { traced, watched, counts, outputs, serial, epoch, shared, .. } = self;
+        let world = World::of(bundle, cells, surroundings, state, counts, *traced);
         let mut changed = std::mem::replace(epoch, surroundings.routes.epoch) != *epoch;
         for (value, expr) in watched.iter_mut().zip(&bundle.scenario.program.watched) {
             let now =
@@ -180,83 +195,119 @@ impl Decider {
             changed |= std::mem::replace(value, now).to_bits() != now.to_bits();
         }
 
-        let world = World { watched, ..world };
-        outputs.resize_with(bodies.len().div_ceil(CHUNK), Output::default);
-        bodies.par_chunks(CHUNK).zip(&mut *outputs).enumerate().with_min_len(2).for_each(
-            |(chunk, (bodies, output))| {
-                for (body, index) in bodies.iter().zip(chunk * CHUNK..).filter(|(body, _)| body.is_here()) {
-                    if changed
-                        || body.arrived
-                        || body.wake <= clock.steps
-                        || bundle.zone_at(body.map, body.position) != body.zone
-                    {
-                        if bundle.scenario.agents[body.agent as usize].takes_turns {
-                            output.deferred.push((body.id, index));
-                        } else {
-                            let body =
-                                Thinker::new(world, Access::Read(shared), &mut minds.lock(body.slot), *body, output)
-                                    .think();
-                            output.bodies.push((index, body));
+        let (clock, mut ended) = (state.clock, Vec::new());
+        outputs.resize_with(WAVE.min(state.bodies.len().div_ceil(CHUNK)).max(outputs.len()), Output::default);
+        for first in (0..state.bodies.len()).step_by(WAVE * CHUNK) {
+            let wave = first..state.bodies.len().min(first + WAVE * CHUNK);
+            let (world, minds) =
+                (World { watched, ..World::of(bundle, cells, surroundings, state, counts, *traced) }, &state.minds);
+            state.bodies[wave.clone()].par_chunks(CHUNK).zip(&mut *outputs).enumerate().with_min_len(2).for_each(
+                |(chunk, (bodies, output))| {
+                    for (body, index) in bodies.iter().zip(first + chunk * CHUNK..).filter(|(body, _)| body.is_here()) {
+                        if changed
+                            || body.arrived
+                            || body.wake <= clock.steps
+                            || bundle.zone_at(body.map, body.position) != body.zone
+                        {
+                            if bundle.scenario.agents[body.agent as usize].takes_turns {
+                                output.deferred.push((body.id, index));
+                            } else {
+                                let body = Thinker::new(
+                                    world,
+                                    Access::Read(shared),
+                                    &mut minds.lock(body.slot),
+                                    *body,
+                                    output,
+                                )
+                                .think();
+                                output.bodies.push((index, body));
+                            }
                         }
                     }
-                }
-            },
-        );
+                },
+            );
+            if outputs.iter().any(|output| !output.bodies.is_empty()) {
+                let chunks = state.bodies[wave].par_chunks_mut(CHUNK).zip(&mut *outputs).with_min_len(4);
+                chunks.for_each(|(bodies, output)| {
+                    output
+                        .bodies
+                        .retain(|&(index, body)| !keep(bundle, &state.occupancy, &mut bodies[index % CHUNK], body))
+                });
+            }
+            for output in &mut *outputs {
+                ended.append(&mut output.bodies);
+                serial.take_from(output, &mut state.events);
+            }
+        }
 
         let mut turns = std::mem::take(&mut serial.deferred);
-        outputs.iter_mut().for_each(|output| turns.append(&mut output.deferred));
         turns.sort_unstable();
         for (_, index) in turns.drain(..) {
+            let (world, body) = (
+                World { watched, ..World::of(bundle, cells, surroundings, state, counts, *traced) },
+                state.bodies[index],
+            );
             let body =
-                Thinker::new(world, Access::Write(shared), minds.get_mut(bodies[index].slot), bodies[index], serial)
-                    .think();
-            outputs[index / CHUNK].bodies.push((index, body));
+                Thinker::new(world, Access::Write(shared), &mut state.minds.lock(body.slot), body, serial).think();
+            if !keep(bundle, &state.occupancy, &mut state.bodies[index], body) {
+                ended.push((index, body));
+            }
         }
         serial.deferred = turns;
-        self.apply(bundle, state);
+        self.apply(bundle, state, ended);
     }
 
-    fn apply(&mut self, bundle: &Bundle, state: &mut State) {
-        let (clock, anyone_wanders) = (state.clock, self.anyone_wanders);
-        let occupancy = &state.occupancy;
-        let ended: Vec<(u32, Presence)> = (state.bodies.par_chunks_mut(CHUNK).zip(&mut self.outputs).with_min_len(4))
-            .flat_map_iter(|(bodies, output)| {
-                for &(index, body) in &output.bodies {
-                    bodies[index % CHUNK] = body;
-                    if occupancy.is_used() {
-                        occupancy.hold(
-                            body.map,
-                            bundle.terrains[body.map as usize].grid.index_at(body.position),
-                            occupancy::tag(&body),
-                        );
-                    }
-                }
-                let wanderers =
-                    bodies.iter_mut().take_while(|_| anyone_wanders).filter(|body| body.intent == Intent::Wander);
-                wanderers.for_each(|body| wander::steer(bundle, body, clock.step as f32));
-                output.bodies.drain(..).filter(|(_, body)| !body.is_here()).map(|(_, body)| (body.slot, body.presence))
-            })
-            .collect();
-        for (slot, presence) in ended {
-            state.minds.release(slot);
-            match presence {
+    /// `ended` holds those who leave or fall, each with their index. Others have seen them there until now.
+    fn apply(&mut self, bundle: &Bundle, state: &mut State, ended: Vec<(usize, Body)>) {
+        let clock = state.clock;
+        state.leavers.clear();
+        state
+            .leavers
+            .extend(ended.iter().filter(|(_, body)| body.presence == Presence::Leaving).map(|&(index, _)| index));
+        for (index, body) in ended {
+            put(bundle, &state.occupancy, &mut state.bodies[index], body);
+            state.minds.release(body.slot);
+            match body.presence {
                 Presence::Leaving => (state.left, state.last_leaving) = (state.left + 1, clock.time()),
                 _ => state.casualties += 1,
             }
         }
 
-        let mut requests = std::mem::take(&mut self.serial.requests);
-        for output in [&mut self.serial].into_iter().chain(&mut self.outputs) {
-            state.events.append(&mut output.events);
-            requests.append(&mut output.requests);
-            state.fault = state.fault.or(output.fault.take());
-            self.last_draw = output.draw.take().or(self.last_draw.take());
+        if self.anyone_wanders {
+            let wanderers =
+                state.bodies.par_iter_mut().with_min_len(2 * CHUNK).filter(|body| body.intent == Intent::Wander);
+            wanderers.for_each(|body| wander::steer(bundle, body, clock.step as f32));
         }
+        let Output { events, requests, fault, draw, .. } = &mut self.serial;
+        state.events.append(events);
+        state.fault = state.fault.or(fault.take());
+        self.last_draw = draw.take().or(self.last_draw.take());
         requests.sort_by_key(|&(number, ..)| number);
         for (number, goal, request) in requests.drain(..) {
             state.queues[goal as usize].grant(goal, number, request, clock, &mut state.events);
         }
-        self.serial.requests = requests;
+
         state.queues.iter_mut().zip(0..).for_each(|(queue, goal)| queue.call_next(goal, clock, &mut state.events));
+    }
+}
+
+/// Puts a decision into effect, unless it is to leave or to fall. Nothing else of it can show in another's thoughts.
+#[inline]
+fn keep(bundle: &Bundle, occupancy: &Occupancy, place: &mut Body, body: Body) -> bool {
+    if body.is_here() {
+        put(bundle, occupancy, place, body);
+    }
+    body.is_here()
+}
+
+#[inline]
+fn put(bundle: &Bundle, occupancy: &Occupancy, place: &mut Body, body: Body) {
+    *place = body;
+    if occupancy.is_used() {
+        occupancy.hold(
+            body.map,
+            bundle.terrains[body.map as usize].grid.index_at(body.position),
+            occupancy::tag(&body),
+        );
     }
 }

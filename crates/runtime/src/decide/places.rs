@@ -78,7 +78,7 @@ impl Thinker<'_> {
     pub(super) fn take_a_seat(&mut self) {
         let (here, now) = (self.body.position, self.now());
         if self.intent != Intent::Stand {
-            self.mind.seat = None;
+            self.mind.extras.if_any().into_iter().for_each(|extras| extras.seat = None);
             return;
         }
         let waits = |_: &u32| !self.mind.frames.is_empty() || !self.world.occupancy.is_used();
@@ -95,10 +95,12 @@ impl Thinker<'_> {
                 }
             }
             let time = |p: Vec2| f64::from(1.0 + 1.5 * p.distance(here) / self.mind.speed);
-            self.mind.seat = best.1.map(|p| (p, self.world.clock.after(time(p))));
+            let seat = best.1.map(|p| (p, self.world.clock.after(time(p))));
+            if seat != self.mind.extras.seat {
+                self.mind.extras.seat = seat;
+            }
         }
-        self.mind.seat = self.mind.seat.filter(|&(_, until)| until > now);
-        if let Some((seat, until)) = self.mind.seat {
+        if let Some((seat, until)) = self.mind.extras.seat.filter(|&(_, until)| until > now) {
             self.intent = Intent::Toward(seat);
             self.wake_at(until);
         }

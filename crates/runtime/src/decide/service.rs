@@ -42,17 +42,18 @@ impl Thinker<'_> {
     /// None if the service time is not a finite number.
     pub(super) fn visit(&mut self, goal: u32, service: &Service) -> Option<Flow> {
         self.wake_at(self.world.clock.after(GLANCE));
-        if self.mind.ticket.as_ref().is_some_and(|ticket| ticket.goal != goal) {
+        if self.mind.extras.ticket.as_ref().is_some_and(|ticket| ticket.goal != goal) {
             self.quit(false);
         }
         let route = self.scenario.goals[goal as usize].routes[self.body.agent as usize];
-        let is_served = self.mind.ticket.as_ref().is_some_and(|ticket| ticket.served_until.is_some());
+        let is_served = self.mind.extras.ticket.as_ref().is_some_and(|ticket| ticket.served_until.is_some());
         if !is_served && self.has_lost_way(route) {
             self.quit(false);
             self.intent = Intent::Follow(route);
             return Some(Flow::Waits);
         }
-        let Some(mut ticket) = self.mind.ticket.as_deref().copied().or_else(|| self.approach(goal, service)) else {
+        let Some(mut ticket) = self.mind.extras.ticket.as_deref().copied().or_else(|| self.approach(goal, service))
+        else {
             return Some(Flow::Waits);
         };
         let servers = self.scenario.goals[goal as usize].spots.len();
@@ -65,7 +66,7 @@ impl Thinker<'_> {
             }
             Standing::Server(server) => self.be_served(service, &mut ticket, server)?,
         }
-        **self.mind.ticket.get_or_insert_with(|| ticket.into()) = ticket;
+        **self.mind.extras.ticket.get_or_insert_with(|| ticket.into()) = ticket;
         if ticket.served_until.is_some_and(|until| until <= self.now()) {
             self.quit(true);
             return Some(Flow::Done);
@@ -155,7 +156,7 @@ impl Thinker<'_> {
     }
 
     fn quit(&mut self, served: bool) {
-        if let Some(ticket) = self.mind.ticket.take() {
+        if let Some(ticket) = self.mind.extras.if_any().and_then(|extras| extras.ticket.take()) {
             self.output.requests.push((ticket.number, ticket.goal, Request::Quit(served)));
         }
     }
@@ -164,7 +165,7 @@ impl Thinker<'_> {
     pub(super) fn give_up_stale_ticket(&mut self) {
         let depth = if self.intent == Intent::Stand { usize::MAX } else { 1 };
         let goal = || self.mind.frames.iter().rev().take(depth).find_map(Frame::goal);
-        if self.mind.ticket.as_ref().is_some_and(|ticket| goal() != Some(ticket.goal)) {
+        if self.mind.extras.ticket.as_ref().is_some_and(|ticket| goal() != Some(ticket.goal)) {
             self.quit(false);
         }
     }

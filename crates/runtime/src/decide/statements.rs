@@ -23,7 +23,7 @@ pub(super) enum Flow {
 impl Thinker<'_> {
     pub(super) fn push(&mut self, routine: u32, role: Role, since: u32) {
         let owner = Owner::Frame(self.mind.frames.len() as u32);
-        self.mind.frames.reserve_exact(1);
+
         self.mind.frames.push(Frame { routine, op: 0, role, pending: Pending::Nothing });
         self.arm(&self.scenario.program.routines[routine as usize].callbacks, owner, since);
     }
@@ -31,7 +31,9 @@ impl Thinker<'_> {
     /// Drops the frames from this depth on, with their callbacks.
     fn unwind(&mut self, depth: usize) {
         self.mind.frames.truncate(depth);
-        self.mind.watches.retain(|watch| !matches!(watch.owner, Owner::Frame(owner) if owner as usize >= depth));
+        if let Some(extras) = self.mind.extras.if_any() {
+            extras.watches.retain(|watch| !matches!(watch.owner, Owner::Frame(owner) if owner as usize >= depth));
+        }
     }
 
     pub(super) fn top(&mut self) -> &mut Frame {
@@ -147,7 +149,13 @@ impl Thinker<'_> {
             Op::SetMemory(slot, value) => {
                 let value = self.finite(value)?;
                 // Its own conditions may read this, and they have been looked at already.
-                if self.mind.memory.get_mut(*slot as usize).is_some_and(|own| std::mem::replace(own, value) != value) {
+                if self
+                    .mind
+                    .extras
+                    .memory
+                    .get_mut(*slot as usize)
+                    .is_some_and(|own| std::mem::replace(own, value) != value)
+                {
                     self.wake_at(0);
                 }
             }
@@ -177,7 +185,8 @@ impl Thinker<'_> {
             }
             Op::Switch(plan) => {
                 self.unwind(0);
-                (self.switches, self.mind.act) = (self.switches + 1, None);
+                self.switches += 1;
+                self.mind.end_act();
                 self.push(*plan, Role::Plan, now);
                 return Some(Flow::Moved);
             }

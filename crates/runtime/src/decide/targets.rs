@@ -25,7 +25,7 @@ impl Thinker<'_> {
         let (dice, led_to) = (self.dice(), self.leaders_choice(target));
         let (current, occasion) = match pending {
             Pending::Goal { goal, epoch: seen, review, .. }
-                if self.mind.ticket.is_some()
+                if self.mind.extras.ticket.is_some()
                     || (seen == epoch && now < review && led_to.is_none_or(|other| other == goal)) =>
             {
                 self.wake_at(if review > now { review } else { Clock::NEVER });
@@ -59,7 +59,7 @@ impl Thinker<'_> {
 
     /// The goal of its group's leader, if this target could come to that and there is a way to it.
     fn leaders_choice(&self, target: &Target) -> Option<u32> {
-        let party = &self.world.parties[self.mind.party? as usize];
+        let party = &self.world.parties[self.mind.extras.party? as usize];
         let goal = party.goal.filter(|_| party.leader() != Some(self.body.id) && !matches!(target, Target::Goal(_)))?;
         (target.goals().contains(&goal) && self.cost_of(goal, None, false) < BEHIND_DOORS).then_some(goal)
     }

@@ -102,13 +102,13 @@ impl<'a> Thinker<'a> {
     /// Which of its counts of draws the statement under way uses. The members of a group draw the same numbers in
     /// their plan, and so take the same turns in it.
     pub(super) fn dice(&self) -> usize {
-        let is_shared = self.mind.party.is_some() && self.is_planning;
+        let is_shared = self.mind.extras.party.is_some() && self.is_planning;
         if is_shared { 2 } else { 0 }
     }
 
     /// The random numbers of the nth draw of a statement, which do not depend on when that is.
     pub(super) fn statement_stream(&self, occasion: u32) -> Stream {
-        let party = self.mind.party.filter(|_| self.is_planning);
+        let party = self.mind.extras.party.filter(|_| self.is_planning);
         Stream::new(party.map_or(self.mind.key, |party| self.world.parties[party as usize].key), Purpose::Statement)
             .occasion(occasion)
     }
@@ -160,12 +160,12 @@ impl<'a> Thinker<'a> {
             self.give_up_stale_ticket();
             return self.body;
         }
-        if let Some(birth) = self.mind.birth.filter(|birth| birth.reacts_at > self.now()) {
+        if let Some(birth) = self.mind.frames.birth().filter(|birth| birth.reacts_at > self.now()) {
             return Body { wake: birth.reacts_at, ..self.body };
         }
         self.body.wake = Clock::NEVER;
-        let birth = self.mind.birth.take();
-        if let Some(birth) = birth {
+        if let Some(birth) = self.mind.frames.birth() {
+            self.mind.frames.truncate(0);
             // An `at` that fell within the delay still happens, late.
             self.arm(&self.scenario.agents[self.body.agent as usize].callbacks, Owner::Agent, birth.step);
             birth.plan.into_iter().for_each(|plan| self.push(plan, Role::Plan, birth.step));
@@ -185,18 +185,18 @@ impl<'a> Thinker<'a> {
         if let Some(depth) = self.mind.frames.iter().position(|frame| frame.role == Role::Callback)
             && self.run_callback(depth)
         {
-            self.mind.act = None;
+            self.mind.end_act();
             return None;
         }
         // The plan first, if it had the last step: it may have arrived.
-        let on_plan = self.mind.act.is_none_or(|act| act.motion.is_none());
+        let on_plan = self.mind.extras.act.is_none_or(|act| act.motion.is_none());
         if on_plan {
             self.run_plan();
         }
         if self.body.is_here() {
             self.advance_graph();
         }
-        match self.mind.act.and_then(|act| act.motion) {
+        match self.mind.extras.act.and_then(|act| act.motion) {
             Some((intent, speed)) => {
                 (self.intent, self.goal) = (intent, None);
                 return Some(speed);

@@ -3,9 +3,10 @@
 //! A model only proposes a displacement. What all such models share is here: reading intents off the fields, the
 //! walls, doors and hazards as constraints, and arrival.
 
-use super::snapshot::Snapshot;
+use super::batch::{Batch, Walker};
+use super::snapshot::{LANES, Snapshot};
 use super::walls::NearWalls;
-use super::{neighbours::SHOVE_SPEED, priority::Planner, social_force, velocity};
+use super::{priority::Planner, social_force, velocity};
 use crate::body::{Body, Build, Intent, Presence};
 use crate::cells::Cells;
 use crate::clock::Clock;
@@ -13,8 +14,9 @@ use crate::surroundings::Surroundings;
 use crate::{CHUNK, State};
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
+use std::cell::RefCell;
 use throng_bundle::{Bundle, Movement};
-use throng_layers::{Field, Segment, Terrain, Vec2};
+use throng_layers::{Field, Segment, Vec2};
 
 /// How far beyond its radius a body touches a goal that walls keep it from, in metres.
 const TOUCH: f32 = 0.08;
@@ -29,14 +31,11 @@ pub(super) struct ContinuousMover {
     level: Level,
     snapshot: Snapshot,
     planner: Planner,
-    /// One for each chunk, kept so that a step allocates nothing.
-    scratch: Vec<Scratch>,
 }
 
-#[derive(Default)]
-struct Scratch {
-    walls: NearWalls,
-    blockers: Vec<velocity::Blockers>,
+thread_local! {
+    /// Kept so that a step allocates nothing.
+    static SCRATCH: RefCell<(Batch, Vec<velocity::Blockers>)> = RefCell::default();
 }
 
 /// What a model may read during a step: the state before it.
@@ -56,21 +55,20 @@ impl ContinuousMover {
             level: if scalar { Level::fallback() } else { Level::new() },
             snapshot: Snapshot::default(),
             planner: Planner::default(),
-            scratch: Vec::new(),
         }
     }
 
     pub(super) fn advance(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
         let State { clock, bodies, builds, parties, .. } = state;
-        self.snapshot.take(bundle, surroundings, parties, bodies, *clock);
-        self.scratch.resize_with(bodies.len().div_ceil(CHUNK).max(self.scratch.len()), Scratch::default);
+        self.snapshot.take(bundle, cells, surroundings, parties, bodies, *clock);
+
         let (scene, level) =
             (Scene { bundle, surroundings, builds, cells, snapshot: &self.snapshot, clock: *clock }, self.level);
         if bundle.scenario.movement == Movement::Priority {
             self.planner.plan(level, &scene, bodies);
         }
-        bodies.par_chunks_mut(CHUNK).zip(&mut self.scratch).enumerate().for_each(|(chunk, (bodies, scratch))| {
-            dispatch!(level, simd => advance_chunk(simd, &scene, &self.planner, chunk * CHUNK, bodies, scratch));
+        bodies.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, bodies)| {
+            SCRATCH.with_borrow_mut(|scratch| dispatch!(level, simd => advance_chunk(simd, &scene, &self.planner, chunk * CHUNK, bodies, scratch)));
         });
     }
 }
@@ -82,67 +80,76 @@ fn advance_chunk<S: Simd>(
     planner: &Planner,
     first: usize,
     bodies: &mut [Body],
-    scratch: &mut Scratch,
+    (batch, blockers): &mut (Batch, Vec<velocity::Blockers>),
 ) {
-    let Scratch { walls, blockers } = scratch;
-    let (bundle, step) = (scene.bundle, scene.clock.step as f32);
-    for (body, index) in bodies.iter_mut().zip(first..) {
-        (body.previous, body.hindered) = (body.position, false);
-        if !body.is_here() {
-            fade(body, step);
-            continue;
-        }
-        if body.intent == Intent::Hold && super::ride(bundle, body).is_none() {
-            continue;
-        }
-        let (terrain, wish) = (&bundle.terrains[body.map as usize], scene.snapshot.wish(index));
-        let turns_back = body.facing.dot(wish) < 0.0;
-        let speed = scene.speed_of(body, wish);
-        let fastest = match bundle.scenario.movement {
-            Movement::SocialForce => social_force::top_speed(&scene.builds[body.slot as usize], speed),
-            _ => speed.max(SHOVE_SPEED),
-        };
-        let longest = (fastest * step).min(Field::NEAR);
-        walls.gather(terrain, body, scene.snapshot.clear[index], longest);
-        for door in scene.surroundings.shut_to(bundle, body, 2.0 + body.radius) {
-            walls.add_obstacle(&door.area, body, longest);
-        }
-
-        let wanted = match bundle.scenario.movement {
-            Movement::SocialForce => social_force::displacement(simd, scene, index, body, speed, walls),
-            Movement::Priority => planner.displacement(scene, index, body, speed),
-            _ => velocity::displacement(simd, scene, index, body, speed, walls, blockers),
-        };
-        let length = wanted.length();
-        if length.is_finite() && length > 0.0 {
-            let wanted = if length > longest { wanted * (longest / length) } else { wanted };
-            let (from, enters) =
-                (body.position, |to| scene.surroundings.enters_core(bundle, body.map, body.position, to));
-            let mut to = walls.constrain(from, wanted, body.radius);
-            if let Some(patch) = enters(to) {
-                // Round the core and not into it.
-                let round = (from - patch.at).unit_or(Vec2::ZERO).left();
-                to = Some(walls.constrain(from, round * wanted.dot(round), body.radius))
-                    .filter(|&to| enters(to).is_none())
-                    .unwrap_or(from);
+    let mut places = 0..bodies.len();
+    while !places.is_empty() {
+        batch.clear();
+        for place in places.by_ref() {
+            let body = &mut bodies[place];
+            (body.previous, body.hindered) = (body.position, false);
+            if !body.is_here() {
+                fade(body, scene.clock.step as f32);
+            } else if (body.intent != Intent::Hold || super::ride(scene.bundle, body).is_some())
+                && batch.add(simd, scene, (first + place, place), body)
+            {
+                break;
             }
-            body.position = to;
         }
-        body.hindered = wish != Vec2::ZERO && (body.position - body.previous).dot(wish) < HINDERED * speed * step;
-        if let Intent::Follow(route) = body.intent {
-            follow(scene, terrain, route, body, (wish, turns_back), walls);
-            body.arrived = scene.snapshot.near_goal[index]
-                && bundle.scenario.ends_on_map(route)
-                && has_arrived(bundle, terrain, route, body);
+        batch.close(simd, scene);
+        let wanted = match scene.bundle.scenario.movement {
+            Movement::SocialForce => social_force::displacements(simd, scene, batch, bodies),
+            Movement::Priority => std::array::from_fn::<_, LANES, _>(|lane| {
+                let own = |walker: &Walker| {
+                    planner.displacement(scene, first + walker.place, &mut bodies[walker.place], walker.speed)
+                };
+                batch.walkers().get(lane).map_or(Vec2::ZERO, own)
+            }),
+            _ => velocity::displacements(simd, scene, batch, bodies, blockers),
+        };
+        for (walker, wanted) in batch.walkers().iter().zip(wanted) {
+            take_step(scene, first + walker.place, &mut bodies[walker.place], walker, wanted);
         }
+    }
+}
+
+/// Moves a body as far as walls and hazards let it.
+#[inline(always)]
+fn take_step(scene: &Scene, index: usize, body: &mut Body, walker: &Walker, wanted: Vec2) {
+    let (bundle, &Walker { wish, speed, stride, turns_back, ref walls, .. }) = (scene.bundle, walker);
+    let squared = wanted.length_squared();
+    if squared.is_finite() && squared > 0.0 {
+        let wanted = wanted * (stride / squared.sqrt().max(stride));
+        let (from, enters) = (body.position, |to| scene.surroundings.enters_core(bundle, body.map, body.position, to));
+        let mut to = walls.constrain(from, wanted, body.radius);
+        if let Some(patch) = enters(to) {
+            // Round the core and not into it.
+            let round = (from - patch.at).unit_or(Vec2::ZERO).left();
+            to = Some(walls.constrain(from, round * wanted.dot(round), body.radius))
+                .filter(|&to| enters(to).is_none())
+                .unwrap_or(from);
+        }
+        body.position = to;
+    }
+    body.hindered =
+        (wish != Vec2::ZERO) & ((body.position - body.previous).dot(wish) < HINDERED * speed * scene.clock.step as f32);
+    if let Intent::Follow(route) = body.intent {
+        body.careful = body.careful.saturating_sub(1);
+        if !walls.is_empty() {
+            follow(scene, route, body, (wish, turns_back), walls);
+        }
+        body.arrived = scene.snapshot.grounds[index].near_goal
+            && bundle.scenario.ends_on_map(route)
+            && has_arrived(bundle, route, body);
     }
 }
 
 /// Moves one who has left toward being dropped.
 fn fade(body: &mut Body, step: f32) {
-    if matches!(body.presence, Presence::Falling | Presence::Casualty) {
-        body.presence = Presence::Casualty;
-        return;
+    match body.presence {
+        Presence::Falling | Presence::Casualty => return body.presence = Presence::Casualty,
+        Presence::Gone => return,
+        _ => {}
     }
     let way = if body.presence == Presence::Leaving { 0.0 } else { body.gait[0] } - body.speed.max(0.5) * step;
     body.presence = if body.intent == Intent::Ahead && body.presence != Presence::Shadow && way > -GHOST_WAY {
@@ -155,7 +162,7 @@ fn fade(body: &mut Body, step: f32) {
 
 impl Scene<'_> {
     /// The intent's speed, less for a climb, and no more than ends the step on a point that it makes for.
-    #[inline]
+    #[inline(always)]
     pub(super) fn speed_of(&self, body: &Body, wish: Vec2) -> f32 {
         let (mut speed, step) =
             (super::climbing_speed(self.bundle, body, wish, 0.7 * body.radius), self.clock.step as f32);
@@ -167,17 +174,8 @@ impl Scene<'_> {
 }
 
 /// What holds only for those on a route: they keep out of its narrow gaps, and take care after running into a wall.
-#[inline]
-fn follow(
-    scene: &Scene,
-    terrain: &Terrain,
-    route: u32,
-    body: &mut Body,
-    (wish, turns_back): (Vec2, bool),
-    walls: &NearWalls,
-) {
-    body.careful = body.careful.saturating_sub(1);
-    let Some(offset) = walls.nearest.filter(|_| !walls.is_empty()) else { return };
+fn follow(scene: &Scene, route: u32, body: &mut Body, (wish, turns_back): (Vec2, bool), walls: &NearWalls) {
+    let (Some(offset), terrain) = (walls.nearest, &scene.bundle.terrains[body.map as usize]) else { return };
     let barred = scene.bundle.fields[route as usize].barriers.block(body.previous, body.position);
     if barred {
         body.position = body.previous;
@@ -194,7 +192,8 @@ fn follow(
 }
 
 /// Its centre is in the goal or has stepped over it, or it touches a goal that is tiny or that no body can enter.
-fn has_arrived(bundle: &Bundle, terrain: &Terrain, route: u32, body: &Body) -> bool {
+fn has_arrived(bundle: &Bundle, route: u32, body: &Body) -> bool {
+    let terrain = &bundle.terrains[body.map as usize];
     let (area, field, p) = (bundle.end_of(route), &bundle.fields[route as usize], body.position);
     if !area.bounds().overlaps(Segment::new(body.previous, p).bounds().grown(body.radius + TOUCH)) {
         return false;

@@ -1,5 +1,6 @@
 //! Turns intents into positions, by the scenario's movement model.
 
+mod batch;
 mod careful;
 mod continuous;
 mod grid;
@@ -7,10 +8,11 @@ mod neighbours;
 mod priority;
 mod snapshot;
 mod social_force;
+mod squeezing;
 mod velocity;
 mod walls;
 
-pub(crate) use snapshot::wish;
+pub(crate) use snapshot::{LANES, wish};
 
 use crate::State;
 use crate::body::{Body, Intent};
@@ -54,15 +56,19 @@ fn ride(bundle: &Bundle, body: &Body) -> Option<Vec2> {
 }
 
 /// The intent's speed, less for a climb. The slope is taken over `span` metres along `direction`.
-#[inline]
+#[inline(always)]
 fn climbing_speed(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
+    let is_level =
+        bundle.scenario.flight(body.map).is_none() && bundle.scenario.maps[body.map as usize].relief.is_none();
+    if is_level { body.speed } else { speed_on_slope(bundle, body, direction, span) }
+}
+
+fn speed_on_slope(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
     if let Some(stairs) = bundle.scenario.flight(body.map) {
         return stairs
             .speed(if matches!(body.intent, Intent::Hold | Intent::Stand) { 0.0 } else { body.speed }, direction);
     }
-    if bundle.scenario.maps[body.map as usize].relief.is_none() {
-        return body.speed;
-    }
+
     let terrain = &bundle.terrains[body.map as usize];
     let height = |side: f32| {
         let probe =

@@ -1,69 +1,150 @@
-//! What the continuous models share about neighbours: seeing eight at a time, and squeezing past.
+//! The neighbours of eight walkers at a time, one walker to each lane of a vector.
+//!
+//! Each walker's neighbours are listed first. Then round *n* takes the *n*th neighbour of all eight. So no sum ever
+//! runs across lanes, and a walker's result does not depend on who shares the vector or on its width.
 
 use super::continuous::Scene;
-use super::snapshot::LANES;
-use super::walls::NearWalls;
-use crate::body::Body;
+use super::snapshot::{LANES, Look, NOWHERE};
+use super::squeezing::{CONFRONTING, OPPOSED};
 use crate::cells::ROW;
-use crate::random::mix;
-use fearless_simd::{Simd, f32x8, mask32x8, prelude::*};
-use std::ops::Range;
-use throng_layers::Vec2;
+use fearless_simd::{Simd, f32x4, f32x8, mask32x8, prelude::*, u32x8};
+use throng_layers::{Segment, Vec2};
 
-/// Two wishes are opposed when their cosine is below this.
-pub(super) const OPPOSED: f32 = -0.3;
-/// Someone oncoming is passed on the right unless they are this far to the right already.
-pub(super) const KEEP_RIGHT: f32 = 0.18;
-/// The fastest that anyone is shoved.
-pub(super) const SHOVE_SPEED: f32 = 0.6;
-/// One who is confronted squeezes while making less than this share of their speed.
-pub(super) const HELD: f32 = 0.25;
-/// The time to turn fully sideways, and back when walking freely.
-const SQUEEZE_TIME: f32 = 3.0;
-/// The last tenth of that, in which precedence is given up, comes this much more slowly.
-const LAST_RESORT: f32 = 0.04;
-/// The share of the contact distance that squeezing saves.
-pub(super) const SQUEEZE: f32 = 0.6;
-/// One who is not going this way confronts a walker from within this gap.
-pub(super) const CONFRONTING: f32 = 0.4;
-
-/// How far someone has turned sideways after one more step, from 0 to 1.
-#[inline]
-pub(super) fn squeezed(before: f32, confronted: bool, headway: f32, step: f32) -> f32 {
-    let rate = match confronted && headway < HELD {
-        false => -headway,
-        true if before < 0.9 => 1.0,
-        true => LAST_RESORT,
-    };
-    (before + step / SQUEEZE_TIME * rate).clamp(0.0, 1.0)
+/// For each lane, the indices of the bodies near its walker.
+#[derive(Default)]
+pub(super) struct Neighbours {
+    lists: [Vec<u32>; LANES],
+    counts: [usize; LANES],
 }
 
-/// The share of its speed that a body makes along its wish. It is 1 for one who stands.
-#[inline]
-pub(super) fn headway(velocity: Vec2, wish: Vec2, speed: f32) -> f32 {
-    if wish == Vec2::ZERO { 1.0 } else { (velocity.dot(wish) / speed.max(0.01)).clamp(0.0, 1.0) }
-}
-
-/// From -1 to 1 for one who is hindered, new every half second. It breaks every tie that symmetry could keep up.
-#[inline]
-pub(super) fn restlessness(scene: &Scene, body: &Body) -> f32 {
-    let half_seconds = (f64::from(scene.clock.steps) * scene.clock.step * 2.0) as u32;
-    if body.hindered { mix(body.salt.into(), half_seconds.into()) as i32 as f32 / i32::MAX as f32 } else { 0.0 }
-}
-
-/// Whose neighbours are looked at.
+/// Whose neighbours are wanted.
 pub(super) struct Viewer<'a> {
     pub index: usize,
+    pub map: u32,
     pub position: Vec2,
-    pub wish: Vec2,
     /// Neighbours are those within a cell's height of this offset.
     pub ahead: Vec2,
-    pub walls: &'a NearWalls,
+    /// The walls that could hide one, relative to the position.
+    pub screens: &'a [Segment],
 }
 
-/// Eight others as one walker sees them.
+impl Neighbours {
+    #[inline(always)]
+    pub(super) fn list<S: Simd>(&mut self, simd: S, scene: &Scene, lane: usize, viewer: Viewer) {
+        let Viewer { index, map, position, ahead, screens } = viewer;
+        let (order, xs, ys) = (scene.cells.order(), &scene.snapshot.x[..], &scene.snapshot.y[..]);
+        let (slices, list) = (scene.cells.around(map, position + ahead), &mut self.lists[lane]);
+        let room = slices.iter().map(|slice| slice.end - slice.start).sum::<usize>() + LANES;
+        if list.len() < room {
+            list.resize(2 * room, 0);
+        }
+        let (lanes, mut count) = (u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]), 0);
+        for slice in slices {
+            let mut first = slice.start;
+            // Once even if the slice is empty, since a branch on that would often be guessed wrong.
+            loop {
+                let others = u32x8::from_slice(simd, &order[first..first + LANES]);
+                let x = f32x8::from_slice(simd, &xs[first..first + LANES]) - position.x;
+                let y = f32x8::from_slice(simd, &ys[first..first + LANES]) - position.y;
+                let (off_x, off_y) = (x - ahead.x, y - ahead.y);
+                let mut near = lanes.simd_lt((slice.end - first) as u32)
+                    & others.simd_ne(index as u32)
+                    & (off_x * off_x + off_y * off_y).simd_lt(ROW * ROW);
+                for wall in screens {
+                    let (a, b, along) = (wall.a, wall.b, wall.along());
+                    let beyond = ((y - a.y) * along.x).simd_lt((x - a.x) * along.y);
+                    near &= !(beyond & (y * a.x).simd_ge(x * a.y) & (x * b.y).simd_ge(y * b.x));
+                }
+                others.compress(near).store_slice(&mut list[count..count + LANES]);
+                count += near.to_bitmask().count_ones() as usize;
+                first += LANES;
+                if first >= slice.end {
+                    break;
+                }
+            }
+        }
+        self.counts[lane] = count;
+    }
+
+    /// Fills the shorter lists of the first so many lanes, and all other lists, with `nobody`. Gives their length.
+    #[inline(always)]
+    pub(super) fn level<S: Simd>(&mut self, simd: S, lanes: usize, nobody: usize) -> usize {
+        self.counts[lanes..].fill(0);
+        let rounds = self.counts.into_iter().fold(0, usize::max);
+        for (list, mut count) in self.lists.iter_mut().zip(self.counts) {
+            if list.len() < rounds + LANES {
+                list.resize(2 * (rounds + LANES), 0);
+            }
+            loop {
+                u32x8::splat(simd, nobody as u32).store_slice(&mut list[count..count + LANES]);
+                count += LANES;
+                if count >= rounds {
+                    break;
+                }
+            }
+        }
+        rounds
+    }
+
+    #[inline(always)]
+    pub(super) fn round(&self, round: usize) -> [usize; LANES] {
+        let mut indices = [0; LANES];
+        for (index, list) in indices.iter_mut().zip(&self.lists) {
+            *index = list[round] as usize;
+        }
+        indices
+    }
+}
+
+/// The [`Look`]s of eight bodies.
+#[derive(Clone, Copy)]
+pub(super) struct Looks<S: Simd> {
+    pub x: f32x8<S>,
+    pub y: f32x8<S>,
+    pub velocity_x: f32x8<S>,
+    pub velocity_y: f32x8<S>,
+    pub wish_x: f32x8<S>,
+    pub wish_y: f32x8<S>,
+    pub radius: f32x8<S>,
+    pub stance: f32x8<S>,
+}
+
+/// Four of the values of four bodies, turned so that each vector holds one value of all. Here and in the kernels there
+/// are no closures, which would be compiled without the vector instructions.
+#[inline(always)]
+fn quarter<S: Simd>(simd: S, [a, b, c, d]: [&Look; 4], half: usize) -> [f32x4<S>; 4] {
+    let values = 4 * half..4 * half + 4;
+    let (low_ac, high_ac) =
+        f32x4::from_slice(simd, &a.0[values.clone()]).interleave(f32x4::from_slice(simd, &c.0[values.clone()]));
+    let (low_bd, high_bd) =
+        f32x4::from_slice(simd, &b.0[values.clone()]).interleave(f32x4::from_slice(simd, &d.0[values]));
+    let ((first, second), (third, fourth)) = (low_ac.interleave(low_bd), high_ac.interleave(high_bd));
+    [first, second, third, fourth]
+}
+
+impl<S: Simd> Looks<S> {
+    #[inline(always)]
+    pub(super) fn of(simd: S, looks: &[Look], [a, b, c, d, e, f, g, h]: [usize; LANES]) -> Self {
+        let (first, last) =
+            ([&looks[a], &looks[b], &looks[c], &looks[d]], [&looks[e], &looks[f], &looks[g], &looks[h]]);
+        let (motion, motion_on) = (quarter(simd, first, 0), quarter(simd, last, 0));
+        let (manner, manner_on) = (quarter(simd, first, 1), quarter(simd, last, 1));
+        Looks {
+            x: motion[0].combine(motion_on[0]),
+            y: motion[1].combine(motion_on[1]),
+            velocity_x: motion[2].combine(motion_on[2]),
+            velocity_y: motion[3].combine(motion_on[3]),
+            wish_x: manner[0].combine(manner_on[0]),
+            wish_y: manner[1].combine(manner_on[1]),
+            radius: manner[2].combine(manner_on[2]),
+            stance: manner[3].combine(manner_on[3]),
+        }
+    }
+}
+
+/// One neighbour of each of eight walkers, as that walker sees them.
 pub(super) struct Glimpse<S: Simd> {
-    /// The lanes that hold a neighbour in sight.
+    /// The lanes that have one.
     pub near: mask32x8<S>,
     pub x: f32x8<S>,
     pub y: f32x8<S>,
@@ -71,6 +152,10 @@ pub(super) struct Glimpse<S: Simd> {
     /// The same offset along the walker's wish and across it.
     pub forward: f32x8<S>,
     pub left: f32x8<S>,
+    pub velocity_x: f32x8<S>,
+    pub velocity_y: f32x8<S>,
+    /// The sum of the two radii.
+    pub touch: f32x8<S>,
     pub stance: f32x8<S>,
     pub walks: mask32x8<S>,
     pub opposed: mask32x8<S>,
@@ -79,67 +164,61 @@ pub(super) struct Glimpse<S: Simd> {
     pub leader: mask32x8<S>,
 }
 
-impl Viewer<'_> {
-    /// The first eight of `others`, unless none of them is near.
+impl<S: Simd> Glimpse<S> {
+    /// `own` are the looks of `walkers`.
     #[inline(always)]
-    pub(super) fn glimpse<S: Simd>(&self, simd: S, scene: &Scene, others: Range<usize>) -> Option<Glimpse<S>> {
-        let (&Viewer { index, position, wish, ahead, walls }, crowd, first) = (self, scene.snapshot, others.start);
-        let (zero, lanes) =
-            (f32x8::splat(simd, 0.0), f32x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]));
-        let order = lanes + (first as i32 - index as i32) as f32;
-        let (x, y) = (load(simd, &crowd.x, first) - position.x, load(simd, &crowd.y, first) - position.y);
-        let (off_x, off_y) = (x - ahead.x, y - ahead.y);
-        let in_slice = lanes.simd_lt((others.end - first) as i32 as f32) & order.simd_ne(0.0);
-        let mut near = in_slice & (off_x * off_x + off_y * off_y).simd_lt(ROW * ROW);
-        if !near.any_true() {
-            return None;
+    pub(super) fn of(
+        simd: S,
+        looks: &[Look],
+        (own, walkers): (&Looks<S>, &[usize; LANES]),
+        others: [usize; LANES],
+    ) -> Self {
+        let their = Looks::of(simd, looks, others);
+        let (near, ghostly) = (their.x.simd_gt(NOWHERE), their.stance.min(0.0));
+        let (mut x, y) = (their.x - own.x - their.wish_x * ghostly, their.y - own.y - their.wish_y * ghostly);
+        let coincide = (x * x + y * y).simd_lt(1e-8);
+        if coincide.any_true() {
+            x = coincide.select(f32x8::load_array(simd, parting(walkers, others)), x);
         }
-        for wall in &walls.screens {
-            let (a, b, along) = (wall.a, wall.b, wall.along());
-            let beyond = ((y - a.y) * along.x).simd_lt((x - a.x) * along.y);
-            near &= !(beyond & (y * a.x).simd_ge(x * a.y) & (x * b.y).simd_ge(y * b.x));
-        }
-        let (their_x, their_y) = (load(simd, &crowd.wish_x, first), load(simd, &crowd.wish_y, first));
-        let stance = load(simd, &crowd.stance, first);
-        let (x, y) = (x - their_x * stance.min(zero), y - their_y * stance.min(zero));
-        // Two on the very same spot part in the order of the arrays.
-        let x = (x * x + y * y).simd_lt(1e-8).select((zero + 1e-3).copysign(order), x);
-        let (forward, left) = (x * wish.x + y * wish.y, y * wish.x - x * wish.y);
-        let opposed = (their_x * wish.x + their_y * wish.y).simd_lt(OPPOSED);
-        let walks = (their_x * their_x + their_y * their_y).simd_gt(0.5);
+        let (forward, left) = (x * own.wish_x + y * own.wish_y, y * own.wish_x - x * own.wish_y);
+        let opposed = (their.wish_x * own.wish_x + their.wish_y * own.wish_y).simd_lt(OPPOSED);
+        let walks = (their.wish_x * their.wish_x + their.wish_y * their.wish_y).simd_gt(0.5);
         let fellow = !opposed & walks;
         // Measured along the sum of both wishes, so the two never both follow.
-        let leader = fellow & (forward + x * their_x + y * their_y).simd_gt(0.0);
-        Some(Glimpse {
+        let leader = fellow & (forward + x * their.wish_x + y * their.wish_y).simd_gt(0.0);
+        let Looks { velocity_x, velocity_y, stance, .. } = their;
+        let (distance, touch) = ((x * x + y * y).sqrt(), their.radius + own.radius);
+        Glimpse {
             near,
             x,
             y,
-            distance: (x * x + y * y).sqrt(),
+            distance,
             forward,
             left,
+            velocity_x,
+            velocity_y,
+            touch,
             stance,
             walks,
             opposed,
             fellow,
             leader,
-        })
+        }
     }
-}
 
-impl<S: Simd> Glimpse<S> {
-    /// Those who are not going this way and stand right in front. `touch` is the sum of the two radii.
+    /// Those who are not going this way and stand right in front.
     #[inline(always)]
-    pub(super) fn confronts(&self, touch: f32x8<S>) -> mask32x8<S> {
+    pub(super) fn confronts(&self) -> mask32x8<S> {
         self.near
             & self.forward.simd_gt(0.0)
             & !self.fellow
-            & self.left.abs().simd_lt(touch)
-            & self.distance.simd_lt(touch + CONFRONTING)
+            & self.left.abs().simd_lt(self.touch)
+            & self.distance.simd_lt(self.touch + CONFRONTING)
     }
 }
 
-/// A function and not a closure, which would be compiled without the vector instructions.
-#[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, array: &[f32], first: usize) -> f32x8<S> {
-    f32x8::from_slice(simd, &array[first..first + LANES])
+/// Two on the very same spot part in the order of the bodies.
+#[cold]
+fn parting(walkers: &[usize; LANES], others: [usize; LANES]) -> [f32; LANES] {
+    std::array::from_fn(|lane| if others[lane] > walkers[lane] { 1e-3 } else { -1e-3 })
 }

@@ -4,10 +4,11 @@
 //! Contacts are stiff, so the step is linearly implicit. Each body solves its own two by two system, taking its
 //! neighbours to keep their velocities. Counting its own share of each contact twice makes that stable at any step.
 
+use super::batch::{Batch, Walker};
 use super::continuous::Scene;
-use super::neighbours::{KEEP_RIGHT, SQUEEZE, Viewer, headway, load, restlessness, squeezed};
+use super::neighbours::{Glimpse, Looks};
 use super::snapshot::LANES;
-use super::walls::NearWalls;
+use super::squeezing::{KEEP_RIGHT, SQUEEZE, headway, restlessness, squeezed};
 use crate::body::{Body, Build, Intent};
 use crate::cells::ROW;
 use fearless_simd::{Simd, f32x8, i32x8, prelude::*};
@@ -43,17 +44,25 @@ struct Load {
 }
 
 #[inline(always)]
-pub(super) fn displacement<S: Simd>(
-    simd: S,
+pub(super) fn displacements<S: Simd>(simd: S, scene: &Scene, batch: &Batch, bodies: &mut [Body]) -> [Vec2; LANES] {
+    let (loads, mut displacements) = (survey(simd, scene, batch), [Vec2::ZERO; LANES]);
+    for (lane, walker) in batch.walkers().iter().enumerate() {
+        displacements[lane] = integrate(scene, batch.indices[lane], &mut bodies[walker.place], walker, &loads[lane]);
+    }
+    displacements
+}
+
+#[inline(always)]
+fn integrate(
     scene: &Scene,
     index: usize,
     body: &mut Body,
-    speed: f32,
-    walls: &NearWalls,
+    &Walker { speed, ref walls, .. }: &Walker,
+    load: &Load,
 ) -> Vec2 {
     let (model, build) = (&scene.bundle.scenario.models.social_force, &scene.builds[body.slot as usize]);
     let (wish, velocity, step) = (scene.snapshot.wish(index), scene.snapshot.velocity(index), scene.clock.step as f32);
-    let load = survey(simd, scene, &Viewer { index, position: body.position, wish, ahead: Vec2::ZERO, walls }, body);
+
     let headway = headway(velocity, wish, speed);
     // With inertia, one who makes for a point must brake in good time.
     let speed = match body.intent {
@@ -87,62 +96,60 @@ pub(super) fn displacement<S: Simd>(
 }
 
 #[inline(always)]
-fn survey<S: Simd>(simd: S, scene: &Scene, viewer: &Viewer, body: &Body) -> Load {
+fn survey<S: Simd>(simd: S, scene: &Scene, batch: &Batch) -> [Load; LANES] {
     let (model, crowd, step) = (&scene.bundle.scenario.models.social_force, scene.snapshot, scene.clock.step as f32);
     let (zero, one) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
-    let (own, wish) = (crowd.velocity(viewer.index), viewer.wish);
+    let own = Looks::of(simd, &crowd.looks, batch.indices);
     let [mut force_x, mut force_y, mut aside, mut squeezing, mut xx, mut xy, mut yy] = [zero; 7];
     let ([mut weights, mut drift_x, mut drift_y], mut confronted) = ([zero; 3], one.simd_lt(zero));
     let per_range = 1.0 / model.range;
-    for slice in scene.cells.around(body.map, body.position) {
-        for first in slice.clone().step_by(LANES) {
-            let Some(other) = viewer.glimpse(simd, scene, first..slice.end) else { continue };
-            let inverse = one / other.distance;
-            let (toward_x, toward_y) = (other.x * inverse, other.y * inverse);
-            let touch = load(simd, &crowd.radius, first) + body.radius;
-            confronted |= other.confronts(touch);
-            let squeeze = other.fellow.select(zero, other.stance.max(body.gait[0]));
-            let solid = other.near.select(one - squeeze * squeeze, zero);
-            let overlap = touch * (one - squeeze * SQUEEZE) - other.distance;
-            let (relative_x, relative_y) =
-                (load(simd, &crowd.velocity_x, first) - own.x, load(simd, &crowd.velocity_y, first) - own.y);
-            let approach = -(relative_x * toward_x + relative_y * toward_y);
-            let sliding = relative_y * toward_x - relative_x * toward_y;
+    for round in 0..batch.rounds {
+        let other = Glimpse::of(simd, &crowd.looks, (&own, &batch.indices), batch.neighbours.round(round));
+        let inverse = one / other.distance;
+        let (toward_x, toward_y) = (other.x * inverse, other.y * inverse);
 
-            let attention = (other.forward * inverse + 1.0) * (0.5 * (1.0 - model.rear)) + model.rear;
-            let repulsion = exp(simd, overlap * per_range) * attention * solid * model.repulsion;
-            let compression = overlap.max(zero) * solid;
-            let stiffness = repulsion * per_range + overlap.simd_gt(0.0).select(solid * model.stiffness, zero);
-            let radial = (repulsion + compression * model.stiffness + stiffness * approach * step).max(zero);
-            let friction = compression * model.friction;
-            force_x -= radial * toward_x + friction * sliding * toward_y;
-            force_y -= radial * toward_y - friction * sliding * toward_x;
-            squeezing += radial;
-            let side = other.left + other.opposed.select(one * KEEP_RIGHT, one * 1e-6);
-            aside -= (other.forward.simd_gt(0.0) & !other.fellow)
-                .select((repulsion * other.forward * inverse).copysign(side), zero);
+        confronted |= other.confronts();
+        let squeeze = other.fellow.select(zero, other.stance.max(own.stance));
+        let solid = other.near.select(one - squeeze * squeeze, zero);
+        let overlap = other.touch * (one - squeeze * SQUEEZE) - other.distance;
+        let (relative_x, relative_y) = (other.velocity_x - own.velocity_x, other.velocity_y - own.velocity_y);
+        let approach = -(relative_x * toward_x + relative_y * toward_y);
+        let sliding = relative_y * toward_x - relative_x * toward_y;
 
-            let (normal, tangent) = (stiffness * (2.0 * step * step), friction * (2.0 * step));
-            xx += normal * toward_x * toward_x + tangent * toward_y * toward_y;
-            yy += normal * toward_y * toward_y + tangent * toward_x * toward_x;
-            xy += (normal - tangent) * toward_x * toward_y;
+        let attention = (other.forward * inverse + 1.0) * (0.5 * (1.0 - model.rear)) + model.rear;
+        let repulsion = exp(simd, overlap * per_range) * attention * solid * model.repulsion;
+        let compression = overlap.max(zero) * solid;
+        let stiffness = repulsion * per_range + overlap.simd_gt(0.0).select(solid * model.stiffness, zero);
+        let radial = (repulsion + compression * model.stiffness + stiffness * approach * step).max(zero);
+        let friction = compression * model.friction;
+        force_x -= radial * toward_x + friction * sliding * toward_y;
+        force_y -= radial * toward_y - friction * sliding * toward_x;
+        squeezing += radial;
+        let side = other.left + other.opposed.select(one * KEEP_RIGHT, one * 1e-6);
+        aside -= (other.forward.simd_gt(0.0) & !other.fellow)
+            .select((repulsion * other.forward * inverse).copysign(side), zero);
 
-            let weight =
-                other.near.select((one - other.distance * other.distance * (1.0 / (ROW * ROW))).max(zero), zero);
-            weights += weight;
-            drift_x += weight * relative_x;
-            drift_y += weight * relative_y;
-        }
+        let (normal, tangent) = (stiffness * (2.0 * step * step), friction * (2.0 * step));
+        xx += normal * toward_x * toward_x + tangent * toward_y * toward_y;
+        yy += normal * toward_y * toward_y + tangent * toward_x * toward_x;
+        xy += (normal - tangent) * toward_x * toward_y;
+
+        let weight = other.near.select((one - other.distance * other.distance * (1.0 / (ROW * ROW))).max(zero), zero);
+        weights += weight;
+        drift_x += weight * relative_x;
+        drift_y += weight * relative_y;
     }
-    let weights = weights.reduce_sum() + 1.0;
-    Load {
-        force: Vec2::new(force_x.reduce_sum(), force_y.reduce_sum()) + wish.left() * (SIDESTEP * aside.reduce_sum()),
-        squeezing: squeezing.reduce_sum(),
-        inertia: [xx.reduce_sum(), xy.reduce_sum(), yy.reduce_sum()],
-        density: weights / (0.5 * PI * ROW * ROW),
-        drift: Vec2::new(drift_x.reduce_sum(), drift_y.reduce_sum()) * (1.0 / weights),
-        confronted: confronted.any_true(),
-    }
+    let (force_x, force_y) = (force_x - own.wish_y * aside * SIDESTEP, force_y + own.wish_x * aside * SIDESTEP);
+    let (weights, confronted) = (weights + 1.0, confronted.to_bitmask());
+    let (density, drift_x, drift_y) = (weights * (1.0 / (0.5 * PI * ROW * ROW)), drift_x / weights, drift_y / weights);
+    std::array::from_fn(|lane| Load {
+        force: Vec2::new(force_x[lane], force_y[lane]),
+        squeezing: squeezing[lane],
+        inertia: [xx[lane], xy[lane], yy[lane]],
+        density: density[lane],
+        drift: Vec2::new(drift_x[lane], drift_y[lane]),
+        confronted: confronted >> lane & 1 == 1,
+    })
 }
 
 /// To two parts in ten thousand between e to the -20 and e to the 10, and the same on every machine.

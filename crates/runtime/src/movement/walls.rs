@@ -1,10 +1,11 @@
 //! Walls as constraints, from the exact outline. No proposal of any model can take a body into or through one.
 
 use crate::body::Body;
-use throng_layers::{Outline, Rect, Segment, Terrain, Vec2};
+use throng_bundle::Bundle;
+use throng_layers::{Field, Outline, Rect, Segment, Terrain, Vec2};
 
 /// How far off a neighbour can matter, and so how far off a wall can hide one, in metres.
-const SIGHT: f32 = 1.7;
+const SIGHT: f32 = Field::OPEN;
 /// Rounds of pushing a body out of the walls that it overlaps. A corner needs two.
 const ROUNDS: usize = 4;
 
@@ -23,15 +24,19 @@ pub(super) struct NearWalls {
 }
 
 impl NearWalls {
-    /// `clear` is a distance known to be free, and `stride` the longest step.
-    #[inline]
-    pub(super) fn gather(&mut self, terrain: &Terrain, body: &Body, clear: f32, stride: f32) {
+    /// `stride` is the longest step.
+    #[inline(always)]
+    pub(super) fn gather(&mut self, bundle: &Bundle, body: &Body, is_open: bool, stride: f32) {
         self.screens.clear();
         self.close.clear();
         (self.nearest, self.has_obstacle) = (None, false);
         // Being pushed out of one wall can move a body toward another, by less than its radius.
         let touch = 2.0 * body.radius + stride;
-        if clear < SIGHT.max(touch) {
+        if is_open && touch <= SIGHT {
+            return;
+        }
+        let terrain = &bundle.terrains[body.map as usize];
+        if terrain.clear_for(body.position) < SIGHT.max(touch) {
             self.gather_within(terrain, body.position, touch);
         }
     }

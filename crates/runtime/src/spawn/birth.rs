@@ -2,7 +2,7 @@
 
 use super::placer::Entrant;
 use crate::body::{Body, Build};
-use crate::mind::{Birth, Mind};
+use crate::mind::{Agenda, Birth, Mind};
 use crate::random::{Purpose, Stream, draw, mix};
 use crate::{Event, State, occupancy};
 use std::f64::consts::TAU;
@@ -16,23 +16,26 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
     let party = spawn
         .group
         .map(|group| state.parties.found(mix(first, Purpose::Party as u64), scenario.groups[group as usize].cohesion));
-    let birth = Some(Birth {
+    let birth = Birth {
         plan: spawn.plan,
         step: clock.steps,
         reacts_at: clock.after(draw(&spawn.delay, first, Purpose::Delay)),
-    });
+    };
     let anywhere = || Stream::new(first, Purpose::Facing).unit() * TAU;
     let heading = spawn.heading.as_ref().map_or_else(anywhere, |heading| draw(heading, first, Purpose::Facing));
     for &Entrant { key, agent, radius, position } in entrants {
         let kind = &scenario.agents[agent as usize];
-        let mut memory =
-            vec![0.0; if kind.memory.is_empty() { 0 } else { scenario.program.memory.len() }].into_boxed_slice();
-        for ((slot, first), count) in kind.memory.iter().zip(0..) {
-            memory[*slot as usize] = first.evaluate(&mut Stream::new(key, Purpose::Memory).occasion(count));
-        }
         let speed = draw(&kind.speed, key, Purpose::Speed).max(0.0) as f32;
+        let mut mind = Mind { key, speed, frames: Agenda::Awaits(birth), ..Mind::default() };
+        for ((slot, first), count) in kind.memory.iter().zip(0..) {
+            mind.extras.memory.resize(scenario.program.memory.len(), 0.0);
+            mind.extras.memory[*slot as usize] = first.evaluate(&mut Stream::new(key, Purpose::Memory).occasion(count));
+        }
+        if party.is_some() {
+            mind.extras.party = party;
+        }
         state.spawned += 1;
-        let (id, slot) = (state.spawned, state.minds.add(Mind { key, speed, birth, memory, party, ..Mind::default() }));
+        let (id, slot) = (state.spawned, state.minds.add(mind));
         state.bodies.push(Body {
             id,
             slot,

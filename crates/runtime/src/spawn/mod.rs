@@ -124,6 +124,8 @@ impl Spawner {
                 Placement::Area(area) => placer.in_area(source, area),
             }
             source.started = true;
+            source.waiting.shrink_to(2 * source.waiting.len() + 1024);
         }
+        self.newcomers.release();
     }
 }

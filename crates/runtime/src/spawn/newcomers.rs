@@ -21,6 +21,13 @@ impl Newcomers {
         self.links.clear();
     }
 
+    /// Gives back the memory that a whole crowd took.
+    pub(super) fn release(&mut self) {
+        if self.heads.len() > 1 << 14 {
+            *self = Newcomers::default();
+        }
+    }
+
     fn cell(&self, p: Vec2) -> (usize, usize) {
         ((p.x * self.per_metre) as usize, (p.y * self.per_metre) as usize)
     }

@@ -115,7 +115,7 @@ impl Surroundings {
     }
 
     /// Whether a step goes deeper into the core of a hazard.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn enters_core(&self, bundle: &Bundle, map: u32, from: Vec2, to: Vec2) -> Option<&Patch> {
         self.hazards_on(map)
             .find(|patch| patch.core_holds(bundle, map, to) && to.distance(patch.at) < from.distance(patch.at))

@@ -186,6 +186,7 @@ impl Traffic {
         let (clock, minds) = (state.clock, &state.minds);
         let seconds = (f64::from(clock.steps_in(self.interval)) * clock.step) as f32;
         state.bodies.par_chunks_mut(CHUNK).zip(&mut findings).with_min_len(2).for_each(|(bodies, findings)| {
+            minds.fetch(bodies.iter().map(|body| body.slot));
             for body in bodies.iter_mut().filter(|body| body.is_here()) {
                 let (route, distance) = crate::stuck::distance_left(bundle, routes, body).unzip();
                 // Someone at the very rim of a hazard has no way either, until they have stepped back.

@@ -2,7 +2,7 @@
 
 use crate::body::{Body, Intent};
 use crate::movement::continuous::Scene;
-use crate::movement::neighbours::{CONFRONTING, OPPOSED, SHOVE_SPEED, SQUEEZE};
+use crate::movement::squeezing::{CONFRONTING, OPPOSED, SHOVE_SPEED, SQUEEZE};
 use throng_layers::{Rect, Segment, Vec2};
 
 /// How far off others are seen, in metres, and how many of them count.
@@ -46,7 +46,7 @@ impl Berth {
         let slim = match is_fellow {
             true if follows => SQUEEZE * (a.gait[1] - 2.0).max(0.0),
             true => (a.gait[0] - 0.9).max(0.0) * 10.0,
-            false => crowd.stance[other].max(a.gait[0]),
+            false => crowd.stance(other).max(a.gait[0]),
         };
         let contact = (a.radius + b.radius + MARGIN) * (1.0 - slim);
         let comfort = (a.radius + b.radius) * scene.bundle.scenario.models.priority.comfort / 2.0;

@@ -9,7 +9,7 @@ mod score;
 mod swarm;
 
 use super::continuous::Scene;
-use super::neighbours::{HELD, headway, squeezed};
+use super::squeezing::{HELD, headway, squeezed};
 use crate::body::{Body, Intent};
 use criticality::Outlook;
 use fearless_simd::{Level, dispatch};

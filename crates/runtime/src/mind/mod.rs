@@ -1,11 +1,15 @@
 //! The part of an agent that only decisions touch. It stays in one place while the body is sorted.
 
+mod agenda;
+mod extras;
+
+pub(crate) use agenda::{Agenda, Birth};
+
 use crate::body::Intent;
-use crate::queues::Ticket;
 use crate::stuck::Progress;
+use extras::LazyExtras;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use throng_bundle::Parts;
-use throng_layers::Vec2;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mind {
@@ -13,39 +17,22 @@ pub(crate) struct Mind {
     pub key: u64,
     /// How many times its own statements, its graph and its group's plan have drawn random numbers.
     pub draws: [u32; 3],
-    pub party: Option<u32>,
     /// The speed of its intent, before its group has had a say.
     pub pace: f32,
     /// The speed that it likes to walk at.
     pub speed: f32,
     pub progress: Progress,
-    /// Until it has reacted and started on its plan.
-    pub birth: Option<Birth>,
-
-    /// The plan at the bottom, and what it does or is interrupted by on top.
-    pub frames: Vec<Frame>,
-    /// The callbacks in force, apart from `on`.
-    pub watches: Vec<Watch>,
-    pub memory: Box<[f64]>,
-    pub ticket: Option<Box<Ticket>>,
-
+    pub frames: Agenda,
     /// The zone whose mix `parts` refers to.
     pub zone: u16,
     pub parts: Parts,
-    pub state: Option<u32>,
-    pub act: Option<Act>,
-    /// The place that it has picked to wait at, and the step at which it stops making for it.
-    pub seat: Option<(Vec2, u32)>,
     /// What it was last reported to be doing.
     pub goal: Option<u32>,
+    pub extras: LazyExtras,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Birth {
-    pub plan: Option<u32>,
-    pub step: u32,
-    pub reacts_at: u32,
-}
+// With the body and the index, this keeps a plain walker under 300 bytes.
+const _: () = assert!(size_of::<Mind>() <= 120);
 
 /// A routine under way.
 #[derive(Clone, Copy, Debug)]
@@ -82,9 +69,14 @@ pub(crate) enum Pending {
 }
 
 impl Mind {
+    /// Ends the action under way, and gives it.
+    pub(crate) fn end_act(&mut self) -> Option<Act> {
+        self.extras.if_any()?.act.take()
+    }
+
     /// One of its own variables.
     pub(crate) fn recall(&self, slot: usize) -> f64 {
-        self.memory.get(slot).copied().unwrap_or(f64::NAN)
+        self.extras.memory.get(slot).copied().unwrap_or(f64::NAN)
     }
 
     /// The goal of the statement under way.
@@ -141,7 +133,7 @@ impl Minds {
     pub(crate) fn add(&mut self, mind: Mind) -> u32 {
         match self.free.pop() {
             Some(slot) => {
-                *self.get_mut(slot) = mind;
+                self.slots[slot as usize] = Mutex::new(mind);
                 slot
             }
             None => {
@@ -159,11 +151,14 @@ impl Minds {
         self.free.push(slot);
     }
 
-    pub(crate) fn lock(&self, slot: u32) -> MutexGuard<'_, Mind> {
-        self.slots[slot as usize].lock().unwrap_or_else(PoisonError::into_inner)
+    /// Brings these minds into the cache all at once. Taking their locks would wait for each in turn.
+    pub(crate) fn fetch(&self, slots: impl Iterator<Item = u32>) {
+        std::hint::black_box(
+            slots.filter(|&slot| self.slots.get(slot as usize).is_some_and(Mutex::is_poisoned)).count(),
+        );
     }
 
-    pub(crate) fn get_mut(&mut self, slot: u32) -> &mut Mind {
-        self.slots[slot as usize].get_mut().unwrap_or_else(PoisonError::into_inner)
+    pub(crate) fn lock(&self, slot: u32) -> MutexGuard<'_, Mind> {
+        self.slots[slot as usize].lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
