@@ -31,6 +31,12 @@ pub(crate) struct Output {
 }
 
 impl Output {
+    fn of(command: &mut Command) -> Output {
+        let output = command.output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Output { status: output.status.code().unwrap_or_else(|| panic!("{command:?} was killed: {err}")), out, err }
+    }
+
     #[track_caller]
     pub(crate) fn ends(self, status: i32) -> Output {
         assert_eq!(self.status, status, "{}{}", self.out, self.err);
@@ -79,9 +85,16 @@ impl Folder {
     }
 
     pub(crate) fn throng(&self, arguments: &str) -> Output {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Output { status: output.status.code().expect("not killed"), out: text(output.stdout), err: text(output.stderr) }
+        Output::of(&mut self.command(arguments))
+    }
+
+    /// The same after a line of shell, which may set limits or redirect.
+    pub(crate) fn capped(&self, shell: &str, arguments: &str) -> Output {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", &format!("{shell}; exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_throng")])
+            .args(arguments.split(' '));
+        Output::of(command.env("THRONG_CACHE", "").current_dir(self.0.path()))
     }
 
     /// What `inspect --at` says of a point.

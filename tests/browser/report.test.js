@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { drawn, open, run, seek, spot } from "./support.js";
 
@@ -132,6 +133,19 @@ test("a thinned replay says so, and shows the share of people that it names", as
   const page = await open(t, large);
   assert.match(await page.innerText("#thinned"), /one person in 2 and one frame every 0.5 s/);
   assert.match(await page.innerText("#clock"), /100,000 shown/);
+});
+
+test("the stadium empties in time, and its crowd is drawn in its colours", async (t) => {
+  const script = readFileSync(new URL("../../examples/stadium.throng", import.meta.url), "utf8");
+  const stadium = run(`${script}agent fan { color: "#ff0000" }`);
+  assert.deepEqual([stadium.summary.agents.left, stadium.summary.expectations[0].holds], [60000, true]);
+  const page = await open(t, stadium);
+  await page.selectOption("#colour", "type");
+  const [full, box] = [await spot(page, RED), await page.locator("#canvas").boundingBox()];
+  assert.ok(full.count > 50000 && Math.hypot(full.x - box.width / 2, full.y - box.height / 2) < 10, JSON.stringify(full));
+  await seek(page, 240);
+  const later = await spot(page, RED);
+  assert.ok(later.count > 5000 && later.count < full.count / 2, JSON.stringify(later));
 });
 
 const story = run(

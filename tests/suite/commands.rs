@@ -130,3 +130,41 @@ fn a_report_of_a_large_run_is_thinned_and_says_so() {
     let report = folder.text("out/report.html");
     assert!(report.len() < 20_000_000 && report.contains("it shows one frame every 0.2 s"));
 }
+
+#[test]
+fn every_command_has_an_example_and_is_completed() {
+    let folder = Folder::with("");
+    let help = folder.throng("--help").ends(0).out;
+    let listed =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.starts_with("  help"));
+    let commands: Vec<&str> = listed.filter_map(|line| line.split_whitespace().next()).collect();
+    let scripts =
+        ["bash", "zsh", "fish", "powershell"].map(|shell| folder.throng(&format!("completions {shell}")).ends(0).out);
+    assert!(
+        commands.len() > 12
+            && scripts.iter().all(|script| script.contains("no-record") && !script.contains("study-task"))
+    );
+    for command in commands {
+        let help = folder.throng(&format!("{command} --help")).ends(0).out;
+        assert!(
+            help.split_once("Example").is_some_and(|(_, examples)| examples.contains(&format!("throng {command}"))),
+            "{command}"
+        );
+        assert!(scripts.iter().all(|script| script.contains(command)));
+    }
+}
+
+#[test]
+fn an_authors_text_stays_text_in_every_output() {
+    let markup = "</script><img src=x>";
+    let folder = Folder::with(format!(
+        "scenario \"{markup}\u{1b}[2J\"\nparam note = \"a\"\n{ROOM}at 0 s {{ log \"{markup}\" }}\nspawn {{ count: 2, area: room, goal: exit }}"
+    ));
+    folder.write("study.yaml", format!("scenario: s.throng\nseeds: 1\nvary:\n  note: ['=1+1', '{markup}', '$(id)']"));
+    let printed =
+        [folder.throng("run s.throng -o out").ends(0).out, folder.throng("study study.yaml -o study").ends(0).out];
+    assert!(printed[0].contains(markup) && printed.iter().all(|text| !text.contains('\u{1b}')));
+    let pages = ["out/report.html", "study/report.html"].map(|page| folder.text(page));
+    assert!(pages.iter().all(|page| page.contains("&lt;img src=x&gt;") && !page.contains("<img src=x")));
+    assert!(pages[1].contains("--set &#x27;note=$(id)&#x27;") && folder.text("study/results.csv").contains("\n'=1+1,"));
+}

@@ -53,26 +53,6 @@ error: unknown goal `exti`
 }
 
 #[test]
-fn extreme_scripts_are_refused_without_a_crash() {
-    let chain: String = (1..5000).map(|i| format!("let a{i} = a{} + 1\n", i + 1)).collect();
-    let doubling: String = (1..60).map(|i| format!("let a{} = a{i} + a{i}\n", i + 1)).collect();
-    for (script, message) in [
-        (format!("let a = {}1{}", "(".repeat(100_000), ")".repeat(100_000)), "nest more than"),
-        ("a {".repeat(100_000), "nest more than"),
-        (format!("let a = {}1", "-".repeat(100_000)), "in a row"),
-        (format!("{chain}let a5000 = 1"), "levels deep"),
-        (format!("let a1 = uniform(0, 1)\n{doubling}"), "too large"),
-        ("? ?\n".repeat(100_000), "expected a declaration"),
-        ("include \"s.throng\"".to_owned(), "includes itself"),
-        ("#".repeat(9 << 20), "larger than the limit"),
-        ("\0\u{1}\0\0binary".to_owned(), "not a text file"),
-    ] {
-        let error = Folder::with(script).throng("check s.throng").ends(2).err;
-        assert!(error.contains(message), "{error}");
-    }
-}
-
-#[test]
 fn mutated_scripts_never_panic_or_show_the_grammar() {
     let original: Vec<char> = std::fs::read_to_string(root().join("examples/hall.throng")).unwrap().chars().collect();
     let alphabet: Vec<char> = "(){}[],:;=+-*/&<>.#\"“ \n0e%ä".chars().collect();

@@ -12,9 +12,9 @@ fn every_example_runs_and_meets_its_expectations() {
         let scenario = throng::Scenario::load(&path).unwrap();
         assert_eq!(scenario.warnings(), Vec::<String>::new());
         // The browser tests run the stadium with all its people.
-let is_large = path.ends_with("stadium.throng");
-let scenario = if is_large { scenario.with_params(&[("people", "3000")]).unwrap() } else { scenario };
-let summary = scenario.start().unwrap().run();
+        let is_large = path.ends_with("stadium.throng");
+        let scenario = if is_large { scenario.with_params(&[("people", "3000")]).unwrap() } else { scenario };
+        let summary = scenario.start().unwrap().run();
         assert!(
             summary.to_json().contains("\"holds\"") && summary.meets_expectations(),
             "{path:?}: {}",

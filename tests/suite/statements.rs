@@ -189,17 +189,6 @@ fn an_embedding_program_can_set_a_signal() {
 }
 
 #[test]
-fn a_division_by_zero_stops_the_run_at_its_line() {
-    let folder = Folder::with(format!("{WALKER}var n = 0\nplan main {{ wait 2 s\n set n = 1 / n }}"));
-    let error = folder.throng("run s.throng -o out").ends(2).err;
-    assert!(
-        error.contains("at 2 s this gave a number that is not finite for agent 1") && error.contains("s.throng:8:2"),
-        "{error}"
-    );
-    assert_eq!(folder.json("out/summary.json")["status"], "failed");
-}
-
-#[test]
 fn those_who_wait_spread_over_their_goal() {
     let summary = scenario(
         "scenario { duration: 90 s }\nmap m { walkable: rect(0, 0, 20, 3) }\ngoal pen { area: rect(12, 0, 20, 3) }

@@ -68,6 +68,59 @@ fn a_new_run_removes_stale_outputs_and_nothing_else() {
     assert!(folder.throng("report out").ends(2).err.contains("--no-record"));
 }
 
+#[test]
+fn no_command_writes_over_a_file_that_throng_did_not_write() {
+    let folder = crowd();
+    folder.write("study.yaml", "scenario: s.throng\nseeds: 1");
+    folder.throng("run s.throng -o old").ends(0);
+    for (file, command) in [
+        ("a/report.html", "run s.throng -o a"),
+        ("b/summary.json", "run s.throng -o b --no-record"),
+        ("c/trajectories.sqlite", "run s.throng -o c --export sqlite"),
+        ("d/unfinished/report.html", "run s.throng -o d"),
+        ("e/results.csv", "study study.yaml -o e"),
+        ("old/trajectories.csv", "report old --export csv"),
+        ("other.throng", "compile s.throng -o other.throng"),
+        ("photo.png", "inspect s.throng --layer walkable -o photo.png"),
+    ] {
+        folder.write(file, "mine");
+        assert!(folder.throng(command).ends(3).err.contains("Throng did not write"), "{command}");
+        assert_eq!(folder.text(file), "mine");
+        // Its own it replaces.
+        std::fs::remove_file(folder.path(file)).unwrap();
+        (0..2).for_each(|_| drop(folder.throng(command).ends(0)));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_or_an_unwritable_folder_spares_what_was_there() {
+    let folder = crowd();
+    folder.write("study.yaml", "scenario: s.throng\nseeds: 2");
+    let (run, compile, study) =
+        ("run s.throng -o out --export sqlite", "compile s.throng -o s.bundle", "study study.yaml -o study");
+    [run, compile, study].iter().for_each(|command| drop(folder.throng(command).ends(0)));
+    let files = [
+        "out/report.html",
+        "out/recording.bin",
+        "out/summary.json",
+        "out/trajectories.sqlite",
+        "s.bundle",
+        "study/report.html",
+        "study/results.csv",
+    ];
+    let earlier = files.map(|file| folder.read(file));
+    // Each size stops the writing at another file.
+    for (blocks, command) in [(1, run), (12, run), (60, run), (1, compile), (1, study)] {
+        let failed = folder.capped(&format!("trap '' XFSZ; ulimit -f {blocks}"), &format!("{command} --set n=30"));
+        assert!(failed.ends(3).err.contains("cannot write"));
+        assert!(earlier == files.map(|file| folder.read(file)), "{command}");
+    }
+    assert!(folder.throng(study).ends(0).out.contains("2 of 2 runs were done already"));
+    assert!(folder.throng("run s.throng -o /proc/out").ends(3).err.contains("cannot write `/proc/out`"));
+    assert!(folder.capped("exec >/dev/full", "check s.throng --json").ends(3).err.contains("cannot write the output"));
+}
+
 /// Starts a run that would last for hours, and waits until it has recorded something.
 fn endless_run(folder: &Folder) -> Child {
     folder.write(

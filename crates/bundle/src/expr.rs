@@ -17,6 +17,30 @@ pub enum Expr {
     Draw(Draw, #[serde(deserialize_with = "nested")] Vec<Expr>),
     /// The free distance at this angle from the agent's heading.
     Clearance(#[serde(deserialize_with = "nested")] Box<Expr>),
+    Guarded(Guard, #[serde(deserialize_with = "nested")] Box<Expr>),
+}
+
+/// The values that a place takes. Any other is a fault, and gives NaN.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Guard {
+    pub range: Range,
+    /// A finite value outside is the tail of a distribution, and is only cut.
+    pub cuts_tails: bool,
+    /// One of [`crate::Notes::guards`].
+    pub note: u32,
+}
+
+impl Guard {
+    #[inline]
+    fn apply(self, value: f64, environment: &mut impl Environment) -> f64 {
+        let kept = value.max(self.range.0).min(self.range.1);
+        // Rounding is forgiven.
+        if value.is_finite() && (self.cuts_tails || (value - kept).abs() < 1e-9) {
+            return kept;
+        }
+        environment.fault(self.note, value);
+        f64::NAN
+    }
 }
 
 /// Something that the surroundings supply.
@@ -87,6 +111,8 @@ pub trait Environment {
     /// The next random number, uniform in [0, 1).
     fn random(&mut self) -> f64;
 
+    /// A [`Guard`] has refused a value.
+    fn fault(&mut self, _note: u32, _value: f64) {}
     fn clearance(&mut self, _angle: f64) -> f64 {
         f64::NAN
     }
@@ -237,6 +263,10 @@ impl Expr {
                 (_, a) => operator.apply(a, operands[1].evaluate(environment)),
             },
             Expr::Draw(draw, operands) => draw.sample(operands, environment),
+            Expr::Guarded(guard, inner) => {
+                let value = inner.evaluate(environment);
+                guard.apply(value, environment)
+            }
             Expr::Clearance(angle) => {
                 let angle = angle.evaluate(environment);
                 environment.clearance(angle)
@@ -247,7 +277,7 @@ impl Expr {
     pub fn operands(&self) -> &[Expr] {
         match self {
             Expr::Const(_) | Expr::Input(_) => &[],
-            Expr::Unary(_, a) | Expr::Clearance(a) => std::slice::from_ref(a),
+            Expr::Unary(_, a) | Expr::Clearance(a) | Expr::Guarded(_, a) => std::slice::from_ref(a),
             Expr::Binary(_, operands) => operands.as_slice(),
             Expr::Draw(_, operands) => operands,
         }
@@ -265,6 +295,7 @@ impl Expr {
         let hull = |a: Range, b: Range| (a.0.min(b.0), a.1.max(b.1));
         match (self, ranges.as_slice()) {
             (Expr::Const(value), _) => (*value, *value),
+            (Expr::Guarded(Guard { range, .. }, _), [a]) => (a.0.max(range.0), a.1.min(range.1)),
             (Expr::Unary(Unary::Negate, _), [a]) => (-a.1, -a.0),
             (Expr::Binary(Binary::Divide, _), [_, b]) if b.0 <= 0.0 && b.1 >= 0.0 => ANYTHING,
             (

@@ -18,7 +18,6 @@ use std::io::Read;
 use std::sync::Arc;
 use throng_layers::{Field, Grid, Outline, Segments, Terrain};
 
-const MAGIC: &[u8; 8] = b"THRONGB\n";
 /// The version of the files that this release writes.
 pub const FORMAT: u32 = 1;
 /// No part of a real bundle unpacks to more bytes than this.
@@ -59,10 +58,8 @@ fn checksum(version: &[u8; 4], content: &[u8]) -> [u8; 32] {
 }
 
 impl Bundle {
-    /// Whether a file that starts with these bytes claims to be a bundle.
-    pub fn has_magic(bytes: &[u8]) -> bool {
-        bytes.starts_with(MAGIC)
-    }
+    /// How its file begins.
+    pub const MAGIC: &[u8; 8] = b"THRONGB\n";
 
     pub fn to_bytes(&self) -> Vec<u8> {
         let terrains = self.terrains.iter().map(|t| (t.outline.clone(), t.grid.clone(), Packed::new(&t.clearance)));
@@ -79,13 +76,13 @@ impl Bundle {
         let sources = encode(&self.sources);
         let content = [&(sources.len() as u64).to_le_bytes()[..], &sources, &encode(&compiled)].concat();
         let version = FORMAT.to_le_bytes();
-        [&MAGIC[..], &version, &checksum(&version, &content), &content].concat()
+        [&Bundle::MAGIC[..], &version, &checksum(&version, &content), &content].concat()
     }
 
     /// Reads and validates a bundle. Whatever the bytes, the result is an error or is safe to run.
     pub fn from_bytes(bytes: &[u8]) -> Result<Bundle, LoadError> {
         const SHORT: LoadError = LoadError::Damaged("it ends too soon");
-        let rest = bytes.strip_prefix(MAGIC).ok_or(LoadError::NotABundle)?;
+        let rest = bytes.strip_prefix(Bundle::MAGIC).ok_or(LoadError::NotABundle)?;
         let (version, rest) = rest.split_first_chunk().ok_or(SHORT)?;
         if u32::from_le_bytes(*version) > FORMAT {
             return Err(LoadError::Newer(u32::from_le_bytes(*version)));

@@ -16,7 +16,7 @@ mod sources;
 mod stairs;
 mod validate;
 
-pub use expr::{Binary, Draw, Environment, Expr, Input, Range, Unary, holds};
+pub use expr::{Binary, Draw, Environment, Expr, Guard, Input, Range, Unary, holds};
 pub use file::{FORMAT, LoadError};
 pub use mixer::*;
 pub use models::*;

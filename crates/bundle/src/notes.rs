@@ -14,6 +14,8 @@ pub struct Notes {
     pub warnings: Vec<Warning>,
     /// For each routine, its heading and each of its ops.
     pub routines: Vec<(Quote, Vec<Quote>)>,
+    /// For each guard, the expression and what is wanted of it.
+    pub guards: Vec<GuardNote>,
     pub situations: Vec<Site>,
     pub actions: Vec<Site>,
     /// For each inclination, its place and the sensor of each of its effects.
@@ -45,4 +47,13 @@ impl fmt::Display for Site {
 pub struct Quote {
     pub text: String,
     pub site: Site,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct GuardNote {
+    pub quote: Quote,
+    /// Such as "`wait` must be from 0 s to 2592000 s".
+    pub rule: String,
+    /// The symbol of the SI unit.
+    pub unit: String,
 }

@@ -233,6 +233,8 @@ pub struct AgentType {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Spawn {
+    /// Empty if it has none.
+    pub name: String,
     /// Keys the random numbers of this spawn's people. It does not depend on the other declarations.
     pub key: u64,
     pub map: u32,

@@ -7,7 +7,7 @@ use crate::read::{Fault, text};
 use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::rc::Rc;
-use throng_bundle::{Site, SourceFile};
+use throng_bundle::{Quote, Site, SourceFile};
 use throng_syntax::{Diagnostic, FileId, Sources, Span, did_you_mean};
 
 /// A failure whose diagnostic has been recorded.
@@ -61,6 +61,12 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// No more errors would be shown.
+    pub(crate) fn has_given_up(&self) -> bool {
+        self.diagnostics.len() >= limits::DIAGNOSTICS
+            && self.diagnostics.iter().filter(|each| each.is_error()).count() >= limits::DIAGNOSTICS
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
@@ -72,7 +78,18 @@ impl<'a> Context<'a> {
 
     pub(crate) fn site(&self, span: Span) -> Site {
         let file = self.paths.get(&span.file).map_or("a setting", String::as_str).to_owned();
-        Site { file, line: self.sources.locate(span).line as u32 }
+        Site { file, line: self.sources.line_of(span) as u32 }
+    }
+
+    /// The source text of a span on one line, without comments.
+    pub(crate) fn one_line(&self, span: Span) -> String {
+        let code =
+            |line: &'_ str| line.split('#').next().filter(|_| !line.contains('"')).unwrap_or(line).trim().to_owned();
+        self.sources.slice(span).lines().map(code).collect::<Vec<_>>().join(" ")
+    }
+
+    pub(crate) fn quote(&self, span: Span) -> Quote {
+        Quote { text: self.one_line(span).chars().take(120).collect(), site: self.site(span) }
     }
 
     /// The path of the file that the text at `span` names.

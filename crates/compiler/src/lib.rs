@@ -6,6 +6,7 @@
 mod cache;
 mod check;
 mod context;
+mod crossings;
 mod files;
 mod import;
 mod limits;
@@ -15,6 +16,7 @@ mod region;
 mod schema;
 mod scope;
 mod settings;
+mod sizes;
 mod study;
 
 pub use cache::{Cache, Reuse};

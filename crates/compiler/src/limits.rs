@@ -1,5 +1,6 @@
 //! Limits on input, all far above real use. Past one, the compiler refuses before it does the work.
 
+/// Of a script with all that it includes.
 pub(crate) const SCRIPT_BYTES: usize = 8 << 20;
 pub(crate) const FILE_BYTES: u64 = 256 << 20;
 pub(crate) const INCLUDE_DEPTH: usize = 32;
@@ -10,7 +11,7 @@ pub(crate) const VERTICES: usize = 2_000_000;
 pub(crate) const COORDINATE: f64 = 1e9;
 /// A map's width and height in metres. Up to here `f32` positions keep half a millimetre.
 pub(crate) const MAP_EXTENT: f64 = 8000.0;
-/// Cells of one map.
+/// Cells of all maps together.
 pub(crate) const CELLS: usize = 100_000_000;
 /// Cells of all fields together, at six bytes each.
 pub(crate) const FIELD_CELLS: usize = 600_000_000;
@@ -18,6 +19,8 @@ pub(crate) const FIELD_CELLS: usize = 600_000_000;
 pub(crate) const DEPTH: usize = 200;
 /// Operations in one expression that is worked out at run time.
 pub(crate) const NODES: usize = 10_000;
+/// Changes between `+`, `-` and `&` in one expression. Each works through the whole region.
+pub(crate) const ALTERNATIONS: usize = 500;
 /// Distinct combinations of situations, and those times the agent types.
 pub(crate) const ZONES: usize = 60_000;
 pub(crate) const MIXES: usize = 500_000;
@@ -30,3 +33,13 @@ pub(crate) const YAML_DEPTH: usize = 48;
 /// Of one study.
 pub(crate) const DESIGNS: usize = 10_000;
 pub(crate) const RUNS: usize = 1_000_000;
+
+/// How many declarations of one kind, callbacks or statements there may be.
+pub(crate) fn most_of(what: &str) -> usize {
+    match what {
+        "let" | "param" | "statement" => 50_000,
+        "agent" | "map" | "stairs" => 1000,
+        "layer" => 100,
+        _ => 5000,
+    }
+}

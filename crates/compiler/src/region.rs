@@ -26,6 +26,8 @@ const MOST_DRAWN_VERTICES: usize = 50_000;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Region {
     rings: Vec<Ring>,
+    /// It has too many crossings to be worked out, and so has whatever is made from it.
+    is_tangled: bool,
 }
 
 fn snap(points: &[Point]) -> Ring {
@@ -36,8 +38,17 @@ fn unsnap(p: &IntPoint<i64>) -> Point {
     [p.x as f64 / PER_METRE, p.y as f64 / PER_METRE]
 }
 
+const TANGLED: Region = Region { rings: Vec::new(), is_tangled: true };
+
+fn of(rings: Vec<Ring>) -> Region {
+    Region { rings, is_tangled: false }
+}
+
 fn overlay(subject: &[Ring], clip: &[Ring], rule: OverlayRule, fill: FillRule) -> Region {
-    Region { rings: Overlay::from_subj_and_clip(subject, clip).overlay(rule, fill).into_iter().flatten().collect() }
+    if crate::crossings::are_too_many(subject.iter().chain(clip)) {
+        return TANGLED;
+    }
+    of(Overlay::from_subj_and_clip(subject, clip).overlay(rule, fill).into_iter().flatten().collect())
 }
 
 /// A ring's edges in metres from its first corner, where `f64` has digits to spare.
@@ -57,7 +68,7 @@ fn length(ring: &Ring) -> f64 {
 impl Region {
     /// From rings that already have the inside on their left and do not cross.
     pub(crate) fn from_clean_rings(rings: impl IntoIterator<Item = Vec<Point>>) -> Region {
-        Region { rings: rings.into_iter().map(|ring| snap(&ring)).collect() }
+        of(rings.into_iter().map(|ring| snap(&ring)).collect())
     }
 
     /// From rings that have the inside on their left, and may overlap.
@@ -108,6 +119,9 @@ impl Region {
     /// Everything in any of the parts. A hairline crack between two parts is closed; a wall within one part stays,
     /// however thin.
     pub(crate) fn union(parts: &[&Region]) -> Region {
+        if parts.iter().any(|part| part.is_tangled) {
+            return TANGLED;
+        }
         let plain = overlay(&Region::all_rings(parts), &[], OverlayRule::Subject, FillRule::Positive);
         if parts.len() < 2 || plain.vertices() > MOST_DRAWN_VERTICES {
             return plain;
@@ -118,14 +132,20 @@ impl Region {
         }
         let mut thin_walls: Vec<Ring> = parts.iter().flat_map(|part| part.closed().minus(&[part]).rings).collect();
         thin_walls.retain(|ring| signed_area(ring).abs() > 2e-6 * length(ring));
-        closed.minus(&[&Region { rings: thin_walls }.minus(&[&plain])])
+        closed.minus(&[&of(thin_walls).minus(&[&plain])])
     }
 
     pub(crate) fn minus(&self, parts: &[&Region]) -> Region {
+        if self.is_tangled || parts.iter().any(|part| part.is_tangled) {
+            return TANGLED;
+        }
         overlay(&self.rings, &Region::all_rings(parts), OverlayRule::Difference, FillRule::Positive)
     }
 
     pub(crate) fn intersection(&self, other: &Region) -> Region {
+        if self.is_tangled || other.is_tangled {
+            return TANGLED;
+        }
         overlay(&self.rings, &other.rings, OverlayRule::Intersect, FillRule::Positive)
     }
 
@@ -136,7 +156,7 @@ impl Region {
             let style = IntOutlineStyle::new(by).line_join(join).math(MathMode::Integer);
             rings.outline(&style).map_or_else(|_| rings.to_vec(), |shapes| shapes.into_iter().flatten().collect())
         };
-        Region { rings: offset(&offset(&self.rings, HALF_SEAM), -HALF_SEAM) }
+        of(offset(&offset(&self.rings, HALF_SEAM), -HALF_SEAM))
     }
 
     pub(crate) fn rings(&self) -> Vec<Vec<Point>> {
@@ -163,11 +183,11 @@ impl Region {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.rings.is_empty()
+        self.rings.is_empty() && !self.is_tangled
     }
 
     pub(crate) fn vertices(&self) -> usize {
-        self.rings.iter().map(Vec::len).sum()
+        if self.is_tangled { usize::MAX } else { self.rings.iter().map(Vec::len).sum() }
     }
 
     /// In square metres.

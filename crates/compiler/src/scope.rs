@@ -15,12 +15,14 @@ pub(crate) struct Program {
     pub scripts: Vec<FileId>,
     /// An include could not be read, so any name might have been declared in it.
     incomplete: bool,
+    bytes: usize,
 }
 
 impl Program {
     pub(crate) fn load(context: &mut Context, main: &str, named_at: Option<Span>) -> Checked<Program> {
         let mut program = Program::default();
         program.include(context, main, named_at, &mut Vec::new())?;
+        crate::sizes::check(context, &program.items)?;
         Ok(program)
     }
 
@@ -36,9 +38,10 @@ impl Program {
         if self.scripts.iter().any(|&script| context.path_of(script) == path) {
             return Ok(());
         }
-        if context.bytes(path, at)?.len() > limits::SCRIPT_BYTES {
+        self.bytes += context.bytes(path, at)?.len();
+        if self.bytes > limits::SCRIPT_BYTES {
             let message =
-                format!("`{path}` is larger than the limit of {} MB for a script", limits::SCRIPT_BYTES >> 20);
+                format!("with `{path}`, the script is larger than the limit of {} MB", limits::SCRIPT_BYTES >> 20);
             return context
                 .fail(Diagnostic::error(at, message).hint("keep plans in WKT files and positions in CSV files"));
         }

@@ -3,6 +3,7 @@
 //! A run is written into the subfolder `unfinished` and moved up only when all of it is there, so a failure never
 //! harms the run that the folder held before. A run that was killed stays in the subfolder, and opens from there.
 
+use crate::files::{lock, make_whole, spare_foreign, write_whole};
 use crate::recording::Writer;
 use crate::{Error, Export, Reader, Summary, Tally};
 use serde::{Deserialize, Serialize};
@@ -19,9 +20,10 @@ const REPORT: &str = "report.html";
 const SUMMARY: &str = "summary.json";
 const TIMING: &str = "timing.json";
 
-/// Every name that a run may write. The summary is last, so that a new one means that the rest is in place.
+/// Every name that a run may write, in the order of moving them into place. The first lists the others, and a new
+/// summary means that the rest is there.
 fn all_names() -> impl Iterator<Item = &'static str> {
-    [BUNDLE, RECORDING, REPORT].into_iter().chain(Export::ALL.map(Export::file_name)).chain([TIMING, SUMMARY])
+    [TIMING, BUNDLE, RECORDING, REPORT].into_iter().chain(Export::ALL.map(Export::file_name)).chain([SUMMARY])
 }
 
 /// `timing.json`: what depends on the machine.
@@ -44,38 +46,18 @@ pub struct Timing {
     pub files: Vec<String>,
 }
 
-/// Makes a file under a temporary name and renames it, so that it exists whole or not at all.
-pub(crate) fn make_whole(path: &Path, make: impl FnOnce(&Path) -> Result<(), Error>) -> Result<(), Error> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder).map_err(Error::writing(path))?;
-    // Made by hand, since a temporary file of its own would be private to its owner.
-    let create = |path: &Path| File::create_new(path);
-    let temporary = tempfile::Builder::new().prefix(".throng").make_in(folder, create).map_err(Error::writing(path))?;
-    let temporary = temporary.into_temp_path();
-    make(&temporary)?;
-    temporary.persist(path).map_err(|failure| Error::writing(path)(failure.error))
-}
-
-pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    // Renaming onto a device or a pipe would replace it.
-    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-        return File::create(path).and_then(|mut file| file.write_all(bytes)).map_err(Error::writing(path));
-    }
-    make_whole(path, |temporary| fs::write(temporary, bytes).map_err(Error::writing(path)))
-}
-
-/// Makes a subfolder, and locks a file in it against other processes.
-pub(crate) fn lock(folder: &Path, subfolder: &Path, name: &str) -> Result<File, Error> {
-    if folder.is_file() {
-        return Err(Error::writing(folder)("it is a file, and a folder is needed"));
-    }
-    fs::create_dir_all(subfolder).map_err(Error::writing(folder))?;
-    let lock = File::options().create(true).append(true).open(subfolder.join(name)).map_err(Error::writing(folder))?;
-    match lock.try_lock() {
-        Err(fs::TryLockError::WouldBlock) => Err(Error::writing(folder)("another run is writing to it")),
-        // Some network file systems have no locks.
-        _ => Ok(lock),
-    }
+/// Refuses to replace a file that the folder's last run does not list, unless it is plainly one of Throng's.
+fn spare(folder: &Path, name: &str) -> Result<(), Error> {
+    let mark: Option<&[u8]> = match name {
+        _ if read_timing(folder).files.iter().any(|file| file == name) => return Ok(()),
+        BUNDLE | RECORDING => Some(b"THRONG"),
+        REPORT => Some(b"<meta name=\"generator\" content=\"Throng"),
+        SUMMARY => Some(b"\"simulated_time\""),
+        TIMING => Some(b"\"simulate_seconds\""),
+        // Other programs write these very formats.
+        _ => None,
+    };
+    spare_foreign(&folder.join(name), mark)
 }
 
 pub(crate) fn holds_a_run(folder: &Path) -> bool {
@@ -92,11 +74,19 @@ pub struct RunWriter {
 }
 
 impl RunWriter {
-    pub fn create(folder: &Path) -> Result<RunWriter, Error> {
+    /// `exports` is None for a run that records nothing.
+    pub fn create(folder: &Path, exports: Option<&[Export]>) -> Result<RunWriter, Error> {
         let staging = folder.join(UNFINISHED);
         if crate::study::StudyFolder::at(folder).is_in_use() {
             return Err(Error::writing(folder)("it holds a study; give the run a folder of its own"));
         }
+        let recorded = exports
+            .into_iter()
+            .flat_map(|exports| exports.iter().map(|export| export.file_name()).chain([BUNDLE, RECORDING, REPORT]));
+        recorded.chain([TIMING, SUMMARY]).try_for_each(|name| spare(folder, name))?;
+        // The lock's file is the first that a run makes there.
+        let is_own = staging.join(TIMING).is_file() && spare(&staging, TIMING).is_ok();
+        all_names().filter(|_| !is_own).try_for_each(|name| spare(&staging, name))?;
         let lock = lock(folder, &staging, TIMING)?;
         for name in all_names().filter(|&name| name != TIMING) {
             let _ = fs::remove_file(staging.join(name));
@@ -188,12 +178,16 @@ impl StoredRun {
     }
 
     pub fn write_report(&self, html: &str) -> Result<PathBuf, Error> {
+        spare(&self.folder, REPORT)?;
         let path = self.folder.join(REPORT);
         write_whole(&path, html.as_bytes()).map(|()| path)
     }
 
     pub fn export(&self, export: Export) -> Result<PathBuf, Error> {
         let path = self.folder.join(export.file_name());
+        if !self.folder.ends_with(UNFINISHED) {
+            spare(&self.folder, export.file_name())?;
+        }
         make_whole(&path, |temporary| export.write(self, temporary, &path))?;
         let mut timing = read_timing(&self.folder);
         if !timing.files.is_empty() && !timing.files.iter().any(|file| file == export.file_name()) {

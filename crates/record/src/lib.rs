@@ -4,6 +4,7 @@
 
 mod conduct;
 mod export;
+mod files;
 mod folder;
 mod live;
 mod measures;
@@ -12,7 +13,8 @@ pub mod study;
 mod summary;
 
 pub use export::Export;
-pub use folder::{RunWriter, StoredRun, Timing, write_whole};
+pub use files::{spare_foreign, write_whole};
+pub use folder::{RunWriter, StoredRun, Timing};
 pub use live::{LiveRecording, RunSoFar};
 pub use recording::{Frame, Happening, Header, Level, Outcome, Person, Reader, Track};
 pub use summary::{BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, Tally, global_value, ranking};

@@ -25,5 +25,6 @@ pub use behaviour::service_figures;
 pub use layers::Layer;
 pub use live::{live_page, snapshot};
 pub use page::{MAX_BYTES, render, underlays};
+pub use raster::PNG_MARK;
 pub use study::{render_study, study_headline};
 pub use words::{counted, duration, shell_word};

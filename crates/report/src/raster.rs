@@ -2,10 +2,11 @@
 
 use crate::colour::Rgb;
 use base64::{Engine, engine::general_purpose::STANDARD};
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ExtendedColorType, ImageEncoder};
 use rayon::prelude::*;
 use throng_layers::{Terrain, Vec2};
+
+/// Every picture has this near its start.
+pub const PNG_MARK: &[u8] = b"Software\0Throng";
 
 /// Square pixels laid over a map from its origin.
 #[derive(Clone, Copy)]
@@ -46,8 +47,13 @@ impl Raster {
             }
         });
         let mut png = Vec::new();
-        PngEncoder::new_with_quality(&mut png, CompressionType::Level(3), FilterType::Up)
-            .write_image(&pixels, self.columns as u32, self.rows as u32, ExtendedColorType::Rgba8)
+        let mut encoder = png::Encoder::new(&mut png, self.columns as u32, self.rows as u32);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+        encoder.set_filter(png::Filter::Up);
+        let marked = encoder.add_text_chunk("Software".to_owned(), "Throng".to_owned());
+        marked
+            .and_then(|()| encoder.write_header()?.write_image_data(&pixels))
             .expect("the buffer has the picture's size");
         png
     }

@@ -25,6 +25,7 @@ mod trace;
 
 pub use host::{Call, Function};
 pub use observe::{Agent, Event};
+pub use spawn::Refusal;
 pub use trace::{Draw, Explanation, Leaning, Odds};
 
 use body::{Body, Build};
@@ -60,13 +61,21 @@ pub struct Options {
     pub functions: HashMap<String, Function>,
 }
 
-/// A statement met a number that is not finite. The run is finished then.
+/// An expression gave a number that its place cannot take. The run is finished then.
 #[derive(Clone, Copy, Debug)]
 pub struct Fault {
-    pub routine: u32,
-    pub op: u32,
+    /// The note of its guard.
+    pub guard: u32,
+    pub value: f64,
     /// 0 at top level.
     pub id: u32,
+}
+
+impl Fault {
+    /// Of two at one instant, that of the lower id.
+    fn first_of(a: Option<Fault>, b: Option<Fault>) -> Option<Fault> {
+        a.into_iter().chain(b).min_by_key(|fault| fault.id)
+    }
 }
 
 /// The index of a function that the scenario calls and that was not given.
@@ -159,6 +168,9 @@ impl Simulation {
         self.state.events.clear();
         // A whole crowd may have entered at once.
         self.state.events.shrink_to(self.state.bodies.len() / 8 + CHUNK);
+        if std::mem::take(&mut self.spawner.has_added) {
+            self.cells.sort(&self.state.bodies);
+        }
         self.carry_placed();
         self.mover.advance(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
         stairs::carry(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
@@ -203,6 +215,11 @@ impl Simulation {
         }
         placements.clear();
         self.cells.sort(bodies);
+    }
+
+    /// Adds one arrival of a spawn at a place on its map. They stand for one step, and then decide.
+    pub fn add(&mut self, spawn: usize, position: throng_layers::Vec2) -> Result<u32, Refusal> {
+        self.spawner.add(&self.bundle, &self.cells, &mut self.state, (spawn, position))
     }
 
     /// Changes a global from outside. Everyone sees it when they next decide.

@@ -69,9 +69,14 @@ impl Sources {
         &self.text(span.file)[span.range()]
     }
 
+    /// Where a span starts, counted from 1.
+    pub fn line_of(&self, span: Span) -> usize {
+        self.files[span.file as usize].line_starts.partition_point(|&start| start <= span.start)
+    }
+
     pub fn locate(&self, span: Span) -> Location<'_> {
         let file = &self.files[span.file as usize];
-        let line = file.line_starts.partition_point(|&start| start <= span.start);
+        let line = self.line_of(span);
         let column = file.text[file.line_starts[line - 1] as usize..span.start as usize].chars().count() + 1;
         Location { file: &file.name, line, column }
     }

@@ -44,10 +44,9 @@ impl Call<'_> {
 
 /// The index of a global, and the value as it is stored there.
 pub(crate) fn settable(scenario: &Scenario, name: &str, value: f64) -> Result<(usize, f64), crate::Error> {
-    let refuse = |message| crate::Error(crate::load::Messages::of(throng_syntax::Diagnostic::error(None, message)));
     match scenario.program.global(name) {
-        None => Err(refuse(format!("there is no global `var` or `signal` called `{name}`"))),
-        Some(_) if !value.is_finite() => Err(refuse(format!("`{name}` cannot be set to {value}"))),
+        None => Err(crate::Error::saying(format!("there is no global `var` or `signal` called `{name}`"))),
+        Some(_) if !value.is_finite() => Err(crate::Error::saying(format!("`{name}` cannot be set to {value}"))),
         Some(index) if scenario.program.globals[index].is_condition => Ok((index, f64::from(value != 0.0))),
         Some(index) => Ok((index, value)),
     }

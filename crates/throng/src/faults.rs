@@ -37,7 +37,20 @@ pub(crate) fn missing_function(scenario: &Scenario, MissingFunction(function): M
 pub(crate) fn fault(simulation: &Simulation) -> Option<Messages> {
     let (scenario, fault) = (&simulation.bundle().scenario, simulation.fault()?);
     let who = if fault.id == 0 { String::new() } else { format!(" for agent {}", fault.id) };
-    let message = format!("at {} s this gave a number that is not finite{who}", simulation.time());
-    let quote = scenario.notes.routines[fault.routine as usize].1.get(fault.op as usize);
-    Some(at(scenario, quote, message, "look for a division by zero, or a value that grows without end"))
+    let (note, time) = (&scenario.notes.guards[fault.guard as usize], simulation.time());
+    let (what, hint) = match fault.value {
+        value if value.is_finite() => {
+            let number =
+                if value.abs() < 1e15 { ((value * 1e6).round() / 1e6).to_string() } else { format!("{value:e}") };
+            (
+                format!("{number} {}", note.unit).trim_end().to_owned(),
+                format!("{}; `max` and `min` can keep it there", note.rule),
+            )
+        }
+        _ => (
+            "a number that is not finite".to_owned(),
+            "look for a division by zero, the root of a negative number, or a value that grows without end".to_owned(),
+        ),
+    };
+    Some(at(scenario, Some(&note.quote), format!("at {time} s this gave {what}{who}"), &hint))
 }

@@ -94,6 +94,9 @@ pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> L
     if !is_bundle(path) {
         return split(compile_script(cache, path, overrides));
     }
+    if !has_magic(path) {
+        return refuse(LoadError::NotABundle.to_string(), "make it with `throng compile`");
+    }
     match std::fs::read(path).map(|bytes| Bundle::from_bytes(&bytes)) {
         Ok(Ok(bundle)) if overrides.is_empty() => (Some(bundle), Messages::default()),
         Ok(Ok(bundle)) => rebuild(&bundle.sources, overrides),
@@ -105,10 +108,11 @@ pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> L
 
 /// By its name, or by its first bytes.
 pub(crate) fn is_bundle(path: &Path) -> bool {
-    let mut start = [0; 8];
     path.is_file()
-        && (path.extension().is_some_and(|extension| extension == "bundle")
-            || std::fs::File::open(path)
-                .and_then(|mut file| file.read_exact(&mut start))
-                .is_ok_and(|()| Bundle::has_magic(&start)))
+        && (path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bundle")) || has_magic(path))
+}
+
+fn has_magic(path: &Path) -> bool {
+    let mut start = [0; 8];
+    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok_and(|()| start == *Bundle::MAGIC)
 }

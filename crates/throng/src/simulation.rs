@@ -3,7 +3,7 @@
 use crate::Error;
 use throng_bundle::Scenario;
 use throng_record::Tally;
-use throng_runtime::{Agent, Event};
+use throng_runtime::{Agent, Event, Refusal};
 
 /// One run of a [`Scenario`](crate::Scenario).
 pub struct Simulation {
@@ -55,6 +55,36 @@ impl Simulation {
         let (index, value) = crate::call::settable(&self.inner.bundle().scenario, name, value.into())?;
         self.inner.set_global(index, value);
         Ok(())
+    }
+
+    /// Adds one person, or one group, of a named `spawn` at a point on that spawn's map. The spawn says who they are
+    /// and what they do; with `count: 0` it brings nobody by itself. Gives their id, or the leader's, or None if others
+    /// are in the way just now. It fails if no body fits there or their goal cannot be reached from there.
+    ///
+    /// ```
+    /// let mut simulation = throng::Scenario::from_source(
+    ///     "map hall { walkable: rect(0, 0, 9, 9) }
+    ///      goal exit { area: rect(8, 0, 9, 9) }
+    ///      spawn guest { count: 0, area: hall, goal: exit }",
+    /// )?
+    /// .start()?;
+    /// assert_eq!(simulation.spawn("guest", [2.0, 3.0])?, Some(1));
+    /// assert_eq!(simulation.spawn("guest", [2.0, 3.0])?, None);
+    /// assert_eq!(simulation.run().figure("agents.left"), Some(1.0));
+    /// # Ok::<(), throng::Error>(())
+    /// ```
+    pub fn spawn(&mut self, name: &str, [x, y]: [f64; 2]) -> Result<Option<u32>, Error> {
+        let scenario = &self.inner.bundle().scenario;
+        let index = scenario.spawns.iter().position(|spawn| spawn.name == name && !name.is_empty());
+        let index = index.ok_or_else(|| Error::saying(format!("there is no spawn called `{name}`")))?;
+        let position = scenario.maps[scenario.spawns[index].map as usize].to_local([x, y]);
+        match self.inner.add(index, position) {
+            Ok(id) => Ok(Some(id)),
+            Err(Refusal::Taken) => Ok(None),
+            Err(Refusal::Unusable) => Err(Error::saying(format!(
+                "nobody of `{name}` can stand at ({x}, {y}), or reach their goal from there"
+            ))),
+        }
     }
 
     /// What `log` wrote in the last step, each text with its person's id or None at top level, in the order of those.

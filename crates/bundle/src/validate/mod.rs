@@ -8,7 +8,7 @@ use std::cell::Cell;
 use throng_layers::{Field, Vec2};
 
 /// Deeper than the compiler lets any expression or target grow.
-const MAX_DEPTH: u32 = 400;
+const MAX_DEPTH: u32 = 500;
 
 type Verdict = Result<(), &'static str>;
 
@@ -201,6 +201,7 @@ fn expression(s: &Scenario, expr: &Expr) -> Verdict {
             refers(*sensor, &s.mixer.sensors)?;
             require(!matches!(s.mixer.sensors[*sensor as usize], Sensor::Value(_)), "a sensor may read itself")?;
         }
+        Expr::Guarded(guard, _) => refers(guard.note, &s.notes.guards)?,
         Expr::Draw(draw, operands) => require(draw.takes(operands.len()), "a distribution lacks parameters")?,
         _ => {}
     }

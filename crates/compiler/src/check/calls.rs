@@ -46,7 +46,7 @@ impl Checker<'_> {
             _ => {}
         }
         let given = self.arguments(function, arguments, span)?;
-        let unary = |operator, key: &str, sort: Option<Sort>| {
+        let unary = |operator, key: &str, sort: Option<Sort>| -> Checked<Value> {
             let Scalar { expr, sort: own, needs } = given.get(key);
             Ok(Scalar { expr: Code::unary(operator, expr), sort: sort.unwrap_or(own), needs }.into())
         };
@@ -65,14 +65,16 @@ impl Checker<'_> {
             "cos" => unary(Unary::Cos, "angle", Some(Sort::Bare)),
             "sqrt" => match given.get::<Scalar>("x").sort {
                 Sort::Number(dimension) => match dimension.square_root() {
-                    Some(root) => unary(Unary::Sqrt, "x", Some(Sort::Number(root))),
+                    Some(root) => {
+                        self.finite(unary(Unary::Sqrt, "x", Some(Sort::Number(root)))?.to(), span).map(Value::from)
+                    }
                     None => self.fail(
                         span,
                         format!("{} has no square root", dimension.describe()),
                         "divide by its unit first",
                     ),
                 },
-                _ => unary(Unary::Sqrt, "x", None),
+                _ => self.finite(unary(Unary::Sqrt, "x", None)?.to(), span).map(Value::from),
             },
             _ => self.shape(function.name, &given),
         }

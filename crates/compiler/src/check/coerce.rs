@@ -1,10 +1,11 @@
 //! Fits a value to the place where it stands: its type, its dimension and its limits.
 
+use super::guards::within;
 use super::{Checker, Scalar, Sort, Value};
 use crate::context::{Checked, all};
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
-use throng_bundle::{Binary, Draw, Expr, Range, Target};
+use throng_bundle::{Expr, Target};
 use throng_syntax::{Diagnostic, Span};
 
 const COLOURS: [(&str, [u8; 3]); 10] = [
@@ -131,7 +132,17 @@ impl Checker<'_> {
             *value = value.round();
         }
         match within(expr, range, scalar.needs) {
-            Ok(expr) => Ok(Scalar { expr, sort: Sort::Number(dimension), needs: scalar.needs }),
+            Ok(expr) => {
+                let rule = || {
+                    format!(
+                        "{} must be from {} to {}",
+                        place(key),
+                        dimension.format(range.0),
+                        dimension.format(range.1)
+                    )
+                };
+                self.guarded(Scalar { expr, sort: Sort::Number(dimension), needs: scalar.needs }, span, range, rule)
+            }
             Err(value) => {
                 let (bound, limit) = if value < range.0 { ("at least", range.0) } else { ("at most", range.1) };
                 let verb = if scalar.needs == Needs::NOTHING { "is" } else { "can be" };
@@ -172,45 +183,4 @@ impl Checker<'_> {
         };
         self.fail(span, format!("{} cannot be {what}", place(key)), hint)
     }
-}
-
-/// Keeps an expression within a range, or gives a value outside it that the author plainly asked for.
-fn within(mut expr: Expr, (low, high): Range, needs: Needs) -> Result<Expr, f64> {
-    if let Expr::Draw(Draw::Normal { min, max }, parameters) = &mut expr
-        && let [Expr::Const(mean), Expr::Const(deviation)] = parameters[..]
-    {
-        if let Some(outside) =
-            [Some(mean), *min, *max].into_iter().flatten().find(|value| !(low..=high).contains(value))
-        {
-            return Err(outside);
-        }
-        let floor = if low > 0.0 { low.max(max.unwrap_or(mean).min(mean) / 4.0) } else { low };
-        *min = min.or((mean - 3.0 * deviation < floor).then_some(floor));
-        *max = max.or((mean + 3.0 * deviation > high).then_some(high));
-    }
-    if let Expr::Draw(Draw::LogNormal { .. } | Draw::Exponential, parameters) = &expr
-        && let Expr::Const(mean) = parameters[0]
-        && !(low..=high).contains(&mean)
-    {
-        return Err(mean);
-    }
-    // Tails are cut without a word, and values that depend on the run cannot be judged now.
-    let mut exact = needs.without(Needs::CHANCE) == Needs::NOTHING;
-    expr.walk(&mut |part| {
-        exact &= !matches!(part, Expr::Draw(Draw::Normal { .. } | Draw::LogNormal { .. } | Draw::Exponential, _))
-    });
-    let (least, most) = expr.range();
-    if most < low || (least < low && exact && least.is_finite()) {
-        return Err(least);
-    }
-    if least > high || (most > high && exact && most.is_finite()) {
-        return Err(most);
-    }
-    if least < low && low > f64::MIN {
-        expr = Expr::binary(Binary::Max, expr, Expr::Const(low));
-    }
-    if most > high && high < f64::MAX {
-        expr = Expr::binary(Binary::Min, expr, Expr::Const(high));
-    }
-    Ok(expr)
 }

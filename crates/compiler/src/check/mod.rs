@@ -7,6 +7,7 @@ mod calls;
 mod coerce;
 mod entries;
 mod figures;
+mod guards;
 mod live;
 mod names;
 mod operators;
@@ -17,7 +18,7 @@ mod value;
 pub(crate) use entries::Entries;
 pub(crate) use value::{Image, Scalar, Sort, Value};
 
-use crate::context::{Checked, Context, all};
+use crate::context::{Checked, Context, Reported, all};
 use crate::limits;
 use crate::region::Region;
 use crate::schema::units::UNITS;
@@ -25,7 +26,7 @@ use crate::schema::{COORDINATE, Key, Type};
 use crate::scope::Scope;
 use std::collections::HashMap;
 use std::rc::Rc;
-use throng_bundle::{Figure, Sensor};
+use throng_bundle::{Figure, GuardNote, Sensor};
 use throng_syntax::tree::{Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
@@ -36,6 +37,7 @@ pub(crate) struct Checker<'a> {
     pub settings: HashMap<String, Expr>,
     pub figures: Vec<Figure>,
     pub sensors: Vec<Sensor>,
+    pub guards: Vec<GuardNote>,
     /// The regions that expressions ask about, each with its map.
     pub areas: Vec<(u32, Rc<Region>)>,
     /// Where the ways to goals are cut.
@@ -60,6 +62,7 @@ impl<'a> Checker<'a> {
             areas,
             known,
             defaults,
+            guards: Vec::new(),
             cuts: Vec::new(),
             counts_crowds: false,
             depth: 0,
@@ -83,6 +86,9 @@ impl<'a> Checker<'a> {
 
     /// `wanted` only settles which of several things a name means; the result may be of any type.
     fn evaluate(&mut self, expr: &Expr, wanted: Type) -> Checked<Value> {
+        if self.context.has_given_up() {
+            return Err(Reported);
+        }
         if self.depth == limits::DEPTH {
             let message = format!("this value is defined more than {} levels deep", limits::DEPTH);
             return self.fail(expr.span, message, "join the parts in one expression instead of a chain of names");
@@ -128,9 +134,11 @@ impl<'a> Checker<'a> {
             Value::Scalar(scalar) if scalar.as_constant().is_some_and(|number| !number.is_finite()) => {
                 self.fail(span, "this is not a finite number", "look for a division by zero, or a number far too large")
             }
-            Value::Region(region) if region.vertices() > limits::VERTICES => {
-                self.fail(span, format!("this region has more than {} corners", limits::VERTICES), "simplify the plan")
-            }
+            Value::Region(region) if region.vertices() > limits::VERTICES => self.fail(
+                span,
+                format!("this region has more than {} corners and crossings", limits::VERTICES),
+                "simplify the plan, and check that its points are in order",
+            ),
             _ if value.is_too_large() => {
                 self.fail(span, "this expression is too large to work out at run time", "split it into simpler parts")
             }

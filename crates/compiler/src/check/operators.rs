@@ -60,6 +60,10 @@ impl Checker<'_> {
 
     /// Left to right, but a run of one operator is done at once: a hall less a thousand pillars is one operation.
     fn join_regions(&mut self, operands: Vec<Operand>, operators: &[Operator]) -> Checked<Value> {
+        if operators.chunk_by(|a, b| a == b).count() > limits::ALTERNATIONS {
+            let message = format!("this changes between `+`, `-` and `&` more than {} times", limits::ALTERNATIONS);
+            return self.fail(operands[0].1, message, "add all the floors first, and then cut out all the walls");
+        }
         let key = operand_key("joining regions", Type::Region);
         let regions: Vec<Rc<Region>> =
             all(operands.into_iter().map(|(value, span)| Ok(self.coerce(value, span, &key)?.to())))?;
@@ -110,6 +114,7 @@ impl Checker<'_> {
             _ => self.common_sort("compare", &[(a.clone(), a_span), (b.clone(), b_span)]).map(|_| Sort::Condition)?,
         };
         let needs = a.needs | b.needs;
+        let divides_by_unknown = operator == Operator::Divide && b.as_constant().is_none_or(|divisor| divisor == 0.0);
         let (a, b) = (a.expr, b.expr);
         let expr = match operator {
             Operator::Or => Code::binary(Binary::Or, a, b),
@@ -125,7 +130,8 @@ impl Checker<'_> {
             Operator::Multiply => Code::binary(Binary::Multiply, a, b),
             Operator::Divide => Code::binary(Binary::Divide, a, b),
         };
-        Ok(Scalar { expr, sort, needs }.into())
+        let scalar = Scalar { expr, sort, needs };
+        Ok(if divides_by_unknown { self.finite(scalar, span)? } else { scalar }.into())
     }
 
     fn point(&mut self, point: Point, span: Span) -> Checked<Value> {

@@ -1,6 +1,6 @@
 //! Agent types, situations, inclinations, plans and variables: everything about behaviour that needs no layer.
 
-use super::code::{Coder, Holder, as_intensity, quote};
+use super::code::{Coder, Holder, as_intensity};
 use super::usage::{self, Usage};
 use crate::check::{Checker, Entries, Scalar, Sort, Value, intern};
 use crate::context::{Checked, Reported, all};
@@ -193,7 +193,7 @@ impl Behaviour {
         let entries = checker.entries(inclination);
         let effects = all(nested(inclination, "effect").map(|effect| checker.entries(effect)))?;
         let lowered = effects.iter().map(|effect| self.effect(checker, effect)).collect();
-        let sensors = effects.iter().map(|effect| quote(checker, effect.span_of("sensor"))).collect();
+        let sensors = effects.iter().map(|effect| checker.context.quote(effect.span_of("sensor"))).collect();
         let named =
             effects.iter().flat_map(|effect| effect.optional::<Vec<(u32, Span)>>("actions").unwrap_or_default());
         self.named_actions.push(named.collect());

@@ -1,6 +1,5 @@
 //! Compiles statements and callbacks to routines.
 
-use super::one_line;
 use super::usage::Usage;
 use crate::check::{Checker, Scalar, Sort, Value, intern};
 use crate::context::{Checked, Reported, all};
@@ -47,10 +46,6 @@ struct Draft {
     quotes: Vec<Quote>,
 }
 
-pub(super) fn quote(checker: &Checker, span: Span) -> Quote {
-    Quote { text: one_line(checker, span).chars().take(120).collect(), site: checker.context.site(span) }
-}
-
 /// Kept between 0 and 1.
 pub(super) fn as_intensity(value: Code) -> Code {
     Code::binary(Binary::Min, Code::binary(Binary::Max, value, Code::Const(0.0)), Code::Const(1.0))
@@ -78,7 +73,7 @@ impl Coder {
 
     /// The plan that `goal:` in a spawn is short for.
     pub(super) fn errand(&mut self, checker: &Checker, target: Target, span: Span) -> u32 {
-        let Quote { text, site } = quote(checker, span);
+        let Quote { text, site } = checker.context.quote(span);
         let quotes = [format!("goal: {text}"), format!("go {text}"), "leave".to_owned()]
             .map(|text| Quote { text, site: site.clone() });
         self.add(quotes[0].clone(), Draft { ops: vec![Op::Go(target), Op::Leave], quotes: quotes[1..].to_vec() })
@@ -90,7 +85,7 @@ impl Coder {
         let statements = plan.items().iter().filter(|item| !matches!(item.kind, ItemKind::Callback(..)));
         all(statements.map(|item| self.item(checker, &mut draft, item)))?;
         self.program.routines[index] = Routine { ops: draft.ops, callbacks: callbacks? };
-        self.notes[index] = (quote(checker, plan.head()), draft.quotes);
+        self.notes[index] = (checker.context.quote(plan.head()), draft.quotes);
         Ok(())
     }
 
@@ -150,7 +145,7 @@ impl Coder {
     fn routine(&mut self, checker: &mut Checker, item: Span, block: &Block) -> Checked<u32> {
         let mut draft = Draft::default();
         self.block(checker, &mut draft, block)?;
-        Ok(self.add(quote(checker, heading(item, block)), draft))
+        Ok(self.add(checker.context.quote(heading(item, block)), draft))
     }
 
     fn block(&mut self, checker: &mut Checker, draft: &mut Draft, block: &Block) -> Checked<()> {
@@ -200,6 +195,7 @@ impl Coder {
                 return checker.fail(expr.span, message, "pass a number that stands for it");
             }
         };
+        let scalar = if scalar.sort == Sort::Condition { scalar } else { checker.finite(scalar, expr.span)? };
         self.usage.note(&scalar.expr, expr.span);
         Ok(scalar)
     }
@@ -294,7 +290,7 @@ impl Coder {
             }
         };
         draft.ops.push(op);
-        draft.quotes.push(quote(checker, quoted));
+        draft.quotes.push(checker.context.quote(quoted));
         Ok(())
     }
 
@@ -347,7 +343,7 @@ impl Coder {
     ) -> Checked<()> {
         let mut exits = Vec::new();
         let compiled = all(branches.iter().map(|(condition, block)| {
-            let mut quote = quote(checker, condition.span);
+            let mut quote = checker.context.quote(condition.span);
             quote.text.insert_str(0, "if ");
             // Both jumps are written first and aimed later.
             let jump = |draft: &mut Draft| {

@@ -312,14 +312,18 @@ pub(super) fn fit(
         let spawn = &spawns[index];
         let people = |spawn: &Spawn| f64::from(spawn.count) * access.bundle.scenario.members_of(spawn).len() as f64;
         let own = if at_once(spawn).is_some() { people(spawn) } else { 0.0 };
+        let is_near = |other: &Spawn| {
+            other.map == spawn.map
+                && at_once(other).is_some_and(|outline| outline.bounds().overlaps(area.outline.bounds()))
+        };
+        let samples = (40_000 / spawns.iter().filter(|other| is_near(other)).count().max(1)).clamp(8, 2000) as u32;
         // Other crowds count with the share of their cells that lies in this area.
         let (mut others, mut radius) = (0.0, access.radius());
         for (other, (other_access, other_usable, _)) in
             spawns.iter().zip(areas).filter_map(|(other, area)| Some((other, area.as_ref()?)))
         {
-            let near = at_once(other).is_some_and(|outline| outline.bounds().overlaps(area.outline.bounds()));
-            if own > 0.0 && near && other.key != spawn.key && (other.map, other.start) == (spawn.map, spawn.start) {
-                let share = share_inside(&other_usable.runs, access.terrain(), &area.outline);
+            if own > 0.0 && is_near(other) && other.key != spawn.key && other.start == spawn.start {
+                let share = share_inside(&other_usable.runs, access.terrain(), &area.outline, samples);
                 others += people(other) * share;
                 radius = if share > 0.0 { radius.max(other_access.radius()) } else { radius };
             }
@@ -353,9 +357,9 @@ pub(super) fn fit(
 }
 
 /// The share of the runs' cells that `outline` holds, from a sample of them.
-fn share_inside(runs: &[CellRun], terrain: &Terrain, outline: &Outline) -> f64 {
+fn share_inside(runs: &[CellRun], terrain: &Terrain, outline: &Outline, samples: u32) -> f64 {
     let total = runs.last().map_or(0, |run| run.total);
-    let samples = total.min(2000);
+    let samples = total.min(samples);
     let cell = |sample: u32| CellRun::cell(runs, (u64::from(sample) * u64::from(total) / u64::from(samples)) as u32);
     (0..samples).filter(|&sample| outline.contains(terrain.grid.centre(cell(sample)))).count() as f64
         / f64::from(samples.max(1))

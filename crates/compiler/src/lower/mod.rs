@@ -135,11 +135,12 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
     let terrains = places::bake(checker, &mut floors, body)?;
     let sources = SourceSet { files: checker.context.files_read(), settings };
     let mut bundle = Bundle { sources, scenario, terrains, fields: Vec::new(), sheets: Vec::new() };
+    routes::check_goals(checker, &floors, &bundle)?;
     all(goals.iter().enumerate().map(|(index, goal)| {
         service::lay_out(checker, &floors[places::map_of(&goal.entries) as usize], goal, &mut bundle, index)
     }))?;
     zones::bake(checker, &floors, &behaviour, &mut bundle)?;
-    sheets::bake(&floors, &layers, &mut bundle);
+    sheets::bake(checker, &floors, &layers, &mut bundle)?;
     routes::bake(checker, &floors, &mut bundle)?;
     let spawns = spawns::lower(checker, &floors, &bundle, &requests);
     bundle.scenario.spawns = spawns.clone().unwrap_or_default();
@@ -152,16 +153,12 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
     Ok(bundle)
 }
 
-/// The source text of a span on one line, without comments.
-fn one_line(checker: &Checker, span: Span) -> String {
-    let lines: Vec<&str> = checker.context.sources.slice(span).lines().collect();
-    let code = |line: &'_ str| line.split('#').next().filter(|_| !line.contains('"')).unwrap_or(line).trim().to_owned();
-    lines.into_iter().map(code).collect::<Vec<_>>().join(" ")
-}
-
 fn expectation(checker: &mut Checker, condition: &throng_syntax::tree::Expr) -> Checked<Expectation> {
     let key = Key::required("expect", Type::Condition, "").allowing(Needs::RESULTS | Needs::GLOBALS);
-    Ok(Expectation { text: one_line(checker, condition.span), condition: checker.checked(condition, &key)?.to() })
+    Ok(Expectation {
+        text: checker.context.one_line(condition.span),
+        condition: checker.checked(condition, &key)?.to(),
+    })
 }
 
 fn notes(checker: &Checker, program: &Program, behaviour: Behaviour) -> Notes {
@@ -169,7 +166,7 @@ fn notes(checker: &Checker, program: &Program, behaviour: Behaviour) -> Notes {
     let script = |&file: &u32| (context.path_of(file).to_owned(), context.sources.text(file).to_owned());
     let param = |declaration: &&Declaration| {
         let value = checker.settings.get(name_of(declaration)).or(declaration.value.as_ref())?;
-        Some((name_of(declaration).to_owned(), one_line(checker, value.span)))
+        Some((name_of(declaration).to_owned(), checker.context.one_line(value.span)))
     };
     let warnings = context.diagnostics.iter().map(|warning| Warning {
         message: warning.message.clone(),
@@ -181,6 +178,7 @@ fn notes(checker: &Checker, program: &Program, behaviour: Behaviour) -> Notes {
         params: checker.scope.all("param").iter().filter_map(param).collect(),
         warnings: warnings.collect(),
         cuts: checker.cuts.clone(),
+        guards: checker.guards.clone(),
         routines: behaviour.coder.notes,
         ..behaviour.notes
     }

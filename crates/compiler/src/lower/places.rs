@@ -160,16 +160,28 @@ fn suit_doors(checker: &mut Checker, floor: &mut Floor, outline: &Outline, body:
 
 /// `body` is the width of the narrowest body.
 pub(super) fn bake(checker: &mut Checker, floors: &mut [Floor], body: f32) -> Checked<Vec<Arc<Terrain>>> {
-    let grids = all(floors.iter_mut().map(|floor| {
+    let mut cells = 0;
+    let grids = floors.iter_mut().map(|floor| {
         let outline = floor.ground.outline(&floor.map);
         suit_doors(checker, floor, &outline, body);
         let grid = Grid::covering(&outline, floor.cell as f32);
-        let excess = grid.layer_len() as f64 / (2 * limits::CELLS) as f64;
+        cells += grid.layer_len();
+        let excess = cells as f64 / (2 * limits::CELLS) as f64;
         match excess > 1.0 {
-            true => too_many_cells(checker, floor, floor.cell * excess.sqrt(), "would have too many cells"),
+            true => too_many_cells(
+                checker,
+                floor,
+                floor.cell * excess.sqrt(),
+                if cells == grid.layer_len() {
+                    "would have too many cells"
+                } else {
+                    "and those before it would have too many cells"
+                },
+            ),
             false => Ok((outline, grid)),
         }
-    }))?;
+    });
+    let grids = grids.collect::<Checked<Vec<_>>>()?;
     let (cache, names): (_, Vec<_>) =
         (checker.context.cache, floors.iter().map(|floor| format!("map {}", floor.map.name)).collect());
     let bake = |((outline, grid), name): ((_, Grid), String)| {

@@ -33,21 +33,36 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
         add_routes(&mut bundle.scenario, &maps, &sizes);
 
         let blocks = (bundle.scenario.routes.len() - first) / maps.len();
-        cells += blocks * maps.iter().map(|&map| bundle.terrains[map as usize].grid.layer_len()).sum::<usize>();
-        if cells > limits::FIELD_CELLS {
-            let floor = &floors[building as usize];
-            let finest = floor.cell * (cells as f64 / limits::FIELD_CELLS as f64).sqrt();
-            return too_many_cells(
-                checker,
-                floor,
-                finest,
-                &format!("needs {} GB for its goals' fields", cells * 6 / 1_000_000_000),
-            );
-        }
+        cells += blocks * cells_of(bundle, building);
+        check_cells(checker, &floors[building as usize], cells)?;
         let fields = fields(checker.context.cache, bundle, &maps, first, &gaps, &sizes);
         bundle.fields.extend(fields);
     }
     Ok(())
+}
+
+/// Refuses too many goals before anything is worked out for them. Each needs at least one field.
+pub(super) fn check_goals(checker: &mut Checker, floors: &[Floor], bundle: &Bundle) -> Checked<()> {
+    let mut cells = 0;
+    let mut goals = vec![0; floors.len()];
+    bundle.scenario.goals.iter().for_each(|goal| goals[floors[goal.map as usize].map.building as usize] += 1);
+    for (count, building) in goals.into_iter().zip(0..) {
+        cells += count * cells_of(bundle, building);
+        check_cells(checker, &floors[building as usize], cells)?;
+    }
+    Ok(())
+}
+
+fn cells_of(bundle: &Bundle, building: u32) -> usize {
+    bundle.scenario.maps_of(building).map(|map| bundle.terrains[map as usize].grid.layer_len()).sum()
+}
+
+fn check_cells(checker: &mut Checker, floor: &Floor, cells: usize) -> Checked<()> {
+    if cells <= limits::FIELD_CELLS {
+        return Ok(());
+    }
+    let finest = floor.cell * (cells as f64 / limits::FIELD_CELLS as f64).sqrt();
+    too_many_cells(checker, floor, finest, &format!("needs {} GB for its goals' fields", cells * 6 / 1_000_000_000))
 }
 
 /// The classes of bodies that the same gaps stop. Most buildings have just one.

@@ -99,7 +99,23 @@ pub(super) fn source(checker: &mut Checker, Declared { entries, .. }: &Declared)
     }
 }
 
-pub(super) fn bake(floors: &[Floor], layers: &[(Declared, Source)], bundle: &mut Bundle) {
+pub(super) fn bake(
+    checker: &mut Checker,
+    floors: &[Floor],
+    layers: &[(Declared, Source)],
+    bundle: &mut Bundle,
+) -> Checked<()> {
+    let mut cells = 0;
+    for (Declared { entries, .. }, _) in layers {
+        cells += bundle.terrains[map_of(entries) as usize].grid.layer_len();
+        if cells > limits::FIELD_CELLS {
+            return checker.fail(
+                entries.span,
+                format!("the layers have more than {} cells in all", limits::FIELD_CELLS),
+                "merge some, or give the map a larger `cell`",
+            );
+        }
+    }
     let Bundle { scenario, terrains, sheets, .. } = bundle;
     let mut add = |map: u32, values| {
         sheets.push(Arc::new(Sheet { map, values }));
@@ -133,4 +149,5 @@ pub(super) fn bake(floors: &[Floor], layers: &[(Declared, Source)], bundle: &mut
             weight: share("weight"),
         });
     }
+    Ok(())
 }

@@ -174,6 +174,7 @@ pub(super) fn lower(
         let endless =
             entries.written("rate").is_some() && entries.written("count").is_none() && request.until.is_none();
         let spawn = Spawn {
+            name: request.name.to_owned(),
             key,
             map,
             agent,

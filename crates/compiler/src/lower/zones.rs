@@ -10,6 +10,7 @@ use std::sync::Arc;
 use throng_bundle::{Action, Bundle, Edge, MAX_OVERLAP, Mix, Parts, Sheet};
 
 pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviour, bundle: &mut Bundle) -> Checked<()> {
+    let types = behaviour.agent_graphs.len();
     let mut zones: Vec<Vec<u32>> = Vec::new();
     for (map, (floor, terrain)) in floors.iter().zip(&bundle.terrains).enumerate() {
         let here = || {
@@ -41,6 +42,10 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
                     combinations.len() as u32 - 1
                 });
             }
+            let deep = split.values().map(|&new| &combinations[new as usize]).filter(|all| all.len() > MAX_OVERLAP);
+            if deep.into_iter().any(|all| (0..types).any(|agent| applying(behaviour, all, agent).len() > MAX_OVERLAP)) {
+                return too_many(checker, reach.span);
+            }
             if combinations.len() + zones.len() > limits::ZONES {
                 let message = format!("the situations overlap in more than {} different ways", limits::ZONES);
                 return checker.fail(reach.span, message, "merge some of them, or simplify their areas");
@@ -71,20 +76,14 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
         }
     }
 
-    let types = behaviour.agent_graphs.len();
     let mixer = &mut bundle.scenario.mixer;
     for zone in &zones {
         for agent in 0..types {
-            let applies = |index: &u32| behaviour.situations[*index as usize].0.includes(agent);
-            let situations: Vec<u32> = zone.iter().copied().filter(applies).collect();
+            let situations = applying(behaviour, zone, agent);
             if let Some(&last) =
                 situations.last().filter(|_| situations.len() > MAX_OVERLAP || mixer.mixes.len() > limits::MIXES)
             {
-                let message = format!(
-                    "too many situations overlap here; the limit is {MAX_OVERLAP} at one place, and {} zones times types",
-                    limits::MIXES
-                );
-                return checker.fail(behaviour.situations[last as usize].0.span, message, "merge some of them");
+                return too_many(checker, behaviour.situations[last as usize].0.span);
             }
             let graphs = situations.iter().map(|&index| &behaviour.situations[index as usize].1);
             let graphs: Vec<&Subgraph> = [&behaviour.agent_graphs[agent]].into_iter().chain(graphs).collect();
@@ -93,6 +92,19 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
     }
     mixer.zones = zones;
     Ok(())
+}
+
+/// Those of a zone's situations that are for one type.
+fn applying(behaviour: &Behaviour, zone: &[u32], agent: usize) -> Vec<u32> {
+    zone.iter().copied().filter(|&index| behaviour.situations[index as usize].0.includes(agent)).collect()
+}
+
+fn too_many(checker: &mut Checker, span: throng_syntax::Span) -> Checked<()> {
+    let message = format!(
+        "too many situations overlap here; the limit is {MAX_OVERLAP} at one place, and {} zones times types",
+        limits::MIXES
+    );
+    checker.fail(span, message, "merge some of them")
 }
 
 fn merge(graphs: &[&Subgraph], actions: &[Action]) -> Mix {

@@ -121,7 +121,12 @@ impl StudyFolder {
         if crate::folder::holds_a_run(&self.path) {
             return Err(Error::writing(&self.path)("it holds a single run; give the study a folder of its own"));
         }
-        crate::folder::lock(&self.path, &self.path.join(LOGS), "lock")
+        if !self.is_in_use() {
+            ["report.html", "results.csv", "timing.json"]
+                .iter()
+                .try_for_each(|name| crate::spare_foreign(&self.path.join(name), None))?;
+        }
+        crate::files::lock(&self.path, &self.path.join(LOGS), "lock")
     }
 
     pub fn write_manifest(&self, manifest: &Manifest) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 //! What a study's logs hold of what is asked, as one table.
 
 use super::{Compiled, Entry, Manifest, StudyFolder};
-use crate::folder::make_whole;
+use crate::files::make_whole;
 use crate::{Error, Status};
 use indexmap::IndexMap;
 use serde_json::Value;

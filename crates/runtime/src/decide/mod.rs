@@ -106,6 +106,7 @@ struct Output {
     fault: Option<Fault>,
     draw: Option<Draw>,
     /// Scratch.
+    due: Vec<usize>,
     fired: Vec<crate::mind::Watch>,
     candidates: Vec<graph::Candidate>,
 }
@@ -116,7 +117,8 @@ impl Output {
         events.append(&mut other.events);
         self.deferred.append(&mut other.deferred);
         self.requests.append(&mut other.requests);
-        (self.fault, self.draw) = (self.fault.or(other.fault.take()), other.draw.take().or(self.draw.take()));
+        (self.fault, self.draw) =
+            (Fault::first_of(self.fault, other.fault.take()), other.draw.take().or(self.draw.take()));
     }
 }
 
@@ -132,7 +134,7 @@ pub(crate) struct Decider {
     outputs: Vec<Output>,
     serial: Output,
     anyone_wanders: bool,
-    /// The values of [`Surroundings::inputs`], and the epoch of the fields that everyone has seen.
+    /// The values of [`Surroundings::read_inputs`], and the epoch of the fields that everyone has seen.
     inputs: Vec<f64>,
     epoch: u32,
 }
@@ -164,7 +166,7 @@ impl Decider {
         bundle.scenario.program.globals.iter().map(first).collect()
     }
 
-    /// Runs the top-level callbacks, and gives the values of [`Surroundings::inputs`] after them.
+    /// Runs the top-level callbacks, and gives the values of [`Surroundings::read_inputs`] after them.
     pub(crate) fn run_top_level(
         &mut self,
         bundle: &Bundle,
@@ -181,7 +183,7 @@ impl Decider {
         let mut nobody = Mind::default();
         let mut reader = Thinker::new(world, Access::Read(shared), &mut nobody, Body::default(), serial);
         inputs.clear();
-        inputs.extend(Surroundings::inputs(bundle).map(|expr| reader.value_of(expr)));
+        Surroundings::read_inputs(bundle, |expr| reader.value_of(expr), inputs);
         inputs
     }
 
@@ -189,11 +191,15 @@ impl Decider {
         let Decider { traced, watched, counts, outputs, serial, epoch, shared, .. } = self;
         let world = World::of(bundle, cells, surroundings, state, counts, *traced);
         let mut changed = std::mem::replace(epoch, surroundings.routes.epoch) != *epoch;
+        // Nobody may be using these now, so a fault in one counts only when someone comes to it.
+        let fault = serial.fault;
         for (value, expr) in watched.iter_mut().zip(&bundle.scenario.program.watched) {
             let now =
                 Thinker::new(world, Access::Read(shared), &mut Mind::default(), Body::default(), serial).value_of(expr);
             changed |= std::mem::replace(value, now).to_bits() != now.to_bits();
         }
+
+        serial.fault = fault;
 
         let (clock, mut ended) = (state.clock, Vec::new());
         outputs.resize_with(WAVE.min(state.bodies.len().div_ceil(CHUNK)).max(outputs.len()), Output::default);
@@ -203,27 +209,31 @@ impl Decider {
                 (World { watched, ..World::of(bundle, cells, surroundings, state, counts, *traced) }, &state.minds);
             state.bodies[wave.clone()].par_chunks(CHUNK).zip(&mut *outputs).enumerate().with_min_len(2).for_each(
                 |(chunk, (bodies, output))| {
-                    for (body, index) in bodies.iter().zip(first + chunk * CHUNK..).filter(|(body, _)| body.is_here()) {
-                        if changed
+                    let is_due = |body: &Body| {
+                        changed
                             || body.arrived
                             || body.wake <= clock.steps
                             || bundle.zone_at(body.map, body.position) != body.zone
-                        {
-                            if bundle.scenario.agents[body.agent as usize].takes_turns {
-                                output.deferred.push((body.id, index));
-                            } else {
-                                let body = Thinker::new(
-                                    world,
-                                    Access::Read(shared),
-                                    &mut minds.lock(body.slot),
-                                    *body,
-                                    output,
-                                )
-                                .think();
-                                output.bodies.push((index, body));
-                            }
+                    };
+                    let mut due = std::mem::take(&mut output.due);
+                    due.extend(
+                        (first + chunk * CHUNK..)
+                            .zip(bodies)
+                            .filter(|(_, body)| body.is_here() && is_due(body))
+                            .map(|(index, _)| index),
+                    );
+                    minds.fetch(due.iter().map(|&index| world.bodies[index].slot));
+                    for (index, body) in due.drain(..).map(|index| (index, world.bodies[index])) {
+                        if bundle.scenario.agents[body.agent as usize].takes_turns {
+                            output.deferred.push((body.id, index));
+                        } else {
+                            let body =
+                                Thinker::new(world, Access::Read(shared), &mut minds.lock(body.slot), body, output)
+                                    .think();
+                            output.bodies.push((index, body));
                         }
                     }
+                    output.due = due;
                 },
             );
             if outputs.iter().any(|output| !output.bodies.is_empty()) {

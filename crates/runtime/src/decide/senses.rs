@@ -2,6 +2,7 @@
 
 use super::graph::Prospect;
 use super::thinker::Thinker;
+use crate::Fault;
 use std::sync::atomic::Ordering::Relaxed;
 use throng_bundle::{Environment, Input, Sensor};
 use throng_layers::{Rect, Vec2};
@@ -30,6 +31,10 @@ impl Environment for Thinker<'_> {
 
     fn random(&mut self) -> f64 {
         self.random.unit()
+    }
+
+    fn fault(&mut self, guard: u32, value: f64) {
+        self.output.fault = Fault::first_of(self.output.fault, Some(Fault { guard, value, id: self.body.id }));
     }
 
     fn clearance(&mut self, angle: f64) -> f64 {

@@ -1,10 +1,10 @@
 //! Carries out plans and the bodies of callbacks.
 
 use super::thinker::Thinker;
+use crate::Event;
 use crate::body::{Intent, Presence};
 use crate::host::Call;
 use crate::mind::{Frame, Owner, Pending, Role};
-use crate::{Event, Fault};
 use std::num::NonZeroU32;
 use throng_bundle::{Expr, Op, Target, holds};
 
@@ -71,11 +71,7 @@ impl Thinker<'_> {
         self.fuel -= 1;
         let frame = *self.top();
         let flow = match self.scenario.program.routines[frame.routine as usize].ops.get(frame.op as usize) {
-            Some(op) => self.execute(op, frame.pending).unwrap_or_else(|| {
-                let fault = Fault { routine: frame.routine, op: frame.op, id: self.body.id };
-                self.output.fault = self.output.fault.or(Some(fault));
-                Flow::Waits
-            }),
+            Some(op) => self.execute(op, frame.pending).unwrap_or(Flow::Waits),
             None => self.end_routine(frame.role),
         };
         if matches!(flow, Flow::Done) {
@@ -119,7 +115,7 @@ impl Thinker<'_> {
         Some(self.drawn(expr)).filter(|value| value.is_finite())
     }
 
-    /// None if a number is not finite.
+    /// None after a fault.
     fn execute(&mut self, op: &Op, pending: Pending) -> Option<Flow> {
         let (id, now) = (self.body.id, self.now());
         match op {

@@ -14,6 +14,14 @@ use std::collections::VecDeque;
 use throng_bundle::{Bundle, Placement, Spawn, Timing};
 use throng_layers::Vec2;
 
+/// Why someone cannot be added at a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// No body fits there, or their goal cannot be reached from there.
+    Unusable,
+    Taken,
+}
+
 /// One spawn's progress.
 struct Source {
     key: u64,
@@ -29,6 +37,8 @@ struct Source {
     slots: Vec<Vec2>,
     tried: usize,
     started: bool,
+    /// How many arrivals have been added from outside.
+    added: u32,
 }
 
 impl Source {
@@ -62,6 +72,8 @@ pub(crate) struct Spawner {
     widest: f32,
     /// Some spawn has more due, however long the run.
     endless: bool,
+    /// People have been added from outside since the last step, and are in `newcomers`.
+    pub has_added: bool,
 }
 
 impl Spawner {
@@ -76,8 +88,17 @@ impl Spawner {
                 let other = random.below(last + 1);
                 (0..size).for_each(|member| slots.swap(last * size + member, other * size + member));
             }
-            let mut source =
-                Source { key, size, due: 0, next: None, waiting: VecDeque::new(), slots, tried: 0, started: false };
+            let mut source = Source {
+                key,
+                size,
+                due: 0,
+                next: None,
+                waiting: VecDeque::new(),
+                slots,
+                tried: 0,
+                started: false,
+                added: 0,
+            };
             source.next = source.time_of_next(spawn, spawn.start);
             source
         };
@@ -86,6 +107,7 @@ impl Spawner {
             sources: bundle.scenario.spawns.iter().map(source).collect(),
             newcomers: Newcomers::default(),
             widest,
+            has_added: false,
             endless: bundle.scenario.spawns.iter().any(|spawn| spawn.endless),
         }
     }
@@ -96,6 +118,33 @@ impl Spawner {
 
     pub(crate) fn held_back(&self) -> u32 {
         self.sources.iter().map(|source| (source.waiting.len() * source.size) as u32).sum()
+    }
+
+    /// One more arrival of a spawn, at a given place. Gives the id of its first person.
+    pub(crate) fn add(
+        &mut self,
+        bundle: &Bundle,
+        cells: &Cells,
+        state: &mut State,
+        (index, p): (usize, Vec2),
+    ) -> Result<u32, Refusal> {
+        if !std::mem::replace(&mut self.has_added, true) {
+            self.newcomers.reset(state.bodies.len(), 1024, 4.0 * self.widest);
+        }
+        let (source, spawn, id) = (&mut self.sources[index], &bundle.scenario.spawns[index], state.spawned + 1);
+        let mut placer = Placer {
+            bundle,
+            cells,
+            state,
+            newcomers: &mut self.newcomers,
+            widest: self.widest,
+            spawn,
+            entrants: Vec::new(),
+        };
+        // Numbered from the top, to leave the draws of the scheduled people as they are.
+        placer.at(source, u32::MAX - source.added, p)?;
+        source.added += 1;
+        Ok(id)
     }
 
     pub(crate) fn spawn(&mut self, bundle: &Bundle, cells: &Cells, state: &mut State) {

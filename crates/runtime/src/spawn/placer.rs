@@ -1,7 +1,7 @@
 //! Finds room for the people who are due.
 
-use super::Source;
 use super::newcomers::Newcomers;
+use super::{Refusal, Source};
 use crate::State;
 use crate::cells::Cells;
 use crate::random::{Purpose, Stream, draw, mix};
@@ -89,6 +89,20 @@ impl Placer<'_> {
         }
     }
 
+    pub(super) fn at(&mut self, source: &Source, number: u32, p: Vec2) -> Result<(), Refusal> {
+        let (first, terrain) = (self.entrant(source, number, 0), &self.bundle.terrains[self.spawn.map as usize]);
+        if !terrain.outline.contains(p) {
+            return Err(Refusal::Unusable);
+        }
+        let position = if self.state.occupancy.is_used() { terrain.grid.centre(terrain.grid.cell_at(p)) } else { p };
+        if !self.is_open(position, first.radius) {
+            return Err(Refusal::Unusable);
+        }
+        let enters = self.is_free(position, first.radius, 1.0)
+            && self.enter_round(source, number, Entrant { position, ..first }, None);
+        if enters { Ok(()) } else { Err(Refusal::Taken) }
+    }
+
     /// On the grid, the nearest free cell in sight of a given start whose own is taken.
     fn cell_beside(&self, p: Vec2) -> Option<Vec2> {
         let terrain =
@@ -143,14 +157,17 @@ impl Placer<'_> {
     }
 
     fn is_usable(&self, area: Option<&SpawnArea>, p: Vec2, radius: f32) -> bool {
+        area.is_none_or(|area| area.outline.contains(p)) && self.is_open(p, radius) && self.is_free(p, radius, 1.0)
+    }
+
+    /// Whether a body fits between the walls there, and can reach its goal.
+    fn is_open(&self, p: Vec2, radius: f32) -> bool {
         let Spawn { map, agent, .. } = *self.spawn;
         let terrain = &self.bundle.terrains[map as usize];
         let reaches = |goal| {
             self.bundle.field_for(goal, agent, map).is_some_and(|field| field.heading_at(terrain, p).reaches_goal())
         };
-        area.is_none_or(|area| area.outline.contains(p))
-            && terrain.fits(p, self.bundle.scenario.movement.girth(radius))
-            && self.is_free(p, radius, 1.0)
+        terrain.fits(p, self.bundle.scenario.movement.girth(radius))
             && self.spawn.target.as_ref().is_none_or(|target| target.is_reachable(&reaches))
     }
 

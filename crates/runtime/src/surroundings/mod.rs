@@ -35,11 +35,16 @@ impl Surroundings {
         }
     }
 
-    /// The expressions whose values [`Surroundings::update`] needs, in its order.
-    pub(crate) fn inputs(bundle: &Bundle) -> impl Iterator<Item = &Expr> {
+    /// The values that [`Surroundings::update`] needs, in its order. A hazard that is not there has no radii.
+    pub(crate) fn read_inputs(bundle: &Bundle, mut value_of: impl FnMut(&Expr) -> f64, inputs: &mut Vec<f64>) {
         let obstacles = &bundle.scenario.obstacles;
-        let hazards = obstacles.hazards.iter().flat_map(|hazard| [&hazard.active, &hazard.inner, &hazard.outer]);
-        obstacles.doors.iter().map(|door| &door.open).chain(hazards)
+        inputs.extend(obstacles.doors.iter().map(|door| value_of(&door.open)));
+        for hazard in &obstacles.hazards {
+            inputs.extend(match holds(value_of(&hazard.active)) {
+                true => [1.0, value_of(&hazard.inner), value_of(&hazard.outer)],
+                false => [0.0; 3],
+            });
+        }
     }
 
     pub(crate) fn update(&mut self, bundle: &Bundle, cells: &Cells, state: &mut State, inputs: &[f64]) {

@@ -1,6 +1,7 @@
 //! The command line's grammar.
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 use std::path::PathBuf;
 use throng_bundle::Setting;
 use throng_compiler::Override;
@@ -29,11 +30,13 @@ pub(super) struct CommandLine {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Make a starter scenario that runs
+    #[command(after_help = "Example:\n  throng new demo")]
     New {
         /// The folder to put `scenario.throng` in
         dir: PathBuf,
     },
     /// Show every error and warning, without running
+    #[command(after_help = "Example:\n  throng check hall.throng --set door=0.8m")]
     Check {
         #[command(flatten)]
         input: Input,
@@ -42,6 +45,7 @@ pub(super) enum Command {
         json: bool,
     },
     /// Compile to a self-contained bundle
+    #[command(after_help = "Example:\n  throng compile hall.throng -o hall.bundle")]
     Compile {
         #[command(flatten)]
         input: Input,
@@ -53,6 +57,7 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  throng run hall.throng -o out --set door=1.6m --seed 7 --export txt,sqlite")]
     Run(Run),
     /// Run again on every save, and show it on a live page
+    #[command(after_help = "Example:\n  throng watch hall.throng --set door=2m")]
     Watch {
         #[command(flatten)]
         input: Input,
@@ -69,6 +74,7 @@ pub(super) enum Command {
     #[command(hide = true)]
     StudyTask { folder: PathBuf, array: String, index: usize },
     /// Render a stored run or study again
+    #[command(after_help = "Example:\n  throng report out --export sqlite --open")]
     Report {
         /// A folder that `throng run` or `throng study` wrote
         dir: PathBuf,
@@ -96,6 +102,7 @@ pub(super) enum Command {
         output: PathBuf,
     },
     /// Lay out scripts in the standard way
+    #[command(after_help = "Example:\n  throng fmt --check *.throng")]
     Fmt {
         /// The scripts to rewrite
         #[arg(required = true, value_name = "FILE")]
@@ -104,7 +111,13 @@ pub(super) enum Command {
         #[arg(long)]
         check: bool,
     },
+    /// Print the completions for a shell
+    #[command(
+        after_help = "Examples:\n  source <(throng completions bash)\n  throng completions zsh > ~/.zfunc/_throng\n  throng completions fish > ~/.config/fish/completions/throng.fish"
+    )]
+    Completions { shell: Shell },
     /// Serve an editor on standard input and output
+    #[command(after_help = "Example:\n  throng lsp    # as the server command in your editor's settings")]
     Lsp {
         /// Some editors always pass this
         #[arg(long, hide = true)]
@@ -221,6 +234,17 @@ pub(super) struct Explain {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+}
+
+pub(super) fn completions(shell: Shell) -> String {
+    // The generator would offer hidden commands too.
+    let all = CommandLine::command();
+    let shown = all.get_subcommands().filter(|command| !command.is_hide_set());
+    let mut command =
+        clap::Command::new("throng").version(env!("CARGO_PKG_VERSION")).args(all.get_arguments()).subcommands(shown);
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "throng", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }
 
 fn time(text: &str) -> Result<f64, &'static str> {

@@ -32,7 +32,7 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
             });
             let layer = layer.ok_or_else(|| unknown("layer", name, layers.iter().map(|layer| layer.name.as_str())))?;
             let (png, legend) = layer.drawing(&bundle);
-            write_output(&arguments.input, &bundle, output, &png)?;
+            write_output(&arguments.input, &bundle, output, &png, throng_report::PNG_MARK)?;
             say(format!("Wrote {}: {legend}", output.display()));
         }
         _ => list(&bundle, &layers, arguments.json),

@@ -63,6 +63,7 @@ pub fn main() -> ExitCode {
     let CommandLine { command, threads } = CommandLine::parse();
     // The command runs inside the pool, so that a parallel phase starts without a hand-over between threads.
     let outcome = pool(threads.map_or(0, usize::from)).and_then(|pool| pool.install(|| dispatch(command)));
+    let outcome = outcome.and_then(|()| terminal::check_output());
     outcome.map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
 }
 
@@ -81,7 +82,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Compile { input, output } => {
             let bundle = compiled(&input)?;
             let bytes = bundle.to_bytes();
-            write_output(&input, &bundle, &output, &bytes)?;
+            write_output(&input, &bundle, &output, &bytes, Bundle::MAGIC)?;
             say(format!("Wrote {} ({})", output.display(), terminal::size(bytes.len())));
             Ok(())
         }
@@ -95,6 +96,10 @@ fn dispatch(command: Command) -> Outcome {
         Command::Lsp { .. } => crate::lsp::serve().map_err(|error| {
             Failure::Other.with(Diagnostic::error(None, format!("the language server stopped: {error}")))
         }),
+        Command::Completions { shell } => {
+            say(arguments::completions(shell).trim_end());
+            Ok(())
+        }
         Command::Watch { input, port } => watch::watch(&input, port),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
     }
@@ -137,8 +142,8 @@ fn check_fault(simulation: &Simulation) -> Outcome {
     })
 }
 
-/// Writes a file, unless it is one that the scenario was made from.
-fn write_output(input: &Input, bundle: &Bundle, path: &Path, bytes: &[u8]) -> Outcome {
+/// Writes a file, unless one is there that the scenario was made from or that lacks the `mark` of its kind.
+fn write_output(input: &Input, bundle: &Bundle, path: &Path, bytes: &[u8], mark: &[u8]) -> Outcome {
     let folder = input.file.parent().unwrap_or(Path::new(""));
     let target = path.canonicalize().ok();
     if target.is_some() && bundle.sources.files.iter().any(|file| folder.join(&file.path).canonicalize().ok() == target)
@@ -146,6 +151,7 @@ fn write_output(input: &Input, bundle: &Bundle, path: &Path, bytes: &[u8]) -> Ou
         let error = Diagnostic::error(None, format!("`{}` is one of the scenario's own files", path.display()));
         return Err(Failure::BadInput.with(error.hint("give another name after -o")));
     }
+    throng_record::spare_foreign(path, Some(mark))?;
     Ok(throng_record::write_whole(path, bytes)?)
 }
 

@@ -31,7 +31,7 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     timing.setup_seconds = watch.lap();
 
     interrupt::catch();
-    let mut writer = RunWriter::create(&arguments.output)?;
+    let mut writer = RunWriter::create(&arguments.output, (!arguments.no_record).then_some(&arguments.outputs.export))?;
     if !arguments.no_record {
         writer.record(&bundle, !arguments.outputs.export.is_empty())?;
     }

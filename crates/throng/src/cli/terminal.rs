@@ -1,13 +1,26 @@
 //! Printing. A closed pipe is never an error: the files matter, not the chatter.
 
+use super::{Failure, Outcome};
 use crate::load::Messages;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
-use std::io::{IsTerminal, Write, stderr, stdout};
+use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
+use std::sync::OnceLock;
+
+static LOST: OnceLock<String> = OnceLock::new();
 
 /// A result, on standard output.
 pub(super) fn say(line: impl Display) {
-    let _ = writeln!(stdout(), "{line}");
+    if let Some(error) = writeln!(stdout(), "{line}").err().filter(|error| error.kind() != ErrorKind::BrokenPipe) {
+        LOST.get_or_init(|| error.to_string());
+    }
+}
+
+/// Fails if results were lost on their way out, as to a full disk.
+pub(super) fn check_output() -> Outcome {
+    LOST.get().map_or(Ok(()), |cause| {
+        Err(Failure::Other.saying(format!("cannot write the output: {cause}"), "check where it is sent"))
+    })
 }
 
 pub(super) fn say_json(value: &serde_json::Value) {

@@ -1,0 +1,4 @@
+scenario: everything.throng
+seeds: 2
+vary:
+  guests: [2, 6]
