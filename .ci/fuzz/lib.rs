@@ -59,3 +59,20 @@ pub fn bundles() -> [Bundle; 4] {
         compile(&[("s", script.replace("movement: velocity", &format!("movement: {model}")).as_bytes())]).unwrap()
     })
 }
+
+/// Takes the input as edits of a true file, which reach far deeper than bytes from nothing. Each is a kind, a place
+/// in two bytes, and a value.
+pub fn edited(file: &[u8], edits: &[u8]) -> Vec<u8> {
+    let mut bytes = file.to_vec();
+    for &[kind, low, high, value] in edits.as_chunks().0.iter().take(6) {
+        let at = usize::from(u16::from_le_bytes([low, high])) % bytes.len();
+        match kind % 8 {
+            0 => bytes.insert(at, value),
+            1 => drop(bytes.remove(at)),
+            2 => drop(bytes.splice(at..=at, [255, 255, 255, 255, value % 16])),
+            3 | 4 => bytes[at] = value % 8,
+            _ => bytes[at] = value,
+        }
+    }
+    bytes
+}

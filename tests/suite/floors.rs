@@ -97,6 +97,13 @@ fn people_queue_at_a_flight_and_keep_apart_across_its_ends() {
 }
 
 #[test]
+fn up_and_down_go_by_the_elevations() {
+    let script = two_floors("").replace("6 m", "-6 m") + "spawn { count: 5, area: upper, goal: west }";
+    let summary = emptied("velocity", &script);
+    assert_eq!(["stairs.flight.up", "stairs.flight.down"].map(|key| figure(&summary, key)), [5.0, 0.0]);
+}
+
+#[test]
 fn two_streams_pass_on_a_narrow_flight() {
     let script = two_floors("").replace(", 6))", ", 5))")
         + "spawn { count: 25, area: upper, goal: west }\nspawn { count: 25, area: lower, goal: east }";

@@ -76,8 +76,23 @@ fn tables() {
             ("x,y\n1,1\n50,2\n", &["p.csv:3", "not on the walkable area"]),
             ("id,east,north\n1,2,3\n", &["p.csv:1", "no columns `x` and `y`"]),
             ("x,y\n", &["no rows"]),
+            ("x (mm);y (mm)\n2.500;3.500\n", &["p.csv:2", "thousands or decimals"]),
+            ("x;y\n2,5;1.250\n", &["`1.250` may mark thousands"]),
         ],
     );
+}
+
+#[test]
+fn a_tables_name_changes_nothing_and_a_column_that_is_passed_over_is_told() {
+    let folder = Folder::with("");
+    folder.write("sub/q.csv", "id;x;y;Zeit\n1;2,5;3;0\n2;4;5;60\n");
+    let summaries = ["sub/q.csv", ".\\sub\\q.csv"].map(|path| {
+        folder.write("s.throng", format!("{ROOM}spawn {{ from: \"{path}\", goal: exit }}"));
+        let warning = folder.throng("run s.throng -o out --no-record").ends(0).err;
+        assert!(warning.contains("the column `Zeit` is not used") && warning.contains("q.csv:1"), "{warning}");
+        folder.text("out/summary.json")
+    });
+    assert_eq!(summaries[0], summaries[1]);
 }
 
 #[test]

@@ -80,7 +80,7 @@ fn no_command_writes_over_a_file_that_throng_did_not_write() {
         ("d/unfinished/report.html", "run s.throng -o d"),
         ("e/results.csv", "study study.yaml -o e"),
         ("old/trajectories.csv", "report old --export csv"),
-        ("other.throng", "compile s.throng -o other.throng"),
+        ("notes.txt", "compile s.throng -o notes.txt"),
         ("photo.png", "inspect s.throng --layer walkable -o photo.png"),
     ] {
         folder.write(file, "mine");

@@ -1,21 +1,20 @@
-//! The recording's loader: what it accepts must render and export. The input is the blocks, with [`PARTING`] between
-//! them; they are compressed and given true hashes here.
+//! The recording's loader: what it accepts must render and export. The input edits one block of a true recording, which
+//! is then compressed and given a true hash.
 
 #![no_main]
 
 use std::sync::{Arc, LazyLock};
 use tempfile::TempDir;
-use throng_fuzz::{bundles, seed, start};
+use throng_fuzz::{bundles, edited, start};
 use throng_record::{Export, RunWriter, StoredRun, Tally};
 use throng_runtime::{Options, Simulation};
 
-const PARTING: &[u8] = b"<block>";
 /// Bytes of the file's magic and version, and of a block's hash.
 const HEAD: usize = 12;
 const HASH: usize = 12;
 
-/// A short run in a folder, and its recording's head.
-static RUN: LazyLock<(TempDir, Vec<u8>)> = LazyLock::new(|| {
+/// A short run in a folder, and its recording's head and blocks.
+static RUN: LazyLock<(TempDir, Vec<u8>, Vec<Vec<u8>>)> = LazyLock::new(|| {
     let (folder, [_, _, bundle, _]) = (tempfile::tempdir().unwrap(), bundles());
     let mut writer = RunWriter::create(folder.path(), Some(&[])).unwrap();
     writer.record(&bundle, false).unwrap();
@@ -33,27 +32,22 @@ static RUN: LazyLock<(TempDir, Vec<u8>)> = LazyLock::new(|| {
         blocks.push(zstd::decode_all(block).unwrap());
         rest = after;
     }
-    seed("recording", &blocks.join(PARTING));
-    (folder, file[..HEAD].to_vec())
+    (folder, file[..HEAD].to_vec(), blocks)
 });
 
-fn begin() {
-    start();
-    LazyLock::force(&RUN);
-}
-
-fn open(mut rest: &[u8]) {
-    let (folder, mut file) = (RUN.0.path(), RUN.1.clone());
-    while !rest.is_empty() {
-        let end = rest.windows(PARTING.len()).position(|part| part == PARTING).unwrap_or(rest.len());
-        let block = zstd::bulk::compress(&rest[..end], 1).unwrap();
+fn open(pick: u8, edits: &[u8]) {
+    let (folder, mut file, blocks) = (RUN.0.path(), RUN.1.clone(), &RUN.2);
+    for (index, block) in blocks.iter().enumerate() {
+        let edits = if index == usize::from(pick) % blocks.len() { edits } else { &[] };
+        let block = zstd::bulk::compress(&edited(block, edits), 1).unwrap();
         file.extend([&(block.len() as u32).to_le_bytes(), &blake3::hash(&block).as_bytes()[..HASH], &block].concat());
-        rest = rest.get(end + PARTING.len()..).unwrap_or_default();
     }
     std::fs::write(folder.join("unfinished/recording.bin"), file).unwrap();
-    if let Ok(run) = StoredRun::open(folder) {
-        drop((throng_report::render(&run), run.export(Export::Txt)));
-    }
+    let opened =
+        StoredRun::open(folder).and_then(|run| throng_report::render(&run).and_then(|_| run.export(Export::Txt)));
+    assert!(opened.is_ok() || edits.len() >= 4);
 }
 
-libfuzzer_sys::fuzz_target!(init: begin(), |blocks: &[u8]| open(blocks));
+libfuzzer_sys::fuzz_target!(init: start(), |input: &[u8]| {
+    input.split_first().into_iter().for_each(|(&pick, edits)| open(pick, edits));
+});

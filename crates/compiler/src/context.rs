@@ -105,7 +105,15 @@ impl<'a> Context<'a> {
             Ok(bytes) => bytes.into(),
             Err(error) => {
                 let (folder, name) = files::split(path);
-                let near = || did_you_mean(name, self.files.list(folder).iter().map(String::as_str));
+                let near = || {
+                    let names = self.files.list(folder);
+                    let whole = names.iter().find(|other| other.rsplit_once('.').is_some_and(|(stem, _)| stem == name));
+                    let slashes =
+                        path.contains('\\').then(|| "on the command line, write `/` between folders".to_owned());
+                    slashes
+                        .or(whole.map(|whole| format!("did you mean `{whole}`?")))
+                        .or_else(|| did_you_mean(name, names.iter().map(String::as_str)))
+                };
                 let relative = || named_at.map(|_| "a path is relative to the script that names it".to_owned());
                 let hint = (error.kind() == ErrorKind::NotFound).then(|| near().or_else(relative)).flatten();
                 let message = format!("cannot read `{}`: {}", self.files.display(path), files::describe(&error));

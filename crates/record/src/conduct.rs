@@ -25,6 +25,8 @@ pub(crate) struct Conduct {
     /// For each goal.
     counters: Vec<Counter>,
     pub stairs: Vec<StairsFigures>,
+    /// For each flight, whether its `top` is the lower end.
+    descends: Vec<bool>,
     /// Whether each person on a flight came onto it at the top.
     climbers: HashMap<u32, bool>,
 }
@@ -36,6 +38,7 @@ impl Conduct {
             begun: vec![vec![0; mixer.action_names.len()]; types],
             states: vec![vec![(0, 0); mixer.state_names.len()]; types],
             stairs: vec![StairsFigures::default(); scenario.stairs.len()],
+            descends: scenario.stairs.iter().map(|stairs| stairs.rise < 0.0).collect(),
             climbers: HashMap::new(),
             counters: vec![Counter::default(); scenario.goals.len()],
         }
@@ -55,7 +58,7 @@ impl Conduct {
                 Event::Stepped { id, is_top, onto: true, .. } => drop(self.climbers.insert(id, is_top)),
                 Event::Stepped { id, stairs, is_top, .. } => {
                     let figures = &mut self.stairs[stairs as usize];
-                    *if is_top { &mut figures.up } else { &mut figures.down } +=
+                    *if is_top != self.descends[stairs as usize] { &mut figures.up } else { &mut figures.down } +=
                         u64::from(self.climbers.remove(&id) != Some(is_top));
                 }
                 Event::Joined { goal, .. } => self.counters[goal as usize].in_line += 1,

@@ -91,6 +91,12 @@ pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> L
     let refuse = |cause: String, hint: &str| {
         (None, Messages::of(Diagnostic::error(None, format!("cannot use `{}`: {cause}", path.display())).hint(hint)))
     };
+    if path.extension().is_some_and(|extension| extension == "yaml" || extension == "yml") {
+        return refuse(
+            "it is YAML, and not a script".to_owned(),
+            "a study is for `throng study`, and parameters for `--params`",
+        );
+    }
     if !is_bundle(path) {
         return split(compile_script(cache, path, overrides));
     }

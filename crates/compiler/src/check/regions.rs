@@ -18,7 +18,7 @@ impl Checker<'_> {
             "line" => return Ok(Value::Line([given.get("p"), given.get("q")])),
             "rect" => (
                 Region::rect(point("x0", "y0"), point("x1", "y1")),
-                "give two opposite corners, not a corner and a size",
+                "both its x are equal, or both its y; give two opposite corners, not a corner and a size",
             ),
             "circle" => (Region::circle(point("x", "y"), given.get("r")), "give it a radius"),
             "path" => {

@@ -142,8 +142,16 @@ impl Access<'_> {
                 false => {
                     let bounds = terrain.outline.bounds();
                     let (min, max) = (self.frame().describe(bounds.min), self.frame().describe(bounds.max));
-                    let message = format!("the point {} is not on the walkable area", describe(point));
-                    checker.fail(span, message, format!("it is in a wall or off the map, which spans {min} to {max}"))
+                    let message = format!(
+                        "the point {} is not on the walkable area of map `{}`",
+                        describe(point),
+                        self.frame().name
+                    );
+                    checker.fail(
+                        span,
+                        message,
+                        format!("it is in a wall or a stairwell, or off the map, which spans {min} to {max}"),
+                    )
                 }
             };
         };

@@ -4,8 +4,9 @@ use super::behaviour::Behaviour;
 use crate::check::Checker;
 use crate::scope::name_of;
 use std::collections::BTreeSet;
-use throng_bundle::{Bundle, Edge, Expr, Mix, Motion, Op};
+use throng_bundle::{Bundle, Edge, Expr, Mix, Motion, Op, Trigger};
 use throng_syntax::did_you_mean;
+use throng_syntax::tree::{self, ItemKind};
 
 /// The states that one type can come to, if it can walk between any two zones.
 fn reachable(bundle: &Bundle, mixes: &[&Mix]) -> BTreeSet<u32> {
@@ -147,6 +148,15 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
         }
     }
 
+    let program = &bundle.scenario.program;
+    for (callback, item) in program.top_level.iter().zip(&scope.callbacks) {
+        if let (Trigger::At(Expr::Const(time)), ItemKind::Callback(tree::Trigger::At(written), _)) =
+            (&program.callbacks[*callback as usize].trigger, &item.kind)
+            && *time > bundle.scenario.duration
+        {
+            checker.warn(written.span, "this comes after the run has ended", "raise the scenario's `duration`");
+        }
+    }
     for (layer, index) in scope.all("layer").iter().zip(0..) {
         if bundle.scenario.agents.iter().all(|agent| !agent.attractions.contains(&index)) {
             let hint = format!("add `layers: [{}]` to an agent", name_of(layer));

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use throng_bundle::{
     Binary, Bottleneck, Bundle, Congestion, Door, Expr, Hazard, MAX_BOTTLENECKS, Map, Movement, Obstacles,
 };
-use throng_layers::{Field, Segment, Vec2, find_bottlenecks, find_gaps};
+use throng_layers::{Field, Outline, Segment, Vec2, find_bottlenecks, find_gaps};
 
 /// People per second through each metre of width, as measured at bottlenecks.
 const SPECIFIC_FLOW: f32 = 1.9;
@@ -51,6 +51,16 @@ fn door(
     let touches =
         |line: &Segment| [line.a, line.b].into_iter().any(|end| area.edges().distance_within(end, 2e-3) < 2e-3);
     let seals = find_gaps(&closed, body).into_iter().map(|gap| gap.across).filter(touches).collect();
+    if let Some(way) =
+        way_past(&floor.ground.intersection(&window(2.0 + body)).minus(&[&region]).outline(&floor.map), &area, body)
+    {
+        let (width, at) = (way.along().length(), floor.map.describe(way.middle()));
+        checker.warn(
+            entries.span_of("area"),
+            format!("people can walk past door `{name}`, through {width:.2} m at {at}"),
+            "let its area reach from wall to wall",
+        );
+    }
     // An edge through cell centres would leave it open which side those on them are on.
     let origin = [floor.map.origin[0] - 0.003, floor.map.origin[1] - 0.0017];
     let nudged = || region.intersection(&window(0.05)).outline(&Map { origin, ..floor.map.clone() });
@@ -63,6 +73,20 @@ fn door(
         open: entries.get("open"),
         max_flow: entries.optional("max_flow"),
     })
+}
+
+/// A passage between the end of a thin door and a wall. `closed` is the floor without the door.
+fn way_past(closed: &Outline, door: &Outline, body: f32) -> Option<Segment> {
+    let size = door.bounds().size();
+    let (thickness, along) =
+        if size.x < size.y { (size.x, Vec2::new(0.0, 1.0)) } else { (size.y, Vec2::new(1.0, 0.0)) };
+    let is_on_door = |end: Vec2| door.edges().distance_within(end, 2e-3) < 2e-3;
+    let mut ways =
+        find_gaps(closed, 2.0).into_iter().filter(|gap| thickness <= 0.5 && !gap.stops(body)).map(|gap| gap.across);
+    let is_beyond_end = |way: &Segment| {
+        !door.bounds().grown(0.1).contains(way.middle()) && way.along().unit_or(Vec2::ZERO).dot(along).abs() > 0.9
+    };
+    ways.find(|way| is_on_door(way.a) != is_on_door(way.b) && is_beyond_end(way))
 }
 
 fn hazard(checker: &mut Checker, floors: &[Floor], Declared { name, entries }: &Declared) -> Checked<Hazard> {

@@ -54,7 +54,10 @@ pub(super) fn request<'a>(checker: &mut Checker, Declared { name, entries }: Dec
     only_with(checker, &entries, "rate", &["arrivals"])?;
     let (mut points, mut times) = (entries.optional::<Vec<(Point, Span)>>("at").unwrap_or_default(), None);
     if let Some((name, span)) = entries.optional::<(Rc<str>, Span)>("from") {
-        let (rows, file) = checker.context.read_with(&name, span, table::read)?;
+        let ((rows, doubt), file) = checker.context.read_with(&name, span, table::read)?;
+        if let Some(doubt) = doubt {
+            checker.warn(doubt.at.map_or(span, |at| Span::new(file, at)), doubt.message, doubt.hint);
+        }
         times = Some(rows.iter().map(|row| row.time).collect());
         points = rows.into_iter().map(|row| (row.point, Span::new(file, row.row))).collect();
     }
@@ -114,8 +117,10 @@ impl Request<'_> {
     /// Depends on what tells this spawn from others, and not on its position in the script or on any `param`.
     fn key(&self, checker: &Checker, seen: &mut HashMap<String, u32>) -> u64 {
         let text = |key: &str| self.entries.written(key).map_or("", |span| checker.context.sources.slice(span));
+        // How a file is called or spelled must not count.
+        let place = if self.place == "from" { "from" } else { text(self.place) };
         let who = if self.entries.written("group").is_some() { "group" } else { "agent" };
-        let words = [self.name, text(who), text("map"), text(self.place), text("goal"), text("plan")];
+        let words = [self.name, text(who), text("map"), place, text("goal"), text("plan")];
         let identity: String = words.join("|").split_whitespace().collect();
         let twins = seen.entry(identity.clone()).and_modify(|twins| *twins += 1).or_default();
         let hash = blake3::Hasher::new().update(identity.as_bytes()).update(&twins.to_le_bytes()).finalize();

@@ -154,6 +154,9 @@ fn flight<'a>(checker: &mut Checker, floors: &[Floor], declared: Declared<'a>) -
     let (mut bottom, mut top) = (bottom?, top?);
     (bottom.width, top.width) = (bottom.width.min(top.width), bottom.width.min(top.width));
     let rise = floors[top.map as usize].map.elevation - floors[bottom.map as usize].map.elevation;
+    if rise == 0.0 && bottom.map != top.map && entries.written("carries").is_none() {
+        checker.warn(entries.span, "these stairs join two maps at one height", "give the upper map an `elevation`");
+    }
     let apart = libm::hypot(top.middle[0] - bottom.middle[0], top.middle[1] - bottom.middle[1]);
     let (reached, given) = (bottom.at(apart, 0.0), entries.optional::<f64>("length"));
     let is_straight = libm::hypot(reached[0] - top.middle[0], reached[1] - top.middle[1]) < 0.05 * apart + 0.05
@@ -177,7 +180,7 @@ fn flight<'a>(checker: &mut Checker, floors: &[Floor], declared: Declared<'a>) -
         return checker.fail(
             entries.span,
             format!("this flight would be {run:.0} m long; the limit is 500 m"),
-            "both lines are in the same coordinates, in metres",
+            format!("its lines are {apart:.0} m apart, and its maps {:.0} m in `elevation`", rise.abs()),
         );
     }
     Ok(Flight {

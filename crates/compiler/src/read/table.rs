@@ -27,6 +27,7 @@ struct Layout {
     fields: usize,
     /// The rows before the data.
     skip: usize,
+    headings: Vec<String>,
 }
 
 /// Semicolons first: a row with them may also hold decimal commas.
@@ -84,7 +85,7 @@ fn from_header(line: &str, delimiter: u8, skip: usize) -> Option<Layout> {
     let headings = Splitter { delimiter }.fields(line.trim_start_matches('#'));
     let (x, y) = (find(&headings, &["x", "pos_x"], LENGTHS)?, find(&headings, &["y", "pos_y"], LENGTHS)?);
     let time = find(&headings, &["time", "t", "t_first", "start", "start_time"], TIMES);
-    Some(Layout { delimiter, x, y, time, fields: headings.len(), skip })
+    Some(Layout { delimiter, x, y, time, fields: headings.len(), skip, headings })
 }
 
 fn from_numbers(line: &str, delimiter: u8, skip: usize) -> Option<Layout> {
@@ -98,6 +99,7 @@ fn from_numbers(line: &str, delimiter: u8, skip: usize) -> Option<Layout> {
         time,
         fields: fields.len(),
         skip,
+        headings: Vec::new(),
     })
 }
 
@@ -123,11 +125,40 @@ fn layout(text: &str) -> Result<Layout, Fault> {
     Err(Fault { at: first, ..Fault::new("it has no columns `x` and `y`", FORM) })
 }
 
-/// The rows in the order of their times.
-pub(crate) fn read(text: &str) -> Result<Vec<Start>, Fault> {
+/// Whether it reads like 2.500, which is 2500 where decimals have commas.
+fn may_group_thousands(field: &str) -> bool {
+    let parts = field.trim_start_matches('-').split_once('.');
+    parts.is_some_and(|(whole, rest)| (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3)
+}
+
+/// A column that is not read, though it looks as if it should be.
+fn passed_over(text: &str, layout: &Layout, first_row: &[String]) -> Option<Fault> {
+    const LABELS: [&str; 9] = ["", "id", "nr", "no", "number", "person", "agent", "frame", "z"];
+    layout.headings.iter().zip(first_row).enumerate().find_map(|(field, (heading, value))| {
+        let name = heading.to_lowercase();
+        let hint = match name.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default() {
+            "map" | "floor" => {
+                "all of a spawn's people start on its `map`; give each map a file and a spawn of its own"
+            }
+            word if layout.time.is_some() || LABELS.contains(&word) || number(value).is_none() => return None,
+            _ if field == layout.x.field || field == layout.y.field => return None,
+            _ => "if it holds the start times, call it `time`",
+        };
+        let at = lines(text).nth(layout.skip - 1)?.1;
+        Some(Fault::new(format!("the column `{heading}` is not used"), hint).at(at))
+    })
+}
+
+/// The rows in the order of their times, and what to warn of.
+pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
     let layout = layout(text)?;
     let splitter = Splitter { delimiter: layout.delimiter };
-    let mut starts = Vec::new();
+    let (mut starts, mut doubt) = (Vec::new(), None);
+    let has_decimal_commas = layout.delimiter != b','
+        && text
+            .as_bytes()
+            .windows(3)
+            .any(|part| part[1] == b',' && part[0].is_ascii_digit() && part[2].is_ascii_digit());
     for (line, row) in lines(text).skip(layout.skip).filter(|(line, _)| !line.starts_with('#')) {
         let fields = splitter.fields(line);
         if fields.is_empty() {
@@ -145,7 +176,12 @@ pub(crate) fn read(text: &str) -> Result<Vec<Start>, Fault> {
                 "" => format!("this row has no {name}"),
                 _ => format!("the {name} in this row, `{field}`, is not a number"),
             };
-            let hint = "write plain numbers like 1250.5, in metres and seconds";
+            if may_group_thousands(field) && (has_decimal_commas || (layout.delimiter == b';' && column.scale < 1.0)) {
+                let message = format!("the point in `{field}` may mark thousands or decimals");
+                return Err(Fault::new(message, "leave out marks for thousands, and write decimals with a comma")
+                    .at(row.clone()));
+            }
+            let hint = "write plain numbers like 1250.5, with no marks for thousands; a unit goes in the heading";
             number(field).map(|value| value * column.scale).ok_or_else(|| Fault::new(message(), hint).at(row.clone()))
         };
         let point = [value("x", layout.x)?, value("y", layout.y)?];
@@ -153,11 +189,14 @@ pub(crate) fn read(text: &str) -> Result<Vec<Start>, Fault> {
         if time < 0.0 {
             return Err(Fault::new("the time in this row is negative", "times count from the spawn's start").at(row));
         }
+        if starts.is_empty() {
+            doubt = passed_over(text, &layout, &fields);
+        }
         starts.push(Start { point, time, row });
     }
     if starts.is_empty() {
         return Err(Fault::new("it has no rows below its header", "add a row for each person"));
     }
     starts.sort_by(|a, b| a.time.total_cmp(&b.time));
-    Ok(starts)
+    Ok((starts, doubt))
 }

@@ -50,7 +50,7 @@ pub(super) enum Command {
         #[command(flatten)]
         input: Input,
         /// The bundle to write
-        #[arg(short, long, value_name = "OUT.bundle")]
+        #[arg(short, long, value_name = "OUT.bundle", value_parser = bundle)]
         output: PathBuf,
     },
     /// Run a scenario and write its report
@@ -223,7 +223,7 @@ pub(super) struct Explain {
     #[command(flatten)]
     pub input: Input,
     /// The person's number, as the report shows it
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", value_parser = person)]
     pub agent: u32,
     /// The moment, like 90 or 1.5min
     #[arg(long, value_name = "TIME", value_parser = time)]
@@ -249,6 +249,14 @@ pub(super) fn completions(shell: Shell) -> String {
 
 fn time(text: &str) -> Result<f64, &'static str> {
     throng_compiler::seconds(text).ok_or("write a time from the start of the run, like 90 or 1.5min")
+}
+
+fn person(text: &str) -> Result<u32, &'static str> {
+    text.parse().ok().filter(|&id| id > 0).ok_or("people are numbered from 1")
+}
+
+fn bundle(text: &str) -> Result<PathBuf, &'static str> {
+    if text.ends_with(".throng") { Err("that is a script's name; end it in .bundle") } else { Ok(text.into()) }
 }
 
 fn png(text: &str) -> Result<PathBuf, &'static str> {

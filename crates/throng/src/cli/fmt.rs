@@ -15,6 +15,9 @@ fn format(path: &Path, check: bool) -> Outcome {
     let error = |cause: &str| Diagnostic::error(None, format!("cannot format `{}`: {cause}", path.display()));
     let bytes = throng_compiler::read_bounded(path);
     let bytes = bytes.map_err(|cause| Failure::BadInput.with(error(&throng_compiler::describe(&cause))))?;
+    if bytes.starts_with(throng_bundle::Bundle::MAGIC) {
+        return Err(Failure::BadInput.with(error("it is a bundle").hint("give the script that it was compiled from")));
+    }
     let is_plain = |text: &String| !text.contains('\0') && !text.replace("\r\n", "").contains('\r');
     let Some(text) = String::from_utf8(bytes).ok().filter(is_plain) else {
         let error = error("it is not UTF-8 with LF or CRLF line breaks");
