@@ -1,4 +1,4 @@
-//! People whom a program adds to a running simulation.
+//! The library inside another program.
 
 use crate::support::{figure, scenario};
 use crate::{MODELS, ROOM, advance};
@@ -45,4 +45,16 @@ fn nobody_is_added_in_a_wall_or_out_of_reach_of_their_goal() {
     }
     assert!(simulation.spawn("ghost", [4.0, 4.0]).unwrap_err().to_string().contains("no spawn called `ghost`"));
     assert_eq!(simulation.people().count(), 0);
+}
+
+#[test]
+fn a_run_goes_on_alike_on_another_thread() {
+    let scenario = scenario(&format!("{ROOM}spawn {{ count: 9, area: room, goal: exit }}"));
+    let mut moved = scenario.start().unwrap();
+    advance(&mut moved, 1.0);
+    let [fresh, moved] = std::thread::scope(|scope| {
+        [scope.spawn(|| scenario.start().map(|mut fresh| fresh.run())), scope.spawn(move || Ok(moved.run()))]
+            .map(|run| run.join().unwrap().unwrap())
+    });
+    assert_eq!(fresh.to_json(), moved.to_json());
 }

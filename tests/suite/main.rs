@@ -13,6 +13,7 @@ mod drawings;
 mod editor;
 mod embedding;
 mod fields;
+mod findings;
 mod floors;
 mod forces;
 mod grid;

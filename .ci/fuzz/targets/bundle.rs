@@ -28,7 +28,8 @@ libfuzzer_sys::fuzz_target!(init: start(), |input: &[u8]| {
     let hash = blake3::Hasher::new().update(&file[8..HEAD]).update(&file[CONTENT..]).finalize();
     file[HEAD..CONTENT].copy_from_slice(hash.as_bytes());
     match Bundle::from_bytes(&file) {
-        Ok(bundle) => step(bundle),
+        Ok(bundle) if model < 40 => drop(throng_report::underlays(&bundle)),
+Ok(bundle) => step(bundle),
         Err(error) => assert!(edits.len() >= 4, "{error}"),
     }
 });

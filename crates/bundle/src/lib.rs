@@ -2,6 +2,7 @@
 //!
 //! The crate knows neither how a bundle is made nor how it is run.
 
+mod draw;
 mod expr;
 mod file;
 mod mixer;
@@ -16,7 +17,8 @@ mod sources;
 mod stairs;
 mod validate;
 
-pub use expr::{Binary, Draw, Environment, Expr, Guard, Input, Range, Unary, holds};
+pub use draw::Draw;
+pub use expr::{Binary, Environment, Expr, Guard, Input, Range, Unary, holds};
 pub use file::{FORMAT, LoadError};
 pub use mixer::*;
 pub use models::*;

@@ -126,7 +126,7 @@ impl Field {
     }
 
     #[inline]
-    pub fn heading_of(&self, index: usize) -> Heading {
+    pub(crate) fn heading_of(&self, index: usize) -> Heading {
         Heading(self.heading[index])
     }
 

@@ -125,7 +125,7 @@ impl Segments {
 
     /// The nearest point within `range` of `p` that `accept` allows, taking one candidate from each segment.
     #[inline]
-    pub fn nearest_where(&self, p: Vec2, range: f32, mut accept: impl FnMut(Vec2) -> bool) -> Option<Vec2> {
+    pub(crate) fn nearest_where(&self, p: Vec2, range: f32, mut accept: impl FnMut(Vec2) -> bool) -> Option<Vec2> {
         let mut best = (range * range, None);
         self.near(Rect::around(p, range)).for_each(|segment| {
             let q = segment.nearest(p);

@@ -16,7 +16,7 @@ pub struct Terrain {
 
 impl Terrain {
     /// In metres. Nothing at run time asks about walls further off.
-    pub const MAX_CLEARANCE: f32 = 4.0;
+    pub(crate) const MAX_CLEARANCE: f32 = 4.0;
 
     pub fn bake(outline: Outline, grid: Grid) -> Terrain {
         let mut clearance = vec![0; grid.layer_len()];

@@ -11,13 +11,15 @@ mod measures;
 mod recording;
 pub mod study;
 mod summary;
+mod tally;
 
 pub use export::Export;
 pub use files::{spare_foreign, write_whole};
 pub use folder::{RunWriter, StoredRun, Timing};
 pub use live::{LiveRecording, RunSoFar};
 pub use recording::{Frame, Happening, Header, Level, Outcome, Person, Reader, Track};
-pub use summary::{BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, Tally, global_value, ranking};
+pub use summary::{BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value, ranking};
+pub use tally::Tally;
 
 use std::path::{Path, PathBuf};
 

@@ -24,7 +24,7 @@ pub use answer::{evidence, headline, measure_figures};
 pub use behaviour::service_figures;
 pub use layers::Layer;
 pub use live::{live_page, snapshot};
-pub use page::{MAX_BYTES, render, underlays};
+pub use page::{render, underlays};
 pub use raster::PNG_MARK;
 pub use study::{render_study, study_headline};
 pub use words::{counted, duration, shell_word};

@@ -19,7 +19,7 @@ use throng_bundle::{Bundle, Movement, Scenario};
 use throng_record::{Error, Level, Outcome, StoredRun, Summary};
 
 /// No report is larger than this.
-pub const MAX_BYTES: usize = 19_000_000;
+const MAX_BYTES: usize = 19_000_000;
 /// Pixels of all heat maps together, and of all other layers together. Both pack to well under a byte each.
 const HEAT_PIXELS: usize = 1_000_000;
 const LAYER_PIXELS: usize = 6_000_000;

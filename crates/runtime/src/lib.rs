@@ -8,6 +8,7 @@ mod body;
 mod cells;
 mod clock;
 mod decide;
+mod event;
 mod feelings;
 mod host;
 mod mind;
@@ -23,8 +24,9 @@ mod stuck;
 mod surroundings;
 mod trace;
 
+pub use event::Event;
 pub use host::{Call, Function};
-pub use observe::{Agent, Event};
+pub use observe::Agent;
 pub use spawn::Refusal;
 pub use trace::{Draw, Explanation, Leaning, Odds};
 

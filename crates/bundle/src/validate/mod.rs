@@ -45,6 +45,8 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     for terrain in &bundle.terrains {
         let bounds = terrain.outline.bounds();
         require(bounds.min.x >= 0.0 && bounds.min.y >= 0.0 && bounds.max.length() < 2e4, "a map is out of range")?;
+        let outside = &terrain.clearance[..terrain.grid.first_index()];
+        require(outside.iter().all(|&clearance| clearance == 0), "a map has floor outside its tiles")?;
     }
     for (route, field) in s.routes.iter().zip(&bundle.fields) {
         refers(route.goal, &s.goals)?;

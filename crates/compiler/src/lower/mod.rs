@@ -7,6 +7,7 @@ mod cuts;
 mod lints;
 mod models;
 mod obstacles;
+mod packing;
 mod places;
 mod routes;
 mod service;

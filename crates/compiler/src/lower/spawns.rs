@@ -197,6 +197,6 @@ pub(super) fn lower(
         Ok((spawn, usable.map(|usable| (access, usable, request.amount_span()))))
     }))?;
     let (mut spawns, areas): (Vec<Spawn>, Vec<_>) = lowered.into_iter().unzip();
-    super::crowd::fit(checker, &mut spawns, &areas)?;
+    super::packing::fit(checker, &mut spawns, &areas)?;
     Ok(spawns)
 }

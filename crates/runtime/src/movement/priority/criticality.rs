@@ -59,6 +59,9 @@ impl Berth {
     }
 }
 
+/// Room for the people and the walls that one body looks at.
+type Scratch = (Vec<(u32, u32)>, Vec<(Segment, f32)>);
+
 /// The time of the closest approach, which may be negative, and the distance then or at the horizon.
 fn approach(offset: Vec2, velocity: Vec2, horizon: f32) -> (f32, f32) {
     let time = -offset.dot(velocity) / (velocity.length_squared() + 1e-6);
@@ -94,7 +97,7 @@ impl Outlook {
         bodies: &[Body],
         velocities: &[Vec2],
         index: usize,
-        (seen, walls): &mut (Vec<(u32, u32)>, Vec<(Segment, f32)>),
+        (seen, walls): &mut Scratch,
     ) -> Outlook {
         let (body, crowd, model) = (&bodies[index], scene.snapshot, &scene.bundle.scenario.models.priority);
         let (p, wish, velocity) = (body.position, crowd.wish(index), velocities[index]);

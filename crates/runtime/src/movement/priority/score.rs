@@ -189,7 +189,7 @@ fn pair<S: Simd>(
     let until = time.max(0.0).min(horizon);
     let (then_x, then_y) = (x + velocity_x * until, y + velocity_y * until);
     let closest = (then_x * then_x + then_y * then_y).sqrt();
-    let zero = x - x;
+    let zero = x * 0.0;
     let critical = (time.simd_ge(0.0) & closest.simd_le(berth.comfort))
         .select((zero + PENALTY) / ((closest + EPSILON) * (until + 1.0)), zero);
     let (next_x, next_y) = (x + velocity_x * STEP, y + velocity_y * STEP);
