@@ -58,6 +58,7 @@ fn tables() {
         "X;Y;Time\n1,5;2;0\n3;4,25;1,5\n",
         "sep=;\nStart positions;;\n\nx (m);y (m);time (s);\n1.5;2;0;\n;;\n3;4.25;1.5;\n",
         "\"id\",\"x\",\"y\",\"t\",\"note\"\n1,\"1,5\",2,0,\"a, b\"\n2, 3 , 4.25,1.5,\n",
+        "x,y,time,note\n1.5,2,0,\"two \"\"long\"\"\nlines\"\n3,4.25,1.5,6\" wide\n",
         "x\ty\ttime\n1.5\t2\t0\n3\t4.25\t1.5\n",
         "# x/cm y/cm t/ms\n150  200 0\n300 425 1500\n",
     ];

@@ -33,7 +33,7 @@ impl Fault {
 }
 
 /// The lines of a text, each with the bytes that it covers.
-pub(crate) fn lines(text: &str) -> impl Iterator<Item = (&str, Range<usize>)> {
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = (&str, Range<usize>)> + Clone {
     text.split('\n').scan(0, |start, line| {
         let range = *start..*start + line.len();
         *start = range.end + 1;

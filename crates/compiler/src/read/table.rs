@@ -34,6 +34,7 @@ struct Layout {
 const DELIMITERS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
 /// A header further down than this is not looked for.
 const MOST_TITLE_ROWS: usize = 30;
+const MOST_LINES_IN_A_ROW: usize = 30;
 const FORM: &str = "name the columns in a header row: x, y, and optionally time";
 
 /// Splits rows into trimmed fields.
@@ -42,6 +43,25 @@ struct Splitter {
 }
 
 impl Splitter {
+    /// The lines after the first so many. A quoted field may go on over a few of them, as a spreadsheet's notes do.
+    fn rows<'a>(&self, text: &'a str, skip: usize) -> impl Iterator<Item = (&'a str, Range<usize>)> {
+        let (mut lines, delimiter) = (lines(text).skip(skip), self.delimiter);
+        let is_open = move |row: &str| {
+            let step = |(is_open, may_open): (bool, bool), byte| match byte {
+                b'"' => (!is_open && may_open, is_open),
+                _ => (is_open, byte == delimiter),
+            };
+            row.bytes().fold((false, true), step).0
+        };
+        std::iter::from_fn(move || {
+            let (line, at) = lines.next()?;
+            let mut ends = lines.clone().take(if is_open(line) { MOST_LINES_IN_A_ROW } else { 0 });
+            let more = ends.position(|(_, next)| !is_open(&text[at.start..next.end]));
+            let row = at.start..more.and_then(|more| lines.nth(more)).map_or(at.end, |last| last.1.end);
+            Some((&text[row.clone()], row))
+        })
+    }
+
     fn fields(&self, line: &str) -> Vec<String> {
         let mut fields: Vec<String> = if line.contains('"') {
             let mut reader =
@@ -159,7 +179,7 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
             .as_bytes()
             .windows(3)
             .any(|part| part[1] == b',' && part[0].is_ascii_digit() && part[2].is_ascii_digit());
-    for (line, row) in lines(text).skip(layout.skip).filter(|(line, _)| !line.starts_with('#')) {
+    for (line, row) in splitter.rows(text, layout.skip).filter(|(line, _)| !line.starts_with('#')) {
         let fields = splitter.fields(line);
         if fields.is_empty() {
             continue;
