@@ -57,7 +57,9 @@ def test_figures_agree(run: Path, kind: str) -> None:
     speeds = pedpy.compute_individual_speed(
         traj_data=trajectories, frame_step=1, speed_calculation=pedpy.SpeedCalculation.BORDER_SINGLE_SIDED
     )
-    per_frame = pedpy.compute_mean_speed_per_frame(traj_data=trajectories, individual_speed=speeds, measurement_area=area)
+    per_frame = pedpy.compute_mean_speed_per_frame(
+        traj_data=trajectories, individual_speed=speeds, measurement_area=area
+    )
     speed = (per_frame.speed.to_numpy() * density.density.to_numpy()).sum() / density.density.sum()
     assert speed == pytest.approx(measures["front"]["mean_speed"], rel=0.02)
 
