@@ -97,6 +97,15 @@ fn a_tables_name_changes_nothing_and_a_column_that_is_passed_over_is_told() {
 }
 
 #[test]
+fn a_guessed_encoding_is_told_once_for_a_file() {
+    let spawn = "spawn { from: \"p.csv\", goal: exit }\n";
+    let folder = Folder::with(format!("{ROOM}{spawn}{spawn}"));
+    folder.write("p.csv", b"x,y,name\n1,1,M\xfcller\n");
+    let told = folder.throng("check s.throng").ends(0).err;
+    assert_eq!((told.matches("Windows-1252").count(), told.contains("1,1,Müller")), (1, true), "{told}");
+}
+
+#[test]
 fn well_known_text() {
     let script =
         "map m { walkable: wkt(\"p.wkt\") }\ngoal g { area: rect(9, 0, 10, 6) }\nspawn { at: [(1, 2.5)], goal: g }";

@@ -128,7 +128,8 @@ impl<'a> Context<'a> {
     pub(crate) fn text(&mut self, path: &str, named_at: Option<Span>) -> Checked<FileId> {
         let bytes = self.bytes(path, named_at)?;
         let decoded = text::decode(&bytes).map_err(|fault| self.report(self.fault(path, None, named_at, fault)))?;
-        let doubtful = decoded.text.char_indices().find(|(_, c)| decoded.guessed && c.is_alphabetic() && !c.is_ascii());
+        let warns = decoded.guessed && !self.paths.values().any(|known| known == path);
+        let doubtful = decoded.text.char_indices().find(|(_, c)| warns && c.is_alphabetic() && !c.is_ascii());
         let file = self.sources.add(self.files.display(path), decoded.text);
         self.paths.insert(file, path.to_owned());
         if let Some((at, letter)) = doubtful {

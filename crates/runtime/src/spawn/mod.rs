@@ -132,15 +132,7 @@ impl Spawner {
             self.newcomers.reset(state.bodies.len(), 1024, 4.0 * self.widest);
         }
         let (source, spawn, id) = (&mut self.sources[index], &bundle.scenario.spawns[index], state.spawned + 1);
-        let mut placer = Placer {
-            bundle,
-            cells,
-            state,
-            newcomers: &mut self.newcomers,
-            widest: self.widest,
-            spawn,
-            entrants: Vec::new(),
-        };
+        let mut placer = Placer::new(bundle, cells, state, &mut self.newcomers, self.widest, spawn);
         // Numbered from the top, to leave the draws of the scheduled people as they are.
         placer.at(source, u32::MAX - source.added, p)?;
         source.added += 1;
@@ -159,15 +151,7 @@ impl Spawner {
             expected => self.newcomers.reset(state.bodies.len(), expected, 4.0 * self.widest),
         }
         for (source, spawn) in self.sources.iter_mut().zip(spawns).filter(|(source, _)| !source.waiting.is_empty()) {
-            let mut placer = Placer {
-                bundle,
-                cells,
-                state,
-                newcomers: &mut self.newcomers,
-                widest: self.widest,
-                spawn,
-                entrants: Vec::new(),
-            };
+            let mut placer = Placer::new(bundle, cells, state, &mut self.newcomers, self.widest, spawn);
             match &spawn.placement {
                 Placement::Points(points) => placer.at_points(source, points),
                 Placement::Area(area) => placer.in_area(source, area),

@@ -29,17 +29,28 @@ pub(super) struct Entrant {
 
 /// Places one spawn's people for one step.
 pub(super) struct Placer<'a> {
-    pub bundle: &'a Bundle,
-    pub cells: &'a Cells,
-    pub state: &'a mut State,
-    pub newcomers: &'a mut Newcomers,
-    pub widest: f32,
-    pub spawn: &'a Spawn,
+    bundle: &'a Bundle,
+    cells: &'a Cells,
+    state: &'a mut State,
+    newcomers: &'a mut Newcomers,
+    widest: f32,
+    spawn: &'a Spawn,
     /// Those of the arrival at hand who have their places. A group enters whole or not at all.
-    pub entrants: Vec<Entrant>,
+    entrants: Vec<Entrant>,
 }
 
-impl Placer<'_> {
+impl<'a> Placer<'a> {
+    pub(super) fn new(
+        bundle: &'a Bundle,
+        cells: &'a Cells,
+        state: &'a mut State,
+        newcomers: &'a mut Newcomers,
+        widest: f32,
+        spawn: &'a Spawn,
+    ) -> Self {
+        Placer { bundle, cells, state, newcomers, widest, spawn, entrants: Vec::new() }
+    }
+
     /// One member of the spawn's nth arrival, with no place yet.
     fn entrant(&self, source: &Source, number: u32, member: usize) -> Entrant {
         let (key, agent) = (
