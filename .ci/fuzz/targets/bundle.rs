@@ -29,7 +29,7 @@ libfuzzer_sys::fuzz_target!(init: start(), |input: &[u8]| {
     file[HEAD..CONTENT].copy_from_slice(hash.as_bytes());
     match Bundle::from_bytes(&file) {
         Ok(bundle) if model < 40 => drop(throng_report::underlays(&bundle)),
-Ok(bundle) => step(bundle),
+        Ok(bundle) => step(bundle),
         Err(error) => assert!(edits.len() >= 4, "{error}"),
     }
 });

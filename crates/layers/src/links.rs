@@ -123,7 +123,8 @@ fn open_ways(terrain: &Terrain, index: usize) -> u8 {
     if clearance == 0.0 {
         return 0;
     }
-    if clearance > diagonal + 0.01 {
+    // At the edge of a tile the neighbours are asked, so that no way leads off the grid whatever a loaded layer says.
+    if clearance > diagonal + 0.01 && grid.is_inside_tile(index, 1) {
         return u8::MAX;
     }
     let from = grid.centre(grid.cell_of(index));
