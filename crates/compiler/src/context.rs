@@ -124,12 +124,14 @@ impl<'a> Context<'a> {
         Ok(bytes)
     }
 
-    /// Reads and decodes a text file, so that diagnostics can point into it.
+    /// Reads and decodes a text file once, so that diagnostics can point into it.
     pub(crate) fn text(&mut self, path: &str, named_at: Option<Span>) -> Checked<FileId> {
+        if let Some((&file, _)) = self.paths.iter().find(|(_, known)| *known == path) {
+            return Ok(file);
+        }
         let bytes = self.bytes(path, named_at)?;
         let decoded = text::decode(&bytes).map_err(|fault| self.report(self.fault(path, None, named_at, fault)))?;
-        let warns = decoded.guessed && !self.paths.values().any(|known| known == path);
-        let doubtful = decoded.text.char_indices().find(|(_, c)| warns && c.is_alphabetic() && !c.is_ascii());
+        let doubtful = decoded.text.char_indices().find(|(_, c)| decoded.guessed && c.is_alphabetic() && !c.is_ascii());
         let file = self.sources.add(self.files.display(path), decoded.text);
         self.paths.insert(file, path.to_owned());
         if let Some((at, letter)) = doubtful {
