@@ -13,11 +13,15 @@ pub(crate) fn scenario(source: &str) -> Scenario {
 }
 
 pub(crate) fn figure(summary: &Summary, path: &str) -> f64 {
-    summary.figure(path).unwrap_or_else(|| panic!("no {path} in {}", summary.to_json()))
+    summary
+        .figure(path)
+        .unwrap_or_else(|| panic!("no {path} in {}", summary.to_json()))
 }
 
 pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    let (sum, count) = values
+        .into_iter()
+        .fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
     sum / count
 }
 
@@ -33,8 +37,16 @@ pub(crate) struct Output {
 impl Output {
     fn of(command: &mut Command) -> Output {
         let output = command.output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Output { status: output.status.code().unwrap_or_else(|| panic!("{command:?} was killed: {err}")), out, err }
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Output {
+            status: output
+                .status
+                .code()
+                .unwrap_or_else(|| panic!("{command:?} was killed: {err}")),
+            out,
+            err,
+        }
     }
 
     #[track_caller]
@@ -44,7 +56,8 @@ impl Output {
     }
 
     pub(crate) fn json(&self) -> serde_json::Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("not JSON: {}{}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|_| panic!("not JSON: {}{}", self.out, self.err))
     }
 }
 
@@ -80,7 +93,10 @@ impl Folder {
     /// `arguments` are split at spaces.
     pub(crate) fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_throng"));
-        command.env("THRONG_CACHE", "").current_dir(self.0.path()).args(arguments.split(' '));
+        command
+            .env("THRONG_CACHE", "")
+            .current_dir(self.0.path())
+            .args(arguments.split(' '));
         command
     }
 
@@ -92,14 +108,20 @@ impl Folder {
     pub(crate) fn capped(&self, shell: &str, arguments: &str) -> Output {
         let mut command = Command::new("sh");
         command
-            .args(["-c", &format!("{shell}; exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_throng")])
+            .args([
+                "-c",
+                &format!("{shell}; exec \"$0\" \"$@\""),
+                env!("CARGO_BIN_EXE_throng"),
+            ])
             .args(arguments.split(' '));
         Output::of(command.env("THRONG_CACHE", "").current_dir(self.0.path()))
     }
 
     /// What `inspect --at` says of a point.
     pub(crate) fn probe(&self, file: &str, [x, y]: [f64; 2]) -> serde_json::Value {
-        self.throng(&format!("inspect {file} --at {x},{y} --json")).ends(0).json()
+        self.throng(&format!("inspect {file} --at {x},{y} --json"))
+            .ends(0)
+            .json()
     }
 }
 
@@ -115,6 +137,7 @@ impl Random {
         self.0 ^= self.0 >> 12;
         self.0 ^= self.0 << 25;
         self.0 ^= self.0 >> 27;
-        low + (high - low) * (self.0.wrapping_mul(0x2545_f491_4f6c_dd1d) >> 11) as f64 / (1u64 << 53) as f64
+        low + (high - low) * (self.0.wrapping_mul(0x2545_f491_4f6c_dd1d) >> 11) as f64
+            / (1u64 << 53) as f64
     }
 }

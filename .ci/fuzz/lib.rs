@@ -9,19 +9,30 @@ use throng_runtime::{Options, Simulation};
 pub fn compile(files: &[(&str, &[u8])]) -> Option<Bundle> {
     let files = sources(files);
     let compiled = throng_compiler::compile(&files, &files.files[0].path, &[]);
-    compiled.diagnostics.iter().for_each(|diagnostic| drop(diagnostic.render(&compiled.sources, false)));
+    compiled
+        .diagnostics
+        .iter()
+        .for_each(|diagnostic| drop(diagnostic.render(&compiled.sources, false)));
     compiled.bundle
 }
 
 pub fn sources(files: &[(&str, &[u8])]) -> SourceSet {
-    let files = files.iter().map(|&(path, bytes)| SourceFile { path: path.to_owned(), bytes: bytes.to_vec() });
-    SourceSet { files: files.collect(), settings: Vec::new() }
+    let files = files.iter().map(|&(path, bytes)| SourceFile {
+        path: path.to_owned(),
+        bytes: bytes.to_vec(),
+    });
+    SourceSet {
+        files: files.collect(),
+        settings: Vec::new(),
+    }
 }
 
 /// Takes some steps, unless the crowd is large.
 pub fn step(bundle: Bundle) {
     let is_small = bundle.scenario.people() < 200;
-    let Some(Ok(mut simulation)) = is_small.then(|| Simulation::new(Arc::new(bundle), Options::default())) else {
+    let Some(Ok(mut simulation)) =
+        is_small.then(|| Simulation::new(Arc::new(bundle), Options::default()))
+    else {
         return;
     };
     let mut tally = Tally::new(&simulation);
@@ -34,7 +45,11 @@ pub fn step(bundle: Bundle) {
 
 /// On one thread, so that coverage is repeatable.
 pub fn start() {
-    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .use_current_thread()
+        .build_global()
+        .unwrap();
 }
 
 /// Adds a first input to a target's corpus.
@@ -56,7 +71,13 @@ pub const SCRIPT: &str = "tests/stored/sources/everything.throng";
 pub fn bundles() -> [Bundle; 4] {
     let script = String::from_utf8(read(SCRIPT)).unwrap();
     ["velocity", "grid", "social_force", "priority"].map(|model| {
-        compile(&[("s", script.replace("movement: velocity", &format!("movement: {model}")).as_bytes())]).unwrap()
+        compile(&[(
+            "s",
+            script
+                .replace("movement: velocity", &format!("movement: {model}"))
+                .as_bytes(),
+        )])
+        .unwrap()
     })
 }
 

@@ -12,8 +12,12 @@ pub(crate) fn crowd() -> Folder {
 }
 
 pub(crate) fn names_in(folder: &Folder, name: &str) -> Vec<String> {
-    let mut names: Vec<_> =
-        folder.path(name).read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> = folder
+        .path(name)
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.sort();
     names
 }
@@ -22,8 +26,15 @@ pub(crate) fn names_in(folder: &Folder, name: &str) -> Vec<String> {
 fn the_starter_runs_and_is_never_overwritten() {
     let folder = Folder::with("");
     let advice = folder.throng("new demo").ends(0).out;
-    let command =
-        advice.lines().last().unwrap().trim().strip_prefix("throng ").unwrap().strip_suffix(" --open").unwrap();
+    let command = advice
+        .lines()
+        .last()
+        .unwrap()
+        .trim()
+        .strip_prefix("throng ")
+        .unwrap()
+        .strip_suffix(" --open")
+        .unwrap();
     assert!(folder.throng(command).ends(0).err.is_empty());
     folder.write("demo/scenario.throng", "mine");
     folder.throng("new demo").ends(2);
@@ -36,28 +47,56 @@ fn a_run_writes_its_folder() {
     folder.throng("run s.throng -o out --seed 9").ends(0);
     assert_eq!(
         names_in(&folder, "out"),
-        ["recording.bin", "report.html", "scenario.bundle", "summary.json", "timing.json"]
+        [
+            "recording.bin",
+            "report.html",
+            "scenario.bundle",
+            "summary.json",
+            "timing.json"
+        ]
     );
     let summary = folder.json("out/summary.json");
-    assert_eq!((&summary["format"], &summary["status"], &summary["seed"]), (&json!(1), &json!("completed"), &json!(9)));
-    assert_eq!(summary["agents"], json!({ "spawned": 12, "left": 12, "remaining": 0, "casualties": 0, "stuck": 0 }));
+    assert_eq!(
+        (&summary["format"], &summary["status"], &summary["seed"]),
+        (&json!(1), &json!("completed"), &json!(9))
+    );
+    assert_eq!(
+        summary["agents"],
+        json!({ "spawned": 12, "left": 12, "remaining": 0, "casualties": 0, "stuck": 0 })
+    );
     assert_eq!(summary["goals"], json!({ "exit": { "arrivals": 12 } }));
-    assert_eq!(summary["expectations"], json!([{ "text": "evacuation_time < limit", "holds": true }]));
+    assert_eq!(
+        summary["expectations"],
+        json!([{ "text": "evacuation_time < limit", "holds": true }])
+    );
     assert_eq!(summary["evacuation_time"], summary["simulated_time"]);
-    let library = throng::Scenario::load(folder.path("s.throng")).unwrap().start_with_seed(9).unwrap().run();
+    let library = throng::Scenario::load(folder.path("s.throng"))
+        .unwrap()
+        .start_with_seed(9)
+        .unwrap()
+        .run();
     assert_eq!(library.to_json(), folder.text("out/summary.json"));
 
     // Each person is in one more frame than they took steps.
     folder.throng("report out --export txt").ends(0);
     let rows = folder.text("out/trajectories.txt");
     assert!(rows.starts_with("# framerate: 10 fps\n# id frame x/m y/m z/m\n1 0 "));
-    assert_eq!(folder.json("out/timing.json")["agent_steps"], rows.lines().count() - 2 - 12);
+    assert_eq!(
+        folder.json("out/timing.json")["agent_steps"],
+        rows.lines().count() - 2 - 12
+    );
 }
 
 #[test]
 fn exit_statuses() {
     let folder = crowd();
-    assert!(folder.throng("run s.throng -o out --set limit=2").ends(1).out.contains("NOT MET"));
+    assert!(
+        folder
+            .throng("run s.throng -o out --set limit=2")
+            .ends(1)
+            .out
+            .contains("NOT MET")
+    );
     for usage in [
         "run s.throng",
         "run missing.throng -o out",
@@ -73,7 +112,10 @@ fn exit_statuses() {
         "inspect s.throng --layer nothing -o a.png",
         "compile s.throng -o s.throng",
     ] {
-        assert!(folder.throng(usage).ends(2).err.starts_with("error: "), "{usage}");
+        assert!(
+            folder.throng(usage).ends(2).err.starts_with("error: "),
+            "{usage}"
+        );
     }
     folder.throng("run s.throng -o s.throng").ends(3);
     folder.throng("check s.throng").ends(0);
@@ -88,7 +130,10 @@ fn settings_reach_geometry_and_texts_and_set_wins_over_params() {
     folder.write("b.wkt", "POLYGON ((0 0, 40 0, 40 2.5, 0 2.5))");
     folder.write("p.yaml", "far: 20\nplan: b.wkt");
     let probe = |settings: &str| {
-        let found = folder.throng(format!("inspect s.throng --at 3,2 --json {settings}").trim()).ends(0).json();
+        let found = folder
+            .throng(format!("inspect s.throng --at 3,2 --json {settings}").trim())
+            .ends(0)
+            .json();
         [found["distance"]["g"].clone(), found["clearance"].clone()]
     };
     assert_eq!(probe(""), [7.0, 2.0]);
@@ -102,13 +147,22 @@ fn inspect_lists_and_draws_layers() {
         "map m { walkable: rect(-10, 0, 10, 10) - rect(-10, 8, -5, 10) }\ngoal g { area: rect(9, 0, 10, 10) }",
     );
     let list = folder.throng("inspect s.throng").ends(0).out;
-    assert!(["walkable", "clearance", "distance.g"].iter().all(|name| list.contains(name)), "{list}");
+    assert!(
+        ["walkable", "clearance", "distance.g"]
+            .iter()
+            .all(|name| list.contains(name)),
+        "{list}"
+    );
     folder.throng("inspect s.throng --layer g -o g.png").ends(0);
     let picture = image::open(folder.path("g.png")).unwrap().to_luma8();
-    let at = |x: u32, y: u32| picture.get_pixel(picture.width() * x / 20, picture.height() * y / 10)[0];
+    let at =
+        |x: u32, y: u32| picture.get_pixel(picture.width() * x / 20, picture.height() * y / 10)[0];
     // The wall in the upper left is darkest, and the floor lightens toward the goal.
     assert!(at(1, 1) < at(1, 9) && at(1, 9) < at(10, 9) && at(10, 9) < at(19, 9));
-    assert_eq!(folder.probe("s.throng", [-9.0, 9.0])["distance"], json!({ "g": null }));
+    assert_eq!(
+        folder.probe("s.throng", [-9.0, 9.0])["distance"],
+        json!({ "g": null })
+    );
 }
 
 #[test]
@@ -116,7 +170,14 @@ fn a_closed_pipe_does_not_stop_a_run() {
     let folder = crowd();
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    assert!(folder.command("run s.throng -o out").stdout(writer).status().unwrap().success());
+    assert!(
+        folder
+            .command("run s.throng -o out")
+            .stdout(writer)
+            .status()
+            .unwrap()
+            .success()
+    );
     assert!(folder.path("out/report.html").exists());
 }
 
@@ -135,19 +196,27 @@ fn a_report_of_a_large_run_is_thinned_and_says_so() {
 fn every_command_has_an_example_and_is_completed() {
     let folder = Folder::with("");
     let help = folder.throng("--help").ends(0).out;
-    let listed =
-        help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.starts_with("  help"));
-    let commands: Vec<&str> = listed.filter_map(|line| line.split_whitespace().next()).collect();
-    let scripts =
-        ["bash", "zsh", "fish", "powershell"].map(|shell| folder.throng(&format!("completions {shell}")).ends(0).out);
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.starts_with("  help"));
+    let commands: Vec<&str> = listed
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
+    let scripts = ["bash", "zsh", "fish", "powershell"]
+        .map(|shell| folder.throng(&format!("completions {shell}")).ends(0).out);
     assert!(
         commands.len() > 12
-            && scripts.iter().all(|script| script.contains("no-record") && !script.contains("study-task"))
+            && scripts
+                .iter()
+                .all(|script| script.contains("no-record") && !script.contains("study-task"))
     );
     for command in commands {
         let help = folder.throng(&format!("{command} --help")).ends(0).out;
         assert!(
-            help.split_once("Example").is_some_and(|(_, examples)| examples.contains(&format!("throng {command}"))),
+            help.split_once("Example")
+                .is_some_and(|(_, examples)| examples.contains(&format!("throng {command}"))),
             "{command}"
         );
         assert!(scripts.iter().all(|script| script.contains(command)));
@@ -160,11 +229,23 @@ fn an_authors_text_stays_text_in_every_output() {
     let folder = Folder::with(format!(
         "scenario \"{markup}\u{1b}[2J\"\nparam note = \"a\"\n{ROOM}at 0 s {{ log \"{markup}\" }}\nspawn {{ count: 2, area: room, goal: exit }}"
     ));
-    folder.write("study.yaml", format!("scenario: s.throng\nseeds: 1\nvary:\n  note: ['=1+1', '{markup}', '$(id)']"));
-    let printed =
-        [folder.throng("run s.throng -o out").ends(0).out, folder.throng("study study.yaml -o study").ends(0).out];
+    folder.write(
+        "study.yaml",
+        format!("scenario: s.throng\nseeds: 1\nvary:\n  note: ['=1+1', '{markup}', '$(id)']"),
+    );
+    let printed = [
+        folder.throng("run s.throng -o out").ends(0).out,
+        folder.throng("study study.yaml -o study").ends(0).out,
+    ];
     assert!(printed[0].contains(markup) && printed.iter().all(|text| !text.contains('\u{1b}')));
     let pages = ["out/report.html", "study/report.html"].map(|page| folder.text(page));
-    assert!(pages.iter().all(|page| page.contains("&lt;img src=x&gt;") && !page.contains("<img src=x")));
-    assert!(pages[1].contains("--set &#x27;note=$(id)&#x27;") && folder.text("study/results.csv").contains("\n'=1+1,"));
+    assert!(
+        pages
+            .iter()
+            .all(|page| page.contains("&lt;img src=x&gt;") && !page.contains("<img src=x"))
+    );
+    assert!(
+        pages[1].contains("--set &#x27;note=$(id)&#x27;")
+            && folder.text("study/results.csv").contains("\n'=1+1,")
+    );
 }

@@ -13,7 +13,11 @@ fn every_example_runs_and_meets_its_expectations() {
         assert_eq!(scenario.warnings(), Vec::<String>::new());
         // The browser tests run the stadium with all its people.
         let is_large = path.ends_with("stadium.throng");
-        let scenario = if is_large { scenario.with_params(&[("people", "3000")]).unwrap() } else { scenario };
+        let scenario = if is_large {
+            scenario.with_params(&[("people", "3000")]).unwrap()
+        } else {
+            scenario
+        };
         let summary = scenario.start().unwrap().run();
         assert!(
             summary.to_json().contains("\"holds\"") && summary.meets_expectations(),
@@ -27,15 +31,25 @@ fn every_example_runs_and_meets_its_expectations() {
 #[test]
 fn every_script_in_the_manual_compiles_and_meets_its_expectations() {
     let mut count = 0;
-    for path in files_in("docs", "md").into_iter().chain([root().join("README.md")]) {
+    for path in files_in("docs", "md")
+        .into_iter()
+        .chain([root().join("README.md")])
+    {
         let mut script = String::new();
         for block in read_to_string(&path).unwrap().split("```throng").skip(1) {
             let (mark, rest) = block.split_once('\n').unwrap();
-            script = if mark == " more" { script } else { String::new() } + rest.split("```").next().unwrap();
+            script = if mark == " more" {
+                script
+            } else {
+                String::new()
+            } + rest.split("```").next().unwrap();
             let scenario = scenario(&script);
             assert_eq!(scenario.warnings(), Vec::<String>::new(), "{path:?}");
             if script.contains("\nexpect ") {
-                assert!(scenario.start().unwrap().run().meets_expectations(), "{script}");
+                assert!(
+                    scenario.start().unwrap().run().meets_expectations(),
+                    "{script}"
+                );
             }
             count += 1;
         }
@@ -49,5 +63,8 @@ fn the_reference_is_the_schema_table() {
     if std::env::var_os("THRONG_BLESS").is_some() {
         std::fs::write(&path, throng_compiler::reference()).unwrap();
     }
-    assert!(read_to_string(path).unwrap() == throng_compiler::reference(), "run THRONG_BLESS=1 cargo test reference");
+    assert!(
+        read_to_string(path).unwrap() == throng_compiler::reference(),
+        "run THRONG_BLESS=1 cargo test reference"
+    );
 }

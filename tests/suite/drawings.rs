@@ -14,7 +14,8 @@ pub(crate) fn drawing(units: u32, blocks: &str, entities: &str) -> String {
         .collect()
 }
 
-pub(crate) const HALL: &str = "0 LWPOLYLINE, 8 Floor, 70 1, 10 0, 20 0, 10 100, 20 0, 10 100, 20 60, 10 0, 20 60";
+pub(crate) const HALL: &str =
+    "0 LWPOLYLINE, 8 Floor, 70 1, 10 0, 20 0, 10 100, 20 0, 10 100, 20 60, 10 0, 20 60";
 
 fn with(file: &str, content: impl AsRef<[u8]>, region: &str) -> Folder {
     let folder = Folder::with(format!("map m {{ walkable: {region}, cell: 0.5 m }}"));
@@ -24,7 +25,15 @@ fn with(file: &str, content: impl AsRef<[u8]>, region: &str) -> Folder {
 
 fn area(folder: &Folder) -> f64 {
     let listing = folder.throng("inspect s.throng").ends(0).out;
-    listing.split(" m2").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap()
+    listing
+        .split(" m2")
+        .next()
+        .unwrap()
+        .rsplit(' ')
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap()
 }
 
 fn walkable(folder: &Folder, point: [f64; 2]) -> bool {
@@ -33,8 +42,16 @@ fn walkable(folder: &Folder, point: [f64; 2]) -> bool {
 
 #[test]
 fn each_kind_of_entity_encloses_its_area() {
-    let line = |[x0, y0, x1, y1]: [u32; 4]| format!("0 LINE, 8 Floor, 10 {x0}, 20 {y0}, 11 {x1}, 21 {y1}");
-    let scattered = [[0, 0, 100, 0], [0, 60, 0, 0], [0, 0, 100, 0], [0, 60, 100, 60]].map(line).join(",");
+    let line =
+        |[x0, y0, x1, y1]: [u32; 4]| format!("0 LINE, 8 Floor, 10 {x0}, 20 {y0}, 11 {x1}, 21 {y1}");
+    let scattered = [
+        [0, 0, 100, 0],
+        [0, 60, 0, 0],
+        [0, 0, 100, 0],
+        [0, 60, 100, 60],
+    ]
+    .map(line)
+    .join(",");
     let quarter = "0 SPLINE, 8 Floor, 71 2, 40 0, 40 0, 40 0, 40 1, 40 1, 40 1, 41 1, 41 0.70710678, 41 1, 10 20, 20 0, 10 20, 20 20, 10 0, 20 20";
     for (entities, expected) in [
         (HALL.to_owned(), 6000.0),
@@ -64,9 +81,21 @@ fn each_kind_of_entity_encloses_its_area() {
 
 #[test]
 fn the_drawings_unit_counts_unless_another_is_given() {
-    for (units, option, metres) in [(2, "", 0.3048), (14, "", 0.1), (0, "", 1.0), (4, ", unit: 50 cm", 0.5)] {
-        let found = area(&with("p.dxf", drawing(units, "", HALL), &format!("dxf(\"p.dxf\"{option})")));
-        assert!((found - 6000.0 * metres * metres).abs() < 0.6, "{found} in unit {units}");
+    for (units, option, metres) in [
+        (2, "", 0.3048),
+        (14, "", 0.1),
+        (0, "", 1.0),
+        (4, ", unit: 50 cm", 0.5),
+    ] {
+        let found = area(&with(
+            "p.dxf",
+            drawing(units, "", HALL),
+            &format!("dxf(\"p.dxf\"{option})"),
+        ));
+        assert!(
+            (found - 6000.0 * metres * metres).abs() < 0.6,
+            "{found} in unit {units}"
+        );
     }
 }
 
@@ -83,39 +112,83 @@ fn blocks_are_moved_turned_scaled_mirrored_nested_and_repeated() {
         "dxf(\"p.dxf\", layer: \"Floor\") - dxf(\"p.dxf\", layer: \"Things\")",
     );
     assert_eq!(area(&folder), 6000.0 - 24.0 - 12.0 - 4.0);
-    assert!([[8.0, 17.0], [73.0, 40.5], [27.0, 20.5]].into_iter().all(|p| !walkable(&folder, p)));
+    assert!(
+        [[8.0, 17.0], [73.0, 40.5], [27.0, 20.5]]
+            .into_iter()
+            .all(|p| !walkable(&folder, p))
+    );
 }
 
 #[test]
 fn a_layer_of_lines_makes_walls() {
-    let walls =
-        "0 LINE, 8 Walls, 10 50, 20 0, 11 50, 21 29, 0 LWPOLYLINE, 8 Walls, 10 50, 20 31, 10 50, 20 50, 10 70, 20 50";
+    let walls = "0 LINE, 8 Walls, 10 50, 20 0, 11 50, 21 29, 0 LWPOLYLINE, 8 Walls, 10 50, 20 31, 10 50, 20 50, 10 70, 20 50";
     let text = drawing(6, "", &format!("{HALL}, {walls}"));
-    let folder =
-        with("p.dxf", &text, "dxf(\"p.dxf\", layer: \"Floor\") - dxf(\"p.dxf\", layer: \"Walls\", thickness: 1 m)");
-    assert!((area(&folder) - (6000.0 - 29.5 - 40.0)).abs() < 0.6 && walkable(&folder, [50.0, 30.0]));
-    let message = with("p.dxf", &text, "dxf(\"p.dxf\", layer: \"Walls\")").throng("check s.throng").ends(2).err;
-    assert!(message.contains("enclose nothing") && message.contains("thickness"), "{message}");
+    let folder = with(
+        "p.dxf",
+        &text,
+        "dxf(\"p.dxf\", layer: \"Floor\") - dxf(\"p.dxf\", layer: \"Walls\", thickness: 1 m)",
+    );
+    assert!(
+        (area(&folder) - (6000.0 - 29.5 - 40.0)).abs() < 0.6 && walkable(&folder, [50.0, 30.0])
+    );
+    let message = with("p.dxf", &text, "dxf(\"p.dxf\", layer: \"Walls\")")
+        .throng("check s.throng")
+        .ends(2)
+        .err;
+    assert!(
+        message.contains("enclose nothing") && message.contains("thickness"),
+        "{message}"
+    );
 }
 
 #[test]
 fn faults_in_a_drawing_are_named() {
-    let good = drawing(6, "", &format!("{HALL}, 0 CIRCLE, 8 Säulen, 10 5, 20 5, 40 1, 0 HATCH, 8 Fill"));
+    let good = drawing(
+        6,
+        "",
+        &format!("{HALL}, 0 CIRCLE, 8 Säulen, 10 5, 20 5, 40 1, 0 HATCH, 8 Fill"),
+    );
     let endless = "0 BLOCK, 2 A, 0 INSERT, 2 A, 0 ENDBLK";
     let vast = "0 BLOCK, 2 A, 0 INSERT, 2 B, 70 30000, 71 30000, 0 ENDBLK, 0 BLOCK, 2 B, 0 ENDBLK";
     for (content, layer, said) in [
-        (good.clone(), "Flor", "the layers with lines are `Floor`, `Säulen`; did you mean `Floor`?"),
+        (
+            good.clone(),
+            "Flor",
+            "the layers with lines are `Floor`, `Säulen`; did you mean `Floor`?",
+        ),
         (good.clone(), "Fill", "has no lines, only `HATCH`"),
         (good.replace("\n100\n", "\n1o0\n"), "Floor", "p.dxf:32"),
         (good[..good.len() / 2].to_owned(), "Floor", "cut off"),
-        (drawing(6, endless, "0 INSERT, 2 A"), "Floor", "holds itself"),
-        (drawing(6, vast, "0 INSERT, 2 A"), "Floor", "more than 5000000 entities"),
-        (drawing(6, "", "0 INSERT, 2 Gone"), "Floor", "block `Gone` is not in the drawing"),
+        (
+            drawing(6, endless, "0 INSERT, 2 A"),
+            "Floor",
+            "holds itself",
+        ),
+        (
+            drawing(6, vast, "0 INSERT, 2 A"),
+            "Floor",
+            "more than 5000000 entities",
+        ),
+        (
+            drawing(6, "", "0 INSERT, 2 Gone"),
+            "Floor",
+            "block `Gone` is not in the drawing",
+        ),
         ("AC1027\0\0".to_owned(), "Floor", "a DWG drawing"),
-        ("POLYGON ((0 0, 1 1))".to_owned(), "Floor", "not a DXF drawing"),
+        (
+            "POLYGON ((0 0, 1 1))".to_owned(),
+            "Floor",
+            "not a DXF drawing",
+        ),
     ] {
-        let message =
-            with("p.dxf", content, &format!("dxf(\"p.dxf\", layer: \"{layer}\")")).throng("check s.throng").ends(2).err;
+        let message = with(
+            "p.dxf",
+            content,
+            &format!("dxf(\"p.dxf\", layer: \"{layer}\")"),
+        )
+        .throng("check s.throng")
+        .ends(2)
+        .err;
         assert!(message.contains(said), "{message}");
     }
 }
@@ -123,16 +196,30 @@ fn faults_in_a_drawing_are_named() {
 #[test]
 fn a_ros_map_is_its_free_pixels_at_its_origin() {
     let map = |rest: &str| {
-        let folder = with("maps/m.yaml", format!("image: m.pgm\nresolution: 10\n{rest}"), "ros(\"maps/m.yaml\")");
+        let folder = with(
+            "maps/m.yaml",
+            format!("image: m.pgm\nresolution: 10\n{rest}"),
+            "ros(\"maps/m.yaml\")",
+        );
         folder.write("maps/m.pgm", "P2 3 2 255\n254 205 0\n254 254 0\n");
         folder
     };
     let plain = map("origin: [-5, 100, 0]\nnegate: 0\nfree_thresh: 0.196");
-    assert!(area(&plain) == 300.0 && walkable(&plain, [10.0, 105.0]) && !walkable(&plain, [10.0, 115.0]));
-    assert_eq!([area(&map("free_thresh: 0.25")), area(&map("negate: 1"))], [400.0, 200.0]);
+    assert!(
+        area(&plain) == 300.0
+            && walkable(&plain, [10.0, 105.0])
+            && !walkable(&plain, [10.0, 115.0])
+    );
+    assert_eq!(
+        [area(&map("free_thresh: 0.25")), area(&map("negate: 1"))],
+        [400.0, 200.0]
+    );
     assert!(walkable(&map("origin: [0, 0, 1.5707963]"), [-5.0, 15.0]));
     let message = map("origin: here").throng("check s.throng").ends(2).err;
-    assert!(message.contains("m.yaml:3") && message.contains("`origin` cannot be here"), "{message}");
+    assert!(
+        message.contains("m.yaml:3") && message.contains("`origin` cannot be here"),
+        "{message}"
+    );
 }
 
 #[test]
@@ -145,12 +232,19 @@ fn thin_strokes_go_and_walls_at_any_angle_stay() {
         _ => [255].into(),
     });
     let folder = |options: &str| {
-        let folder = with("unused", "", &format!("image(\"p.png\", pixel: 1 m{options})"));
+        let folder = with(
+            "unused",
+            "",
+            &format!("image(\"p.png\", pixel: 1 m{options})"),
+        );
         picture.save(folder.path("p.png")).unwrap();
         folder
     };
     let all = 120.0 * 60.0 - 12.0 * 60.0;
-    assert_eq!([area(&folder("")), area(&folder(", threshold: 90%"))], [all, all - 100.0]);
+    assert_eq!(
+        [area(&folder("")), area(&folder(", threshold: 90%"))],
+        [all, all - 100.0]
+    );
     // The slanted wall's tip at the picture's edge is thinner than the wall.
     assert!((area(&folder(", min_wall: 2 m")) - all).abs() <= 1.0);
     assert!((area(&folder(", min_wall: 3 m")) - (all + 120.0)).abs() <= 2.0);

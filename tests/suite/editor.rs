@@ -12,7 +12,9 @@ plan p {\n  if not (time >= 2 s) { log \"a  #b\" } else { wait 1e1 s; leave }\n 
 
 #[test]
 fn fmt_lays_out_a_script_and_keeps_its_comments_and_line_breaks() {
-    for saved in [str::to_owned, |text: &str| format!("\u{FEFF}{}", text.replace('\n', "\r\n"))] {
+    for saved in [str::to_owned, |text: &str| {
+        format!("\u{FEFF}{}", text.replace('\n', "\r\n"))
+    }] {
         let folder = Folder::with(saved(MESSY));
         folder.throng("fmt --check s.throng").ends(1);
         assert_eq!(folder.text("s.throng"), saved(MESSY));
@@ -27,9 +29,20 @@ fn fmt_leaves_alone_what_it_cannot_read_and_goes_on() {
     let folder = Folder::with(MESSY);
     folder.write("broken.throng", "let a=(1\n");
     folder.write("latin.throng", b"#  \xe9\nlet a=1");
-    let errors = folder.throng("fmt broken.throng latin.throng absent.throng s.throng").ends(2).err;
-    assert!(["broken.throng:1:7", "not UTF-8", "no such file"].iter().all(|part| errors.contains(part)), "{errors}");
-    assert_eq!([folder.text("broken.throng"), folder.text("s.throng")], ["let a=(1\n", TIDY]);
+    let errors = folder
+        .throng("fmt broken.throng latin.throng absent.throng s.throng")
+        .ends(2)
+        .err;
+    assert!(
+        ["broken.throng:1:7", "not UTF-8", "no such file"]
+            .iter()
+            .all(|part| errors.contains(part)),
+        "{errors}"
+    );
+    assert_eq!(
+        [folder.text("broken.throng"), folder.text("s.throng")],
+        ["let a=(1\n", TIDY]
+    );
 }
 
 #[test]
@@ -41,8 +54,14 @@ fn fmt_undoes_any_spacing_of_the_examples() {
         for line in original.lines() {
             spaced += &" ".repeat(random.between(0.0, 5.0) as usize);
             for c in line.chars() {
-                let pads = "(){}[],;".contains(c) && !line.contains(['#', '"']) && random.between(0.0, 1.0) < 0.5;
-                spaced += &if pads { format!(" {c}\t") } else { c.to_string() };
+                let pads = "(){}[],;".contains(c)
+                    && !line.contains(['#', '"'])
+                    && random.between(0.0, 1.0) < 0.5;
+                spaced += &if pads {
+                    format!(" {c}\t")
+                } else {
+                    c.to_string()
+                };
             }
             spaced.push('\n');
         }
@@ -64,22 +83,41 @@ struct Editor {
 
 impl Editor {
     fn start(folder: Folder) -> Editor {
-        let mut server = folder.command("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut editor =
-            Editor { output: BufReader::new(server.stdout.take().unwrap()), server, folder, unread: Vec::new() };
-        assert_eq!(editor.request("initialize", json!({ "capabilities": {} }))["capabilities"]["hoverProvider"], true);
+        let mut server = folder
+            .command("lsp")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut editor = Editor {
+            output: BufReader::new(server.stdout.take().unwrap()),
+            server,
+            folder,
+            unread: Vec::new(),
+        };
+        assert_eq!(
+            editor.request("initialize", json!({ "capabilities": {} }))["capabilities"]["hoverProvider"],
+            true
+        );
         editor.send(json!({ "method": "initialized", "params": {} }));
         editor
     }
 
     fn uri(&self, name: &str) -> String {
-        format!("file://{}", self.folder.path(name).display()).replace('ü', "%C3%BC").replace(' ', "%20")
+        format!("file://{}", self.folder.path(name).display())
+            .replace('ü', "%C3%BC")
+            .replace(' ', "%20")
     }
 
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
         let body = message.to_string();
-        write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        write!(
+            self.server.stdin.as_mut().unwrap(),
+            "Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        )
+        .unwrap();
     }
 
     fn receive(&mut self, wanted: impl Fn(&Value) -> bool) -> Value {
@@ -88,8 +126,19 @@ impl Editor {
                 return self.unread.remove(index);
             }
             let mut head = String::new();
-            (0..2).for_each(|_| assert!(self.output.read_line(&mut head).unwrap() > 0, "the server has ended"));
-            let mut body = vec![0; head.trim().trim_start_matches("Content-Length: ").parse().unwrap()];
+            (0..2).for_each(|_| {
+                assert!(
+                    self.output.read_line(&mut head).unwrap() > 0,
+                    "the server has ended"
+                )
+            });
+            let mut body = vec![
+                0;
+                head.trim()
+                    .trim_start_matches("Content-Length: ")
+                    .parse()
+                    .unwrap()
+            ];
             self.output.read_exact(&mut body).unwrap();
             self.unread.push(serde_json::from_slice(&body).unwrap());
         }
@@ -109,8 +158,7 @@ impl Editor {
     }
 
     fn ask(&mut self, method: &str, name: &str, [line, character]: [usize; 2]) -> Value {
-        let params =
-            json!({ "textDocument": { "uri": self.uri(name) }, "position": { "line": line, "character": character } });
+        let params = json!({ "textDocument": { "uri": self.uri(name) }, "position": { "line": line, "character": character } });
         self.request(&format!("textDocument/{method}"), params)
     }
 
@@ -126,13 +174,21 @@ fn range([line, from, to]: [usize; 3]) -> Value {
 }
 
 fn labels(items: &Value, key: &str) -> Vec<String> {
-    items.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap().to_owned()).collect()
+    items
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|item| item[key].as_str().unwrap().to_owned())
+        .collect()
 }
 
 #[test]
 fn the_server_follows_unsaved_text_across_includes_in_utf16_columns() {
     let folder = Folder::with("");
-    folder.write("für alle/map.throng", "map m { walkable: rect(0, 0, 9, 9) }\ngoal tür { area: rect(8, 0, 9, 9) }\n");
+    folder.write(
+        "für alle/map.throng",
+        "map m { walkable: rect(0, 0, 9, 9) }\ngoal tür { area: rect(8, 0, 9, 9) }\n",
+    );
     let mut editor = Editor::start(folder);
     let script = |goal: &str| {
         format!(
@@ -142,21 +198,50 @@ fn the_server_follows_unsaved_text_across_includes_in_utf16_columns() {
 
     let found = editor.edit("didOpen", "s.throng", &script("tüt"));
     assert_eq!(found[0]["range"], range([1, 22, 25]));
-    assert!(found[0]["message"].as_str().unwrap().contains("did you mean `tür`?"), "{found}");
-    assert_eq!(editor.edit("didChange", "s.throng", &script("tür")), json!([]));
+    assert!(
+        found[0]["message"]
+            .as_str()
+            .unwrap()
+            .contains("did you mean `tür`?"),
+        "{found}"
+    );
+    assert_eq!(
+        editor.edit("didChange", "s.throng", &script("tür")),
+        json!([])
+    );
 
     let place = json!([{ "uri": editor.uri("für alle/map.throng"), "range": range([1, 5, 8]) }]);
     assert_eq!(editor.ask("definition", "s.throng", [1, 24]), place);
-    assert!(editor.ask("hover", "s.throng", [1, 20])["contents"]["value"].as_str().unwrap().contains("Walk there"));
-    assert!(editor.ask("hover", "s.throng", [1, 23])["contents"]["value"].as_str().unwrap().contains("goal tür {"));
-    assert_eq!(labels(&editor.ask("documentSymbol", "s.throng", [0, 0]), "name"), ["p", "spawn"]);
-    assert!(editor.ask("formatting", "s.throng", [0, 0])[0]["newText"].as_str().unwrap().contains("spawn { at"));
+    assert!(
+        editor.ask("hover", "s.throng", [1, 20])["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("Walk there")
+    );
+    assert!(
+        editor.ask("hover", "s.throng", [1, 23])["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("goal tür {")
+    );
+    assert_eq!(
+        labels(&editor.ask("documentSymbol", "s.throng", [0, 0]), "name"),
+        ["p", "spawn"]
+    );
+    assert!(
+        editor.ask("formatting", "s.throng", [0, 0])[0]["newText"]
+            .as_str()
+            .unwrap()
+            .contains("spawn { at")
+    );
     assert_eq!(editor.ask("hover", "s.throng", [99, 99]), Value::Null);
 
     // An included script is checked as a part of the one that includes it, so it may use its names.
-    let part =
-        "map m { walkable: rect(0, 0, 9, 9) }\ngoal tür { area: rect(8, 0, 9, 9) }\nspawn { at: [(3, 3)], plan: p }";
-    assert_eq!(editor.edit("didOpen", "für alle/map.throng", part), json!([]));
+    let part = "map m { walkable: rect(0, 0, 9, 9) }\ngoal tür { area: rect(8, 0, 9, 9) }\nspawn { at: [(3, 3)], plan: p }";
+    assert_eq!(
+        editor.edit("didOpen", "für alle/map.throng", part),
+        json!([])
+    );
     editor.finish();
 }
 
@@ -175,7 +260,10 @@ fn completion_knows_where_it_is_in_unfinished_text() {
     ] {
         let text = format!("{}{typed}", crate::ROOM);
         editor.edit("didOpen", "s.throng", &text);
-        let found = labels(&editor.ask("completion", "s.throng", [text.matches('\n').count(), 999]), "label");
+        let found = labels(
+            &editor.ask("completion", "s.throng", [text.matches('\n').count(), 999]),
+            "label",
+        );
         assert!(
             found.iter().any(|label| label == offered) && found.iter().all(|label| label != absent),
             "{typed}: {found:?}"
@@ -187,11 +275,19 @@ fn completion_knows_where_it_is_in_unfinished_text() {
 #[test]
 fn the_textmate_grammar_knows_every_keyword() {
     let read = |name: &str| std::fs::read_to_string(crate::support::root().join(name)).unwrap();
-    let grammar: Value = serde_json::from_str(&read("editors/vscode/throng.tmLanguage.json")).unwrap();
+    let grammar: Value =
+        serde_json::from_str(&read("editors/vscode/throng.tmLanguage.json")).unwrap();
     let (patterns, reference) = (grammar["patterns"].to_string(), read("docs/reference.md"));
-    let statements = &reference[reference.find("## Statements").unwrap()..reference.find("## Functions").unwrap()];
-    let forms = reference.split("\n### `").skip(1).chain(statements.split("\n| `").skip(1));
+    let statements = &reference
+        [reference.find("## Statements").unwrap()..reference.find("## Functions").unwrap()];
+    let forms = reference
+        .split("\n### `")
+        .skip(1)
+        .chain(statements.split("\n| `").skip(1));
     for word in forms.map(|form| form.split([' ', '`']).next().unwrap()) {
-        assert!(patterns.split(['(', '|', ')']).any(|known| known == word), "{word}");
+        assert!(
+            patterns.split(['(', '|', ')']).any(|known| known == word),
+            "{word}"
+        );
     }
 }

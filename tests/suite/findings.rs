@@ -7,7 +7,9 @@ use throng_bundle::Bundle;
 
 /// A folder whose `s.bundle` has a true checksum, though no compiler would write it. `more` adds to its script.
 fn forged(more: &str, forge: impl FnOnce(&mut Bundle)) -> Folder {
-    let folder = Folder::with(format!("{ROOM}spawn {{ count: 3, area: room, goal: exit }}\n{more}"));
+    let folder = Folder::with(format!(
+        "{ROOM}spawn {{ count: 3, area: room, goal: exit }}\n{more}"
+    ));
     folder.throng("compile s.throng -o s.bundle").ends(0);
     let mut bundle = Bundle::from_bytes(&folder.read("s.bundle")).unwrap();
     forge(&mut bundle);
@@ -17,7 +19,9 @@ fn forged(more: &str, forge: impl FnOnce(&mut Bundle)) -> Folder {
 
 #[test]
 fn floor_in_the_tile_that_stands_for_nowhere() {
-    let folder = forged("", |bundle| Arc::get_mut(&mut bundle.terrains[0]).unwrap().clearance[0] = 500);
+    let folder = forged("", |bundle| {
+        Arc::get_mut(&mut bundle.terrains[0]).unwrap().clearance[0] = 500
+    });
     let error = folder.throng("run s.bundle -o out").ends(2).err;
     assert!(error.contains("floor outside its tiles"), "{error}");
 }
@@ -30,5 +34,11 @@ fn open_floor_up_to_the_edge_of_the_tiles() {
         terrain.clearance[terrain.grid.first_index()..].fill(2000);
     });
     // Closing the door bakes the field again, over that floor.
-    assert!(folder.throng("run s.bundle -o out --no-record").ends(0).out.contains("at the time limit of 2 s"));
+    assert!(
+        folder
+            .throng("run s.bundle -o out --no-record")
+            .ends(0)
+            .out
+            .contains("at the time limit of 2 s")
+    );
 }

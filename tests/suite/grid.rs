@@ -9,13 +9,22 @@ const SIDE: usize = 9;
 
 /// Equation 3 of Banerjee, Abukmail and Kraemer, iterated to its fixed point: a reward of 1 at the goal, and a
 /// discount by the time of each move. No move cuts a wall's corner.
-fn value_iteration(open: &[[bool; SIDE]; SIDE], goal: (usize, usize), gamma: f64) -> [[f64; SIDE]; SIDE] {
+fn value_iteration(
+    open: &[[bool; SIDE]; SIDE],
+    goal: (usize, usize),
+    gamma: f64,
+) -> [[f64; SIDE]; SIDE] {
     let mut values = [[0.0; SIDE]; SIDE];
     values[goal.1][goal.0] = 1.0;
     let cells = || (0..SIDE * SIDE).map(|index| (index % SIDE, index / SIDE));
     for _ in 0..SIDE * SIDE {
         for ((x, y), (u, v)) in cells().flat_map(|from| cells().map(move |to| (from, to))) {
-            if x.abs_diff(u).max(y.abs_diff(v)) == 1 && open[y][x] && open[v][u] && open[y][u] && open[v][x] {
+            if x.abs_diff(u).max(y.abs_diff(v)) == 1
+                && open[y][x]
+                && open[v][u]
+                && open[y][u]
+                && open[v][x]
+            {
                 let time = if x != u && y != v { SQRT_2 } else { 1.0 };
                 values[y][x] = f64::max(values[y][x], gamma.powf(time) * values[v][u]);
             }
@@ -28,20 +37,36 @@ fn value_iteration(open: &[[bool; SIDE]; SIDE], goal: (usize, usize), gamma: f64
 fn path_layers_equal_value_iteration() {
     let (mut random, mut compared) = (Random::new(3), [0, 0]);
     for _ in 0..5 {
-        let mut open = [[false; SIDE]; SIDE].map(|row| row.map(|_| random.between(0.0, 1.0) > 0.28));
+        let mut open =
+            [[false; SIDE]; SIDE].map(|row| row.map(|_| random.between(0.0, 1.0) > 0.28));
         open[4][4] = true;
-        let rows: String =
-            open.iter().rev().map(|row| row.map(|open| if open { "." } else { "@" }).concat() + "\n").collect();
+        let rows: String = open
+            .iter()
+            .rev()
+            .map(|row| row.map(|open| if open { "." } else { "@" }).concat() + "\n")
+            .collect();
         let folder = Folder::with(format!(
             "{GRID}map m {{ walkable: grid(\"m.map\", cell: 1 m), cell: 1 m }}\ngoal g {{ area: rect(4, 4, 5, 5) }}"
         ));
-        folder.write("m.map", format!("type octile\nheight {SIDE}\nwidth {SIDE}\nmap\n{rows}"));
+        folder.write(
+            "m.map",
+            format!("type octile\nheight {SIDE}\nwidth {SIDE}\nmap\n{rows}"),
+        );
         folder.throng("compile s.throng -o s.bundle").ends(0);
         let values = value_iteration(&open, (4, 4), 0.9);
-        for (x, y) in (0..SIDE * SIDE).map(|index| (index % SIDE, index / SIDE)).filter(|&(x, y)| open[y][x]) {
-            let distance = folder.probe("s.bundle", [x as f64 + 0.5, y as f64 + 0.5])["distance"]["g"].as_f64();
+        for (x, y) in (0..SIDE * SIDE)
+            .map(|index| (index % SIDE, index / SIDE))
+            .filter(|&(x, y)| open[y][x])
+        {
+            let distance =
+                folder.probe("s.bundle", [x as f64 + 0.5, y as f64 + 0.5])["distance"]["g"]
+                    .as_f64();
             let baked = distance.map_or(0.0, |distance| 0.9f64.powf(distance));
-            assert!((baked - values[y][x]).abs() < 1e-4, "({x}, {y}): {baked} for {}\n{rows}", values[y][x]);
+            assert!(
+                (baked - values[y][x]).abs() < 1e-4,
+                "({x}, {y}): {baked} for {}\n{rows}",
+                values[y][x]
+            );
             compared[usize::from(distance.is_some())] += 1;
         }
     }
@@ -56,8 +81,16 @@ fn each_keeps_their_own_speed_and_a_diagonal_takes_longer() {
              agent a {{ speed: {speed} m/s }}\nspawn {{ at: [(1, 1)], goal: g }}",
             1.0 + rise
         );
-        let time = scenario(&script).start().unwrap().run().evacuation_time().unwrap();
-        assert!((time - f64::hypot(20.0, rise) / speed).abs() < 0.25, "{speed} m/s, {rise} m: {time} s");
+        let time = scenario(&script)
+            .start()
+            .unwrap()
+            .run()
+            .evacuation_time()
+            .unwrap();
+        assert!(
+            (time - f64::hypot(20.0, rise) / speed).abs() < 0.25,
+            "{speed} m/s, {rise} m: {time} s"
+        );
     }
 }
 
@@ -72,8 +105,14 @@ fn two_streams_pass_a_doorway_with_one_person_to_a_cell() {
     while !simulation.is_finished() {
         let mut cells = HashSet::new();
         for [x, y] in simulation.people().map(|person| person.position()) {
-            assert!(cells.insert([(x / 0.4) as u32, (y / 0.4) as u32]), "two at ({x}, {y})");
-            assert!(!(8.0..10.0).contains(&x) || (3.2..4.4).contains(&y), "in the wall at ({x}, {y})");
+            assert!(
+                cells.insert([(x / 0.4) as u32, (y / 0.4) as u32]),
+                "two at ({x}, {y})"
+            );
+            assert!(
+                !(8.0..10.0).contains(&x) || (3.2..4.4).contains(&y),
+                "in the wall at ({x}, {y})"
+            );
         }
         simulation.step();
     }
@@ -105,7 +144,10 @@ fn doors_let_through_what_is_measured() {
             "{GRID}map m {{ walkable: rect(0, 0, 10, 8) + rect(10, 2.8, 14, 2.8 + {width}) }}\ngoal g {{ area: rect(13.6, 0, 14, 8) }}
              spawn {{ count: 100, area: rect(0, 0, 10, 8), goal: g }}\nmeasure door {{ line: line((11.2, 0), (11.2, 8)) }}"
         );
-        let specific = figure(&scenario(&script).start().unwrap().run(), "measures.door.flow") / width;
+        let specific = figure(
+            &scenario(&script).start().unwrap().run(),
+            "measures.door.flow",
+        ) / width;
         assert!((specific / 1.9 - 1.0).abs() < 0.12, "{width} m: {specific}");
     }
 }
@@ -130,10 +172,18 @@ fn an_authors_layer_bends_the_way() {
 #[test]
 fn the_examples_of_behaviour_hold_on_the_grid() {
     for name in ["airport", "bus_stop", "toy_store"] {
-        let source = std::fs::read_to_string(root().join(format!("examples/{name}.throng"))).unwrap();
+        let source =
+            std::fs::read_to_string(root().join(format!("examples/{name}.throng"))).unwrap();
         let on_grid = source.replacen("{ duration", "{ movement: grid, duration", 1);
         assert_ne!(on_grid, source);
-        assert!(scenario(&on_grid).start().unwrap().run().meets_expectations(), "{name}");
+        assert!(
+            scenario(&on_grid)
+                .start()
+                .unwrap()
+                .run()
+                .meets_expectations(),
+            "{name}"
+        );
     }
 }
 
@@ -146,7 +196,9 @@ fn any_number_of_threads_gives_the_same_bytes() {
          spawn { count: 12000, area: m, goal: choice(west: 1, east: 1) }",
     );
     let recording = |threads: u32| {
-        folder.throng(&format!("run s.throng -o out --threads {threads}")).ends(0);
+        folder
+            .throng(&format!("run s.throng -o out --threads {threads}"))
+            .ends(0);
         folder.read("out/recording.bin")
     };
     assert!(recording(1) == recording(4));

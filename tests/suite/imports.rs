@@ -8,8 +8,7 @@ fn rect(x: f64, y: f64, width: f64, height: f64) -> Value {
 }
 
 fn vadere() -> Value {
-    let constant =
-        |seconds: f64| json!({ "type": "org.vadere.AttributesConstantDistribution", "updateFrequency": seconds });
+    let constant = |seconds: f64| json!({ "type": "org.vadere.AttributesConstantDistribution", "updateFrequency": seconds });
     json!({ "name": "Hall \"A\"\n} nonsense", "scenario": {
         "mainModel": "org.vadere.OptimalStepsModel",
         "attributesSimulation": { "finishTime": 50.0, "fixedSeed": -7 },
@@ -55,13 +54,25 @@ fn a_vadere_scenario_keeps_its_walls_stairs_targets_and_sources() {
         ],
         [10, 4, 10, 7]
     );
-    assert!((55.0..75.0).contains(&summary["evacuation_time"].as_f64().unwrap()), "{summary}");
+    assert!(
+        (55.0..75.0).contains(&summary["evacuation_time"].as_f64().unwrap()),
+        "{summary}"
+    );
     assert_eq!(
-        [[25.0, 9.0], [0.3, 5.0], [25.0, 5.0]].map(|p| folder.probe("i.throng", p)["walkable"] == true),
+        [[25.0, 9.0], [0.3, 5.0], [25.0, 5.0]]
+            .map(|p| folder.probe("i.throng", p)["walkable"] == true),
         [false, false, true]
     );
-    for omitted in ["OptimalStepsModel", "targetChangers", "time limit of 50 s", "batches of source 4"] {
-        assert!(said.contains(omitted) && folder.text("i.throng").contains(omitted), "{omitted}: {said}");
+    for omitted in [
+        "OptimalStepsModel",
+        "targetChangers",
+        "time limit of 50 s",
+        "batches of source 4",
+    ] {
+        assert!(
+            said.contains(omitted) && folder.text("i.throng").contains(omitted),
+            "{omitted}: {said}"
+        );
     }
 }
 
@@ -84,9 +95,20 @@ fn a_jupedsim_scenario_keeps_its_journeys_zones_and_limits() {
         "POLYGON ((0 0, 30 0, 30 4, 0 4, 0 0), (12 3.99, 13 3.99, 13 3.9, 12 3.99))",
     );
     let summary = folder.json("out/summary.json");
-    assert_eq!([&summary["goals"]["exit_1"]["arrivals"], &summary["goals"]["exit_2"]["arrivals"]], [1, 3]);
-    assert!((summary["evacuation_time"].as_f64().unwrap() - (5.0 + 20.0 + 15.0 + 20.0)).abs() < 1.0, "{summary}");
-    assert!(said.contains("`waypoint_routing`") && folder.text("i.throng").contains("max_flow: 0.2 /s"));
+    assert_eq!(
+        [
+            &summary["goals"]["exit_1"]["arrivals"],
+            &summary["goals"]["exit_2"]["arrivals"]
+        ],
+        [1, 3]
+    );
+    assert!(
+        (summary["evacuation_time"].as_f64().unwrap() - (5.0 + 20.0 + 15.0 + 20.0)).abs() < 1.0,
+        "{summary}"
+    );
+    assert!(
+        said.contains("`waypoint_routing`") && folder.text("i.throng").contains("max_flow: 0.2 /s")
+    );
     folder.throng("import web -o i.throng").ends(0);
 }
 
@@ -96,14 +118,20 @@ fn bad_foreign_files_are_named_and_nothing_is_overwritten() {
     broken["scenario"]["topography"]["obstacles"][1]["shape"]["width"] = "wide".into();
     let folder = Folder::with("mine");
     for (content, said) in [
-        (broken.to_string(), "`scenario.topography.obstacles[1].shape.width` is not a number"),
+        (
+            broken.to_string(),
+            "`scenario.topography.obstacles[1].shape.width` is not a number",
+        ),
         ("{\n\"scenario\": ,".to_owned(), "a.scenario:2"),
         ("[]".to_owned(), "no scenario that Throng knows"),
         ("{\"exits\": {}}".to_owned(), "cannot read `geometry.wkt`"),
     ] {
         folder.write("a.scenario", content);
         let message = folder.throng("import a.scenario -o i.throng").ends(2).err;
-        assert!(message.contains(said) && !folder.path("i.throng").exists(), "{message}");
+        assert!(
+            message.contains(said) && !folder.path("i.throng").exists(),
+            "{message}"
+        );
     }
     folder.write("a.scenario", vadere().to_string());
     folder.throng("import a.scenario -o s.throng").ends(2);

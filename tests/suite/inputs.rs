@@ -5,7 +5,8 @@ use crate::support::Folder;
 use image::{DynamicImage, ImageFormat, Rgba, RgbaImage};
 
 fn encodings(text: &str) -> Vec<Vec<u8>> {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     vec![
         text.into(),
@@ -44,10 +45,23 @@ fn assert_refused(script: &str, file: &str, cases: &[(&str, &[&str])]) {
 
 #[test]
 fn scripts() {
-    let clean = format!("scenario \"Café\" {{ seed: 2 }}\n{ROOM}spawn {{ count: 3, area: room, goal: exit }} # 3 m²\n");
-    let typed = [clean.replace(' ', "\u{a0}"), clean.replace(' ', "\t"), clean.replace("\"Café\"", "“Café”")];
+    let clean = format!(
+        "scenario \"Café\" {{ seed: 2 }}\n{ROOM}spawn {{ count: 3, area: room, goal: exit }} # 3 m²\n"
+    );
+    let typed = [
+        clean.replace(' ', "\u{a0}"),
+        clean.replace(' ', "\t"),
+        clean.replace("\"Café\"", "“Café”"),
+    ];
     let latin: Vec<u8> = clean.chars().map(|c| c as u8).collect();
-    assert_same_run("", "s.throng", encodings(&clean).into_iter().chain(typed.map(String::into_bytes)).chain([latin]));
+    assert_same_run(
+        "",
+        "s.throng",
+        encodings(&clean)
+            .into_iter()
+            .chain(typed.map(String::into_bytes))
+            .chain([latin]),
+    );
 }
 
 #[test]
@@ -65,7 +79,9 @@ fn tables() {
     assert_same_run(
         &script,
         "p.csv",
-        encodings("x,y,time\n1.5,2,0\n3,4.25,1.5\n").into_iter().chain(others.map(Vec::from)),
+        encodings("x,y,time\n1.5,2,0\n3,4.25,1.5\n")
+            .into_iter()
+            .chain(others.map(Vec::from)),
     );
     assert_refused(
         &script,
@@ -75,9 +91,15 @@ fn tables() {
             ("x,y\n1,5,2,5\n", &["p.csv:2", "4 fields", "decimals"]),
             ("x,y\n1,NaN\n", &["p.csv:2", "not a number"]),
             ("x,y\n1,1\n50,2\n", &["p.csv:3", "not on the walkable area"]),
-            ("id,east,north\n1,2,3\n", &["p.csv:1", "no columns `x` and `y`"]),
+            (
+                "id,east,north\n1,2,3\n",
+                &["p.csv:1", "no columns `x` and `y`"],
+            ),
             ("x,y\n", &["no rows"]),
-            ("x (mm);y (mm)\n2.500;3.500\n", &["p.csv:2", "thousands or decimals"]),
+            (
+                "x (mm);y (mm)\n2.500;3.500\n",
+                &["p.csv:2", "thousands or decimals"],
+            ),
             ("x;y\n2,5;1.250\n", &["`1.250` may mark thousands"]),
         ],
     );
@@ -88,9 +110,15 @@ fn a_tables_name_changes_nothing_and_a_column_that_is_passed_over_is_told() {
     let folder = Folder::with("");
     folder.write("sub/q.csv", "id;x;y;Zeit\n1;2,5;3;0\n2;4;5;60\n");
     let summaries = ["sub/q.csv", ".\\sub\\q.csv"].map(|path| {
-        folder.write("s.throng", format!("{ROOM}spawn {{ from: \"{path}\", goal: exit }}"));
+        folder.write(
+            "s.throng",
+            format!("{ROOM}spawn {{ from: \"{path}\", goal: exit }}"),
+        );
         let warning = folder.throng("run s.throng -o out --no-record").ends(0).err;
-        assert!(warning.contains("the column `Zeit` is not used") && warning.contains("q.csv:1"), "{warning}");
+        assert!(
+            warning.contains("the column `Zeit` is not used") && warning.contains("q.csv:1"),
+            "{warning}"
+        );
         folder.text("out/summary.json")
     });
     assert_eq!(summaries[0], summaries[1]);
@@ -102,13 +130,19 @@ fn a_guessed_encoding_is_told_once_for_a_file() {
     let folder = Folder::with(format!("{ROOM}{spawn}{spawn}"));
     folder.write("p.csv", b"x,y,name\n1,1,M\xfcller\n");
     let told = folder.throng("check s.throng").ends(0).err;
-    assert_eq!((told.matches("Windows-1252").count(), told.contains("1,1,Müller")), (1, true), "{told}");
+    assert_eq!(
+        (
+            told.matches("Windows-1252").count(),
+            told.contains("1,1,Müller")
+        ),
+        (1, true),
+        "{told}"
+    );
 }
 
 #[test]
 fn well_known_text() {
-    let script =
-        "map m { walkable: wkt(\"p.wkt\") }\ngoal g { area: rect(9, 0, 10, 6) }\nspawn { at: [(1, 2.5)], goal: g }";
+    let script = "map m { walkable: wkt(\"p.wkt\") }\ngoal g { area: rect(9, 0, 10, 6) }\nspawn { at: [(1, 2.5)], goal: g }";
     let clean = "POLYGON ((0 0, 10 0, 10 6, 0 6, 0 0),\n(4 2, 5 2, 5 4, 4 4, 4 2))\n";
     let others = [
         "SRID=25832;polygon z((0 0 1,0 6 1,10 6 1,1e1 0 1),(4 2 1,4 4 1,5 4 1,5 2 1))".to_owned(),
@@ -117,12 +151,21 @@ fn well_known_text() {
         "MULTIPOLYGON (((0 0, 4 0, 4 6, 0 6)), ((5 0, 10 0, 10 6, 5 6)), ((3 0, 6 0, 6 2, 3 2)), ((4 4, 5 4, 5 6, 4 6)), ((1 1, 2 2, 1 1)))"
             .to_owned(),
     ];
-    assert_same_run(script, "p.wkt", encodings(clean).into_iter().chain(others.map(String::into_bytes)));
+    assert_same_run(
+        script,
+        "p.wkt",
+        encodings(clean)
+            .into_iter()
+            .chain(others.map(String::into_bytes)),
+    );
     assert_refused(
         script,
         "p.wkt",
         &[
-            ("POLYGON ((0 0, 10 0,\n10 six, 0 0))", &["p.wkt:2:4", "found `six`", "s.throng:1"]),
+            (
+                "POLYGON ((0 0, 10 0,\n10 six, 0 0))",
+                &["p.wkt:2:4", "found `six`", "s.throng:1"],
+            ),
             ("POLYGON ((0 0, 10 0, 10 6", &["the file ends"]),
             ("LINESTRING (0 0, 1 1)", &["only areas"]),
             ("POLYGON ((0 0, inf 0, 1 1))", &["expected a coordinate"]),
@@ -139,11 +182,16 @@ fn grid_maps() {
     assert_same_run(
         script,
         "p.map",
-        encodings(clean).into_iter().chain(["....\n.##.  \n\n".into(), clean.to_uppercase().into()]),
+        encodings(clean)
+            .into_iter()
+            .chain(["....\n.##.  \n\n".into(), clean.to_uppercase().into()]),
     );
     let folder = Folder::with(script);
     folder.write("p.map", clean);
-    assert_eq!([[3.0, 1.0], [3.0, 3.0]].map(|p| folder.probe("s.throng", p)["walkable"].clone()), [false, true]);
+    assert_eq!(
+        [[3.0, 1.0], [3.0, 3.0]].map(|p| folder.probe("s.throng", p)["walkable"].clone()),
+        [false, true]
+    );
     assert_refused(
         script,
         "p.map",
@@ -182,7 +230,12 @@ fn images() {
     encoder
         .write_header()
         .unwrap()
-        .write_image_data(&grey.iter().map(|&value| u8::from(value < 128)).collect::<Vec<_>>())
+        .write_image_data(
+            &grey
+                .iter()
+                .map(|&value| u8::from(value < 128))
+                .collect::<Vec<_>>(),
+        )
         .unwrap();
     let versions = [
         encoded(white.clone(), ImageFormat::Png),
@@ -203,7 +256,9 @@ fn images() {
     );
     for version in [&versions[0], &versions[6]] {
         folder.write("p.png", version);
-        let distance = folder.probe("s.throng", [1.4, 0.5])["distance"]["g"].as_f64().unwrap();
+        let distance = folder.probe("s.throng", [1.4, 0.5])["distance"]["g"]
+            .as_f64()
+            .unwrap();
         assert!((distance - 5.0).abs() < 0.11, "{distance}");
     }
     for (bytes, message) in [
@@ -213,7 +268,14 @@ fn images() {
         (b"P5 60000 60000 255 ", "60000 x 60000 pixels"),
     ] {
         folder.write("p.png", bytes);
-        assert!(folder.throng("check s.throng").ends(2).err.contains(message), "{message}");
+        assert!(
+            folder
+                .throng("check s.throng")
+                .ends(2)
+                .err
+                .contains(message),
+            "{message}"
+        );
     }
 }
 

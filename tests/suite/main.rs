@@ -40,7 +40,8 @@ mod wandering;
 mod watch;
 
 /// A room of 10 by 6 m with a goal along its east wall.
-const ROOM: &str = "map room { walkable: rect(0, 0, 10, 6) }\ngoal exit { area: rect(9.5, 0, 10, 6) }\n";
+const ROOM: &str =
+    "map room { walkable: rect(0, 0, 10, 6) }\ngoal exit { area: rect(9.5, 0, 10, 6) }\n";
 
 const MODELS: [&str; 4] = ["velocity", "grid", "social_force", "priority"];
 
@@ -62,7 +63,11 @@ fn files_in(folder: &str, extension: &str) -> Vec<std::path::PathBuf> {
     while let Some(path) = pending.pop() {
         match path.read_dir() {
             Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
-            Err(_) => found.extend(path.extension().is_some_and(|own| own == extension).then_some(path)),
+            Err(_) => found.extend(
+                path.extension()
+                    .is_some_and(|own| own == extension)
+                    .then_some(path),
+            ),
         }
     }
     found.sort();

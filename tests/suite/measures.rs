@@ -7,10 +7,16 @@ const FILE: &str = "map m { walkable: rect(0, 0, 30, 2) }\ngoal g { area: rect(2
                     spawn { at: [(1, 1)], rate: 15 /min, count: 20, goal: g }\n";
 
 fn assert_figures(measure: &str, expected: &[(&str, f64)]) {
-    let summary = scenario(&format!("{FILE}measure it {{ {measure} }}")).start().unwrap().run();
+    let summary = scenario(&format!("{FILE}measure it {{ {measure} }}"))
+        .start()
+        .unwrap()
+        .run();
     for (name, value) in expected {
         let found = figure(&summary, &format!("measures.it.{name}"));
-        assert!((found / value - 1.0).abs() < 2e-3, "{name} is {found}, not {value}");
+        assert!(
+            (found / value - 1.0).abs() < 2e-3,
+            "{name} is {found}, not {value}"
+        );
     }
 }
 
@@ -18,15 +24,30 @@ fn assert_figures(measure: &str, expected: &[(&str, f64)]) {
 fn a_line_gives_counts_times_and_flow() {
     assert_figures(
         "line: line((11.05, 0), (11.05, 2))",
-        &[("crossings", 20.0), ("first", 8.04), ("last", 84.04), ("flow", 0.25)],
+        &[
+            ("crossings", 20.0),
+            ("first", 8.04),
+            ("last", 84.04),
+            ("flow", 0.25),
+        ],
     );
-    assert_figures("line: line((11, 2), (11, 0)), start: 10 s, until: 30 s", &[("crossings", 5.0), ("first", 12.0)]);
+    assert_figures(
+        "line: line((11, 2), (11, 0)), start: 10 s, until: 30 s",
+        &[("crossings", 5.0), ("first", 12.0)],
+    );
 }
 
 #[test]
 fn an_area_gives_density_and_speed_over_its_walkable_part() {
-    let expected = [("mean_density", 0.1), ("max_density", 0.1), ("mean_speed", 1.25)];
-    assert_figures("area: rect(10.06, -5, 20.06, 9), start: 30 s, until: 70 s", &expected);
+    let expected = [
+        ("mean_density", 0.1),
+        ("max_density", 0.1),
+        ("mean_speed", 1.25),
+    ];
+    assert_figures(
+        "area: rect(10.06, -5, 20.06, 9), start: 30 s, until: 70 s",
+        &expected,
+    );
 }
 
 #[test]

@@ -10,14 +10,26 @@ const FOUR_WAYS: &str = "state standing {
 }";
 
 pub(crate) fn explain(script: &str, agent: u32, at: f64) -> Value {
-    Folder::with(script).throng(&format!("explain s.throng --agent {agent} --at {at} --json")).ends(0).json()
+    Folder::with(script)
+        .throng(&format!(
+            "explain s.throng --agent {agent} --at {at} --json"
+        ))
+        .ends(0)
+        .json()
 }
 
 #[track_caller]
 fn assert_odds(account: &Value, expected: &[(&str, f64)]) {
-    assert_eq!(account["actions"].as_object().unwrap().len(), expected.len(), "{account:#}");
+    assert_eq!(
+        account["actions"].as_object().unwrap().len(),
+        expected.len(),
+        "{account:#}"
+    );
     for (action, probability) in expected {
-        assert!((account["actions"][action].as_f64().unwrap() - probability).abs() < 1.5e-4, "{action} in {account:#}");
+        assert!(
+            (account["actions"][action].as_f64().unwrap() - probability).abs() < 1.5e-4,
+            "{action} in {account:#}"
+        );
     }
 }
 
@@ -33,7 +45,10 @@ fn table_1() {
         1,
         0.0,
     );
-    assert_odds(&account, &[("forward", 0.6487), ("backward", 0.1756), ("about", 0.1756)]);
+    assert_odds(
+        &account,
+        &[("forward", 0.6487), ("backward", 0.1756), ("about", 0.1756)],
+    );
     let inclination = &account["inclinations"]["outward"];
     for (action, sigmoid) in [("forward", 0.9933), ("about", 0.2689)] {
         assert!((inclination["factors"][action].as_f64().unwrap() - sigmoid).abs() < 1e-4);
@@ -61,7 +76,12 @@ fn table_2() {
         );
         assert_odds(
             &explain(&script, 1, 0.0),
-            &[("backward", backward), ("forward", forward), ("left", left), ("right", right)],
+            &[
+                ("backward", backward),
+                ("forward", forward),
+                ("left", left),
+                ("right", right),
+            ],
         );
     }
 }
@@ -74,14 +94,20 @@ fn table_3() {
         ("left", "-5, -1, 1, 1"),
         ("right", "-1, -1, 5, 1"),
     ];
-    let situations = arms
-        .map(|(name, area)| format!("situation {name} {{ area: rect({area}), state s {{ action {name} {{}} }} }}\n"));
-    let script =
-        format!("{FLOOR}{}spawn {{ at: [(0, -3), (0, 3), (-3, 0), (3, 0), (0, 0), (5, 5)] }}", situations.concat());
+    let situations = arms.map(|(name, area)| {
+        format!("situation {name} {{ area: rect({area}), state s {{ action {name} {{}} }} }}\n")
+    });
+    let script = format!(
+        "{FLOOR}{}spawn {{ at: [(0, -3), (0, 3), (-3, 0), (3, 0), (0, 0), (5, 5)] }}",
+        situations.concat()
+    );
     for ((name, _), agent) in arms.into_iter().zip(1..) {
         assert_odds(&explain(&script, agent, 0.0), &[(name, 1.0)]);
     }
-    assert_odds(&explain(&script, 5, 0.0), &arms.map(|(name, _)| (name, 0.25)));
+    assert_odds(
+        &explain(&script, 5, 0.0),
+        &arms.map(|(name, _)| (name, 0.25)),
+    );
     assert_odds(&explain(&script, 6, 0.0), &[]);
     assert_eq!(
         Folder::with(&script).probe("s.throng", [0.0, 0.0])["situations"],
@@ -106,7 +132,10 @@ fn test_3_observed_frequencies_match_the_expected() {
              situation {name}_too {{ area: rect({area}), for: [diagonal, watched_diagonal], state s {{ action {one} {{}}; action {other} {{}} }} }}\n"
         );
     }
-    for (kind, zone) in ["straight", "diagonal"].into_iter().flat_map(|kind| (0..9).map(move |zone| (kind, zone))) {
+    for (kind, zone) in ["straight", "diagonal"]
+        .into_iter()
+        .flat_map(|kind| (0..9).map(move |zone| (kind, zone)))
+    {
         let prefix = if zone == 2 { "watched_" } else { "" };
         script += &format!(
             "spawn {{ agent: {prefix}{kind}, count: 5, area: circle({}, {}, 2) }}\n",
@@ -115,14 +144,22 @@ fn test_3_observed_frequencies_match_the_expected() {
         );
     }
     script += "agent straight {}; agent diagonal {}; agent watched_straight {}; agent watched_diagonal {}";
-    let summary: Value = serde_json::from_str(&scenario(&script).start().unwrap().run().to_json()).unwrap();
+    let summary: Value =
+        serde_json::from_str(&scenario(&script).start().unwrap().run().to_json()).unwrap();
     for (kind, expected) in [
         ("watched_straight", &["backward", "right"][..]),
         ("watched_diagonal", &["back_left", "back_right", "up_right"]),
     ] {
         for (action, count) in summary["actions"][kind].as_object().unwrap() {
-            let share = if expected.contains(&action.as_str()) { 1.0 / expected.len() as f64 } else { 0.0 };
-            assert!((count.as_f64().unwrap() / 2005.0 - share).abs() <= 0.1 * share, "{kind} {action}: {count}");
+            let share = if expected.contains(&action.as_str()) {
+                1.0 / expected.len() as f64
+            } else {
+                0.0
+            };
+            assert!(
+                (count.as_f64().unwrap() / 2005.0 - share).abs() <= 0.1 * share,
+                "{kind} {action}: {count}"
+            );
         }
     }
 }
@@ -137,7 +174,10 @@ fn draws_follow_the_probabilities_that_explain_gives() {
     // The factors are sigmoid(1) and sigmoid(-1), whose ratio is e.
     let x = std::f64::consts::E / (std::f64::consts::E + 3.0);
     assert_odds(&explain(&script, 7, 3.05), &[("x", x), ("y", 1.0 - x)]);
-    assert!((figure(&scenario(&script).start().unwrap().run(), "actions.a.x") / 50_050.0 - x).abs() < 0.007);
+    assert!(
+        (figure(&scenario(&script).start().unwrap().run(), "actions.a.x") / 50_050.0 - x).abs()
+            < 0.007
+    );
 }
 
 #[test]
@@ -145,9 +185,21 @@ fn every_sensor_reads_its_closed_form() {
     let root2 = 2f64.sqrt();
     // For backward, forward, left and right: the numeric readings, then the Boolean ones.
     for (sensor, numbers, truths) in [
-        ("proximity(0, 3)", [0.1, -0.1, 0.001666, 0.001666], [true, false, true, true]),
-        ("orientation(5, 0, within: 0.5)", [root2, root2, 2.0, 0.0], [false, false, false, true]),
-        ("orientation(5, 0, within: 91 deg)", [root2, root2, 2.0, 0.0], [true, true, false, true]),
+        (
+            "proximity(0, 3)",
+            [0.1, -0.1, 0.001666, 0.001666],
+            [true, false, true, true],
+        ),
+        (
+            "orientation(5, 0, within: 0.5)",
+            [root2, root2, 2.0, 0.0],
+            [false, false, false, true],
+        ),
+        (
+            "orientation(5, 0, within: 91 deg)",
+            [root2, root2, 2.0, 0.0],
+            [true, true, false, true],
+        ),
         ("occupied(rect(2, -1, 4, 1))", [1.0; 4], [true; 4]),
         ("occupied(rect(5, 5, 6, 6))", [0.0; 4], [false; 4]),
         ("signal(set_now)", [1.0; 4], [true; 4]),
@@ -164,14 +216,22 @@ fn every_sensor_reads_its_closed_form() {
         );
         let account = explain(&script, 1, 0.0);
         let inclination = &account["inclinations"]["i"];
-        for (index, action) in ["backward", "forward", "left", "right"].into_iter().enumerate() {
-            let [number, truth] = [0, 1].map(|effect| &inclination["sensors"][effect]["readings"][action]);
+        for (index, action) in ["backward", "forward", "left", "right"]
+            .into_iter()
+            .enumerate()
+        {
+            let [number, truth] =
+                [0, 1].map(|effect| &inclination["sensors"][effect]["readings"][action]);
             assert!(
                 (number.as_f64().unwrap() - numbers[index]).abs() < 1e-5 && *truth == truths[index],
                 "{sensor}: {inclination:#}"
             );
-            let sigmoid = 1.0 / (1.0 + (1.0 + numbers[index] + 2.0 * f64::from(truths[index])).exp());
-            assert!((inclination["factors"][action].as_f64().unwrap() - sigmoid).abs() < 1e-5, "{sensor}");
+            let sigmoid =
+                1.0 / (1.0 + (1.0 + numbers[index] + 2.0 * f64::from(truths[index])).exp());
+            assert!(
+                (inclination["factors"][action].as_f64().unwrap() - sigmoid).abs() < 1e-5,
+                "{sensor}"
+            );
         }
     }
 }
@@ -196,11 +256,21 @@ fn actions_move_turn_and_take_their_time() {
            state four
          }}"
     );
-    for (time, state, position) in [(1.0, "one", [0.0, 1.5]), (2.2, "two", [0.0, 3.0]), (9.0, "four", [-4.0, 3.0])] {
+    for (time, state, position) in [
+        (1.0, "one", [0.0, 1.5]),
+        (2.2, "two", [0.0, 3.0]),
+        (9.0, "four", [-4.0, 3.0]),
+    ] {
         let account = explain(&script, 1, time);
-        assert_eq!((&account["state"], &account["position"]), (&json!(state), &json!(position)));
+        assert_eq!(
+            (&account["state"], &account["position"]),
+            (&json!(state), &json!(position))
+        );
     }
-    let summary = scenario(&format!("scenario {{ duration: 9 s }}\n{script}")).start().unwrap().run();
+    let summary = scenario(&format!("scenario {{ duration: 9 s }}\n{script}"))
+        .start()
+        .unwrap()
+        .run();
     assert_eq!(
         ["one", "two", "three", "four"].map(|state| figure(&summary, &format!("states.a.{state}"))),
         [2.0, 0.5, 2.5, 4.0]
@@ -217,8 +287,12 @@ fn a_state_that_vanishes_gives_way_to_the_first_once_its_action_is_done() {
            state sliding {{ action slide {{ move: (4, 0), takes: 4 s }} }}
          }}"
     );
-    let at = |time| ["state", "action", "situations"].map(|key| explain(&script, 1, time)[key].clone());
-    assert_eq!(at(1.5), [json!("sliding"), json!("slide"), json!(["slide"])]);
+    let at =
+        |time| ["state", "action", "situations"].map(|key| explain(&script, 1, time)[key].clone());
+    assert_eq!(
+        at(1.5),
+        [json!("sliding"), json!("slide"), json!(["slide"])]
+    );
     assert_eq!(at(4.0), [json!("sliding"), json!("slide"), json!([])]);
     assert_eq!(at(5.0), [json!("idle"), json!("rest"), json!([])]);
     assert_eq!(explain(&script, 1, 9.0)["position"], json!([4.0, 0.0]));
@@ -230,7 +304,17 @@ fn a_failing_while_ends_its_action_at_once_and_the_plan_goes_on() {
         "{FLOOR}signal alarm\nat 5 s {{ set alarm = true }}\ngoal out {{ area: rect(5, -10, 10, 10) }}\nagent a {{ speed: 1 }}
          situation calm {{ while: not alarm, state dozing {{ action sleep {{ takes: 1 h }} }} }}\nspawn {{ at: [(0, 0)], goal: out }}"
     );
-    assert!((scenario(&script).start().unwrap().run().evacuation_time().unwrap() - 10.0).abs() < 0.15);
+    assert!(
+        (scenario(&script)
+            .start()
+            .unwrap()
+            .run()
+            .evacuation_time()
+            .unwrap()
+            - 10.0)
+            .abs()
+            < 0.15
+    );
 }
 
 #[test]
@@ -239,7 +323,10 @@ fn proceed_carries_on_with_the_plan_between_other_actions() {
         "{FLOOR}goal out {{ area: rect(4.95, -10, 10, 10) }}\nspawn {{ at: [(0, 0)], goal: out }}
          agent a {{ speed: 1, state on {{ action walk {{ proceed: true, takes: 2 s, to: off }} }}; state off {{ action pause {{ takes: 3 s, to: on }} }} }}"
     );
-    assert_eq!(scenario(&script).start().unwrap().run().evacuation_time(), Some(11.0));
+    assert_eq!(
+        scenario(&script).start().unwrap().run().evacuation_time(),
+        Some(11.0)
+    );
 }
 
 #[test]
@@ -252,7 +339,12 @@ fn paces_multiply_by_type_place_and_time() {
              situation frozen {{ for: [plain], while: time >= 2 s and time < 6 s, pace: 0 }}
              spawn {{ agent: {kind}, at: [(0.5, 1)], goal: out }}"
         );
-        scenario(&script).start().unwrap().run().evacuation_time().unwrap()
+        scenario(&script)
+            .start()
+            .unwrap()
+            .run()
+            .evacuation_time()
+            .unwrap()
     };
     assert!(
         (time("quick") - 19.75).abs() < 0.25 && (time("plain") - 43.5).abs() < 0.25,
@@ -268,12 +360,31 @@ fn explain_tells_the_place_in_the_plan_and_refuses_the_absent() {
         "{FLOOR}goal g {{ area: circle(8, 0, 1) }}\nagent a {{ var tries = 2; speed: 1 }}
          plan outer {{ wait 1 s\n do inner\n leave }}\nplan inner {{ go g }}\nspawn {{ at: [(0, 0)], plan: outer }}"
     ));
-    let account = folder.throng("explain s.throng --agent 1 --at 0.05min --json").ends(0).json();
-    let frames: Vec<_> =
-        account["plan"].as_array().unwrap().iter().map(|f| json!([f["in"], f["statement"], f["line"]])).collect();
-    assert_eq!(frames, [json!(["plan outer", "do inner", 5]), json!(["plan inner", "go g", 7])]);
-    assert_eq!([&account["goal"], &account["vars"]], [&json!("g"), &json!({ "tries": 2.0 })]);
-    let text = folder.throng("explain s.throng --agent 1 --at 3").ends(0).out;
+    let account = folder
+        .throng("explain s.throng --agent 1 --at 0.05min --json")
+        .ends(0)
+        .json();
+    let frames: Vec<_> = account["plan"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|f| json!([f["in"], f["statement"], f["line"]]))
+        .collect();
+    assert_eq!(
+        frames,
+        [
+            json!(["plan outer", "do inner", 5]),
+            json!(["plan inner", "go g", 7])
+        ]
+    );
+    assert_eq!(
+        [&account["goal"], &account["vars"]],
+        [&json!("g"), &json!({ "tries": 2.0 })]
+    );
+    let text = folder
+        .throng("explain s.throng --agent 1 --at 3")
+        .ends(0)
+        .out;
     assert!(
         text.split_whitespace()
             .collect::<Vec<_>>()
@@ -281,6 +392,18 @@ fn explain_tells_the_place_in_the_plan_and_refuses_the_absent() {
             .contains("plan inner go g s.throng:7 making for g at 1 m/s"),
         "{text}"
     );
-    assert!(folder.throng("explain s.throng --agent 1 --at 60").ends(2).err.contains("they left at 8"));
-    assert!(folder.throng("explain s.throng --agent 2 --at 1").ends(2).err.contains("only 1 had entered"));
+    assert!(
+        folder
+            .throng("explain s.throng --agent 1 --at 60")
+            .ends(2)
+            .err
+            .contains("they left at 8")
+    );
+    assert!(
+        folder
+            .throng("explain s.throng --agent 2 --at 1")
+            .ends(2)
+            .err
+            .contains("only 1 had entered")
+    );
 }

@@ -12,14 +12,24 @@ fn a_lone_walker_takes_distance_over_speed_at_any_step() {
             "scenario {{ step: {step} }}\nmap m {{ walkable: rect(-1, 0, 41, 2) }}\ngoal g {{ area: rect(40, 0, 41, 2) }}
              agent a {{ speed: 1.33 }}\nspawn {{ at: [(0, 1)], delay: 7 s, goal: g }}"
         );
-        let time = scenario(&script).start().unwrap().run().evacuation_time().unwrap();
-        assert!((time - 7.0 - 40.0 / 1.33).abs() <= step + 0.03, "{time} at a step of {step}");
+        let time = scenario(&script)
+            .start()
+            .unwrap()
+            .run()
+            .evacuation_time()
+            .unwrap();
+        assert!(
+            (time - 7.0 - 40.0 / 1.33).abs() <= step + 0.03,
+            "{time} at a step of {step}"
+        );
     }
 }
 
 /// The flow through a passage 2.8 m long out of a room of 10 by 8 m with 100 people, over five seeds.
 fn bottleneck_flow(width: f64) -> f64 {
-    let scenario = crate::example("bottleneck").with_params(&[("width", &width.to_string())]).unwrap();
+    let scenario = crate::example("bottleneck")
+        .with_params(&[("width", &width.to_string())])
+        .unwrap();
     mean((1..=5).map(|seed| {
         let summary = scenario.start_with_seed(seed).unwrap().run();
         assert_eq!(figure(&summary, "measures.passage.crossings"), 100.0);
@@ -32,7 +42,10 @@ fn bottleneck_flow(width: f64) -> f64 {
 fn flow_through_a_passage_is_near_the_measured() {
     for (width, measured) in [(1.0, 1.90), (1.2, 2.36)] {
         let flow = bottleneck_flow(width);
-        assert!((flow / measured - 1.0).abs() < 0.2, "{flow} through {width} m");
+        assert!(
+            (flow / measured - 1.0).abs() < 0.2,
+            "{flow} through {width} m"
+        );
     }
 }
 
@@ -42,7 +55,11 @@ fn on_random_plans_everyone_arrives_and_nobody_enters_a_wall() {
         let mut random = Random::new(seed);
         let (plan, map) = random_plan(&mut random);
         let [a, b] = [0, 1].map(|_| plan.random_point(&mut random, 0.3));
-        let (speed, step) = [("normal(1.34, 0.26)", 0.1), ("uniform(3, 6)", 0.2), ("1", 0.05)][seed as usize % 3];
+        let (speed, step) = [
+            ("normal(1.34, 0.26)", 0.1),
+            ("uniform(3, 6)", 0.2),
+            ("1", 0.05),
+        ][seed as usize % 3];
         let script = format!(
             "scenario {{ step: {step}, duration: 10 min }}\nmap m {{ {map} }}
              goal a {{ area: circle({}, {}, 0.5) }}\ngoal b {{ area: circle({}, {}, 0.5) }}
@@ -50,32 +67,67 @@ fn on_random_plans_everyone_arrives_and_nobody_enters_a_wall() {
              spawn {{ count: 200, area: m, goal: choice(a: 1, b: 1) }}",
             a[0], a[1], b[0], b[1]
         );
-        assert_eq!(figure(&plan.watch(scenario(&script).start().unwrap()), "agents.left"), 200.0, "seed {seed}");
+        assert_eq!(
+            figure(
+                &plan.watch(scenario(&script).start().unwrap()),
+                "agents.left"
+            ),
+            200.0,
+            "seed {seed}"
+        );
     }
 }
 
 #[test]
 fn a_crush_at_a_narrow_door_pushes_nobody_into_a_wall_or_another_body() {
-    let outline =
-        [[0.0, 0.0], [12.0, 0.0], [12.0, 4.7], [13.0, 4.7], [13.0, 5.3], [12.0, 5.3], [12.0, 10.0], [0.0, 10.0]];
+    let outline = [
+        [0.0, 0.0],
+        [12.0, 0.0],
+        [12.0, 4.7],
+        [13.0, 4.7],
+        [13.0, 5.3],
+        [12.0, 5.3],
+        [12.0, 10.0],
+        [0.0, 10.0],
+    ];
     let scenario = scenario(
         "map m { walkable: rect(0, 0, 12, 10) + rect(12, 4.7, 13, 5.3) }\ngoal g { area: rect(12.8, 0, 13, 10) }
          spawn { density: 5 /m2, area: rect(0, 0, 12, 10), goal: g }",
     );
-    assert_eq!(figure(&Plan::new(&[vec![outline.to_vec()]]).watch(scenario.start().unwrap()), "agents.left"), 600.0);
+    assert_eq!(
+        figure(
+            &Plan::new(&[vec![outline.to_vec()]]).watch(scenario.start().unwrap()),
+            "agents.left"
+        ),
+        600.0
+    );
 
     let mut simulation = scenario.start().unwrap();
     (0..600).for_each(|_| simulation.step());
-    let places: Vec<_> = simulation.people().map(|person| person.position()).collect();
+    let places: Vec<_> = simulation
+        .people()
+        .map(|person| person.position())
+        .collect();
     let pairs = (0..places.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-    let closest = pairs.map(|(i, j)| distance(places[i], places[j])).fold(f64::MAX, f64::min);
-    assert!(closest > 0.27, "two bodies 0.36 m wide are {closest} m apart");
+    let closest = pairs
+        .map(|(i, j)| distance(places[i], places[j]))
+        .fold(f64::MAX, f64::min);
+    assert!(
+        closest > 0.27,
+        "two bodies 0.36 m wide are {closest} m apart"
+    );
 }
 
 #[test]
 fn opposing_crowds_never_lock() {
     // The passage's width and length, and the people on each side.
-    for (width, length, count) in [(0.5, 4.0, 1), (0.5, 2.0, 8), (0.8, 0.2, 40), (1.2, 3.0, 60), (4.0, 10.0, 200)] {
+    for (width, length, count) in [
+        (0.5, 4.0, 1),
+        (0.5, 2.0, 8),
+        (0.8, 0.2, 40),
+        (1.2, 3.0, 60),
+        (4.0, 10.0, 200),
+    ] {
         let scenario = scenario(&format!(
             "scenario {{ duration: 10 min }}\nlet far = 8 + {length}
              map m {{ walkable: rect(0, 0, 8, 8) + rect(8, 4 - {width} / 2, far, 4 + {width} / 2) + rect(far, 0, far + 8, 8) }}
@@ -85,7 +137,10 @@ fn opposing_crowds_never_lock() {
         ));
         for seed in 1..=3 {
             assert_eq!(
-                figure(&scenario.start_with_seed(seed).unwrap().run(), "agents.remaining"),
+                figure(
+                    &scenario.start_with_seed(seed).unwrap().run(),
+                    "agents.remaining"
+                ),
                 0.0,
                 "{width} m, seed {seed}"
             );
@@ -97,7 +152,10 @@ fn opposing_crowds_never_lock() {
 fn perfect_symmetry_stops_nobody() {
     for (plan, starts) in [
         // Two abreast at a door for one.
-        ("- rect(5, 0, 5.2, 2.75) - rect(5, 3.25, 5.2, 6)", "(4, 2), (4, 4)"),
+        (
+            "- rect(5, 0, 5.2, 2.75) - rect(5, 3.25, 5.2, 6)",
+            "(4, 2), (4, 4)",
+        ),
         // Between two equal ways round a pillar, and round a slab.
         ("- circle(5, 3, 1)", "(1, 3)"),
         ("- rect(5, 1, 5.2, 5)", "(4.8, 3)"),
@@ -113,17 +171,27 @@ fn perfect_symmetry_stops_nobody() {
 
 #[test]
 fn counterflow_forms_lanes() {
-    let scenario = throng::Scenario::load(crate::support::root().join("examples/counterflow.throng")).unwrap();
+    let scenario =
+        throng::Scenario::load(crate::support::root().join("examples/counterflow.throng")).unwrap();
     let mut simulation = scenario.start().unwrap();
     let mut orders = Vec::new();
     while simulation.time() < 90.0 {
         (0..10).for_each(|_| simulation.step());
-        let people = simulation.people().filter(|person| (8.0..16.0).contains(&person.position()[0]));
-        let walkers: Vec<(f64, f64)> =
-            people.map(|person| (person.position()[1], person.velocity()[0].signum())).collect();
+        let people = simulation
+            .people()
+            .filter(|person| (8.0..16.0).contains(&person.position()[0]));
+        let walkers: Vec<(f64, f64)> = people
+            .map(|person| (person.position()[1], person.velocity()[0].signum()))
+            .collect();
         // 1 if all in a walker's strip of the corridor go the same way; about 0.4 for a mixed crowd this size.
         let order = |&(y, _): &(f64, f64)| {
-            mean(walkers.iter().filter(|other| (other.0 - y).abs() < 0.25).map(|other| other.1)).powi(2)
+            mean(
+                walkers
+                    .iter()
+                    .filter(|other| (other.0 - y).abs() < 0.25)
+                    .map(|other| other.1),
+            )
+            .powi(2)
         };
         orders.extend((simulation.time() > 20.0).then(|| mean(walkers.iter().map(order))));
     }
@@ -138,8 +206,16 @@ fn a_corner_is_used_across_its_width() {
          measure inner { line: line((20, 4), (21, 3)) }\nmeasure all { line: line((20, 4), (24, 0)) }",
     );
     let summary = scenario.start().unwrap().run();
-    assert!(figure(&summary, "measures.inner.crossings") < 0.75 * 150.0, "{}", summary.to_json());
-    assert!(figure(&summary, "measures.all.flow") > 4.0, "{}", summary.to_json());
+    assert!(
+        figure(&summary, "measures.inner.crossings") < 0.75 * 150.0,
+        "{}",
+        summary.to_json()
+    );
+    assert!(
+        figure(&summary, "measures.all.flow") > 4.0,
+        "{}",
+        summary.to_json()
+    );
 }
 
 #[test]
@@ -155,7 +231,11 @@ fn thin_goals_and_goals_that_hug_a_wall_are_reached() {
             "scenario {{ duration: 2 min }}\nmap m {{ walkable: rect(0, 0, 10, 6) }}\ngoal g {{ area: {area} }}
              spawn {{ count: 30, area: rect(0, 0, 4, 6), goal: g }}"
         );
-        assert_eq!(figure(&scenario(&script).start().unwrap().run(), "agents.left"), 30.0, "{area}");
+        assert_eq!(
+            figure(&scenario(&script).start().unwrap().run(), "agents.left"),
+            30.0,
+            "{area}"
+        );
     }
 }
 
@@ -166,11 +246,23 @@ fn a_goal_in_a_doorway_does_not_empty_a_room_faster_than_the_door() {
             "map m {{ walkable: rect(0, 0, 10, 10) + rect(10, 4.5, 10.2, 5.5) {beyond} }}\ngoal g {{ area: {goal} }}
              spawn {{ count: 150, area: rect(0, 0, 10, 10), goal: g }}"
         );
-        scenario(&script).start().unwrap().run().evacuation_time().unwrap()
+        scenario(&script)
+            .start()
+            .unwrap()
+            .run()
+            .evacuation_time()
+            .unwrap()
     };
     let through = time("+ rect(10.2, 0, 14, 10)", "rect(13, 0, 14, 10)");
-    for (beyond, goal) in [("", "rect(10, 0, 11, 10)"), ("+ rect(10, 4.5, 12, 5.5)", "rect(10, 0, 12, 10)")] {
-        assert!(time(beyond, goal) > 0.75 * through, "{} s for {through} s with {goal}", time(beyond, goal));
+    for (beyond, goal) in [
+        ("", "rect(10, 0, 11, 10)"),
+        ("+ rect(10, 4.5, 12, 5.5)", "rect(10, 0, 12, 10)"),
+    ] {
+        assert!(
+            time(beyond, goal) > 0.75 * through,
+            "{} s for {through} s with {goal}",
+            time(beyond, goal)
+        );
     }
 }
 
@@ -187,9 +279,16 @@ fn slanted_narrow_doors_stop_nobody_at_any_cell_size() {
         };
         let mut plan = rect(0.0, 0.0, 16.0, 6.0);
         for x in [4.0, 8.0, 12.0] {
-            let (y, width, depth) =
-                (random.between(0.3, 4.5), narrowest + random.between(0.0, 0.1), random.between(0.1, 0.6).powi(2));
-            plan += &format!(" - {} - {}", rect(x, -1.0, x + depth, y), rect(x, y + width, x + depth, 7.0));
+            let (y, width, depth) = (
+                random.between(0.3, 4.5),
+                narrowest + random.between(0.0, 0.1),
+                random.between(0.1, 0.6).powi(2),
+            );
+            plan += &format!(
+                " - {} - {}",
+                rect(x, -1.0, x + depth, y),
+                rect(x, y + width, x + depth, 7.0)
+            );
         }
         let (west, east) = (rect(0.0, 0.0, 3.0, 6.0), rect(13.0, 0.0, 16.0, 6.0));
         let script = format!(
@@ -197,7 +296,14 @@ fn slanted_narrow_doors_stop_nobody_at_any_cell_size() {
              spawn {{ count: 25, area: west, goal: east }}\nspawn {{ count: {}, area: east, goal: west }}",
             seed % 2 * 10
         );
-        assert_eq!(figure(&scenario(&script).start().unwrap().run(), "agents.remaining"), 0.0, "seed {seed}: {script}");
+        assert_eq!(
+            figure(
+                &scenario(&script).start().unwrap().run(),
+                "agents.remaining"
+            ),
+            0.0,
+            "seed {seed}: {script}"
+        );
     }
 }
 
@@ -212,11 +318,17 @@ fn nobody_feels_a_neighbour_through_a_wall() {
         let mut simulation = scenario(&script).start().unwrap();
         let step = |_| {
             simulation.step();
-            simulation.people().find(|person| person.id() == 1).map(|person| person.position())
+            simulation
+                .people()
+                .find(|person| person.id() == 1)
+                .map(|person| person.position())
         };
         (0..160).map(step).collect::<Vec<_>>()
     };
-    assert_eq!(path(""), path("spawn { count: 20, area: rect(2, 0.7, 19, 1.2), goal: west }"));
+    assert_eq!(
+        path(""),
+        path("spawn { count: 20, area: rect(2, 0.7, 19, 1.2), goal: west }")
+    );
 }
 
 #[test]
@@ -227,8 +339,15 @@ fn walkers_get_past_people_who_have_not_yet_reacted() {
         spawn { at: [(5.1, 3)], delay: 1 h, goal: exit }\nspawn { count: 5, area: rect(0, 0, 4, 6), goal: exit }";
     let mut simulation = scenario(script).start().unwrap();
     let summary = simulation.run();
-    assert_eq!(["left", "remaining", "stuck"].map(|key| figure(&summary, &format!("agents.{key}"))), [5.0, 1.0, 0.0]);
-    assert!(simulation.people().all(|person| distance(person.position(), [5.1, 3.0]) < 1e-5));
+    assert_eq!(
+        ["left", "remaining", "stuck"].map(|key| figure(&summary, &format!("agents.{key}"))),
+        [5.0, 1.0, 0.0]
+    );
+    assert!(
+        simulation
+            .people()
+            .all(|person| distance(person.position(), [5.1, 3.0]) < 1e-5)
+    );
 }
 
 #[test]
@@ -237,9 +356,18 @@ fn the_stuck_are_counted_and_a_queue_is_not() {
     let wedge = "scenario { duration: 90 s }\nmap m { walkable: polygon((0, 0), (20, 1), (0, 2)) }
                  goal tip { area: rect(19, 0, 20, 2) }\nspawn { count: 3, area: rect(0, 0, 5, 2), goal: tip }";
     let folder = Folder::with(wedge);
-    assert!(folder.throng("run s.throng -o out").ends(0).out.contains("3 people are stuck"));
+    assert!(
+        folder
+            .throng("run s.throng -o out")
+            .ends(0)
+            .out
+            .contains("3 people are stuck")
+    );
     let summary = folder.json("out/summary.json");
-    assert_eq!((&summary["status"], &summary["evacuation_time"]), (&"time_limit".into(), &serde_json::Value::Null));
+    assert_eq!(
+        (&summary["status"], &summary["evacuation_time"]),
+        (&"time_limit".into(), &serde_json::Value::Null)
+    );
     assert!(folder.text("out/report.html").contains("id=\"stuck\""));
 
     let queue = "scenario { duration: 2 min }\nmap m { walkable: rect(0, 0, 20, 30) + rect(20, 15, 21, 15.5) }
@@ -259,12 +387,25 @@ fn every_byte_is_the_same_at_any_thread_count_and_without_vectors() {
          spawn {{ count: 5000, area: field, map: field, goal: c }}\nmeasure all {{ area: m }}"
     ));
     let outputs = |name: &str| {
-        ["recording.bin", "summary.json", "scenario.bundle", "report.html"]
-            .map(|file| folder.read(&format!("{name}/{file}")))
+        [
+            "recording.bin",
+            "summary.json",
+            "scenario.bundle",
+            "report.html",
+        ]
+        .map(|file| folder.read(&format!("{name}/{file}")))
     };
     folder.throng("run s.throng -o one --threads 1").ends(0);
     folder.throng("run s.throng -o five --threads 5").ends(0);
-    assert!(folder.command("run s.throng -o scalar").env("THRONG_NO_SIMD", "1").output().unwrap().status.success());
+    assert!(
+        folder
+            .command("run s.throng -o scalar")
+            .env("THRONG_NO_SIMD", "1")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
     folder.throng("run s.throng -o other --seed 2").ends(0);
     assert!(outputs("one") == outputs("five") && outputs("one") == outputs("scalar"));
     assert!(outputs("one")[0] != outputs("other")[0]);

@@ -20,11 +20,19 @@ fn run(model: &str, body: &str) -> Summary {
 }
 
 fn example(name: &str, params: &[(&str, &str)]) -> Scenario {
-    Scenario::load(root().join("examples").join(name)).unwrap().with_params(params).unwrap()
+    Scenario::load(root().join("examples").join(name))
+        .unwrap()
+        .with_params(params)
+        .unwrap()
 }
 
 fn ways(summary: &Summary) -> [f64; 3] {
-    ["measures.south.crossings", "measures.north.crossings", "agents.left"].map(|path| figure(summary, path))
+    [
+        "measures.south.crossings",
+        "measures.north.crossings",
+        "agents.left",
+    ]
+    .map(|path| figure(summary, path))
 }
 
 #[test]
@@ -35,7 +43,11 @@ fn a_closed_door_or_a_hazard_sends_people_the_other_way() {
             "door d { area: south_way, open: time < 2 s }",
             "hazard h { at: (11, 2.2), inner: 1.5 m, while: time > 2 s }",
         ] {
-            assert_eq!(ways(&run(model, &format!("{ROOMS}{block}"))), [0.0, 40.0, 40.0], "{model}: {block}");
+            assert_eq!(
+                ways(&run(model, &format!("{ROOMS}{block}"))),
+                [0.0, 40.0, 40.0],
+                "{model}: {block}"
+            );
         }
     }
 }
@@ -43,9 +55,17 @@ fn a_closed_door_or_a_hazard_sends_people_the_other_way() {
 #[test]
 fn without_rerouting_a_hazard_traps_people_as_in_the_paper() {
     for model in MODELS {
-        let summary =
-            run(model, &format!("{ROOMS}hazard h {{ at: (11, 2.2), inner: 1.5 m, lethal: true, reroute: false }}"));
-        assert_eq!((ways(&summary), figure(&summary, "agents.casualties")), ([0.0; 3], 0.0), "{model}");
+        let summary = run(
+            model,
+            &format!(
+                "{ROOMS}hazard h {{ at: (11, 2.2), inner: 1.5 m, lethal: true, reroute: false }}"
+            ),
+        );
+        assert_eq!(
+            (ways(&summary), figure(&summary, "agents.casualties")),
+            ([0.0; 3], 0.0),
+            "{model}"
+        );
     }
 }
 
@@ -53,16 +73,40 @@ fn without_rerouting_a_hazard_traps_people_as_in_the_paper() {
 fn those_with_no_way_wait_and_are_named() {
     for model in MODELS {
         let doors = |open: &str| {
-            format!("{ROOMS}door a {{ area: south_way, open: false }}\ndoor b {{ area: north_way, open: {open} }}")
+            format!(
+                "{ROOMS}door a {{ area: south_way, open: false }}\ndoor b {{ area: north_way, open: {open} }}"
+            )
         };
         let folder = Folder::with(script(model, &doors("false")));
-        assert!(folder.throng("run s.throng -o out").ends(0).out.contains("40 people are cut off"), "{model}");
+        assert!(
+            folder
+                .throng("run s.throng -o out")
+                .ends(0)
+                .out
+                .contains("40 people are cut off"),
+            "{model}"
+        );
         let agents = &folder.json("out/summary.json")["agents"];
-        assert_eq!(["left", "cut_off", "stuck"].map(|key| agents[key].as_u64().unwrap()), [0, 40, 0], "{model}");
-        assert!(folder.text("out/report.html").split("id=\"cut-off\"").nth(1).unwrap().contains("no. 1 at"));
+        assert_eq!(
+            ["left", "cut_off", "stuck"].map(|key| agents[key].as_u64().unwrap()),
+            [0, 40, 0],
+            "{model}"
+        );
+        assert!(
+            folder
+                .text("out/report.html")
+                .split("id=\"cut-off\"")
+                .nth(1)
+                .unwrap()
+                .contains("no. 1 at")
+        );
 
         let summary = run(model, &doors("time > 60 s"));
-        assert_eq!((ways(&summary), figure(&summary, "agents.cut_off")), ([0.0, 40.0, 40.0], 0.0), "{model}");
+        assert_eq!(
+            (ways(&summary), figure(&summary, "agents.cut_off")),
+            ([0.0, 40.0, 40.0], 0.0),
+            "{model}"
+        );
         assert!(figure(&summary, "measures.north.first") > 60.0);
     }
 }
@@ -71,8 +115,15 @@ fn those_with_no_way_wait_and_are_named() {
 fn a_door_keeps_to_its_greatest_flow() {
     for model in MODELS {
         // Both faces lie on the centres of the grid's cells.
-        let summary = run(model, &format!("{ROOMS}door gate {{ area: rect(11, 1.2, 12.2, 3.2), max_flow: 30 /min }}"));
-        assert!((figure(&summary, "measures.south.flow") / 0.5 - 1.0).abs() < 0.05, "{model}: {}", summary.to_json());
+        let summary = run(
+            model,
+            &format!("{ROOMS}door gate {{ area: rect(11, 1.2, 12.2, 3.2), max_flow: 30 /min }}"),
+        );
+        assert!(
+            (figure(&summary, "measures.south.flow") / 0.5 - 1.0).abs() < 0.05,
+            "{model}: {}",
+            summary.to_json()
+        );
     }
 }
 
@@ -83,7 +134,11 @@ fn casualties_are_those_whom_the_core_can_see() {
             spawn { at: [(4.2, 4.2), (5.4, 3), (7, 4.2), (1, 4.2)] }
             hazard blast { at: (5, 4), inner: 2.5 m, outer: 2.5 m, lethal: true, while: time > 1 s }";
         let mut simulation = scenario(&script(model, body)).start().unwrap();
-        assert_eq!(figure(&simulation.run(), "agents.casualties"), 2.0, "{model}");
+        assert_eq!(
+            figure(&simulation.run(), "agents.casualties"),
+            2.0,
+            "{model}"
+        );
         let mut alive: Vec<u32> = simulation.people().map(|person| person.id()).collect();
         alive.sort_unstable();
         assert_eq!(alive, [3, 4], "{model}");
@@ -96,10 +151,18 @@ fn all_who_survive_the_fire_leave_by_the_other_way() {
         let fire = example("fire.throng", &[("movement", model)]);
         for seed in 1..=3 {
             let summary = fire.start_with_seed(seed).unwrap().run();
-            let [left, fallen, back] =
-                ["agents.left", "agents.casualties", "goals.back.arrivals"].map(|path| figure(&summary, path));
-            assert!(summary.meets_expectations() && left + fallen == 250.0, "{model}: {}", summary.to_json());
-            assert!(fallen > 0.0 && fallen < 25.0 && back > 180.0, "{model}: {}", summary.to_json());
+            let [left, fallen, back] = ["agents.left", "agents.casualties", "goals.back.arrivals"]
+                .map(|path| figure(&summary, path));
+            assert!(
+                summary.meets_expectations() && left + fallen == 250.0,
+                "{model}: {}",
+                summary.to_json()
+            );
+            assert!(
+                fallen > 0.0 && fallen < 25.0 && back > 180.0,
+                "{model}: {}",
+                summary.to_json()
+            );
         }
     }
 }
@@ -112,12 +175,27 @@ fn each_doorway_is_a_bottleneck_and_the_narrowest_costs_most() {
         let found = folder.throng("inspect s.throng --json").ends(0).json();
         let found = found["bottlenecks"].as_array().unwrap();
         assert_eq!(found.len(), 3, "{found:?}");
-        for (found, doorway) in found.iter().zip([[20.2, 2.6, 1.2], [30.2, 8.8, 1.6], [10.2, 8.4, 3.2]]) {
-            let numbers = [&found["at"][0], &found["at"][1], &found["width"]].map(|value| value.as_f64().unwrap());
-            assert!(numbers.iter().zip(doorway).all(|(a, b)| (a - b).abs() < 0.25), "{model}: {found}");
+        for (found, doorway) in
+            found
+                .iter()
+                .zip([[20.2, 2.6, 1.2], [30.2, 8.8, 1.6], [10.2, 8.4, 3.2]])
+        {
+            let numbers = [&found["at"][0], &found["at"][1], &found["width"]]
+                .map(|value| value.as_f64().unwrap());
+            assert!(
+                numbers
+                    .iter()
+                    .zip(doorway)
+                    .all(|(a, b)| (a - b).abs() < 0.25),
+                "{model}: {found}"
+            );
         }
         folder.throng("run s.throng -o out --no-record").ends(0);
-        assert_eq!(folder.json("out/summary.json")["bottlenecks"][0]["at"], found[0]["at"], "{model}");
+        assert_eq!(
+            folder.json("out/summary.json")["bottlenecks"][0]["at"],
+            found[0]["at"],
+            "{model}"
+        );
     }
 }
 
@@ -125,10 +203,23 @@ fn each_doorway_is_a_bottleneck_and_the_narrowest_costs_most() {
 fn avoiding_congestion_uses_the_wide_exit_and_saves_time() {
     for model in MODELS {
         let [avoiding, blind] = ["3", "20"].map(|high| {
-            example("layered/two_exits.throng", &[("movement", model), ("high", high)]).start().unwrap().run()
+            example(
+                "layered/two_exits.throng",
+                &[("movement", model), ("high", high)],
+            )
+            .start()
+            .unwrap()
+            .run()
         });
-        assert!(figure(&avoiding, "goals.b.arrivals") > 100.0 && figure(&blind, "goals.b.arrivals") == 0.0, "{model}");
-        assert!(avoiding.evacuation_time().unwrap() < 0.7 * blind.evacuation_time().unwrap(), "{model}");
+        assert!(
+            figure(&avoiding, "goals.b.arrivals") > 100.0
+                && figure(&blind, "goals.b.arrivals") == 0.0,
+            "{model}"
+        );
+        assert!(
+            avoiding.evacuation_time().unwrap() < 0.7 * blind.evacuation_time().unwrap(),
+            "{model}"
+        );
     }
 }
 
@@ -147,15 +238,32 @@ fn quickest_shares_out_a_crowd_without_dithering() {
         let mut crossings = [0; 301];
         while !simulation.is_finished() {
             simulation.step();
-            for (id, [x, _]) in simulation.people().map(|person| (person.id() as usize, person.position())) {
-                crossings[id] += u32::from(if crossings[id] % 2 == 0 { x > 16.0 } else { x < 13.0 });
+            for (id, [x, _]) in simulation
+                .people()
+                .map(|person| (person.id() as usize, person.position()))
+            {
+                crossings[id] += u32::from(if crossings[id] % 2 == 0 {
+                    x > 16.0
+                } else {
+                    x < 13.0
+                });
             }
         }
         let (summary, nearest) = (simulation.summary(), run(model, &body("nearest")));
         assert!(crossings.iter().all(|&count| count <= 2), "{model}");
-        assert!(crossings.iter().filter(|&&count| count == 2).count() < 15, "{model}");
-        assert!((110.0..160.0).contains(&figure(&summary, "goals.b.arrivals")), "{model}: {}", summary.to_json());
-        assert!(summary.evacuation_time().unwrap() < 0.7 * nearest.evacuation_time().unwrap(), "{model}");
+        assert!(
+            crossings.iter().filter(|&&count| count == 2).count() < 15,
+            "{model}"
+        );
+        assert!(
+            (110.0..160.0).contains(&figure(&summary, "goals.b.arrivals")),
+            "{model}: {}",
+            summary.to_json()
+        );
+        assert!(
+            summary.evacuation_time().unwrap() < 0.7 * nearest.evacuation_time().unwrap(),
+            "{model}"
+        );
     }
 }
 
@@ -163,7 +271,10 @@ fn quickest_shares_out_a_crowd_without_dithering() {
 fn a_turnstile_serves_both_ways() {
     for model in MODELS {
         let back = "goal home { area: rect(0, 0, 0.8, 4) }\nspawn { count: 30, area: rect(14, 0, 20, 5), goal: home }";
-        let summary = run(model, &format!("{ROOMS}{back}\ndoor gate {{ area: south_way, max_flow: 1 /s }}"));
+        let summary = run(
+            model,
+            &format!("{ROOMS}{back}\ndoor gate {{ area: south_way, max_flow: 1 /s }}"),
+        );
         assert_eq!(ways(&summary), [70.0, 0.0, 70.0], "{model}");
     }
 }
@@ -179,9 +290,14 @@ fn a_line_moves_to_another_desk_or_is_cut_off() {
                  hazard spill {{ at: (11.5, 2.5), inner: 2 m, while: time > 20 s }}"
             );
             let summary = run(model, &body);
-            ["agents.remaining", "agents.cut_off", "goals.far.arrivals"].map(|path| figure(&summary, path))
+            ["agents.remaining", "agents.cut_off", "goals.far.arrivals"]
+                .map(|path| figure(&summary, path))
         };
-        let ([remaining, _, served], [left_over, cut_off, _]) = (outcome("nearest(near, far)"), outcome("near"));
-        assert!(remaining == 0.0 && served > 10.0 && left_over > 10.0 && cut_off == left_over, "{model}");
+        let ([remaining, _, served], [left_over, cut_off, _]) =
+            (outcome("nearest(near, far)"), outcome("near"));
+        assert!(
+            remaining == 0.0 && served > 10.0 && left_over > 10.0 && cut_off == left_over,
+            "{model}"
+        );
     }
 }

@@ -12,10 +12,23 @@ pub(crate) fn random_rings(random: &mut Random) -> Vec<Vec<Point>> {
     for index in 0..9 {
         let centre = [index % 3, index / 3].map(|place| (f64::from(place) + 0.5) * plot);
         let (sin, cos) = random.between(0.0, 3.2).sin_cos();
-        let thickness = if index % 2 == 0 { 0.0005 } else { random.between(0.05, 2.0) };
+        let thickness = if index % 2 == 0 {
+            0.0005
+        } else {
+            random.between(0.05, 2.0)
+        };
         let length = (3.7f64.powi(2) - thickness * thickness).sqrt() * random.between(0.8, 1.0);
-        let corners = [[-length, -thickness], [length, -thickness], [length, thickness], [-length, thickness]];
-        rings.push(corners.map(|[x, y]| [centre[0] + x * cos - y * sin, centre[1] + x * sin + y * cos]).to_vec());
+        let corners = [
+            [-length, -thickness],
+            [length, -thickness],
+            [length, thickness],
+            [-length, thickness],
+        ];
+        rings.push(
+            corners
+                .map(|[x, y]| [centre[0] + x * cos - y * sin, centre[1] + x * sin + y * cos])
+                .to_vec(),
+        );
     }
     rings
 }
@@ -23,7 +36,16 @@ pub(crate) fn random_rings(random: &mut Random) -> Vec<Vec<Point>> {
 /// Such a plan, and the same as an entry of a map.
 pub(crate) fn random_plan(random: &mut Random) -> (Plan, String) {
     let rings = random_rings(random);
-    let polygon = |ring: &Vec<Point>| ring.iter().map(|[x, y]| format!("({x}, {y})")).collect::<Vec<_>>().join(", ");
-    let region = rings.iter().map(|ring| format!("polygon({})", polygon(ring))).collect::<Vec<_>>().join(" - ");
+    let polygon = |ring: &Vec<Point>| {
+        ring.iter()
+            .map(|[x, y]| format!("({x}, {y})"))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let region = rings
+        .iter()
+        .map(|ring| format!("polygon({})", polygon(ring)))
+        .collect::<Vec<_>>()
+        .join(" - ");
     (Plan::new(&[rings]), format!("walkable: {region}"))
 }

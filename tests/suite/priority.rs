@@ -12,7 +12,9 @@ fn measured<const N: usize>(
     measure: impl Fn(&Simulation) -> [f64; N],
 ) -> [(Vec<[f64; N]>, Summary); 2] {
     let runs = ["true", "false"].map(|optimiser| {
-        let scenario = example(&format!("priority/{scene}")).with_params(&[("optimiser", optimiser)]).unwrap();
+        let scenario = example(&format!("priority/{scene}"))
+            .with_params(&[("optimiser", optimiser)])
+            .unwrap();
         let mut simulation = scenario.start().unwrap();
         let samples = (0..((to - from) / interval) as u32).map(|sample| {
             advance(&mut simulation, from + f64::from(sample) * interval);
@@ -20,24 +22,48 @@ fn measured<const N: usize>(
         });
         (samples.collect(), simulation.run())
     });
-    assert!(runs[0].1.meets_expectations() && !runs[1].1.meets_expectations(), "{}", runs[0].1.to_json());
+    assert!(
+        runs[0].1.meets_expectations() && !runs[1].1.meets_expectations(),
+        "{}",
+        runs[0].1.to_json()
+    );
     runs
 }
 
 fn closest(simulation: &Simulation) -> [f64; 1] {
-    let places: Vec<Point> = simulation.people().map(|person| person.position()).collect();
+    let places: Vec<Point> = simulation
+        .people()
+        .map(|person| person.position())
+        .collect();
     let pairs = (0..places.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-    [pairs.map(|(i, j)| distance(places[i], places[j])).fold(f64::MAX, f64::min)]
+    [pairs
+        .map(|(i, j)| distance(places[i], places[j]))
+        .fold(f64::MAX, f64::min)]
 }
 
 fn least(samples: &[[f64; 1]]) -> f64 {
-    samples.iter().fold(f64::MAX, |least, sample| least.min(sample[0]))
+    samples
+        .iter()
+        .fold(f64::MAX, |least, sample| least.min(sample[0]))
 }
 
 /// Each one's place, with 1 for the eastbound and -1 for the others.
 fn streams(simulation: &Simulation, within: impl Fn(Point) -> bool) -> Vec<(Point, f64)> {
-    let people = simulation.people().filter(|person| within(person.position()));
-    people.map(|person| (person.position(), if person.kind() == "eastbound" { 1.0 } else { -1.0 })).collect()
+    let people = simulation
+        .people()
+        .filter(|person| within(person.position()));
+    people
+        .map(|person| {
+            (
+                person.position(),
+                if person.kind() == "eastbound" {
+                    1.0
+                } else {
+                    -1.0
+                },
+            )
+        })
+        .collect()
 }
 
 #[test]
@@ -52,10 +78,17 @@ fn lanes_form_in_the_hallway() {
     // The mean product of the directions of two in one strip of the hallway: 1 in pure lanes, 0 in a mixed crowd.
     let order = |simulation: &Simulation| {
         let people = streams(simulation, |p| (15.0..25.0).contains(&p[0]));
-        let pairs = (0..people.len()).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| (people[i], people[j]));
-        [mean(pairs.filter(|(a, b)| (a.0[1] - b.0[1]).abs() < 0.25).map(|(a, b)| a.1 * b.1))]
+        let pairs = (0..people.len())
+            .flat_map(|i| (0..i).map(move |j| (i, j)))
+            .map(|(i, j)| (people[i], people[j]));
+        [mean(
+            pairs
+                .filter(|(a, b)| (a.0[1] - b.0[1]).abs() < 0.25)
+                .map(|(a, b)| a.1 * b.1),
+        )]
     };
-    let [on, off] = measured("hallway", [25.0, 65.0, 1.0], order).map(|run| mean(run.0.iter().map(|sample| sample[0])));
+    let [on, off] = measured("hallway", [25.0, 65.0, 1.0], order)
+        .map(|run| mean(run.0.iter().map(|sample| sample[0])));
     println!("order: {on:.2}, and {off:.2} without");
     assert!(on > 0.6 && off.abs() < 0.15);
 }
@@ -69,13 +102,22 @@ fn diagonal_stripes_form_at_the_crossing() {
         [0.0f64, 45.0, 90.0, 135.0].map(|degrees| {
             let (sin, cos) = degrees.to_radians().sin_cos();
             mean((15..=30).map(|decimetres| {
-                let phase = |p: Point| (p[0] * cos + p[1] * sin) * std::f64::consts::TAU * 10.0 / f64::from(decimetres);
-                let sum = |wave: fn(f64) -> f64| people.iter().map(|&(p, stream)| stream * wave(phase(p))).sum::<f64>();
+                let phase = |p: Point| {
+                    (p[0] * cos + p[1] * sin) * std::f64::consts::TAU * 10.0 / f64::from(decimetres)
+                };
+                let sum = |wave: fn(f64) -> f64| {
+                    people
+                        .iter()
+                        .map(|&(p, stream)| stream * wave(phase(p)))
+                        .sum::<f64>()
+                };
                 (sum(f64::sin).powi(2) + sum(f64::cos).powi(2)) / people.len() as f64
             }))
         })
     };
-    let by_direction = |samples: Vec<[f64; 4]>| [0, 1, 2, 3].map(|way| mean(samples.iter().map(|sample| sample[way])));
+    let by_direction = |samples: Vec<[f64; 4]>| {
+        [0, 1, 2, 3].map(|way| mean(samples.iter().map(|sample| sample[way])))
+    };
     let [on, off] = measured("crossing", [20.0, 55.0, 0.5], power).map(|run| by_direction(run.0));
     println!("power at 0, 45, 90 and 135 degrees: {on:.2?}, and {off:.2?} without");
     assert!([0, 2, 3].iter().all(|&way| on[1] > 2.0 * on[way]) && on[1] > 2.0 * off[1]);
@@ -84,7 +126,11 @@ fn diagonal_stripes_form_at_the_crossing() {
 #[test]
 fn everyone_gets_through_the_bottleneck_without_passing_through_another() {
     let [on, off] = measured("bottleneck", [0.0, 40.0, 0.1], closest);
-    println!("closest: {:.3} m, and {:.3} m without", least(&on.0), least(&off.0));
+    println!(
+        "closest: {:.3} m, and {:.3} m without",
+        least(&on.0),
+        least(&off.0)
+    );
     assert_eq!(figure(&on.1, "agents.left"), 60.0);
     assert!(least(&on.0) > 0.3 && least(&off.0) < 0.1);
 }

@@ -16,11 +16,17 @@ fn one_server_agrees_with_queueing_theory() {
              spawn {{ rate: 100 /h, arrivals: poisson, area: rect(0, 4, 1, 8), plan: visit }}"
         ));
         let runs = [1, 2, 3, 4].map(|seed| scenario.start_with_seed(seed).unwrap().run());
-        let [wait, serving] = ["mean_wait", "mean_service"]
-            .map(|name| mean(runs.iter().map(|run| figure(run, &format!("goals.desk.{name}")))));
+        let [wait, serving] = ["mean_wait", "mean_service"].map(|name| {
+            mean(
+                runs.iter()
+                    .map(|run| figure(run, &format!("goals.desk.{name}"))),
+            )
+        });
         let rate = 100.0 / 3600.0;
         let theory = rate * (serving * serving + variance) / (2.0 * (1.0 - rate * serving));
-        println!("{service}: wait {wait:.1} s, theory {theory:.1} s, service with walk {serving:.1} s");
+        println!(
+            "{service}: wait {wait:.1} s, theory {theory:.1} s, service with walk {serving:.1} s"
+        );
         assert!(
             (20.0..23.0).contains(&serving) && (wait / theory - 1.0).abs() < 0.12,
             "{service}: {wait} for {theory} at {serving}"
@@ -36,18 +42,31 @@ fn people_line_up_in_order_past_the_drawn_end() {
     );
     let mut simulation = scenario(&script).start().unwrap();
     (0..800).for_each(|_| simulation.step());
-    let mut people: Vec<_> = simulation.people().map(|person| (person.id(), person.position())).collect();
+    let mut people: Vec<_> = simulation
+        .people()
+        .map(|person| (person.id(), person.position()))
+        .collect();
     people.sort_by_key(|person| person.0);
     assert!(distance(people[0].1, [22.5, 6.0]) < 0.4);
     for (place, &(id, position)) in people[1..].iter().enumerate() {
-        assert!(distance(position, [21.0 - 0.607 * place as f64, 6.0]) < 0.15, "{id} at {position:?}");
+        assert!(
+            distance(position, [21.0 - 0.607 * place as f64, 6.0]) < 0.15,
+            "{id} at {position:?}"
+        );
     }
 
     let mut order = Vec::new();
     while !simulation.is_finished() {
         simulation.step();
-        let served = simulation.people().filter(|person| distance(person.position(), [22.5, 6.0]) < 0.4);
-        order.extend(served.map(|person| person.id()).filter(|id| !order.contains(id)).collect::<Vec<_>>());
+        let served = simulation
+            .people()
+            .filter(|person| distance(person.position(), [22.5, 6.0]) < 0.4);
+        order.extend(
+            served
+                .map(|person| person.id())
+                .filter(|id| !order.contains(id))
+                .collect::<Vec<_>>(),
+        );
     }
     assert_eq!(order, (1..=20).collect::<Vec<_>>());
     assert_eq!(figure(&simulation.summary(), "goals.desk.max_queue"), 19.0);
@@ -69,8 +88,13 @@ fn a_rush_is_served_at_the_servers_rate_whatever_the_layout() {
                 HALL.replacen("12)", &format!("12) {walls}"), 1)
             );
             let summary = scenario(&script).start().unwrap().run();
-            let each = (summary.evacuation_time().unwrap_or(f64::MAX) - 25.0) * f64::from(servers) / 60.0;
-            assert!((10.0..14.5).contains(&each), "{each} s each with {servers} and {queue}: {}", summary.to_json());
+            let each =
+                (summary.evacuation_time().unwrap_or(f64::MAX) - 25.0) * f64::from(servers) / 60.0;
+            assert!(
+                (10.0..14.5).contains(&each),
+                "{each} s each with {servers} and {queue}: {}",
+                summary.to_json()
+            );
         }
     }
 }
@@ -83,7 +107,10 @@ fn one_who_is_called_away_gives_up_their_place() {
          spawn {{ agent: hasty, count: 5, area: rect(15, 4, 18, 8), plan: visit }}\nspawn {{ count: 2, area: rect(0, 4, 2, 8), plan: visit }}"
     );
     let summary = scenario(&script).start().unwrap().run();
-    assert_eq!(["goals.desk.arrivals", "agents.left"].map(|path| figure(&summary, path)), [2.0, 7.0]);
+    assert_eq!(
+        ["goals.desk.arrivals", "agents.left"].map(|path| figure(&summary, path)),
+        [2.0, 7.0]
+    );
     assert!(summary.evacuation_time().unwrap() < 105.0);
 }
 
@@ -97,5 +124,9 @@ fn a_pause_costs_nobody_their_place() {
     let summary = scenario(&script).start().unwrap().run();
     assert_eq!(figure(&summary, "goals.desk.arrivals"), 5.0);
     // The last waits out four services.
-    assert!((38.0..50.0).contains(&figure(&summary, "goals.desk.max_wait")), "{}", summary.to_json());
+    assert!(
+        (38.0..50.0).contains(&figure(&summary, "goals.desk.max_wait")),
+        "{}",
+        summary.to_json()
+    );
 }

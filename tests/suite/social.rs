@@ -7,17 +7,27 @@ use std::collections::BTreeMap;
 use throng::Simulation;
 
 fn start(model: &str, script: &str) -> Simulation {
-    scenario(&format!("scenario {{ movement: {model}, duration: 10 min }}\n{script}")).start().unwrap()
+    scenario(&format!(
+        "scenario {{ movement: {model}, duration: 10 min }}\n{script}"
+    ))
+    .start()
+    .unwrap()
 }
 
 fn fears(simulation: &Simulation) -> Vec<f64> {
-    let by_id: BTreeMap<u32, f64> =
-        simulation.people().map(|person| (person.id(), person.emotion("fear").unwrap())).collect();
+    let by_id: BTreeMap<u32, f64> = simulation
+        .people()
+        .map(|person| (person.id(), person.emotion("fear").unwrap()))
+        .collect();
     by_id.into_values().collect()
 }
 
 fn place_of(simulation: &Simulation, id: u32) -> Point {
-    simulation.people().find(|person| person.id() == id).unwrap().position()
+    simulation
+        .people()
+        .find(|person| person.id() == id)
+        .unwrap()
+        .position()
 }
 
 #[test]
@@ -28,9 +38,19 @@ fn an_emotion_decays_exponentially_and_stays_between_0_and_1() {
             agent a {{ at 2 s {{ set fear = fear + 5 }}, at 30 s {{ set fear = -1 }} }}\nspawn {{ at: [(1, 1)] }}"
         );
         let mut simulation = start("velocity", &script);
-        for (time, expected) in [(1.0, 0.0), (2.0, 1.0), (12.0, (-1f64).exp()), (22.0, (-2f64).exp()), (30.0, 0.0)] {
+        for (time, expected) in [
+            (1.0, 0.0),
+            (2.0, 1.0),
+            (12.0, (-1f64).exp()),
+            (22.0, (-2f64).exp()),
+            (30.0, 0.0),
+        ] {
             advance(&mut simulation, time);
-            assert!((fears(&simulation)[0] - expected).abs() < 1e-6, "{:?} at {time} s", fears(&simulation));
+            assert!(
+                (fears(&simulation)[0] - expected).abs() < 1e-6,
+                "{:?} at {time} s",
+                fears(&simulation)
+            );
         }
     }
 }
@@ -49,12 +69,17 @@ fn an_emotion_passes_by_sight_within_its_range_and_not_through_walls_or_closed_d
         advance(&mut simulation, 4.0);
         let now = fears(&simulation);
         assert!(
-            (now[1] - 0.8 * (1.0 - (-2f64).exp())).abs() < 1e-4 && now[0] == 0.8 && now[2..] == [0.0; 3],
+            (now[1] - 0.8 * (1.0 - (-2f64).exp())).abs() < 1e-4
+                && now[0] == 0.8
+                && now[2..] == [0.0; 3],
             "{model}: {now:?}"
         );
         advance(&mut simulation, 30.0);
         let now = fears(&simulation);
-        assert!((now[3] - 0.8).abs() < 1e-3 && [now[2], now[4]] == [0.0; 2], "{model}: {now:?}");
+        assert!(
+            (now[3] - 0.8).abs() < 1e-3 && [now[2], now[4]] == [0.0; 2],
+            "{model}: {now:?}"
+        );
     }
 }
 
@@ -74,8 +99,17 @@ fn an_emotion_steers_plans_and_pace() {
 #[test]
 fn the_explosion_frightens_by_sight_under_every_model() {
     for model in MODELS {
-        let summary = example("explosion").with_params(&[("movement", model)]).unwrap().start().unwrap().run();
-        assert!(summary.meets_expectations(), "{model}: {}", summary.to_json());
+        let summary = example("explosion")
+            .with_params(&[("movement", model)])
+            .unwrap()
+            .start()
+            .unwrap()
+            .run();
+        assert!(
+            summary.meets_expectations(),
+            "{model}: {}",
+            summary.to_json()
+        );
     }
 }
 
@@ -84,9 +118,12 @@ const FAMILY: &str = "agent adult {}\nagent child { speed: normal(1 m/s, 0.15 m/
 
 /// The mean distance of the others from their leader.
 fn spread(simulation: &Simulation) -> f64 {
-    let followers =
-        simulation.people().filter_map(|person| Some((person, person.leader().filter(|&id| id != person.id())?)));
-    mean(followers.map(|(person, leader)| distance(person.position(), place_of(simulation, leader))))
+    let followers = simulation
+        .people()
+        .filter_map(|person| Some((person, person.leader().filter(|&id| id != person.id())?)));
+    mean(
+        followers.map(|(person, leader)| distance(person.position(), place_of(simulation, leader))),
+    )
 }
 
 #[test]
@@ -95,11 +132,21 @@ fn families_stay_closer_than_acquaintances_and_those_than_strangers() {
         "map m { walkable: rect(0, 0, 90, 14) - rect(30, 0, 30.4, 6) - rect(30, 8, 30.4, 14) - circle(50, 7, 2) }
         goal g { area: rect(89, 0, 90, 14) }\nspawn { group: family, count: 20, area: rect(0, 0, 20, 14), goal: g }";
     for model in MODELS {
-        let base = scenario(&format!("scenario {{ movement: {model} }}\n{FAMILY}{script}"));
+        let base = scenario(&format!(
+            "scenario {{ movement: {model} }}\n{FAMILY}{script}"
+        ));
         let [family, acquaintances, strangers] = ["1", "0.2", "0"].map(|cohesion| {
-            let mut simulation = base.with_params(&[("cohesion", cohesion)]).unwrap().start().unwrap();
+            let mut simulation = base
+                .with_params(&[("cohesion", cohesion)])
+                .unwrap()
+                .start()
+                .unwrap();
             assert!(simulation.people().count() == 60 && spread(&simulation) < 1.0);
-            assert!(simulation.people().all(|person| person.leader() != Some(person.id()) || person.kind() == "adult"));
+            assert!(
+                simulation
+                    .people()
+                    .all(|person| person.leader() != Some(person.id()) || person.kind() == "adult")
+            );
             let apart = mean((20..40).map(|second| {
                 advance(&mut simulation, second.into());
                 spread(&simulation)
@@ -108,7 +155,10 @@ fn families_stay_closer_than_acquaintances_and_those_than_strangers() {
             apart
         });
         println!("{model}: {family:.1}, {acquaintances:.1} and {strangers:.1} m");
-        assert!(family < 2.0 && family < 0.8 * acquaintances && family < 0.35 * strangers, "{model}");
+        assert!(
+            family < 2.0 && family < 0.8 * acquaintances && family < 0.35 * strangers,
+            "{model}"
+        );
     }
 }
 
@@ -123,16 +173,25 @@ fn a_group_shares_its_choices_of_goal_and_of_branch() {
         let mut simulation = start(model, &format!("{FAMILY}{script}"));
         let mut last = BTreeMap::new();
         while !simulation.is_finished() {
-            last.extend(simulation.people().map(|person| (person.id(), person.position()[0] < 10.0)));
+            last.extend(
+                simulation
+                    .people()
+                    .map(|person| (person.id(), person.position()[0] < 10.0)),
+            );
             simulation.step();
         }
         let sides: Vec<bool> = last.into_values().collect();
         assert!(
-            sides.chunks(3).all(|family| family == [family[0]; 3]) && sides.contains(&true) && sides.contains(&false),
+            sides.chunks(3).all(|family| family == [family[0]; 3])
+                && sides.contains(&true)
+                && sides.contains(&false),
             "{model}"
         );
         let shoppers = figure(&simulation.summary(), "goals.shop.arrivals");
-        assert!(shoppers % 3.0 == 0.0 && (3.0..36.0).contains(&shoppers), "{model}: {shoppers}");
+        assert!(
+            shoppers % 3.0 == 0.0 && (3.0..36.0).contains(&shoppers),
+            "{model}: {shoppers}"
+        );
     }
 }
 
@@ -159,7 +218,10 @@ fn followers_wait_for_their_leader_and_the_leader_for_them() {
             );
             assert_eq!(figure(&simulation.summary(), "agents.stuck"), 0.0);
             // 57 m at the guide's 1 m/s, and the 40 s of waiting.
-            assert!((simulation.run().evacuation_time().unwrap() / 97.0 - 1.0).abs() < 0.12, "{model}");
+            assert!(
+                (simulation.run().evacuation_time().unwrap() / 97.0 - 1.0).abs() < 0.12,
+                "{model}"
+            );
         }
     }
 }
@@ -170,11 +232,19 @@ fn a_group_goes_on_without_a_leader_who_leaves_falls_or_never_comes() {
         let mut simulation = tour(model, "at 10 s { leave }", "", "");
         advance(&mut simulation, 11.0);
         assert!(simulation.people().all(|person| person.leader() == Some(2)));
-        assert!(simulation.run().evacuation_time().unwrap() < 45.0, "{model}");
+        assert!(
+            simulation.run().evacuation_time().unwrap() < 45.0,
+            "{model}"
+        );
 
-        let pit = "hazard pit { at: (2, 3), inner: 0.25 m, outer: 0.25 m, lethal: true, reroute: false }";
+        let pit =
+            "hazard pit { at: (2, 3), inner: 0.25 m, outer: 0.25 m, lethal: true, reroute: false }";
         let summary = tour(model, "", "", pit).run();
-        assert!(figure(&summary, "agents.casualties") == 1.0 && summary.evacuation_time().unwrap() < 45.0, "{model}");
+        assert!(
+            figure(&summary, "agents.casualties") == 1.0
+                && summary.evacuation_time().unwrap() < 45.0,
+            "{model}"
+        );
 
         let mut simulation = tour(model, "at 10 s { wait 1 h }", "", "");
         advance(&mut simulation, 110.0);
@@ -192,10 +262,18 @@ fn groups_pass_a_narrow_door_a_line_and_a_stream_and_wander_together() {
     let stroll = "map m { walkable: rect(0, 0, 40, 40) }\nplan stroll { wander }\nspawn { group: family, count: 10, area: m, plan: stroll }";
     for model in MODELS {
         let summary = start(model, &format!("{FAMILY}{script}")).run();
-        assert!(summary.evacuation_time().is_some_and(|time| time < 200.0), "{model}: {}", summary.to_json());
+        assert!(
+            summary.evacuation_time().is_some_and(|time| time < 200.0),
+            "{model}: {}",
+            summary.to_json()
+        );
         let mut simulation = start(model, &format!("{FAMILY}{stroll}"));
         advance(&mut simulation, 120.0);
-        assert!(spread(&simulation) < 3.0, "{model}: {}", spread(&simulation));
+        assert!(
+            spread(&simulation) < 3.0,
+            "{model}: {}",
+            spread(&simulation)
+        );
     }
 }
 
@@ -207,5 +285,11 @@ fn a_dense_crowd_of_groups_fits_and_explain_shows_emotions() {
     ));
     folder.throng("run s.throng -o out").ends(0);
     assert_eq!(folder.json("out/summary.json")["agents"]["spawned"], 300);
-    assert_eq!(folder.throng("explain s.throng --agent 2 --at 0 --json").ends(0).json()["vars"]["fear"], 0.0);
+    assert_eq!(
+        folder
+            .throng("explain s.throng --agent 2 --at 0 --json")
+            .ends(0)
+            .json()["vars"]["fear"],
+        0.0
+    );
 }

@@ -20,7 +20,9 @@ fn copy(from: &Path, folder: &Folder, to: &str) {
 /// A copy of one format's files, with the sources that they were made from.
 fn stored(format: &str) -> Folder {
     let folder = Folder::with("");
-    [format, "sources"].iter().for_each(|part| copy(&root().join("tests/stored").join(part), &folder, "."));
+    [format, "sources"]
+        .iter()
+        .for_each(|part| copy(&root().join("tests/stored").join(part), &folder, "."));
     folder
 }
 
@@ -32,10 +34,16 @@ fn a_stored_bundle_runs_and_takes_settings() {
             let summary = scenario.start().unwrap().run();
             assert!(summary.meets_expectations(), "{model}");
             assert_eq!(
-                ["agents.left", "vars.served", "stairs.flight.down"].map(|key| figure(&summary, key)),
+                ["agents.left", "vars.served", "stairs.flight.down"]
+                    .map(|key| figure(&summary, key)),
                 [9.0, 6.0, 3.0]
             );
-            let fewer = scenario.with_params(&[("guests", "2")]).unwrap().start().unwrap().run();
+            let fewer = scenario
+                .with_params(&[("guests", "2")])
+                .unwrap()
+                .start()
+                .unwrap()
+                .run();
             assert_eq!(figure(&fewer, "agents.left"), 5.0);
         }
     }
@@ -46,18 +54,43 @@ fn a_stored_run_gives_its_answer_its_log_and_every_position() {
     for folder in FORMATS.map(stored) {
         for run in ["run", "killed"] {
             let rows = folder.read(&format!("{run}.csv"));
-            folder.throng(&format!("report {run} --export csv,sqlite")).ends(0);
-            let place = if run == "killed" { "killed/unfinished" } else { run };
-            assert!(rows.len() > 100 && folder.read(&format!("{place}/trajectories.csv")) == rows, "{run}");
+            folder
+                .throng(&format!("report {run} --export csv,sqlite"))
+                .ends(0);
+            let place = if run == "killed" {
+                "killed/unfinished"
+            } else {
+                run
+            };
+            assert!(
+                rows.len() > 100 && folder.read(&format!("{place}/trajectories.csv")) == rows,
+                "{run}"
+            );
         }
-        let (report, summary) = (folder.text("run/report.html"), folder.json("run/summary.json"));
-        assert!(report.contains(&format!("All 9 people left in {} s", summary["evacuation_time"])));
-        assert!(
-            ["in the corner", "doorway", "fear", "gate closed", "param guests = 6"]
-                .iter()
-                .all(|part| report.contains(part))
+        let (report, summary) = (
+            folder.text("run/report.html"),
+            folder.json("run/summary.json"),
         );
-        assert!(folder.text("killed/unfinished/report.html").contains("was interrupted"));
+        assert!(report.contains(&format!(
+            "All 9 people left in {} s",
+            summary["evacuation_time"]
+        )));
+        assert!(
+            [
+                "in the corner",
+                "doorway",
+                "fear",
+                "gate closed",
+                "param guests = 6"
+            ]
+            .iter()
+            .all(|part| report.contains(part))
+        );
+        assert!(
+            folder
+                .text("killed/unfinished/report.html")
+                .contains("was interrupted")
+        );
     }
 }
 
@@ -67,10 +100,22 @@ fn a_stored_study_gives_its_table_and_goes_on() {
         let table = folder.text("study/results.csv");
         std::fs::remove_file(folder.path("study/results.csv")).unwrap();
         folder.throng("report study").ends(0);
-        assert_eq!((folder.text("study/results.csv"), table.lines().count()), (table.clone(), 5));
+        assert_eq!(
+            (folder.text("study/results.csv"), table.lines().count()),
+            (table.clone(), 5)
+        );
 
-        folder.write("study.yaml", folder.text("study.yaml").replace("seeds: 2", "seeds: 3"));
-        assert!(folder.throng("study study.yaml -o study").ends(0).out.contains("4 of 6 runs were done already"));
+        folder.write(
+            "study.yaml",
+            folder.text("study.yaml").replace("seeds: 2", "seeds: 3"),
+        );
+        assert!(
+            folder
+                .throng("study study.yaml -o study")
+                .ends(0)
+                .out
+                .contains("4 of 6 runs were done already")
+        );
 
         let mut manifest = folder.json("study/study.json");
         manifest["format"] = 99.into();

@@ -29,25 +29,61 @@ fn script(title: &str) -> String {
 impl Watch {
     fn start(folder: Folder, port: u16) -> Watch {
         let mut command = folder.command(&format!("watch s.throng --port {port}"));
-        let mut process =
-            command.env("TMPDIR", folder.path("")).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        let line = BufReader::new(process.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let port = line.rsplit(':').next().unwrap().trim_end_matches('/').parse().unwrap();
-        Watch { process, folder, port, seen: 0 }
+        let mut process = command
+            .env("TMPDIR", folder.path(""))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let line = BufReader::new(process.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap();
+        let port = line
+            .rsplit(':')
+            .next()
+            .unwrap()
+            .trim_end_matches('/')
+            .parse()
+            .unwrap();
+        Watch {
+            process,
+            folder,
+            port,
+            seen: 0,
+        }
     }
 
     /// The status and the body.
     fn request(&self, line: &str, headers: &str, body: &str) -> (u16, String) {
-        let (mut stream, mut response) = (TcpStream::connect(("127.0.0.1", self.port)).unwrap(), String::new());
+        let (mut stream, mut response) = (
+            TcpStream::connect(("127.0.0.1", self.port)).unwrap(),
+            String::new(),
+        );
         let headers = headers.replace("PORT", &self.port.to_string());
-        write!(stream, "{line} HTTP/1.0\r\n{headers}\r\nContent-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        write!(
+            stream,
+            "{line} HTTP/1.0\r\n{headers}\r\nContent-Length: {}\r\n\r\n{body}",
+            body.len()
+        )
+        .unwrap();
         stream.read_to_string(&mut response).unwrap();
-        (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.to_owned())
+        (
+            response[9..12].parse().unwrap(),
+            response.split_once("\r\n\r\n").unwrap().1.to_owned(),
+        )
     }
 
     fn until(&mut self, holds: impl Fn(&Value) -> bool) -> Value {
         loop {
-            let body = self.request(&format!("GET /news?after={}", self.seen), "Host: 127.0.0.1:PORT", "").1;
+            let body = self
+                .request(
+                    &format!("GET /news?after={}", self.seen),
+                    "Host: 127.0.0.1:PORT",
+                    "",
+                )
+                .1;
             let news: Value = serde_json::from_str(&body).unwrap();
             assert!(news["count"] != self.seen, "the watcher has gone quiet");
             self.seen = news["count"].as_u64().unwrap();
@@ -58,11 +94,17 @@ impl Watch {
     }
 
     fn shows(&mut self, title: &str) -> Value {
-        self.until(|news| news["snapshot"]["title"] == title && news["snapshot"]["finished"] == true)["snapshot"].take()
+        self.until(|news| {
+            news["snapshot"]["title"] == title && news["snapshot"]["finished"] == true
+        })["snapshot"]
+            .take()
     }
 
     fn fails(&mut self, part: &str) {
-        self.until(|news| news["status"]["failed"] == true && news["status"]["messages"].to_string().contains(part));
+        self.until(|news| {
+            news["status"]["failed"] == true
+                && news["status"]["messages"].to_string().contains(part)
+        });
     }
 }
 
@@ -74,7 +116,9 @@ fn every_way_of_saving_is_seen_and_the_last_save_wins() {
 
     watch.folder.write("s.throng", script("in place"));
     watch.until(|news| {
-        news["status"]["text"].to_string().contains("baked nothing; reused bottlenecks, goal exit, map room")
+        news["status"]["text"]
+            .to_string()
+            .contains("baked nothing; reused bottlenecks, goal exit, map room")
     });
 
     watch.folder.write("s.tmp", script("renamed"));
@@ -87,9 +131,16 @@ fn every_way_of_saving_is_seen_and_the_last_save_wins() {
     watch.shows("back");
 
     // The first of these is slow to compile, so others come during it.
-    watch.folder.write("s.throng", script("slow").replace("rect(0, 0, 10, 6)", "rect(0, 0, 200, 200)"));
+    watch.folder.write(
+        "s.throng",
+        script("slow").replace("rect(0, 0, 10, 6)", "rect(0, 0, 200, 200)"),
+    );
     for number in 0..40 {
-        std::thread::sleep(std::time::Duration::from_millis(if number == 0 { 40 } else { number % 4 * 5 }));
+        std::thread::sleep(std::time::Duration::from_millis(if number == 0 {
+            40
+        } else {
+            number % 4 * 5
+        }));
         watch.folder.write("s.throng", script(&number.to_string()));
     }
     watch.shows("39");
@@ -115,7 +166,10 @@ fn it_waits_for_files_that_are_missing_or_half_written() {
 #[test]
 fn it_takes_a_free_port_and_answers_only_its_own_page() {
     let busy = TcpListener::bind(("127.0.0.1", 0)).unwrap();
-    let mut watch = Watch::start(Folder::with(script("own")), busy.local_addr().unwrap().port());
+    let mut watch = Watch::start(
+        Folder::with(script("own")),
+        busy.local_addr().unwrap().port(),
+    );
     watch.shows("own");
     let edits = r#"{ "params": { "people": "7" }, "hazards": [{ "map": "room", "at": [5, 0.5], "time": 1 }] }"#;
     for (line, headers, status) in [
@@ -123,19 +177,47 @@ fn it_takes_a_free_port_and_answers_only_its_own_page() {
         ("GET /report", "Host: 127.0.0.1:PORT", 200),
         ("GET /s.throng", "Host: 127.0.0.1:PORT", 404),
         ("GET /", "Host: other.invalid:PORT", 403),
-        ("POST /edits", "Host: 127.0.0.1:PORT\r\nOrigin: http://other.invalid", 403),
-        ("POST /edits", "Host: 127.0.0.1:PORT\r\nOrigin: http://127.0.0.1:PORT", 200),
+        (
+            "POST /edits",
+            "Host: 127.0.0.1:PORT\r\nOrigin: http://other.invalid",
+            403,
+        ),
+        (
+            "POST /edits",
+            "Host: 127.0.0.1:PORT\r\nOrigin: http://127.0.0.1:PORT",
+            200,
+        ),
     ] {
-        assert_eq!(watch.request(line, headers, edits).0, status, "{line}, {headers}");
+        assert_eq!(
+            watch.request(line, headers, edits).0,
+            status,
+            "{line}, {headers}"
+        );
     }
     let snapshot = watch.shows("own");
-    assert!(snapshot["headline"].as_str().unwrap().starts_with("All 7 people left"), "{}", snapshot["headline"]);
-    assert_eq!(snapshot["run"]["obstacles"]["hazards"][0]["changes"][0][0], 1.0);
+    assert!(
+        snapshot["headline"]
+            .as_str()
+            .unwrap()
+            .starts_with("All 7 people left"),
+        "{}",
+        snapshot["headline"]
+    );
+    assert_eq!(
+        snapshot["run"]["obstacles"]["hazards"][0]["changes"][0][0],
+        1.0
+    );
     assert_eq!(watch.folder.text("s.throng"), script("own"));
 
     // The page's value outlasts a save, unless that changes the param or takes away what the page refers to.
-    for (title, from, to, people) in [("a", "", "", "7"), ("b", "= 3", "= 4", "4"), ("c", "room", "hall", "3")] {
-        watch.folder.write("s.throng", script(title).replace(from, to));
+    for (title, from, to, people) in [
+        ("a", "", "", "7"),
+        ("b", "= 3", "= 4", "4"),
+        ("c", "room", "hall", "3"),
+    ] {
+        watch
+            .folder
+            .write("s.throng", script(title).replace(from, to));
         assert_eq!(watch.shows(title)["params"][0][1], people);
     }
 }
@@ -156,12 +238,29 @@ fn the_cache_on_disk_is_used_and_is_rebuilt_when_damaged() {
         folder.read("s.bundle")
     };
     let cold = compile();
-    let files: Vec<_> = folder.path("cache").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    let stored: Vec<_> = files.iter().map(|path| std::fs::read(path).unwrap()).collect();
+    let files: Vec<_> = folder
+        .path("cache")
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    let stored: Vec<_> = files
+        .iter()
+        .map(|path| std::fs::read(path).unwrap())
+        .collect();
     assert!(files.len() == 3 && compile() == cold);
     for (path, bytes) in files.iter().zip(&stored) {
-        std::fs::write(path, [&bytes[..bytes.len() - 1], &[!bytes[bytes.len() - 1]]].concat()).unwrap();
+        std::fs::write(
+            path,
+            [&bytes[..bytes.len() - 1], &[!bytes[bytes.len() - 1]]].concat(),
+        )
+        .unwrap();
     }
     assert!(compile() == cold);
-    assert!(files.iter().zip(&stored).all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes));
+    assert!(
+        files
+            .iter()
+            .zip(&stored)
+            .all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes)
+    );
 }

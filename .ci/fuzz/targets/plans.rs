@@ -33,7 +33,10 @@ const SCRIPTS: [&str; 8] = [
 
 fn begin() {
     start();
-    let (drawing, png) = (DRAWING.replace(' ', "\n"), read("examples/streets/walls.png"));
+    let (drawing, png) = (
+        DRAWING.replace(' ', "\n"),
+        read("examples/streets/walls.png"),
+    );
     for (reader, bytes) in [
         (0, POLYGON),
         (1, drawing.as_bytes()),
@@ -41,7 +44,10 @@ fn begin() {
         (3, b"type octile\nheight 2\nwidth 4\nmap\n....\n.@T.\n"),
         (4, PICTURE),
         (4, &png),
-        (5, b"image: p\nresolution: 0.05\norigin: [-1, 2, 0.1]\nnegate: 0\nfree_thresh: 0.2\n"),
+        (
+            5,
+            b"image: p\nresolution: 0.05\norigin: [-1, 2, 0.1]\nnegate: 0\nfree_thresh: 0.2\n",
+        ),
         (6, b"Starts;;\nx (cm);\"y\";time\n1,5;2;0\n"),
         (7, VADERE.as_bytes()),
         (7, JUPEDSIM.as_bytes()),

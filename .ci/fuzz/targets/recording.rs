@@ -38,13 +38,24 @@ static RUN: LazyLock<(TempDir, Vec<u8>, Vec<Vec<u8>>)> = LazyLock::new(|| {
 fn open(pick: u8, edits: &[u8]) {
     let (folder, mut file, blocks) = (RUN.0.path(), RUN.1.clone(), &RUN.2);
     for (index, block) in blocks.iter().enumerate() {
-        let edits = if index == usize::from(pick) % blocks.len() { edits } else { &[] };
+        let edits = if index == usize::from(pick) % blocks.len() {
+            edits
+        } else {
+            &[]
+        };
         let block = zstd::bulk::compress(&edited(block, edits), 1).unwrap();
-        file.extend([&(block.len() as u32).to_le_bytes(), &blake3::hash(&block).as_bytes()[..HASH], &block].concat());
+        file.extend(
+            [
+                &(block.len() as u32).to_le_bytes(),
+                &blake3::hash(&block).as_bytes()[..HASH],
+                &block,
+            ]
+            .concat(),
+        );
     }
     std::fs::write(folder.join("unfinished/recording.bin"), file).unwrap();
-    let opened =
-        StoredRun::open(folder).and_then(|run| throng_report::render(&run).and_then(|_| run.export(Export::Txt)));
+    let opened = StoredRun::open(folder)
+        .and_then(|run| throng_report::render(&run).and_then(|_| run.export(Export::Txt)));
     assert!(opened.is_ok() || edits.len() >= 4);
 }
 

@@ -44,7 +44,9 @@ impl Draw {
                 let (mean, deviation) = (parameter(0), parameter(1));
                 let variance = libm::log(1.0 + (deviation / mean) * (deviation / mean));
                 let cut = (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY));
-                within(cut, environment, |z| mean * libm::exp(variance.sqrt() * z - variance / 2.0))
+                within(cut, environment, |z| {
+                    mean * libm::exp(variance.sqrt() * z - variance / 2.0)
+                })
             }
             Draw::Uniform => {
                 let (low, high) = (parameter(0), parameter(1));
@@ -75,7 +77,11 @@ pub(crate) fn normal_cut(mean: f64, deviation: f64, min: Option<f64>, max: Optio
 }
 
 /// Shapes standard normal values until one lies within the cut. A cut far out in a tail gets its nearer end.
-fn within((low, high): Range, environment: &mut impl Environment, shape: impl Fn(f64) -> f64) -> f64 {
+fn within(
+    (low, high): Range,
+    environment: &mut impl Environment,
+    shape: impl Fn(f64) -> f64,
+) -> f64 {
     let mut value = f64::NAN;
     for _ in 0..200 {
         // Box and Muller's transform.

@@ -173,7 +173,8 @@ impl Expr {
             Expr::Const(value) => *value,
             Expr::Input(input) => environment.read(*input),
             Expr::Unary(operator, a) => operator.apply(a.evaluate(environment)),
-            Expr::Binary(operator, operands) => match (operator, operands[0].evaluate(environment)) {
+            Expr::Binary(operator, operands) => match (operator, operands[0].evaluate(environment))
+            {
                 (Binary::And, 0.0) => 0.0,
                 (Binary::Or, 1.0) => 1.0,
                 (_, a) => operator.apply(a, operands[1].evaluate(environment)),
@@ -202,7 +203,9 @@ impl Expr {
     /// Calls `visit` on this node and on every one below it.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
         visit(self);
-        self.operands().iter().for_each(|operand| operand.walk(visit));
+        self.operands()
+            .iter()
+            .for_each(|operand| operand.walk(visit));
     }
 
     /// Bounds on the value, by interval arithmetic. They may be wider than the truth.
@@ -227,18 +230,30 @@ impl Expr {
                 [a, b],
             ) => [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)]
                 .map(|(a, b)| operator.apply(a, b))
-                .map(|corner| if corner.is_nan() { ANYTHING } else { (corner, corner) })
+                .map(|corner| {
+                    if corner.is_nan() {
+                        ANYTHING
+                    } else {
+                        (corner, corner)
+                    }
+                })
                 .into_iter()
                 .fold((f64::INFINITY, f64::NEG_INFINITY), hull),
-            (Expr::Draw(Draw::Normal { min, max }, _), [mean, deviation]) => {
-                hull(normal_cut(mean.0, deviation.1, *min, *max), normal_cut(mean.1, deviation.1, *min, *max))
+            (Expr::Draw(Draw::Normal { min, max }, _), [mean, deviation]) => hull(
+                normal_cut(mean.0, deviation.1, *min, *max),
+                normal_cut(mean.1, deviation.1, *min, *max),
+            ),
+            (Expr::Draw(Draw::LogNormal { min, max }, _), _) => {
+                (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY))
             }
-            (Expr::Draw(Draw::LogNormal { min, max }, _), _) => (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY)),
             (Expr::Draw(Draw::Uniform, _), [low, high]) => hull(*low, *high),
             (Expr::Draw(Draw::Exponential, _), _) => (0.0, f64::INFINITY),
-            (Expr::Draw(Draw::Choice, _), options) => {
-                options.iter().step_by(2).copied().reduce(hull).unwrap_or(ANYTHING)
-            }
+            (Expr::Draw(Draw::Choice, _), options) => options
+                .iter()
+                .step_by(2)
+                .copied()
+                .reduce(hull)
+                .unwrap_or(ANYTHING),
             _ => ANYTHING,
         }
     }

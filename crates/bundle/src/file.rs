@@ -54,7 +54,11 @@ fn decode<T: DeserializeOwned>(part: &[u8]) -> Result<T, LoadError> {
 }
 
 fn checksum(version: &[u8; 4], content: &[u8]) -> [u8; 32] {
-    *blake3::Hasher::new().update(version).update(content).finalize().as_bytes()
+    *blake3::Hasher::new()
+        .update(version)
+        .update(content)
+        .finalize()
+        .as_bytes()
 }
 
 impl Bundle {
@@ -62,27 +66,51 @@ impl Bundle {
     pub const MAGIC: &[u8; 8] = b"THRONGB\n";
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        let terrains = self.terrains.iter().map(|t| (t.outline.clone(), t.grid.clone(), Packed::new(&t.clearance)));
-        let fields = self
-            .fields
+        let terrains = self
+            .terrains
             .iter()
-            .map(|f| (f.barriers.clone(), Packed::new(&f.distance), Packed::new(&f.heading), f.by_touch));
+            .map(|t| (t.outline.clone(), t.grid.clone(), Packed::new(&t.clearance)));
+        let fields = self.fields.iter().map(|f| {
+            (
+                f.barriers.clone(),
+                Packed::new(&f.distance),
+                Packed::new(&f.heading),
+                f.by_touch,
+            )
+        });
         let compiled = Compiled {
             scenario: self.scenario.clone(),
             terrains: terrains.collect(),
             fields: fields.collect(),
-            sheets: self.sheets.iter().map(|sheet| (sheet.map, Packed::new(&sheet.values))).collect(),
+            sheets: self
+                .sheets
+                .iter()
+                .map(|sheet| (sheet.map, Packed::new(&sheet.values)))
+                .collect(),
         };
         let sources = encode(&self.sources);
-        let content = [&(sources.len() as u64).to_le_bytes()[..], &sources, &encode(&compiled)].concat();
+        let content = [
+            &(sources.len() as u64).to_le_bytes()[..],
+            &sources,
+            &encode(&compiled),
+        ]
+        .concat();
         let version = FORMAT.to_le_bytes();
-        [&Bundle::MAGIC[..], &version, &checksum(&version, &content), &content].concat()
+        [
+            &Bundle::MAGIC[..],
+            &version,
+            &checksum(&version, &content),
+            &content,
+        ]
+        .concat()
     }
 
     /// Reads and validates a bundle. Whatever the bytes, the result is an error or is safe to run.
     pub fn from_bytes(bytes: &[u8]) -> Result<Bundle, LoadError> {
         const SHORT: LoadError = LoadError::Damaged("it ends too soon");
-        let rest = bytes.strip_prefix(Bundle::MAGIC).ok_or(LoadError::NotABundle)?;
+        let rest = bytes
+            .strip_prefix(Bundle::MAGIC)
+            .ok_or(LoadError::NotABundle)?;
         let (version, rest) = rest.split_first_chunk().ok_or(SHORT)?;
         if u32::from_le_bytes(*version) > FORMAT {
             return Err(LoadError::Newer(u32::from_le_bytes(*version)));
@@ -92,19 +120,30 @@ impl Bundle {
             return Err(LoadError::Damaged("its checksum does not match"));
         }
         let (length, rest) = content.split_first_chunk().ok_or(SHORT)?;
-        let (sources, compiled) = rest.split_at_checked(u64::from_le_bytes(*length) as usize).ok_or(SHORT)?;
-        let bundle =
-            unpack(decode(sources)?, decode(compiled)?).ok_or(LoadError::Damaged("a layer does not fit its grid"))?;
+        let (sources, compiled) = rest
+            .split_at_checked(u64::from_le_bytes(*length) as usize)
+            .ok_or(SHORT)?;
+        let bundle = unpack(decode(sources)?, decode(compiled)?)
+            .ok_or(LoadError::Damaged("a layer does not fit its grid"))?;
         validate::bundle(&bundle).map_err(LoadError::Damaged)?;
         Ok(bundle)
     }
 }
 
 fn unpack(sources: SourceSet, compiled: Compiled) -> Option<Bundle> {
-    let Compiled { scenario, terrains, fields, sheets } = compiled;
+    let Compiled {
+        scenario,
+        terrains,
+        fields,
+        sheets,
+    } = compiled;
     let terrains: Vec<Arc<Terrain>> = (terrains.into_iter())
         .map(|(outline, grid, packed)| {
-            Some(Arc::new(Terrain { clearance: packed.unpack(grid.layer_len())?, outline, grid }))
+            Some(Arc::new(Terrain {
+                clearance: packed.unpack(grid.layer_len())?,
+                outline,
+                grid,
+            }))
         })
         .collect::<Option<_>>()?;
     let fields = (fields.into_iter().zip(&scenario.routes))
@@ -119,8 +158,17 @@ fn unpack(sources: SourceSet, compiled: Compiled) -> Option<Bundle> {
         })
         .collect::<Option<_>>()?;
     let sheet = |(map, packed): (u32, Packed)| {
-        Some(Arc::new(Sheet { map, values: packed.unpack(terrains.get(map as usize)?.grid.layer_len())? }))
+        Some(Arc::new(Sheet {
+            map,
+            values: packed.unpack(terrains.get(map as usize)?.grid.layer_len())?,
+        }))
     };
     let sheets = sheets.into_iter().map(sheet).collect::<Option<_>>()?;
-    Some(Bundle { sources, scenario, terrains, fields, sheets })
+    Some(Bundle {
+        sources,
+        scenario,
+        terrains,
+        fields,
+        sheets,
+    })
 }

@@ -68,10 +68,15 @@ impl Bundle {
     /// Metres above the map's elevation.
     #[inline]
     pub fn height_at(&self, map: u32, p: Vec2) -> f32 {
-        let on_stairs = self.scenario.flight(map).map_or(0.0, |stairs| stairs.height_at(p));
+        let on_stairs = self
+            .scenario
+            .flight(map)
+            .map_or(0.0, |stairs| stairs.height_at(p));
         self.scenario.maps[map as usize]
             .relief
-            .map_or(on_stairs, |(sheet, unit)| f32::from(self.sheet_at(sheet, p)) * unit)
+            .map_or(on_stairs, |(sheet, unit)| {
+                f32::from(self.sheet_at(sheet, p)) * unit
+            })
     }
 
     #[inline]
@@ -84,32 +89,67 @@ impl Bundle {
     pub fn end_of(&self, route: u32) -> &Outline {
         let route = self.scenario.routes[route as usize];
         let goal = &self.scenario.goals[route.goal as usize];
-        let entrance = goal.service.as_ref().and_then(|service| service.entrance.as_ref());
-        entrance.filter(|_| route.to_entrance).map_or(&goal.area, |(area, _)| area)
+        let entrance = goal
+            .service
+            .as_ref()
+            .and_then(|service| service.entrance.as_ref());
+        entrance
+            .filter(|_| route.to_entrance)
+            .map_or(&goal.area, |(area, _)| area)
     }
 
     /// The field that leads a type of agent on `map` to a goal, if stairs join the two maps.
     pub fn field_for(&self, goal: u32, agent: u32, map: u32) -> Option<&Field> {
-        let route = self.scenario.route_on(self.scenario.goals[goal as usize].routes[agent as usize], map)?;
+        let route = self.scenario.route_on(
+            self.scenario.goals[goal as usize].routes[agent as usize],
+            map,
+        )?;
         Some(&self.fields[route as usize])
     }
 
     /// The field of the smallest bodies, which gives the distances shown to authors.
     pub fn field_of(&self, goal: &Goal, map: u32) -> Option<&Field> {
-        Some(&self.fields[self.scenario.route_on(goal.routes.iter().copied().min()?, map)? as usize])
+        Some(
+            &self.fields[self
+                .scenario
+                .route_on(goal.routes.iter().copied().min()?, map)?
+                as usize],
+        )
     }
 
     /// `links` and `slowness` hold one entry for each of the building's maps.
-    pub fn building<'a>(&'a self, building: u32, links: &'a [Links], slowness: &[&'a [f32]]) -> Building<'a> {
+    pub fn building<'a>(
+        &'a self,
+        building: u32,
+        links: &'a [Links],
+        slowness: &[&'a [f32]],
+    ) -> Building<'a> {
         let storey = |((map, links), &slowness): ((u32, &'a Links), &&'a [f32])| {
-            let (stretch, effort) =
-                self.scenario.flight(map).map_or((1.0, 1.0), |stairs| (stairs.stretch, stairs.effort()));
-            Storey { map, terrain: &self.terrains[map as usize], links, slowness, stretch, effort }
+            let (stretch, effort) = self
+                .scenario
+                .flight(map)
+                .map_or((1.0, 1.0), |stairs| (stairs.stretch, stairs.effort()));
+            Storey {
+                map,
+                terrain: &self.terrains[map as usize],
+                links,
+                slowness,
+                stretch,
+                effort,
+            }
         };
-        let portals =
-            self.scenario.portals().filter(|portal| self.scenario.maps[portal.from.map as usize].building == building);
+        let portals = self
+            .scenario
+            .portals()
+            .filter(|portal| self.scenario.maps[portal.from.map as usize].building == building);
         Building {
-            storeys: self.scenario.maps_of(building).zip(links).zip(slowness).map(storey).collect(),
+            storeys: self
+                .scenario
+                .maps_of(building)
+                .zip(links)
+                .zip(slowness)
+                .map(storey)
+                .collect(),
             portals: portals.copied().collect(),
         }
     }

@@ -12,7 +12,12 @@ pub enum Movement {
 }
 
 impl Movement {
-    pub const ALL: [Movement; 4] = [Movement::Velocity, Movement::Grid, Movement::SocialForce, Movement::Priority];
+    pub const ALL: [Movement; 4] = [
+        Movement::Velocity,
+        Movement::Grid,
+        Movement::SocialForce,
+        Movement::Priority,
+    ];
     pub const NAMES: [&str; 4] = ["velocity", "grid", "social_force", "priority"];
 
     pub fn name(self) -> &'static str {
@@ -20,16 +25,26 @@ impl Movement {
     }
 
     pub fn named(name: &str) -> Option<Movement> {
-        Movement::ALL.into_iter().find(|movement| movement.name() == name)
+        Movement::ALL
+            .into_iter()
+            .find(|movement| movement.name() == name)
     }
 
     /// In seconds. Contact forces need a shorter one than the rest.
     pub fn usual_step(self) -> f64 {
-        if self == Movement::SocialForce { 0.025 } else { 0.1 }
+        if self == Movement::SocialForce {
+            0.025
+        } else {
+            0.1
+        }
     }
 
     pub fn stencil(self) -> Stencil {
-        if self == Movement::Grid { Stencil::Octile } else { Stencil::AnyAngle }
+        if self == Movement::Grid {
+            Stencil::Octile
+        } else {
+            Stencil::AnyAngle
+        }
     }
 
     /// How far a body of this radius keeps from walls. On the grid any cell whose centre is on the floor will do.

@@ -51,18 +51,24 @@ impl Packed {
             return None;
         }
         let mut values = vec![T::default(); length];
-        values.par_chunks_mut(BLOCK).zip(&self.0).try_for_each(|(block, packed)| {
-            let (count, size) = (block.len(), size_of_val(block));
-            let planes = zstd::bulk::decompress(packed, size).ok().filter(|planes| planes.len() == size)?;
-            let mut running = 0u32;
-            for (at, value) in block.iter_mut().enumerate() {
-                let step = (0..size_of::<T>())
-                    .fold(0, |step, plane| step | u32::from(planes[plane * count + at]) << (8 * plane));
-                running = running.wrapping_add(step);
-                *value = T::truncate(running);
-            }
-            Some(())
-        })?;
+        values
+            .par_chunks_mut(BLOCK)
+            .zip(&self.0)
+            .try_for_each(|(block, packed)| {
+                let (count, size) = (block.len(), size_of_val(block));
+                let planes = zstd::bulk::decompress(packed, size)
+                    .ok()
+                    .filter(|planes| planes.len() == size)?;
+                let mut running = 0u32;
+                for (at, value) in block.iter_mut().enumerate() {
+                    let step = (0..size_of::<T>()).fold(0, |step, plane| {
+                        step | u32::from(planes[plane * count + at]) << (8 * plane)
+                    });
+                    running = running.wrapping_add(step);
+                    *value = T::truncate(running);
+                }
+                Some(())
+            })?;
         Some(values)
     }
 }

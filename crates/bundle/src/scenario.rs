@@ -1,6 +1,8 @@
 //! A scenario with its names turned into indices, its quantities into SI units, and its places into local frames.
 
-use crate::{Emotion, Expr, Group, Live, Mixer, Models, Movement, Notes, Obstacles, Program, Stairs};
+use crate::{
+    Emotion, Expr, Group, Live, Mixer, Models, Movement, Notes, Obstacles, Program, Stairs,
+};
 use serde::{Deserialize, Serialize};
 use throng_layers::{Cell, Outline, Portal, Segment, Vec2};
 
@@ -43,12 +45,18 @@ pub struct Scenario {
 impl Scenario {
     /// The types of those who come with each arrival of a spawn, the leader's first.
     pub fn members_of<'a>(&'a self, spawn: &'a Spawn) -> &'a [u32] {
-        spawn.group.map_or(std::slice::from_ref(&spawn.agent), |group| &self.groups[group as usize].members)
+        spawn
+            .group
+            .map_or(std::slice::from_ref(&spawn.agent), |group| {
+                &self.groups[group as usize].members
+            })
     }
 
     #[inline]
     pub fn flight(&self, map: u32) -> Option<&Stairs> {
-        self.maps[map as usize].flight.map(|stairs| &self.stairs[stairs as usize])
+        self.maps[map as usize]
+            .flight
+            .map(|stairs| &self.stairs[stairs as usize])
     }
 
     pub fn portals(&self) -> impl Iterator<Item = &Portal> {
@@ -63,7 +71,8 @@ impl Scenario {
     /// The same way on another map, if stairs join the two.
     #[inline]
     pub fn route_on(&self, route: u32, map: u32) -> Option<u32> {
-        let [own, other] = [self.routes[route as usize].map, map].map(|map| &self.maps[map as usize]);
+        let [own, other] =
+            [self.routes[route as usize].map, map].map(|map| &self.maps[map as usize]);
         (own.building == other.building).then(|| route - own.rank + other.rank)
     }
 
@@ -76,12 +85,19 @@ impl Scenario {
 
     /// Where nobody ever leaves, the time limit is no failure and there is no evacuation to speak of.
     pub fn has_exit(&self) -> bool {
-        self.program.routines.iter().flat_map(|routine| &routine.ops).any(|op| matches!(op, crate::Op::Leave))
+        self.program
+            .routines
+            .iter()
+            .flat_map(|routine| &routine.ops)
+            .any(|op| matches!(op, crate::Op::Leave))
     }
 
     /// How many come at most.
     pub fn people(&self) -> u64 {
-        self.spawns.iter().map(|spawn| u64::from(spawn.count) * self.members_of(spawn).len() as u64).sum()
+        self.spawns
+            .iter()
+            .map(|spawn| u64::from(spawn.count) * self.members_of(spawn).len() as u64)
+            .sum()
     }
 }
 
@@ -114,7 +130,10 @@ pub struct Attraction {
 
 impl Map {
     pub fn to_world(&self, p: Vec2) -> [f64; 2] {
-        [self.origin[0] + f64::from(p.x), self.origin[1] + f64::from(p.y)]
+        [
+            self.origin[0] + f64::from(p.x),
+            self.origin[1] + f64::from(p.y),
+        ]
     }
 
     pub fn to_local(&self, [x, y]: [f64; 2]) -> Vec2 {
@@ -123,7 +142,9 @@ impl Map {
 
     /// A point in the author's coordinates, for a message.
     pub fn describe(&self, p: Vec2) -> String {
-        let [x, y] = self.to_world(p).map(|value| (value * 100.0).round() / 100.0 + 0.0);
+        let [x, y] = self
+            .to_world(p)
+            .map(|value| (value * 100.0).round() / 100.0 + 0.0);
         format!("({x}, {y})")
     }
 }
@@ -182,8 +203,13 @@ impl Target {
     pub fn goals(&self) -> Vec<u32> {
         match self {
             Target::Goal(goal) => vec![*goal],
-            Target::Nearest(targets) | Target::Quickest(targets) => targets.iter().flat_map(Target::goals).collect(),
-            Target::Choice(targets) => targets.iter().flat_map(|(target, _)| target.goals()).collect(),
+            Target::Nearest(targets) | Target::Quickest(targets) => {
+                targets.iter().flat_map(Target::goals).collect()
+            }
+            Target::Choice(targets) => targets
+                .iter()
+                .flat_map(|(target, _)| target.goals())
+                .collect(),
         }
     }
 
@@ -204,7 +230,9 @@ impl Target {
             Target::Nearest(targets) | Target::Quickest(targets) => {
                 targets.iter().any(|target| target.is_reachable(reaches))
             }
-            Target::Choice(targets) => targets.iter().all(|(target, _)| target.is_reachable(reaches)),
+            Target::Choice(targets) => targets
+                .iter()
+                .all(|(target, _)| target.is_reachable(reaches)),
         }
     }
 }
@@ -301,8 +329,13 @@ impl CellRun {
     /// The cell with this number, counting from 0 through all the runs.
     pub fn cell(runs: &[CellRun], number: u32) -> Cell {
         let run = runs.partition_point(|run| run.total <= number);
-        let before = run.checked_sub(1).map_or(0, |previous| runs[previous].total);
-        (runs[run].column.wrapping_add_unsigned(number - before), runs[run].row)
+        let before = run
+            .checked_sub(1)
+            .map_or(0, |previous| runs[previous].total);
+        (
+            runs[run].column.wrapping_add_unsigned(number - before),
+            runs[run].row,
+        )
     }
 }
 

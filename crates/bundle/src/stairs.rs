@@ -66,8 +66,13 @@ impl Stairs {
     /// How many level metres a metre of its plan counts for in a route: stairs by their time, and an escalator, which
     /// people like, by its length.
     pub fn effort(&self) -> f32 {
-        let time = |way: f32| Stairs::USUAL_SPEED / self.speed(Stairs::USUAL_SPEED, self.axis() * way);
-        if self.belt == 0.0 { ((time(1.0) + time(-1.0)) / 2.0).clamp(1.0, 20.0) } else { self.stretch }
+        let time =
+            |way: f32| Stairs::USUAL_SPEED / self.speed(Stairs::USUAL_SPEED, self.axis() * way);
+        if self.belt == 0.0 {
+            ((time(1.0) + time(-1.0)) / 2.0).clamp(1.0, 20.0)
+        } else {
+            self.stretch
+        }
     }
 
     /// Above the bottom.

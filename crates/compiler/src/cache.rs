@@ -51,10 +51,20 @@ pub struct Cache {
 
 impl Cache {
     pub fn in_folder(folder: PathBuf) -> Cache {
-        let program = std::env::current_exe().and_then(|path| path.metadata()).ok();
-        let build =
-            program.map(|file| Key::of(&(env!("CARGO_PKG_VERSION"), file.len(), format!("{:?}", file.modified()))));
-        Cache { folder: build.map(|build| (folder, build)), ..Cache::default() }
+        let program = std::env::current_exe()
+            .and_then(|path| path.metadata())
+            .ok();
+        let build = program.map(|file| {
+            Key::of(&(
+                env!("CARGO_PKG_VERSION"),
+                file.len(),
+                format!("{:?}", file.modified()),
+            ))
+        });
+        Cache {
+            folder: build.map(|build| (folder, build)),
+            ..Cache::default()
+        }
     }
 
     fn memory(&self) -> MutexGuard<'_, Memory> {
@@ -63,13 +73,27 @@ impl Cache {
 
     fn path(&self, key: Key) -> Option<PathBuf> {
         let (folder, build) = self.folder.as_ref()?;
-        Some(folder.join(format!("{}.{EXTENSION}", blake3::Hash::from(Key::of(&(build, key)).0))))
+        Some(folder.join(format!(
+            "{}.{EXTENSION}",
+            blake3::Hash::from(Key::of(&(build, key)).0)
+        )))
     }
 
-    pub(crate) fn find<T: DeserializeOwned + Send + Sync + 'static>(&self, key: Key, name: &str) -> Option<Arc<T>> {
-        let known = self.memory().layers.get(&key).and_then(|known| known.0.clone().downcast::<T>().ok());
+    pub(crate) fn find<T: DeserializeOwned + Send + Sync + 'static>(
+        &self,
+        key: Key,
+        name: &str,
+    ) -> Option<Arc<T>> {
+        let known = self
+            .memory()
+            .layers
+            .get(&key)
+            .and_then(|known| known.0.clone().downcast::<T>().ok());
         let layer = known.or_else(|| read(&self.path(key)?, key).map(Arc::new))?;
-        self.remember(key, layer.clone()).reuse.reused.push(name.to_owned());
+        self.remember(key, layer.clone())
+            .reuse
+            .reused
+            .push(name.to_owned());
         Some(layer)
     }
 
@@ -84,7 +108,10 @@ impl Cache {
             write(&path, key, &layer);
         }
         let layer = Arc::new(layer);
-        self.remember(key, layer.clone()).reuse.baked.push(name.to_owned());
+        self.remember(key, layer.clone())
+            .reuse
+            .baked
+            .push(name.to_owned());
         layer
     }
 
@@ -101,7 +128,9 @@ impl Cache {
         let mut reuse = std::mem::take(&mut memory.reuse);
         memory.generation += u32::from(succeeded || !reuse.baked.is_empty());
         let generation = memory.generation;
-        memory.layers.retain(|_, layer| generation - layer.1 <= GENERATIONS);
+        memory
+            .layers
+            .retain(|_, layer| generation - layer.1 <= GENERATIONS);
         if let Some((folder, _)) = self.folder.as_ref().filter(|_| !reuse.baked.is_empty()) {
             trim(folder, MOST_BYTES);
         }
@@ -117,24 +146,43 @@ impl Cache {
 fn read<T: DeserializeOwned>(path: &Path, key: Key) -> Option<T> {
     let bytes = fs::read(path).ok()?;
     let (hash, content) = bytes.split_first_chunk::<32>()?;
-    let _ = File::options().append(true).open(path).and_then(|file| file.set_modified(SystemTime::now()));
+    let _ = File::options()
+        .append(true)
+        .open(path)
+        .and_then(|file| file.set_modified(SystemTime::now()));
     (blake3::keyed_hash(&key.0, content) == *hash).then(|| postcard::from_bytes(content).ok())?
 }
 
 fn write(path: &Path, key: Key, layer: &impl Serialize) -> Option<()> {
-    let content = postcard::to_stdvec(layer).ok().filter(|content| (content.len() as u64) < MOST_BYTES / 4)?;
+    let content = postcard::to_stdvec(layer)
+        .ok()
+        .filter(|content| (content.len() as u64) < MOST_BYTES / 4)?;
     fs::create_dir_all(path.parent()?).ok()?;
     let mut file = File::create(path).ok()?;
-    file.write_all(blake3::keyed_hash(&key.0, &content).as_bytes()).and_then(|()| file.write_all(&content)).ok()
+    file.write_all(blake3::keyed_hash(&key.0, &content).as_bytes())
+        .and_then(|()| file.write_all(&content))
+        .ok()
 }
 
 fn trim(folder: &Path, most: u64) {
     let is_layer = |path: &PathBuf| {
-        path.extension().is_some_and(|own| own == EXTENSION) && path.file_stem().is_some_and(|stem| stem.len() == 64)
+        path.extension().is_some_and(|own| own == EXTENSION)
+            && path.file_stem().is_some_and(|stem| stem.len() == 64)
     };
-    let paths = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).filter(is_layer);
-    let mut files: Vec<_> =
-        paths.filter_map(|path| path.metadata().ok().map(|file| (file.modified().ok(), file.len(), path))).collect();
+    let paths = folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(is_layer);
+    let mut files: Vec<_> = paths
+        .filter_map(|path| {
+            path.metadata()
+                .ok()
+                .map(|file| (file.modified().ok(), file.len(), path))
+        })
+        .collect();
     files.sort();
     let mut total = 0;
     for (_, length, path) in files.into_iter().rev() {
@@ -166,7 +214,10 @@ mod tests {
                 .unwrap();
         }
         trim(folder.path(), 250);
-        assert_eq!(names.map(|name| folder.path().join(name).exists()), [true, false, true, true]);
+        assert_eq!(
+            names.map(|name| folder.path().join(name).exists()),
+            [true, false, true, true]
+        );
     }
 
     #[test]
@@ -175,8 +226,15 @@ mod tests {
             &["scenario \"\" {}", "scenario \"\" { movement: grid }"],
             &["let w = 0.5 m", "let w = 1.2 m", "let w = nonsense"],
             &["let c = 0.2 m", "let c = 0.25 m"],
-            &["goal g { area: rect(11, 0, 12, 6) }", "goal g { area: rect(11, 0, 12, 2), service: 2 s }"],
-            &["", "goal h { area: rect(0, 0, 1, 1) }", "map n { walkable: rect(0, 0, 3, 3) }"],
+            &[
+                "goal g { area: rect(11, 0, 12, 6) }",
+                "goal g { area: rect(11, 0, 12, 2), service: 2 s }",
+            ],
+            &[
+                "",
+                "goal h { area: rect(0, 0, 1, 1) }",
+                "map n { walkable: rect(0, 0, 3, 3) }",
+            ],
             &[
                 "agent a { radius: 0.15 m }",
                 "agent a { radius: 0.2 m }",
@@ -192,14 +250,28 @@ mod tests {
         for edit in 0..120u32 {
             let Key([line, pick, ..]) = Key::of(&edit);
             picks[usize::from(line) % 7] = usize::from(pick);
-            let mut script = "map m { walkable: rect(0, 0, 12, 6) - rect(6, w, 6.4, 4), cell: c }".to_owned();
-            choices.iter().zip(picks).for_each(|(lines, pick)| script += &format!("\n{}", lines[pick % lines.len()]));
-            let file = throng_bundle::SourceFile { path: "s".to_owned(), bytes: script.clone().into() };
-            let files = throng_bundle::SourceSet { files: vec![file], settings: Vec::new() };
-            let (warm, cold) = (crate::compile_with(&cache, &files, "s", &[]), crate::compile(&files, "s", &[]));
+            let mut script =
+                "map m { walkable: rect(0, 0, 12, 6) - rect(6, w, 6.4, 4), cell: c }".to_owned();
+            choices
+                .iter()
+                .zip(picks)
+                .for_each(|(lines, pick)| script += &format!("\n{}", lines[pick % lines.len()]));
+            let file = throng_bundle::SourceFile {
+                path: "s".to_owned(),
+                bytes: script.clone().into(),
+            };
+            let files = throng_bundle::SourceSet {
+                files: vec![file],
+                settings: Vec::new(),
+            };
+            let (warm, cold) = (
+                crate::compile_with(&cache, &files, "s", &[]),
+                crate::compile(&files, "s", &[]),
+            );
             reused += warm.reuse.reused.len();
             assert!(
-                warm.bundle.map(|bundle| bundle.to_bytes()) == cold.bundle.map(|bundle| bundle.to_bytes()),
+                warm.bundle.map(|bundle| bundle.to_bytes())
+                    == cold.bundle.map(|bundle| bundle.to_bytes()),
                 "{script}"
             );
         }

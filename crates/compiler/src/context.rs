@@ -18,7 +18,11 @@ pub(crate) type Checked<T> = Result<T, Reported>;
 
 /// Like collecting into a `Result`, but goes through every item so that each reports its errors.
 pub(crate) fn all<T>(results: impl IntoIterator<Item = Checked<T>>) -> Checked<Vec<T>> {
-    results.into_iter().collect::<Vec<_>>().into_iter().collect()
+    results
+        .into_iter()
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect()
 }
 
 pub(crate) struct Context<'a> {
@@ -44,7 +48,11 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) -> Reported {
-        let room = self.diagnostics.iter().filter(|other| other.severity == diagnostic.severity).count();
+        let room = self
+            .diagnostics
+            .iter()
+            .filter(|other| other.severity == diagnostic.severity)
+            .count();
         if room < limits::DIAGNOSTICS && !self.diagnostics.contains(&diagnostic) {
             self.diagnostics.push(diagnostic);
         }
@@ -64,7 +72,12 @@ impl<'a> Context<'a> {
     /// No more errors would be shown.
     pub(crate) fn has_given_up(&self) -> bool {
         self.diagnostics.len() >= limits::DIAGNOSTICS
-            && self.diagnostics.iter().filter(|each| each.is_error()).count() >= limits::DIAGNOSTICS
+            && self
+                .diagnostics
+                .iter()
+                .filter(|each| each.is_error())
+                .count()
+                >= limits::DIAGNOSTICS
     }
 
     pub(crate) fn has_errors(&self) -> bool {
@@ -77,19 +90,40 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn site(&self, span: Span) -> Site {
-        let file = self.paths.get(&span.file).map_or("a setting", String::as_str).to_owned();
-        Site { file, line: self.sources.line_of(span) as u32 }
+        let file = self
+            .paths
+            .get(&span.file)
+            .map_or("a setting", String::as_str)
+            .to_owned();
+        Site {
+            file,
+            line: self.sources.line_of(span) as u32,
+        }
     }
 
     /// The source text of a span on one line, without comments.
     pub(crate) fn one_line(&self, span: Span) -> String {
-        let code =
-            |line: &'_ str| line.split('#').next().filter(|_| !line.contains('"')).unwrap_or(line).trim().to_owned();
-        self.sources.slice(span).lines().map(code).collect::<Vec<_>>().join(" ")
+        let code = |line: &'_ str| {
+            line.split('#')
+                .next()
+                .filter(|_| !line.contains('"'))
+                .unwrap_or(line)
+                .trim()
+                .to_owned()
+        };
+        self.sources
+            .slice(span)
+            .lines()
+            .map(code)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     pub(crate) fn quote(&self, span: Span) -> Quote {
-        Quote { text: self.one_line(span).chars().take(120).collect(), site: self.site(span) }
+        Quote {
+            text: self.one_line(span).chars().take(120).collect(),
+            site: self.site(span),
+        }
     }
 
     /// The path of the file that the text at `span` names.
@@ -107,16 +141,27 @@ impl<'a> Context<'a> {
                 let (folder, name) = files::split(path);
                 let near = || {
                     let names = self.files.list(folder);
-                    let whole = names.iter().find(|other| other.rsplit_once('.').is_some_and(|(stem, _)| stem == name));
-                    let slashes =
-                        path.contains('\\').then(|| "on the command line, write `/` between folders".to_owned());
+                    let whole = names
+                        .iter()
+                        .find(|other| other.rsplit_once('.').is_some_and(|(stem, _)| stem == name));
+                    let slashes = path
+                        .contains('\\')
+                        .then(|| "on the command line, write `/` between folders".to_owned());
                     slashes
                         .or(whole.map(|whole| format!("did you mean `{whole}`?")))
                         .or_else(|| did_you_mean(name, names.iter().map(String::as_str)))
                 };
-                let relative = || named_at.map(|_| "a path is relative to the script that names it".to_owned());
-                let hint = (error.kind() == ErrorKind::NotFound).then(|| near().or_else(relative)).flatten();
-                let message = format!("cannot read `{}`: {}", self.files.display(path), files::describe(&error));
+                let relative = || {
+                    named_at.map(|_| "a path is relative to the script that names it".to_owned())
+                };
+                let hint = (error.kind() == ErrorKind::NotFound)
+                    .then(|| near().or_else(relative))
+                    .flatten();
+                let message = format!(
+                    "cannot read `{}`: {}",
+                    self.files.display(path),
+                    files::describe(&error)
+                );
                 return self.fail(Diagnostic::error(named_at, message).hints(hint));
             }
         };
@@ -130,25 +175,43 @@ impl<'a> Context<'a> {
             return Ok(file);
         }
         let bytes = self.bytes(path, named_at)?;
-        let decoded = text::decode(&bytes).map_err(|fault| self.report(self.fault(path, None, named_at, fault)))?;
-        let doubtful = decoded.text.char_indices().find(|(_, c)| decoded.guessed && c.is_alphabetic() && !c.is_ascii());
+        let decoded = text::decode(&bytes)
+            .map_err(|fault| self.report(self.fault(path, None, named_at, fault)))?;
+        let doubtful = decoded
+            .text
+            .char_indices()
+            .find(|(_, c)| decoded.guessed && c.is_alphabetic() && !c.is_ascii());
         let file = self.sources.add(self.files.display(path), decoded.text);
         self.paths.insert(file, path.to_owned());
         if let Some((at, letter)) = doubtful {
             let span = Span::new(file, at..at + letter.len_utf8());
-            let warning = Diagnostic::warning(span, "this file is not UTF-8, so it is read as Windows-1252");
+            let warning = Diagnostic::warning(
+                span,
+                "this file is not UTF-8, so it is read as Windows-1252",
+            );
             self.report(warning.hint("save it as UTF-8 to be sure of its letters"));
         }
         Ok(file)
     }
 
     /// A reader's fault as a diagnostic: inside the file if it has a place there, else where the file is named.
-    pub(crate) fn fault(&self, path: &str, file: Option<FileId>, named_at: Option<Span>, fault: Fault) -> Diagnostic {
+    pub(crate) fn fault(
+        &self,
+        path: &str,
+        file: Option<FileId>,
+        named_at: Option<Span>,
+        fault: Fault,
+    ) -> Diagnostic {
         let mut diagnostic = match file.zip(fault.at) {
             Some((file, at)) => Diagnostic::error(Span::new(file, at), fault.message),
-            None => {
-                Diagnostic::error(named_at, format!("cannot use `{}`: {}", self.files.display(path), fault.message))
-            }
+            None => Diagnostic::error(
+                named_at,
+                format!(
+                    "cannot use `{}`: {}",
+                    self.files.display(path),
+                    fault.message
+                ),
+            ),
         };
         if let Some(span) = named_at.filter(|&span| diagnostic.span != Some(span)) {
             diagnostic = diagnostic.related(span, "named here");
@@ -172,6 +235,12 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn files_read(&self) -> Vec<SourceFile> {
-        self.read.iter().map(|(path, bytes)| SourceFile { path: path.clone(), bytes: bytes.to_vec() }).collect()
+        self.read
+            .iter()
+            .map(|(path, bytes)| SourceFile {
+                path: path.clone(),
+                bytes: bytes.to_vec(),
+            })
+            .collect()
     }
 }

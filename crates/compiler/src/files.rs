@@ -29,8 +29,17 @@ impl Files for Disk {
     }
 
     fn list(&self, folder: &str) -> Vec<String> {
-        let entries = Path::new(".").join(&self.0).join(folder).read_dir().into_iter().flatten().flatten();
-        entries.take(10_000).filter_map(|entry| entry.file_name().into_string().ok()).collect()
+        let entries = Path::new(".")
+            .join(&self.0)
+            .join(folder)
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten();
+        entries
+            .take(10_000)
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .collect()
     }
 
     fn display(&self, path: &str) -> String {
@@ -42,10 +51,17 @@ impl Files for Disk {
 pub fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
     let metadata = path.metadata()?;
     if !metadata.is_file() {
-        return Err(io::Error::other(if metadata.is_dir() { "it is a folder" } else { "it is not an ordinary file" }));
+        return Err(io::Error::other(if metadata.is_dir() {
+            "it is a folder"
+        } else {
+            "it is not an ordinary file"
+        }));
     }
     if metadata.len() > limits::FILE_BYTES {
-        return Err(io::Error::other(format!("it is larger than the limit of {} MB", limits::FILE_BYTES >> 20)));
+        return Err(io::Error::other(format!(
+            "it is larger than the limit of {} MB",
+            limits::FILE_BYTES >> 20
+        )));
     }
     std::fs::read(path)
 }
@@ -53,7 +69,8 @@ pub fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
 impl Files for SourceSet {
     fn read(&self, path: &str) -> io::Result<Vec<u8>> {
         let file = self.files.iter().find(|file| file.path == path);
-        file.map(|file| file.bytes.clone()).ok_or(ErrorKind::NotFound.into())
+        file.map(|file| file.bytes.clone())
+            .ok_or(ErrorKind::NotFound.into())
     }
 }
 
@@ -75,13 +92,19 @@ pub(crate) fn split(path: &str) -> (&str, &str) {
 pub(crate) fn resolve(from: &str, written: &str) -> String {
     let written = written.replace('\\', "/");
     let absolute = written.starts_with('/') || written.get(1..3) == Some(":/");
-    let joined = if absolute { written } else { format!("{}{written}", split(from).0) };
+    let joined = if absolute {
+        written
+    } else {
+        format!("{}{written}", split(from).0)
+    };
     let mut parts: Vec<&str> = Vec::new();
     for (position, part) in joined.split('/').enumerate() {
         match part {
             "." => {}
             "" if position > 0 => {}
-            ".." if parts.last().is_some_and(|last| !matches!(*last, ".." | "")) => drop(parts.pop()),
+            ".." if parts.last().is_some_and(|last| !matches!(*last, ".." | "")) => {
+                drop(parts.pop())
+            }
             _ => parts.push(part),
         }
     }

@@ -53,9 +53,16 @@ pub fn compile(files: &dyn Files, main: &str, overrides: &[Override]) -> Compila
 }
 
 /// The same, baking only the layers that `cache` lacks.
-pub fn compile_with(cache: &Cache, files: &dyn Files, main: &str, overrides: &[Override]) -> Compilation {
+pub fn compile_with(
+    cache: &Cache,
+    files: &dyn Files,
+    main: &str,
+    overrides: &[Override],
+) -> Compilation {
     let mut context = Context::new(files, cache);
-    let Ok(program) = Program::load(&mut context, main, None) else { return finish(None, context) };
+    let Ok(program) = Program::load(&mut context, main, None) else {
+        return finish(None, context);
+    };
     let scope = Scope::new(&mut context, &program);
     let mut checker = Checker::new(context, &scope);
     let settings = settings::apply(&mut checker, overrides);
@@ -64,8 +71,23 @@ pub fn compile_with(cache: &Cache, files: &dyn Files, main: &str, overrides: &[O
 }
 
 fn finish(bundle: Option<Bundle>, context: Context) -> Compilation {
-    let (bundle, layers) = if context.has_errors() { (None, bundle) } else { (bundle, None) };
-    let Context { mut diagnostics, sources, cache, .. } = context;
+    let (bundle, layers) = if context.has_errors() {
+        (None, bundle)
+    } else {
+        (bundle, None)
+    };
+    let Context {
+        mut diagnostics,
+        sources,
+        cache,
+        ..
+    } = context;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-    Compilation { reuse: cache.settle(bundle.is_some()), bundle, layers, diagnostics, sources }
+    Compilation {
+        reuse: cache.settle(bundle.is_some()),
+        bundle,
+        layers,
+        diagnostics,
+        sources,
+    }
 }

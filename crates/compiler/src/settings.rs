@@ -22,10 +22,16 @@ pub(crate) fn apply(checker: &mut Checker, overrides: &[Override]) -> Vec<Settin
     for each in overrides {
         let (file, found) = match each {
             Override::One(setting) => (None, vec![(setting.clone(), 1)]),
-            Override::File(path) => (Some(path.display().to_string()), read(checker, path).unwrap_or_default()),
+            Override::File(path) => (
+                Some(path.display().to_string()),
+                read(checker, path).unwrap_or_default(),
+            ),
         };
         for (Setting { name, value }, line) in found {
-            let setting = Setting { name, value: value.trim().to_owned() };
+            let setting = Setting {
+                name,
+                value: value.trim().to_owned(),
+            };
             if take(checker, &setting, file.as_deref().map(|file| (file, line))).is_ok() {
                 settings.retain(|earlier| earlier.name != setting.name);
                 settings.push(setting);
@@ -45,7 +51,10 @@ pub(crate) fn take(
     let text = format!("{}{name}{joint}{value}", "\n".repeat(line - 1));
     let (start, end) = (line - 1, text.len());
     let file = checker.context.sources.add(file, text);
-    let word = Word { text: name.clone(), span: Span::new(file, start..start + name.len()) };
+    let word = Word {
+        text: name.clone(),
+        span: Span::new(file, start..start + name.len()),
+    };
     checker.set(word, Span::new(file, end - value.len()..end))
 }
 
@@ -53,18 +62,42 @@ pub(crate) fn take(
 fn read(checker: &mut Checker, path: &Path) -> Checked<Vec<(Setting, usize)>> {
     let (context, shown) = (&mut checker.context, path.display());
     let bytes = files::read_bounded(path).map_err(|error| {
-        context.report(Diagnostic::error(None, format!("cannot read `{shown}`: {}", files::describe(&error))))
+        context.report(Diagnostic::error(
+            None,
+            format!("cannot read `{shown}`: {}", files::describe(&error)),
+        ))
     })?;
     let mut file = None;
     let parameters = text::decode(&bytes).and_then(|decoded| {
-        file = Some(context.sources.add(shown.to_string(), decoded.text.as_str()));
-        yaml::parameters(&decoded.text, "write one `name: value` to a line, like `door: 1.5 m`")
+        file = Some(
+            context
+                .sources
+                .add(shown.to_string(), decoded.text.as_str()),
+        );
+        yaml::parameters(
+            &decoded.text,
+            "write one `name: value` to a line, like `door: 1.5 m`",
+        )
     });
     match parameters {
-        Ok(all) => Ok(all.into_iter().map(|p| (Setting { name: p.name, value: p.value }, p.line)).collect()),
+        Ok(all) => Ok(all
+            .into_iter()
+            .map(|p| {
+                (
+                    Setting {
+                        name: p.name,
+                        value: p.value,
+                    },
+                    p.line,
+                )
+            })
+            .collect()),
         Err(fault) => {
             let span = file.zip(fault.at).map(|(file, at)| Span::new(file, at));
-            context.fail(Diagnostic::error(span, format!("cannot use `{shown}`: {}", fault.message)).hint(fault.hint))
+            context.fail(
+                Diagnostic::error(span, format!("cannot use `{shown}`: {}", fault.message))
+                    .hint(fault.hint),
+            )
         }
     }
 }

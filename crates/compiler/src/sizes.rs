@@ -10,28 +10,48 @@ pub(crate) fn check(context: &mut Context, items: &[Item]) -> Checked<()> {
     count(items, &mut HashMap::new()).map_err(|error| context.report(*error))
 }
 
-fn count<'a>(items: &'a [Item], counts: &mut HashMap<&'a str, usize>) -> Result<(), Box<Diagnostic>> {
+fn count<'a>(
+    items: &'a [Item],
+    counts: &mut HashMap<&'a str, usize>,
+) -> Result<(), Box<Diagnostic>> {
     for item in items {
         let (what, span, blocks): (_, _, Vec<&Block>) = match &item.kind {
-            ItemKind::Declaration(own) => (own.kind.text.as_str(), own.head(), own.block.iter().collect()),
+            ItemKind::Declaration(own) => (
+                own.kind.text.as_str(),
+                own.head(),
+                own.block.iter().collect(),
+            ),
             ItemKind::Expect(_) => ("expect", item.span, Vec::new()),
             ItemKind::Callback(_, block) => ("callback", item.span, vec![block]),
-            ItemKind::Statement(Statement::Repeat(_, block)) => ("statement", item.span, vec![block]),
-            ItemKind::Statement(Statement::If(branches, otherwise)) => {
-                ("statement", item.span, branches.iter().map(|branch| &branch.1).chain(otherwise).collect())
+            ItemKind::Statement(Statement::Repeat(_, block)) => {
+                ("statement", item.span, vec![block])
             }
+            ItemKind::Statement(Statement::If(branches, otherwise)) => (
+                "statement",
+                item.span,
+                branches
+                    .iter()
+                    .map(|branch| &branch.1)
+                    .chain(otherwise)
+                    .collect(),
+            ),
             ItemKind::Statement(_) => ("statement", item.span, Vec::new()),
             ItemKind::Entry(..) | ItemKind::Include(_) | ItemKind::Broken(_) => continue,
         };
         let (so_far, most) = (counts.entry(what).or_default(), limits::most_of(what));
         *so_far += 1;
         if *so_far > most {
-            let error = Diagnostic::error(span, format!("this is one `{what}` more than the limit of {most}"));
+            let error = Diagnostic::error(
+                span,
+                format!("this is one `{what}` more than the limit of {most}"),
+            );
             return Err(error
                 .hint("merge some: `+` unites areas, and one spawn takes many points by `at` or `from`")
                 .into());
         }
-        blocks.into_iter().try_for_each(|block| count(&block.items, counts))?;
+        blocks
+            .into_iter()
+            .try_for_each(|block| count(&block.items, counts))?;
     }
     Ok(())
 }

@@ -30,7 +30,9 @@ struct Stub {
 
 impl Stub {
     fn offers(&self, values: &[Vec<f32>]) -> impl Iterator<Item = Seed> {
-        self.twins.iter().map(move |&(cell, twin)| (cell as u32, values[self.to][twin] + self.toll))
+        self.twins
+            .iter()
+            .map(move |&(cell, twin)| (cell as u32, values[self.to][twin] + self.toll))
     }
 }
 
@@ -55,7 +57,9 @@ impl Building<'_> {
     /// A field for each storey. `goal` must lie within the walkable area of `map`. `radius` is that of the largest body
     /// that will follow the fields.
     pub fn bake(&self, map: u32, goal: &Outline, radius: f32) -> Vec<Field> {
-        let Some(home) = self.place_of(map) else { return Vec::new() };
+        let Some(home) = self.place_of(map) else {
+            return Vec::new();
+        };
         let Storey { terrain, links, .. } = self.storeys[home];
         if links.stencil == Stencil::Octile {
             return self.bake_octile(home, goal);
@@ -63,7 +67,11 @@ impl Building<'_> {
         let found = seeds(terrain, links, goal, radius);
         let seeds: Vec<Seed> = found.iter().map(|seed| seed.0).collect();
         // People are led to the part of the goal that they can enter, and not to its edge at a door's jamb.
-        let open: Vec<Seed> = found.iter().filter(|seed| seed.1).map(|seed| seed.0).collect();
+        let open: Vec<Seed> = found
+            .iter()
+            .filter(|seed| seed.1)
+            .map(|seed| seed.0)
+            .collect();
         let by_touch = open.is_empty();
         let shortest = || {
             self.spread(home, &seeds, 0.0, Storey::distances)
@@ -73,16 +81,24 @@ impl Building<'_> {
         };
         let headings = || {
             let seeds = if by_touch { &seeds } else { &open };
-            self.headings(&self.spread(home, seeds, TOLL, Storey::shy_costs), home, seeds, |_, own, values| {
-                downhill(own, values)
-            })
+            self.headings(
+                &self.spread(home, seeds, TOLL, Storey::shy_costs),
+                home,
+                seeds,
+                |_, own, values| downhill(own, values),
+            )
         };
         let (distances, headings) = rayon::join(shortest, headings);
         let layers = self.storeys.iter().zip(distances.into_iter().zip(headings));
         layers
             .map(|(storey, (distance, heading))| {
                 storey.flagged(
-                    Field { barriers: storey.links.barriers.clone(), distance, heading, by_touch },
+                    Field {
+                        barriers: storey.links.barriers.clone(),
+                        distance,
+                        heading,
+                        by_touch,
+                    },
                     storey.map == map,
                 )
             })
@@ -95,21 +111,46 @@ impl Building<'_> {
         let Storey { terrain, links, .. } = self.storeys[home];
         let grid = &terrain.grid;
         let is_floor = |index: &usize| terrain.clearance[*index] > 0;
-        let mut cells: Vec<usize> = grid.cells_inside(goal).map(|cell| grid.index(cell)).filter(is_floor).collect();
+        let mut cells: Vec<usize> = grid
+            .cells_inside(goal)
+            .map(|cell| grid.index(cell))
+            .filter(is_floor)
+            .collect();
         if cells.is_empty() {
-            let beside = seeds(terrain, links, goal, 0.0).into_iter().map(|seed| seed.0);
+            let beside = seeds(terrain, links, goal, 0.0)
+                .into_iter()
+                .map(|seed| seed.0);
             let nearest = beside.clone().map(|seed| seed.1).fold(f32::MAX, f32::min);
-            cells.extend(beside.filter(|seed| seed.1 <= nearest + 0.45 * grid.cell()).map(|seed| seed.0 as usize));
+            cells.extend(
+                beside
+                    .filter(|seed| seed.1 <= nearest + 0.45 * grid.cell())
+                    .map(|seed| seed.0 as usize),
+            );
         }
-        let seeds: Vec<Seed> =
-            cells.into_iter().filter(|&index| links.open[index] != 0).map(|index| (index as u32, 0.0)).collect();
+        let seeds: Vec<Seed> = cells
+            .into_iter()
+            .filter(|&index| links.open[index] != 0)
+            .map(|index| (index as u32, 0.0))
+            .collect();
         let costs = self.spread(home, &seeds, TOLL, |storey, seeds| {
-            eikonal::costs(&storey.terrain.grid, storey.links, seeds, |index| storey.cost_of(index))
+            eikonal::costs(&storey.terrain.grid, storey.links, seeds, |index| {
+                storey.cost_of(index)
+            })
         });
         let headings = self.headings(&costs, home, &seeds, |cell, _, values| {
             let cost = |way: usize| values[way] + if way % 2 == 1 { SQRT_2 * cell } else { cell };
-            let best = (1..8).fold(0, |best, way| if cost(way) < cost(best) - 1e-4 { way } else { best });
-            if best % 2 == 0 { best as u16 * 128 } else { best as u16 * 128 + 127 }
+            let best = (1..8).fold(0, |best, way| {
+                if cost(way) < cost(best) - 1e-4 {
+                    way
+                } else {
+                    best
+                }
+            });
+            if best % 2 == 0 {
+                best as u16 * 128
+            } else {
+                best as u16 * 128 + 127
+            }
         });
         let layers = self.storeys.iter().zip(costs).zip(headings);
         layers
@@ -135,23 +176,43 @@ impl Building<'_> {
         toll: f32,
         solve: impl Fn(&Storey, &[Seed]) -> Vec<f32>,
     ) -> Vec<Vec<f32>> {
-        let stubs = self.portals.iter().filter(|portal| portal.is_open).filter_map(|portal| {
-            let [from, to] = [self.place_of(portal.from.map)?, self.place_of(portal.to.map)?];
-            let mut twins = portal.twins(self.storeys[from].terrain, self.storeys[to].terrain);
-            twins.retain(|twin| self.storeys[from].links.open[twin.0] != 0);
-            let [own, other] = [from, to].map(|place| &self.storeys[place]);
-            let error = own.terrain.grid.cell() + other.terrain.grid.cell();
-            Some(Stub { from, to, twins, error, toll: toll * error * own.effort.max(other.effort) })
-        });
+        let stubs = self
+            .portals
+            .iter()
+            .filter(|portal| portal.is_open)
+            .filter_map(|portal| {
+                let [from, to] = [
+                    self.place_of(portal.from.map)?,
+                    self.place_of(portal.to.map)?,
+                ];
+                let mut twins = portal.twins(self.storeys[from].terrain, self.storeys[to].terrain);
+                twins.retain(|twin| self.storeys[from].links.open[twin.0] != 0);
+                let [own, other] = [from, to].map(|place| &self.storeys[place]);
+                let error = own.terrain.grid.cell() + other.terrain.grid.cell();
+                Some(Stub {
+                    from,
+                    to,
+                    twins,
+                    error,
+                    toll: toll * error * own.effort.max(other.effort),
+                })
+            });
         let stubs: Vec<_> = stubs.collect();
         let mut in_use = vec![false; stubs.len()];
         let unreached = |(place, storey): (usize, &Storey)| {
-            if place == home { Vec::new() } else { vec![f32::INFINITY; storey.terrain.grid.layer_len()] }
+            if place == home {
+                Vec::new()
+            } else {
+                vec![f32::INFINITY; storey.terrain.grid.layer_len()]
+            }
         };
         let mut values: Vec<Vec<f32>> = self.storeys.iter().enumerate().map(unreached).collect();
         let mut next = Some(home);
         while let Some(place) = next {
-            let own = stubs.iter().zip(&in_use).filter(|(stub, in_use)| stub.from == place && **in_use);
+            let own = stubs
+                .iter()
+                .zip(&in_use)
+                .filter(|(stub, in_use)| stub.from == place && **in_use);
             let handed = own.flat_map(|(stub, _)| stub.offers(&values));
             let all: Vec<Seed> = seeds
                 .iter()
@@ -162,8 +223,9 @@ impl Building<'_> {
                 .collect();
             values[place] = solve(&self.storeys[place], &all);
             let offer = |stub: &Stub| {
-                let better =
-                    stub.offers(&values).filter(|&(cell, offer)| offer + stub.error < values[stub.from][cell as usize]);
+                let better = stub
+                    .offers(&values)
+                    .filter(|&(cell, offer)| offer + stub.error < values[stub.from][cell as usize]);
                 better.map(|(_, offer)| offer).reduce(f32::min)
             };
             let offers: Vec<Option<f32>> = stubs.iter().map(offer).collect();
@@ -176,7 +238,9 @@ impl Building<'_> {
             in_use
                 .iter_mut()
                 .zip(offers.iter().zip(&stubs))
-                .for_each(|(in_use, (offer, stub))| *in_use |= offer.is_some() && Some(stub.from) == next);
+                .for_each(|(in_use, (offer, stub))| {
+                    *in_use |= offer.is_some() && Some(stub.from) == next
+                });
         }
         values
     }
@@ -194,14 +258,28 @@ impl Building<'_> {
                 if !own.is_finite() {
                     return 0;
                 }
-                let values = eikonal::open_values(costs, &terrain.grid.around(index), links.open[index]);
-                let is_lowest = !self.portals.is_empty() && values.iter().all(|&value| value >= own);
-                Heading::REACHED | if is_lowest { Heading::LAST } else { pick(terrain.grid.cell(), own, &values) }
+                let values =
+                    eikonal::open_values(costs, &terrain.grid.around(index), links.open[index]);
+                let is_lowest =
+                    !self.portals.is_empty() && values.iter().all(|&value| value >= own);
+                Heading::REACHED
+                    | if is_lowest {
+                        Heading::LAST
+                    } else {
+                        pick(terrain.grid.cell(), own, &values)
+                    }
             };
-            costs.par_iter().enumerate().with_min_len(TILE).map(heading).collect()
+            costs
+                .par_iter()
+                .enumerate()
+                .with_min_len(TILE)
+                .map(heading)
+                .collect()
         };
         let mut layers: Vec<Vec<u16>> = self.storeys.iter().zip(costs).map(layer).collect();
-        seeds.iter().for_each(|&(index, _)| layers[home][index as usize] = Heading::REACHED | Heading::LAST);
+        seeds.iter().for_each(|&(index, _)| {
+            layers[home][index as usize] = Heading::REACHED | Heading::LAST
+        });
         layers
     }
 }
@@ -213,15 +291,22 @@ impl Storey<'_> {
     }
 
     fn distances(storey: &Storey, seeds: &[Seed]) -> Vec<f32> {
-        let seeds: Vec<Seed> = seeds.iter().map(|&(cell, value)| (cell, value / storey.stretch)).collect();
+        let seeds: Vec<Seed> = seeds
+            .iter()
+            .map(|&(cell, value)| (cell, value / storey.stretch))
+            .collect();
         let mut values = eikonal::distances(&storey.terrain.grid, storey.links, &seeds);
-        values.iter_mut().take_while(|_| storey.stretch != 1.0).for_each(|value| *value *= storey.stretch);
+        values
+            .iter_mut()
+            .take_while(|_| storey.stretch != 1.0)
+            .for_each(|value| *value *= storey.stretch);
         values
     }
 
     fn shy_costs(storey: &Storey, seeds: &[Seed]) -> Vec<f32> {
         eikonal::costs(&storey.terrain.grid, storey.links, seeds, |index| {
-            let closeness = (1.0 - storey.terrain.clearance_of(index) * (1.0 / WALL_SHYNESS)).max(0.0);
+            let closeness =
+                (1.0 - storey.terrain.clearance_of(index) * (1.0 / WALL_SHYNESS)).max(0.0);
             storey.cost_of(index) + WALL_COST * closeness * closeness
         })
     }
@@ -230,9 +315,13 @@ impl Storey<'_> {
     fn flagged(&self, mut field: Field, holds_goal: bool) -> Field {
         let (Storey { terrain, links, .. }, grid) = (self, &self.terrain.grid);
         let near = ((Field::NEAR + 2.0 * grid.cell()) * self.stretch * 1e3) as u32;
-        let [split, open] = [0.0, Field::OPEN].map(|metres| ((metres + terrain.half_diagonal()) * 1e3) as u16);
-        for ((heading, distance), &clearance) in
-            field.heading.iter_mut().zip(&mut field.distance).zip(&terrain.clearance)
+        let [split, open] =
+            [0.0, Field::OPEN].map(|metres| ((metres + terrain.half_diagonal()) * 1e3) as u16);
+        for ((heading, distance), &clearance) in field
+            .heading
+            .iter_mut()
+            .zip(&mut field.distance)
+            .zip(&terrain.clearance)
         {
             // The corners can carry a distance through a door that no heading leads through.
             if *heading == 0 {
@@ -265,18 +354,34 @@ fn seeds(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<(
     rim.dedup();
     let beside = rim.into_iter().filter(walkable).filter_map(|index| {
         let p = grid.centre(grid.cell_of(index));
-        Field::nearest_point(terrain, &links.barriers, goal, p, reach)
-            .map(|q| ((index as u32, q.distance(p)), terrain.fits(q, radius + 0.005)))
+        Field::nearest_point(terrain, &links.barriers, goal, p, reach).map(|q| {
+            (
+                (index as u32, q.distance(p)),
+                terrain.fits(q, radius + 0.005),
+            )
+        })
     });
-    let inside = grid.cells_inside(goal).map(|cell| grid.index(cell)).filter(walkable);
-    inside.map(|index| ((index as u32, 0.0), terrain.clearance_of(index) > radius)).chain(beside).collect()
+    let inside = grid
+        .cells_inside(goal)
+        .map(|cell| grid.index(cell))
+        .filter(walkable);
+    inside
+        .map(|index| ((index as u32, 0.0), terrain.clearance_of(index) > radius))
+        .chain(beside)
+        .collect()
 }
 
 fn millimetres(metres: &[f32]) -> Vec<u32> {
     metres
         .par_iter()
         .with_min_len(8 * TILE)
-        .map(|m| if m.is_finite() { (m * 1e3 + 0.5) as u32 } else { Field::UNREACHED })
+        .map(|m| {
+            if m.is_finite() {
+                (m * 1e3 + 0.5) as u32
+            } else {
+                Field::UNREACHED
+            }
+        })
         .collect()
 }
 
@@ -285,11 +390,22 @@ fn millimetres(metres: &[f32]) -> Vec<u32> {
 #[inline]
 fn downhill(own: f32, values: &[f32; 8]) -> u16 {
     let slope = |way: usize| (own - values[way]) * if way % 2 == 1 { FRAC_1_SQRT_2 } else { 1.0 };
-    let steepest = (1..8).fold(0, |best, way| if slope(way) > slope(best) { way } else { best });
+    let steepest = (1..8).fold(
+        0,
+        |best, way| if slope(way) > slope(best) { way } else { best },
+    );
     let before = (steepest + 7) % 8;
-    let octant = if values[before] < values[(steepest + 1) % 8] { before } else { steepest };
+    let octant = if values[before] < values[(steepest + 1) % 8] {
+        before
+    } else {
+        steepest
+    };
     let (axis, diagonal) = octant_ways(octant);
     let (along, aside) = (own - values[axis], values[axis] - values[diagonal]);
-    let lean = if along > 0.0 { (aside / along).clamp(0.0, 1.0) } else { 1.0 };
+    let lean = if along > 0.0 {
+        (aside / along).clamp(0.0, 1.0)
+    } else {
+        1.0
+    };
     (octant * 128) as u16 + (lean * 127.0 + 0.5) as u16
 }

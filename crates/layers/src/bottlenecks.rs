@@ -17,10 +17,14 @@ const SAME: f32 = 1.2;
 pub fn find_bottlenecks(terrain: &Terrain, fields: &[&Field]) -> Vec<Segment> {
     // A wall traced from pixels has a corner at every step; one in each patch will do.
     let mut patches = HashSet::new();
-    let patch =
-        |p: Vec2, turn: Vec2| [p.x * 4.0, p.y * 4.0, turn.x.signum(), turn.y.signum()].map(|value| value as i32);
-    let corners: Vec<_> =
-        terrain.outline.jutting_corners().filter(|c| patches.insert(patch(c.at, c.inward - c.onward))).collect();
+    let patch = |p: Vec2, turn: Vec2| {
+        [p.x * 4.0, p.y * 4.0, turn.x.signum(), turn.y.signum()].map(|value| value as i32)
+    };
+    let corners: Vec<_> = terrain
+        .outline
+        .jutting_corners()
+        .filter(|c| patches.insert(patch(c.at, c.inward - c.onward)))
+        .collect();
 
     let reach = (2.5 * terrain.grid.cell()).max(0.8);
     let found = corners.par_iter().filter_map(|corner| {
@@ -28,12 +32,24 @@ pub fn find_bottlenecks(terrain: &Terrain, fields: &[&Field]) -> Vec<Segment> {
         let through = line.along().unit_or(Vec2::ZERO).left();
         let funnels = |field: &&Field| {
             field.heading_at(terrain, line.middle()).reaches_goal()
-                && !field.barriers.block(line.middle() - through * 0.01, line.middle() + through * 0.01)
-                && field.heading_at(terrain, line.middle()).direction().is_none_or(|way| way.dot(through).abs() > 0.3)
-                && terrain.grid.cells_in(Rect::around(corner.at, reach)).any(|cell| is_funnel(terrain, field, cell))
+                && !field.barriers.block(
+                    line.middle() - through * 0.01,
+                    line.middle() + through * 0.01,
+                )
+                && field
+                    .heading_at(terrain, line.middle())
+                    .direction()
+                    .is_none_or(|way| way.dot(through).abs() > 0.3)
+                && terrain
+                    .grid
+                    .cells_in(Rect::around(corner.at, reach))
+                    .any(|cell| is_funnel(terrain, field, cell))
         };
-        ([through, -through].into_iter().any(|way| widens(terrain, line, way)) && fields.iter().any(funnels))
-            .then_some(line)
+        ([through, -through]
+            .into_iter()
+            .any(|way| widens(terrain, line, way))
+            && fields.iter().any(funnels))
+        .then_some(line)
     });
     let mut lines: Vec<Segment> = found.collect();
     lines.sort_by(|a, b| a.along().length().total_cmp(&b.along().length()));
@@ -46,15 +62,24 @@ fn is_funnel(terrain: &Terrain, field: &Field, cell: Cell) -> bool {
         let way = field.heading_of(terrain.grid.index(cell)).direction()? * 1.307;
         Some((cell.0 + way.x.round() as i32, cell.1 + way.y.round() as i32))
     };
-    let inflow = |cell: Cell| AROUND.iter().filter(|(x, y)| next((cell.0 + x, cell.1 + y)) == Some(cell)).count();
+    let inflow = |cell: Cell| {
+        AROUND
+            .iter()
+            .filter(|(x, y)| next((cell.0 + x, cell.1 + y)) == Some(cell))
+            .count()
+    };
     next(cell).is_some_and(|onward| inflow(cell) > inflow(onward))
 }
 
 fn widens(terrain: &Terrain, line: Segment, way: Vec2) -> bool {
     let (middle, half) = (line.middle(), line.along().length() / 2.0);
     let run = terrain.walls().free_run(middle, way, 1.0 + 2.0 * half);
-    (1..=(run * 5.0) as u32)
-        .any(|step| terrain.walls().distance_within(middle + way * (step as f32 * 0.2), 2.0 * half) >= WIDENING * half)
+    (1..=(run * 5.0) as u32).any(|step| {
+        terrain
+            .walls()
+            .distance_within(middle + way * (step as f32 * 0.2), 2.0 * half)
+            >= WIDENING * half
+    })
 }
 
 /// Replaces near lines, given narrowest first, by one at the centroid of those about as narrow as the first.
@@ -63,11 +88,13 @@ fn merge(terrain: &Terrain, lines: &[Segment]) -> Vec<Segment> {
     for &line in lines {
         let (middle, width) = (line.middle(), line.along().length());
         let is_near = |first: Segment| {
-            first.middle().distance(middle) < SAME.max(0.6 * width) && terrain.in_sight(first.middle(), middle)
+            first.middle().distance(middle) < SAME.max(0.6 * width)
+                && terrain.in_sight(first.middle(), middle)
         };
         match groups.iter_mut().find(|group| is_near(group.0)) {
             Some((first, sum, count))
-                if width < first.along().length() + 1e-3 && line.along().cross(first.along()).abs() < 1e-2 =>
+                if width < first.along().length() + 1e-3
+                    && line.along().cross(first.along()).abs() < 1e-2 =>
             {
                 (*sum, *count) = (*sum + (middle - first.middle()), *count + 1.0);
             }
@@ -77,6 +104,8 @@ fn merge(terrain: &Terrain, lines: &[Segment]) -> Vec<Segment> {
     }
     groups
         .into_iter()
-        .map(|(line, sum, count)| Segment::new(line.a + sum * (1.0 / count), line.b + sum * (1.0 / count)))
+        .map(|(line, sum, count)| {
+            Segment::new(line.a + sum * (1.0 / count), line.b + sum * (1.0 / count))
+        })
         .collect()
 }

@@ -26,10 +26,13 @@ pub fn find_cut(terrain: &Terrain, field: &Field, stencil: Stencil, start: Vec2)
     back[first] = 0;
     while let Some(index) = pending.pop_front() {
         if field.distance_of(index).is_some() {
-            let cells =
-                std::iter::successors(Some(index), |&at| (at != first).then(|| grid.around(at)[usize::from(back[at])]));
+            let cells = std::iter::successors(Some(index), |&at| {
+                (at != first).then(|| grid.around(at)[usize::from(back[at])])
+            });
             let way: Vec<Vec2> = cells.map(centre).collect();
-            let gaps = way.windows(2).filter_map(|hop| field.barriers.first_met(Segment::new(hop[0], hop[1])));
+            let gaps = way
+                .windows(2)
+                .filter_map(|hop| field.barriers.first_met(Segment::new(hop[0], hop[1])));
             return gaps
                 .map(|gap| field.barriers.all()[gap])
                 .min_by(|a, b| a.along().length().total_cmp(&b.along().length()))
@@ -45,15 +48,29 @@ pub fn find_cut(terrain: &Terrain, field: &Field, stencil: Stencil, start: Vec2)
     }
     let reached = (grid.first_index()..grid.layer_len())
         .filter(|&index| links.open[index] != u8::MAX && field.distance_of(index).is_some());
-    let reached = Segments::new(reached.map(|index| Segment::new(centre(index), centre(index))).collect());
+    let reached = Segments::new(
+        reached
+            .map(|index| Segment::new(centre(index), centre(index)))
+            .collect(),
+    );
     // The rim comes in the order of the search, so of walls equally thin the nearest to the start wins.
     let mut best: Option<Segment> = None;
     for p in rim {
         let range = best.map_or(THICKEST, |line| line.along().length() - 0.2 * grid.cell());
-        best = reached.nearest_where(p, range.max(0.0), |_| true).map(|q| Segment::new(p, q)).or(best);
+        best = reached
+            .nearest_where(p, range.max(0.0), |_| true)
+            .map(|q| Segment::new(p, q))
+            .or(best);
     }
     let (line, walls) = (best?, terrain.walls());
     let (way, length) = (line.along().unit_or(Vec2::ZERO), line.along().length());
-    let [near, far] = [walls.free_run(line.a, way, length), walls.free_run(line.b, -way, length)];
-    Some(Cut::Wall(if near + far <= length { Segment::new(line.a + way * near, line.b - way * far) } else { line }))
+    let [near, far] = [
+        walls.free_run(line.a, way, length),
+        walls.free_run(line.b, -way, length),
+    ];
+    Some(Cut::Wall(if near + far <= length {
+        Segment::new(line.a + way * near, line.b - way * far)
+    } else {
+        line
+    }))
 }

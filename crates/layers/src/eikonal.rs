@@ -40,7 +40,10 @@ impl Front {
     /// Passes a settled cell's value through the corners that it sees to the other cells that see them.
     fn round_corners(&mut self, links: &Links, index: usize, corner_values: &mut [f32]) {
         let first = links.ties.partition_point(|tie| (tie.0 as usize) < index);
-        for &(_, corner, length) in links.ties[first..].iter().take_while(|tie| tie.0 as usize == index) {
+        for &(_, corner, length) in links.ties[first..]
+            .iter()
+            .take_while(|tie| tie.0 as usize == index)
+        {
             let at_corner = self.values[index] + length;
             if at_corner < corner_values[corner as usize] {
                 corner_values[corner as usize] = at_corner;
@@ -61,11 +64,24 @@ pub(crate) fn distances(grid: &Grid, links: &Links, seeds: &[(u32, f32)]) -> Vec
 
 /// The least cost from every cell to the seeds, where a metre through a cell costs its `slowness`, from 1 to
 /// [`MAX_SLOWNESS`].
-pub(crate) fn costs(grid: &Grid, links: &Links, seeds: &[(u32, f32)], slowness: impl Fn(usize) -> f32) -> Vec<f32> {
-    solve(grid, links, seeds, false, |index| slowness(index).min(MAX_SLOWNESS))
+pub(crate) fn costs(
+    grid: &Grid,
+    links: &Links,
+    seeds: &[(u32, f32)],
+    slowness: impl Fn(usize) -> f32,
+) -> Vec<f32> {
+    solve(grid, links, seeds, false, |index| {
+        slowness(index).min(MAX_SLOWNESS)
+    })
 }
 
-fn solve(grid: &Grid, links: &Links, seeds: &[(u32, f32)], corners: bool, slowness: impl Fn(usize) -> f32) -> Vec<f32> {
+fn solve(
+    grid: &Grid,
+    links: &Links,
+    seeds: &[(u32, f32)],
+    corners: bool,
+    slowness: impl Fn(usize) -> f32,
+) -> Vec<f32> {
     let mut front = Front {
         values: vec![f32::INFINITY; grid.layer_len()],
         flags: vec![0; grid.layer_len()],
@@ -76,7 +92,10 @@ fn solve(grid: &Grid, links: &Links, seeds: &[(u32, f32)], corners: bool, slowne
     };
     let mut corner_values = vec![f32::INFINITY; links.corners.len()];
     if corners {
-        links.ties.iter().for_each(|tie| front.flags[tie.0 as usize] = TIED);
+        links
+            .ties
+            .iter()
+            .for_each(|tie| front.flags[tie.0 as usize] = TIED);
     }
     // Seeds join as the front comes to them, since the ring holds only so many buckets.
     let mut seeds = seeds.to_vec();
@@ -87,12 +106,17 @@ fn solve(grid: &Grid, links: &Links, seeds: &[(u32, f32)], corners: bool, slowne
         if let Some(first) = seeds.last().filter(|_| front.waiting == 0) {
             front.current = front.current.max(bucket_of(first));
         }
-        while let Some((index, value)) = seeds.pop_if(|seed| bucket_of(seed) <= front.current.saturating_add(2)) {
+        while let Some((index, value)) =
+            seeds.pop_if(|seed| bucket_of(seed) <= front.current.saturating_add(2))
+        {
             if value < front.values[index as usize] {
                 front.lower(index as usize, value);
             }
         }
-        std::mem::swap(&mut settling, &mut front.buckets[front.current as usize % RING]);
+        std::mem::swap(
+            &mut settling,
+            &mut front.buckets[front.current as usize % RING],
+        );
         if settling.is_empty() {
             front.current += 1;
         }
@@ -110,10 +134,15 @@ fn solve(grid: &Grid, links: &Links, seeds: &[(u32, f32)], corners: bool, slowne
                 Stencil::AnyAngle => offers(own, &values, cost),
                 Stencil::Octile => {
                     let (straight, diagonal) = (own + cost, own + cost * SQRT_2);
-                    [straight, diagonal, straight, diagonal, straight, diagonal, straight, diagonal]
+                    [
+                        straight, diagonal, straight, diagonal, straight, diagonal, straight,
+                        diagonal,
+                    ]
                 }
             };
-            let mut better = (0..8).fold(0u8, |bits, way| bits | u8::from(offers[way] < values[way]) << way);
+            let mut better = (0..8).fold(0u8, |bits, way| {
+                bits | u8::from(offers[way] < values[way]) << way
+            });
             better &= links.open[index];
             while better != 0 {
                 let way = better.trailing_zeros() as usize;
@@ -136,7 +165,9 @@ pub(crate) fn open_values(values: &[f32], around: &[usize; 8], open: u8) -> [f32
         *value = values[index];
     }
     if open != u8::MAX {
-        (0..8).filter(|way| open >> way & 1 == 0).for_each(|way| all[way] = f32::INFINITY);
+        (0..8)
+            .filter(|way| open >> way & 1 == 0)
+            .for_each(|way| all[way] = f32::INFINITY);
     }
     all
 }
@@ -150,12 +181,21 @@ fn offers(own: f32, values: &[f32; 8], cost: f32) -> [f32; 8] {
     let steepest = cost * FRAC_1_SQRT_2;
     let axes = [values[0], values[2], values[4], values[6]];
     let straight: [f32; 4] = std::array::from_fn(|i| {
-        let drop = least(most(own - least(axes[(i + 1) % 4], axes[(i + 3) % 4]), 0.0), steepest);
+        let drop = least(
+            most(own - least(axes[(i + 1) % 4], axes[(i + 3) % 4]), 0.0),
+            steepest,
+        );
         own + (cost * cost - drop * drop).sqrt()
     });
     let diagonal: [f32; 4] = std::array::from_fn(|i| {
         let rise = least(most(least(axes[i], axes[(i + 1) % 4]) - own, 0.0), steepest);
         own + rise + (cost * cost - rise * rise).sqrt()
     });
-    std::array::from_fn(|way| if way % 2 == 0 { straight[way / 2] } else { diagonal[way / 2] })
+    std::array::from_fn(|way| {
+        if way % 2 == 0 {
+            straight[way / 2]
+        } else {
+            diagonal[way / 2]
+        }
+    })
 }

@@ -66,7 +66,8 @@ impl From<u16> for Heading {
 static DIRECTIONS: LazyLock<[Vec2; 1024]> = LazyLock::new(|| {
     std::array::from_fn(|code| {
         let (axis, diagonal) = octant_ways(code / 128);
-        let [axis, diagonal] = [axis, diagonal].map(|way| Vec2::new(AROUND[way].0 as f32, AROUND[way].1 as f32));
+        let [axis, diagonal] =
+            [axis, diagonal].map(|way| Vec2::new(AROUND[way].0 as f32, AROUND[way].1 as f32));
         (axis + (diagonal - axis) * ((code % 128) as f32 / 127.0)).unit_or(axis)
     })
 });
@@ -100,7 +101,11 @@ impl Field {
     #[inline]
     pub fn index_for(&self, terrain: &Terrain, p: Vec2) -> usize {
         let index = terrain.grid.index_at(p);
-        if self.heading[index] & Heading::SPLIT == 0 { index } else { self.nearest_in_sight(terrain, p) }
+        if self.heading[index] & Heading::SPLIT == 0 {
+            index
+        } else {
+            self.nearest_in_sight(terrain, p)
+        }
     }
 
     #[cold]
@@ -131,14 +136,21 @@ impl Field {
     }
 
     /// The way from `p` in short pieces, and one more into the goal.
-    pub fn way_from(&self, terrain: &Terrain, mut p: Vec2, stencil: Stencil) -> impl Iterator<Item = Segment> {
+    pub fn way_from(
+        &self,
+        terrain: &Terrain,
+        mut p: Vec2,
+        stencil: Stencil,
+    ) -> impl Iterator<Item = Segment> {
         let (cell, mut last) = (terrain.grid.cell(), None);
         let hops = std::iter::from_fn(move || {
             let direction = self.heading_at(terrain, p).direction();
             let hop = match (direction, stencil) {
                 (None, _) => last.take()? * (2.0 * cell + 0.5),
                 (Some(way), Stencil::Octile) => way * (cell / way.x.abs().max(way.y.abs())),
-                (Some(way), Stencil::AnyAngle) => way * (0.5 * terrain.clear_for(p)).clamp(0.5 * cell, 1.0),
+                (Some(way), Stencil::AnyAngle) => {
+                    way * (0.5 * terrain.clear_for(p)).clamp(0.5 * cell, 1.0)
+                }
             };
             (last, p) = (direction, p + hop);
             Some(Segment::new(p - hop, p))
@@ -155,9 +167,19 @@ impl Field {
         let (centre, around) = (grid.centre(grid.cell_of(index)), grid.around(index));
         let drop = |way: usize| {
             let drop = own - self.distance_of(around[way]).unwrap_or(own);
-            if drop > 0.0 && drop < 1.1 * grid.cell() { drop / grid.cell() } else { 0.0 }
+            if drop > 0.0 && drop < 1.1 * grid.cell() {
+                drop / grid.cell()
+            } else {
+                0.0
+            }
         };
-        let slope = |up: usize, down: usize| if drop(up) > drop(down) { -drop(up) } else { drop(down) };
+        let slope = |up: usize, down: usize| {
+            if drop(up) > drop(down) {
+                -drop(up)
+            } else {
+                drop(down)
+            }
+        };
         Some((own + Vec2::new(slope(0, 4), slope(2, 6)).dot(p - centre)).max(0.0))
     }
 
@@ -168,7 +190,13 @@ impl Field {
     }
 
     /// The nearest point of `goal` that can be walked to from `p` in a straight line of at most `range`.
-    pub fn nearest_point(terrain: &Terrain, barriers: &Segments, goal: &Outline, p: Vec2, range: f32) -> Option<Vec2> {
+    pub fn nearest_point(
+        terrain: &Terrain,
+        barriers: &Segments,
+        goal: &Outline,
+        p: Vec2,
+        range: f32,
+    ) -> Option<Vec2> {
         goal.edges().nearest_where(p, range, |q| {
             // The goal's edge may lie on a wall, so stop just short of it.
             let short = q + (p - q).unit_or(Vec2::ZERO) * 2e-3;

@@ -33,8 +33,14 @@ pub fn find_gaps(outline: &Outline, width: f32) -> Vec<Gap> {
         lines.retain(|&line| is_narrowing(outline, line));
         for across in lines {
             let through = across.along().unit_or(Vec2::ZERO).left();
-            let joins_rooms = [through, -through].into_iter().all(|way| widens(outline, across.middle(), way, width));
-            gaps.push(Gap { across, width: across.along().length(), joins_rooms });
+            let joins_rooms = [through, -through]
+                .into_iter()
+                .all(|way| widens(outline, across.middle(), way, width));
+            gaps.push(Gap {
+                across,
+                width: across.along().length(),
+                joins_rooms,
+            });
         }
     }
     gaps.sort_by(|a, b| a.width.total_cmp(&b.width));
@@ -43,21 +49,33 @@ pub fn find_gaps(outline: &Outline, width: f32) -> Vec<Gap> {
 
 /// The shortest narrowing from one corner, if it is under `width`.
 pub(crate) fn narrowest_from(outline: &Outline, corner: &Corner, width: f32) -> Option<Segment> {
-    lines_from(outline, corner, width).into_iter().take(8).find(|&line| is_narrowing(outline, line))
+    lines_from(outline, corner, width)
+        .into_iter()
+        .take(8)
+        .find(|&line| is_narrowing(outline, line))
 }
 
 /// The lines from a corner to the nearest points of the walls that it faces, shortest first.
 fn lines_from(outline: &Outline, corner: &Corner, width: f32) -> Vec<Segment> {
-    let facing = outline.edges().near(Rect::around(corner.at, width)).filter(|wall| wall.side(corner.at) >= 0.0);
+    let facing = outline
+        .edges()
+        .near(Rect::around(corner.at, width))
+        .filter(|wall| wall.side(corner.at) >= 0.0);
     let leaves_corner = |line: &Segment| {
         let (along, length) = (line.along(), line.along().length());
         (1e-4..width).contains(&length)
             && along.dot(corner.inward) > -1e-3 * length
             && along.dot(corner.onward) < 1e-3 * length
     };
-    let mut lines: Vec<Segment> =
-        facing.map(|wall| Segment::new(corner.at, wall.nearest(corner.at))).filter(leaves_corner).collect();
-    lines.sort_by(|a, b| a.along().length_squared().total_cmp(&b.along().length_squared()));
+    let mut lines: Vec<Segment> = facing
+        .map(|wall| Segment::new(corner.at, wall.nearest(corner.at)))
+        .filter(leaves_corner)
+        .collect();
+    lines.sort_by(|a, b| {
+        a.along()
+            .length_squared()
+            .total_cmp(&b.along().length_squared())
+    });
     lines.dedup();
     lines
 }
@@ -73,6 +91,10 @@ fn is_narrowing(outline: &Outline, line: Segment) -> bool {
 /// Whether the way from a gap's middle opens out to a body's width within a few metres.
 fn widens(outline: &Outline, from: Vec2, direction: Vec2, width: f32) -> bool {
     let run = outline.edges().free_run(from, direction, 5.0);
-    (1..=(run * 10.0) as u32)
-        .any(|i| outline.edges().distance_within(from + direction * (i as f32 * 0.1), width) >= width / 2.0)
+    (1..=(run * 10.0) as u32).any(|i| {
+        outline
+            .edges()
+            .distance_within(from + direction * (i as f32 * 0.1), width)
+            >= width / 2.0
+    })
 }

@@ -65,7 +65,11 @@ impl Vec2 {
     #[inline]
     pub fn unit_or(self, fallback: Vec2) -> Vec2 {
         let length = self.length();
-        if length > 1e-6 { self * (1.0 / length) } else { fallback }
+        if length > 1e-6 {
+            self * (1.0 / length)
+        } else {
+            fallback
+        }
     }
 
     pub fn is_finite(self) -> bool {
@@ -123,7 +127,11 @@ impl Rect {
     /// The square that reaches `range` from `centre`.
     #[inline]
     pub fn around(centre: Vec2, range: f32) -> Rect {
-        Rect { min: centre, max: centre }.grown(range)
+        Rect {
+            min: centre,
+            max: centre,
+        }
+        .grown(range)
     }
 
     /// The smallest rectangle that holds the points; a point at the origin if there are none.
@@ -131,16 +139,25 @@ impl Rect {
     pub fn holding(points: impl IntoIterator<Item = Vec2>) -> Rect {
         let mut points = points.into_iter();
         let first = points.next().unwrap_or_default();
-        points.fold(Rect { min: first, max: first }, |rect, p| Rect {
-            min: Vec2::new(rect.min.x.min(p.x), rect.min.y.min(p.y)),
-            max: Vec2::new(rect.max.x.max(p.x), rect.max.y.max(p.y)),
-        })
+        points.fold(
+            Rect {
+                min: first,
+                max: first,
+            },
+            |rect, p| Rect {
+                min: Vec2::new(rect.min.x.min(p.x), rect.min.y.min(p.y)),
+                max: Vec2::new(rect.max.x.max(p.x), rect.max.y.max(p.y)),
+            },
+        )
     }
 
     #[inline]
     pub fn grown(self, margin: f32) -> Rect {
         let margin = Vec2::new(margin, margin);
-        Rect { min: self.min - margin, max: self.max + margin }
+        Rect {
+            min: self.min - margin,
+            max: self.max + margin,
+        }
     }
 
     #[inline]
@@ -155,7 +172,10 @@ impl Rect {
 
     #[inline]
     pub fn overlaps(self, other: Rect) -> bool {
-        self.min.x <= other.max.x && other.min.x <= self.max.x && self.min.y <= other.max.y && other.min.y <= self.max.y
+        self.min.x <= other.max.x
+            && other.min.x <= self.max.x
+            && self.min.y <= other.max.y
+            && other.min.y <= self.max.y
     }
 }
 
@@ -192,19 +212,32 @@ impl Segment {
     pub fn nearest(self, p: Vec2) -> Vec2 {
         let along = self.along();
         let t = (p - self.a).dot(along) / along.length_squared().max(1e-20);
-        if t >= 1.0 { self.b } else { self.a + along * t.max(0.0) }
+        if t >= 1.0 {
+            self.b
+        } else {
+            self.a + along * t.max(0.0)
+        }
     }
 
     pub fn distance_to(self, other: Segment) -> f32 {
-        let from_ends = |a: Segment, b: Segment| a.nearest(b.a).distance(b.a).min(a.nearest(b.b).distance(b.b));
-        if self.meets(other) { 0.0 } else { from_ends(self, other).min(from_ends(other, self)) }
+        let from_ends = |a: Segment, b: Segment| {
+            a.nearest(b.a)
+                .distance(b.a)
+                .min(a.nearest(b.b).distance(b.b))
+        };
+        if self.meets(other) {
+            0.0
+        } else {
+            from_ends(self, other).min(from_ends(other, self))
+        }
     }
 
     /// Positive when `p` lies to the left. In `f64`, where the products are exact enough to trust the sign.
     #[inline]
     pub fn side(self, p: Vec2) -> f64 {
         let (ax, ay) = (f64::from(self.a.x), f64::from(self.a.y));
-        (f64::from(self.b.x) - ax) * (f64::from(p.y) - ay) - (f64::from(self.b.y) - ay) * (f64::from(p.x) - ax)
+        (f64::from(self.b.x) - ax) * (f64::from(p.y) - ay)
+            - (f64::from(self.b.y) - ay) * (f64::from(p.x) - ax)
     }
 
     /// Whether the two segments share a point. Touching counts.

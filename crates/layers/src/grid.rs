@@ -11,7 +11,16 @@ pub(crate) const SIDE: i32 = 32;
 pub(crate) const TILE: usize = (SIDE * SIDE) as usize;
 
 /// The eight neighbours, anticlockwise from east. Even ones are straight and odd ones diagonal.
-pub const AROUND: [Cell; 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
+pub const AROUND: [Cell; 8] = [
+    (1, 0),
+    (1, 1),
+    (0, 1),
+    (-1, 1),
+    (-1, 0),
+    (-1, -1),
+    (0, -1),
+    (1, -1),
+];
 
 /// A column and a row.
 pub type Cell = (i32, i32);
@@ -63,12 +72,20 @@ impl Grid {
     }
 
     fn with_tiles(cell: f32, tiles: Vec<Cell>) -> Grid {
-        let size = tiles.iter().fold((0, 0), |size, tile| (size.0.max(tile.0 + 1), size.1.max(tile.1 + 1)));
+        let size = tiles.iter().fold((0, 0), |size, tile| {
+            (size.0.max(tile.0 + 1), size.1.max(tile.1 + 1))
+        });
         let mut slots = vec![0; (size.0 * size.1) as usize];
         for (slot, tile) in tiles.iter().enumerate() {
             slots[(tile.1 * size.0 + tile.0) as usize] = slot as u32 + 1;
         }
-        Grid { cell, per_metre: 1.0 / cell, size, slots, tiles }
+        Grid {
+            cell,
+            per_metre: 1.0 / cell,
+            size,
+            slots,
+            tiles,
+        }
     }
 
     /// A cell's side in metres.
@@ -93,7 +110,8 @@ impl Grid {
         if x >= self.size.0 as u32 || y >= self.size.1 as u32 {
             return 0;
         }
-        self.slots[(y * self.size.0 as u32 + x) as usize] as usize * TILE + ((row & 31) * SIDE + (column & 31)) as usize
+        self.slots[(y * self.size.0 as u32 + x) as usize] as usize * TILE
+            + ((row & 31) * SIDE + (column & 31)) as usize
     }
 
     /// The cell that holds `p`, which must not lie left of or below the map.
@@ -111,18 +129,38 @@ impl Grid {
     #[inline]
     pub fn cell_of(&self, index: usize) -> Cell {
         let tile = self.tiles[index / TILE - 1];
-        (tile.0 * SIDE + (index as i32 & 31), tile.1 * SIDE + (index as i32 >> 5 & 31))
+        (
+            tile.0 * SIDE + (index as i32 & 31),
+            tile.1 * SIDE + (index as i32 >> 5 & 31),
+        )
     }
 
     #[inline]
     pub fn centre(&self, (column, row): Cell) -> Vec2 {
-        Vec2::new((column as f32 + 0.5) * self.cell, (row as f32 + 0.5) * self.cell)
+        Vec2::new(
+            (column as f32 + 0.5) * self.cell,
+            (row as f32 + 0.5) * self.cell,
+        )
     }
 
     /// A layer with a value for each cell's centre, and `outside` where there is no tile.
-    pub fn sample<T: Copy + Send + Sync>(&self, outside: T, value: impl Fn(Vec2) -> T + Sync) -> Vec<T> {
-        let at = |index| if index < TILE { outside } else { value(self.centre(self.cell_of(index))) };
-        (0..self.layer_len()).into_par_iter().with_min_len(TILE).map(at).collect()
+    pub fn sample<T: Copy + Send + Sync>(
+        &self,
+        outside: T,
+        value: impl Fn(Vec2) -> T + Sync,
+    ) -> Vec<T> {
+        let at = |index| {
+            if index < TILE {
+                outside
+            } else {
+                value(self.centre(self.cell_of(index)))
+            }
+        };
+        (0..self.layer_len())
+            .into_par_iter()
+            .with_min_len(TILE)
+            .map(at)
+            .collect()
     }
 
     /// The indices of the eight cells round one that has a tile, in the order of [`AROUND`].
@@ -168,27 +206,43 @@ impl Grid {
     /// The runs of cells in `row` whose centres `outline` holds.
     pub(crate) fn runs_in(&self, outline: &Outline, row: i32) -> impl Iterator<Item = Range<i32>> {
         let spans = outline.spans(self.centre((0, row)).y);
-        spans.into_iter().map(|(from, to)| self.centres_in(from, to)).filter(|run| !run.is_empty())
+        spans
+            .into_iter()
+            .map(|(from, to)| self.centres_in(from, to))
+            .filter(|run| !run.is_empty())
     }
 
     /// The cells whose centres `outline` holds, row by row.
     pub fn cells_inside(&self, outline: &Outline) -> impl Iterator<Item = Cell> {
-        self.rows_in(outline.bounds())
-            .flat_map(move |row| self.runs_in(outline, row).flatten().map(move |column| (column, row)))
+        self.rows_in(outline.bounds()).flat_map(move |row| {
+            self.runs_in(outline, row)
+                .flatten()
+                .map(move |column| (column, row))
+        })
     }
 
     /// The cells whose centres `rect` holds, row by row.
     pub fn cells_in(&self, rect: Rect) -> impl Iterator<Item = Cell> + use<> {
         let columns = self.centres_in(rect.min.x, rect.max.x);
-        self.rows_in(rect).flat_map(move |row| columns.clone().map(move |column| (column, row)))
+        self.rows_in(rect)
+            .flat_map(move |row| columns.clone().map(move |column| (column, row)))
     }
 
     /// Calls `visit` for every cell whose centre lies within `range` of the segment, and for some beyond.
-    pub(crate) fn cells_along(&self, segment: crate::Segment, range: f32, mut visit: impl FnMut(Cell)) {
-        let pieces = (segment.along().length() / (8.0 * self.cell)).ceil().max(1.0);
+    pub(crate) fn cells_along(
+        &self,
+        segment: crate::Segment,
+        range: f32,
+        mut visit: impl FnMut(Cell),
+    ) {
+        let pieces = (segment.along().length() / (8.0 * self.cell))
+            .ceil()
+            .max(1.0);
         for piece in 0..pieces as u32 {
-            let ends = [piece, piece + 1].map(|end| segment.a + segment.along() * (end as f32 / pieces));
-            self.cells_in(Rect::holding(ends).grown(range)).for_each(&mut visit);
+            let ends =
+                [piece, piece + 1].map(|end| segment.a + segment.along() * (end as f32 / pieces));
+            self.cells_in(Rect::holding(ends).grown(range))
+                .for_each(&mut visit);
         }
     }
 }
@@ -198,7 +252,11 @@ impl TryFrom<Stored> for Grid {
 
     fn try_from(Stored { cell, tiles }: Stored) -> Result<Self, Self::Error> {
         let range = 0..Grid::MAX_SIDE / SIDE;
-        if (1e-3..=1e3).contains(&cell) && tiles.iter().all(|tile| range.contains(&tile.0) && range.contains(&tile.1)) {
+        if (1e-3..=1e3).contains(&cell)
+            && tiles
+                .iter()
+                .all(|tile| range.contains(&tile.0) && range.contains(&tile.1))
+        {
             Ok(Grid::with_tiles(cell, tiles))
         } else {
             Err("bad grid")
@@ -208,6 +266,9 @@ impl TryFrom<Stored> for Grid {
 
 impl From<Grid> for Stored {
     fn from(grid: Grid) -> Self {
-        Stored { cell: grid.cell, tiles: grid.tiles }
+        Stored {
+            cell: grid.cell,
+            tiles: grid.tiles,
+        }
     }
 }

@@ -43,18 +43,40 @@ pub struct Links {
 impl Links {
     pub fn new(terrain: &Terrain, barriers: Vec<Segment>, stencil: Stencil) -> Links {
         let mut open = vec![0u8; terrain.grid.layer_len()];
-        open.par_iter_mut().enumerate().with_min_len(TILE).for_each(|(index, open)| *open = open_ways(terrain, index));
-        let mut links =
-            Links { stencil, barriers: Segments::new(barriers.clone()), open, corners: Vec::new(), ties: Vec::new() };
+        open.par_iter_mut()
+            .enumerate()
+            .with_min_len(TILE)
+            .for_each(|(index, open)| *open = open_ways(terrain, index));
+        let mut links = Links {
+            stencil,
+            barriers: Segments::new(barriers.clone()),
+            open,
+            corners: Vec::new(),
+            ties: Vec::new(),
+        };
         links.cut(terrain, &barriers);
         if stencil == Stencil::AnyAngle {
-            let sharp = terrain.outline.jutting_corners().filter(|corner| corner.inward.dot(corner.onward) < 0.995);
-            let points: Vec<Vec2> = sharp.map(|c| c.at + (c.inward - c.onward).unit_or(Vec2::ZERO) * 2e-3).collect();
-            links.corners = points.par_iter().map(|&point| cells_seeing(terrain, &links.barriers, point)).collect();
-            links.ties = (links.corners.iter().zip(0..))
-                .flat_map(|(cells, corner)| cells.iter().map(move |&(cell, length)| (cell, corner, length)))
+            let sharp = terrain
+                .outline
+                .jutting_corners()
+                .filter(|corner| corner.inward.dot(corner.onward) < 0.995);
+            let points: Vec<Vec2> = sharp
+                .map(|c| c.at + (c.inward - c.onward).unit_or(Vec2::ZERO) * 2e-3)
                 .collect();
-            links.ties.sort_unstable_by_key(|&(cell, corner, _)| (cell, corner));
+            links.corners = points
+                .par_iter()
+                .map(|&point| cells_seeing(terrain, &links.barriers, point))
+                .collect();
+            links.ties = (links.corners.iter().zip(0..))
+                .flat_map(|(cells, corner)| {
+                    cells
+                        .iter()
+                        .map(move |&(cell, length)| (cell, corner, length))
+                })
+                .collect();
+            links
+                .ties
+                .sort_unstable_by_key(|&(cell, corner, _)| (cell, corner));
         } else {
             links.forbid_cutting_corners(terrain);
         }
@@ -69,10 +91,16 @@ impl Links {
 
     pub fn obstructed(&self, terrain: &Terrain, obstruction: &Obstruction) -> Links {
         let grid = &terrain.grid;
-        let mut links =
-            Links { barriers: Segments::new([self.barriers.all(), &obstruction.barriers].concat()), ..self.clone() };
+        let mut links = Links {
+            barriers: Segments::new([self.barriers.all(), &obstruction.barriers].concat()),
+            ..self.clone()
+        };
         links.cut(terrain, &obstruction.barriers);
-        for &index in obstruction.blocked.iter().filter(|&&index| self.open[index] != 0) {
+        for &index in obstruction
+            .blocked
+            .iter()
+            .filter(|&&index| self.open[index] != 0)
+        {
             links.open[index] = 0;
             grid.around(index)
                 .into_iter()
@@ -84,9 +112,15 @@ impl Links {
         }
         // A corner's ties could reach across what is new.
         let is_touched = |cells: &&mut Vec<(u32, f32)>| {
-            cells.iter().any(|&(cell, _)| links.open[cell as usize] != self.open[cell as usize])
+            cells
+                .iter()
+                .any(|&(cell, _)| links.open[cell as usize] != self.open[cell as usize])
         };
-        links.corners.iter_mut().filter(is_touched).for_each(Vec::clear);
+        links
+            .corners
+            .iter_mut()
+            .filter(is_touched)
+            .for_each(Vec::clear);
         links
     }
 
@@ -95,7 +129,10 @@ impl Links {
         for &barrier in barriers {
             grid.cells_along(barrier, 1.5 * grid.cell(), |cell| {
                 for (way, (x, y)) in AROUND.into_iter().enumerate() {
-                    if barrier.meets(Segment::new(grid.centre(cell), grid.centre((cell.0 + x, cell.1 + y)))) {
+                    if barrier.meets(Segment::new(
+                        grid.centre(cell),
+                        grid.centre((cell.0 + x, cell.1 + y)),
+                    )) {
                         self.open[grid.index(cell)] &= !(1 << way);
                     }
                 }
@@ -107,13 +144,25 @@ impl Links {
     fn forbid_cutting_corners(&mut self, terrain: &Terrain) {
         let before = &self.open;
         let keep = |(index, &open): (usize, &u8)| {
-            let around = if open == 0 { return 0 } else { terrain.grid.around(index) };
-            let turns = |first: usize, then: usize| open >> first & 1 == 1 && before[around[first]] >> then & 1 == 1;
-            let cut =
-                [1, 3, 5, 7].into_iter().filter(|way| !turns(way - 1, (way + 1) % 8) || !turns((way + 1) % 8, way - 1));
+            let around = if open == 0 {
+                return 0;
+            } else {
+                terrain.grid.around(index)
+            };
+            let turns = |first: usize, then: usize| {
+                open >> first & 1 == 1 && before[around[first]] >> then & 1 == 1
+            };
+            let cut = [1, 3, 5, 7]
+                .into_iter()
+                .filter(|way| !turns(way - 1, (way + 1) % 8) || !turns((way + 1) % 8, way - 1));
             cut.fold(open, |open, way| open & !(1 << way))
         };
-        self.open = before.par_iter().enumerate().with_min_len(TILE).map(keep).collect();
+        self.open = before
+            .par_iter()
+            .enumerate()
+            .with_min_len(TILE)
+            .map(keep)
+            .collect();
     }
 }
 
@@ -128,12 +177,18 @@ fn open_ways(terrain: &Terrain, index: usize) -> u8 {
         return u8::MAX;
     }
     let from = grid.centre(grid.cell_of(index));
-    grid.around(index).into_iter().enumerate().fold(0, |open, (way, other)| {
-        let there = terrain.clearance_of(other);
-        let free = there > 0.0
-            && (clearance + there > diagonal || !terrain.walls().block(from, grid.centre(grid.cell_of(other))));
-        open | u8::from(free) << way
-    })
+    grid.around(index)
+        .into_iter()
+        .enumerate()
+        .fold(0, |open, (way, other)| {
+            let there = terrain.clearance_of(other);
+            let free = there > 0.0
+                && (clearance + there > diagonal
+                    || !terrain
+                        .walls()
+                        .block(from, grid.centre(grid.cell_of(other))));
+            open | u8::from(free) << way
+        })
 }
 
 fn cells_seeing(terrain: &Terrain, barriers: &Segments, point: Vec2) -> Vec<(u32, f32)> {
@@ -143,10 +198,13 @@ fn cells_seeing(terrain: &Terrain, barriers: &Segments, point: Vec2) -> Vec<(u32
     if barriers.distance_within(point, 0.01) < 0.01 {
         return Vec::new();
     }
-    let sees = |centre: Vec2| !terrain.walls().block(centre, point) && !barriers.block(centre, point);
+    let sees =
+        |centre: Vec2| !terrain.walls().block(centre, point) && !barriers.block(centre, point);
     grid.cells_in(Rect::around(point, reach))
         .map(|cell| (grid.index(cell), grid.centre(cell)))
-        .filter(|&(index, centre)| terrain.clearance[index] > 0 && centre.distance(point) <= reach && sees(centre))
+        .filter(|&(index, centre)| {
+            terrain.clearance[index] > 0 && centre.distance(point) <= reach && sees(centre)
+        })
         .map(|(index, centre)| (index as u32, centre.distance(point)))
         .collect()
 }

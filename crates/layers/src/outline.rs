@@ -28,8 +28,19 @@ impl Outline {
         let edges = Segments::new(rings.iter().flat_map(|ring| ring_edges(ring)).collect());
         let count = (edges.all().len() / 4).clamp(1, 1024);
         let bands_per_metre = count as f32 / edges.bounds().size().y.max(1e-3);
-        let mut outline = Outline { rings, edges, bands: vec![Vec::new(); count], bands_per_metre };
-        for (number, edge) in outline.edges.all().iter().enumerate().filter(|(_, edge)| edge.a.y != edge.b.y) {
+        let mut outline = Outline {
+            rings,
+            edges,
+            bands: vec![Vec::new(); count],
+            bands_per_metre,
+        };
+        for (number, edge) in outline
+            .edges
+            .all()
+            .iter()
+            .enumerate()
+            .filter(|(_, edge)| edge.a.y != edge.b.y)
+        {
             for band in outline.band(edge.bounds().min.y)..=outline.band(edge.bounds().max.y) {
                 outline.bands[band].push(number as u32);
             }
@@ -57,7 +68,12 @@ impl Outline {
 
     /// In square metres.
     pub fn area(&self) -> f64 {
-        self.edges.all().iter().map(|edge| edge.side(Vec2::ZERO)).sum::<f64>() / 2.0
+        self.edges
+            .all()
+            .iter()
+            .map(|edge| edge.side(Vec2::ZERO))
+            .sum::<f64>()
+            / 2.0
     }
 
     #[inline]
@@ -67,7 +83,9 @@ impl Outline {
 
     #[inline]
     fn crossings(&self, y: f32) -> impl Iterator<Item = f32> {
-        self.bands[self.band(y)].iter().filter_map(move |&number| self.edges.all()[number as usize].x_at(y))
+        self.bands[self.band(y)]
+            .iter()
+            .filter_map(move |&number| self.edges.all()[number as usize].x_at(y))
     }
 
     #[inline]
@@ -86,10 +104,16 @@ impl Outline {
     pub(crate) fn jutting_corners(&self) -> impl Iterator<Item = Corner> {
         self.rings.iter().flat_map(|ring| {
             (0..ring.len()).filter_map(move |i| {
-                let (before, at, after) =
-                    (ring[(i + ring.len() - 1) % ring.len()], ring[i], ring[(i + 1) % ring.len()]);
-                let corner =
-                    Corner { at, inward: (at - before).unit_or(Vec2::ZERO), onward: (after - at).unit_or(Vec2::ZERO) };
+                let (before, at, after) = (
+                    ring[(i + ring.len() - 1) % ring.len()],
+                    ring[i],
+                    ring[(i + 1) % ring.len()],
+                );
+                let corner = Corner {
+                    at,
+                    inward: (at - before).unit_or(Vec2::ZERO),
+                    onward: (after - at).unit_or(Vec2::ZERO),
+                };
                 (corner.inward.cross(corner.onward) < 0.0).then_some(corner)
             })
         })
@@ -104,14 +128,20 @@ pub(crate) struct Corner {
 }
 
 fn ring_edges(ring: &[Vec2]) -> impl Iterator<Item = Segment> {
-    ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| Segment::new(a, b))
+    ring.iter()
+        .zip(ring.iter().cycle().skip(1))
+        .map(|(&a, &b)| Segment::new(a, b))
 }
 
 impl TryFrom<Vec<Vec<Vec2>>> for Outline {
     type Error = &'static str;
 
     fn try_from(rings: Vec<Vec<Vec2>>) -> Result<Self, Self::Error> {
-        if rings.iter().flatten().all(|&p| is_sane(p)) { Ok(Outline::new(rings)) } else { Err("bad coordinate") }
+        if rings.iter().flatten().all(|&p| is_sane(p)) {
+            Ok(Outline::new(rings))
+        } else {
+            Err("bad coordinate")
+        }
     }
 }
 

@@ -49,7 +49,8 @@ impl Portal {
 
     #[inline]
     pub fn turn(&self, direction: Vec2) -> Vec2 {
-        -self.to.beyond * direction.dot(self.from.beyond) - self.to.beyond.left() * self.from.beyond.cross(direction)
+        -self.to.beyond * direction.dot(self.from.beyond)
+            - self.to.beyond.left() * self.from.beyond.cross(direction)
     }
 
     pub fn line(&self) -> Segment {
@@ -61,7 +62,9 @@ impl Portal {
     #[inline]
     pub fn holds(&self, p: Vec2, margin: f32) -> bool {
         let offsets = self.offsets(p);
-        offsets.x > -margin && offsets.x < Portal::STUB + margin && offsets.y.abs() < self.width / 2.0 + margin
+        offsets.x > -margin
+            && offsets.x < Portal::STUB + margin
+            && offsets.y.abs() < self.width / 2.0 + margin
     }
 
     pub fn surroundings(&self, margin: f32) -> Rect {
@@ -70,16 +73,26 @@ impl Portal {
 
     /// Each cell of the stub, with the cell of the second map that lies in its place.
     pub(crate) fn twins(&self, from: &Terrain, to: &Terrain) -> Vec<(usize, usize)> {
-        let cells =
-            from.grid.cells_in(self.surroundings(0.0)).map(|cell| (from.grid.index(cell), from.grid.centre(cell)));
+        let cells = from
+            .grid
+            .cells_in(self.surroundings(0.0))
+            .map(|cell| (from.grid.index(cell), from.grid.centre(cell)));
         let twin = |(index, centre): (usize, Vec2)| {
             let (there, offsets) = (to.grid.cell_at(self.carry(centre)), self.offsets(centre));
-            let threshold =
-                self.landing(Vec2::new(0.01, offsets.y.clamp(0.02 - self.width / 2.0, self.width / 2.0 - 0.02)));
+            let threshold = self.landing(Vec2::new(
+                0.01,
+                offsets
+                    .y
+                    .clamp(0.02 - self.width / 2.0, self.width / 2.0 - 0.02),
+            ));
             let on_line = self.line().nearest(centre) * 0.99 + self.from.middle * 0.01;
-            let is_joined = !from.walls().block(centre, on_line) && !to.walls().block(threshold, to.grid.centre(there));
+            let is_joined = !from.walls().block(centre, on_line)
+                && !to.walls().block(threshold, to.grid.centre(there));
             (from.clearance[index] > 0 && is_joined).then(|| (index, to.grid.index(there)))
         };
-        cells.filter(|cell| self.holds(cell.1, 0.0)).filter_map(twin).collect()
+        cells
+            .filter(|cell| self.holds(cell.1, 0.0))
+            .filter_map(twin)
+            .collect()
     }
 }

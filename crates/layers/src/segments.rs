@@ -23,16 +23,31 @@ impl Segments {
         let bounds = Rect::holding(all.iter().flat_map(|s| [s.a, s.b]));
         let size = bounds.size();
         let most = (all.len() * 256).clamp(1, 1 << 22) as f32;
-        let bucket = (size.x * size.y / most).sqrt().max(size.x.max(size.y) / 4096.0).max(1.0);
-        let (columns, rows) = ((size.x / bucket) as usize + 1, (size.y / bucket) as usize + 1);
-        let mut index =
-            Segments { all, bounds, per_metre: 1.0 / bucket, columns, rows, starts: Vec::new(), members: Vec::new() };
+        let bucket = (size.x * size.y / most)
+            .sqrt()
+            .max(size.x.max(size.y) / 4096.0)
+            .max(1.0);
+        let (columns, rows) = (
+            (size.x / bucket) as usize + 1,
+            (size.y / bucket) as usize + 1,
+        );
+        let mut index = Segments {
+            all,
+            bounds,
+            per_metre: 1.0 / bucket,
+            columns,
+            rows,
+            starts: Vec::new(),
+            members: Vec::new(),
+        };
 
         let mut entries: Vec<(u32, u32)> = Vec::new();
         for (number, &segment) in index.all.iter().enumerate() {
             for row in index.rows_of(segment.bounds()) {
                 let columns = index.columns_of(index.part_in_row(segment, row));
-                entries.extend(columns.map(|column| ((row * index.columns + column) as u32, number as u32)));
+                entries.extend(
+                    columns.map(|column| ((row * index.columns + column) as u32, number as u32)),
+                );
             }
         }
         entries.sort_unstable();
@@ -68,12 +83,20 @@ impl Segments {
 
     #[inline]
     fn rows_of(&self, rect: Rect) -> RangeInclusive<usize> {
-        self.span(rect.min.y - self.bounds.min.y, rect.max.y - self.bounds.min.y, self.rows)
+        self.span(
+            rect.min.y - self.bounds.min.y,
+            rect.max.y - self.bounds.min.y,
+            self.rows,
+        )
     }
 
     #[inline]
     fn columns_of(&self, rect: Rect) -> RangeInclusive<usize> {
-        self.span(rect.min.x - self.bounds.min.x, rect.max.x - self.bounds.min.x, self.columns)
+        self.span(
+            rect.min.x - self.bounds.min.x,
+            rect.max.x - self.bounds.min.x,
+            self.columns,
+        )
     }
 
     pub fn all(&self) -> &[Segment] {
@@ -89,24 +112,32 @@ impl Segments {
     fn numbers_near(&self, rect: Rect) -> impl Iterator<Item = u32> {
         let (first, last) = self.columns_of(rect).into_inner();
         let (low, high) = self.rows_of(rect).into_inner();
-        let rows = if rect.overlaps(self.bounds) { low..high + 1 } else { 0..0 };
+        let rows = if rect.overlaps(self.bounds) {
+            low..high + 1
+        } else {
+            0..0
+        };
         rows.flat_map(move |row| {
             let row = row * self.columns;
-            self.members[self.starts[row + first] as usize..self.starts[row + last + 1] as usize].iter().copied()
+            self.members[self.starts[row + first] as usize..self.starts[row + last + 1] as usize]
+                .iter()
+                .copied()
         })
     }
 
     /// The segments that may enter `rect`. One may come more than once.
     #[inline]
     pub fn near(&self, rect: Rect) -> impl Iterator<Item = Segment> {
-        self.numbers_near(rect).map(|number| self.all[number as usize])
+        self.numbers_near(rect)
+            .map(|number| self.all[number as usize])
     }
 
     /// Fills `numbers` with the segments that may enter `rect`, each once, as indices into [`Segments::all`].
     #[inline]
     pub fn gather(&self, rect: Rect, numbers: &mut Vec<u32>) {
         numbers.clear();
-        self.numbers_near(rect).for_each(|number| numbers.push(number));
+        self.numbers_near(rect)
+            .for_each(|number| numbers.push(number));
         numbers.sort_unstable();
         numbers.dedup();
     }
@@ -120,12 +151,19 @@ impl Segments {
 
     /// The index in [`Segments::all`] of a segment that meets `line`.
     pub fn first_met(&self, line: Segment) -> Option<usize> {
-        self.numbers_near(line.bounds()).map(|number| number as usize).find(|&number| self.all[number].meets(line))
+        self.numbers_near(line.bounds())
+            .map(|number| number as usize)
+            .find(|&number| self.all[number].meets(line))
     }
 
     /// The nearest point within `range` of `p` that `accept` allows, taking one candidate from each segment.
     #[inline]
-    pub(crate) fn nearest_where(&self, p: Vec2, range: f32, mut accept: impl FnMut(Vec2) -> bool) -> Option<Vec2> {
+    pub(crate) fn nearest_where(
+        &self,
+        p: Vec2,
+        range: f32,
+        mut accept: impl FnMut(Vec2) -> bool,
+    ) -> Option<Vec2> {
         let mut best = (range * range, None);
         self.near(Rect::around(p, range)).for_each(|segment| {
             let q = segment.nearest(p);
@@ -139,7 +177,8 @@ impl Segments {
 
     /// The distance from `p` to the nearest segment, or `range` if none is nearer than that.
     pub fn distance_within(&self, p: Vec2, range: f32) -> f32 {
-        self.nearest_where(p, range, |_| true).map_or(range, |q| q.distance(p))
+        self.nearest_where(p, range, |_| true)
+            .map_or(range, |q| q.distance(p))
     }
 
     /// How far one can go from `p` along the unit vector `direction`, up to `range`.
@@ -148,10 +187,17 @@ impl Segments {
         while from < range {
             let to = (from + 4.0).min(range);
             let piece = Segment::new(p + direction * from, p + direction * to);
-            let hits = self.near(piece.bounds()).filter(|wall| wall.meets(piece)).map(|wall| {
-                let slant = direction.cross(wall.along());
-                if slant.abs() < 1e-9 { wall.nearest(p).distance(p) } else { (wall.a - p).cross(wall.along()) / slant }
-            });
+            let hits = self
+                .near(piece.bounds())
+                .filter(|wall| wall.meets(piece))
+                .map(|wall| {
+                    let slant = direction.cross(wall.along());
+                    if slant.abs() < 1e-9 {
+                        wall.nearest(p).distance(p)
+                    } else {
+                        (wall.a - p).cross(wall.along()) / slant
+                    }
+                });
             if let Some(hit) = hits.reduce(f32::min) {
                 return hit.clamp(0.0, range);
             }
@@ -176,7 +222,11 @@ impl TryFrom<Vec<Segment>> for Segments {
     type Error = &'static str;
 
     fn try_from(all: Vec<Segment>) -> Result<Self, Self::Error> {
-        if all.iter().all(|s| is_sane(s.a) && is_sane(s.b)) { Ok(Segments::new(all)) } else { Err("bad coordinate") }
+        if all.iter().all(|s| is_sane(s.a) && is_sane(s.b)) {
+            Ok(Segments::new(all))
+        } else {
+            Err("bad coordinate")
+        }
     }
 }
 

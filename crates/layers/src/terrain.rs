@@ -20,16 +20,31 @@ impl Terrain {
 
     pub fn bake(outline: Outline, grid: Grid) -> Terrain {
         let mut clearance = vec![0; grid.layer_len()];
-        grid.cells_inside(&outline).for_each(|cell| clearance[grid.index(cell)] = u16::MAX);
+        grid.cells_inside(&outline)
+            .for_each(|cell| clearance[grid.index(cell)] = u16::MAX);
         clearance[..TILE].fill(0);
-        clearance.par_chunks_mut(TILE).enumerate().skip(1).for_each_init(Vec::new, |numbers, (slot, tile)| {
-            let corner = grid.cell_of(slot * TILE);
-            let reach = Terrain::MAX_CLEARANCE + grid.cell() * SIDE as f32;
-            outline.edges().gather(Rect::around(grid.centre((corner.0 + 16, corner.1 + 16)), reach), numbers);
-            let walls: Vec<Segment> = numbers.iter().map(|&number| outline.edges().all()[number as usize]).collect();
-            measure_block(&grid, corner, SIDE, &walls, tile);
-        });
-        Terrain { outline, grid, clearance }
+        clearance
+            .par_chunks_mut(TILE)
+            .enumerate()
+            .skip(1)
+            .for_each_init(Vec::new, |numbers, (slot, tile)| {
+                let corner = grid.cell_of(slot * TILE);
+                let reach = Terrain::MAX_CLEARANCE + grid.cell() * SIDE as f32;
+                outline.edges().gather(
+                    Rect::around(grid.centre((corner.0 + 16, corner.1 + 16)), reach),
+                    numbers,
+                );
+                let walls: Vec<Segment> = numbers
+                    .iter()
+                    .map(|&number| outline.edges().all()[number as usize])
+                    .collect();
+                measure_block(&grid, corner, SIDE, &walls, tile);
+            });
+        Terrain {
+            outline,
+            grid,
+            clearance,
+        }
     }
 
     #[inline]
@@ -71,12 +86,18 @@ impl Terrain {
     pub fn has_clear_way(&self, a: Vec2, b: Vec2, radius: f32) -> bool {
         let side = (b - a).unit_or(Vec2::ZERO).left() * (0.8 * radius);
         a.distance(b) + radius < self.clear_for(a)
-            || [Vec2::ZERO, side, -side].into_iter().all(|offset| !self.walls().block(a + offset, b + offset))
+            || [Vec2::ZERO, side, -side]
+                .into_iter()
+                .all(|offset| !self.walls().block(a + offset, b + offset))
     }
 
     /// The exact distance from `p` to the nearest wall, however far.
     pub fn exact_clearance(&self, p: Vec2) -> f32 {
-        self.walls().all().iter().map(|wall| wall.nearest(p).distance(p)).fold(f32::INFINITY, f32::min)
+        self.walls()
+            .all()
+            .iter()
+            .map(|wall| wall.nearest(p).distance(p))
+            .fold(f32::INFINITY, f32::min)
     }
 }
 
@@ -86,11 +107,19 @@ fn measure_block(grid: &Grid, corner: Cell, side: i32, walls: &[Segment], tile: 
     let middle = (grid.centre(corner) + grid.centre(last)) * 0.5;
     let half_diagonal = middle.distance(grid.centre(corner));
     let nearest = |walls: &[Segment], p: Vec2| {
-        walls.iter().map(|wall| (wall.nearest(p) - p).length_squared()).fold(f32::INFINITY, f32::min).sqrt()
+        walls
+            .iter()
+            .map(|wall| (wall.nearest(p) - p).length_squared())
+            .fold(f32::INFINITY, f32::min)
+            .sqrt()
     };
-    let reach = (nearest(walls, middle) + half_diagonal).min(Terrain::MAX_CLEARANCE) + half_diagonal + 0.01;
-    let walls: Vec<Segment> =
-        walls.iter().copied().filter(|wall| wall.nearest(middle).distance(middle) <= reach).collect();
+    let reach =
+        (nearest(walls, middle) + half_diagonal).min(Terrain::MAX_CLEARANCE) + half_diagonal + 0.01;
+    let walls: Vec<Segment> = walls
+        .iter()
+        .copied()
+        .filter(|wall| wall.nearest(middle).distance(middle) <= reach)
+        .collect();
 
     if side > 4 && walls.len() > 3 {
         let half = side / 2;
@@ -103,7 +132,8 @@ fn measure_block(grid: &Grid, corner: Cell, side: i32, walls: &[Segment], tile: 
         for column in corner.0..=last.0 {
             let value = &mut tile[(row % SIDE * SIDE + column % SIDE) as usize];
             if *value != 0 {
-                *value = (nearest(&walls, grid.centre((column, row))).min(Terrain::MAX_CLEARANCE) * 1e3) as u16;
+                *value = (nearest(&walls, grid.centre((column, row))).min(Terrain::MAX_CLEARANCE)
+                    * 1e3) as u16;
             }
         }
     }

@@ -23,7 +23,10 @@ const TIMING: &str = "timing.json";
 /// Every name that a run may write, in the order of moving them into place. The first lists the others, and a new
 /// summary means that the rest is there.
 fn all_names() -> impl Iterator<Item = &'static str> {
-    [TIMING, BUNDLE, RECORDING, REPORT].into_iter().chain(Export::ALL.map(Export::file_name)).chain([SUMMARY])
+    [TIMING, BUNDLE, RECORDING, REPORT]
+        .into_iter()
+        .chain(Export::ALL.map(Export::file_name))
+        .chain([SUMMARY])
 }
 
 /// `timing.json`: what depends on the machine.
@@ -78,50 +81,93 @@ impl RunWriter {
     pub fn create(folder: &Path, exports: Option<&[Export]>) -> Result<RunWriter, Error> {
         let staging = folder.join(UNFINISHED);
         if crate::study::StudyFolder::at(folder).is_in_use() {
-            return Err(Error::writing(folder)("it holds a study; give the run a folder of its own"));
+            return Err(Error::writing(folder)(
+                "it holds a study; give the run a folder of its own",
+            ));
         }
-        let recorded = exports
-            .into_iter()
-            .flat_map(|exports| exports.iter().map(|export| export.file_name()).chain([BUNDLE, RECORDING, REPORT]));
-        recorded.chain([TIMING, SUMMARY]).try_for_each(|name| spare(folder, name))?;
+        let recorded = exports.into_iter().flat_map(|exports| {
+            exports
+                .iter()
+                .map(|export| export.file_name())
+                .chain([BUNDLE, RECORDING, REPORT])
+        });
+        recorded
+            .chain([TIMING, SUMMARY])
+            .try_for_each(|name| spare(folder, name))?;
         // The lock's file is the first that a run makes there.
         let is_own = staging.join(TIMING).is_file() && spare(&staging, TIMING).is_ok();
-        all_names().filter(|_| !is_own).try_for_each(|name| spare(&staging, name))?;
+        all_names()
+            .filter(|_| !is_own)
+            .try_for_each(|name| spare(&staging, name))?;
         let lock = lock(folder, &staging, TIMING)?;
         for name in all_names().filter(|&name| name != TIMING) {
             let _ = fs::remove_file(staging.join(name));
         }
-        Ok(RunWriter { folder: folder.to_owned(), staging, recorder: None, lock })
+        Ok(RunWriter {
+            folder: folder.to_owned(),
+            staging,
+            recorder: None,
+            lock,
+        })
     }
 
     /// Stores the bundle and starts the recording. With `every_frame`, a large crowd is recorded as finely as a small one.
     pub fn record(&mut self, bundle: &Bundle, every_frame: bool) -> Result<(), Error> {
         let (bytes, path) = (bundle.to_bytes(), self.staging.join(RECORDING));
         write_whole(&self.staging.join(BUNDLE), &bytes)?;
-        let start = |file| Writer::new(file, &bundle.scenario, blake3::hash(&bytes).into(), every_frame);
-        self.recorder = Some(File::create(&path).and_then(start).map_err(Error::writing(&path))?);
+        let start = |file| {
+            Writer::new(
+                file,
+                &bundle.scenario,
+                blake3::hash(&bytes).into(),
+                every_frame,
+            )
+        };
+        self.recorder = Some(
+            File::create(&path)
+                .and_then(start)
+                .map_err(Error::writing(&path))?,
+        );
         Ok(())
     }
 
     /// Must see time zero and every step after it.
     pub fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> Result<(), Error> {
-        let Some(recorder) = &mut self.recorder else { return Ok(()) };
-        recorder.observe(simulation, tally).map_err(|error| Error::writing(&self.staging.join(RECORDING))(error))
+        let Some(recorder) = &mut self.recorder else {
+            return Ok(());
+        };
+        recorder
+            .observe(simulation, tally)
+            .map_err(|error| Error::writing(&self.staging.join(RECORDING))(error))
     }
 
     /// Ends the recording, if there is one, and opens it for the report and the exports.
-    pub fn close_recording(&mut self, simulation: &Simulation, tally: &Tally) -> Result<Option<StoredRun>, Error> {
-        let Some(mut recorder) = self.recorder.take() else { return Ok(None) };
-        recorder.finish(simulation, tally).map_err(Error::writing(&self.staging.join(RECORDING)))?;
+    pub fn close_recording(
+        &mut self,
+        simulation: &Simulation,
+        tally: &Tally,
+    ) -> Result<Option<StoredRun>, Error> {
+        let Some(mut recorder) = self.recorder.take() else {
+            return Ok(None);
+        };
+        recorder
+            .finish(simulation, tally)
+            .map_err(Error::writing(&self.staging.join(RECORDING)))?;
         StoredRun::read(&self.staging, |_| Ok(Bundle::clone(simulation.bundle()))).map(Some)
     }
 
     /// Moves the run into place. Gives the report's path if there is one.
-    pub fn commit(mut self, summary: &Summary, mut timing: Timing) -> Result<Option<PathBuf>, Error> {
+    pub fn commit(
+        mut self,
+        summary: &Summary,
+        mut timing: Timing,
+    ) -> Result<Option<PathBuf>, Error> {
         write_whole(&self.staging.join(SUMMARY), summary.to_json().as_bytes())?;
-        let (written, absent): (Vec<_>, Vec<_>) = all_names().partition(|name| self.staging.join(name).exists());
+        let (written, absent): (Vec<_>, Vec<_>) =
+            all_names().partition(|name| self.staging.join(name).exists());
         timing.files = written.iter().map(|&name| name.to_owned()).collect();
-        let json = serde_json::to_string_pretty(&timing).map_err(Error::writing(&self.folder))? + "\n";
+        let json =
+            serde_json::to_string_pretty(&timing).map_err(Error::writing(&self.folder))? + "\n";
         self.lock
             .set_len(0)
             .and_then(|()| self.lock.write_all(json.as_bytes()))
@@ -129,7 +175,10 @@ impl RunWriter {
 
         // A stale report or export would pass for this run's.
         let earlier = read_timing(&self.folder).files;
-        for name in absent.into_iter().filter(|name| earlier.iter().any(|file| file == name)) {
+        for name in absent
+            .into_iter()
+            .filter(|name| earlier.iter().any(|file| file == name))
+        {
             let _ = fs::remove_file(self.folder.join(name));
         }
         for name in &written {
@@ -142,7 +191,10 @@ impl RunWriter {
 }
 
 fn read_timing(folder: &Path) -> Timing {
-    fs::read(folder.join(TIMING)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+    fs::read(folder.join(TIMING))
+        .ok()
+        .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+        .unwrap_or_default()
 }
 
 /// A recorded run.
@@ -155,13 +207,16 @@ pub struct StoredRun {
 impl StoredRun {
     /// Opens the run in `folder`, or the unfinished one if there is no other.
     pub fn open(folder: &Path) -> Result<StoredRun, Error> {
-        let Some(found) =
-            [folder.to_owned(), folder.join(UNFINISHED)].into_iter().find(|each| each.join(RECORDING).is_file())
+        let Some(found) = [folder.to_owned(), folder.join(UNFINISHED)]
+            .into_iter()
+            .find(|each| each.join(RECORDING).is_file())
         else {
-            return Err(Error::reading(folder)(match folder.join(SUMMARY).is_file() {
-                true => "this run was made with `--no-record`; run it again without",
-                false => "it is not a folder that `throng run` wrote",
-            }));
+            return Err(Error::reading(folder)(
+                match folder.join(SUMMARY).is_file() {
+                    true => "this run was made with `--no-record`; run it again without",
+                    false => "it is not a folder that `throng run` wrote",
+                },
+            ));
         };
         StoredRun::read(&found, Bundle::from_bytes)
     }
@@ -173,8 +228,16 @@ impl StoredRun {
         let path = folder.join(BUNDLE);
         let bytes = fs::read(&path).map_err(Error::reading(&path))?;
         let bundle = decode(&bytes).map_err(Error::reading(&path))?;
-        let recording = Reader::open(&folder.join(RECORDING), blake3::hash(&bytes).into(), &bundle.scenario)?;
-        Ok(StoredRun { folder: folder.to_owned(), bundle, recording })
+        let recording = Reader::open(
+            &folder.join(RECORDING),
+            blake3::hash(&bytes).into(),
+            &bundle.scenario,
+        )?;
+        Ok(StoredRun {
+            folder: folder.to_owned(),
+            bundle,
+            recording,
+        })
     }
 
     pub fn write_report(&self, html: &str) -> Result<PathBuf, Error> {

@@ -18,7 +18,9 @@ pub use files::{spare_foreign, write_whole};
 pub use folder::{RunWriter, StoredRun, Timing};
 pub use live::{LiveRecording, RunSoFar};
 pub use recording::{Frame, Happening, Header, Level, Outcome, Person, Reader, Track};
-pub use summary::{BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value, ranking};
+pub use summary::{
+    BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value, ranking,
+};
 pub use tally::Tally;
 
 use std::path::{Path, PathBuf};
@@ -33,17 +35,27 @@ pub enum Error {
 
 impl Error {
     fn writing<E: ToString>(path: &Path) -> impl Fn(E) -> Error {
-        move |cause| Error::Write { path: path.to_owned(), cause: plain(cause.to_string()) }
+        move |cause| Error::Write {
+            path: path.to_owned(),
+            cause: plain(cause.to_string()),
+        }
     }
 
     fn reading<E: ToString>(path: &Path) -> impl Fn(E) -> Error {
-        move |cause| Error::Read { path: path.to_owned(), cause: plain(cause.to_string()) }
+        move |cause| Error::Read {
+            path: path.to_owned(),
+            cause: plain(cause.to_string()),
+        }
     }
 }
 
 /// A system error without its number, or the name of a temporary file.
 fn plain(cause: String) -> String {
-    cause.split(" (os error").next().unwrap_or_default().to_owned()
+    cause
+        .split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_owned()
 }
 
 /// Without the noise of binary fractions.

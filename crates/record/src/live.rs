@@ -23,15 +23,22 @@ pub struct RunSoFar {
 
 impl LiveRecording {
     pub fn new(bundle: &Bundle) -> Result<LiveRecording, Error> {
-        let (file, path) =
-            NamedTempFile::with_prefix("throng-").map_err(Error::writing(&std::env::temp_dir()))?.into_parts();
-        let writer = Writer::new(file, &bundle.scenario, NO_BUNDLE, false).map_err(Error::writing(&path))?;
-        Ok(LiveRecording { writer, path: Arc::new(path) })
+        let (file, path) = NamedTempFile::with_prefix("throng-")
+            .map_err(Error::writing(&std::env::temp_dir()))?
+            .into_parts();
+        let writer =
+            Writer::new(file, &bundle.scenario, NO_BUNDLE, false).map_err(Error::writing(&path))?;
+        Ok(LiveRecording {
+            writer,
+            path: Arc::new(path),
+        })
     }
 
     /// Must see time zero and every step after it.
     pub fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> Result<(), Error> {
-        self.writer.observe(simulation, tally).map_err(|error| Error::writing(&self.path)(error))
+        self.writer
+            .observe(simulation, tally)
+            .map_err(|error| Error::writing(&self.path)(error))
     }
 
     /// Once the run is finished, this may be asked only once.
@@ -45,6 +52,13 @@ impl LiveRecording {
         flushed.map_err(Error::writing(&self.path))?;
         let bundle = Bundle::clone(simulation.bundle());
         let recording = Reader::open(&self.path, NO_BUNDLE, &bundle.scenario)?;
-        Ok(RunSoFar { run: StoredRun { folder: Default::default(), bundle, recording }, _file: self.path.clone() })
+        Ok(RunSoFar {
+            run: StoredRun {
+                folder: Default::default(),
+                bundle,
+                recording,
+            },
+            _file: self.path.clone(),
+        })
     }
 }

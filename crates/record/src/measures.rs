@@ -32,18 +32,26 @@ impl Gauge {
         match &measure.shape {
             MeasureShape::Line(line) => {
                 let bounds = line.bounds().grown(throng_layers::Field::NEAR);
-                for agent in
-                    simulation.agents_near(measure.map, line.bounds()).filter(|agent| bounds.contains(agent.position()))
+                for agent in simulation
+                    .agents_near(measure.map, line.bounds())
+                    .filter(|agent| bounds.contains(agent.position()))
                 {
                     let moment = crossing(*line, agent).map(|share| time - (1.0 - share) * step);
-                    if let Some(moment) = moment.filter(|moment| (measure.start..=measure.until).contains(moment)) {
+                    if let Some(moment) =
+                        moment.filter(|moment| (measure.start..=measure.until).contains(moment))
+                    {
                         self.count(agent.id(), moment);
                     }
                 }
                 self.sample = [self.crossings as f32, 0.0];
             }
             MeasureShape::Area(area) if (measure.start..=measure.until).contains(&time) => {
-                self.survey(area, simulation.agents_in(measure.map, area.bounds()), earlier, step);
+                self.survey(
+                    area,
+                    simulation.agents_in(measure.map, area.bounds()),
+                    earlier,
+                    step,
+                );
             }
             MeasureShape::Area(_) => self.sample = [f32::NAN; 2],
         }
@@ -60,7 +68,13 @@ impl Gauge {
         }
     }
 
-    fn survey<'a>(&mut self, area: &Outline, agents: impl Iterator<Item = Agent<'a>>, earlier: u32, step: f64) {
+    fn survey<'a>(
+        &mut self,
+        area: &Outline,
+        agents: impl Iterator<Item = Agent<'a>>,
+        earlier: u32,
+        step: f64,
+    ) {
         let (mut inside, mut walkers, mut metres) = (0, 0, 0.0);
         for agent in agents.filter(|agent| area.contains(agent.position())) {
             inside += 1;
@@ -72,18 +86,28 @@ impl Gauge {
         self.most = self.most.max(inside);
         self.walkers += u64::from(walkers);
         self.metres += metres;
-        self.sample = [(f64::from(inside) / area.area()) as f32, (metres / f64::from(walkers) / step) as f32];
+        self.sample = [
+            (f64::from(inside) / area.area()) as f32,
+            (metres / f64::from(walkers) / step) as f32,
+        ];
     }
 
     pub(crate) fn figures(&self, measure: &Measure, step: f64) -> MeasureFigures {
         let known = |value: f64| value.is_finite().then(|| crate::tidy(value));
         match &measure.shape {
             MeasureShape::Line(_) => {
-                let (first, last) =
-                    self.first_and_last.map_or((None, None), |(first, last)| (known(first), known(last)));
-                let flow =
-                    first.zip(last).and_then(|(first, last)| known(f64::from(self.crossings - 1) / (last - first)));
-                MeasureFigures::Line { crossings: self.crossings, first, last, flow }
+                let (first, last) = self
+                    .first_and_last
+                    .map_or((None, None), |(first, last)| (known(first), known(last)));
+                let flow = first.zip(last).and_then(|(first, last)| {
+                    known(f64::from(self.crossings - 1) / (last - first))
+                });
+                MeasureFigures::Line {
+                    crossings: self.crossings,
+                    first,
+                    last,
+                    flow,
+                }
             }
             MeasureShape::Area(area) => MeasureFigures::Area {
                 mean_density: known(self.presence as f64 / self.steps as f64 / area.area()),
@@ -97,5 +121,6 @@ impl Gauge {
 /// How far into its last step the agent crossed the line, if it did.
 fn crossing(line: Segment, agent: Agent) -> Option<f64> {
     let (before, after) = (line.side(agent.previous()), line.side(agent.position()));
-    (before != after && line.meets(Segment::new(agent.previous(), agent.position()))).then(|| before / (before - after))
+    (before != after && line.meets(Segment::new(agent.previous(), agent.position())))
+        .then(|| before / (before - after))
 }

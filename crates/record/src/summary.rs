@@ -74,15 +74,27 @@ pub struct BottleneckFigures {
 impl BottleneckFigures {
     pub fn new(scenario: &Scenario, index: usize, delay: f64) -> BottleneckFigures {
         let bottleneck = &scenario.obstacles.bottlenecks[index];
-        let (map, rounded) = (&scenario.maps[bottleneck.map as usize], |value: f64| (value * 100.0).round() / 100.0);
-        let (at, width) = (map.to_world(bottleneck.across.middle()).map(rounded), rounded(bottleneck.width().into()));
-        BottleneckFigures { map: map.name.clone(), at, width, delay: delay.round() }
+        let (map, rounded) = (&scenario.maps[bottleneck.map as usize], |value: f64| {
+            (value * 100.0).round() / 100.0
+        });
+        let (at, width) = (
+            map.to_world(bottleneck.across.middle()).map(rounded),
+            rounded(bottleneck.width().into()),
+        );
+        BottleneckFigures {
+            map: map.name.clone(),
+            at,
+            width,
+            delay: delay.round(),
+        }
     }
 }
 
 /// The indices of the bottlenecks that cost the most time, the worst first.
 pub fn ranking(delays: &[f64]) -> Vec<usize> {
-    let mut indices: Vec<usize> = (0..delays.len()).filter(|&index| delays[index] >= LEAST_DELAY).collect();
+    let mut indices: Vec<usize> = (0..delays.len())
+        .filter(|&index| delays[index] >= LEAST_DELAY)
+        .collect();
     indices.sort_by(|&a, &b| delays[b].total_cmp(&delays[a]));
     indices.truncate(MOST_RANKED);
     indices
@@ -113,8 +125,17 @@ pub struct StairsFigures {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum MeasureFigures {
-    Line { crossings: u32, first: Option<f64>, last: Option<f64>, flow: Option<f64> },
-    Area { mean_density: Option<f64>, max_density: Option<f64>, mean_speed: Option<f64> },
+    Line {
+        crossings: u32,
+        first: Option<f64>,
+        last: Option<f64>,
+        flow: Option<f64>,
+    },
+    Area {
+        mean_density: Option<f64>,
+        max_density: Option<f64>,
+        mean_speed: Option<f64>,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -135,7 +156,9 @@ impl Summary {
     /// The number that these keys lead to, unless it is null or absent.
     pub fn figure(&self, path: &[impl AsRef<str>]) -> Option<f64> {
         let tree = serde_json::to_value(self).ok()?;
-        let value = path.iter().try_fold(&tree, |value, key| value.get(key.as_ref()))?;
+        let value = path
+            .iter()
+            .try_fold(&tree, |value, key| value.get(key.as_ref()))?;
         value.as_f64().or(value.as_bool().map(f64::from))
     }
 }

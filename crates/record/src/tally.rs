@@ -40,7 +40,10 @@ impl Tally {
     /// Takes in time zero.
     pub fn new(simulation: &Simulation) -> Tally {
         let scenario = &simulation.bundle().scenario;
-        let (arrivals, gauges) = (vec![0; scenario.goals.len()], vec![Gauge::default(); scenario.measures.len()]);
+        let (arrivals, gauges) = (
+            vec![0; scenario.goals.len()],
+            vec![Gauge::default(); scenario.measures.len()],
+        );
         let mut tally = Tally {
             arrivals,
             gauges,
@@ -59,13 +62,20 @@ impl Tally {
                 self.arrivals[*goal as usize] += 1;
             }
         }
-        for (gauge, measure) in self.gauges.iter_mut().zip(&simulation.bundle().scenario.measures) {
+        for (gauge, measure) in self
+            .gauges
+            .iter_mut()
+            .zip(&simulation.bundle().scenario.measures)
+        {
             gauge.observe(measure, simulation, self.before.0);
         }
         self.conduct.observe(simulation.events());
-        self.max_pressure = self
-            .max_pressure
-            .map(|most| simulation.par_agents().map(|agent| agent.pressure()).reduce(|| most, f32::max));
+        self.max_pressure = self.max_pressure.map(|most| {
+            simulation
+                .par_agents()
+                .map(|agent| agent.pressure())
+                .reduce(|| most, f32::max)
+        });
         self.agent_steps += u64::from(self.before.1);
         self.before = (simulation.spawned(), simulation.remaining());
     }
@@ -88,8 +98,17 @@ impl Tally {
             _ => Status::Interrupted,
         };
         let goals = scenario.goals.iter().enumerate().map(|(index, goal)| {
-            let service = goal.service.as_ref().map(|_| self.conduct.service(index, scenario.step));
-            (goal.name.clone(), GoalFigures { arrivals: self.arrivals[index], service })
+            let service = goal
+                .service
+                .as_ref()
+                .map(|_| self.conduct.service(index, scenario.step));
+            (
+                goal.name.clone(),
+                GoalFigures {
+                    arrivals: self.arrivals[index],
+                    service,
+                },
+            )
         });
         let globals = |signals: bool| {
             let chosen = scenario
@@ -98,11 +117,16 @@ impl Tally {
                 .iter()
                 .zip(simulation.globals())
                 .filter(|(global, _)| global.is_signal == signals);
-            chosen.map(|(global, &value)| (global.name.clone(), global_value(global, value))).collect()
+            chosen
+                .map(|(global, &value)| (global.name.clone(), global_value(global, value)))
+                .collect()
         };
         let measures = scenario.measures.iter().zip(&self.gauges);
         let tells_cut_off = scenario.obstacles.can_block()
-            || scenario.figures.iter().any(|figure| figure.path == ["agents", "cut_off"]);
+            || scenario
+                .figures
+                .iter()
+                .any(|figure| figure.path == ["agents", "cut_off"]);
         let delays = simulation.delays();
         let mut summary = Summary {
             format: FORMAT,
@@ -116,12 +140,22 @@ impl Tally {
                 left: simulation.left(),
                 remaining: simulation.remaining(),
                 casualties: simulation.casualties(),
-                cut_off: tells_cut_off.then(|| simulation.agents().filter(|agent| agent.is_cut_off()).count() as u32),
+                cut_off: tells_cut_off.then(|| {
+                    simulation
+                        .agents()
+                        .filter(|agent| agent.is_cut_off())
+                        .count() as u32
+                }),
                 stuck: simulation.stuck().len() as u32,
             },
             goals: goals.collect(),
-            measures: measures.map(|(m, gauge)| (m.name.clone(), gauge.figures(m, scenario.step))).collect(),
-            bottlenecks: ranking(delays).into_iter().map(|i| BottleneckFigures::new(scenario, i, delays[i])).collect(),
+            measures: measures
+                .map(|(m, gauge)| (m.name.clone(), gauge.figures(m, scenario.step)))
+                .collect(),
+            bottlenecks: ranking(delays)
+                .into_iter()
+                .map(|i| BottleneckFigures::new(scenario, i, delays[i]))
+                .collect(),
             stairs: scenario
                 .stairs
                 .iter()
@@ -134,10 +168,16 @@ impl Tally {
             signals: globals(true),
             expectations: Vec::new(),
         };
-        let values = scenario.figures.iter().map(|figure| summary.figure(&figure.path).unwrap_or(f64::NAN));
+        let values = scenario
+            .figures
+            .iter()
+            .map(|figure| summary.figure(&figure.path).unwrap_or(f64::NAN));
         let mut results = Results(values.collect(), simulation.globals());
         summary.expectations = (scenario.expectations.iter())
-            .map(|each| Verdict { text: each.text.clone(), holds: holds(each.condition.evaluate(&mut results)) })
+            .map(|each| Verdict {
+                text: each.text.clone(),
+                holds: holds(each.condition.evaluate(&mut results)),
+            })
             .collect();
         summary
     }

@@ -28,18 +28,27 @@ pub fn headline(summary: &Summary, scenario: &Scenario) -> String {
             format!("More people were still due at the time limit of {time}")
         }
         (Status::TimeLimit, _) => format!("{remain} at the time limit of {time}"),
-        (Status::Failed, _) => format!("{remain} when a fault in the script stopped the run at {time}"),
+        (Status::Failed, _) => {
+            format!("{remain} when a fault in the script stopped the run at {time}")
+        }
         (Status::Interrupted, _) => format!("{remain} when the run was interrupted at {time}"),
     };
     match agents.casualties {
         0 => outcome,
-        count => format!("{outcome}, with {}", counted(count.into(), "casualty", "casualties")),
+        count => format!(
+            "{outcome}, with {}",
+            counted(count.into(), "casualty", "casualties")
+        ),
     }
 }
 
 /// The last value of a variable or a signal.
 pub(crate) fn global(summary: &Summary, global: &Global) -> String {
-    match summary.vars.get(&global.name).or(summary.signals.get(&global.name)) {
+    match summary
+        .vars
+        .get(&global.name)
+        .or(summary.signals.get(&global.name))
+    {
         Some(Value::Bool(truth)) => truth.to_string(),
         value => quantity(value.and_then(Value::as_f64), &global.unit),
     }
@@ -48,37 +57,60 @@ pub(crate) fn global(summary: &Summary, global: &Global) -> String {
 /// The values that decided one expectation.
 pub fn evidence(summary: &Summary, scenario: &Scenario, expectation: usize) -> String {
     let mut values: Vec<String> = Vec::new();
-    scenario.expectations[expectation].condition.walk(&mut |part| {
-        let value = match *part {
-            Expr::Input(Input::Figure(index)) => {
-                let figure = &scenario.figures[index as usize];
-                format!("{} is {}", figure.label, quantity(summary.figure(&figure.path), &figure.unit))
-            }
-            Expr::Input(Input::Global(index)) => {
-                let variable = &scenario.program.globals[index as usize];
-                format!("{} is {}", variable.name, global(summary, variable))
-            }
-            _ => return,
-        };
-        values.extend((!values.contains(&value)).then_some(value));
-    });
-    if values.is_empty() { "fixed by the script".to_owned() } else { values.join(", ") }
+    scenario.expectations[expectation]
+        .condition
+        .walk(&mut |part| {
+            let value = match *part {
+                Expr::Input(Input::Figure(index)) => {
+                    let figure = &scenario.figures[index as usize];
+                    format!(
+                        "{} is {}",
+                        figure.label,
+                        quantity(summary.figure(&figure.path), &figure.unit)
+                    )
+                }
+                Expr::Input(Input::Global(index)) => {
+                    let variable = &scenario.program.globals[index as usize];
+                    format!("{} is {}", variable.name, global(summary, variable))
+                }
+                _ => return,
+            };
+            values.extend((!values.contains(&value)).then_some(value));
+        });
+    if values.is_empty() {
+        "fixed by the script".to_owned()
+    } else {
+        values.join(", ")
+    }
 }
 
 /// A measure's figures with their labels.
 pub fn measure_figures(figures: &MeasureFigures) -> [(&'static str, String); 3] {
     match *figures {
-        MeasureFigures::Line { crossings, first, last, flow } => {
-            let span = first
-                .zip(last)
-                .map(|(first, last)| format!("{} to {}", quantity(Some(first), "s"), quantity(Some(last), "s")));
+        MeasureFigures::Line {
+            crossings,
+            first,
+            last,
+            flow,
+        } => {
+            let span = first.zip(last).map(|(first, last)| {
+                format!(
+                    "{} to {}",
+                    quantity(Some(first), "s"),
+                    quantity(Some(last), "s")
+                )
+            });
             [
                 ("Crossings", grouped(crossings.into())),
                 ("Flow", quantity(flow, "/s")),
                 ("Times", span.unwrap_or("none".to_owned())),
             ]
         }
-        MeasureFigures::Area { mean_density, max_density, mean_speed } => [
+        MeasureFigures::Area {
+            mean_density,
+            max_density,
+            mean_speed,
+        } => [
             ("Mean density", quantity(mean_density, "/m2")),
             ("Peak density", quantity(max_density, "/m2")),
             ("Mean speed", quantity(mean_speed, "m/s")),
@@ -89,14 +121,22 @@ pub fn measure_figures(figures: &MeasureFigures) -> [(&'static str, String); 3] 
 /// A point in the script's coordinates, with its map if there are several.
 pub(crate) fn place(scenario: &Scenario, map: u32, position: Vec2) -> String {
     let map = &scenario.maps[map as usize];
-    let on = if scenario.maps.len() > 1 { format!(" on {}", clipped(&map.name, 40)) } else { String::new() };
+    let on = if scenario.maps.len() > 1 {
+        format!(" on {}", clipped(&map.name, 40))
+    } else {
+        String::new()
+    };
     format!("{}{on}", map.describe(position))
 }
 
 /// The top of the page.
 pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
     let summary = &outcome.summary;
-    let met = summary.expectations.iter().filter(|verdict| verdict.holds).count();
+    let met = summary
+        .expectations
+        .iter()
+        .filter(|verdict| verdict.holds)
+        .count();
     let mut verdicts: Vec<_> = summary.expectations.iter().enumerate().collect();
     verdicts.sort_by_key(|(_, verdict)| verdict.holds);
     let expectations = verdicts.into_iter().take(MOST_LISTED).map(|(index, verdict)| {

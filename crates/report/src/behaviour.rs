@@ -34,11 +34,20 @@ impl Log {
 
     pub(crate) fn context(&self, scenario: &Scenario) -> Value {
         let lines = self.lines.iter().map(|&(step, id, message)| {
-            let who = if id == 0 { String::new() } else { format!("Person {id}") };
+            let who = if id == 0 {
+                String::new()
+            } else {
+                format!("Person {id}")
+            };
             let time = quantity(Some(f64::from(step) * scenario.step), "s");
-            [time, who, clipped(&scenario.program.messages[message as usize], 200)]
+            [
+                time,
+                who,
+                clipped(&scenario.program.messages[message as usize], 200),
+            ]
         });
-        let more = (self.total > self.lines.len() as u64).then(|| grouped(self.total - self.lines.len() as u64));
+        let more = (self.total > self.lines.len() as u64)
+            .then(|| grouped(self.total - self.lines.len() as u64));
         json!({ "lines": lines.collect::<Vec<_>>(), "more": more })
     }
 }
@@ -49,9 +58,17 @@ pub(crate) fn shares<'a>(
     most: usize,
     text: impl Fn(f64) -> String,
 ) -> Vec<Value> {
-    let total = amounts.clone().map(|(_, amount)| amount).sum::<f64>().max(1e-9);
+    let total = amounts
+        .clone()
+        .map(|(_, amount)| amount)
+        .sum::<f64>()
+        .max(1e-9);
     let row = |(name, amount): (&String, f64)| {
-        json!([clipped(name, 80), text(amount), (100.0 * amount / total).round() as u32])
+        json!([
+            clipped(name, 80),
+            text(amount),
+            (100.0 * amount / total).round() as u32
+        ])
     };
     amounts.take(most).map(row).collect()
 }
@@ -74,7 +91,12 @@ pub(crate) fn variables(summary: &Summary, scenario: &Scenario) -> Vec<[String; 
         .globals
         .iter()
         .take(MOST_LISTED)
-        .map(|global| [clipped(&global.name, 80), crate::answer::global(summary, global)]);
+        .map(|global| {
+            [
+                clipped(&global.name, 80),
+                crate::answer::global(summary, global),
+            ]
+        });
     rows.collect()
 }
 

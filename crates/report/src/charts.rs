@@ -12,8 +12,11 @@ struct Axis {
 
 impl Axis {
     fn ticks(&self) -> Vec<Value> {
-        let values = (0..=(self.end / self.step + 1e-6) as u32).map(|index| f64::from(index) * self.step);
-        values.map(|value| json!({ "label": number(value), "at": self.percent(value) })).collect()
+        let values =
+            (0..=(self.end / self.step + 1e-6) as u32).map(|index| f64::from(index) * self.step);
+        values
+            .map(|value| json!({ "label": number(value), "at": self.percent(value) }))
+            .collect()
     }
 
     fn percent(&self, value: f64) -> f64 {
@@ -29,18 +32,37 @@ pub(crate) fn chart(label: &str, points: &[(f64, f64)], least_step: f64) -> Valu
         ..=21_600.0 => ("min", 60.0),
         _ => ("h", 3600.0),
     };
-    let x = Axis { end: seconds / per_unit, step: round_up(seconds / per_unit / 6.0) };
-    let greatest = points.iter().map(|point| point.1).filter(|value| value.is_finite()).fold(least_step, f64::max);
+    let x = Axis {
+        end: seconds / per_unit,
+        step: round_up(seconds / per_unit / 6.0),
+    };
+    let greatest = points
+        .iter()
+        .map(|point| point.1)
+        .filter(|value| value.is_finite())
+        .fold(least_step, f64::max);
     let step = round_up(greatest / 5.0).max(least_step);
-    let y = Axis { end: (greatest / step - 1e-6).ceil() * step, step };
+    let y = Axis {
+        end: (greatest / step - 1e-6).ceil() * step,
+        step,
+    };
 
     let (mut line, mut fill) = (String::new(), String::new());
-    for stretch in points.split(|point| !point.1.is_finite()).filter(|stretch| !stretch.is_empty()) {
+    for stretch in points
+        .split(|point| !point.1.is_finite())
+        .filter(|stretch| !stretch.is_empty())
+    {
         let mut corners = String::new();
         for &(time, value) in stretch {
-            let _ = write!(corners, "{} {} ", x.percent(time / per_unit), y.percent(y.end - value));
+            let _ = write!(
+                corners,
+                "{} {} ",
+                x.percent(time / per_unit),
+                y.percent(y.end - value)
+            );
         }
-        let [from, to] = [stretch[0].0, stretch[stretch.len() - 1].0].map(|time| x.percent(time / per_unit));
+        let [from, to] =
+            [stretch[0].0, stretch[stretch.len() - 1].0].map(|time| x.percent(time / per_unit));
         let _ = write!(line, "M{corners}");
         let _ = write!(fill, "M{from} 100 {corners}{to} 100Z");
     }

@@ -20,7 +20,10 @@ struct Mean {
 impl Mean {
     fn add(&mut self, value: f32) {
         if value.is_finite() {
-            *self = Mean { sum: self.sum + f64::from(value), count: self.count + 1 };
+            *self = Mean {
+                sum: self.sum + f64::from(value),
+                count: self.count + 1,
+            };
         }
     }
 
@@ -58,15 +61,25 @@ pub(crate) struct Curves<'a> {
 
 impl<'a> Curves<'a> {
     pub(crate) fn new(recording: &'a Reader, scenario: &Scenario) -> Self {
-        let services = scenario.goals.iter().zip(0..).filter(|(goal, _)| goal.service.is_some()).take(MOST_LISTED);
+        let services = scenario
+            .goals
+            .iter()
+            .zip(0..)
+            .filter(|(goal, _)| goal.service.is_some())
+            .take(MOST_LISTED);
         Curves {
             recording,
             every: recording.outcome.frames.div_ceil(MOST_POINTS).max(1),
             present: 0,
             times: Vec::new(),
             remaining: Vec::new(),
-            measures: vec![Samples::default(); recording.outcome.summary.measures.len().min(MOST_LISTED)],
-            lines: services.map(|(_, goal)| (goal, 0, Samples::default())).collect(),
+            measures: vec![
+                Samples::default();
+                recording.outcome.summary.measures.len().min(MOST_LISTED)
+            ],
+            lines: services
+                .map(|(_, goal)| (goal, 0, Samples::default()))
+                .collect(),
             emotions: vec![Samples::default(); scenario.emotions.len()],
             step: scenario.step,
             milestones: [(0.5, None), (0.9, None)],
@@ -89,7 +102,8 @@ impl<'a> Curves<'a> {
                     .for_each(|(_, at)| *at = at.or(Some(step)));
             }
         }
-        let ends_point = frame.number.is_multiple_of(self.every) || frame.number + 1 == outcome.frames;
+        let ends_point =
+            frame.number.is_multiple_of(self.every) || frame.number + 1 == outcome.frames;
         for (measure, sample) in self.measures.iter_mut().zip(frame.samples) {
             (0..2).for_each(|part| measure.running[part].add(sample[part]));
             if ends_point {
@@ -99,29 +113,50 @@ impl<'a> Curves<'a> {
         }
         if ends_point {
             for (samples, bytes) in self.emotions.iter_mut().zip(frame.levels) {
-                let sum: f64 = bytes.iter().map(|&byte| f64::from(Level::Emotion(0).value(byte))).sum();
+                let sum: f64 = bytes
+                    .iter()
+                    .map(|&byte| f64::from(Level::Emotion(0).value(byte)))
+                    .sum();
                 samples.means[0].push(sum / self.present.max(1) as f64);
-                samples.last.push(bytes.iter().filter(|&&byte| Level::Emotion(0).value(byte) > 0.5).count() as f64);
+                samples.last.push(
+                    bytes
+                        .iter()
+                        .filter(|&&byte| Level::Emotion(0).value(byte) > 0.5)
+                        .count() as f64,
+                );
             }
             for (_, length, samples) in &mut self.lines {
                 samples.last.push(f64::from(*length));
                 // With nobody called, the last wait stands for as long as there is a line.
                 let wait = Some(samples.running[0].take()).filter(|wait| wait.is_finite());
-                samples.means[0].push(wait.or(samples.means[0].last().copied().filter(|_| *length > 0)).unwrap_or(0.0));
+                samples.means[0].push(
+                    wait.or(samples.means[0].last().copied().filter(|_| *length > 0))
+                        .unwrap_or(0.0),
+                );
             }
-            self.times
-                .push((f64::from(frame.number) * self.recording.header.interval).min(outcome.summary.simulated_time));
+            self.times.push(
+                (f64::from(frame.number) * self.recording.header.interval)
+                    .min(outcome.summary.simulated_time),
+            );
             self.remaining.push(self.present as f64);
         }
     }
 
     fn note_line(&mut self, happening: Happening) {
-        let (Happening::Joined { goal } | Happening::Reneged { goal } | Happening::Called { goal, .. }) = happening
+        let (Happening::Joined { goal }
+        | Happening::Reneged { goal }
+        | Happening::Called { goal, .. }) = happening
         else {
             return;
         };
-        let Some((_, length, samples)) = self.lines.iter_mut().find(|line| line.0 == goal) else { return };
-        *length = length.saturating_add_signed(if matches!(happening, Happening::Joined { .. }) { 1 } else { -1 });
+        let Some((_, length, samples)) = self.lines.iter_mut().find(|line| line.0 == goal) else {
+            return;
+        };
+        *length = length.saturating_add_signed(if matches!(happening, Happening::Joined { .. }) {
+            1
+        } else {
+            -1
+        });
         if let Happening::Called { steps, .. } = happening {
             samples.running[0].add((f64::from(steps) * self.step) as f32);
         }
@@ -144,16 +179,33 @@ impl<'a> Curves<'a> {
             ];
             json!({ "name": clipped(&emotion.name, 80), "charts": charts })
         };
-        scenario.emotions.iter().zip(&self.emotions).map(card).collect()
+        scenario
+            .emotions
+            .iter()
+            .zip(&self.emotions)
+            .map(card)
+            .collect()
     }
 
     fn chart(&self, label: &str, values: &[f64], least_step: f64) -> Value {
-        chart(label, &self.times.iter().copied().zip(values.iter().copied()).collect::<Vec<_>>(), least_step)
+        chart(
+            label,
+            &self
+                .times
+                .iter()
+                .copied()
+                .zip(values.iter().copied())
+                .collect::<Vec<_>>(),
+            least_step,
+        )
     }
 
     pub(crate) fn remaining(&self) -> Value {
         let milestones = self.milestones.iter().filter_map(|&(share, at)| {
-            Some((format!("{}% had left by", number(share * 100.0)), duration(f64::from(at?) * self.step)))
+            Some((
+                format!("{}% had left by", number(share * 100.0)),
+                duration(f64::from(at?) * self.step),
+            ))
         });
         json!({ "chart": self.chart("People present", &self.remaining, 1.0), "figures": milestones.collect::<Vec<_>>() })
     }
@@ -163,10 +215,16 @@ impl<'a> Curves<'a> {
         let spacing = f64::from(self.every) * self.recording.header.interval;
         let half = ((5.0 / spacing).round() as usize).max(5);
         let slope = |index: usize| {
-            let (from, to) = (index.saturating_sub(half), (index + half).min(counts.len() - 1));
+            let (from, to) = (
+                index.saturating_sub(half),
+                (index + half).min(counts.len() - 1),
+            );
             (counts[to] - counts[from]) / (self.times[to] - self.times[from])
         };
-        (2.0 * half as f64 * spacing, (0..counts.len()).map(slope).collect())
+        (
+            2.0 * half as f64 * spacing,
+            (0..counts.len()).map(slope).collect(),
+        )
     }
 
     pub(crate) fn measures(&self, summary: &Summary) -> Vec<Value> {
@@ -175,7 +233,10 @@ impl<'a> Curves<'a> {
                 MeasureFigures::Line { .. } => {
                     let (window, flow) = self.flow(&samples.last);
                     let label = format!("Flow (people/s, mean over {})", duration(window.round()));
-                    [self.chart("People who have crossed", &samples.last, 1.0), self.chart(&label, &flow, 0.01)]
+                    [
+                        self.chart("People who have crossed", &samples.last, 1.0),
+                        self.chart(&label, &flow, 0.01),
+                    ]
                 }
                 MeasureFigures::Area { .. } => [
                     self.chart("Density (people/m²)", &samples.means[0], 0.01),
@@ -184,6 +245,11 @@ impl<'a> Curves<'a> {
             };
             json!({ "name": clipped(name, 80), "figures": measure_figures(figures), "charts": charts })
         };
-        summary.measures.iter().zip(&self.measures).map(measure).collect()
+        summary
+            .measures
+            .iter()
+            .zip(&self.measures)
+            .map(measure)
+            .collect()
     }
 }

@@ -45,8 +45,15 @@ struct Kernel<'a> {
 
 impl Kernel<'_> {
     fn pixel_at(&self, p: Vec2) -> (usize, usize) {
-        let Raster { columns, rows, pixel } = self.raster;
-        (((p.x / pixel) as u32 as usize).min(columns - 1), ((p.y / pixel) as u32 as usize).min(rows - 1))
+        let Raster {
+            columns,
+            rows,
+            pixel,
+        } = self.raster;
+        (
+            ((p.x / pixel) as u32 as usize).min(columns - 1),
+            ((p.y / pixel) as u32 as usize).min(rows - 1),
+        )
     }
 
     fn view_from(&self, p: Vec2) -> View {
@@ -56,12 +63,17 @@ impl Kernel<'_> {
         for (bit, &(x, y, weight)) in self.parts.iter().enumerate() {
             let (column, row) = (column.wrapping_add_signed(x), row.wrapping_add_signed(y));
             let is_inside = column < raster.columns && row < raster.rows;
-            if (x, y) == (0, 0) || (is_inside && (is_open || self.terrain.in_sight(p, raster.centre(column, row)))) {
+            if (x, y) == (0, 0)
+                || (is_inside && (is_open || self.terrain.in_sight(p, raster.centre(column, row))))
+            {
                 seen |= 1 << bit;
                 total += weight;
             }
         }
-        View { seen, factor: 1.0 / (total * raster.pixel * raster.pixel) }
+        View {
+            seen,
+            factor: 1.0 / (total * raster.pixel * raster.pixel),
+        }
     }
 }
 
@@ -91,13 +103,21 @@ impl Band {
                 self.views[own] = kernel.view_from(p);
             }
             let View { seen, factor } = self.views[own];
-            for (_, &(x, y, weight)) in kernel.parts.iter().enumerate().filter(|(bit, _)| seen >> bit & 1 == 1) {
+            for (_, &(x, y, weight)) in kernel
+                .parts
+                .iter()
+                .enumerate()
+                .filter(|(bit, _)| seen >> bit & 1 == 1)
+            {
                 let index = own.wrapping_add_signed(y * columns as isize + x);
                 let now = &mut self.pixels[index].now;
                 // Without a branch, which would often be guessed wrong.
                 self.touched[count] = index as u32;
                 count += usize::from(now[0].to_bits() == 0);
-                *now = [now[0] + weight * factor, now[1] + weight * factor * pressure];
+                *now = [
+                    now[0] + weight * factor,
+                    now[1] + weight * factor * pressure,
+                ];
             }
         }
         for &index in &self.touched[..count] {
@@ -129,7 +149,12 @@ impl<'a> Density<'a> {
             parts: parts.filter(|part| part.2 > 0.0).collect(),
             margin: reach.ceil() as usize - 1,
         };
-        Density { kernel, bands: (0..raster.rows.div_ceil(BAND)).map(|_| Band::default()).collect() }
+        Density {
+            kernel,
+            bands: (0..raster.rows.div_ceil(BAND))
+                .map(|_| Band::default())
+                .collect(),
+        }
     }
 
     pub(crate) fn raster(&self) -> Raster {
@@ -140,7 +165,10 @@ impl<'a> Density<'a> {
     #[inline]
     pub(crate) fn add(&mut self, p: Vec2, pressure: f32) {
         let ((column, row), margin) = (self.kernel.pixel_at(p), self.kernel.margin);
-        let (low, high) = (row.saturating_sub(margin) / BAND, ((row + margin) / BAND).min(self.bands.len() - 1));
+        let (low, high) = (
+            row.saturating_sub(margin) / BAND,
+            ((row + margin) / BAND).min(self.bands.len() - 1),
+        );
         for band in low..high + 1 {
             let own = (row + 2 * margin - band * BAND) * self.kernel.raster.columns + column;
             self.bands[band].people.push((own as u32, p, pressure));
@@ -150,12 +178,21 @@ impl<'a> Density<'a> {
     /// Everyone has been added for a moment that stands for so many seconds.
     pub(crate) fn end_moment(&mut self, seconds: f32) {
         let people: usize = self.bands.iter().map(|band| band.people.len()).sum();
-        let bands = self.bands.par_iter_mut().with_min_len(if people < 1000 { usize::MAX } else { 1 });
-        bands.filter(|band| !band.people.is_empty()).for_each(|band| band.end_moment(&self.kernel, seconds));
+        let bands =
+            self.bands
+                .par_iter_mut()
+                .with_min_len(if people < 1000 { usize::MAX } else { 1 });
+        bands
+            .filter(|band| !band.people.is_empty())
+            .for_each(|band| band.end_moment(&self.kernel, seconds));
     }
 
     pub(crate) fn at(&self, column: usize, row: usize) -> Pixel {
         let index = (row % BAND + 2 * self.kernel.margin) * self.kernel.raster.columns + column;
-        self.bands[row / BAND].pixels.get(index).copied().unwrap_or_default()
+        self.bands[row / BAND]
+            .pixels
+            .get(index)
+            .copied()
+            .unwrap_or_default()
     }
 }

@@ -16,10 +16,15 @@ struct Figure {
 
 pub(crate) fn figures(density: &Density, map: usize, has_pressure: bool) -> Vec<Value> {
     let raster = density.raster();
-    let pixels = (0..raster.rows).flat_map(|row| (0..raster.columns).map(move |column| density.at(column, row)));
+    let pixels = (0..raster.rows)
+        .flat_map(|row| (0..raster.columns).map(move |column| density.at(column, row)));
     let [densest, longest, highest] = pixels
         .fold([0.0f32; 3], |most, pixel| {
-            [most[0].max(pixel.peak), most[1].max(pixel.crowded), most[2].max(pixel.peak_pressure)]
+            [
+                most[0].max(pixel.peak),
+                most[1].max(pixel.crowded),
+                most[2].max(pixel.peak_pressure),
+            ]
         })
         .map(f64::from);
     let crowding = match longest {
@@ -29,13 +34,17 @@ pub(crate) fn figures(density: &Density, map: usize, has_pressure: bool) -> Vec<
     let figures = [
         Figure {
             title: "Peak density",
-            caption: format!("The most people per square metre at each place. The highest was {densest:.1}."),
+            caption: format!(
+                "The most people per square metre at each place. The highest was {densest:.1}."
+            ),
             value: |pixel| pixel.peak,
             scale: Scale::new(HEAT, 7, 1.0, "people/m²"),
         },
         Figure {
             title: "Time in crowding",
-            caption: format!("How long each place held {CROWDED} or more people per square metre. {crowding}"),
+            caption: format!(
+                "How long each place held {CROWDED} or more people per square metre. {crowding}"
+            ),
             value: |pixel| pixel.crowded,
             scale: Scale::up_to(HEAT, 8, longest.max(5.0), "s"),
         },
@@ -49,12 +58,22 @@ pub(crate) fn figures(density: &Density, map: usize, has_pressure: bool) -> Vec<
             scale: Scale::up_to(HEAT, 8, highest.max(1.6), "kN/m"),
         },
     ];
-    let draw = |Figure { title, caption, value, scale }: &Figure| {
+    let draw = |Figure {
+                    title,
+                    caption,
+                    value,
+                    scale,
+                }: &Figure| {
         let png = raster.png(|column, row| {
-            Some(value(density.at(column, row))).filter(|&value| value > 0.0).map(|value| scale.colour(value))
+            Some(value(density.at(column, row)))
+                .filter(|&value| value > 0.0)
+                .map(|value| scale.colour(value))
         });
         let (size, src) = (raster.size(), data_url("image/png", &png));
         json!({ "title": title, "caption": caption, "map": map, "size": size, "src": src, "legend": scale.legend() })
     };
-    figures[..2 + usize::from(has_pressure)].par_iter().map(draw).collect()
+    figures[..2 + usize::from(has_pressure)]
+        .par_iter()
+        .map(draw)
+        .collect()
 }

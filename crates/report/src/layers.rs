@@ -33,11 +33,30 @@ impl Layer {
     pub fn all(bundle: &Bundle) -> Vec<Layer> {
         let mut layers = Vec::new();
         for map in 0..bundle.scenario.maps.len() {
-            let mut add = |name: String, title: String, content| layers.push(Layer { name, title, map, content });
-            add("walkable".to_owned(), "Walkable area".to_owned(), Content::Walkable);
-            add("clearance".to_owned(), "Distance to the nearest wall".to_owned(), Content::Clearance);
-            for (index, goal) in
-                bundle.scenario.goals.iter().enumerate().filter(|(_, goal)| bundle.field_of(goal, map as u32).is_some())
+            let mut add = |name: String, title: String, content| {
+                layers.push(Layer {
+                    name,
+                    title,
+                    map,
+                    content,
+                })
+            };
+            add(
+                "walkable".to_owned(),
+                "Walkable area".to_owned(),
+                Content::Walkable,
+            );
+            add(
+                "clearance".to_owned(),
+                "Distance to the nearest wall".to_owned(),
+                Content::Clearance,
+            );
+            for (index, goal) in bundle
+                .scenario
+                .goals
+                .iter()
+                .enumerate()
+                .filter(|(_, goal)| bundle.field_of(goal, map as u32).is_some())
             {
                 add(
                     format!("distance.{}", goal.name),
@@ -57,7 +76,11 @@ impl Layer {
                 .iter()
                 .filter(|layer| bundle.sheets[layer.sheet as usize].map as usize == map)
             {
-                add(format!("layer.{}", layer.name), format!("Layer {}", layer.name), Content::Attraction(layer.sheet));
+                add(
+                    format!("layer.{}", layer.name),
+                    format!("Layer {}", layer.name),
+                    Content::Attraction(layer.sheet),
+                );
             }
         }
         layers
@@ -66,18 +89,26 @@ impl Layer {
     fn scale(&self, bundle: &Bundle) -> Option<Scale> {
         match self.content {
             Content::Walkable | Content::Zones => None,
-            Content::Height => {
-                Some(Scale::up_to(COOL, 20, bundle.scenario.maps[self.map].relief?.1 as f64 * f64::from(u16::MAX), "m"))
-            }
+            Content::Height => Some(Scale::up_to(
+                COOL,
+                20,
+                bundle.scenario.maps[self.map].relief?.1 as f64 * f64::from(u16::MAX),
+                "m",
+            )),
             Content::Attraction(_) => Some(Scale::new(COOL, 10, 0.1, "")),
             Content::Clearance => {
-                let widest = bundle.terrains[self.map].clearance.iter().max().map_or(0.0, |&mm| f64::from(mm) / 1e3);
+                let widest = bundle.terrains[self.map]
+                    .clearance
+                    .iter()
+                    .max()
+                    .map_or(0.0, |&mm| f64::from(mm) / 1e3);
                 Some(Scale::up_to(COOL, 20, widest, "m"))
             }
             Content::Distance(goal) => {
                 let field = bundle.field_of(&bundle.scenario.goals[goal], self.map as u32)?;
-                let furthest =
-                    (0..field.distance.len()).filter_map(|index| field.distance_of(index)).fold(0.0, f32::max);
+                let furthest = (0..field.distance.len())
+                    .filter_map(|index| field.distance_of(index))
+                    .fold(0.0, f32::max);
                 Some(Scale::up_to(COOL, 30, furthest.into(), "m"))
             }
         }
@@ -91,13 +122,17 @@ impl Layer {
             Content::Walkable => return FLOOR,
             Content::Zones => return zone_colour(bundle, bundle.zone_at(map, p)).unwrap_or(FLOOR),
             Content::Height => Some(bundle.height_at(map, p)),
-            Content::Attraction(sheet) => Some(f32::from(bundle.sheet_at(sheet, p)) / f32::from(u16::MAX)),
-            Content::Clearance => Some(bundle.terrains[self.map].clearance_of(index)),
-            Content::Distance(goal) => {
-                bundle.field_of(&bundle.scenario.goals[goal], map).and_then(|field| field.distance_of(index))
+            Content::Attraction(sheet) => {
+                Some(f32::from(bundle.sheet_at(sheet, p)) / f32::from(u16::MAX))
             }
+            Content::Clearance => Some(bundle.terrains[self.map].clearance_of(index)),
+            Content::Distance(goal) => bundle
+                .field_of(&bundle.scenario.goals[goal], map)
+                .and_then(|field| field.distance_of(index)),
         };
-        value.zip(scale).map_or(VOID, |(value, scale)| scale.colour(value))
+        value
+            .zip(scale)
+            .map_or(VOID, |(value, scale)| scale.colour(value))
     }
 
     /// A PNG with the exact walls, and a line that says how to read it.
@@ -105,54 +140,113 @@ impl Layer {
         let (terrain, scale) = (&bundle.terrains[self.map], self.scale(bundle));
         let raster = Raster::over(terrain, terrain.grid.cell() / 8.0, 3_000_000);
         let is_own = |cut: &&(u32, u32, Vec2)| {
-            cut.1 as usize == self.map && !matches!(self.content, Content::Distance(goal) if goal != cut.0 as usize)
+            cut.1 as usize == self.map
+                && !matches!(self.content, Content::Distance(goal) if goal != cut.0 as usize)
         };
-        let cuts: Vec<Vec2> = bundle.scenario.notes.cuts.iter().filter(is_own).map(|cut| cut.2).collect();
+        let cuts: Vec<Vec2> = bundle
+            .scenario
+            .notes
+            .cuts
+            .iter()
+            .filter(is_own)
+            .map(|cut| cut.2)
+            .collect();
         let ring = terrain.outline.bounds().max.length() / 50.0;
         let png = raster.png(|column, row| {
             let p = raster.centre(column, row);
-            if cuts.iter().any(|cut| (ring..1.2 * ring).contains(&cut.distance(p))) {
+            if cuts
+                .iter()
+                .any(|cut| (ring..1.2 * ring).contains(&cut.distance(p)))
+            {
                 return Some(CUT);
             }
             // A wall thinner than a pixel must still show.
-            let index = terrain.fits(p, 0.5 * raster.pixel).then(|| walkable_index(terrain, p)).flatten();
+            let index = terrain
+                .fits(p, 0.5 * raster.pixel)
+                .then(|| walkable_index(terrain, p))
+                .flatten();
             Some(index.map_or(WALL, |index| self.colour(bundle, scale.as_ref(), index)))
         });
         let steps = scale.map_or(String::new(), |scale| {
-            format!(", from light to dark blue in steps of {} {}", number(scale.step), scale.unit).trim_end().to_owned()
+            format!(
+                ", from light to dark blue in steps of {} {}",
+                number(scale.step),
+                scale.unit
+            )
+            .trim_end()
+            .to_owned()
         });
-        let void = if matches!(self.content, Content::Distance(_)) { "; pink is cut off from the goal" } else { "" };
-        let void =
-            if cuts.is_empty() { void.to_owned() } else { format!("{void}; the orange ring is where the way is cut") };
-        let zones: String =
-            self.zones(bundle).iter().map(|(name, colour)| format!(", {} {name}", hex(*colour))).collect();
-        (png, format!("{}{steps}{zones}{void}; a pixel is {} m", self.title, number(raster.pixel.into())))
+        let void = if matches!(self.content, Content::Distance(_)) {
+            "; pink is cut off from the goal"
+        } else {
+            ""
+        };
+        let void = if cuts.is_empty() {
+            void.to_owned()
+        } else {
+            format!("{void}; the orange ring is where the way is cut")
+        };
+        let zones: String = self
+            .zones(bundle)
+            .iter()
+            .map(|(name, colour)| format!(", {} {name}", hex(*colour)))
+            .collect();
+        (
+            png,
+            format!(
+                "{}{steps}{zones}{void}; a pixel is {} m",
+                self.title,
+                number(raster.pixel.into())
+            ),
+        )
     }
 
     /// The names and colours of the first zones, if this is their layer.
     fn zones(&self, bundle: &Bundle) -> Vec<(String, Rgb)> {
         let mixer = &bundle.scenario.mixer;
-        let sheet = bundle.scenario.maps[self.map].zones.filter(|_| matches!(self.content, Content::Zones));
+        let sheet = bundle.scenario.maps[self.map]
+            .zones
+            .filter(|_| matches!(self.content, Content::Zones));
         let mut present = vec![false; mixer.zones.len()];
-        let cells = sheet
-            .into_iter()
-            .flat_map(|sheet| bundle.sheets[sheet as usize].values.iter().zip(&bundle.terrains[self.map].clearance));
-        cells.filter(|(_, clearance)| **clearance > 0).for_each(|(&zone, _)| present[usize::from(zone)] = true);
-        let everywhere = &mixer.zones[usize::from(bundle.scenario.maps[self.map].zone)];
-        let named = (0..present.len()).filter(|&zone| present[zone]).filter_map(|zone| {
-            let own = mixer.zones[zone].iter().filter(|situation| !everywhere.contains(situation));
-            let names: Vec<&str> = own.map(|&situation| mixer.situations[situation as usize].name.as_str()).collect();
-            Some((clipped(&names.join(" + "), 80), zone_colour(bundle, zone as u16)?))
+        let cells = sheet.into_iter().flat_map(|sheet| {
+            bundle.sheets[sheet as usize]
+                .values
+                .iter()
+                .zip(&bundle.terrains[self.map].clearance)
         });
+        cells
+            .filter(|(_, clearance)| **clearance > 0)
+            .for_each(|(&zone, _)| present[usize::from(zone)] = true);
+        let everywhere = &mixer.zones[usize::from(bundle.scenario.maps[self.map].zone)];
+        let named = (0..present.len())
+            .filter(|&zone| present[zone])
+            .filter_map(|zone| {
+                let own = mixer.zones[zone]
+                    .iter()
+                    .filter(|situation| !everywhere.contains(situation));
+                let names: Vec<&str> = own
+                    .map(|&situation| mixer.situations[situation as usize].name.as_str())
+                    .collect();
+                Some((
+                    clipped(&names.join(" + "), 80),
+                    zone_colour(bundle, zone as u16)?,
+                ))
+            });
         named.take(30).collect()
     }
 
     /// For the replay, which clips it to the floor. The floor itself needs no picture.
     pub(crate) fn underlay(&self, bundle: &Bundle, pixels: usize) -> Option<Value> {
         let (terrain, scale) = (&bundle.terrains[self.map], self.scale(bundle));
-        let zones: Vec<Value> =
-            self.zones(bundle).iter().map(|(name, colour)| json!({ "colour": hex(*colour), "label": name })).collect();
-        let legend = scale.as_ref().map(Scale::legend).or((!zones.is_empty()).then(|| json!({ "steps": zones })))?;
+        let zones: Vec<Value> = self
+            .zones(bundle)
+            .iter()
+            .map(|(name, colour)| json!({ "colour": hex(*colour), "label": name }))
+            .collect();
+        let legend = scale
+            .as_ref()
+            .map(Scale::legend)
+            .or((!zones.is_empty()).then(|| json!({ "steps": zones })))?;
         let raster = Raster::over(terrain, terrain.grid.cell(), pixels);
         let png = raster.png(|column, row| {
             let index = walkable_index(terrain, raster.centre(column, row))?;
@@ -167,13 +261,21 @@ impl Layer {
 
 /// None for the zone that covers a map where no situation has its area.
 fn zone_colour(bundle: &Bundle, zone: u16) -> Option<Rgb> {
-    bundle.scenario.maps.iter().all(|map| map.zone != zone).then(|| PASTELS[usize::from(zone) % PASTELS.len()])
+    bundle
+        .scenario
+        .maps
+        .iter()
+        .all(|map| map.zone != zone)
+        .then(|| PASTELS[usize::from(zone) % PASTELS.len()])
 }
 
 /// The walkable cell at `p`, or else one beside it: a cell whose centre is in a wall may be partly floor.
 fn walkable_index(terrain: &Terrain, p: Vec2) -> Option<usize> {
     let (column, row) = terrain.grid.cell_at(p);
-    let cells =
-        [(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().map(|(x, y)| terrain.grid.index((column + x, row + y)));
-    cells.into_iter().find(|&index| terrain.clearance[index] > 0)
+    let cells = [(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)]
+        .into_iter()
+        .map(|(x, y)| terrain.grid.index((column + x, row + y)));
+    cells
+        .into_iter()
+        .find(|&index| terrain.clearance[index] > 0)
 }

@@ -21,7 +21,6 @@ pub(crate) fn scale(level: Level) -> Scale {
 }
 
 pub(crate) fn for_replay(scenario: &Scenario) -> Value {
-    let entry =
-        |level| json!({ "name": name(scenario, level), "step": scale(level).step, "legend": scale(level).legend() });
+    let entry = |level| json!({ "name": name(scenario, level), "step": scale(level).step, "legend": scale(level).legend() });
     Level::all(scenario).into_iter().map(entry).collect()
 }

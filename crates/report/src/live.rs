@@ -13,13 +13,23 @@ use throng_record::{Error, StoredRun, Summary};
 const ROOM: usize = 12_000_000;
 
 pub fn live_page() -> String {
-    fill("watch.html", &json!({ "modules": modules(throng_templates::LIVE_SCRIPTS) }))
+    fill(
+        "watch.html",
+        &json!({ "modules": modules(throng_templates::LIVE_SCRIPTS) }),
+    )
 }
 
 /// The replay and the key figures of a run so far. It has no layers: see [`crate::underlays`].
-pub fn snapshot(StoredRun { bundle, recording, .. }: &StoredRun) -> Result<Value, Error> {
+pub fn snapshot(
+    StoredRun {
+        bundle, recording, ..
+    }: &StoredRun,
+) -> Result<Value, Error> {
     let (scenario, outcome) = (&bundle.scenario, &recording.outcome);
-    let (mut replay, mut history) = (Replay::new(recording, scenario), History::new(scenario, outcome));
+    let (mut replay, mut history) = (
+        Replay::new(recording, scenario),
+        History::new(scenario, outcome),
+    );
     recording.each_frame(scenario, |frame| {
         replay.add(frame);
         history.add(frame);
@@ -37,7 +47,10 @@ pub fn snapshot(StoredRun { bundle, recording, .. }: &StoredRun) -> Result<Value
 
 fn key_figures(summary: &Summary, scenario: &Scenario) -> Vec<(String, String)> {
     let agents = &summary.agents;
-    let mut figures = vec![("Evacuation time".to_owned(), quantity(summary.evacuation_time, "s"))];
+    let mut figures = vec![(
+        "Evacuation time".to_owned(),
+        quantity(summary.evacuation_time, "s"),
+    )];
     let casualties = scenario.obstacles.can_block().then_some(agents.casualties);
     let counts = [
         ("Left", Some(agents.left)),
@@ -45,18 +58,33 @@ fn key_figures(summary: &Summary, scenario: &Scenario) -> Vec<(String, String)> 
         ("Casualties", casualties),
         ("Cut off", agents.cut_off),
     ];
-    figures.extend(counts.into_iter().filter_map(|(label, count)| Some((label.to_owned(), grouped(count?.into())))));
-    let measures = summary.measures.iter().map(|(name, figures)| (name, measure_figures(figures)[1].clone()));
-    let waits = summary
-        .goals
-        .iter()
-        .filter_map(|(name, goal)| Some((name, ("Mean wait", quantity(goal.service.as_ref()?.mean_wait, "s")))));
     figures.extend(
-        measures.chain(waits).map(|(name, (label, value))| (format!("{name}: {}", label.to_lowercase()), value)),
+        counts
+            .into_iter()
+            .filter_map(|(label, count)| Some((label.to_owned(), grouped(count?.into())))),
+    );
+    let measures = summary
+        .measures
+        .iter()
+        .map(|(name, figures)| (name, measure_figures(figures)[1].clone()));
+    let waits = summary.goals.iter().filter_map(|(name, goal)| {
+        Some((
+            name,
+            ("Mean wait", quantity(goal.service.as_ref()?.mean_wait, "s")),
+        ))
+    });
+    figures.extend(
+        measures
+            .chain(waits)
+            .map(|(name, (label, value))| (format!("{name}: {}", label.to_lowercase()), value)),
     );
     let verdicts = summary.expectations.iter();
-    figures
-        .extend(verdicts.map(|each| (clipped(&each.text, 80), if each.holds { "met" } else { "not met" }.to_owned())));
+    figures.extend(verdicts.map(|each| {
+        (
+            clipped(&each.text, 80),
+            if each.holds { "met" } else { "not met" }.to_owned(),
+        )
+    }));
     figures.truncate(MOST_LISTED);
     figures
 }

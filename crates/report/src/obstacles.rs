@@ -35,31 +35,55 @@ pub(crate) struct History<'a> {
 impl<'a> History<'a> {
     pub(crate) fn new(scenario: &'a Scenario, outcome: &'a Outcome) -> Self {
         let obstacles = &scenario.obstacles;
-        let jams = obstacles.congestion.map_or(0, |_| obstacles.bottlenecks.len());
-        let counts = [obstacles.doors.len(), obstacles.hazards.len(), jams].map(|count| count.min(MOST_LISTED));
-        let grain = outcome.summary.simulated_time * counts.iter().sum::<usize>() as f64 / MOST_CHANGES as f64;
+        let jams = obstacles
+            .congestion
+            .map_or(0, |_| obstacles.bottlenecks.len());
+        let counts = [obstacles.doors.len(), obstacles.hazards.len(), jams]
+            .map(|count| count.min(MOST_LISTED));
+        let grain = outcome.summary.simulated_time * counts.iter().sum::<usize>() as f64
+            / MOST_CHANGES as f64;
         let (doors, hazards) = (vec![Vec::new(); counts[0]], vec![Vec::new(); counts[1]]);
-        History { scenario, outcome, grain, doors, hazards, jams: BTreeMap::new() }
+        History {
+            scenario,
+            outcome,
+            grain,
+            doors,
+            hazards,
+            jams: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn add(&mut self, frame: &Frame) {
         for &(step, _, happening) in frame.events {
             let has_room = self.jams.len() < MOST_LISTED;
             let (changes, values) = match happening {
-                Happening::Door { door, open } => (self.doors.get_mut(door as usize), [f32::from(!open); 2]),
-                Happening::Hazard { hazard, inner, outer } => (self.hazards.get_mut(hazard as usize), [inner, outer]),
-                Happening::Congestion { bottleneck, now } if has_room => {
-                    (Some(self.jams.entry(bottleneck as usize).or_default()), [f32::from(now); 2])
+                Happening::Door { door, open } => {
+                    (self.doors.get_mut(door as usize), [f32::from(!open); 2])
                 }
-                Happening::Congestion { bottleneck, now } => {
-                    (self.jams.get_mut(&(bottleneck as usize)), [f32::from(now); 2])
-                }
+                Happening::Hazard {
+                    hazard,
+                    inner,
+                    outer,
+                } => (self.hazards.get_mut(hazard as usize), [inner, outer]),
+                Happening::Congestion { bottleneck, now } if has_room => (
+                    Some(self.jams.entry(bottleneck as usize).or_default()),
+                    [f32::from(now); 2],
+                ),
+                Happening::Congestion { bottleneck, now } => (
+                    self.jams.get_mut(&(bottleneck as usize)),
+                    [f32::from(now); 2],
+                ),
                 _ => continue,
             };
             let Some(changes) = changes else { continue };
             let time = f64::from(step) * self.scenario.step;
-            let time = changes.pop_if(|last| time - last[0] < self.grain).map_or(time, |last| last[0]);
-            changes.push([time, values[0].into(), values[1].into()].map(|value| (value * 100.0).round() / 100.0));
+            let time = changes
+                .pop_if(|last| time - last[0] < self.grain)
+                .map_or(time, |last| last[0]);
+            changes.push(
+                [time, values[0].into(), values[1].into()]
+                    .map(|value| (value * 100.0).round() / 100.0),
+            );
         }
     }
 
@@ -85,10 +109,20 @@ impl<'a> History<'a> {
 
     /// The starts and ends of the times when it was closed, there or congested.
     fn spans(&self, changes: &[Change], least_gap: f64) -> Vec<[f64; 2]> {
-        let ends = changes.iter().skip(1).map(|next| next[0]).chain([self.outcome.summary.simulated_time]);
+        let ends = changes
+            .iter()
+            .skip(1)
+            .map(|next| next[0])
+            .chain([self.outcome.summary.simulated_time]);
         let mut spans: Vec<[f64; 2]> = Vec::new();
-        for (change, end) in changes.iter().zip(ends).filter(|(change, _)| change[2] > 0.0) {
-            let start = spans.pop_if(|last| change[0] - last[1] <= least_gap).map_or(change[0], |last| last[0]);
+        for (change, end) in changes
+            .iter()
+            .zip(ends)
+            .filter(|(change, _)| change[2] > 0.0)
+        {
+            let start = spans
+                .pop_if(|last| change[0] - last[1] <= least_gap)
+                .map_or(change[0], |last| last[0]);
             spans.push([start, end]);
         }
         spans
@@ -100,10 +134,14 @@ impl<'a> History<'a> {
     }
 
     pub(crate) fn timeline(&self) -> Value {
-        let (obstacles, end) = (&self.scenario.obstacles, self.outcome.summary.simulated_time);
+        let (obstacles, end) = (
+            &self.scenario.obstacles,
+            self.outcome.summary.simulated_time,
+        );
         let row = |kind: &str, label: String, changes: &[Change]| {
             let bar = |[from, to]: [f64; 2]| {
-                let [left, width] = [from, to - from].map(|seconds| (1e4 * seconds / end).round() / 100.0);
+                let [left, width] =
+                    [from, to - from].map(|seconds| (1e4 * seconds / end).round() / 100.0);
                 json!({ "left": left, "width": width, "text": format!("{} to {}", duration(from), duration(to)) })
             };
             let bars = self.spans(changes, end / MOST_BARS as f64);
@@ -111,15 +149,24 @@ impl<'a> History<'a> {
         };
         let hazards = obstacles.hazards.iter().zip(&self.hazards);
         let doors = obstacles.doors.iter().zip(&self.doors);
-        let rows: Vec<Value> = (hazards.map(|(hazard, changes)| row("hazard", clipped(&hazard.name, 40), changes)))
-            .chain(doors.map(|(door, changes)| row("door", format!("{} closed", clipped(&door.name, 40)), changes)))
-            .chain(
-                self.jams
-                    .iter()
-                    .map(|(&i, changes)| row("jam", format!("congestion at {}", self.place_of(i)), changes)),
+        let rows: Vec<Value> = (hazards
+            .map(|(hazard, changes)| row("hazard", clipped(&hazard.name, 40), changes)))
+        .chain(doors.map(|(door, changes)| {
+            row(
+                "door",
+                format!("{} closed", clipped(&door.name, 40)),
+                changes,
             )
-            .take(if end > 0.0 { MOST_LISTED } else { 0 })
-            .collect();
+        }))
+        .chain(self.jams.iter().map(|(&i, changes)| {
+            row(
+                "jam",
+                format!("congestion at {}", self.place_of(i)),
+                changes,
+            )
+        }))
+        .take(if end > 0.0 { MOST_LISTED } else { 0 })
+        .collect();
         json!({ "rows": rows, "axis": chart("", &[(0.0, 0.0), (end, 0.0)], 1.0) })
     }
 
@@ -150,7 +197,11 @@ fn view_from(terrain: &Terrain, at: Vec2, reach: f32) -> String {
         let (way, mut seen, mut hidden) = (Vec2::new(cos, sin), 0.0, reach + 0.1);
         while hidden - seen > 0.02 {
             let middle = (seen + hidden) / 2.0;
-            *if terrain.walls().block(at, at + way * middle) { &mut hidden } else { &mut seen } = middle;
+            *if terrain.walls().block(at, at + way * middle) {
+                &mut hidden
+            } else {
+                &mut seen
+            } = middle;
         }
         let p = at + way * seen;
         format!("{:.2} {:.2} ", p.x, p.y)

@@ -31,14 +31,26 @@ const SOURCE_LINES: usize = 10_000;
 
 pub fn render(run: &StoredRun) -> Result<String, Error> {
     let (bundle, recording) = (&run.bundle, &run.recording);
-    let (scenario, outcome, interval) = (&bundle.scenario, &recording.outcome, recording.header.interval);
+    let (scenario, outcome, interval) = (
+        &bundle.scenario,
+        &recording.outcome,
+        recording.header.interval,
+    );
     let mut replay = Replay::new(recording, scenario);
     let mut curves = Curves::new(recording, scenario);
     let (mut log, mut history) = (Log::default(), History::new(scenario, outcome));
-    let mut densities: Vec<Density> =
-        bundle.terrains.iter().map(|t| Density::new(t, HEAT_PIXELS / bundle.terrains.len())).collect();
-    let heat_stride = (0.5 / interval).round().max((outcome.samples as f64 / HEAT_SAMPLES).ceil()).max(1.0) as u32;
-    let pressure = Level::all(scenario).iter().position(|&level| level == Level::Pressure);
+    let mut densities: Vec<Density> = bundle
+        .terrains
+        .iter()
+        .map(|t| Density::new(t, HEAT_PIXELS / bundle.terrains.len()))
+        .collect();
+    let heat_stride = (0.5 / interval)
+        .round()
+        .max((outcome.samples as f64 / HEAT_SAMPLES).ceil())
+        .max(1.0) as u32;
+    let pressure = Level::all(scenario)
+        .iter()
+        .position(|&level| level == Level::Pressure);
     recording.each_frame(scenario, |frame| {
         let mut follow = || {
             replay.add(frame);
@@ -51,23 +63,38 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
             return Ok(());
         }
         rayon::join(follow, || {
-            for (index, track) in
-                frame.tracks.iter().enumerate().filter(|(_, track)| !frame.person(track.id).is_casualty)
+            for (index, track) in frame
+                .tracks
+                .iter()
+                .enumerate()
+                .filter(|(_, track)| !frame.person(track.id).is_casualty)
             {
-                let pressure = pressure.map_or(0.0, |level| Level::Pressure.value(frame.levels[level][index]));
+                let pressure = pressure.map_or(0.0, |level| {
+                    Level::Pressure.value(frame.levels[level][index])
+                });
                 densities[frame.person(track.id).map as usize].add(track.position(), pressure);
             }
-            densities.iter_mut().for_each(|density| density.end_moment(heat_stride as f32 * interval as f32));
+            densities
+                .iter_mut()
+                .for_each(|density| density.end_moment(heat_stride as f32 * interval as f32));
         });
         Ok(())
     })?;
 
-    let arrivals = outcome.summary.goals.iter().map(|(name, goal)| (name, goal.arrivals as f64));
+    let arrivals = outcome
+        .summary
+        .goals
+        .iter()
+        .map(|(name, goal)| (name, goal.arrivals as f64));
     let mut data = replay_data(bundle, outcome, &replay, &history);
-    let maps =
-        densities.into_par_iter().enumerate().map(|(map, density)| heat::figures(&density, map, pressure.is_some()));
-    let (tracks, (heat, layers)) =
-        rayon::join(|| replay.pack(MAX_BYTES), || (maps.collect::<Vec<_>>(), underlays(bundle)));
+    let maps = densities
+        .into_par_iter()
+        .enumerate()
+        .map(|(map, density)| heat::figures(&density, map, pressure.is_some()));
+    let (tracks, (heat, layers)) = rayon::join(
+        || replay.pack(MAX_BYTES),
+        || (maps.collect::<Vec<_>>(), underlays(bundle)),
+    );
     data["layers"] = layers.into();
     let mut context = json!({
         "title": clipped(&scenario.title, 300),
@@ -93,7 +120,12 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "tracks": "",
     });
     let room = MAX_BYTES.saturating_sub(fill("report.html", &context).len() + 1000);
-    context["tracks"] = if tracks.len() <= room { tracks } else { replay.pack(room) }.into();
+    context["tracks"] = if tracks.len() <= room {
+        tracks
+    } else {
+        replay.pack(room)
+    }
+    .into();
     context["thinning"] = replay.thinning(scenario.step).into();
     Ok(fill("report.html", &context))
 }
@@ -101,10 +133,24 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
 /// Each flight's name, the floors that it joins, and how many went up and down.
 fn stairs(scenario: &Scenario, summary: &Summary) -> Vec<[String; 4]> {
     let name = |map: u32| clipped(&scenario.maps[map as usize].name, 40);
-    let rows = scenario.stairs.iter().zip(summary.stairs.values()).take(MOST_LISTED).map(|(stairs, used)| {
-        let floors = format!("{} to {}", name(stairs.portals[0].from.map), name(stairs.portals[2].from.map));
-        [name(stairs.map), floors, grouped(used.up), grouped(used.down)]
-    });
+    let rows = scenario
+        .stairs
+        .iter()
+        .zip(summary.stairs.values())
+        .take(MOST_LISTED)
+        .map(|(stairs, used)| {
+            let floors = format!(
+                "{} to {}",
+                name(stairs.portals[0].from.map),
+                name(stairs.portals[2].from.map)
+            );
+            [
+                name(stairs.map),
+                floors,
+                grouped(used.up),
+                grouped(used.down),
+            ]
+        });
     rows.collect()
 }
 
@@ -112,11 +158,20 @@ fn stairs(scenario: &Scenario, summary: &Summary) -> Vec<[String; 4]> {
 pub fn underlays(bundle: &Bundle) -> Vec<Value> {
     let layers = Layer::all(bundle);
     let pixels = (LAYER_PIXELS / layers.len()).min(1_000_000);
-    layers.par_iter().take(MOST_LISTED).filter_map(|layer| layer.underlay(bundle, pixels)).collect()
+    layers
+        .par_iter()
+        .take(MOST_LISTED)
+        .filter_map(|layer| layer.underlay(bundle, pixels))
+        .collect()
 }
 
 /// The `Run` of `templates/scripts/player.js`.
-pub(crate) fn replay_data(bundle: &Bundle, outcome: &Outcome, replay: &Replay, history: &History) -> Value {
+pub(crate) fn replay_data(
+    bundle: &Bundle,
+    outcome: &Outcome,
+    replay: &Replay,
+    history: &History,
+) -> Value {
     let scenario = &bundle.scenario;
     let types =
         scenario.agents.iter().map(|agent| json!({ "name": clipped(&agent.name, 40), "colour": agent.color.map(hex), "lookAhead": agent.look_ahead }));
@@ -141,8 +196,9 @@ pub(crate) fn replay_data(bundle: &Bundle, outcome: &Outcome, replay: &Replay, h
 
 pub(crate) fn fill(page: &str, context: &Value) -> String {
     let mut environment = Environment::new();
-    let added =
-        throng_templates::TEMPLATES.iter().try_for_each(|(name, source)| environment.add_template(name, source));
+    let added = throng_templates::TEMPLATES
+        .iter()
+        .try_for_each(|(name, source)| environment.add_template(name, source));
     let page = added.and_then(|()| environment.get_template(page)?.render(Serde(context)));
     page.expect("the templates are embedded, and the tests render every part of them")
 }
@@ -154,9 +210,15 @@ fn script_json(value: &Value) -> String {
 
 /// An import map that holds the replay's scripts and a page's own, so that they stay real modules in a single file.
 pub(crate) fn modules(own: &[(&str, &str)]) -> String {
-    let module =
-        |(name, source): &(&str, &str)| (format!("throng/{name}"), data_url("text/javascript", source.as_bytes()));
-    script_json(&json!({ "imports": throng_templates::SCRIPTS.iter().chain(own).map(module).collect::<Value>() }))
+    let module = |(name, source): &(&str, &str)| {
+        (
+            format!("throng/{name}"),
+            data_url("text/javascript", source.as_bytes()),
+        )
+    };
+    script_json(
+        &json!({ "imports": throng_templates::SCRIPTS.iter().chain(own).map(module).collect::<Value>() }),
+    )
 }
 
 fn short<'a>(names: impl IntoIterator<Item = &'a String>) -> Vec<String> {
@@ -178,9 +240,19 @@ fn provenance(bundle: &Bundle, seed: u64, version: &str) -> Value {
         let lines: Vec<Value> = shown.lines().take(SOURCE_LINES / share).map(line).collect();
         json!({ "path": path, "cut": shown != *text || lines.len() < text.lines().count(), "lines": lines })
     });
-    let assets = sources.files.iter().filter(|file| scenario.notes.scripts.iter().all(|script| script.0 != file.path));
-    let params =
-        scenario.notes.params.iter().take(MOST_LISTED).map(|(name, value)| [clipped(name, 80), clipped(value, 200)]);
+    let assets = sources.files.iter().filter(|file| {
+        scenario
+            .notes
+            .scripts
+            .iter()
+            .all(|script| script.0 != file.path)
+    });
+    let params = scenario
+        .notes
+        .params
+        .iter()
+        .take(MOST_LISTED)
+        .map(|(name, value)| [clipped(name, 80), clipped(value, 200)]);
     json!({
         "command": clipped(&command, 10_000),
         "version": version,

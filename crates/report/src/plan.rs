@@ -15,7 +15,9 @@ pub(crate) fn path(outline: &Outline, most: usize) -> String {
     let mut rings: Vec<Vec<Vec2>> = outline.rings().to_vec();
     let mut tolerance = 0.05;
     while rings.iter().map(Vec::len).sum::<usize>() > most {
-        rings.iter_mut().for_each(|ring| ring.dedup_by(|next, kept| next.distance(*kept) < tolerance));
+        rings
+            .iter_mut()
+            .for_each(|ring| ring.dedup_by(|next, kept| next.distance(*kept) < tolerance));
         rings.retain(|ring| ring.len() >= 3);
         tolerance *= 1.5;
     }
@@ -33,7 +35,10 @@ pub(crate) fn path(outline: &Outline, most: usize) -> String {
 /// A point well inside the area if its middle is not.
 pub(crate) fn label_point(outline: &Outline) -> Vec2 {
     let middle = (outline.bounds().min + outline.bounds().max) * 0.5;
-    let widest = outline.spans(middle.y).into_iter().max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
+    let widest = outline
+        .spans(middle.y)
+        .into_iter()
+        .max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
     widest.map_or(middle, |(from, to)| Vec2::new((from + to) / 2.0, middle.y))
 }
 
@@ -41,35 +46,69 @@ pub(crate) fn label_point(outline: &Outline) -> Vec2 {
 fn treads(stairs: &Stairs) -> Value {
     let (bottom, axis) = (stairs.portals[1].line(), stairs.axis());
     let run = -stairs.portals[3].offsets(bottom.middle()).x;
-    let piece =
-        |points: &[Vec2]| format!("M{}", points.iter().map(|p| format!("{:.2} {:.2} ", p.x, p.y)).collect::<String>());
+    let piece = |points: &[Vec2]| {
+        format!(
+            "M{}",
+            points
+                .iter()
+                .map(|p| format!("{:.2} {:.2} ", p.x, p.y))
+                .collect::<String>()
+        )
+    };
     let count = (run / 0.3).round().clamp(2.0, 200.0);
     let steps: String = (1..count as u32)
-        .map(|step| piece(&[bottom.a, bottom.b].map(|end| end + axis * (run * step as f32 / count))))
+        .map(|step| {
+            piece(&[bottom.a, bottom.b].map(|end| end + axis * (run * step as f32 / count)))
+        })
         .collect();
-    let (middle, way) = (bottom.middle() + axis * (run / 2.0), stairs.ride().unwrap_or(axis) * 0.3);
-    let arrow = piece(&[middle - way + way.left(), middle + way, middle - way - way.left()]);
+    let (middle, way) = (
+        bottom.middle() + axis * (run / 2.0),
+        stairs.ride().unwrap_or(axis) * 0.3,
+    );
+    let arrow = piece(&[
+        middle - way + way.left(),
+        middle + way,
+        middle - way - way.left(),
+    ]);
     json!({ "floors": [stairs.portals[0].from.map, stairs.portals[2].from.map], "steps": steps, "arrow": arrow })
 }
 
 pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
     let scenario = &bundle.scenario;
     let for_marks = MOST_CORNERS / (scenario.goals.len() + scenario.measures.len()).max(1);
-    let mark =
-        |name: &str, path: String, at: Vec2| json!({ "name": clipped(name, 40), "path": path, "at": [at.x, at.y] });
+    let mark = |name: &str, path: String, at: Vec2| json!({ "name": clipped(name, 40), "path": path, "at": [at.x, at.y] });
     let area = |name: &str, area: &Outline| mark(name, path(area, for_marks), label_point(area));
-    let plan = |(index, (map, terrain)): (usize, (&throng_bundle::Map, &std::sync::Arc<throng_layers::Terrain>))| {
-        let goals = scenario.goals.iter().filter(|goal| goal.map as usize == index).take(MOST_LISTED);
-        let measures = scenario.measures.iter().take(MOST_LISTED).filter(|measure| measure.map as usize == index);
+    let plan = |(index, (map, terrain)): (
+        usize,
+        (&throng_bundle::Map, &std::sync::Arc<throng_layers::Terrain>),
+    )| {
+        let goals = scenario
+            .goals
+            .iter()
+            .filter(|goal| goal.map as usize == index)
+            .take(MOST_LISTED);
+        let measures = scenario
+            .measures
+            .iter()
+            .take(MOST_LISTED)
+            .filter(|measure| measure.map as usize == index);
         let measures = measures.map(|measure| match &measure.shape {
             MeasureShape::Area(outline) => area(&measure.name, outline),
             MeasureShape::Line(line) => {
                 let (a, b) = (line.a, line.b);
-                mark(&measure.name, format!("M{} {} {} {}", a.x, a.y, b.x, b.y), a + (b - a) * 0.85)
+                mark(
+                    &measure.name,
+                    format!("M{} {} {} {}", a.x, a.y, b.x, b.y),
+                    a + (b - a) * 0.85,
+                )
             }
         });
-        let lines =
-            scenario.goals.iter().filter(|goal| goal.map as usize == index).take(MOST_LISTED).filter_map(|goal| {
+        let lines = scenario
+            .goals
+            .iter()
+            .filter(|goal| goal.map as usize == index)
+            .take(MOST_LISTED)
+            .filter_map(|goal| {
                 let service = goal.service.as_ref().filter(|service| service.drawn > 1)?;
                 let corners: String = service
                     .places
@@ -93,5 +132,11 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
             "bar": { "label": format!("{} m", number(bar)), "percent": 100.0 * bar / f64::from(size.x) },
         })
     };
-    scenario.maps.iter().zip(&bundle.terrains).enumerate().map(plan).collect()
+    scenario
+        .maps
+        .iter()
+        .zip(&bundle.terrains)
+        .enumerate()
+        .map(plan)
+        .collect()
 }

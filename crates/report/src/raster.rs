@@ -21,10 +21,16 @@ impl Raster {
     /// With pixels of a whole multiple of `finest`, and no more than about `most` of them.
     pub(crate) fn over(terrain: &Terrain, finest: f32, most: usize) -> Raster {
         let size = terrain.outline.bounds().max;
-        let needed = (size.x * size.y / most as f32).sqrt().max(size.x.max(size.y) / 8000.0);
+        let needed = (size.x * size.y / most as f32)
+            .sqrt()
+            .max(size.x.max(size.y) / 8000.0);
         let pixel = finest * (needed / finest).ceil().max(1.0);
         let count = |length: f32| ((length / pixel - 1e-3).ceil() as usize).max(1);
-        Raster { columns: count(size.x), rows: count(size.y), pixel }
+        Raster {
+            columns: count(size.x),
+            rows: count(size.y),
+            pixel,
+        }
     }
 
     /// In metres.
@@ -39,13 +45,16 @@ impl Raster {
     /// A PNG with north up. `paint` takes a column and a row from the bottom, and gives nothing for a clear pixel.
     pub(crate) fn png(self, paint: impl Fn(usize, usize) -> Option<Rgb> + Sync) -> Vec<u8> {
         let mut pixels = vec![0; self.columns * self.rows * 4];
-        pixels.par_chunks_mut(self.columns * 4).enumerate().for_each(|(line, pixels)| {
-            for (column, pixel) in pixels.chunks_mut(4).enumerate() {
-                if let Some([r, g, b]) = paint(column, self.rows - 1 - line) {
-                    pixel.copy_from_slice(&[r, g, b, 255]);
+        pixels
+            .par_chunks_mut(self.columns * 4)
+            .enumerate()
+            .for_each(|(line, pixels)| {
+                for (column, pixel) in pixels.chunks_mut(4).enumerate() {
+                    if let Some([r, g, b]) = paint(column, self.rows - 1 - line) {
+                        pixel.copy_from_slice(&[r, g, b, 255]);
+                    }
                 }
-            }
-        });
+            });
         let mut png = Vec::new();
         let mut encoder = png::Encoder::new(&mut png, self.columns as u32, self.rows as u32);
         encoder.set_color(png::ColorType::Rgba);

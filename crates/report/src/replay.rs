@@ -50,7 +50,10 @@ fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
         Happening::State { state } => (Subject::State, optional(state)),
         Happening::Began { action } => (Subject::Action, action + 1),
         Happening::Wanders { now } => (Subject::Wandering, now.into()),
-        Happening::Situation { situation, now } => (if now { Subject::Enter } else { Subject::Exit }, situation + 1),
+        Happening::Situation { situation, now } => (
+            if now { Subject::Enter } else { Subject::Exit },
+            situation + 1,
+        ),
         Happening::Joined { .. } => (Subject::Queue, 1),
         Happening::Called { .. } => (Subject::Queue, 2),
         Happening::Reneged { .. } | Happening::Served { .. } => (Subject::Queue, 0),
@@ -77,19 +80,39 @@ impl Kept {
     fn add(&mut self, frame: &Frame, index: usize, steps: &[[u8; 256]]) {
         let track = &frame.tracks[index];
         let [x, y] = track.millimetres();
-        let now = [x / 10 + x % 10 / 5, y / 10 + y % 10 / 5, ANGLES[usize::from(track.turn)]];
+        let now = [
+            x / 10 + x % 10 / 5,
+            y / 10 + y % 10 / 5,
+            ANGLES[usize::from(track.turn)],
+        ];
         for (part, value) in now.into_iter().enumerate() {
             let change = value.wrapping_sub(self.last[part]);
-            let change = if part == 2 { i32::from(change as i8) } else { change };
+            let change = if part == 2 {
+                i32::from(change as i8)
+            } else {
+                change
+            };
             push(&mut self.samples, ((change << 1) ^ (change >> 31)) as u32);
         }
-        self.samples.extend(steps.iter().zip(frame.levels).map(|(steps, bytes)| steps[usize::from(bytes[index])]));
+        self.samples.extend(
+            steps
+                .iter()
+                .zip(frame.levels)
+                .map(|(steps, bytes)| steps[usize::from(bytes[index])]),
+        );
         (self.last, self.frames) = (now, self.frames + 1);
     }
 
     /// `series` is scratch, with an entry for each number of a frame.
     fn write(&self, bytes: &mut Vec<u8>, series: &mut [Vec<u8>]) {
-        let Kept { id, person, first, frames, marks, .. } = self;
+        let Kept {
+            id,
+            person,
+            first,
+            frames,
+            marks,
+            ..
+        } = self;
         let head = [
             *id,
             person.agent,
@@ -99,8 +122,12 @@ impl Kept {
             *frames,
             marks.len() as u32,
         ];
-        let marks = marks.iter().flat_map(|&(frame, subject, value)| [frame, subject as u32, value]);
-        head.into_iter().chain(marks).for_each(|value| push(bytes, value));
+        let marks = marks
+            .iter()
+            .flat_map(|&(frame, subject, value)| [frame, subject as u32, value]);
+        head.into_iter()
+            .chain(marks)
+            .for_each(|value| push(bytes, value));
         let mut part = 0;
         for &byte in &self.samples {
             series[part].push(byte);
@@ -149,11 +176,14 @@ impl<'a> Replay<'a> {
         };
         let outcome = &recording.outcome;
         let excess = outcome.samples as f64 / MOST_SAMPLES;
-        let coarsest =
-            (COARSEST_INTERVAL / recording.header.interval).max(f64::from(outcome.frames) / MOST_FRAMES).round();
+        let coarsest = (COARSEST_INTERVAL / recording.header.interval)
+            .max(f64::from(outcome.frames) / MOST_FRAMES)
+            .round();
         let frame_stride = excess.ceil().min(coarsest).max(1.0);
-        let id_stride =
-            (excess / frame_stride).max(f64::from(outcome.summary.agents.spawned) / MOST_PEOPLE).ceil().max(1.0);
+        let id_stride = (excess / frame_stride)
+            .max(f64::from(outcome.summary.agents.spawned) / MOST_PEOPLE)
+            .ceil()
+            .max(1.0);
         Replay {
             recording,
             frame_stride: frame_stride as u32,
@@ -177,7 +207,9 @@ impl<'a> Replay<'a> {
     }
 
     fn begin(&mut self, frame: &Frame, id: u32, first: u32) {
-        let Some(place) = self.place_of(id) else { return };
+        let Some(place) = self.place_of(id) else {
+            return;
+        };
         // Of the marks so far, only the last on each subject, and on each situation, still holds.
         let mut marks = Vec::new();
         let topic = |&(_, subject, value): &(u32, Subject, u32)| match subject {
@@ -204,10 +236,13 @@ impl<'a> Replay<'a> {
     pub(crate) fn add(&mut self, frame: &Frame) {
         let steps = std::mem::take(&mut self.steps);
         let number = frame.number.div_ceil(self.frame_stride);
-        let is_kept =
-            frame.number.is_multiple_of(self.frame_stride) || frame.number + 1 == self.recording.outcome.frames;
+        let is_kept = frame.number.is_multiple_of(self.frame_stride)
+            || frame.number + 1 == self.recording.outcome.frames;
         for &(_, id, happening) in frame.events {
-            if matches!(happening, Happening::Entered { .. } | Happening::Placed { .. }) {
+            if matches!(
+                happening,
+                Happening::Entered { .. } | Happening::Placed { .. }
+            ) {
                 self.begin(frame, id, number);
             }
             let has_room = self.marks < MOST_MARKS;
@@ -220,10 +255,21 @@ impl<'a> Replay<'a> {
                     .into_iter()
                     .for_each(|index| kept.add(frame, index, &steps));
             }
-            let Some((subject, value)) = mark_of(happening) else { continue };
-            let value = if subject == Subject::Action && !has_room { 0 } else { value };
-            let repeats =
-                kept.marks.iter().rev().take(8).find(|mark| mark.1 == subject).is_some_and(|mark| mark.2 == value);
+            let Some((subject, value)) = mark_of(happening) else {
+                continue;
+            };
+            let value = if subject == Subject::Action && !has_room {
+                0
+            } else {
+                value
+            };
+            let repeats = kept
+                .marks
+                .iter()
+                .rev()
+                .take(8)
+                .find(|mark| mark.1 == subject)
+                .is_some_and(|mark| mark.2 == value);
             if subject != Subject::Action || !repeats {
                 kept.marks.push((number, subject, value));
                 self.marks += 1;
@@ -252,7 +298,8 @@ impl<'a> Replay<'a> {
             let factor = text.len().div_ceil(room.max(1)).max(2) as u32;
             self.id_stride = self.id_stride.saturating_mul(factor);
             let (stride, several) = (self.id_stride, self.people.len() > 1);
-            self.people.retain(|kept| several && (kept.id - 1).is_multiple_of(stride));
+            self.people
+                .retain(|kept| several && (kept.id - 1).is_multiple_of(stride));
         }
     }
 
@@ -261,16 +308,22 @@ impl<'a> Replay<'a> {
         push(&mut bytes, self.people.len() as u32);
         push(&mut bytes, self.people.iter().map(|kept| kept.frames).sum());
         let mut series = vec![Vec::new(); 3 + self.steps.len()];
-        self.people.iter().for_each(|kept| kept.write(&mut bytes, &mut series));
+        self.people
+            .iter()
+            .for_each(|kept| kept.write(&mut bytes, &mut series));
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
-        encoder.write_all(&bytes).and_then(|()| encoder.finish()).expect("compressing in memory cannot fail")
+        encoder
+            .write_all(&bytes)
+            .and_then(|()| encoder.finish())
+            .expect("compressing in memory cannot fail")
     }
 
     /// What to tell the reader, if the replay shows less than was simulated.
     pub(crate) fn thinning(&self, step: f64) -> Option<String> {
-        let frames =
-            (self.interval() > step.max(0.1) + 1e-6).then(|| format!("one frame every {} s", number(self.interval())));
-        let people = (self.id_stride > 1).then(|| format!("one person in {}", grouped(self.id_stride.into())));
+        let frames = (self.interval() > step.max(0.1) + 1e-6)
+            .then(|| format!("one frame every {} s", number(self.interval())));
+        let people = (self.id_stride > 1)
+            .then(|| format!("one person in {}", grouped(self.id_stride.into())));
         let parts: Vec<String> = people.into_iter().chain(frames).collect();
         (!parts.is_empty()).then(|| parts.join(" and "))
     }

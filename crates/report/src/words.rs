@@ -9,15 +9,27 @@ pub(crate) fn grouped(count: u64) -> String {
 }
 
 pub fn counted(count: u64, one: &str, several: &str) -> String {
-    format!("{} {}", grouped(count), if count == 1 { one } else { several })
+    format!(
+        "{} {}",
+        grouped(count),
+        if count == 1 { one } else { several }
+    )
 }
 
 /// To three digits, or to the unit if it is larger.
 pub(crate) fn number(value: f64) -> String {
     if value.abs() >= 1000.0 {
-        return format!("{}{}", if value < 0.0 { "-" } else { "" }, grouped(value.abs().round() as u64));
+        return format!(
+            "{}{}",
+            if value < 0.0 { "-" } else { "" },
+            grouped(value.abs().round() as u64)
+        );
     }
-    let decimals = if value == 0.0 { 0.0 } else { (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0) };
+    let decimals = if value == 0.0 {
+        0.0
+    } else {
+        (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0)
+    };
     let scale = 10f64.powf(decimals);
     ((value * scale).round() / scale + 0.0).to_string()
 }
@@ -27,7 +39,9 @@ pub(crate) fn quantity(value: Option<f64>, unit: &str) -> String {
     match (value, unit) {
         (None, _) => "unknown".to_owned(),
         (Some(value), "s") => format!("{} s", (value * 10.0).round() / 10.0),
-        (Some(value), _) => format!("{} {}", number(value), unit.replace("m2", "m²")).trim_end().to_owned(),
+        (Some(value), _) => format!("{} {}", number(value), unit.replace("m2", "m²"))
+            .trim_end()
+            .to_owned(),
     }
 }
 
@@ -37,15 +51,29 @@ pub fn duration(seconds: f64) -> String {
     let (large, small) = match whole {
         0..60 => return quantity(Some(seconds), "s"),
         60..3600 => (format!("{} min", whole / 60), format!("{} s", whole % 60)),
-        _ => (format!("{} h", (whole + 30) / 3600), format!("{} min", (whole + 30) / 60 % 60)),
+        _ => (
+            format!("{} h", (whole + 30) / 3600),
+            format!("{} min", (whole + 30) / 60 % 60),
+        ),
     };
-    if small.starts_with("0 ") { large } else { format!("{large} {small}") }
+    if small.starts_with("0 ") {
+        large
+    } else {
+        format!("{large} {small}")
+    }
 }
 
 /// Quoted if need be, so that a POSIX shell takes it as one word.
 pub fn shell_word(text: &str) -> String {
-    let plain = !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-./=,:+".contains(c));
-    if plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    let plain = !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_-./=,:+".contains(c));
+    if plain {
+        text.to_owned()
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
 }
 
 /// The command that repeats a run.
@@ -55,15 +83,22 @@ pub(crate) fn run_command(
     seed: impl std::fmt::Display,
     settings: &[throng_bundle::Setting],
 ) -> String {
-    let script = shell_word(&format!("{}{script}", if script.starts_with('-') { "./" } else { "" }));
-    let settings: String =
-        settings.iter().map(|s| format!(" --set {}", shell_word(&format!("{}={}", s.name, s.value)))).collect();
+    let script = shell_word(&format!(
+        "{}{script}",
+        if script.starts_with('-') { "./" } else { "" }
+    ));
+    let settings: String = settings
+        .iter()
+        .map(|s| format!(" --set {}", shell_word(&format!("{}={}", s.name, s.value))))
+        .collect();
     format!("throng run {script} -o {output} --seed {seed}{settings}")
 }
 
 /// At most `most` characters, with an ellipsis if any are left off.
 pub(crate) fn clipped(text: &str, most: usize) -> String {
-    text.char_indices().nth(most).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    text.char_indices()
+        .nth(most)
+        .map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 /// The least of 1, 2 or 5 times a power of ten that is at least `value`.
@@ -83,7 +118,18 @@ mod tests {
     #[test]
     fn times_and_numbers_read_naturally() {
         let times = [0.0, 48.24, 59.97, 93.2, 120.0, 3599.7, 7500.0].map(duration);
-        assert_eq!(times, ["0 s", "48.2 s", "1 min", "1 min 33 s", "2 min", "1 h", "2 h 5 min"]);
+        assert_eq!(
+            times,
+            [
+                "0 s",
+                "48.2 s",
+                "1 min",
+                "1 min 33 s",
+                "2 min",
+                "1 h",
+                "2 h 5 min"
+            ]
+        );
         assert_eq!(
             [2.2361, 0.04567, 200.0, 1_234_567.0, -0.0].map(number),
             ["2.24", "0.0457", "200", "1,234,567", "0"]

@@ -96,7 +96,10 @@ pub(crate) struct Build {
 impl Body {
     #[inline]
     pub(crate) fn is_shown(&self) -> bool {
-        !matches!(self.presence, Presence::Ghost | Presence::Shadow | Presence::Gone)
+        !matches!(
+            self.presence,
+            Presence::Ghost | Presence::Shadow | Presence::Gone
+        )
     }
 
     #[inline]

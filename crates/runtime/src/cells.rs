@@ -71,24 +71,50 @@ impl Cells {
     pub(crate) fn new(bundle: &Bundle) -> Cells {
         let tables = bundle.terrains.iter().map(|terrain| {
             let corner = terrain.outline.bounds().max;
-            Table { columns: (corner.x / COLUMN) as u32 + 1, rows: (corner.y / ROW) as u32 + 1, ..Table::default() }
+            Table {
+                columns: (corner.x / COLUMN) as u32 + 1,
+                rows: (corner.y / ROW) as u32 + 1,
+                ..Table::default()
+            }
         });
-        let mut cells = Cells { tables: tables.collect(), starts: Vec::new(), buckets: Vec::new(), order: Vec::new() };
+        let mut cells = Cells {
+            tables: tables.collect(),
+            starts: Vec::new(),
+            buckets: Vec::new(),
+            order: Vec::new(),
+        };
         cells.sort(&[]);
         cells
     }
 
     /// Whether anything looks for neighbours at every step. If not, sorting only keeps memory in order.
     pub(crate) fn are_needed(scenario: &Scenario) -> bool {
-        let mut ops = scenario.program.routines.iter().flat_map(|routine| &routine.ops);
+        let mut ops = scenario
+            .program
+            .routines
+            .iter()
+            .flat_map(|routine| &routine.ops);
         scenario.movement != Movement::Grid
             || !scenario.program.areas.is_empty()
             || !scenario.stairs.is_empty()
             || !scenario.emotions.is_empty()
             || !scenario.groups.is_empty()
-            || scenario.mixer.sensors.iter().any(|sensor| matches!(sensor, Sensor::Nearest { .. }))
-            || scenario.obstacles.doors.iter().any(|door| door.max_flow.is_some())
-            || ops.any(|op| matches!(op, Op::Wait(_) | Op::WaitUntil(_) | Op::Place(_) | Op::Repeat(..)))
+            || scenario
+                .mixer
+                .sensors
+                .iter()
+                .any(|sensor| matches!(sensor, Sensor::Nearest { .. }))
+            || scenario
+                .obstacles
+                .doors
+                .iter()
+                .any(|door| door.max_flow.is_some())
+            || ops.any(|op| {
+                matches!(
+                    op,
+                    Op::Wait(_) | Op::WaitUntil(_) | Op::Place(_) | Op::Repeat(..)
+                )
+            })
     }
 
     /// A stable counting sort, which puts those who are gone last.
@@ -97,9 +123,14 @@ impl Cells {
             only.people = bodies.len() as u32;
         } else {
             self.tables.iter_mut().for_each(|table| table.people = 0);
-            bodies.iter().for_each(|body| self.tables[body.map as usize].people += 1);
+            bodies
+                .iter()
+                .for_each(|body| self.tables[body.map as usize].people += 1);
         }
-        let dropped = self.tables.iter_mut().fold(0, |first, table| first + table.lay_out(first));
+        let dropped = self
+            .tables
+            .iter_mut()
+            .fold(0, |first, table| first + table.lay_out(first));
 
         let tables = &self.tables;
         let bucket_of = |body: &Body| {
@@ -110,13 +141,22 @@ impl Cells {
                 table.row_start(table.row(body.position.y)) + table.column(body.position.x)
             }
         };
-        bodies.par_iter().with_min_len(4 * CHUNK).map(bucket_of).collect_into_vec(&mut self.buckets);
+        bodies
+            .par_iter()
+            .with_min_len(4 * CHUNK)
+            .map(bucket_of)
+            .collect_into_vec(&mut self.buckets);
 
         self.starts.resize(dropped as usize + 2, 0);
         self.order.resize(bodies.len() + LANES, 0);
         self.order[bodies.len()..].fill(bodies.len() as u32);
         let tasks = (bodies.len() / (32 * CHUNK)).clamp(1, rayon::current_num_threads().min(8));
-        counting_sort(&self.buckets, &mut self.starts[1..], &mut self.order[..bodies.len()], tasks);
+        counting_sort(
+            &self.buckets,
+            &mut self.starts[1..],
+            &mut self.order[..bodies.len()],
+            tasks,
+        );
     }
 
     /// Puts the bodies of the last sort in its order, in place, and drops those who are gone.
@@ -146,7 +186,8 @@ impl Cells {
     #[inline]
     fn slice(&self, table: &Table, row: u32, (left, right): (u32, u32)) -> Range<usize> {
         let start = table.row_start(row);
-        self.starts[(start + left) as usize] as usize..self.starts[(start + right + 1) as usize] as usize
+        self.starts[(start + left) as usize] as usize
+            ..self.starts[(start + right + 1) as usize] as usize
     }
 
     /// Three slices of [`Cells::order`] that do not overlap and hold everyone within [`ROW`] of `centre`, among others.
@@ -155,8 +196,18 @@ impl Cells {
         let table = &self.tables[map as usize];
         let columns = (table.column(centre.x - ROW), table.column(centre.x + ROW));
         let middle = table.row(centre.y);
-        let slice = |row: u32| if row < table.rows { self.slice(table, row, columns) } else { 0..0 };
-        [slice(middle.wrapping_sub(1)), slice(middle), slice(middle + 1)]
+        let slice = |row: u32| {
+            if row < table.rows {
+                self.slice(table, row, columns)
+            } else {
+                0..0
+            }
+        };
+        [
+            slice(middle.wrapping_sub(1)),
+            slice(middle),
+            slice(middle + 1),
+        ]
     }
 
     /// Everyone in `rect` once, among others. The bodies must not have moved since the last sort.
@@ -201,24 +252,33 @@ fn counting_sort(buckets: &[u32], ends: &mut [u32], mut order: &mut [u32], tasks
     };
     let totals: Vec<u32> = ends.par_chunks_mut(share).enumerate().map(count).collect();
     let parts = totals.iter().scan(0, |first, &total| {
-        Some((std::mem::replace(first, *first + total), order.split_off_mut(..total as usize)?))
+        Some((
+            std::mem::replace(first, *first + total),
+            order.split_off_mut(..total as usize)?,
+        ))
     });
-    ends.par_chunks_mut(share).zip(parts.collect::<Vec<_>>()).enumerate().for_each(|(task, (ends, (first, order)))| {
-        ends.iter_mut().fold(first, |start, end| start + std::mem::replace(end, start));
-        for (&bucket, index) in buckets.iter().zip(0..) {
-            if let Some(next) = ends.get_mut((bucket as usize).wrapping_sub(task * share)) {
-                order[(*next - first) as usize] = index;
-                *next += 1;
+    ends.par_chunks_mut(share)
+        .zip(parts.collect::<Vec<_>>())
+        .enumerate()
+        .for_each(|(task, (ends, (first, order)))| {
+            ends.iter_mut()
+                .fold(first, |start, end| start + std::mem::replace(end, start));
+            for (&bucket, index) in buckets.iter().zip(0..) {
+                if let Some(next) = ends.get_mut((bucket as usize).wrapping_sub(task * share)) {
+                    order[(*next - first) as usize] = index;
+                    *next += 1;
+                }
             }
-        }
-    });
+        });
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn the_counting_sort_is_a_stable_sort_for_any_number_of_tasks() {
-        let buckets: Vec<u32> = (0..500).map(|index| crate::random::mix(1, index) as u32 % 37).collect();
+        let buckets: Vec<u32> = (0..500)
+            .map(|index| crate::random::mix(1, index) as u32 % 37)
+            .collect();
         let mut expected: Vec<u32> = (0..500).collect();
         expected.sort_by_key(|&index| buckets[index as usize]);
         let at_most = |value| buckets.iter().filter(|&&bucket| bucket <= value).count() as u32;

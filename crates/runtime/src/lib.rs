@@ -125,9 +125,24 @@ pub struct Simulation {
 impl Simulation {
     /// The scenario at time zero, with its first people in place.
     pub fn new(bundle: Arc<Bundle>, options: Options) -> Result<Simulation, MissingFunction> {
-        let (scenario, seed) = (&bundle.scenario, options.seed.unwrap_or(bundle.scenario.seed));
-        let function = |(name, index)| options.functions.get(name).cloned().ok_or(MissingFunction(index));
-        let functions = scenario.program.functions.iter().zip(0..).map(function).collect::<Result<_, _>>()?;
+        let (scenario, seed) = (
+            &bundle.scenario,
+            options.seed.unwrap_or(bundle.scenario.seed),
+        );
+        let function = |(name, index)| {
+            options
+                .functions
+                .get(name)
+                .cloned()
+                .ok_or(MissingFunction(index))
+        };
+        let functions = scenario
+            .program
+            .functions
+            .iter()
+            .zip(0..)
+            .map(function)
+            .collect::<Result<_, _>>()?;
         let state = State {
             seed,
             clock: Clock::new(scenario.step),
@@ -136,7 +151,11 @@ impl Simulation {
             builds: Vec::new(),
             parties: Parties::default(),
 
-            queues: scenario.goals.iter().map(|goal| Queue::new(goal.spots.len())).collect(),
+            queues: scenario
+                .goals
+                .iter()
+                .map(|goal| Queue::new(goal.spots.len()))
+                .collect(),
             spawned: 0,
             left: 0,
             casualties: 0,
@@ -147,8 +166,10 @@ impl Simulation {
             fault: None,
         };
         let (spawner, cells) = (Spawner::new(&bundle, seed), Cells::new(&bundle));
-        let (decider, mover) =
-            (Decider::new(&bundle, seed, options.trace, functions), Mover::new(&bundle, options.scalar));
+        let (decider, mover) = (
+            Decider::new(&bundle, seed, options.trace, functions),
+            Mover::new(&bundle, options.scalar),
+        );
         let (surroundings, keeps_cells) = (Surroundings::new(&bundle), Cells::are_needed(scenario));
         let mut simulation = Simulation {
             bundle,
@@ -169,38 +190,80 @@ impl Simulation {
     pub fn step(&mut self) {
         self.state.events.clear();
         // A whole crowd may have entered at once.
-        self.state.events.shrink_to(self.state.bodies.len() / 8 + CHUNK);
+        self.state
+            .events
+            .shrink_to(self.state.bodies.len() / 8 + CHUNK);
         if std::mem::take(&mut self.spawner.has_added) {
             self.cells.sort(&self.state.bodies);
         }
         self.carry_placed();
-        self.mover.advance(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
-        stairs::carry(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
+        self.mover.advance(
+            &self.bundle,
+            &self.cells,
+            &self.surroundings,
+            &mut self.state,
+        );
+        stairs::carry(
+            &self.bundle,
+            &self.cells,
+            &self.surroundings,
+            &mut self.state,
+        );
         self.state.clock.tick();
         self.prepare();
     }
 
     /// World, sense and decide: all that happens at an instant, up to everyone's intent for the next step.
     fn prepare(&mut self) {
-        self.spawner.spawn(&self.bundle, &self.cells, &mut self.state);
-        let tidies = self.state.clock.steps.is_multiple_of(self.state.clock.steps_in(TIDY_TIME));
+        self.spawner
+            .spawn(&self.bundle, &self.cells, &mut self.state);
+        let tidies = self
+            .state
+            .clock
+            .steps
+            .is_multiple_of(self.state.clock.steps_in(TIDY_TIME));
         if tidies || self.keeps_cells {
             self.cells.sort(&self.state.bodies);
         }
         if tidies {
             self.cells.tidy(&mut self.state.bodies);
         }
-        let inputs = self.decider.run_top_level(&self.bundle, &self.cells, &self.surroundings, &self.state);
-        self.surroundings.update(&self.bundle, &self.cells, &mut self.state, inputs);
-        self.feelings.update(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
-        self.decider.decide(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
-        parties::keep_together(&self.bundle, &self.cells, &self.surroundings, &mut self.state);
+        let inputs =
+            self.decider
+                .run_top_level(&self.bundle, &self.cells, &self.surroundings, &self.state);
+        self.surroundings
+            .update(&self.bundle, &self.cells, &mut self.state, inputs);
+        self.feelings.update(
+            &self.bundle,
+            &self.cells,
+            &self.surroundings,
+            &mut self.state,
+        );
+        self.decider.decide(
+            &self.bundle,
+            &self.cells,
+            &self.surroundings,
+            &mut self.state,
+        );
+        parties::keep_together(
+            &self.bundle,
+            &self.cells,
+            &self.surroundings,
+            &mut self.state,
+        );
     }
 
     /// `place` takes effect only now, so that observers have seen the step that led up to it.
     fn carry_placed(&mut self) {
-        let (placements, State { bodies, events, occupancy, .. }) =
-            (&mut self.decider.shared.placements, &mut self.state);
+        let (
+            placements,
+            State {
+                bodies,
+                events,
+                occupancy,
+                ..
+            },
+        ) = (&mut self.decider.shared.placements, &mut self.state);
         if placements.is_empty() {
             return;
         }
@@ -208,7 +271,11 @@ impl Simulation {
         for body in bodies.iter_mut().filter(|body| body.is_here()) {
             if let Ok(found) = placements.binary_search_by_key(&body.id, |placement| placement.0) {
                 let (id, map, position) = placements[found];
-                let cell = |body: &Body| self.bundle.terrains[body.map as usize].grid.index_at(body.position);
+                let cell = |body: &Body| {
+                    self.bundle.terrains[body.map as usize]
+                        .grid
+                        .index_at(body.position)
+                };
                 occupancy.hold(body.map, cell(body), occupancy::FREE);
                 (body.map, body.position, body.previous) = (map, position, position);
                 occupancy.hold(map, cell(body), occupancy::tag(body));
@@ -221,7 +288,12 @@ impl Simulation {
 
     /// Adds one arrival of a spawn at a place on its map. They stand for one step, and then decide.
     pub fn add(&mut self, spawn: usize, position: throng_layers::Vec2) -> Result<u32, Refusal> {
-        self.spawner.add(&self.bundle, &self.cells, &mut self.state, (spawn, position))
+        self.spawner.add(
+            &self.bundle,
+            &self.cells,
+            &mut self.state,
+            (spawn, position),
+        )
     }
 
     /// Changes a global from outside. Everyone sees it when they next decide.

@@ -65,13 +65,26 @@ impl Agent<'_> {
     pub fn emotion(self, emotion: usize) -> f64 {
         let slot = self.simulation.bundle.scenario.emotions[emotion].slot as usize;
         // The mind of a casualty may be someone else's by now.
-        if self.is_casualty() { 0.0 } else { self.simulation.state.minds.lock(self.body.slot).recall(slot) }
+        if self.is_casualty() {
+            0.0
+        } else {
+            self.simulation
+                .state
+                .minds
+                .lock(self.body.slot)
+                .recall(slot)
+        }
     }
 
     /// The id of their group's leader, which may be their own.
     pub fn leader(self) -> Option<u32> {
         let state = &self.simulation.state;
-        state.parties.all[state.minds.lock(self.body.slot).extras.party.filter(|_| self.body.is_here())? as usize]
+        state.parties.all[state
+            .minds
+            .lock(self.body.slot)
+            .extras
+            .party
+            .filter(|_| self.body.is_here())? as usize]
             .leader()
     }
 
@@ -157,7 +170,9 @@ impl Simulation {
 
     /// It is complete or has met a fault, or the time limit is reached.
     pub fn is_finished(&self) -> bool {
-        self.is_complete() || self.fault().is_some() || self.state.clock.has_reached(self.bundle.scenario.duration)
+        self.is_complete()
+            || self.fault().is_some()
+            || self.state.clock.has_reached(self.bundle.scenario.duration)
     }
 
     pub fn events(&self) -> &[Event] {
@@ -166,18 +181,31 @@ impl Simulation {
 
     /// Everyone present, casualties too, and those who have only just left, in no particular order.
     pub fn agents(&self) -> impl Iterator<Item = Agent<'_>> {
-        self.state.bodies.iter().filter(|body| body.is_shown()).map(|body| Agent { body, simulation: self })
+        self.state
+            .bodies
+            .iter()
+            .filter(|body| body.is_shown())
+            .map(|body| Agent {
+                body,
+                simulation: self,
+            })
     }
 
     /// The same people, for work on all threads.
     pub fn par_agents(&self) -> impl ParallelIterator<Item = Agent<'_>> {
         let bodies = self.state.bodies.par_iter().with_min_len(8 * CHUNK);
-        bodies.filter(|body| body.is_shown()).map(|body| Agent { body, simulation: self })
+        bodies.filter(|body| body.is_shown()).map(|body| Agent {
+            body,
+            simulation: self,
+        })
     }
 
     /// Those who have only just left.
     pub fn leavers(&self) -> impl Iterator<Item = Agent<'_>> {
-        self.state.leavers.iter().map(|&index| Agent { body: &self.state.bodies[index], simulation: self })
+        self.state.leavers.iter().map(|&index| Agent {
+            body: &self.state.bodies[index],
+            simulation: self,
+        })
     }
 
     /// Everyone whose last step may have crossed a line in `rect`, among others. One at the end of a flight is on both
@@ -190,9 +218,18 @@ impl Simulation {
             .take_while(move |_| sorted)
             .chain(0..if sorted { 0 } else { bodies.len() });
         let counts = move |body: &&Body| {
-            body.map == map && matches!(body.presence, Presence::Here | Presence::Leaving | Presence::Shadow)
+            body.map == map
+                && matches!(
+                    body.presence,
+                    Presence::Here | Presence::Leaving | Presence::Shadow
+                )
         };
-        near.map(|index| &bodies[index]).filter(counts).map(|body| Agent { body, simulation: self })
+        near.map(|index| &bodies[index])
+            .filter(counts)
+            .map(|body| Agent {
+                body,
+                simulation: self,
+            })
     }
 
     /// Everyone in `rect` once, among others, apart from casualties.
@@ -203,13 +240,24 @@ impl Simulation {
             .exactly_within(map, rect, bodies)
             .take_while(move |_| sorted)
             .chain(&bodies[..if sorted { 0 } else { bodies.len() }]);
-        let counts = move |body: &&Body| body.map == map && matches!(body.presence, Presence::Here | Presence::Leaving);
-        near.filter(counts).map(|body| Agent { body, simulation: self })
+        let counts = move |body: &&Body| {
+            body.map == map && matches!(body.presence, Presence::Here | Presence::Leaving)
+        };
+        near.filter(counts).map(|body| Agent {
+            body,
+            simulation: self,
+        })
     }
 
     /// Those who have made no progress for half a minute, and neither wait nor queue, in the order of their ids.
     pub fn stuck(&self) -> Vec<Agent<'_>> {
         let bodies = stuck::find(&self.bundle, &self.surroundings.routes, &self.state);
-        bodies.into_iter().map(|body| Agent { body, simulation: self }).collect()
+        bodies
+            .into_iter()
+            .map(|body| Agent {
+                body,
+                simulation: self,
+            })
+            .collect()
     }
 }

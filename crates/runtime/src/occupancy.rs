@@ -39,11 +39,21 @@ pub(crate) fn tag(body: &Body) -> u8 {
 
 impl Occupancy {
     pub(crate) fn new(bundle: &Bundle) -> Occupancy {
-        let maps = bundle.terrains.iter().filter(|_| bundle.scenario.movement == Movement::Grid);
-        let maps = maps.map(|terrain| terrain.clearance.iter().map(|_| AtomicU8::new(0)).collect()).collect();
-        let steps = ((bundle.scenario.models.grid.time_gap / bundle.scenario.step).round() as u32).max(1);
+        let maps = bundle
+            .terrains
+            .iter()
+            .filter(|_| bundle.scenario.movement == Movement::Grid);
+        let maps = maps
+            .map(|terrain| terrain.clearance.iter().map(|_| AtomicU8::new(0)).collect())
+            .collect();
+        let steps =
+            ((bundle.scenario.models.grid.time_gap / bundle.scenario.step).round() as u32).max(1);
         let shift = steps.div_ceil(LONGEST_WAKE).next_power_of_two().ilog2();
-        Occupancy { maps, shift, wake: steps >> shift }
+        Occupancy {
+            maps,
+            shift,
+            wake: steps >> shift,
+        }
     }
 
     pub(crate) fn is_used(&self) -> bool {
@@ -58,12 +68,17 @@ impl Occupancy {
 
     #[inline]
     pub(crate) fn peek(&self, map: u32, index: usize) -> u8 {
-        self.maps[map as usize].get(index).map_or(0, |cell| cell.load(Relaxed))
+        self.maps[map as usize]
+            .get(index)
+            .map_or(0, |cell| cell.load(Relaxed))
     }
 
     #[inline]
     fn is_wake(&self, value: u8, now: u32) -> bool {
-        let more = u32::from(value).wrapping_sub(now >> self.shift).wrapping_sub(1) & 63;
+        let more = u32::from(value)
+            .wrapping_sub(now >> self.shift)
+            .wrapping_sub(1)
+            & 63;
         (value & (HELD | WAKE_ENDS) == WAKE_ENDS) & (more < LONGEST_WAKE)
     }
 
@@ -87,7 +102,9 @@ impl Occupancy {
         } else {
             let (column, row) = grid.cell_at(body.position);
             for y in 0..5 {
-                (0..5).for_each(|x| held |= bit(&cells[grid.index((column + x - 2, row + y - 2))]) << (5 * y + x));
+                (0..5).for_each(|x| {
+                    held |= bit(&cells[grid.index((column + x - 2, row + y - 2))]) << (5 * y + x)
+                });
             }
         }
         held & !(1 << 12)
@@ -95,21 +112,39 @@ impl Occupancy {
 
     #[inline]
     pub(crate) fn hold(&self, map: u32, index: usize, tag: u8) {
-        self.maps.get(map as usize).into_iter().for_each(|cells| cells[index].store(tag, Relaxed));
+        self.maps
+            .get(map as usize)
+            .into_iter()
+            .for_each(|cells| cells[index].store(tag, Relaxed));
     }
 
     /// Leaves a wake.
     #[inline]
     pub(crate) fn release(&self, map: u32, index: usize, now: u32) {
-        self.hold(map, index, WAKE_ENDS | ((now >> self.shift).wrapping_add(self.wake) & 63) as u8);
+        self.hold(
+            map,
+            index,
+            WAKE_ENDS | ((now >> self.shift).wrapping_add(self.wake) & 63) as u8,
+        );
     }
 
     /// To be called at every step.
     pub(crate) fn sweep(&self, now: u32) {
-        for cells in self.maps.iter().filter(|_| now.is_multiple_of(SWEEP_EVERY << self.shift)) {
+        for cells in self
+            .maps
+            .iter()
+            .filter(|_| now.is_multiple_of(SWEEP_EVERY << self.shift))
+        {
             cells.par_chunks(1 << 16).flatten_iter().for_each(|cell| {
                 let value = cell.load(Relaxed);
-                cell.store(if (value >= HELD) | self.is_wake(value, now) { value } else { FREE }, Relaxed);
+                cell.store(
+                    if (value >= HELD) | self.is_wake(value, now) {
+                        value
+                    } else {
+                        FREE
+                    },
+                    Relaxed,
+                );
             });
         }
     }

@@ -81,15 +81,24 @@ struct Around<'a> {
 impl Parties {
     pub(crate) fn found(&mut self, key: u64, cohesion: f32) -> u32 {
         let index = self.free.pop().unwrap_or(self.all.len() as u32);
-        self.all.resize_with(self.all.len().max(index as usize + 1), Party::default);
-        self.all[index as usize] = Party { key, cohesion, ..Party::default() };
+        self.all
+            .resize_with(self.all.len().max(index as usize + 1), Party::default);
+        self.all[index as usize] = Party {
+            key,
+            cohesion,
+            ..Party::default()
+        };
         index
     }
 
     /// Gives the id of the leader, who is the first to join.
     pub(crate) fn join(&mut self, party: u32, id: u32, slot: u32) -> u32 {
         let members = &mut self.all[party as usize].members;
-        members.push(Member { id, slot, ..Member::default() });
+        members.push(Member {
+            id,
+            slot,
+            ..Member::default()
+        });
         members[0].id
     }
 
@@ -105,8 +114,26 @@ impl Parties {
 }
 
 /// To be called when everyone has decided.
-pub(crate) fn keep_together(bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
-    let State { parties: Parties { all, free, indices, pulls }, bodies, minds, events, clock, .. } = state;
+pub(crate) fn keep_together(
+    bundle: &Bundle,
+    cells: &Cells,
+    surroundings: &Surroundings,
+    state: &mut State,
+) {
+    let State {
+        parties:
+            Parties {
+                all,
+                free,
+                indices,
+                pulls,
+            },
+        bodies,
+        minds,
+        events,
+        clock,
+        ..
+    } = state;
     if all.len() == free.len() {
         return pulls.clear();
     }
@@ -116,20 +143,38 @@ pub(crate) fn keep_together(bundle: &Bundle, cells: &Cells, surroundings: &Surro
         .zip(0..)
         .filter(|(body, _)| body.is_here())
         .for_each(|(body, index)| indices[body.slot as usize] = index);
-    for (party, index) in all.iter_mut().zip(0..).filter(|(party, _)| !party.members.is_empty()) {
+    for (party, index) in all
+        .iter_mut()
+        .zip(0..)
+        .filter(|(party, _)| !party.members.is_empty())
+    {
         let before = party.leader();
         let body = |member: &Member| {
-            bodies.get(indices[member.slot as usize] as usize).filter(|body| body.id == member.id && body.is_here())
+            bodies
+                .get(indices[member.slot as usize] as usize)
+                .filter(|body| body.id == member.id && body.is_here())
         };
         party.members.retain(|member| body(member).is_some());
         // A leader who is cut off hands over to the first who is not.
-        if let Some(first) = party.members.iter().position(|member| body(member).is_some_and(|body| !body.cut_off)) {
+        if let Some(first) = party
+            .members
+            .iter()
+            .position(|member| body(member).is_some_and(|body| !body.cut_off))
+        {
             party.members[..=first].rotate_right(1);
         }
         party.has_new_leader = party.leader() != before;
         free.extend(party.members.is_empty().then_some(index));
     }
-    let around = Around { bundle, cells, surroundings, bodies, indices, minds, now: clock.steps };
+    let around = Around {
+        bundle,
+        cells,
+        surroundings,
+        bodies,
+        indices,
+        minds,
+        now: clock.steps,
+    };
     all.par_iter_mut()
         .with_min_len(CHUNK / 4)
         .filter(|party| !party.members.is_empty())
@@ -139,10 +184,13 @@ pub(crate) fn keep_together(bundle: &Bundle, cells: &Cells, surroundings: &Surro
     for party in &*all {
         for member in &party.members {
             let body = &mut bodies[indices[member.slot as usize] as usize];
-            (body.speed, body.facing, pulls[member.slot as usize]) = (member.speed, member.facing, member.pull);
+            (body.speed, body.facing, pulls[member.slot as usize]) =
+                (member.speed, member.facing, member.pull);
             body.wake = if party.has_new_goal { 0 } else { body.wake };
-            events
-                .extend(party.has_new_leader.then_some(Event::Follows { id: member.id, leader: party.members[0].id }));
+            events.extend(party.has_new_leader.then_some(Event::Follows {
+                id: member.id,
+                leader: party.members[0].id,
+            }));
         }
     }
 }
@@ -156,13 +204,25 @@ impl Around<'_> {
     fn lead(&self, walker: &Body, other: &Body, walker_leads: bool) -> Option<f32> {
         if walker.intent == Intent::Wander {
             let apart = walker.position.distance(other.position);
-            return (walker.map == other.map).then_some(if walker_leads { apart } else { TRAILING - apart });
+            return (walker.map == other.map).then_some(if walker_leads {
+                apart
+            } else {
+                TRAILING - apart
+            });
         }
         // If both waited for each other on their different ways, neither would ever move.
-        let is_elsewhere =
-            !walker_leads && matches!(other.intent, Intent::Follow(_)) && !self.share_goal(walker, other);
+        let is_elsewhere = !walker_leads
+            && matches!(other.intent, Intent::Follow(_))
+            && !self.share_goal(walker, other);
         let left = |body: &Body| {
-            stuck::distance_left(self.bundle, &self.surroundings.routes, &Body { intent: walker.intent, ..*body })
+            stuck::distance_left(
+                self.bundle,
+                &self.surroundings.routes,
+                &Body {
+                    intent: walker.intent,
+                    ..*body
+                },
+            )
         };
         Some(left(other)?.1 - left(walker)?.1).filter(|lead| lead.is_finite() && !is_elsewhere)
     }
@@ -173,7 +233,10 @@ impl Around<'_> {
     }
 
     fn is_in_the_way(&self, body: &Body, members: &[Member]) -> bool {
-        let near = self.cells.within(body.map, Rect::around(body.position, CROWD.1)).map(|index| &self.bodies[index]);
+        let near = self
+            .cells
+            .within(body.map, Rect::around(body.position, CROWD.1))
+            .map(|index| &self.bodies[index]);
         let mut strangers = near.filter(|other| {
             other.is_here()
                 && other.speed > 0.0
@@ -181,19 +244,32 @@ impl Around<'_> {
                 && other.position.distance(body.position) < CROWD.1
                 && members.iter().all(|member| member.id != other.id)
         });
-        strangers.by_ref().take(CROWD.0 - 1).any(|other| other.hindered) || strangers.next().is_some()
+        strangers
+            .by_ref()
+            .take(CROWD.0 - 1)
+            .any(|other| other.hindered)
+            || strangers.next().is_some()
     }
 
     fn settle(&self, party: &mut Party) {
         let goal = self.minds.lock(party.members[0].slot).goal;
         party.has_new_goal = std::mem::replace(&mut party.goal, goal) != goal;
         for member in &mut party.members {
-            (member.speed, member.facing, member.pull) =
-                (self.minds.lock(member.slot).pace, self.body(member).facing, Vec2::ZERO);
+            (member.speed, member.facing, member.pull) = (
+                self.minds.lock(member.slot).pace,
+                self.body(member).facing,
+                Vec2::ZERO,
+            );
         }
-        let walks = |member: &Member| matches!(self.body(member).intent, Intent::Follow(_) | Intent::Wander);
-        let slowest =
-            party.members.iter().filter(|member| walks(member)).map(|member| member.speed).fold(f32::MAX, f32::min);
+        let walks = |member: &Member| {
+            matches!(self.body(member).intent, Intent::Follow(_) | Intent::Wander)
+        };
+        let slowest = party
+            .members
+            .iter()
+            .filter(|member| walks(member))
+            .map(|member| member.speed)
+            .fold(f32::MAX, f32::min);
         for place in 0..party.members.len() {
             if party.cohesion > 0.0 && walks(&party.members[place]) {
                 party.members[place] = self.adjusted(party, place, slowest);
@@ -202,26 +278,58 @@ impl Around<'_> {
     }
 
     /// A leader keeps the pace of the slowest and waits for the last. The others keep level with the leader.
-    fn adjusted(&self, Party { members, cohesion, .. }: &Party, place: usize, slowest: f32) -> Member {
+    fn adjusted(
+        &self,
+        Party {
+            members, cohesion, ..
+        }: &Party,
+        place: usize,
+        slowest: f32,
+    ) -> Member {
         let (mut member, leads) = (members[place], place == 0);
         let (body, step) = (self.body(&member), self.bundle.scenario.step as f32);
         let others = if leads { &members[1..] } else { &members[..1] };
-        let leads_over = others.iter().filter_map(|other| Some((self.lead(body, self.body(other), leads)?, other)));
-        let Some((lead, last)) = leads_over.max_by(|a, b| a.0.total_cmp(&b.0)) else { return member };
+        let leads_over = others
+            .iter()
+            .filter_map(|other| Some((self.lead(body, self.body(other), leads)?, other)));
+        let Some((lead, last)) = leads_over.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return member;
+        };
         let slack = 1.0 / cohesion + 0.3 * (members.len() as f32).sqrt();
-        let factor = if leads { (2.0 - lead / slack).min(1.0) } else { 1.0 - lead / slack };
+        let factor = if leads {
+            (2.0 - lead / slack).min(1.0)
+        } else {
+            1.0 - lead / slack
+        };
 
-        if factor > 0.5 || lead < member.least_lead - 0.5 || self.minds.lock(last.slot).extras.ticket.is_some() {
+        if factor > 0.5
+            || lead < member.least_lead - 0.5
+            || self.minds.lock(last.slot).extras.ticket.is_some()
+        {
             (member.waited, member.least_lead) = (0.0, lead);
         }
-        (member.waited, member.least_lead) =
-            (member.waited + step, if member.waited < 1.0 { lead } else { member.least_lead });
+        (member.waited, member.least_lead) = (
+            member.waited + step,
+            if member.waited < 1.0 {
+                lead
+            } else {
+                member.least_lead
+            },
+        );
         if member.waited > PATIENCE {
             return member;
         }
-        let factor = if factor < 1.0 && self.is_in_the_way(body, members) { 1.0 } else { factor };
+        let factor = if factor < 1.0 && self.is_in_the_way(body, members) {
+            1.0
+        } else {
+            factor
+        };
         let easy = member.speed + (slowest - member.speed) * cohesion.min(1.0);
-        member.speed = if factor < 0.1 { 0.0 } else { (easy * factor).min(HURRY * member.speed) };
+        member.speed = if factor < 0.1 {
+            0.0
+        } else {
+            (easy * factor).min(HURRY * member.speed)
+        };
         if member.speed == 0.0 {
             // To wait is not to be stuck.
             self.minds.lock(member.slot).progress.since = self.now;
@@ -230,23 +338,33 @@ impl Around<'_> {
         let leader = self.body(&members[0]);
         let offset_of = |other: &Body| {
             let sees = other.map == body.map
-                && self.surroundings.in_sight(self.bundle, body.map, body.position, other.position);
+                && self
+                    .surroundings
+                    .in_sight(self.bundle, body.map, body.position, other.position);
             sees.then(|| other.position - body.position)
         };
         if body.intent != Intent::Wander {
             // Toward the middle of those in sight, so that the pulls cancel and the group as a whole keeps its way.
             let (left, seen) = (
                 leader.facing.left(),
-                members.iter().take(MOST_WATCHED).filter_map(|other| offset_of(self.body(other))),
+                members
+                    .iter()
+                    .take(MOST_WATCHED)
+                    .filter_map(|other| offset_of(self.body(other))),
             );
-            let (sum, count) = seen.fold((0.0, 0.0), |(sum, count), offset| (sum + offset.dot(left), count + 1.0));
+            let (sum, count) = seen.fold((0.0, 0.0), |(sum, count), offset| {
+                (sum + offset.dot(left), count + 1.0)
+            });
             let aside = sum / f32::max(count, 1.0);
             let excess = (aside.abs() - ABREAST * (members.len() as f32).sqrt()).max(0.0);
             member.pull = left * (cohesion * excess).min(MOST_PULL).copysign(aside);
         } else if let Some(offset) = offset_of(leader).filter(|_| !leads && body.turning == 0) {
             let aim = (offset + leader.facing * slack).unit_or(leader.facing);
-            let turn =
-                if body.facing.dot(aim) < 0.0 { body.facing.cross(aim).signum() } else { body.facing.cross(aim) };
+            let turn = if body.facing.dot(aim) < 0.0 {
+                body.facing.cross(aim).signum()
+            } else {
+                body.facing.cross(aim)
+            };
             member.facing = body.facing.turned(TURN_RATE * turn * step).unit_or(aim);
         }
         member

@@ -42,7 +42,10 @@ pub(crate) struct Queue {
 
 impl Queue {
     pub(crate) fn new(servers: usize) -> Queue {
-        Queue { line: VecDeque::new(), servers: vec![None; servers] }
+        Queue {
+            line: VecDeque::new(),
+            servers: vec![None; servers],
+        }
     }
 
     pub(crate) fn length(&self) -> usize {
@@ -59,24 +62,45 @@ impl Queue {
     pub(crate) fn find(&self, number: Number) -> Standing {
         match self.line.binary_search(&number) {
             Ok(position) => Standing::Line(position),
-            Err(_) => self.server_of(number).map_or(Standing::Line(self.line.len()), Standing::Server),
+            Err(_) => self
+                .server_of(number)
+                .map_or(Standing::Line(self.line.len()), Standing::Server),
         }
     }
 
     fn server_of(&self, number: Number) -> Option<usize> {
-        self.servers.iter().position(|server| server.is_some_and(|(served, _)| served == number))
+        self.servers
+            .iter()
+            .position(|server| server.is_some_and(|(served, _)| served == number))
     }
 
-    pub(crate) fn grant(&mut self, goal: u32, number: Number, request: Request, clock: Clock, events: &mut Vec<Event>) {
+    pub(crate) fn grant(
+        &mut self,
+        goal: u32,
+        number: Number,
+        request: Request,
+        clock: Clock,
+        events: &mut Vec<Event>,
+    ) {
         let id = number.1;
-        match (request, self.server_of(number), self.line.binary_search(&number)) {
+        match (
+            request,
+            self.server_of(number),
+            self.line.binary_search(&number),
+        ) {
             (Request::Join, ..) => {
                 self.line.push_back(number);
                 events.push(Event::Joined { id, goal });
             }
             (Request::Quit(done), Some(server), _) => {
-                let since = self.servers[server].take().map_or(clock.steps, |(_, since)| since);
-                events.extend(done.then_some(Event::Served { id, goal, steps: clock.steps - since }));
+                let since = self.servers[server]
+                    .take()
+                    .map_or(clock.steps, |(_, since)| since);
+                events.extend(done.then_some(Event::Served {
+                    id,
+                    goal,
+                    steps: clock.steps - since,
+                }));
             }
             (Request::Quit(_), None, Ok(position)) => {
                 self.line.remove(position);
@@ -88,9 +112,15 @@ impl Queue {
 
     pub(crate) fn call_next(&mut self, goal: u32, clock: Clock, events: &mut Vec<Event>) {
         for server in self.servers.iter_mut().filter(|server| server.is_none()) {
-            let Some(number) = self.line.pop_front() else { return };
+            let Some(number) = self.line.pop_front() else {
+                return;
+            };
             *server = Some((number, clock.steps));
-            events.push(Event::Called { id: number.1, goal, steps: clock.steps - number.0 });
+            events.push(Event::Called {
+                id: number.1,
+                goal,
+                steps: clock.steps - number.0,
+            });
         }
     }
 }

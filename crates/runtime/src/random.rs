@@ -43,13 +43,19 @@ impl Stream {
     /// `owner` is an agent's or a spawn's key, which has the seed mixed in.
     #[inline]
     pub(crate) fn new(owner: u64, purpose: Purpose) -> Stream {
-        Stream { key: mix(owner, purpose as u64), count: 0 }
+        Stream {
+            key: mix(owner, purpose as u64),
+            count: 0,
+        }
     }
 
     /// The stream for the nth occasion of its purpose.
     #[inline]
     pub(crate) fn occasion(self, n: u32) -> Stream {
-        Stream { count: u64::from(n) << 32, ..self }
+        Stream {
+            count: u64::from(n) << 32,
+            ..self
+        }
     }
 
     #[inline]

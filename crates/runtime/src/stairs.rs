@@ -14,15 +14,30 @@ use throng_layers::{Field, Portal, Rect, Vec2};
 const BESIDE: f32 = 0.6;
 
 /// To be called after a move, with the cells as they were before it.
-pub(crate) fn carry(bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
-    let mut carrier = Carrier { bundle, surroundings, state };
+pub(crate) fn carry(
+    bundle: &Bundle,
+    cells: &Cells,
+    surroundings: &Surroundings,
+    state: &mut State,
+) {
+    let mut carrier = Carrier {
+        bundle,
+        surroundings,
+        state,
+    };
     for (stairs, number) in bundle.scenario.stairs.iter().zip(0..) {
         for (pair, is_top) in stairs.portals.chunks_exact(2).zip([false, true]) {
             let near = [0, 1].map(|side| carrier.near(cells, &pair[side]));
             let held = [0, 1].map(|side| {
-                let crossers =
-                    near[side].iter().copied().filter(|&index| carrier.crosses(&pair[side], index)).collect::<Vec<_>>();
-                crossers.into_iter().filter(|&index| !carrier.land(&pair[side], index)).collect::<Vec<_>>()
+                let crossers = near[side]
+                    .iter()
+                    .copied()
+                    .filter(|&index| carrier.crosses(&pair[side], index))
+                    .collect::<Vec<_>>();
+                crossers
+                    .into_iter()
+                    .filter(|&index| !carrier.land(&pair[side], index))
+                    .collect::<Vec<_>>()
             });
             // On the grid, two who find no free cell beyond change places.
             for (&a, &b) in held[0].iter().zip(&held[1]) {
@@ -30,14 +45,21 @@ pub(crate) fn carry(bundle: &Bundle, cells: &Cells, surroundings: &Surroundings,
                 carrier.put(&pair[0], a, places[1]);
                 carrier.put(&pair[1], b, places[0]);
             }
-            for (side, index) in [0, 1].into_iter().flat_map(|side| near[side].iter().map(move |&index| (side, index)))
+            for (side, index) in [0, 1]
+                .into_iter()
+                .flat_map(|side| near[side].iter().map(move |&index| (side, index)))
             {
                 let Body { id, map, .. } = carrier.state.bodies[index];
                 let has_crossed = map != pair[side].from.map;
                 if has_crossed {
                     carrier.state.events.extend([
                         Event::Placed { id, map },
-                        Event::Stepped { id, stairs: number, is_top, onto: side == 0 },
+                        Event::Stepped {
+                            id,
+                            stairs: number,
+                            is_top,
+                            onto: side == 0,
+                        },
                     ]);
                 }
                 carrier.cast_shadow(&pair[side ^ usize::from(has_crossed)], index);
@@ -55,19 +77,28 @@ struct Carrier<'a> {
 impl Carrier<'_> {
     /// Those at a line or just past it, with no wall between.
     fn near(&self, cells: &Cells, portal: &Portal) -> Vec<usize> {
-        let (terrain, line) = (&self.bundle.terrains[portal.from.map as usize], portal.line());
+        let (terrain, line) = (
+            &self.bundle.terrains[portal.from.map as usize],
+            portal.line(),
+        );
         let is_near = |&index: &usize| {
-            let (body, offsets) = (&self.state.bodies[index], portal.offsets(self.state.bodies[index].position));
+            let (body, offsets) = (
+                &self.state.bodies[index],
+                portal.offsets(self.state.bodies[index].position),
+            );
             let before = if offsets.x > 0.0 { 0.0 } else { 0.01 };
-            let on_line = line.nearest(body.position) * 0.98 + portal.from.middle * 0.02 - portal.from.beyond * before;
+            let on_line = line.nearest(body.position) * 0.98 + portal.from.middle * 0.02
+                - portal.from.beyond * before;
             body.is_here()
                 && body.map == portal.from.map
                 && offsets.x.abs() < Portal::STUB
                 && offsets.y.abs() < portal.width / 2.0 + BESIDE
                 && terrain.in_sight(body.position, on_line)
         };
-        let mut near: Vec<usize> =
-            cells.within(portal.from.map, portal.surroundings(Field::NEAR + BESIDE)).filter(is_near).collect();
+        let mut near: Vec<usize> = cells
+            .within(portal.from.map, portal.surroundings(Field::NEAR + BESIDE))
+            .filter(is_near)
+            .collect();
         near.sort_unstable();
         near.dedup();
         near
@@ -77,14 +108,20 @@ impl Carrier<'_> {
     fn crosses(&self, portal: &Portal, index: usize) -> bool {
         let body = &self.state.bodies[index];
         let is_at_the_end = || {
-            let Intent::Follow(route) = body.intent else { return false };
-            let (field, terrain) =
-                (self.surroundings.field_for(self.bundle, route, body), &self.bundle.terrains[body.map as usize]);
+            let Intent::Follow(route) = body.intent else {
+                return false;
+            };
+            let (field, terrain) = (
+                self.surroundings.field_for(self.bundle, route, body),
+                &self.bundle.terrains[body.map as usize],
+            );
             self.bundle.scenario.routes[route as usize].map == body.map
                 && field.heading_at(terrain, body.position).is_last()
         };
         let heads_on = || is_at_the_end() || self.wish(body).dot(portal.from.beyond) > 0.0;
-        portal.is_open && portal.offsets(body.position).x > 0.0 && (!self.state.occupancy.is_used() || heads_on())
+        portal.is_open
+            && portal.offsets(body.position).x > 0.0
+            && (!self.state.occupancy.is_used() || heads_on())
     }
 
     fn wish(&self, body: &Body) -> Vec2 {
@@ -93,37 +130,62 @@ impl Carrier<'_> {
 
     /// Says whether there was room.
     fn land(&mut self, portal: &Portal, index: usize) -> bool {
-        let (body, terrain) = (self.state.bodies[index], &self.bundle.terrains[portal.to.map as usize]);
-        let room = (portal.width / 2.0 - self.bundle.scenario.movement.girth(body.radius) - 0.006).max(0.0);
+        let (body, terrain) = (
+            self.state.bodies[index],
+            &self.bundle.terrains[portal.to.map as usize],
+        );
+        let room = (portal.width / 2.0 - self.bundle.scenario.movement.girth(body.radius) - 0.006)
+            .max(0.0);
         let offsets = portal.offsets(body.position);
-        let [wanted, edge] =
-            [offsets.x, 1e-3].map(|depth| portal.landing(Vec2::new(depth, offsets.y.clamp(-room, room))));
+        let [wanted, edge] = [offsets.x, 1e-3]
+            .map(|depth| portal.landing(Vec2::new(depth, offsets.y.clamp(-room, room))));
         let place = if self.state.occupancy.is_used() {
             let grid = &terrain.grid;
             let is_free = |index: usize| {
-                terrain.clearance[index] > 0 && self.state.occupancy.holder(portal.to.map, index).is_none()
+                terrain.clearance[index] > 0
+                    && self.state.occupancy.holder(portal.to.map, index).is_none()
             };
-            let free = grid.cells_in(Rect::around(wanted, 1.2 * grid.cell())).filter(|&cell| is_free(grid.index(cell)));
+            let free = grid
+                .cells_in(Rect::around(wanted, 1.2 * grid.cell()))
+                .filter(|&cell| is_free(grid.index(cell)));
             let beyond = free
                 .map(|cell| grid.centre(cell))
                 .filter(|&p| (p - edge).dot(portal.to.beyond) < 0.0 && terrain.in_sight(p, edge));
             let place = beyond.min_by(|a, b| a.distance(wanted).total_cmp(&b.distance(wanted)));
-            let own = self.bundle.terrains[body.map as usize].grid.index_at(body.position);
+            let own = self.bundle.terrains[body.map as usize]
+                .grid
+                .index_at(body.position);
             place.inspect(|_| self.state.occupancy.hold(body.map, own, occupancy::FREE))
         } else {
-            Some(if terrain.fits(wanted, 0.98 * body.radius) && terrain.in_sight(wanted, edge) { wanted } else { edge })
+            Some(
+                if terrain.fits(wanted, 0.98 * body.radius) && terrain.in_sight(wanted, edge) {
+                    wanted
+                } else {
+                    edge
+                },
+            )
         };
-        place.inspect(|&place| self.put(portal, index, place)).is_some()
+        place
+            .inspect(|&place| self.put(portal, index, place))
+            .is_some()
     }
 
     fn put(&mut self, portal: &Portal, index: usize, position: Vec2) {
         let (body, map) = (&mut self.state.bodies[index], portal.to.map);
         let intent = match body.intent {
-            Intent::Follow(route) => Intent::Follow(self.bundle.scenario.route_on(route, map).unwrap_or(route)),
+            Intent::Follow(route) => {
+                Intent::Follow(self.bundle.scenario.route_on(route, map).unwrap_or(route))
+            }
             Intent::Toward(_) => Intent::Stand,
             other => other,
         };
-        *body = Body { position, intent, wake: 0, drift: Vec2::ZERO, ..carried(portal, body) };
+        *body = Body {
+            position,
+            intent,
+            wake: 0,
+            drift: Vec2::ZERO,
+            ..carried(portal, body)
+        };
         self.state.occupancy.hold(
             map,
             self.bundle.terrains[map as usize].grid.index_at(position),
@@ -134,7 +196,11 @@ impl Carrier<'_> {
     fn cast_shadow(&mut self, portal: &Portal, index: usize) {
         let body = self.state.bodies[index];
         let wish = portal.turn(self.wish(&body));
-        let intent = if wish == Vec2::ZERO { Intent::Stand } else { Intent::Ahead };
+        let intent = if wish == Vec2::ZERO {
+            Intent::Stand
+        } else {
+            Intent::Ahead
+        };
         self.state.bodies.push(Body {
             presence: Presence::Shadow,
             intent,
@@ -147,5 +213,11 @@ impl Carrier<'_> {
 
 fn carried(portal: &Portal, body: &Body) -> Body {
     let [position, previous] = [body.position, body.previous].map(|p| portal.carry(p));
-    Body { map: portal.to.map, position, previous, facing: portal.turn(body.facing), ..*body }
+    Body {
+        map: portal.to.map,
+        position,
+        previous,
+        facing: portal.turn(body.facing),
+        ..*body
+    }
 }

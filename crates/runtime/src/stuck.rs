@@ -26,28 +26,50 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub(crate) fn starting(now: u32) -> Progress {
-        Progress { best: f32::INFINITY, last: f32::INFINITY, since: now, epoch: 0 }
+        Progress {
+            best: f32::INFINITY,
+            last: f32::INFINITY,
+            since: now,
+            epoch: 0,
+        }
     }
 
     /// Takes in a survey, and gives the metres gained since the one before. To be cut off is to wait.
-    pub(crate) fn note(&mut self, distance: f32, now: u32, epoch: u32, is_cut_off: bool) -> Option<f32> {
+    pub(crate) fn note(
+        &mut self,
+        distance: f32,
+        now: u32,
+        epoch: u32,
+        is_cut_off: bool,
+    ) -> Option<f32> {
         if epoch != self.epoch || is_cut_off {
-            *self = Progress { epoch, ..Progress::starting(now) };
+            *self = Progress {
+                epoch,
+                ..Progress::starting(now)
+            };
         }
         if distance < self.best - GAIN {
             (self.best, self.since) = (distance, now);
         }
-        Some(std::mem::replace(&mut self.last, distance) - distance).filter(|gained| gained.is_finite())
+        Some(std::mem::replace(&mut self.last, distance) - distance)
+            .filter(|gained| gained.is_finite())
     }
 }
 
 /// A walker's route and how far it has to go, which is infinite if there is no way. None for anyone else.
 pub(crate) fn distance_left(bundle: &Bundle, routes: &Routes, body: &Body) -> Option<(u32, f32)> {
-    let Intent::Follow(route) = body.intent else { return None };
-    let Some(route) = bundle.scenario.route_on(route, body.map) else { return Some((route, f32::INFINITY)) };
+    let Intent::Follow(route) = body.intent else {
+        return None;
+    };
+    let Some(route) = bundle.scenario.route_on(route, body.map) else {
+        return Some((route, f32::INFINITY));
+    };
     Some((
         route,
-        routes.clear(route).distance_at(&bundle.terrains[body.map as usize], body.position).unwrap_or(f32::INFINITY),
+        routes
+            .clear(route)
+            .distance_at(&bundle.terrains[body.map as usize], body.position)
+            .unwrap_or(f32::INFINITY),
     ))
 }
 
@@ -56,23 +78,41 @@ pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Ve
     let walks = |body: &Body| body.is_here() && matches!(body.intent, Intent::Follow(_));
     let patience = state.clock.steps_in(PATIENCE);
     let at_turnstile = |body: &Body| {
-        let mut doors =
-            bundle.scenario.obstacles.doors.iter().filter(|door| door.max_flow.is_some() && door.map == body.map);
+        let mut doors = bundle
+            .scenario
+            .obstacles
+            .doors
+            .iter()
+            .filter(|door| door.max_flow.is_some() && door.map == body.map);
         doors.any(|door| door.area.bounds().grown(1.0).contains(body.position))
     };
-    let is_halted = |body: &Body| state.clock.steps - state.minds.lock(body.slot).progress.since >= patience;
-    if state.clock.steps < patience || !state.bodies.iter().any(|body| walks(body) && is_halted(body)) {
+    let is_halted =
+        |body: &Body| state.clock.steps - state.minds.lock(body.slot).progress.since >= patience;
+    if state.clock.steps < patience
+        || !state
+            .bodies
+            .iter()
+            .any(|body| walks(body) && is_halted(body))
+    {
         return Vec::new();
     }
     // A queue goes on beyond the end of a flight, for as long as anyone moves at all.
-    let anyone_moves = state.bodies.iter().any(|body| walks(body) && !is_halted(body));
+    let anyone_moves = state
+        .bodies
+        .iter()
+        .any(|body| walks(body) && !is_halted(body));
     let at_stairs = |body: &Body| {
         anyone_moves
-            && bundle.scenario.portals().any(|portal| portal.from.map == body.map && portal.holds(body.position, 1.0))
+            && bundle
+                .scenario
+                .portals()
+                .any(|portal| portal.from.map == body.map && portal.holds(body.position, 1.0))
     };
     let stalls = |body: &Body| is_halted(body) && !at_turnstile(body) && !at_stairs(body);
-    let (mut cells, bodies): (_, Vec<Body>) =
-        (Cells::new(bundle), state.bodies.iter().copied().filter(walks).collect());
+    let (mut cells, bodies): (_, Vec<Body>) = (
+        Cells::new(bundle),
+        state.bodies.iter().copied().filter(walks).collect(),
+    );
     cells.sort(&bodies);
     let mut stalled: Vec<bool> = bodies.iter().map(stalls).collect();
     let widest = bodies.iter().map(|body| body.radius).fold(0.0, f32::max);
@@ -95,9 +135,17 @@ pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Ve
             }
         }
     }
-    let ids: std::collections::HashSet<u32> =
-        bodies.iter().zip(stalled).filter(|(_, stalled)| *stalled).map(|(body, _)| body.id).collect();
-    let mut stuck: Vec<&Body> = state.bodies.iter().filter(|body| body.is_here() && ids.contains(&body.id)).collect();
+    let ids: std::collections::HashSet<u32> = bodies
+        .iter()
+        .zip(stalled)
+        .filter(|(_, stalled)| *stalled)
+        .map(|(body, _)| body.id)
+        .collect();
+    let mut stuck: Vec<&Body> = state
+        .bodies
+        .iter()
+        .filter(|body| body.is_here() && ids.contains(&body.id))
+        .collect();
     stuck.sort_unstable_by_key(|body| body.id);
     stuck
 }

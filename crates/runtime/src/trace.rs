@@ -57,9 +57,19 @@ pub struct Explanation {
 impl Simulation {
     /// The mind of the agent named in [`crate::Options::trace`], if it is here.
     pub fn explain(&self) -> Option<Explanation> {
-        let body = self.state.bodies.iter().find(|body| Some(body.id) == self.decider.traced && body.is_here())?;
+        let body = self
+            .state
+            .bodies
+            .iter()
+            .find(|body| Some(body.id) == self.decider.traced && body.is_here())?;
         let mind = self.state.minds.lock(body.slot);
-        let seconds = |step: u32| crate::clock::Clock { steps: step, ..self.state.clock }.time();
+        let seconds = |step: u32| {
+            crate::clock::Clock {
+                steps: step,
+                ..self.state.clock
+            }
+            .time()
+        };
         let pending = mind.frames.last().map(|frame| frame.pending);
         let in_line = mind.extras.ticket.as_ref().map(|ticket| {
             match self.state.queues[ticket.goal as usize].find(ticket.number) {
@@ -69,16 +79,32 @@ impl Simulation {
         });
         Some(Explanation {
             reacts_at: mind.frames.birth().map(|birth| seconds(birth.reacts_at)),
-            frames: mind.frames.iter().map(|frame| (frame.routine, frame.op, frame.role == Role::Callback)).collect(),
-            until: if let Some(Pending::Until(step)) = pending { Some(seconds(step)) } else { None },
+            frames: mind
+                .frames
+                .iter()
+                .map(|frame| (frame.routine, frame.op, frame.role == Role::Callback))
+                .collect(),
+            until: if let Some(Pending::Until(step)) = pending {
+                Some(seconds(step))
+            } else {
+                None
+            },
             goal: mind.making_for(),
             is_cut_off: body.cut_off,
             in_line,
-            situations: crate::decide::situations_of(self.bundle.mix(mind.zone, body.agent), mind.parts).collect(),
+            situations: crate::decide::situations_of(
+                self.bundle.mix(mind.zone, body.agent),
+                mind.parts,
+            )
+            .collect(),
             state: mind.extras.state,
             memory: mind.extras.memory.to_vec(),
             speed: body.speed,
-            draw: self.decider.last_draw.clone().filter(|_| mind.extras.act.is_some()),
+            draw: self
+                .decider
+                .last_draw
+                .clone()
+                .filter(|_| mind.extras.act.is_some()),
         })
     }
 }

@@ -1,6 +1,9 @@
 //! Builds the tree from the grammar's pairs, and applies operator precedence.
 
-use crate::tree::{Argument, Block, Declaration, Expr, ExprKind, Item, ItemKind, Operator, Statement, Trigger, Word};
+use crate::tree::{
+    Argument, Block, Declaration, Expr, ExprKind, Item, ItemKind, Operator, Statement, Trigger,
+    Word,
+};
 use crate::{Diagnostic, FileId, MAX_NESTING, Span, mistakes};
 use pest::Parser;
 use std::iter::Peekable;
@@ -26,8 +29,13 @@ struct Parts {
 }
 
 pub(crate) fn broken(span: Span, text: &str) -> Item {
-    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
-    Item { kind: ItemKind::Broken(words.take(2).map(str::to_owned).collect()), span }
+    let words = text
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty());
+    Item {
+        kind: ItemKind::Broken(words.take(2).map(str::to_owned).collect()),
+        span,
+    }
 }
 
 impl Builder<'_> {
@@ -37,7 +45,10 @@ impl Builder<'_> {
 
     /// A rule that ends in something optional takes in the blanks and the comment after it; this span does not.
     fn tight_span(&self, pair: &Pair) -> Span {
-        let closed = matches!(pair.as_rule(), Rule::block | Rule::arguments | Rule::list | Rule::parentheses);
+        let closed = matches!(
+            pair.as_rule(),
+            Rule::block | Rule::arguments | Rule::list | Rule::parentheses
+        );
         match pair.clone().into_inner().next_back() {
             Some(last) if !closed => self.span(pair).to(self.tight_span(&last)),
             _ => self.span(pair),
@@ -45,11 +56,16 @@ impl Builder<'_> {
     }
 
     fn word(&self, pair: &Pair) -> Word {
-        Word { text: pair.as_str().to_owned(), span: self.span(pair) }
+        Word {
+            text: pair.as_str().to_owned(),
+            span: self.span(pair),
+        }
     }
 
     pub(crate) fn items(&mut self, pair: Pair) -> Vec<Item> {
-        pair.into_inner().filter_map(|pair| self.item(pair)).collect()
+        pair.into_inner()
+            .filter_map(|pair| self.item(pair))
+            .collect()
     }
 
     fn item(&mut self, pair: Pair) -> Option<Item> {
@@ -58,8 +74,15 @@ impl Builder<'_> {
             self.report_broken(span);
             return Some(broken(span, pair.as_str()));
         }
-        let Parts { names, text, values, blocks, arguments } = self.parts(pair);
-        let (mut names, mut values, mut blocks) = (names.into_iter(), values.into_iter(), blocks.into_iter());
+        let Parts {
+            names,
+            text,
+            values,
+            blocks,
+            arguments,
+        } = self.parts(pair);
+        let (mut names, mut values, mut blocks) =
+            (names.into_iter(), values.into_iter(), blocks.into_iter());
         let kind = match rule {
             Rule::entry => ItemKind::Entry(names.next()?, values.next()?),
             Rule::include => ItemKind::Include(text?),
@@ -84,7 +107,9 @@ impl Builder<'_> {
                 Rule::place => Statement::Place(values.next()?),
                 Rule::leave => Statement::Leave,
                 Rule::set => Statement::Set(names.next()?, values.next()?),
-                Rule::conditional => Statement::If(values.zip(blocks.by_ref()).collect(), blocks.next()),
+                Rule::conditional => {
+                    Statement::If(values.zip(blocks.by_ref()).collect(), blocks.next())
+                }
                 Rule::repeat => Statement::Repeat(values.next(), blocks.next()?),
                 Rule::perform => Statement::Do(names.next()?),
                 Rule::switch => Statement::Switch(names.next()?),
@@ -110,10 +135,23 @@ impl Builder<'_> {
         for part in pair.into_inner() {
             match part.as_rule() {
                 Rule::name => parts.names.push(self.word(&part)),
-                Rule::text => parts.text = Some(Word { text: unquote(part.as_str()), span: self.span(&part) }),
+                Rule::text => {
+                    parts.text = Some(Word {
+                        text: unquote(part.as_str()),
+                        span: self.span(&part),
+                    })
+                }
                 Rule::expression | Rule::enclosed => parts.values.push(self.expression(part)),
-                Rule::block => parts.blocks.push(Block { span: self.span(&part), items: self.items(part) }),
-                Rule::arguments => parts.arguments = part.into_inner().filter_map(|pair| self.argument(pair)).collect(),
+                Rule::block => parts.blocks.push(Block {
+                    span: self.span(&part),
+                    items: self.items(part),
+                }),
+                Rule::arguments => {
+                    parts.arguments = part
+                        .into_inner()
+                        .filter_map(|pair| self.argument(pair))
+                        .collect()
+                }
                 _ => {}
             }
         }
@@ -122,7 +160,10 @@ impl Builder<'_> {
 
     fn argument(&mut self, pair: Pair) -> Option<Argument> {
         let mut values = self.parts(pair).values;
-        Some(Argument { value: values.pop()?, label: values.pop() })
+        Some(Argument {
+            value: values.pop()?,
+            label: values.pop(),
+        })
     }
 
     pub(crate) fn expression(&mut self, pair: Pair) -> Expr {
@@ -130,9 +171,15 @@ impl Builder<'_> {
         let mut pairs = pair.into_inner().peekable();
         let expr = self.chain(&mut pairs, 0, 0);
         expr.unwrap_or_else(|| {
-            let error = Diagnostic::error(span, format!("more than {MAX_NESTING} signs or `not`s in a row"));
+            let error = Diagnostic::error(
+                span,
+                format!("more than {MAX_NESTING} signs or `not`s in a row"),
+            );
             self.diagnostics.push(error.hint("two of them cancel out"));
-            Expr { kind: ExprKind::Number(0.0, None), span }
+            Expr {
+                kind: ExprKind::Number(0.0, None),
+                span,
+            }
         })
     }
 
@@ -140,14 +187,20 @@ impl Builder<'_> {
     fn chain(&mut self, pairs: &mut Pairs, precedence: u8, depth: usize) -> Option<Expr> {
         let operator = |pairs: &mut Pairs| Operator::from_symbol(pairs.peek()?.as_str());
         let mut first = self.operand(pairs, depth)?;
-        while let Some(level) = operator(pairs).map(Operator::precedence).filter(|&level| level >= precedence) {
+        while let Some(level) = operator(pairs)
+            .map(Operator::precedence)
+            .filter(|&level| level >= precedence)
+        {
             let mut rest = Vec::new();
             while let Some(next) = operator(pairs).filter(|next| next.precedence() == level) {
                 pairs.next();
                 rest.push((next, self.chain(pairs, level + 1, depth)?));
             }
             let span = first.span.to(rest.last()?.1.span);
-            first = Expr { kind: ExprKind::Chain(Box::new(first), rest), span };
+            first = Expr {
+                kind: ExprKind::Chain(Box::new(first), rest),
+                span,
+            };
         }
         Some(first)
     }
@@ -183,7 +236,11 @@ impl Builder<'_> {
             }
             _ => {
                 let mut values = self.parts(pair).values;
-                if values.len() == 1 { values.pop()?.kind } else { ExprKind::Tuple(values) }
+                if values.len() == 1 {
+                    values.pop()?.kind
+                } else {
+                    ExprKind::Tuple(values)
+                }
             }
         };
         Some(Expr { kind, span })

@@ -24,11 +24,20 @@ pub struct Diagnostic {
 impl Diagnostic {
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
         let (span, message) = (span.into(), message.into());
-        Diagnostic { severity: Severity::Error, message, span, related: Vec::new(), hints: Vec::new() }
+        Diagnostic {
+            severity: Severity::Error,
+            message,
+            span,
+            related: Vec::new(),
+            hints: Vec::new(),
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) }
+        Diagnostic {
+            severity: Severity::Warning,
+            ..Diagnostic::error(span, message)
+        }
     }
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
@@ -52,8 +61,13 @@ impl Diagnostic {
 
     /// The message with its source lines, carets and hints.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
-        let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
-        let snippet = |span: Span| Snippet::source(sources.text(span.file)).path(sources.name(span.file));
+        let level = if self.is_error() {
+            Level::ERROR
+        } else {
+            Level::WARNING
+        };
+        let snippet =
+            |span: Span| Snippet::source(sources.text(span.file)).path(sources.name(span.file));
         let mut group = Group::with_title(level.primary_title(&self.message));
         let mut elsewhere = Vec::new();
         if let Some(span) = self.span {
@@ -68,23 +82,35 @@ impl Diagnostic {
             group = group.element(main).elements(elsewhere);
         }
         group = group.elements(self.hints.iter().map(|hint| Level::HELP.message(hint)));
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        }
+        .render(&[group])
     }
 }
 
 /// A hint that names the candidate nearest to `written`, if one is near enough to be what was meant.
-pub fn did_you_mean<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub fn did_you_mean<'a>(
+    written: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
     let lower: String = written.to_lowercase().chars().take(64).collect();
     let allowed = (lower.chars().count() / 3).max(1);
     let distance = |candidate: &str| {
         let candidate: String = candidate.to_lowercase().chars().take(64).collect();
         let edits = strsim::osa_distance(&lower, &candidate);
-        let shortened =
-            lower.len().min(candidate.len()) >= 3 && (candidate.starts_with(&lower) || lower.starts_with(&candidate));
+        let shortened = lower.len().min(candidate.len()) >= 3
+            && (candidate.starts_with(&lower) || lower.starts_with(&candidate));
         if shortened { edits.min(allowed) } else { edits }
     };
-    let others = candidates.into_iter().filter(|&candidate| candidate != written);
-    let (edits, best) = others.map(|candidate| (distance(candidate), candidate)).min()?;
+    let others = candidates
+        .into_iter()
+        .filter(|&candidate| candidate != written);
+    let (edits, best) = others
+        .map(|candidate| (distance(candidate), candidate))
+        .min()?;
     (edits <= allowed && edits < lower.chars().count()).then(|| format!("did you mean `{best}`?"))
 }
 
@@ -98,7 +124,9 @@ pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>, last_joint: &str) ->
         names.push(more);
     }
     match names.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} {last_joint} {last}", rest.join(", ")),
+        Some((last, rest)) if !rest.is_empty() => {
+            format!("{} {last_joint} {last}", rest.join(", "))
+        }
         _ => names.concat(),
     }
 }

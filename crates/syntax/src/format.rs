@@ -39,7 +39,11 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         return Err(diagnostics);
     }
     let line_break = if text.contains("\r\n") { "\r\n" } else { "\n" };
-    let mut result = String::from(if text.starts_with('\u{FEFF}') { "\u{FEFF}" } else { "" });
+    let mut result = String::from(if text.starts_with('\u{FEFF}') {
+        "\u{FEFF}"
+    } else {
+        ""
+    });
     // For each open bracket: the indent of its line, and whether it is a block's.
     let mut open: Vec<(usize, bool)> = Vec::new();
     let (mut goes_on, mut blank, mut begun) = (false, false, false);
@@ -57,7 +61,9 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         result += &"  ".repeat(indent);
         (blank, begun) = (false, true);
         for (index, &token) in line.iter().enumerate() {
-            result += index.checked_sub(1).map_or("", |before| gap(line[before], token));
+            result += index
+                .checked_sub(1)
+                .map_or("", |before| gap(line[before], token));
             result += token.text;
             if token.is_one_of("([{") {
                 open.push((indent, token.text == "{"));
@@ -76,10 +82,14 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
 fn gap<'a>(before: Token, token: Token<'a>) -> &'a str {
     match token.class {
         // Comments may be lined up.
-        Class::Comment if !token.gap.is_empty() && token.gap.bytes().all(|byte| byte == b' ') => token.gap,
+        Class::Comment if !token.gap.is_empty() && token.gap.bytes().all(|byte| byte == b' ') => {
+            token.gap
+        }
         Class::Comment => " ",
         Class::Arguments => "",
-        _ if before.class == Class::Sign || before.is_one_of("([") || token.is_one_of(")],;:") => "",
+        _ if before.class == Class::Sign || before.is_one_of("([") || token.is_one_of(")],;:") => {
+            ""
+        }
         _ if before.is_one_of("{") && token.is_one_of("}") => "",
         _ => " ",
     }
@@ -88,29 +98,53 @@ fn gap<'a>(before: Token, token: Token<'a>) -> &'a str {
 /// The tokens of a text that parses, line by line.
 fn lines(text: &str) -> Vec<Vec<Token<'_>>> {
     let mut starts = HashMap::new();
-    for pair in Grammar::parse(Rule::file, text).into_iter().flat_map(|pairs| pairs.flatten()) {
+    for pair in Grammar::parse(Rule::file, text)
+        .into_iter()
+        .flat_map(|pairs| pairs.flatten())
+    {
         let (class, length) = match pair.as_rule() {
             Rule::operator | Rule::equals => (Class::Operator, pair.as_str().len()),
             Rule::prefix if pair.as_str() != "not" => (Class::Sign, 1),
             Rule::arguments => (Class::Arguments, 1),
-            Rule::text | Rule::number | Rule::path | Rule::name => (Class::Word, pair.as_str().len()),
+            Rule::text | Rule::number | Rule::path | Rule::name => {
+                (Class::Word, pair.as_str().len())
+            }
             _ => continue,
         };
-        starts.entry(pair.as_span().start()).or_insert((class, length));
+        starts
+            .entry(pair.as_span().start())
+            .or_insert((class, length));
     }
-    let is_blank = |c: char| (c.is_whitespace() && c != '\n') || matches!(c, '\u{FEFF}' | '\u{200B}');
+    let is_blank =
+        |c: char| (c.is_whitespace() && c != '\n') || matches!(c, '\u{FEFF}' | '\u{200B}');
     let (mut lines, mut line, mut rest) = (Vec::new(), Vec::new(), text);
     loop {
         let (gap, from) = rest.split_at(rest.len() - rest.trim_start_matches(is_blank).len());
-        let Some(first) = from.chars().next() else { break };
-        let (class, length) = starts.get(&(text.len() - from.len())).copied().unwrap_or_else(|| match first {
-            '#' => (Class::Comment, from.lines().next().unwrap_or(from).trim_end().len()),
-            'a'..='z' => (Class::Word, from.find(|c: char| !c.is_ascii_lowercase()).unwrap_or(from.len())),
-            _ => (Class::Punctuation, first.len_utf8()),
-        });
+        let Some(first) = from.chars().next() else {
+            break;
+        };
+        let (class, length) = starts
+            .get(&(text.len() - from.len()))
+            .copied()
+            .unwrap_or_else(|| match first {
+                '#' => (
+                    Class::Comment,
+                    from.lines().next().unwrap_or(from).trim_end().len(),
+                ),
+                'a'..='z' => (
+                    Class::Word,
+                    from.find(|c: char| !c.is_ascii_lowercase())
+                        .unwrap_or(from.len()),
+                ),
+                _ => (Class::Punctuation, first.len_utf8()),
+            });
         match first {
             '\n' => lines.push(std::mem::take(&mut line)),
-            _ => line.push(Token { gap, text: &from[..length], class }),
+            _ => line.push(Token {
+                gap,
+                text: &from[..length],
+                class,
+            }),
         }
         rest = &from[length..];
     }

@@ -15,21 +15,37 @@ pub(crate) fn explain(file: FileId, text: &str, start: usize, error: &Error<Rule
     let rest = &text[start + offset..];
     let token = first_token(rest);
     let at_end = token.is_empty() || token == "#";
-    let at = if at_end { start + before.len() } else { start + offset };
+    let at = if at_end {
+        start + before.len()
+    } else {
+        start + offset
+    };
     let span = Span::new(file, at..at + if at_end { 0 } else { token.len() });
-    let found = if at_end { "the end of the line".to_owned() } else { format!("`{token}`") };
+    let found = if at_end {
+        "the end of the line".to_owned()
+    } else {
+        format!("`{token}`")
+    };
 
     let wants = |rule: Rule| expected.contains(&rule);
     let wanted = if before.is_empty() {
         "a declaration, an entry or a statement"
-    } else if wants(Rule::expression) || wants(Rule::enclosed) || wants(Rule::argument) || wants(Rule::prefix) {
+    } else if wants(Rule::expression)
+        || wants(Rule::enclosed)
+        || wants(Rule::argument)
+        || wants(Rule::prefix)
+    {
         "a value"
     } else if wants(Rule::close_round) {
         "`,` or `)`"
     } else if wants(Rule::close_square) {
         "`,` or `]`"
     } else if wants(Rule::EOI) && wants(Rule::equals) {
-        if before.contains(char::is_whitespace) { "`{` or `=`" } else { "`:`, a name or `{`" }
+        if before.contains(char::is_whitespace) {
+            "`{` or `=`"
+        } else {
+            "`:`, a name or `{`"
+        }
     } else if wants(Rule::EOI) {
         "a comma or a new line"
     } else if wants(Rule::block) {
@@ -48,8 +64,12 @@ pub(crate) fn explain(file: FileId, text: &str, start: usize, error: &Error<Rule
 }
 
 fn first_token(rest: &str) -> &str {
-    let word = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
-    let pair = ["&&", "||", "//", "/*", "=="].iter().any(|pair| rest.starts_with(pair));
+    let word = rest
+        .find(|c: char| !c.is_alphanumeric() && c != '_')
+        .unwrap_or(rest.len());
+    let pair = ["&&", "||", "//", "/*", "=="]
+        .iter()
+        .any(|pair| rest.starts_with(pair));
     match rest.chars().next() {
         None | Some('\n' | '\r') => "",
         Some(_) if word > 0 => &rest[..word],
@@ -72,7 +92,9 @@ fn hint(before: &str, rest: &str, token: &str, wanted: &str) -> Option<&'static 
             "to go on with the line above, put the operator at the end of that line"
         }
         "=" if wanted == "a comma or a new line" || wanted == "`{`" => "to compare, write `==`",
-        ":" if wanted == "`{` or `=`" => "a declaration is `kind name = value` or `kind name { key: value }`",
+        ":" if wanted == "`{` or `=`" => {
+            "a declaration is `kind name = value` or `kind name { key: value }`"
+        }
         ":" if rest[1..].starts_with(|c: char| c.is_ascii_digit())
             && before.ends_with(|c: char| c.is_ascii_digit()) =>
         {
@@ -88,9 +110,13 @@ fn hint(before: &str, rest: &str, token: &str, wanted: &str) -> Option<&'static 
             "`{` or `=`" => {
                 "a declaration is `kind name = value` or `kind name { key: value }`, and a name is one word"
             }
-            "a comma or a new line" => "entries end at a comma or a new line; parts of a value need an operator",
+            "a comma or a new line" => {
+                "entries end at a comma or a new line; parts of a value need an operator"
+            }
             "`,` or `)`" | "`,` or `]`" => "values in brackets need a comma between them",
-            "a value" => "a value is a number, a name, a \"text\", a (point), a [list] or a function's result",
+            "a value" => {
+                "a value is a number, a name, a \"text\", a (point), a [list] or a function's result"
+            }
             "`{`" => "the statements stand between `{` and `}`",
             _ => return None,
         },

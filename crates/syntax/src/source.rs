@@ -15,7 +15,11 @@ pub struct Span {
 
 impl Span {
     pub fn new(file: FileId, range: Range<usize>) -> Span {
-        Span { file, start: range.start as u32, end: range.end as u32 }
+        Span {
+            file,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
     }
 
     pub fn range(self) -> Range<usize> {
@@ -24,7 +28,10 @@ impl Span {
 
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
+        Span {
+            end: last.end,
+            ..self
+        }
     }
 }
 
@@ -52,8 +59,14 @@ pub struct Sources {
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
         let text = text.into();
-        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        self.files.push(File { name: name.into(), text, line_starts });
+        let line_starts = std::iter::once(0)
+            .chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1))
+            .collect();
+        self.files.push(File {
+            name: name.into(),
+            text,
+            line_starts,
+        });
         self.files.len() as FileId - 1
     }
 
@@ -71,20 +84,34 @@ impl Sources {
 
     /// Where a span starts, counted from 1.
     pub fn line_of(&self, span: Span) -> usize {
-        self.files[span.file as usize].line_starts.partition_point(|&start| start <= span.start)
+        self.files[span.file as usize]
+            .line_starts
+            .partition_point(|&start| start <= span.start)
     }
 
     pub fn locate(&self, span: Span) -> Location<'_> {
         let file = &self.files[span.file as usize];
         let line = self.line_of(span);
-        let column = file.text[file.line_starts[line - 1] as usize..span.start as usize].chars().count() + 1;
-        Location { file: &file.name, line, column }
+        let column = file.text[file.line_starts[line - 1] as usize..span.start as usize]
+            .chars()
+            .count()
+            + 1;
+        Location {
+            file: &file.name,
+            line,
+            column,
+        }
     }
 
     /// The span of a line, counted from 1, without its line break. A line past the end gives the last one.
     pub fn line(&self, file: FileId, line: usize) -> Span {
-        let File { text, line_starts, .. } = &self.files[file as usize];
+        let File {
+            text, line_starts, ..
+        } = &self.files[file as usize];
         let start = line_starts[line.clamp(1, line_starts.len()) - 1] as usize;
-        Span::new(file, start..start + text[start..].lines().next().unwrap_or("").len())
+        Span::new(
+            file,
+            start..start + text[start..].lines().next().unwrap_or("").len(),
+        )
     }
 }

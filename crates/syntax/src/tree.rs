@@ -53,7 +53,12 @@ pub struct Declaration {
 impl Declaration {
     /// The span of the kind and the name or title.
     pub fn head(&self) -> Span {
-        self.kind.span.to(self.name.as_ref().or(self.title.as_ref()).unwrap_or(&self.kind).span)
+        self.kind.span.to(self
+            .name
+            .as_ref()
+            .or(self.title.as_ref())
+            .unwrap_or(&self.kind)
+            .span)
     }
 
     pub fn items(&self) -> &[Item] {
@@ -168,7 +173,10 @@ impl Operator {
     pub(crate) const COMPARISON: u8 = 2;
 
     pub(crate) fn from_symbol(symbol: &str) -> Option<Operator> {
-        Operator::TABLE.iter().find(|row| row.1 == symbol).map(|row| row.0)
+        Operator::TABLE
+            .iter()
+            .find(|row| row.1 == symbol)
+            .map(|row| row.0)
     }
 
     pub fn symbol(self) -> &'static str {

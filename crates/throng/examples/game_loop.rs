@@ -59,7 +59,10 @@ fn main() -> Result<(), throng::Error> {
             draw(&crowd, now);
         }
     }
-    println!("The till holds {coins} coins, and {} guests are still here.", crowd.people().count());
+    println!(
+        "The till holds {coins} coins, and {} guests are still here.",
+        crowd.people().count()
+    );
     Ok(())
 }
 
@@ -67,9 +70,12 @@ fn draw(crowd: &Simulation, now: f64) {
     let mut screen = [[b'.'; 48]; 6];
     for person in crowd.people() {
         // Going back along the velocity gives smooth motion between two steps.
-        let [x, y] = [0, 1].map(|axis| person.position()[axis] - person.velocity()[axis] * (crowd.time() - now));
+        let [x, y] = [0, 1]
+            .map(|axis| person.position()[axis] - person.velocity()[axis] * (crowd.time() - now));
         screen[5 - (y as usize).min(5)][((3.0 * x) as usize).min(47)] = b'o';
     }
     println!("At {now:.0} s:");
-    screen.iter().for_each(|row| println!("  {}", String::from_utf8_lossy(row)));
+    screen
+        .iter()
+        .for_each(|row| println!("  {}", String::from_utf8_lossy(row)));
 }

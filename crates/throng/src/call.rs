@@ -26,12 +26,17 @@ impl Call<'_> {
 
     /// Where that person is, in the script's coordinates.
     pub fn position(&self) -> Option<[f64; 2]> {
-        self.inner.caller.map(|(_, map, position)| self.scenario.maps[map as usize].to_world(position))
+        self.inner
+            .caller
+            .map(|(_, map, position)| self.scenario.maps[map as usize].to_world(position))
     }
 
     /// The value of a global `var` or a `signal`, if there is one of this name.
     pub fn get(&self, name: &str) -> Option<f64> {
-        self.scenario.program.global(name).map(|index| self.inner.globals[index])
+        self.scenario
+            .program
+            .global(name)
+            .map(|index| self.inner.globals[index])
     }
 
     /// Changes a global `var` or a `signal`; the caller's next statement sees it.
@@ -43,11 +48,21 @@ impl Call<'_> {
 }
 
 /// The index of a global, and the value as it is stored there.
-pub(crate) fn settable(scenario: &Scenario, name: &str, value: f64) -> Result<(usize, f64), crate::Error> {
+pub(crate) fn settable(
+    scenario: &Scenario,
+    name: &str,
+    value: f64,
+) -> Result<(usize, f64), crate::Error> {
     match scenario.program.global(name) {
-        None => Err(crate::Error::saying(format!("there is no global `var` or `signal` called `{name}`"))),
-        Some(_) if !value.is_finite() => Err(crate::Error::saying(format!("`{name}` cannot be set to {value}"))),
-        Some(index) if scenario.program.globals[index].is_condition => Ok((index, f64::from(value != 0.0))),
+        None => Err(crate::Error::saying(format!(
+            "there is no global `var` or `signal` called `{name}`"
+        ))),
+        Some(_) if !value.is_finite() => Err(crate::Error::saying(format!(
+            "`{name}` cannot be set to {value}"
+        ))),
+        Some(index) if scenario.program.globals[index].is_condition => {
+            Ok((index, f64::from(value != 0.0)))
+        }
         Some(index) => Ok((index, value)),
     }
 }

@@ -8,7 +8,9 @@ pub struct Error(pub(crate) Messages);
 
 impl Error {
     pub(crate) fn saying(message: String) -> Error {
-        Error(Messages::of(throng_syntax::Diagnostic::error(None, message)))
+        Error(Messages::of(throng_syntax::Diagnostic::error(
+            None, message,
+        )))
     }
 }
 

@@ -8,24 +8,44 @@ use throng_syntax::{Diagnostic, Sources, Span};
 fn at(scenario: &Scenario, quote: Option<&Quote>, message: String, hint: &str) -> Messages {
     let mut sources = Sources::default();
     let span = quote.and_then(|quote| {
-        let (path, text) = scenario.notes.scripts.iter().find(|script| script.0 == quote.site.file)?;
+        let (path, text) = scenario
+            .notes
+            .scripts
+            .iter()
+            .find(|script| script.0 == quote.site.file)?;
         let file = sources.add(path, text);
         let line = sources.line(file, quote.site.line as usize);
-        let found = sources.slice(line).find(&quote.text).map(|offset| line.start as usize + offset);
-        Some(found.map_or(line, |start| Span::new(file, start..start + quote.text.len())))
+        let found = sources
+            .slice(line)
+            .find(&quote.text)
+            .map(|offset| line.start as usize + offset);
+        Some(found.map_or(line, |start| {
+            Span::new(file, start..start + quote.text.len())
+        }))
     });
-    Messages { diagnostics: vec![Diagnostic::error(span, message).hint(hint)], sources }
+    Messages {
+        diagnostics: vec![Diagnostic::error(span, message).hint(hint)],
+        sources,
+    }
 }
 
-pub(crate) fn missing_function(scenario: &Scenario, MissingFunction(function): MissingFunction) -> Messages {
+pub(crate) fn missing_function(
+    scenario: &Scenario,
+    MissingFunction(function): MissingFunction,
+) -> Messages {
     let mut ops = scenario
         .program
         .routines
         .iter()
         .zip(&scenario.notes.routines)
         .flat_map(|(routine, notes)| routine.ops.iter().zip(&notes.1));
-    let call = ops.find(|(op, _)| matches!(op, Op::Call(called, _) if *called == function)).map(|(_, quote)| quote);
-    let message = format!("no function `{}` is registered", scenario.program.functions[function as usize]);
+    let call = ops
+        .find(|(op, _)| matches!(op, Op::Call(called, _) if *called == function))
+        .map(|(_, quote)| quote);
+    let message = format!(
+        "no function `{}` is registered",
+        scenario.program.functions[function as usize]
+    );
     at(
         scenario,
         call,
@@ -36,8 +56,15 @@ pub(crate) fn missing_function(scenario: &Scenario, MissingFunction(function): M
 
 pub(crate) fn fault(simulation: &Simulation) -> Option<Messages> {
     let (scenario, fault) = (&simulation.bundle().scenario, simulation.fault()?);
-    let who = if fault.id == 0 { String::new() } else { format!(" for agent {}", fault.id) };
-    let (note, time) = (&scenario.notes.guards[fault.guard as usize], simulation.time());
+    let who = if fault.id == 0 {
+        String::new()
+    } else {
+        format!(" for agent {}", fault.id)
+    };
+    let (note, time) = (
+        &scenario.notes.guards[fault.guard as usize],
+        simulation.time(),
+    );
     let (what, hint) = match fault.value {
         value if value.is_finite() => {
             let number =
@@ -52,5 +79,10 @@ pub(crate) fn fault(simulation: &Simulation) -> Option<Messages> {
             "look for a division by zero, the root of a negative number, or a value that grows without end".to_owned(),
         ),
     };
-    Some(at(scenario, Some(&note.quote), format!("at {time} s this gave {what}{who}"), &hint))
+    Some(at(
+        scenario,
+        Some(&note.quote),
+        format!("at {time} s this gave {what}{who}"),
+        &hint,
+    ))
 }

@@ -31,20 +31,42 @@ impl Scenario {
 
     /// The same scenario with other values for some `param`s, written as in a script: `[("door", "1.5 m")]`.
     pub fn with_params(&self, params: &[(&str, &str)]) -> Result<Scenario, Error> {
-        let setting = |&(name, value): &(&str, &str)| Override::One(Setting { name: name.into(), value: value.into() });
-        let changed =
-            Scenario::new(load::rebuild(&self.bundle.sources, &params.iter().map(setting).collect::<Vec<_>>()))?;
-        Ok(Scenario { functions: self.functions.clone(), ..changed })
+        let setting = |&(name, value): &(&str, &str)| {
+            Override::One(Setting {
+                name: name.into(),
+                value: value.into(),
+            })
+        };
+        let changed = Scenario::new(load::rebuild(
+            &self.bundle.sources,
+            &params.iter().map(setting).collect::<Vec<_>>(),
+        ))?;
+        Ok(Scenario {
+            functions: self.functions.clone(),
+            ..changed
+        })
     }
 
     fn new((bundle, messages): Loaded) -> Result<Scenario, Error> {
-        bundle.map(|bundle| Scenario { bundle: Arc::new(bundle), functions: HashMap::new() }).ok_or(Error(messages))
+        bundle
+            .map(|bundle| Scenario {
+                bundle: Arc::new(bundle),
+                functions: HashMap::new(),
+            })
+            .ok_or(Error(messages))
     }
 
     /// The compiler's warnings, one line each.
     pub fn warnings(&self) -> Vec<String> {
         let warnings = self.bundle.scenario.notes.warnings.iter();
-        warnings.map(|warning| format!("{}:{}: {}", warning.site.file, warning.site.line, warning.message)).collect()
+        warnings
+            .map(|warning| {
+                format!(
+                    "{}:{}: {}",
+                    warning.site.file, warning.site.line, warning.message
+                )
+            })
+            .collect()
     }
 
     /// Makes a function available to `call NAME(...)`.
@@ -63,7 +85,11 @@ impl Scenario {
     /// assert_eq!(scenario.start()?.run().figure("vars.fare"), Some(12.0));
     /// # Ok::<(), throng::Error>(())
     /// ```
-    pub fn register(&mut self, name: &str, function: impl Fn(&mut Call) + Send + Sync + 'static) -> &mut Scenario {
+    pub fn register(
+        &mut self,
+        name: &str,
+        function: impl Fn(&mut Call) + Send + Sync + 'static,
+    ) -> &mut Scenario {
         self.functions.insert(name.to_owned(), Arc::new(function));
         self
     }
@@ -77,13 +103,27 @@ impl Scenario {
     pub fn start_with_seed(&self, seed: u64) -> Result<Simulation, Error> {
         let lend = |(name, function): (&String, &Function)| -> (String, throng_runtime::Function) {
             let (function, bundle) = (function.clone(), self.bundle.clone());
-            (name.clone(), Arc::new(move |inner| function(&mut Call { inner, scenario: &bundle.scenario })))
+            (
+                name.clone(),
+                Arc::new(move |inner| {
+                    function(&mut Call {
+                        inner,
+                        scenario: &bundle.scenario,
+                    })
+                }),
+            )
         };
-        let options =
-            Options { seed: Some(seed), functions: self.functions.iter().map(lend).collect(), ..Options::default() };
+        let options = Options {
+            seed: Some(seed),
+            functions: self.functions.iter().map(lend).collect(),
+            ..Options::default()
+        };
         let started = throng_runtime::Simulation::new(self.bundle.clone(), options);
-        started
-            .map(Simulation::new)
-            .map_err(|missing| Error(crate::faults::missing_function(&self.bundle.scenario, missing)))
+        started.map(Simulation::new).map_err(|missing| {
+            Error(crate::faults::missing_function(
+                &self.bundle.scenario,
+                missing,
+            ))
+        })
     }
 }

@@ -13,7 +13,10 @@ pub struct Simulation {
 
 impl Simulation {
     pub(crate) fn new(inner: throng_runtime::Simulation) -> Simulation {
-        Simulation { tally: Tally::new(&inner), inner }
+        Simulation {
+            tally: Tally::new(&inner),
+            inner,
+        }
     }
 
     /// Advances by the scenario's `step`. A program may go on stepping after the run is finished.
@@ -47,12 +50,18 @@ impl Simulation {
 
     /// The value of a global `var` or a `signal`, with 1 for true and 0 for false.
     pub fn get(&self, name: &str) -> Option<f64> {
-        self.inner.bundle().scenario.program.global(name).map(|index| self.inner.globals()[index])
+        self.inner
+            .bundle()
+            .scenario
+            .program
+            .global(name)
+            .map(|index| self.inner.globals()[index])
     }
 
     /// Changes a global `var` or a `signal`. People react at the end of the next step.
     pub fn set(&mut self, name: &str, value: impl Into<f64>) -> Result<(), Error> {
-        let (index, value) = crate::call::settable(&self.inner.bundle().scenario, name, value.into())?;
+        let (index, value) =
+            crate::call::settable(&self.inner.bundle().scenario, name, value.into())?;
         self.inner.set_global(index, value);
         Ok(())
     }
@@ -75,8 +84,12 @@ impl Simulation {
     /// ```
     pub fn spawn(&mut self, name: &str, [x, y]: [f64; 2]) -> Result<Option<u32>, Error> {
         let scenario = &self.inner.bundle().scenario;
-        let index = scenario.spawns.iter().position(|spawn| spawn.name == name && !name.is_empty());
-        let index = index.ok_or_else(|| Error::saying(format!("there is no spawn called `{name}`")))?;
+        let index = scenario
+            .spawns
+            .iter()
+            .position(|spawn| spawn.name == name && !name.is_empty());
+        let index =
+            index.ok_or_else(|| Error::saying(format!("there is no spawn called `{name}`")))?;
         let position = scenario.maps[scenario.spawns[index].map as usize].to_local([x, y]);
         match self.inner.add(index, position) {
             Ok(id) => Ok(Some(id)),
@@ -91,7 +104,9 @@ impl Simulation {
     pub fn log(&self) -> Vec<(Option<u32>, &str)> {
         let messages = &self.inner.bundle().scenario.program.messages;
         let line = |event: &Event| match *event {
-            Event::Logged { id, message } => Some(((id > 0).then_some(id), messages[message as usize].as_str())),
+            Event::Logged { id, message } => {
+                Some(((id > 0).then_some(id), messages[message as usize].as_str()))
+            }
             _ => None,
         };
         let mut lines: Vec<_> = self.inner.events().iter().filter_map(line).collect();
@@ -155,7 +170,11 @@ impl<'a> Person<'a> {
 
     /// The intensity of an `emotion`, from 0 to 1, if there is one of this name.
     pub fn emotion(&self, name: &str) -> Option<f64> {
-        self.scenario.emotions.iter().position(|emotion| emotion.name == name).map(|index| self.agent.emotion(index))
+        self.scenario
+            .emotions
+            .iter()
+            .position(|emotion| emotion.name == name)
+            .map(|index| self.agent.emotion(index))
     }
 
     /// If they are in a group, the id of its present leader, which may be their own.

@@ -10,17 +10,24 @@ pub(super) fn check(s: &Scenario) -> Verdict {
         agent.pace.iter().try_for_each(|pace| live(s, pace))?;
         all_refer(&agent.attractions, &s.attractions)?;
         all_refer(&agent.callbacks, &s.program.callbacks)?;
-        agent.memory.iter().try_for_each(|(slot, first)| refers(*slot, &s.program.memory).and(expression(s, first)))?;
+        agent.memory.iter().try_for_each(|(slot, first)| {
+            refers(*slot, &s.program.memory).and(expression(s, first))
+        })?;
     }
     let (notes, mixer) = (&s.notes, &s.mixer);
     require(
-        notes.routines.iter().map(|note| note.1.len()).eq(s.program.routines.iter().map(|routine| routine.ops.len()))
+        notes.routines.iter().map(|note| note.1.len()).eq(s
+            .program
+            .routines
+            .iter()
+            .map(|routine| routine.ops.len()))
             && notes
                 .inclinations
                 .iter()
                 .map(|note| note.1.len())
                 .eq(mixer.inclinations.iter().map(|each| each.effects.len()))
-            && (notes.situations.len(), notes.actions.len()) == (mixer.situations.len(), mixer.actions.len()),
+            && (notes.situations.len(), notes.actions.len())
+                == (mixer.situations.len(), mixer.actions.len()),
         "a note is missing",
     )
 }
@@ -39,8 +46,13 @@ fn live(s: &Scenario, live: &Live) -> Verdict {
 fn program(s: &Scenario) -> Verdict {
     let p = &s.program;
     all_refer(&p.top_level, &p.callbacks)?;
-    p.watched.iter().chain(p.globals.iter().map(|global| &global.initial)).try_for_each(|expr| expression(s, expr))?;
-    p.areas.iter().try_for_each(|(map, _)| refers(*map, &s.maps))?;
+    p.watched
+        .iter()
+        .chain(p.globals.iter().map(|global| &global.initial))
+        .try_for_each(|expr| expression(s, expr))?;
+    p.areas
+        .iter()
+        .try_for_each(|(map, _)| refers(*map, &s.maps))?;
     for callback in &p.callbacks {
         refers(callback.routine, &p.routines)?;
         match &callback.trigger {
@@ -61,33 +73,54 @@ fn op(s: &Scenario, op: &Op) -> Verdict {
     match op {
         Op::Leave | Op::Jump(_) | Op::Wander(None) => Ok(()),
         Op::Go(goal) | Op::Place(goal) => target(s, goal),
-        Op::Wait(expr) | Op::Wander(Some(expr)) | Op::Turn(expr) | Op::JumpUnless(expr, _) => expression(s, expr),
+        Op::Wait(expr) | Op::Wander(Some(expr)) | Op::Turn(expr) | Op::JumpUnless(expr, _) => {
+            expression(s, expr)
+        }
         Op::WaitUntil(condition) => live(s, condition),
         Op::SetGlobal(global, expr) => refers(*global, &p.globals).and(expression(s, expr)),
         Op::SetMemory(slot, expr) => refers(*slot, &p.memory).and(expression(s, expr)),
         Op::Repeat(Some(count), routine) => refers(*routine, &p.routines).and(expression(s, count)),
-        Op::Repeat(None, routine) | Op::Do(routine) | Op::Switch(routine) => refers(*routine, &p.routines),
-        Op::Log(message) => refers(*message, &p.messages),
-        Op::Call(function, arguments) => {
-            refers(*function, &p.functions).and(arguments.iter().try_for_each(|expr| expression(s, expr)))
+        Op::Repeat(None, routine) | Op::Do(routine) | Op::Switch(routine) => {
+            refers(*routine, &p.routines)
         }
+        Op::Log(message) => refers(*message, &p.messages),
+        Op::Call(function, arguments) => refers(*function, &p.functions)
+            .and(arguments.iter().try_for_each(|expr| expression(s, expr))),
     }
 }
 
 fn mixer(s: &Scenario) -> Verdict {
     let m = &s.mixer;
-    require(m.mixes.len() == m.zones.len() * s.agents.len(), "a zone is missing")?;
-    m.zones.iter().try_for_each(|zone| all_refer(zone, &m.situations))?;
+    require(
+        m.mixes.len() == m.zones.len() * s.agents.len(),
+        "a zone is missing",
+    )?;
+    m.zones
+        .iter()
+        .try_for_each(|zone| all_refer(zone, &m.situations))?;
     for situation in &m.situations {
-        situation.condition.iter().chain(&situation.pace).try_for_each(|each| live(s, each))?;
+        situation
+            .condition
+            .iter()
+            .chain(&situation.pace)
+            .try_for_each(|each| live(s, each))?;
         all_refer(&situation.callbacks, &s.program.callbacks)?;
     }
     for mix in &m.mixes {
-        require(mix.situations.len() <= MAX_OVERLAP, "too many situations overlap")?;
+        require(
+            mix.situations.len() <= MAX_OVERLAP,
+            "too many situations overlap",
+        )?;
         all_refer(&mix.situations, &m.situations)?;
-        mix.states.iter().try_for_each(|(state, _)| refers(*state, &m.state_names))?;
-        mix.edges.iter().try_for_each(|edge| refers(edge.action, &m.actions))?;
-        mix.inclinations.iter().try_for_each(|(inclination, _)| refers(*inclination, &m.inclinations))?;
+        mix.states
+            .iter()
+            .try_for_each(|(state, _)| refers(*state, &m.state_names))?;
+        mix.edges
+            .iter()
+            .try_for_each(|edge| refers(edge.action, &m.actions))?;
+        mix.inclinations
+            .iter()
+            .try_for_each(|(inclination, _)| refers(*inclination, &m.inclinations))?;
     }
     for action in &m.actions {
         refers(action.name, &m.action_names).and(refers(action.to, &m.state_names))?;
@@ -96,8 +129,18 @@ fn mixer(s: &Scenario) -> Verdict {
             expression(s, expr)?;
         }
     }
-    for effect in m.inclinations.iter().flat_map(|inclination| &inclination.effects) {
+    for effect in m
+        .inclinations
+        .iter()
+        .flat_map(|inclination| &inclination.effects)
+    {
         refers(effect.sensor, &m.sensors).and(expression(s, &effect.magnitude))?;
     }
-    m.sensors.iter().try_for_each(|sensor| if let Sensor::Value(expr) = sensor { expression(s, expr) } else { Ok(()) })
+    m.sensors.iter().try_for_each(|sensor| {
+        if let Sensor::Value(expr) = sensor {
+            expression(s, expr)
+        } else {
+            Ok(())
+        }
+    })
 }

@@ -13,7 +13,9 @@ const MAX_DEPTH: u32 = 500;
 type Verdict = Result<(), &'static str>;
 
 /// Deserialises a recursive part, refusing to go deep enough to exhaust the stack.
-pub(crate) fn nested<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<T, D::Error> {
+pub(crate) fn nested<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<T, D::Error> {
     thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
     if DEPTH.get() >= MAX_DEPTH {
         return Err(D::Error::custom("nested too deeply"));
@@ -29,7 +31,10 @@ fn require(condition: bool, fault: &'static str) -> Verdict {
 }
 
 fn refers<T>(index: u32, list: &[T]) -> Verdict {
-    require((index as usize) < list.len(), "it refers to something that it does not hold")
+    require(
+        (index as usize) < list.len(),
+        "it refers to something that it does not hold",
+    )
 }
 
 fn between(value: f64, (low, high): Range) -> Verdict {
@@ -38,20 +43,35 @@ fn between(value: f64, (low, high): Range) -> Verdict {
 
 pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     let s = &bundle.scenario;
-    require(!bundle.sources.files.is_empty() && !s.maps.is_empty() && !s.agents.is_empty(), "a part is missing")?;
-    require(bundle.terrains.len() == s.maps.len() && bundle.fields.len() == s.routes.len(), "a layer is missing")?;
+    require(
+        !bundle.sources.files.is_empty() && !s.maps.is_empty() && !s.agents.is_empty(),
+        "a part is missing",
+    )?;
+    require(
+        bundle.terrains.len() == s.maps.len() && bundle.fields.len() == s.routes.len(),
+        "a layer is missing",
+    )?;
     between(s.step, STEP_RANGE)?;
     between(s.duration, (0.0, MAX_DURATION))?;
     for terrain in &bundle.terrains {
         let bounds = terrain.outline.bounds();
-        require(bounds.min.x >= 0.0 && bounds.min.y >= 0.0 && bounds.max.length() < 2e4, "a map is out of range")?;
+        require(
+            bounds.min.x >= 0.0 && bounds.min.y >= 0.0 && bounds.max.length() < 2e4,
+            "a map is out of range",
+        )?;
         let outside = &terrain.clearance[..terrain.grid.first_index()];
-        require(outside.iter().all(|&clearance| clearance == 0), "a map has floor outside its tiles")?;
+        require(
+            outside.iter().all(|&clearance| clearance == 0),
+            "a map has floor outside its tiles",
+        )?;
     }
     for (route, field) in s.routes.iter().zip(&bundle.fields) {
         refers(route.goal, &s.goals)?;
         let outside = &field.distance[..bundle.terrains[route.map as usize].grid.first_index()];
-        require(outside.iter().all(|&distance| distance == Field::UNREACHED), "a field reaches outside its map")?;
+        require(
+            outside.iter().all(|&distance| distance == Field::UNREACHED),
+            "a field reaches outside its map",
+        )?;
     }
     s.goals.iter().try_for_each(|each| goal(s, each))?;
     for map in &s.maps {
@@ -61,10 +81,21 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
             .chain(map.relief.map(|relief| relief.0))
             .try_for_each(|sheet| refers(sheet, &bundle.sheets))?;
         if let Some(sheet) = map.zones {
-            refers(bundle.sheets[sheet as usize].values.iter().copied().max().unwrap_or(0).into(), &s.mixer.zones)?;
+            refers(
+                bundle.sheets[sheet as usize]
+                    .values
+                    .iter()
+                    .copied()
+                    .max()
+                    .unwrap_or(0)
+                    .into(),
+                &s.mixer.zones,
+            )?;
         }
     }
-    s.attractions.iter().try_for_each(|attraction| refers(attraction.sheet, &bundle.sheets))?;
+    s.attractions
+        .iter()
+        .try_for_each(|attraction| refers(attraction.sheet, &bundle.sheets))?;
     obstacles(s)?;
     buildings(s)?;
     behaviour::check(s)?;
@@ -80,29 +111,53 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     social(s)?;
     s.spawns.iter().try_for_each(|each| spawn(s, each))?;
     between(s.people() as f64, (0.0, MAX_AGENTS.into()))?;
-    s.measures.iter().try_for_each(|measure| refers(measure.map, &s.maps))?;
-    s.expectations.iter().try_for_each(|expectation| expression(s, &expectation.condition))
+    s.measures
+        .iter()
+        .try_for_each(|measure| refers(measure.map, &s.maps))?;
+    s.expectations
+        .iter()
+        .try_for_each(|expectation| expression(s, &expectation.condition))
 }
 
 /// Those that size a loop. Any other can at worst make a displacement that is not finite, and is then ignored.
 fn models(Models { grid, priority, .. }: &Models) -> Verdict {
     between(grid.time_gap, (0.0, 10.0))?;
-    between(priority.particles.into(), (1.0, PriorityModel::MAX_PARTICLES.into()))?;
-    between(priority.iterations.into(), (1.0, PriorityModel::MAX_ITERATIONS.into()))?;
-    between(priority.look_ahead.into(), (0.0, PriorityModel::MAX_FORESIGHT.into()))
+    between(
+        priority.particles.into(),
+        (1.0, PriorityModel::MAX_PARTICLES.into()),
+    )?;
+    between(
+        priority.iterations.into(),
+        (1.0, PriorityModel::MAX_ITERATIONS.into()),
+    )?;
+    between(
+        priority.look_ahead.into(),
+        (0.0, PriorityModel::MAX_FORESIGHT.into()),
+    )
 }
 
 fn buildings(s: &Scenario) -> Verdict {
     const FAULT: &str = "its floors do not fit together";
     for (map, index) in s.maps.iter().zip(0..) {
-        require(s.maps_of(map.building).nth(map.rank as usize) == Some(index), FAULT)?;
-        map.flight.iter().try_for_each(|&stairs| refers(stairs, &s.stairs))?;
+        require(
+            s.maps_of(map.building).nth(map.rank as usize) == Some(index),
+            FAULT,
+        )?;
+        map.flight
+            .iter()
+            .try_for_each(|&stairs| refers(stairs, &s.stairs))?;
     }
     let mut rest = &s.routes[..];
     while let Some(first) = rest.first() {
         let maps = s.maps_of(s.maps[first.map as usize].building);
         let (block, after) = rest.split_at_checked(maps.clone().count()).ok_or(FAULT)?;
-        require(block.iter().zip(maps).all(|(route, map)| route.map == map && route.goal == first.goal), FAULT)?;
+        require(
+            block
+                .iter()
+                .zip(maps)
+                .all(|(route, map)| route.map == map && route.goal == first.goal),
+            FAULT,
+        )?;
         rest = after;
     }
     for stairs in &s.stairs {
@@ -110,12 +165,18 @@ fn buildings(s: &Scenario) -> Verdict {
         for portal in &stairs.portals {
             between(portal.width.into(), (0.1, 2e4))?;
             for mouth in [portal.from, portal.to] {
-                refers(mouth.map, &s.maps)
-                    .and(require(mouth.middle.length() < 2e4 && mouth.beyond.length() < 1.1, FAULT))?;
+                refers(mouth.map, &s.maps).and(require(
+                    mouth.middle.length() < 2e4 && mouth.beyond.length() < 1.1,
+                    FAULT,
+                ))?;
             }
         }
     }
-    s.obstacles.bottlenecks.iter().filter_map(|bottleneck| bottleneck.flight).try_for_each(|map| refers(map, &s.maps))
+    s.obstacles
+        .bottlenecks
+        .iter()
+        .filter_map(|bottleneck| bottleneck.flight)
+        .try_for_each(|map| refers(map, &s.maps))
 }
 
 fn social(s: &Scenario) -> Verdict {
@@ -125,55 +186,103 @@ fn social(s: &Scenario) -> Verdict {
     }
     for group in &s.groups {
         between(group.members.len() as f64, (1.0, MAX_MEMBERS as f64))?;
-        group.members.iter().try_for_each(|&member| refers(member, &s.agents))?;
+        group
+            .members
+            .iter()
+            .try_for_each(|&member| refers(member, &s.agents))?;
     }
     Ok(())
 }
 
 fn obstacles(s: &Scenario) -> Verdict {
-    let Obstacles { doors, hazards, bottlenecks, .. } = &s.obstacles;
+    let Obstacles {
+        doors,
+        hazards,
+        bottlenecks,
+        ..
+    } = &s.obstacles;
     let on_map = |map: u32, points: &[Vec2]| {
-        refers(map, &s.maps).and(require(points.iter().all(|p| p.length() < 2e4), "a place is out of range"))
+        refers(map, &s.maps).and(require(
+            points.iter().all(|p| p.length() < 2e4),
+            "a place is out of range",
+        ))
     };
     for door in doors {
-        on_map(door.map, &door.seals.iter().flat_map(|seal| [seal.a, seal.b]).collect::<Vec<_>>())
-            .and(expression(s, &door.open))?;
+        on_map(
+            door.map,
+            &door
+                .seals
+                .iter()
+                .flat_map(|seal| [seal.a, seal.b])
+                .collect::<Vec<_>>(),
+        )
+        .and(expression(s, &door.open))?;
         between(door.max_flow.unwrap_or(0.0), (0.0, 1e4))?;
     }
     for hazard in hazards {
         on_map(hazard.map, &[hazard.at])?;
-        [&hazard.active, &hazard.inner, &hazard.outer].into_iter().try_for_each(|expr| expression(s, expr))?;
+        [&hazard.active, &hazard.inner, &hazard.outer]
+            .into_iter()
+            .try_for_each(|expr| expression(s, expr))?;
     }
-    require(bottlenecks.len() <= MAX_BOTTLENECKS, "it has too many bottlenecks")?;
-    bottlenecks.iter().try_for_each(|bottleneck| on_map(bottleneck.map, &[bottleneck.across.a, bottleneck.across.b]))
+    require(
+        bottlenecks.len() <= MAX_BOTTLENECKS,
+        "it has too many bottlenecks",
+    )?;
+    bottlenecks.iter().try_for_each(|bottleneck| {
+        on_map(bottleneck.map, &[bottleneck.across.a, bottleneck.across.b])
+    })
 }
 
 fn goal(s: &Scenario, goal: &Goal) -> Verdict {
     let service = goal.service.as_ref();
-    for routes in [&goal.routes].into_iter().chain(service.and_then(|service| Some(&service.entrance.as_ref()?.1))) {
+    for routes in [&goal.routes]
+        .into_iter()
+        .chain(service.and_then(|service| Some(&service.entrance.as_ref()?.1)))
+    {
         require(routes.len() == s.agents.len(), "a route is missing")?;
         for &route in routes {
             refers(route, &s.routes)?;
-            require(s.routes[route as usize].map == goal.map, "a route is on the wrong map")?;
+            require(
+                s.routes[route as usize].map == goal.map,
+                "a route is on the wrong map",
+            )?;
         }
     }
-    require(!goal.spots.is_empty() && service.is_none_or(|service| !service.places.is_empty()), "a goal has no place")?;
-    service.iter().try_for_each(|service| expression(s, &service.duration))
+    require(
+        !goal.spots.is_empty() && service.is_none_or(|service| !service.places.is_empty()),
+        "a goal has no place",
+    )?;
+    service
+        .iter()
+        .try_for_each(|service| expression(s, &service.duration))
 }
 
 fn spawn(s: &Scenario, spawn: &Spawn) -> Verdict {
     refers(spawn.map, &s.maps)?;
     refers(spawn.agent, &s.agents)?;
-    spawn.group.iter().try_for_each(|&group| refers(group, &s.groups))?;
-    spawn.heading.iter().chain([&spawn.delay]).try_for_each(|expr| expression(s, expr))?;
-    spawn.plan.iter().try_for_each(|&plan| refers(plan, &s.program.routines))?;
+    spawn
+        .group
+        .iter()
+        .try_for_each(|&group| refers(group, &s.groups))?;
+    spawn
+        .heading
+        .iter()
+        .chain([&spawn.delay])
+        .try_for_each(|expr| expression(s, expr))?;
+    spawn
+        .plan
+        .iter()
+        .try_for_each(|&plan| refers(plan, &s.program.routines))?;
     spawn.target.iter().try_for_each(|each| target(s, each))?;
     if let Timing::Listed(times) = &spawn.timing {
         require(times.len() >= spawn.count as usize, "a spawn lacks times")?;
     }
     let finite = |points: &[Vec2]| points.iter().all(|p| p.is_finite());
     match &spawn.placement {
-        Placement::Points(points) => require(!points.is_empty() && finite(points), "a spawn has no place"),
+        Placement::Points(points) => {
+            require(!points.is_empty() && finite(points), "a spawn has no place")
+        }
         Placement::Area(area) => {
             let ascending = area.runs.is_sorted_by(|a, b| a.total < b.total);
             require(
@@ -188,7 +297,9 @@ fn target(s: &Scenario, whole: &Target) -> Verdict {
     require(!whole.goals().is_empty(), "a choice has no options")?;
     match whole {
         Target::Goal(goal) => refers(*goal, &s.goals),
-        Target::Nearest(parts) | Target::Quickest(parts) => parts.iter().try_for_each(|part| target(s, part)),
+        Target::Nearest(parts) | Target::Quickest(parts) => {
+            parts.iter().try_for_each(|part| target(s, part))
+        }
         Target::Choice(parts) => parts.iter().try_for_each(|(part, _)| target(s, part)),
     }
 }
@@ -201,11 +312,19 @@ fn expression(s: &Scenario, expr: &Expr) -> Verdict {
         Expr::Input(Input::Count(area) | Input::Inside(area)) => refers(*area, &s.program.areas)?,
         Expr::Input(Input::Reading(sensor) | Input::Senses(sensor)) => {
             refers(*sensor, &s.mixer.sensors)?;
-            require(!matches!(s.mixer.sensors[*sensor as usize], Sensor::Value(_)), "a sensor may read itself")?;
+            require(
+                !matches!(s.mixer.sensors[*sensor as usize], Sensor::Value(_)),
+                "a sensor may read itself",
+            )?;
         }
         Expr::Guarded(guard, _) => refers(guard.note, &s.notes.guards)?,
-        Expr::Draw(draw, operands) => require(draw.takes(operands.len()), "a distribution lacks parameters")?,
+        Expr::Draw(draw, operands) => require(
+            draw.takes(operands.len()),
+            "a distribution lacks parameters",
+        )?,
         _ => {}
     }
-    expr.operands().iter().try_for_each(|operand| expression(s, operand))
+    expr.operands()
+        .iter()
+        .try_for_each(|operand| expression(s, operand))
 }

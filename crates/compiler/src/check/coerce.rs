@@ -23,14 +23,25 @@ const COLOURS: [(&str, [u8; 3]); 10] = [
 
 /// A place's name in a message: a key in backticks, or a phrase as it is.
 fn place(key: &Key) -> String {
-    if key.name.contains(' ') { key.name.to_owned() } else { format!("`{}`", key.name) }
+    if key.name.contains(' ') {
+        key.name.to_owned()
+    } else {
+        format!("`{}`", key.name)
+    }
 }
 
 fn colour(text: &str) -> Option<[u8; 3]> {
     let Some(hex) = text.strip_prefix('#') else {
-        return COLOURS.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|colour| colour.1);
+        return COLOURS
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(text))
+            .map(|colour| colour.1);
     };
-    match hex.chars().map(|c| c.to_digit(16).map(|digit| digit as u8)).collect::<Option<Vec<u8>>>()?[..] {
+    match hex
+        .chars()
+        .map(|c| c.to_digit(16).map(|digit| digit as u8))
+        .collect::<Option<Vec<u8>>>()?[..]
+    {
         [r, g, b] => Some([r * 17, g * 17, b * 17]),
         [r, rr, g, gg, b, bb] => Some([r * 16 + rr, g * 16 + gg, b * 16 + bb]),
         _ => None,
@@ -40,7 +51,9 @@ fn colour(text: &str) -> Option<[u8; 3]> {
 impl Checker<'_> {
     pub(super) fn coerce(&mut self, value: Value, span: Span, key: &Key) -> Checked<Value> {
         match (key.ty, value) {
-            (Type::Sensor, Value::Scalar(scalar)) => self.available(&scalar, span, key).map(|()| scalar.into()),
+            (Type::Sensor, Value::Scalar(scalar)) => {
+                self.available(&scalar, span, key).map(|()| scalar.into())
+            }
             (_, Value::Scalar(scalar)) => self.coerce_scalar(scalar, span, key).map(Value::Scalar),
             (Type::Any, value)
             | (Type::Text, value @ Value::Text(..))
@@ -50,31 +63,42 @@ impl Checker<'_> {
             | (Type::Sensor, value @ Value::Sensor(_))
             | (Type::Relief, value @ Value::Relief(_))
             | (Type::Target, value @ Value::Target(_)) => Ok(value),
-            (Type::Condition | Type::Quantity | Type::Number(..), Value::Sensor(sensor)) => {
-                self.coerce(self.reading(sensor, key.ty == Type::Condition).into(), span, key)
+            (Type::Condition | Type::Quantity | Type::Number(..), Value::Sensor(sensor)) => self
+                .coerce(
+                    self.reading(sensor, key.ty == Type::Condition).into(),
+                    span,
+                    key,
+                ),
+            (Type::Names(_), value @ Value::Named(..)) => {
+                self.coerce(Value::List([(value, span)].into()), span, key)
             }
-            (Type::Names(_), value @ Value::Named(..)) => self.coerce(Value::List([(value, span)].into()), span, key),
             (Type::Names(kind), Value::List(items)) => {
                 let name = Key::required("each item of this list", Type::Named(kind), "");
-                all(items.iter().map(|(item, span)| self.coerce(item.clone(), *span, &name)))?;
+                all(items
+                    .iter()
+                    .map(|(item, span)| self.coerce(item.clone(), *span, &name)))?;
                 Ok(Value::List(items))
             }
             (Type::Target, Value::Named("goal", goal)) => Ok(Value::Target(Target::Goal(goal))),
             (Type::Named(wanted), value @ Value::Named(kind, _)) if kind == wanted => Ok(value),
             (Type::OneOf(words), value @ Value::Word(word)) if words.contains(&word) => Ok(value),
-            (Type::Region, value @ Value::Named(kind, index)) => {
-                self.region_of(kind, index, span).unwrap_or_else(|| self.mismatch(&value, span, key))
-            }
+            (Type::Region, value @ Value::Named(kind, index)) => self
+                .region_of(kind, index, span)
+                .unwrap_or_else(|| self.mismatch(&value, span, key)),
             (Type::Color, Value::Text(text, _)) => match colour(&text) {
                 Some(colour) => Ok(Value::Color(colour)),
-                None => {
-                    self.fail(span, format!("`{text}` is not a colour"), "write it in hexadecimal, like \"#e4572e\"")
-                }
+                None => self.fail(
+                    span,
+                    format!("`{text}` is not a colour"),
+                    "write it in hexadecimal, like \"#e4572e\"",
+                ),
             },
             (Type::Points, value @ Value::Point(_)) => Ok(Value::List([(value, span)].into())),
             (Type::Points, Value::List(items)) => {
                 let point = Key::required("each item of this list", Type::Point, "");
-                all(items.iter().map(|(item, span)| self.coerce(item.clone(), *span, &point)))?;
+                all(items
+                    .iter()
+                    .map(|(item, span)| self.coerce(item.clone(), *span, &point)))?;
                 Ok(Value::List(items))
             }
             (_, value) => self.mismatch(&value, span, key),
@@ -104,29 +128,47 @@ impl Checker<'_> {
             }
             (ty, _) => ty.example().map(|example| format!("for example `{example}`")),
         };
-        let message = format!("{} needs {}, but this is {}", place(key), key.ty.describe(), value.describe());
-        self.context.fail(Diagnostic::error(span, message).hints(hint))
+        let message = format!(
+            "{} needs {}, but this is {}",
+            place(key),
+            key.ty.describe(),
+            value.describe()
+        );
+        self.context
+            .fail(Diagnostic::error(span, message).hints(hint))
     }
 
     fn coerce_scalar(&mut self, scalar: Scalar, span: Span, key: &Key) -> Checked<Scalar> {
         let (dimension, range) = match (key.ty, scalar.sort) {
-            (Type::Any, _) | (Type::Condition, Sort::Condition) | (Type::Quantity, Sort::Bare | Sort::Number(_)) => {
+            (Type::Any, _)
+            | (Type::Condition, Sort::Condition)
+            | (Type::Quantity, Sort::Bare | Sort::Number(_)) => {
                 return self.available(&scalar, span, key).map(|()| scalar);
             }
-            (Type::Number(Dimension::ANGLE, _), Sort::Bare) if scalar.as_constant() != Some(0.0) => {
+            (Type::Number(Dimension::ANGLE, _), Sort::Bare)
+                if scalar.as_constant() != Some(0.0) =>
+            {
                 return self.angle_without_unit(span);
             }
-            (Type::Number(dimension, range), sort) if sort == Sort::Bare || sort == Sort::Number(dimension) => {
+            (Type::Number(dimension, range), sort)
+                if sort == Sort::Bare || sort == Sort::Number(dimension) =>
+            {
                 (dimension, range)
             }
-            (Type::Whole(range), Sort::Bare | Sort::Number(Dimension::NONE)) => (Dimension::NONE, range),
+            (Type::Whole(range), Sort::Bare | Sort::Number(Dimension::NONE)) => {
+                (Dimension::NONE, range)
+            }
             _ => return self.mismatch(&scalar.into(), span, key),
         };
         self.available(&scalar, span, key)?;
         let mut expr = scalar.expr;
         if let (Type::Whole(_), Expr::Const(value)) = (key.ty, &mut expr) {
             if (*value - value.round()).abs() > 1e-6 {
-                let message = format!("{} needs a whole number, but this is {}", place(key), dimension.format(*value));
+                let message = format!(
+                    "{} needs a whole number, but this is {}",
+                    place(key),
+                    dimension.format(*value)
+                );
                 return self.fail(span, message, "put `round(...)` round it");
             }
             *value = value.round();
@@ -141,11 +183,28 @@ impl Checker<'_> {
                         dimension.format(range.1)
                     )
                 };
-                self.guarded(Scalar { expr, sort: Sort::Number(dimension), needs: scalar.needs }, span, range, rule)
+                self.guarded(
+                    Scalar {
+                        expr,
+                        sort: Sort::Number(dimension),
+                        needs: scalar.needs,
+                    },
+                    span,
+                    range,
+                    rule,
+                )
             }
             Err(value) => {
-                let (bound, limit) = if value < range.0 { ("at least", range.0) } else { ("at most", range.1) };
-                let verb = if scalar.needs == Needs::NOTHING { "is" } else { "can be" };
+                let (bound, limit) = if value < range.0 {
+                    ("at least", range.0)
+                } else {
+                    ("at most", range.1)
+                };
+                let verb = if scalar.needs == Needs::NOTHING {
+                    "is"
+                } else {
+                    "can be"
+                };
                 let (limit, value) = (dimension.format(limit), dimension.format(value));
                 let hint = match (scalar.sort, dimension) {
                     (Sort::Bare, Dimension::NONE) if range == (0.0, 1.0) => {
@@ -154,22 +213,40 @@ impl Checker<'_> {
                     (Sort::Bare, dimension) if dimension != Dimension::NONE => {
                         format!("a number without a unit is in `{}`", dimension.symbol())
                     }
-                    _ => format!("it may be from {} to {}", dimension.format(range.0), dimension.format(range.1)),
+                    _ => format!(
+                        "it may be from {} to {}",
+                        dimension.format(range.0),
+                        dimension.format(range.1)
+                    ),
                 };
-                self.fail(span, format!("{} must be {bound} {limit}, but this {verb} {value}", place(key)), hint)
+                self.fail(
+                    span,
+                    format!(
+                        "{} must be {bound} {limit}, but this {verb} {value}",
+                        place(key)
+                    ),
+                    hint,
+                )
             }
         }
     }
 
     pub(super) fn angle_without_unit<T>(&mut self, span: Span) -> Checked<T> {
-        self.fail(span, "an angle needs its unit", "write `deg` or `rad` after the number")
+        self.fail(
+            span,
+            "an angle needs its unit",
+            "write `deg` or `rad` after the number",
+        )
     }
 
     /// Checks that what the value depends on exists where it is used.
     fn available(&mut self, scalar: &Scalar, span: Span, key: &Key) -> Checked<()> {
         let (what, hint) = match scalar.needs.without(key.allows) {
             Needs::NOTHING => return Ok(()),
-            lacking if lacking.has(Needs::RESULTS) => ("a result of the run", "results can only be used in `expect`"),
+            lacking if lacking.has(Needs::RESULTS) => (
+                "a result of the run",
+                "results can only be used in `expect`",
+            ),
             lacking if lacking.has(Needs::LIVE) && !key.allows.has(Needs::WORLD) => (
                 "something that changes during the run",
                 "only fixed values, and in `expect` global variables, can stand here",
@@ -178,8 +255,14 @@ impl Checker<'_> {
                 "about one person here",
                 "there is no person here; move this into an `agent`, a `plan` or a `situation`, or use `count(...)`",
             ),
-            _ if key.allows.has(Needs::WORLD) => ("random", "draw it once into a `var` of the agent, and use that"),
-            _ => ("random", "give one fixed value; a `param` lets you try others"),
+            _ if key.allows.has(Needs::WORLD) => (
+                "random",
+                "draw it once into a `var` of the agent, and use that",
+            ),
+            _ => (
+                "random",
+                "give one fixed value; a `param` lets you try others",
+            ),
         };
         self.fail(span, format!("{} cannot be {what}", place(key)), hint)
     }

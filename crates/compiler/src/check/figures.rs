@@ -21,8 +21,13 @@ impl Checker<'_> {
             }
         });
         let goal = self.scope.find("goal", name).map(|_| Owner::Goal);
-        let serves = |&index: &u32| entry_of(self.scope.all("goal")[index as usize], "service").is_some();
-        let service = self.scope.find("goal", name).filter(serves).map(|_| Owner::Service);
+        let serves =
+            |&index: &u32| entry_of(self.scope.all("goal")[index as usize], "service").is_some();
+        let service = self
+            .scope
+            .find("goal", name)
+            .filter(serves)
+            .map(|_| Owner::Service);
         [
             (name == "agents").then_some(Owner::Agents),
             measure,
@@ -39,18 +44,29 @@ impl Checker<'_> {
     pub(super) fn figure(&mut self, words: &[Word], span: Span) -> Checked<Value> {
         let (owner, last) = match words {
             [group, agent, last] if matches!(group.text.as_str(), "actions" | "states") => {
-                let (kind, dimension) =
-                    if group.text == "actions" { ("action", Dimension::NONE) } else { ("state", Dimension::TIME) };
+                let (kind, dimension) = if group.text == "actions" {
+                    ("action", Dimension::NONE)
+                } else {
+                    ("state", Dimension::TIME)
+                };
                 for (word, kind) in [(agent, "agent"), (last, kind)] {
                     if self.scope.find(kind, &word.text).is_none() && word.text != "person" {
-                        return self.context.fail(self.unknown_name(word, Type::Named(kind)));
+                        return self
+                            .context
+                            .fail(self.unknown_name(word, Type::Named(kind)));
                     }
                 }
-                return Ok(self.figure_at(&[&group.text, &agent.text, &last.text], dimension, span));
+                return Ok(self.figure_at(
+                    &[&group.text, &agent.text, &last.text],
+                    dimension,
+                    span,
+                ));
             }
             [last] => (None, last),
             [owner, last] => (Some(owner), last),
-            [group, owner, last] if matches!(group.text.as_str(), "goals" | "measures" | "stairs") => {
+            [group, owner, last]
+                if matches!(group.text.as_str(), "goals" | "measures" | "stairs") =>
+            {
                 (Some(owner), last)
             }
             _ => {
@@ -64,8 +80,14 @@ impl Checker<'_> {
         let owners = owner.map_or(vec![Owner::Run], |owner| self.owners(&owner.text));
         let name = owner.map_or("", |owner| &owner.text);
         if owners.is_empty() {
-            let names = || self.scope.names("measure").chain(self.scope.names("goal")).chain(["agents"]);
-            let hint = did_you_mean(name, names()).unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
+            let names = || {
+                self.scope
+                    .names("measure")
+                    .chain(self.scope.names("goal"))
+                    .chain(["agents"])
+            };
+            let hint = did_you_mean(name, names())
+                .unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
             let message = format!("there is no measure or goal `{name}`");
             return if self.scope.excuses(name) {
                 Err(Reported)
@@ -73,12 +95,20 @@ impl Checker<'_> {
                 self.fail(owner.unwrap_or(last).span, message, hint)
             };
         }
-        let offered = || FIGURES.iter().filter(|figure| owners.contains(&figure.owner));
+        let offered = || {
+            FIGURES
+                .iter()
+                .filter(|figure| owners.contains(&figure.owner))
+        };
         let Some(kind) = offered().find(|figure| figure.name == last.text) else {
             let names = || offered().map(|figure| figure.name);
-            let hint =
-                did_you_mean(&last.text, names()).unwrap_or_else(|| format!("it has {}", listed(names(), "and")));
-            return self.fail(last.span, format!("`{name}` has no figure `{}`", last.text), hint);
+            let hint = did_you_mean(&last.text, names())
+                .unwrap_or_else(|| format!("it has {}", listed(names(), "and")));
+            return self.fail(
+                last.span,
+                format!("`{name}` has no figure `{}`", last.text),
+                hint,
+            );
         };
         let path: &[&str] = match kind.owner {
             Owner::Run => &[kind.name],
@@ -97,6 +127,11 @@ impl Checker<'_> {
             unit: dimension.symbol(),
         };
         let expr = Expr::Input(Input::Figure(intern(&mut self.figures, figure)));
-        Scalar { expr, sort: Sort::Number(dimension), needs: Needs::RESULTS }.into()
+        Scalar {
+            expr,
+            sort: Sort::Number(dimension),
+            needs: Needs::RESULTS,
+        }
+        .into()
     }
 }

@@ -27,7 +27,13 @@ impl Environment for Trial {
 fn has_tails(expr: &Expr) -> bool {
     let mut found = false;
     expr.walk(&mut |part| {
-        found |= matches!(part, Expr::Draw(Draw::Normal { .. } | Draw::LogNormal { .. } | Draw::Exponential, _))
+        found |= matches!(
+            part,
+            Expr::Draw(
+                Draw::Normal { .. } | Draw::LogNormal { .. } | Draw::Exponential,
+                _
+            )
+        )
     });
     found
 }
@@ -37,12 +43,18 @@ pub(super) fn within(mut expr: Expr, (low, high): Range, needs: Needs) -> Result
     if let Expr::Draw(Draw::Normal { min, max }, parameters) = &mut expr
         && let [Expr::Const(mean), Expr::Const(deviation)] = parameters[..]
     {
-        if let Some(outside) =
-            [Some(mean), *min, *max].into_iter().flatten().find(|value| !(low..=high).contains(value))
+        if let Some(outside) = [Some(mean), *min, *max]
+            .into_iter()
+            .flatten()
+            .find(|value| !(low..=high).contains(value))
         {
             return Err(outside);
         }
-        let floor = if low > 0.0 { low.max(max.unwrap_or(mean).min(mean) / 4.0) } else { low };
+        let floor = if low > 0.0 {
+            low.max(max.unwrap_or(mean).min(mean) / 4.0)
+        } else {
+            low
+        };
         *min = min.or((mean - 3.0 * deviation < floor).then_some(floor));
         *max = max.or((mean + 3.0 * deviation > high).then_some(high));
     }
@@ -84,7 +96,10 @@ impl Checker<'_> {
         rule: impl FnOnce() -> String,
     ) -> Checked<Scalar> {
         let (least, most) = scalar.expr.range();
-        let is_variable = matches!(scalar.expr, Expr::Input(Input::Global(_) | Input::Memory(_))) && range == FINITE;
+        let is_variable = matches!(
+            scalar.expr,
+            Expr::Input(Input::Global(_) | Input::Memory(_))
+        ) && range == FINITE;
         if scalar.needs == Needs::NOTHING || is_variable || (range.0 <= least && most <= range.1) {
             return Ok(scalar);
         }
@@ -92,13 +107,20 @@ impl Checker<'_> {
             let hint = "look for a division by zero, or the root of a negative number";
             return self.fail(span, "this can be a number that is not finite", hint);
         }
-        let guard = Guard { range, cuts_tails: has_tails(&scalar.expr), note: self.guards.len() as u32 };
+        let guard = Guard {
+            range,
+            cuts_tails: has_tails(&scalar.expr),
+            note: self.guards.len() as u32,
+        };
         self.guards.push(GuardNote {
             quote: self.context.quote(span),
             rule: rule(),
             unit: scalar.sort.dimension().symbol(),
         });
-        Ok(Scalar { expr: Expr::Guarded(guard, scalar.expr.into()), ..scalar })
+        Ok(Scalar {
+            expr: Expr::Guarded(guard, scalar.expr.into()),
+            ..scalar
+        })
     }
 
     /// Any number will do that is finite.

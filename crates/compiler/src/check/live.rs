@@ -10,7 +10,11 @@ use throng_syntax::Span;
 use throng_syntax::tree::{Declaration, Word};
 
 fn input(input: Input, sort: Sort, needs: Needs) -> Scalar {
-    Scalar { expr: Expr::Input(input), sort, needs }
+    Scalar {
+        expr: Expr::Input(input),
+        sort,
+        needs,
+    }
 }
 
 impl Checker<'_> {
@@ -20,10 +24,17 @@ impl Checker<'_> {
             return Ok(Scalar::constant(0.0, Sort::Number(Dimension::NONE)));
         }
         let expr = var.value.as_ref().ok_or(Reported)?;
-        match self.once(expr, &Key::required("a first value", Type::Any, "").allowing(Needs::CHANCE), used_at)? {
+        match self.once(
+            expr,
+            &Key::required("a first value", Type::Any, "").allowing(Needs::CHANCE),
+            used_at,
+        )? {
             Value::Scalar(scalar) => Ok(scalar),
             other => {
-                let message = format!("a `var` holds a number or a condition, but this is {}", other.describe());
+                let message = format!(
+                    "a `var` holds a number or a condition, but this is {}",
+                    other.describe()
+                );
                 self.fail(expr.span, message, "name other values with `let`")
             }
         }
@@ -31,20 +42,28 @@ impl Checker<'_> {
 
     /// Signals come after the variables among the globals.
     fn signal(&self, index: u32) -> Scalar {
-        input(Input::Global(self.scope.all("var").len() as u32 + index), Sort::Condition, Needs::GLOBALS)
+        input(
+            Input::Global(self.scope.all("var").len() as u32 + index),
+            Sort::Condition,
+            Needs::GLOBALS,
+        )
     }
 
     /// The variable or signal of this name, if there is one.
     pub(crate) fn variable(&mut self, word: &Word) -> Option<Checked<Scalar>> {
         let scope = self.scope;
-        let (kind, index) =
-            [MEMORY, "var", "signal"].into_iter().find_map(|kind| Some((kind, scope.find(kind, &word.text)?)))?;
+        let (kind, index) = [MEMORY, "var", "signal"]
+            .into_iter()
+            .find_map(|kind| Some((kind, scope.find(kind, &word.text)?)))?;
         let (read, needs) = match kind {
             MEMORY => (Input::Memory(index), Needs::MEMORY),
             "var" => (Input::Global(index), Needs::GLOBALS),
             _ => return Some(Ok(self.signal(index))),
         };
-        Some(self.initial(scope.all(kind)[index as usize], word.span).map(|first| input(read, first.sort, needs)))
+        Some(
+            self.initial(scope.all(kind)[index as usize], word.span)
+                .map(|first| input(read, first.sort, needs)),
+        )
     }
 
     pub(crate) fn sensor(&mut self, sensor: &Declaration, used_at: Span) -> Checked<Value> {
@@ -53,8 +72,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn live_name(&mut self, word: &Word, wanted: Type) -> Option<Checked<Value>> {
-        let sensor = self.scope.find("sensor", &word.text).map(|index| self.scope.all("sensor")[index as usize]);
-        let variable = if wanted == Type::Sensor && sensor.is_some() { None } else { self.variable(word) };
+        let sensor = self
+            .scope
+            .find("sensor", &word.text)
+            .map(|index| self.scope.all("sensor")[index as usize]);
+        let variable = if wanted == Type::Sensor && sensor.is_some() {
+            None
+        } else {
+            self.variable(word)
+        };
         let time = || Ok(input(Input::Time, Sort::Number(Dimension::TIME), Needs::WORLD).into());
         (variable.map(|scalar| scalar.map(Value::Scalar)))
             .or_else(|| sensor.map(|sensor| self.sensor(sensor, word.span)))
@@ -63,8 +89,15 @@ impl Checker<'_> {
 
     /// A sensor as it stands in an expression.
     pub(super) fn reading(&self, sensor: u32, as_condition: bool) -> Scalar {
-        let is_ratio = matches!(self.sensors[sensor as usize], Sensor::Orientation { .. } | Sensor::Sight { .. });
-        let dimension = if is_ratio { Dimension::NONE } else { Dimension::LENGTH };
+        let is_ratio = matches!(
+            self.sensors[sensor as usize],
+            Sensor::Orientation { .. } | Sensor::Sight { .. }
+        );
+        let dimension = if is_ratio {
+            Dimension::NONE
+        } else {
+            Dimension::LENGTH
+        };
         match as_condition {
             true => input(Input::Senses(sensor), Sort::Condition, Needs::BODY),
             false => input(Input::Reading(sensor), Sort::Number(dimension), Needs::BODY),
@@ -75,14 +108,31 @@ impl Checker<'_> {
         let point = || [given.get("x"), given.get("y")];
         let sensor = match name {
             "proximity" => Sensor::Proximity(point()),
-            "orientation" => Sensor::Orientation { point: point(), within: self.chord(given)? },
-            "nearest" => Sensor::Nearest { agent: given.optional("type"), within: given.get("within") },
-            "sees" => Sensor::Sight { point: point(), within: given.get("within") },
+            "orientation" => Sensor::Orientation {
+                point: point(),
+                within: self.chord(given)?,
+            },
+            "nearest" => Sensor::Nearest {
+                agent: given.optional("type"),
+                within: given.get("within"),
+            },
+            "sees" => Sensor::Sight {
+                point: point(),
+                within: given.get("within"),
+            },
             "signal" => return Ok(self.signal(given.get("name")).into()),
             "clearance" => {
                 let Scalar { expr, needs, .. } = given.get("angle");
-                let (expr, sort) = (Expr::Clearance(expr.into()), Sort::Number(Dimension::LENGTH));
-                return Ok(Scalar { expr, sort, needs: needs | Needs::BODY }.into());
+                let (expr, sort) = (
+                    Expr::Clearance(expr.into()),
+                    Sort::Number(Dimension::LENGTH),
+                );
+                return Ok(Scalar {
+                    expr,
+                    sort,
+                    needs: needs | Needs::BODY,
+                }
+                .into());
             }
             _ => return Ok(self.about_area(name, given).into()),
         };
@@ -93,7 +143,9 @@ impl Checker<'_> {
     fn chord(&mut self, given: &Entries) -> Checked<f64> {
         let (within, sort): (f64, _) = (given.get("within"), given.get::<Scalar>("within").sort);
         match sort.dimension() {
-            Dimension::ANGLE if within >= 0.0 => Ok(2.0 * libm::sin(within.min(std::f64::consts::PI) / 2.0)),
+            Dimension::ANGLE if within >= 0.0 => {
+                Ok(2.0 * libm::sin(within.min(std::f64::consts::PI) / 2.0))
+            }
             Dimension::NONE if (0.0..=2.0).contains(&within) => Ok(within),
             _ => self.fail(
                 given.span_of("within"),
@@ -110,8 +162,16 @@ impl Checker<'_> {
             "inside" => input(Input::Inside(index), Sort::Condition, Needs::BODY),
             "count" => input(Input::Count(index), Sort::Bare, Needs::WORLD),
             _ => {
-                let expr = Expr::binary(Binary::Less, Expr::Const(0.0), Expr::Input(Input::Count(index)));
-                Scalar { expr, sort: Sort::Condition, needs: Needs::WORLD }
+                let expr = Expr::binary(
+                    Binary::Less,
+                    Expr::Const(0.0),
+                    Expr::Input(Input::Count(index)),
+                );
+                Scalar {
+                    expr,
+                    sort: Sort::Condition,
+                    needs: Needs::WORLD,
+                }
             }
         }
     }

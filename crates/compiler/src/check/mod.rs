@@ -69,17 +69,28 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(crate) fn fail<T>(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Checked<T> {
-        self.context.fail(Diagnostic::error(span, message).hint(hint))
+    pub(crate) fn fail<T>(
+        &mut self,
+        span: Span,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Checked<T> {
+        self.context
+            .fail(Diagnostic::error(span, message).hint(hint))
     }
 
     pub(crate) fn warn(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) {
-        self.context.report(Diagnostic::warning(span, message).hint(hint));
+        self.context
+            .report(Diagnostic::warning(span, message).hint(hint));
     }
 
     /// The value of an expression that stands in the place that `key` describes.
     pub(crate) fn checked(&mut self, expr: &Expr, key: &Key) -> Checked<Value> {
-        let wanted = if let Type::Names(kind) = key.ty { Type::Named(kind) } else { key.ty };
+        let wanted = if let Type::Names(kind) = key.ty {
+            Type::Named(kind)
+        } else {
+            key.ty
+        };
         let value = self.evaluate(expr, wanted)?;
         self.coerce(value, expr.span, key)
     }
@@ -90,11 +101,20 @@ impl<'a> Checker<'a> {
             return Err(Reported);
         }
         if self.depth == limits::DEPTH {
-            let message = format!("this value is defined more than {} levels deep", limits::DEPTH);
-            return self.fail(expr.span, message, "join the parts in one expression instead of a chain of names");
+            let message = format!(
+                "this value is defined more than {} levels deep",
+                limits::DEPTH
+            );
+            return self.fail(
+                expr.span,
+                message,
+                "join the parts in one expression instead of a chain of names",
+            );
         }
         self.depth += 1;
-        let value = self.evaluate_kind(expr, wanted).and_then(|value| self.bounded(value, expr.span));
+        let value = self
+            .evaluate_kind(expr, wanted)
+            .and_then(|value| self.bounded(value, expr.span));
         self.depth -= 1;
         value
     }
@@ -103,14 +123,18 @@ impl<'a> Checker<'a> {
         match &expr.kind {
             ExprKind::Number(number, unit) => self.number(*number, unit.as_ref()),
             ExprKind::Text(text) => Ok(Value::Text(text.as_str().into(), expr.span)),
-            ExprKind::Bool(truth) => Ok(Scalar::constant(f64::from(*truth), Sort::Condition).into()),
+            ExprKind::Bool(truth) => {
+                Ok(Scalar::constant(f64::from(*truth), Sort::Condition).into())
+            }
             ExprKind::Path(words) => match words.as_slice() {
                 [name] => self.name(name, wanted),
                 _ => self.figure(words, expr.span),
             },
             ExprKind::Call(name, arguments) => self.call(name, arguments, expr.span, wanted),
             ExprKind::List(items) => {
-                let items = all(items.iter().map(|item| Ok((self.evaluate(item, wanted)?, item.span))))?;
+                let items = all(items
+                    .iter()
+                    .map(|item| Ok((self.evaluate(item, wanted)?, item.span))))?;
                 Ok(Value::List(items.into()))
             }
             ExprKind::Tuple(parts) if parts.len() == 2 => {
@@ -120,7 +144,11 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Tuple(parts) => {
                 let message = format!("a point has two coordinates, not {}", parts.len());
-                self.fail(expr.span, message, "a decimal number has a point, like 1.5; a list stands in `[` and `]`")
+                self.fail(
+                    expr.span,
+                    message,
+                    "a decimal number has a point, like 1.5; a list stands in `[` and `]`",
+                )
             }
             ExprKind::Negate(inner) => self.negate(inner),
             ExprKind::Not(inner) => self.not(inner),
@@ -131,30 +159,47 @@ impl<'a> Checker<'a> {
     /// Refuses values that are not finite, or too large to work with.
     fn bounded(&mut self, value: Value, span: Span) -> Checked<Value> {
         match &value {
-            Value::Scalar(scalar) if scalar.as_constant().is_some_and(|number| !number.is_finite()) => {
-                self.fail(span, "this is not a finite number", "look for a division by zero, or a number far too large")
+            Value::Scalar(scalar)
+                if scalar
+                    .as_constant()
+                    .is_some_and(|number| !number.is_finite()) =>
+            {
+                self.fail(
+                    span,
+                    "this is not a finite number",
+                    "look for a division by zero, or a number far too large",
+                )
             }
             Value::Region(region) if region.vertices() > limits::VERTICES => self.fail(
                 span,
-                format!("this region has more than {} corners and crossings", limits::VERTICES),
+                format!(
+                    "this region has more than {} corners and crossings",
+                    limits::VERTICES
+                ),
                 "simplify the plan, and check that its points are in order",
             ),
-            _ if value.is_too_large() => {
-                self.fail(span, "this expression is too large to work out at run time", "split it into simpler parts")
-            }
+            _ if value.is_too_large() => self.fail(
+                span,
+                "this expression is too large to work out at run time",
+                "split it into simpler parts",
+            ),
             _ => Ok(value),
         }
     }
 
     fn number(&mut self, number: f64, unit: Option<&Word>) -> Checked<Value> {
-        let Some(word) = unit else { return Ok(Scalar::constant(number, Sort::Bare).into()) };
+        let Some(word) = unit else {
+            return Ok(Scalar::constant(number, Sort::Bare).into());
+        };
         let symbol = word.text.replace('²', "2");
         if let Some(unit) = UNITS.iter().find(|unit| unit.symbol == symbol) {
             return Ok(Scalar::constant(unit.in_si(number), Sort::Number(unit.dimension)).into());
         }
         let lower = symbol.to_lowercase();
         let symbols = || UNITS.iter().map(|unit| unit.symbol);
-        let hint = match UNITS.iter().find(|unit| unit.confused_with.contains(&lower.as_str()) || unit.symbol == lower)
+        let hint = match UNITS
+            .iter()
+            .find(|unit| unit.confused_with.contains(&lower.as_str()) || unit.symbol == lower)
         {
             Some(unit) => format!("did you mean `{}`?", unit.symbol),
             None if self.binding(&symbol).is_some() => format!("to multiply, write `* {symbol}`"),

@@ -20,32 +20,52 @@ const PLACES: [(&str, &str); 3] = [("goal", "area"), ("map", "walkable"), ("door
 
 /// Every fixed word that some key takes.
 fn fixed_words() -> impl Iterator<Item = &'static str> {
-    let lists =
-        KINDS.iter().flat_map(|kind| kind.keys).map(|key| if let Type::OneOf(words) = key.ty { words } else { &[] });
+    let lists = KINDS.iter().flat_map(|kind| kind.keys).map(|key| {
+        if let Type::OneOf(words) = key.ty {
+            words
+        } else {
+            &[]
+        }
+    });
     lists.flatten().copied()
 }
 
 impl<'a> Checker<'a> {
     /// The `let` or `param` of this name.
     pub(crate) fn binding(&self, name: &str) -> Option<&'a Declaration> {
-        ["let", "param"].into_iter().find_map(|kind| Some(self.scope.all(kind)[self.scope.find(kind, name)? as usize]))
+        ["let", "param"]
+            .into_iter()
+            .find_map(|kind| Some(self.scope.all(kind)[self.scope.find(kind, name)? as usize]))
     }
 
     pub(super) fn name(&mut self, word: &Word, wanted: Type) -> Checked<Value> {
         let (name, scope) = (word.text.as_str(), self.scope);
-        let named = |kind: &'static str| scope.find(kind, name).map(|index| Value::Named(kind, index));
+        let named = |kind: &'static str| {
+            scope
+                .find(kind, name)
+                .map(|index| Value::Named(kind, index))
+        };
         let expected = match wanted {
             Type::Target => named("goal"),
-            Type::Named("agent") if name == "person" && scope.all("agent").is_empty() => Some(Value::Named("agent", 0)),
+            Type::Named("agent") if name == "person" && scope.all("agent").is_empty() => {
+                Some(Value::Named("agent", 0))
+            }
             // Whether an action is ever available is found out later, and is a warning.
             Type::Named("action") if self.binding(name).is_none() => {
                 named("action").or(Some(Value::Named("action", u32::MAX)))
             }
             // The flights come after the floors.
-            Type::Named("map") => named("map")
-                .or_else(|| Some(Value::Named("map", scope.all("map").len() as u32 + scope.find("stairs", name)?))),
+            Type::Named("map") => named("map").or_else(|| {
+                Some(Value::Named(
+                    "map",
+                    scope.all("map").len() as u32 + scope.find("stairs", name)?,
+                ))
+            }),
             Type::Named(kind) => named(kind),
-            Type::OneOf(words) => words.iter().find(|&&known| known == name).map(|known| Value::Word(known)),
+            Type::OneOf(words) => words
+                .iter()
+                .find(|&&known| known == name)
+                .map(|known| Value::Word(known)),
             _ => None,
         };
         if let Some(value) = expected {
@@ -56,14 +76,25 @@ impl<'a> Checker<'a> {
         if let Some(declaration) = self.binding(name).filter(|_| !live_first) {
             return self.bound_value(declaration, word.span);
         }
-        let is_place = wanted == Type::Region && PLACES.iter().any(|place| scope.find(place.0, name).is_some());
+        let is_place = wanted == Type::Region
+            && PLACES
+                .iter()
+                .any(|place| scope.find(place.0, name).is_some());
         if !is_place && let Some(value) = self.live_name(word, wanted) {
             return value;
         }
-        if FIGURES.iter().any(|figure| figure.owner == Owner::Run && figure.name == name) {
+        if FIGURES
+            .iter()
+            .any(|figure| figure.owner == Owner::Run && figure.name == name)
+        {
             return self.figure(std::slice::from_ref(word), word.span);
         }
-        let declared = || KINDS.iter().filter(|kind| kind.shape == Shape::Named).find_map(|kind| named(kind.name));
+        let declared = || {
+            KINDS
+                .iter()
+                .filter(|kind| kind.shape == Shape::Named)
+                .find_map(|kind| named(kind.name))
+        };
         let fixed = || fixed_words().find(|&known| known == name).map(Value::Word);
         match named("goal").or_else(declared).or_else(fixed) {
             Some(value) => Ok(value),
@@ -81,16 +112,29 @@ impl<'a> Checker<'a> {
             Type::OneOf(words) => ("option", words.to_vec()),
             _ => ("name", Vec::new()),
         };
-        let places = PLACES.iter().filter(|_| wanted == Type::Region).flat_map(|place| self.scope.names(place.0));
+        let places = PLACES
+            .iter()
+            .filter(|_| wanted == Type::Region)
+            .flat_map(|place| self.scope.names(place.0));
         let others = (["let", "param", "var", "signal", "sensor", MEMORY]
             .into_iter()
             .flat_map(|kind| self.scope.names(kind))
             .chain(places))
-        .chain(FIGURES.iter().filter(|figure| figure.owner == Owner::Run).map(|figure| figure.name))
+        .chain(
+            FIGURES
+                .iter()
+                .filter(|figure| figure.owner == Owner::Run)
+                .map(|figure| figure.name),
+        )
         .chain(["true", "false", "time"]);
-        let hint = if let Some(function) = FUNCTIONS.iter().find(|function| function.name == name && what == "name") {
+        let hint = if let Some(function) = FUNCTIONS
+            .iter()
+            .find(|function| function.name == name && what == "name")
+        {
             format!("it is a function: write `{}`", function.form())
-        } else if let Some(hint) = did_you_mean(name, fitting.iter().copied()).or_else(|| did_you_mean(name, others)) {
+        } else if let Some(hint) =
+            did_you_mean(name, fitting.iter().copied()).or_else(|| did_you_mean(name, others))
+        {
             hint
         } else if !fitting.is_empty() {
             format!("there is {}", listed(fitting, "and"))
@@ -101,7 +145,8 @@ impl<'a> Checker<'a> {
         } else if matches!(wanted, Type::Text | Type::Color) {
             format!("a text stands in double quotes: `\"{name}\"`")
         } else if UNITS.iter().any(|unit| unit.symbol == name) {
-            "a unit follows a number directly, with no space inside it: `2 /s`, `x * 1 m`".to_owned()
+            "a unit follows a number directly, with no space inside it: `2 /s`, `x * 1 m`"
+                .to_owned()
         } else {
             format!("declare it with `let {name} = ...`")
         };
@@ -113,8 +158,15 @@ impl<'a> Checker<'a> {
         match self.known.get(&expr.span) {
             Some(Some(value)) => return value.clone(),
             Some(None) => {
-                let message = format!("`{}` is defined by itself", self.context.sources.slice(used_at));
-                return self.fail(used_at, message, "a value cannot depend on its own name, even through others");
+                let message = format!(
+                    "`{}` is defined by itself",
+                    self.context.sources.slice(used_at)
+                );
+                return self.fail(
+                    used_at,
+                    message,
+                    "a value cannot depend on its own name, even through others",
+                );
             }
             None => self.known.insert(expr.span, None),
         };
@@ -124,10 +176,17 @@ impl<'a> Checker<'a> {
     }
 
     /// The region that the name of a goal or a map stands for.
-    pub(super) fn region_of(&mut self, kind: &str, index: u32, used_at: Span) -> Option<Checked<Value>> {
+    pub(super) fn region_of(
+        &mut self,
+        kind: &str,
+        index: u32,
+        used_at: Span,
+    ) -> Option<Checked<Value>> {
         let key = PLACES.iter().find(|place| place.0 == kind)?.1;
         // A missing key is reported with its declaration.
-        let Some(expr) = entry_of(self.scope.all(kind)[index as usize], key) else { return Some(Err(Reported)) };
+        let Some(expr) = entry_of(self.scope.all(kind)[index as usize], key) else {
+            return Some(Err(Reported));
+        };
         Some(self.once(expr, &Key::required(key, Type::Region, ""), used_at))
     }
 
@@ -139,31 +198,51 @@ impl<'a> Checker<'a> {
             (ExprKind::Chain(first, rest), _) => {
                 within(first).or_else(|| rest.iter().take(8).find_map(|(_, part)| within(part)))
             }
-            (_, Some(Word { text, .. })) => match (self.binding(text), self.scope.find("goal", text)) {
-                (Some(binding), _) => within(binding.value.as_ref()?),
-                (_, Some(goal)) => {
-                    match ["map", "area"].map(|key| entry_of(self.scope.all("goal")[goal as usize], key)) {
-                        [Some(map), _] => self.scope.find("map", &map.as_name()?.text),
-                        [None, area] => within(area?),
+            (_, Some(Word { text, .. })) => {
+                match (self.binding(text), self.scope.find("goal", text)) {
+                    (Some(binding), _) => within(binding.value.as_ref()?),
+                    (_, Some(goal)) => {
+                        match ["map", "area"]
+                            .map(|key| entry_of(self.scope.all("goal")[goal as usize], key))
+                        {
+                            [Some(map), _] => self.scope.find("map", &map.as_name()?.text),
+                            [None, area] => within(area?),
+                        }
                     }
+                    _ => self.scope.find("map", text),
                 }
-                _ => self.scope.find("map", text),
-            },
+            }
             _ => None,
         }
     }
 
     /// The value of a `let`, or of a `param` with its setting applied.
-    pub(crate) fn bound_value(&mut self, declaration: &Declaration, used_at: Span) -> Checked<Value> {
+    pub(crate) fn bound_value(
+        &mut self,
+        declaration: &Declaration,
+        used_at: Span,
+    ) -> Checked<Value> {
         let key = |ty| Key::required("this param", ty, "").allowing(Needs::ANYTHING);
-        let default = self.once(declaration.value.as_ref().ok_or(Reported)?, &key(Type::Any), used_at)?;
-        let setting = self.settings.get(name_of(declaration)).filter(|_| declaration.kind.text == "param");
-        let Some(setting) = setting.cloned() else { return Ok(default) };
+        let default = self.once(
+            declaration.value.as_ref().ok_or(Reported)?,
+            &key(Type::Any),
+            used_at,
+        )?;
+        let setting = self
+            .settings
+            .get(name_of(declaration))
+            .filter(|_| declaration.kind.text == "param");
+        let Some(setting) = setting.cloned() else {
+            return Ok(default);
+        };
         let ty = match &default {
-            Value::Scalar(Scalar { sort: Sort::Bare, .. }) => Type::Quantity,
-            Value::Scalar(Scalar { sort: Sort::Number(dimension), .. }) => {
-                Type::Number(*dimension, (f64::MIN, f64::MAX))
-            }
+            Value::Scalar(Scalar {
+                sort: Sort::Bare, ..
+            }) => Type::Quantity,
+            Value::Scalar(Scalar {
+                sort: Sort::Number(dimension),
+                ..
+            }) => Type::Number(*dimension, (f64::MIN, f64::MAX)),
             Value::Scalar(_) => Type::Condition,
             Value::Text(..) => Type::Text,
             Value::Point(_) => Type::Point,
@@ -176,42 +255,74 @@ impl<'a> Checker<'a> {
 
     /// The model that a setting picks in place of the scenario's own. A `param` of that name comes first.
     pub(crate) fn set_movement(&mut self) -> Option<Checked<&'static str>> {
-        let expr = self.settings.get(MOVEMENT).filter(|_| self.scope.find("param", MOVEMENT).is_none())?.clone();
-        Some(self.checked(&expr, &Key::required(MOVEMENT, Type::OneOf(&Movement::NAMES), "")).map(|word| word.to()))
+        let expr = self
+            .settings
+            .get(MOVEMENT)
+            .filter(|_| self.scope.find("param", MOVEMENT).is_none())?
+            .clone();
+        Some(
+            self.checked(
+                &expr,
+                &Key::required(MOVEMENT, Type::OneOf(&Movement::NAMES), ""),
+            )
+            .map(|word| word.to()),
+        )
     }
 
     /// Checks the type of a setting that is in force.
     pub(crate) fn check_setting(&mut self, name: &str) -> Checked<()> {
         match self.binding(name) {
-            Some(param) if param.kind.text == "param" => self.bound_value(param, param.head()).map(drop),
+            Some(param) if param.kind.text == "param" => {
+                self.bound_value(param, param.head()).map(drop)
+            }
             _ => self.set_movement().transpose().map(drop),
         }
     }
 
     /// Takes the value of a setting, which stands at `span`.
     pub(crate) fn set(&mut self, name: Word, span: Span) -> Checked<()> {
-        let param = self.scope.find("param", &name.text).map(|index| self.scope.all("param")[index as usize]);
+        let param = self
+            .scope
+            .find("param", &name.text)
+            .map(|index| self.scope.all("param")[index as usize]);
         if param.is_none() && name.text != MOVEMENT {
             let hint = if self.scope.excuses(&name.text) {
                 return Err(Reported);
             } else if self.binding(&name.text).is_some() {
-                format!("declare it as `param {}` instead of `let` to allow that", name.text)
+                format!(
+                    "declare it as `param {}` instead of `let` to allow that",
+                    name.text
+                )
             } else if self.scope.all("param").is_empty() {
-                format!("the script has none; declare `param {} = ...` and use it there", name.text)
+                format!(
+                    "the script has none; declare `param {} = ...` and use it there",
+                    name.text
+                )
             } else {
-                did_you_mean(&name.text, self.scope.names("param"))
-                    .unwrap_or_else(|| format!("there is {}", listed(self.scope.names("param"), "and")))
+                did_you_mean(&name.text, self.scope.names("param")).unwrap_or_else(|| {
+                    format!("there is {}", listed(self.scope.names("param"), "and"))
+                })
             };
-            return self.fail(name.span, format!("there is no param `{}` to set", name.text), hint);
+            return self.fail(
+                name.span,
+                format!("there is no param `{}` to set", name.text),
+                hint,
+            );
         }
         // A shell or a YAML reader has usually eaten the quotes of a text.
         let written = self.context.sources.slice(span);
-        let default = param.and_then(|param| param.value.as_ref()).map(|value| &value.kind);
+        let default = param
+            .and_then(|param| param.value.as_ref())
+            .map(|value| &value.kind);
         let expr = if matches!(default, Some(ExprKind::Text(_))) && !written.starts_with('"') {
-            Expr { kind: ExprKind::Text(written.to_owned()), span }
+            Expr {
+                kind: ExprKind::Text(written.to_owned()),
+                span,
+            }
         } else {
             let mut mistakes = Vec::new();
-            let parsed = throng_syntax::parse_expression(span, &self.context.sources, &mut mistakes);
+            let parsed =
+                throng_syntax::parse_expression(span, &self.context.sources, &mut mistakes);
             self.context.report_all(mistakes);
             parsed.ok_or(Reported)?
         };

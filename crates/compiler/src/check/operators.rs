@@ -20,15 +20,30 @@ fn operand_key(name: &'static str, ty: Type) -> Key {
 impl Checker<'_> {
     pub(super) fn negate(&mut self, inner: &Expr) -> Checked<Value> {
         let scalar: Scalar = self.checked(inner, &operand_key("-", Type::Quantity))?.to();
-        Ok(Scalar { expr: Code::unary(Unary::Negate, scalar.expr), ..scalar }.into())
+        Ok(Scalar {
+            expr: Code::unary(Unary::Negate, scalar.expr),
+            ..scalar
+        }
+        .into())
     }
 
     pub(super) fn not(&mut self, inner: &Expr) -> Checked<Value> {
-        let scalar: Scalar = self.checked(inner, &operand_key("not", Type::Condition))?.to();
-        Ok(Scalar { expr: Code::unary(Unary::Not, scalar.expr), ..scalar }.into())
+        let scalar: Scalar = self
+            .checked(inner, &operand_key("not", Type::Condition))?
+            .to();
+        Ok(Scalar {
+            expr: Code::unary(Unary::Not, scalar.expr),
+            ..scalar
+        }
+        .into())
     }
 
-    pub(super) fn chain(&mut self, first: &Expr, rest: &[(Operator, Expr)], wanted: Type) -> Checked<Value> {
+    pub(super) fn chain(
+        &mut self,
+        first: &Expr,
+        rest: &[(Operator, Expr)],
+        wanted: Type,
+    ) -> Checked<Value> {
         let wanted = match rest[0].0 {
             Operator::And | Operator::Or => Type::Condition,
             _ if wanted == Type::Region => wanted,
@@ -38,15 +53,23 @@ impl Checker<'_> {
         let operands = all(exprs.map(|expr| Ok((self.evaluate(expr, wanted)?, expr.span))))?;
         let operators: Vec<Operator> = rest.iter().map(|(operator, _)| *operator).collect();
 
-        let is_place = |(value, _): &Operand| matches!(value, Value::Region(_) | Value::Named("goal" | "map", _));
-        if matches!(operators[0], Operator::Add | Operator::Subtract | Operator::Intersect)
-            && operands.iter().any(is_place)
+        let is_place = |(value, _): &Operand| {
+            matches!(value, Value::Region(_) | Value::Named("goal" | "map", _))
+        };
+        if matches!(
+            operators[0],
+            Operator::Add | Operator::Subtract | Operator::Intersect
+        ) && operands.iter().any(is_place)
         {
             return self.join_regions(operands, &operators);
         }
         if operators[0].is_comparison() && operators.len() > 1 {
             let span = first.span.to(rest[rest.len() - 1].1.span);
-            return self.fail(span, "comparisons cannot be chained", "write `a < b and b < c`");
+            return self.fail(
+                span,
+                "comparisons cannot be chained",
+                "write `a < b and b < c`",
+            );
         }
         let mut operands = operands.into_iter();
         let mut left = operands.next().expect("a chain has a first operand");
@@ -61,38 +84,66 @@ impl Checker<'_> {
     /// Left to right, but a run of one operator is done at once: a hall less a thousand pillars is one operation.
     fn join_regions(&mut self, operands: Vec<Operand>, operators: &[Operator]) -> Checked<Value> {
         if operators.chunk_by(|a, b| a == b).count() > limits::ALTERNATIONS {
-            let message = format!("this changes between `+`, `-` and `&` more than {} times", limits::ALTERNATIONS);
-            return self.fail(operands[0].1, message, "add all the floors first, and then cut out all the walls");
+            let message = format!(
+                "this changes between `+`, `-` and `&` more than {} times",
+                limits::ALTERNATIONS
+            );
+            return self.fail(
+                operands[0].1,
+                message,
+                "add all the floors first, and then cut out all the walls",
+            );
         }
         let key = operand_key("joining regions", Type::Region);
-        let regions: Vec<Rc<Region>> =
-            all(operands.into_iter().map(|(value, span)| Ok(self.coerce(value, span, &key)?.to())))?;
+        let regions: Vec<Rc<Region>> = all(operands
+            .into_iter()
+            .map(|(value, span)| Ok(self.coerce(value, span, &key)?.to())))?;
         let mut result = Region::clone(&regions[0]);
-        let steps: Vec<(Operator, &Region)> =
-            operators.iter().copied().zip(regions[1..].iter().map(|r| &**r)).collect();
+        let steps: Vec<(Operator, &Region)> = operators
+            .iter()
+            .copied()
+            .zip(regions[1..].iter().map(|r| &**r))
+            .collect();
         for run in steps.chunk_by(|a, b| a.0 == b.0) {
             let parts: Vec<&Region> = run.iter().map(|step| step.1).collect();
             result = match run[0].0 {
                 Operator::Add => Region::union(&[&[&result], &parts[..]].concat()),
                 Operator::Subtract => result.minus(&parts),
-                _ => parts.into_iter().fold(result, |result, part| result.intersection(part)),
+                _ => parts
+                    .into_iter()
+                    .fold(result, |result, part| result.intersection(part)),
             };
         }
         Ok(result.into())
     }
 
-    fn apply(&mut self, operator: Operator, (a, a_span): Operand, (b, b_span): Operand) -> Checked<Value> {
+    fn apply(
+        &mut self,
+        operator: Operator,
+        (a, a_span): Operand,
+        (b, b_span): Operand,
+    ) -> Checked<Value> {
         let (span, symbol) = (a_span.to(b_span), operator.symbol());
         let ty = match (operator, &a, &b) {
-            (Operator::Add, Value::Point(p), Value::Point(q)) => return self.point([p[0] + q[0], p[1] + q[1]], span),
+            (Operator::Add, Value::Point(p), Value::Point(q)) => {
+                return self.point([p[0] + q[0], p[1] + q[1]], span);
+            }
             (Operator::Subtract, Value::Point(p), Value::Point(q)) => {
                 return self.point([p[0] - q[0], p[1] - q[1]], span);
             }
             (Operator::Intersect, ..) => {
-                return self.fail(span, "`&` joins regions, and these are none", "between conditions, write `and`");
+                return self.fail(
+                    span,
+                    "`&` joins regions, and these are none",
+                    "between conditions, write `and`",
+                );
             }
             (Operator::And | Operator::Or, ..) => Type::Condition,
-            (Operator::Equal | Operator::NotEqual, Value::Scalar(a), _) if a.sort == Sort::Condition => Type::Condition,
+            (Operator::Equal | Operator::NotEqual, Value::Scalar(a), _)
+                if a.sort == Sort::Condition =>
+            {
+                Type::Condition
+            }
             _ => Type::Quantity,
         };
         let key = operand_key(symbol, ty);
@@ -100,21 +151,36 @@ impl Checker<'_> {
         let (a, b): (Scalar, Scalar) = (a?.to(), b?.to());
 
         let sort = match operator {
-            Operator::Multiply | Operator::Divide if a.sort == Sort::Bare && b.sort == Sort::Bare => Sort::Bare,
+            Operator::Multiply | Operator::Divide
+                if a.sort == Sort::Bare && b.sort == Sort::Bare =>
+            {
+                Sort::Bare
+            }
             Operator::Multiply | Operator::Divide => {
-                let power = if operator == Operator::Multiply { 1 } else { -1 };
+                let power = if operator == Operator::Multiply {
+                    1
+                } else {
+                    -1
+                };
                 match a.sort.dimension().times(b.sort.dimension(), power) {
                     // A share of a bare number is still bare: `50% * width`.
                     Dimension::NONE if a.sort == Sort::Bare || b.sort == Sort::Bare => Sort::Bare,
                     dimension => Sort::Number(dimension),
                 }
             }
-            Operator::Add => self.common_sort("add", &[(a.clone(), a_span), (b.clone(), b_span)])?,
-            Operator::Subtract => self.common_sort("subtract", &[(a.clone(), a_span), (b.clone(), b_span)])?,
-            _ => self.common_sort("compare", &[(a.clone(), a_span), (b.clone(), b_span)]).map(|_| Sort::Condition)?,
+            Operator::Add => {
+                self.common_sort("add", &[(a.clone(), a_span), (b.clone(), b_span)])?
+            }
+            Operator::Subtract => {
+                self.common_sort("subtract", &[(a.clone(), a_span), (b.clone(), b_span)])?
+            }
+            _ => self
+                .common_sort("compare", &[(a.clone(), a_span), (b.clone(), b_span)])
+                .map(|_| Sort::Condition)?,
         };
         let needs = a.needs | b.needs;
-        let divides_by_unknown = operator == Operator::Divide && b.as_constant().is_none_or(|divisor| divisor == 0.0);
+        let divides_by_unknown =
+            operator == Operator::Divide && b.as_constant().is_none_or(|divisor| divisor == 0.0);
         let (a, b) = (a.expr, b.expr);
         let expr = match operator {
             Operator::Or => Code::binary(Binary::Or, a, b),
@@ -131,36 +197,54 @@ impl Checker<'_> {
             Operator::Divide => Code::binary(Binary::Divide, a, b),
         };
         let scalar = Scalar { expr, sort, needs };
-        Ok(if divides_by_unknown { self.finite(scalar, span)? } else { scalar }.into())
+        Ok(if divides_by_unknown {
+            self.finite(scalar, span)?
+        } else {
+            scalar
+        }
+        .into())
     }
 
     fn point(&mut self, point: Point, span: Span) -> Checked<Value> {
         match point.iter().all(|value| value.abs() <= limits::COORDINATE) {
             true => Ok(Value::Point(point)),
-            false => self.fail(span, "this point lies too far out", "coordinates are in metres"),
+            false => self.fail(
+                span,
+                "this point lies too far out",
+                "coordinates are in metres",
+            ),
         }
     }
 
     /// The one sort that these scalars share, once bare numbers have taken the others' dimension.
     pub(super) fn common_sort(&mut self, verb: &str, scalars: &[(Scalar, Span)]) -> Checked<Sort> {
-        let Some((first, first_span)) = scalars.iter().find(|(scalar, _)| scalar.sort != Sort::Bare) else {
+        let Some((first, first_span)) =
+            scalars.iter().find(|(scalar, _)| scalar.sort != Sort::Bare)
+        else {
             return Ok(Sort::Bare);
         };
         for (other, span) in scalars {
             match (first.sort, other.sort) {
-                (Sort::Number(Dimension::ANGLE), Sort::Bare) if other.as_constant() != Some(0.0) => {
+                (Sort::Number(Dimension::ANGLE), Sort::Bare)
+                    if other.as_constant() != Some(0.0) =>
+                {
                     return self.angle_without_unit(*span);
                 }
                 (Sort::Number(_), Sort::Bare) => {}
                 (a, b) if a == b => {}
                 (a, b) => {
-                    let error =
-                        Diagnostic::error(*span, format!("cannot {verb} {} and {}", a.describe(), b.describe()));
+                    let error = Diagnostic::error(
+                        *span,
+                        format!("cannot {verb} {} and {}", a.describe(), b.describe()),
+                    );
                     let error = error.related(*first_span, format!("this is {}", a.describe()));
                     let minutes = [a, b].contains(&Sort::Number(Dimension::TIME))
                         && [a, b].contains(&Sort::Number(Dimension::LENGTH));
-                    let hint =
-                        if minutes { "`m` is metres; minutes are `min`" } else { "both need units of the same kind" };
+                    let hint = if minutes {
+                        "`m` is metres; minutes are `min`"
+                    } else {
+                        "both need units of the same kind"
+                    };
                     return self.context.fail(error.hint(hint));
                 }
             }

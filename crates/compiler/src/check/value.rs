@@ -45,7 +45,11 @@ pub(crate) struct Scalar {
 
 impl Scalar {
     pub(crate) fn constant(value: f64, sort: Sort) -> Scalar {
-        Scalar { expr: Expr::Const(value), sort, needs: Needs::NOTHING }
+        Scalar {
+            expr: Expr::Const(value),
+            sort,
+            needs: Needs::NOTHING,
+        }
     }
 
     pub(crate) fn as_constant(&self) -> Option<f64> {
@@ -58,7 +62,9 @@ impl Scalar {
     pub(crate) fn is_too_large(&self) -> bool {
         fn measure(expr: &Expr) -> (usize, usize) {
             let sizes = expr.operands().iter().map(measure);
-            sizes.fold((1, 1), |(nodes, depth), (more, below)| (nodes + more, depth.max(below + 1)))
+            sizes.fold((1, 1), |(nodes, depth), (more, below)| {
+                (nodes + more, depth.max(below + 1))
+            })
         }
         let (nodes, depth) = measure(&self.expr);
         nodes > limits::NODES || depth > limits::DEPTH
@@ -116,13 +122,19 @@ impl Value {
         fn depth(target: &Target) -> usize {
             1 + match target {
                 Target::Goal(_) => 0,
-                Target::Nearest(parts) | Target::Quickest(parts) => parts.iter().map(depth).max().unwrap_or(0),
-                Target::Choice(parts) => parts.iter().map(|(part, _)| depth(part)).max().unwrap_or(0),
+                Target::Nearest(parts) | Target::Quickest(parts) => {
+                    parts.iter().map(depth).max().unwrap_or(0)
+                }
+                Target::Choice(parts) => {
+                    parts.iter().map(|(part, _)| depth(part)).max().unwrap_or(0)
+                }
             }
         }
         match self {
             Value::Scalar(scalar) => scalar.is_too_large(),
-            Value::Target(target) => target.goals().len() > limits::NODES || depth(target) > limits::DEPTH,
+            Value::Target(target) => {
+                target.goals().len() > limits::NODES || depth(target) > limits::DEPTH
+            }
             _ => false,
         }
     }
@@ -179,7 +191,12 @@ from_value! {
 
 impl<T: FromValue> FromValue for Vec<(T, Span)> {
     fn from_value(value: &Value) -> Option<Self> {
-        let Value::List(items) = value else { return None };
-        items.iter().map(|(item, span)| Some((T::from_value(item)?, *span))).collect()
+        let Value::List(items) = value else {
+            return None;
+        };
+        items
+            .iter()
+            .map(|(item, span)| Some((T::from_value(item)?, *span)))
+            .collect()
     }
 }

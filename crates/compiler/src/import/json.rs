@@ -12,13 +12,20 @@ pub(super) struct Node<'a> {
 
 impl<'a> Node<'a> {
     pub(super) fn root(value: &'a Value) -> Self {
-        Node { value, path: String::new() }
+        Node {
+            value,
+            path: String::new(),
+        }
     }
 
     pub(super) fn get(&self, key: &str) -> Node<'a> {
         Node {
             value: &self.value[key],
-            path: format!("{}{}{key}", self.path, if self.path.is_empty() { "" } else { "." }),
+            path: format!(
+                "{}{}{key}",
+                self.path,
+                if self.path.is_empty() { "" } else { "." }
+            ),
         }
     }
 
@@ -43,11 +50,21 @@ impl<'a> Node<'a> {
 
     pub(super) fn items(&self) -> Vec<Node<'a>> {
         let items = self.value.as_array().into_iter().flatten().enumerate();
-        items.map(|(index, value)| Node { value, path: format!("{}[{index}]", self.path) }).collect()
+        items
+            .map(|(index, value)| Node {
+                value,
+                path: format!("{}[{index}]", self.path),
+            })
+            .collect()
     }
 
     pub(super) fn entries(&self) -> Vec<(&'a str, Node<'a>)> {
-        self.value.as_object().into_iter().flatten().map(|(key, _)| (key.as_str(), self.get(key))).collect()
+        self.value
+            .as_object()
+            .into_iter()
+            .flatten()
+            .map(|(key, _)| (key.as_str(), self.get(key)))
+            .collect()
     }
 
     pub(super) fn text(&self) -> &'a str {
@@ -55,16 +72,32 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn number(&self) -> Result<f64, Fault> {
-        let number = self.value.as_f64().or_else(|| self.text().trim().parse().ok());
-        number.filter(|number| number.abs() <= limits::COORDINATE).ok_or_else(|| self.fault("a number"))
+        let number = self
+            .value
+            .as_f64()
+            .or_else(|| self.text().trim().parse().ok());
+        number
+            .filter(|number| number.abs() <= limits::COORDINATE)
+            .ok_or_else(|| self.fault("a number"))
     }
 
     pub(super) fn number_or(&self, default: f64) -> Result<f64, Fault> {
-        if self.exists() { self.number() } else { Ok(default) }
+        if self.exists() {
+            self.number()
+        } else {
+            Ok(default)
+        }
     }
 
     pub(super) fn fault(&self, wanted: &str) -> Fault {
-        let state = if self.exists() { format!("is not {wanted}") } else { "is missing".to_owned() };
-        Fault::new(format!("`{}` {state}", self.path), "open it in its own program and save it again")
+        let state = if self.exists() {
+            format!("is not {wanted}")
+        } else {
+            "is missing".to_owned()
+        };
+        Fault::new(
+            format!("`{}` {state}", self.path),
+            "open it in its own program and save it again",
+        )
     }
 }

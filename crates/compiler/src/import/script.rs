@@ -24,7 +24,16 @@ pub(super) fn point([x, y]: Point) -> String {
 
 /// Another program's text, made safe in a comment or between quotes.
 pub(super) fn plain(text: &str) -> String {
-    text.chars().take(200).map(|c| if c.is_control() || "\"\\“”„".contains(c) { ' ' } else { c }).collect()
+    text.chars()
+        .take(200)
+        .map(|c| {
+            if c.is_control() || "\"\\“”„".contains(c) {
+                ' '
+            } else {
+                c
+            }
+        })
+        .collect()
 }
 
 /// A region with the text that makes it.
@@ -42,7 +51,10 @@ impl Shape {
         let region = Region::polygon(&points).0;
         let text = match region.bounds() {
             Some((min, max)) if (max[0] - min[0]) * (max[1] - min[1]) - region.area() < 1e-5 => {
-                format!("rect({})", [min[0], min[1], max[0], max[1]].map(number).join(", "))
+                format!(
+                    "rect({})",
+                    [min[0], min[1], max[0], max[1]].map(number).join(", ")
+                )
             }
             _ => format!("polygon({})", wrapped(points.into_iter().map(point), ",")),
         };
@@ -55,7 +67,12 @@ impl Shape {
 
     pub(super) fn circle(centre: Point, radius: f64) -> Shape {
         Shape {
-            text: format!("circle({}, {}, {})", number(centre[0]), number(centre[1]), number(radius)),
+            text: format!(
+                "circle({}, {}, {})",
+                number(centre[0]),
+                number(centre[1]),
+                number(radius)
+            ),
             region: Region::circle(centre, radius.abs()),
         }
     }
@@ -78,9 +95,17 @@ pub(super) fn wrapped(items: impl IntoIterator<Item = String>, sign: &str) -> St
 /// The entries for a crowd that is due at once. One too large for its area comes as fast as there is room.
 pub(super) fn crowd(count: f64, start: f64, area: &Region, radius: f64) -> String {
     let entries = format!("count: {}", count.round())
-        + &if start > 0.0 { format!(", start: {} s", number(start)) } else { String::new() };
+        + &if start > 0.0 {
+            format!(", start: {} s", number(start))
+        } else {
+            String::new()
+        };
     let fits = count <= 1.0 || count * 12f64.sqrt() * radius * radius <= FULLEST * area.area();
-    if fits { entries } else { format!("{entries}, until: {} s", number(start + 0.1)) }
+    if fits {
+        entries
+    } else {
+        format!("{entries}, until: {} s", number(start + 0.1))
+    }
 }
 
 impl Script {
@@ -91,7 +116,8 @@ impl Script {
 
     pub(super) fn omit(&mut self, what: impl AsRef<str>) {
         let what = plain(what.as_ref());
-        self.omissions.extend(Some(what).filter(|what| !self.omissions.contains(what)));
+        self.omissions
+            .extend(Some(what).filter(|what| !self.omissions.contains(what)));
     }
 
     /// A time limit that was set for another model would cut the answer short, so it stays only where people go on
@@ -99,18 +125,38 @@ impl Script {
     pub(super) fn head(&mut self, title: &str, seed: f64, limit: f64, ends_by_itself: bool) {
         let duration = match ends_by_itself && limit < 3600.0 {
             true => {
-                self.omit(format!("the time limit of {} s: the run goes on until everyone has left", number(limit)));
+                self.omit(format!(
+                    "the time limit of {} s: the run goes on until everyone has left",
+                    number(limit)
+                ));
                 String::new()
             }
             false => format!(", duration: {} s", number(limit)),
         };
-        self.text
-            .insert_str(0, &format!("scenario \"{}\" {{ seed: {}{duration} }}\n\n", plain(title), seed.abs().round()));
+        self.text.insert_str(
+            0,
+            &format!(
+                "scenario \"{}\" {{ seed: {}{duration} }}\n\n",
+                plain(title),
+                seed.abs().round()
+            ),
+        );
     }
 
     pub(super) fn finish(self, source: &str) -> Imported {
-        let omissions: String = self.omissions.iter().map(|what| format!("#   - {what}\n")).collect();
-        let script = format!("# Imported from {}. Not carried over:\n{omissions}{}", plain(source), self.text);
-        Imported { script: throng_syntax::format(0, &script).unwrap_or(script), omissions: self.omissions }
+        let omissions: String = self
+            .omissions
+            .iter()
+            .map(|what| format!("#   - {what}\n"))
+            .collect();
+        let script = format!(
+            "# Imported from {}. Not carried over:\n{omissions}{}",
+            plain(source),
+            self.text
+        );
+        Imported {
+            script: throng_syntax::format(0, &script).unwrap_or(script),
+            omissions: self.omissions,
+        }
     }
 }

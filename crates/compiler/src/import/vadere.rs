@@ -7,8 +7,15 @@ use crate::region::{Point, Region};
 use std::collections::BTreeMap;
 
 /// The lists of the topography that are carried over.
-const KNOWN: [&str; 7] =
-    ["obstacles", "stairs", "targets", "sources", "dynamicElements", "measurementAreas", "absorbingAreas"];
+const KNOWN: [&str; 7] = [
+    "obstacles",
+    "stairs",
+    "targets",
+    "sources",
+    "dynamicElements",
+    "measurementAreas",
+    "absorbingAreas",
+];
 /// The height of a step, which the file does not give, in metres.
 const RISER: f64 = 0.17;
 
@@ -30,8 +37,14 @@ struct Importer {
 
 pub(super) fn translate(root: &Node) -> Result<Script, Fault> {
     let (scenario, ground) = (root.get("scenario"), root.get("scenario").get("topography"));
-    let (person, run) = (ground.get("attributesPedestrian"), scenario.get("attributesSimulation"));
-    let (radius, limit) = (person.get("radius").number_or(0.195)?, run.get("finishTime").number_or(500.0)?);
+    let (person, run) = (
+        ground.get("attributesPedestrian"),
+        scenario.get("attributesSimulation"),
+    );
+    let (radius, limit) = (
+        person.get("radius").number_or(0.195)?,
+        run.get("finishTime").number_or(500.0)?,
+    );
     let mut this = Importer {
         script: Script::default(),
         floor: Region::default(),
@@ -43,17 +56,31 @@ pub(super) fn translate(root: &Node) -> Result<Script, Fault> {
     };
     this.note_omissions(root);
     this.map(&ground)?;
-    ground.get("stairs").items().iter().zip(1..).try_for_each(|(stairs, number)| this.stairs(stairs, number))?;
-    ground.get("targets").items().iter().try_for_each(|target| this.target(target))?;
+    ground
+        .get("stairs")
+        .items()
+        .iter()
+        .zip(1..)
+        .try_for_each(|(stairs, number)| this.stairs(stairs, number))?;
+    ground
+        .get("targets")
+        .items()
+        .iter()
+        .try_for_each(|target| this.target(target))?;
     let speed = [
         ("speedDistributionMean", 1.34),
         ("speedDistributionStandardDeviation", 0.26),
         ("minimumSpeed", 0.5),
         ("maximumSpeed", 2.2),
     ];
-    let [mean, deviation, min, max] =
-        speed.map(|(key, default)| person.get(key).number_or(default).map(|speed| number(speed.clamp(0.01, 10.0))));
-    this.script.line("\n# Throng's flows are calibrated for its default radius, 0.18 m.");
+    let [mean, deviation, min, max] = speed.map(|(key, default)| {
+        person
+            .get(key)
+            .number_or(default)
+            .map(|speed| number(speed.clamp(0.01, 10.0)))
+    });
+    this.script
+        .line("\n# Throng's flows are calibrated for its default radius, 0.18 m.");
     this.script.line(format!(
         "agent pedestrian {{ speed: normal({} m/s, {} m/s, min: {} m/s, max: {} m/s), radius: {} m }}\n",
         mean?,
@@ -62,8 +89,16 @@ pub(super) fn translate(root: &Node) -> Result<Script, Fault> {
         max?,
         number(radius)
     ));
-    ground.get("sources").items().iter().try_for_each(|source| this.source(source))?;
-    ground.get("dynamicElements").items().iter().try_for_each(|person| this.person(person))?;
+    ground
+        .get("sources")
+        .items()
+        .iter()
+        .try_for_each(|source| this.source(source))?;
+    ground
+        .get("dynamicElements")
+        .items()
+        .iter()
+        .try_for_each(|person| this.person(person))?;
     this.script.line("");
     for (area, index) in ground.get("absorbingAreas").items().iter().zip(1..) {
         this.script.line(format!(
@@ -73,10 +108,12 @@ pub(super) fn translate(root: &Node) -> Result<Script, Fault> {
     }
     for (area, index) in ground.get("measurementAreas").items().iter().zip(1..) {
         match shape(&area.get("shape"))? {
-            shape if this.is_on_floor(&shape) => {
-                this.script.line(format!("measure area_{index} {{ area: {} }}", shape.text))
-            }
-            _ => this.script.omit(format!("measurement area {index}, which lies in an obstacle")),
+            shape if this.is_on_floor(&shape) => this
+                .script
+                .line(format!("measure area_{index} {{ area: {} }}", shape.text)),
+            _ => this.script.omit(format!(
+                "measurement area {index}, which lies in an obstacle"
+            )),
         }
     }
     let costs = scenario
@@ -84,12 +121,18 @@ pub(super) fn translate(root: &Node) -> Result<Script, Fault> {
         .entries()
         .into_iter()
         .map(|(_, model)| model.get("timeCostAttributes").get("type"));
-    if costs.into_iter().any(|kind| matches!(kind.text(), "NAVIGATION" | "QUEUEING")) {
-        this.script.line("\n# For the floor field that reacts to the crowd.\ncongestion {}");
+    if costs
+        .into_iter()
+        .any(|kind| matches!(kind.text(), "NAVIGATION" | "QUEUEING"))
+    {
+        this.script
+            .line("\n# For the floor field that reacts to the crowd.\ncongestion {}");
     }
     let seed = run.get("fixedSeed").number().unwrap_or(1.0);
     this.script.head(
-        Some(root.get("name").text()).filter(|name| !name.is_empty()).unwrap_or("From Vadere"),
+        Some(root.get("name").text())
+            .filter(|name| !name.is_empty())
+            .unwrap_or("From Vadere"),
         seed,
         limit,
         this.ends_by_itself,
@@ -103,11 +146,26 @@ fn place(node: &Node) -> Result<Point, Fault> {
 
 fn shape(node: &Node) -> Result<Shape, Fault> {
     match node.get("type").text() {
-        "POLYGON" => Ok(Shape::polygon(node.get("points").items().iter().map(place).collect::<Result<_, _>>()?)),
-        "CIRCLE" => Ok(Shape::circle(place(&node.get("center"))?, node.get("radius").number()?)),
+        "POLYGON" => Ok(Shape::polygon(
+            node.get("points")
+                .items()
+                .iter()
+                .map(place)
+                .collect::<Result<_, _>>()?,
+        )),
+        "CIRCLE" => Ok(Shape::circle(
+            place(&node.get("center"))?,
+            node.get("radius").number()?,
+        )),
         "RECTANGLE" => {
             let [x, y] = place(node)?;
-            Ok(Shape::rect([x, y], [x + node.get("width").number()?, y + node.get("height").number()?]))
+            Ok(Shape::rect(
+                [x, y],
+                [
+                    x + node.get("width").number()?,
+                    y + node.get("height").number()?,
+                ],
+            ))
         }
         _ => Err(node.get("type").fault("RECTANGLE, POLYGON or CIRCLE")),
     }
@@ -131,18 +189,30 @@ impl Importer {
             .next()
             .filter(|name| !name.is_empty())
             .unwrap_or("movement model");
-        script.omit(format!("the {model} and its parameters: Throng's default model is used"));
-        for (key, node) in scenario.get("topography").entries().into_iter().filter(|(key, _)| !KNOWN.contains(key)) {
+        script.omit(format!(
+            "the {model} and its parameters: Throng's default model is used"
+        ));
+        for (key, node) in scenario
+            .get("topography")
+            .entries()
+            .into_iter()
+            .filter(|(key, _)| !KNOWN.contains(key))
+        {
             if !node.items().is_empty() || (key == "teleporter" && node.is_used()) {
                 script.omit(format!("the topography's {key}"));
             }
         }
-        let psychology = scenario.get("attributesPsychology").get("usePsychologyLayer");
+        let psychology = scenario
+            .get("attributesPsychology")
+            .get("usePsychologyLayer");
         let stimuli = scenario.get("stimulusInfos").or(scenario.get("eventInfos"));
         for (node, what) in [
             (psychology, "the psychology layer"),
             (stimuli, "the stimuli"),
-            (root.get("processWriters").get("files"), "the output processors: declare measures instead"),
+            (
+                root.get("processWriters").get("files"),
+                "the output processors: declare measures instead",
+            ),
         ] {
             if node.is_used() {
                 script.omit(what);
@@ -151,11 +221,24 @@ impl Importer {
     }
 
     fn map(&mut self, ground: &Node) -> Result<(), Fault> {
-        let (attributes, bounds) = (ground.get("attributes"), ground.get("attributes").get("bounds"));
-        let border =
-            if attributes.get("bounded").is_used() { attributes.get("boundingBoxWidth").number_or(0.0)? } else { 0.0 };
-        let ([x, y], width, height) = (place(&bounds)?, bounds.get("width").number()?, bounds.get("height").number()?);
-        let site = Shape::rect([x + border, y + border], [x + width - border, y + height - border]);
+        let (attributes, bounds) = (
+            ground.get("attributes"),
+            ground.get("attributes").get("bounds"),
+        );
+        let border = if attributes.get("bounded").is_used() {
+            attributes.get("boundingBoxWidth").number_or(0.0)?
+        } else {
+            0.0
+        };
+        let ([x, y], width, height) = (
+            place(&bounds)?,
+            bounds.get("width").number()?,
+            bounds.get("height").number()?,
+        );
+        let site = Shape::rect(
+            [x + border, y + border],
+            [x + width - border, y + height - border],
+        );
         let mut walls = ground
             .get("obstacles")
             .items()
@@ -163,9 +246,14 @@ impl Importer {
             .map(|wall| shape(&wall.get("shape")))
             .collect::<Result<Vec<_>, _>>()?;
         walls.retain(|wall| !wall.region.is_empty());
-        self.floor = site.region.minus(&walls.iter().map(|wall| &wall.region).collect::<Vec<_>>());
+        self.floor = site
+            .region
+            .minus(&walls.iter().map(|wall| &wall.region).collect::<Vec<_>>());
         if !walls.is_empty() {
-            self.script.line(format!("let walls = {}\n", wrapped(walls.iter().map(|wall| wall.text.clone()), " +")));
+            self.script.line(format!(
+                "let walls = {}\n",
+                wrapped(walls.iter().map(|wall| wall.text.clone()), " +")
+            ));
         }
         self.script.line(format!(
             "map ground {{ walkable: {}{} }}",
@@ -176,27 +264,41 @@ impl Importer {
     }
 
     fn stairs(&mut self, stairs: &Node, index: u32) -> Result<(), Fault> {
-        let (corners, [x, y]) =
-            (shape(&stairs.get("shape"))?.region.rings().concat(), place(&stairs.get("upwardDirection"))?);
+        let (corners, [x, y]) = (
+            shape(&stairs.get("shape"))?.region.rings().concat(),
+            place(&stairs.get("upwardDirection"))?,
+        );
         let length = libm::hypot(x, y);
         let extent = |[x, y]: Point| {
             corners
                 .iter()
                 .map(|p| (p[0] * x + p[1] * y) / length)
-                .fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at), high.max(at)))
+                .fold((f64::MAX, f64::MIN), |(low, high), at| {
+                    (low.min(at), high.max(at))
+                })
         };
         let ((bottom, top), (right, left)) = (extent([x, y]), extent([-y, x]));
         if !(top - bottom > 0.3 && left - right > 0.4) {
-            self.script.omit(format!("stairs {index}, which have no size or no direction"));
+            self.script.omit(format!(
+                "stairs {index}, which have no size or no direction"
+            ));
             return Ok(());
         }
         let line = |along: f64| {
             [right, left]
-                .map(|across| point([(along * x - across * y) / length, (along * y + across * x) / length]))
+                .map(|across| {
+                    point([
+                        (along * x - across * y) / length,
+                        (along * y + across * x) / length,
+                    ])
+                })
                 .join(", ")
         };
-        let slope =
-            libm::hypot(top - bottom, RISER * stairs.get("treadCount").number_or(0.0)?).min(1.45 * (top - bottom));
+        let slope = libm::hypot(
+            top - bottom,
+            RISER * stairs.get("treadCount").number_or(0.0)?,
+        )
+        .min(1.45 * (top - bottom));
         self.script.line(format!(
             "stairs stairs_{index} {{\nfrom: ground, bottom: line({})\nto: ground, top: line({})\nlength: {} m\n}}",
             line(bottom),
@@ -207,17 +309,28 @@ impl Importer {
     }
 
     fn target(&mut self, target: &Node) -> Result<(), Fault> {
-        let (id, shape) = (target.get("id").number()? as i64, shape(&target.get("shape"))?);
+        let (id, shape) = (
+            target.get("id").number()? as i64,
+            shape(&target.get("shape"))?,
+        );
         if !self.is_on_floor(&shape) || self.targets.contains_key(&id) {
-            self.script.omit(format!("target {id}, which lies in an obstacle or has the id of another"));
+            self.script.omit(format!(
+                "target {id}, which lies in an obstacle or has the id of another"
+            ));
             return Ok(());
         }
-        let (waiter, seconds) = (target.get("waiter"), target.get("waitingTime").number_or(0.0)?);
+        let (waiter, seconds) = (
+            target.get("waiter"),
+            target.get("waitingTime").number_or(0.0)?,
+        );
         let wait = match waiter.get("enabled").is_used() {
             true => self.time(&waiter.get("distribution"))?,
             false => (seconds > 0.0).then(|| format!("{} s", number(seconds))),
         };
-        let servers = target.get("parallelEvents").or(target.get("parallelWaiters")).number_or(0.0)?;
+        let servers = target
+            .get("parallelEvents")
+            .or(target.get("parallelWaiters"))
+            .number_or(0.0)?;
         let service = wait
             .as_ref()
             .filter(|_| servers >= 1.0)
@@ -228,22 +341,46 @@ impl Importer {
             shape.text,
             service.as_deref().unwrap_or_default()
         ));
-        let absorbs = target.get("absorber").get("enabled").or(target.get("absorbing")).is_used();
-        self.targets.insert(id, Target { absorbs, wait: wait.filter(|_| service.is_none()) });
+        let absorbs = target
+            .get("absorber")
+            .get("enabled")
+            .or(target.get("absorbing"))
+            .is_used();
+        self.targets.insert(
+            id,
+            Target {
+                absorbs,
+                wait: wait.filter(|_| service.is_none()),
+            },
+        );
         Ok(())
     }
 
     fn time(&mut self, distribution: &Node) -> Result<Option<String>, Fault> {
-        let seconds = |key: &str| Ok::<_, Fault>(format!("{} s", number(distribution.get(key).number()?)));
-        Ok(Some(match distribution.get("type").text().rsplit('.').next().unwrap_or_default() {
-            "AttributesConstantDistribution" => seconds("updateFrequency")?,
-            "AttributesNormalDistribution" => format!("normal({}, {})", seconds("mean")?, seconds("sd")?),
-            "AttributesNegativeExponentialDistribution" => format!("exponential({})", seconds("mean")?),
-            other => {
-                self.script.omit(format!("a target's waiting time by `{other}`"));
-                return Ok(None);
-            }
-        }))
+        let seconds =
+            |key: &str| Ok::<_, Fault>(format!("{} s", number(distribution.get(key).number()?)));
+        Ok(Some(
+            match distribution
+                .get("type")
+                .text()
+                .rsplit('.')
+                .next()
+                .unwrap_or_default()
+            {
+                "AttributesConstantDistribution" => seconds("updateFrequency")?,
+                "AttributesNormalDistribution" => {
+                    format!("normal({}, {})", seconds("mean")?, seconds("sd")?)
+                }
+                "AttributesNegativeExponentialDistribution" => {
+                    format!("exponential({})", seconds("mean")?)
+                }
+                other => {
+                    self.script
+                        .omit(format!("a target's waiting time by `{other}`"));
+                    return Ok(None);
+                }
+            },
+        ))
     }
 
     /// The entry that sends people to these targets in turn. None if there is none.
@@ -251,7 +388,9 @@ impl Importer {
         let (mut steps, mut leaves) = (Vec::new(), false);
         for id in ids.items().iter().map(Node::number) {
             let id = id? as i64;
-            let Some(target) = self.targets.get(&id).filter(|_| !leaves) else { continue };
+            let Some(target) = self.targets.get(&id).filter(|_| !leaves) else {
+                continue;
+            };
             steps.push(format!("go {}", goal(id)));
             steps.extend(target.wait.iter().map(|time| format!("wait {time}")));
             leaves = target.absorbs;
@@ -262,45 +401,81 @@ impl Importer {
             [only] if leaves => return Ok(Some(only.replace("go ", "goal: "))),
             _ => steps.extend(leaves.then(|| "leave".to_owned())),
         }
-        let (known, plan) = (self.plans.len(), crate::check::intern(&mut self.plans, steps.join("; ")) + 1);
+        let (known, plan) = (
+            self.plans.len(),
+            crate::check::intern(&mut self.plans, steps.join("; ")) + 1,
+        );
         if self.plans.len() > known {
-            self.script.line(format!("plan route_{plan} {{ {} }}", steps.join("; ")));
+            self.script
+                .line(format!("plan route_{plan} {{ {} }}", steps.join("; ")));
         }
         Ok(Some(format!("plan: route_{plan}")))
     }
 
     fn source(&mut self, source: &Node) -> Result<(), Fault> {
-        let (id, shape, spawner) =
-            (source.get("id").number_or(0.0)?, shape(&source.get("shape"))?, source.get("spawner"));
-        let value = |new: &str, old: &str, default: f64| spawner.get(new).or(source.get(old)).number_or(default);
-        let (start, end) =
-            (value("constraintsTimeStart", "startTime", 0.0)?.max(0.0), value("constraintsTimeEnd", "endTime", 0.0)?);
+        let (id, shape, spawner) = (
+            source.get("id").number_or(0.0)?,
+            shape(&source.get("shape"))?,
+            source.get("spawner"),
+        );
+        let value = |new: &str, old: &str, default: f64| {
+            spawner.get(new).or(source.get(old)).number_or(default)
+        };
+        let (start, end) = (
+            value("constraintsTimeStart", "startTime", 0.0)?.max(0.0),
+            value("constraintsTimeEnd", "endTime", 0.0)?,
+        );
         let (batch, most) = (
             value("eventElementCount", "spawnNumber", 1.0)?,
             value("constraintsElementsMax", "maxSpawnNumberTotal", -1.0)?,
         );
-        let (most, distribution) = (if most < 0.0 { f64::INFINITY } else { most }, spawner.get("distribution"));
-        let Some(errand) = self.errand(&source.get("targetIds"))?.filter(|_| self.is_on_floor(&shape)) else {
-            self.script.omit(format!("source {id}, which has no target or lies in an obstacle"));
+        let (most, distribution) = (
+            if most < 0.0 { f64::INFINITY } else { most },
+            spawner.get("distribution"),
+        );
+        let Some(errand) = self
+            .errand(&source.get("targetIds"))?
+            .filter(|_| self.is_on_floor(&shape))
+        else {
+            self.script.omit(format!(
+                "source {id}, which has no target or lies in an obstacle"
+            ));
             return Ok(());
         };
-        let kind = distribution.get("type").or(source.get("interSpawnTimeDistribution")).text().to_lowercase();
+        let kind = distribution
+            .get("type")
+            .or(source.get("interSpawnTimeDistribution"))
+            .text()
+            .to_lowercase();
         let old = source.get("distributionParameters");
         let parameter = |key: &str| {
-            distribution.get(key).or(old.get(key)).or(old.items().into_iter().next().unwrap_or(old.get(key))).number()
+            distribution
+                .get(key)
+                .or(old.get(key))
+                .or(old.items().into_iter().next().unwrap_or(old.get(key)))
+                .number()
         };
         let stream = match () {
             () if end <= start => None,
             () if kind.contains("constant") => Some((batch / parameter("updateFrequency")?, true)),
-            () if kind.contains("poisson") => Some((batch * parameter("numberPedsPerSecond")?, false)),
+            () if kind.contains("poisson") => {
+                Some((batch * parameter("numberPedsPerSecond")?, false))
+            }
             () if kind.contains("exponential") => Some((batch / parameter("mean")?, false)),
             () => {
-                self.script.omit(format!("the schedule of source {id}: only its first batch comes"));
+                self.script.omit(format!(
+                    "the schedule of source {id}: only its first batch comes"
+                ));
                 None
             }
         };
         let amount = match stream.filter(|(rate, _)| rate.is_finite() && *rate > 0.0) {
-            None => crowd(batch.min(most), start, &shape.region.intersection(&self.floor), self.radius),
+            None => crowd(
+                batch.min(most),
+                start,
+                &shape.region.intersection(&self.floor),
+                self.radius,
+            ),
             Some((rate, is_regular)) => {
                 if batch > 1.0 {
                     self.script
@@ -313,16 +488,38 @@ impl Importer {
                 } else {
                     f64::INFINITY
                 });
-                let count = if count.is_finite() { format!(", count: {}", count.round()) } else { String::new() };
-                let rest =
-                    if is_regular { String::new() } else { format!(", arrivals: poisson, until: {} s", number(end)) };
-                format!("rate: {} /s{count}, start: {} s{rest}", number(rate), number(start))
+                let count = if count.is_finite() {
+                    format!(", count: {}", count.round())
+                } else {
+                    String::new()
+                };
+                let rest = if is_regular {
+                    String::new()
+                } else {
+                    format!(", arrivals: poisson, until: {} s", number(end))
+                };
+                format!(
+                    "rate: {} /s{count}, start: {} s{rest}",
+                    number(rate),
+                    number(start)
+                )
             }
         };
-        if source.get("groupSizeDistribution").items().iter().skip(1).any(Node::is_used) {
-            self.script.omit(format!("the groups of source {id}: its people come alone; see `group`"));
+        if source
+            .get("groupSizeDistribution")
+            .items()
+            .iter()
+            .skip(1)
+            .any(Node::is_used)
+        {
+            self.script.omit(format!(
+                "the groups of source {id}: its people come alone; see `group`"
+            ));
         }
-        self.script.line(format!("spawn {{ {amount}, {errand}, area: {} }}", shape.text));
+        self.script.line(format!(
+            "spawn {{ {amount}, {errand}, area: {} }}",
+            shape.text
+        ));
         Ok(())
     }
 
@@ -331,9 +528,12 @@ impl Importer {
         match self.errand(&person.get("targetIds"))? {
             Some(errand) => {
                 self.script.line(format!("spawn {{ at: {at}, {errand} }}"));
-                self.script.omit("the own speeds of single pedestrians: they are drawn as for the rest");
+                self.script
+                    .omit("the own speeds of single pedestrians: they are drawn as for the rest");
             }
-            None => self.script.omit(format!("the pedestrian at {at}, who has no target")),
+            None => self
+                .script
+                .omit(format!("the pedestrian at {at}, who has no target")),
         }
         Ok(())
     }

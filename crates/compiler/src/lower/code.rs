@@ -7,15 +7,18 @@ use crate::schema::units::Dimension;
 use crate::schema::{ANGLE, Key, Needs, TIME, Type};
 use crate::scope::MEMORY;
 use throng_bundle::{
-    Binary, Callback, Changes, Expr as Code, Input, Live, Op, Program, Quote, Routine, Target, Trigger,
+    Binary, Callback, Changes, Expr as Code, Input, Live, Op, Program, Quote, Routine, Target,
+    Trigger,
 };
-use throng_syntax::tree::{self, Block, Declaration, Expr, ExprKind, Item, ItemKind, Statement, Word};
+use throng_syntax::tree::{
+    self, Block, Declaration, Expr, ExprKind, Item, ItemKind, Statement, Word,
+};
 use throng_syntax::{Span, did_you_mean, listed};
 
 /// The words that begin a statement or a callback.
 const WORDS: [&str; 17] = [
-    "go", "wait", "wander", "turn", "place", "leave", "set", "if", "repeat", "do", "switch", "log", "call", "at",
-    "every", "when", "on",
+    "go", "wait", "wander", "turn", "place", "leave", "set", "if", "repeat", "do", "switch", "log",
+    "call", "at", "every", "when", "on",
 ];
 const COUNT: Type = Type::Number(Dimension::NONE, (0.0, 4e9));
 
@@ -48,12 +51,19 @@ struct Draft {
 
 /// Kept between 0 and 1.
 pub(super) fn as_intensity(value: Code) -> Code {
-    Code::binary(Binary::Min, Code::binary(Binary::Max, value, Code::Const(0.0)), Code::Const(1.0))
+    Code::binary(
+        Binary::Min,
+        Code::binary(Binary::Max, value, Code::Const(0.0)),
+        Code::Const(1.0),
+    )
 }
 
 /// An item up to its first block.
 fn heading(item: Span, block: &Block) -> Span {
-    Span { end: block.span.start, ..item }
+    Span {
+        end: block.span.start,
+        ..item
+    }
 }
 
 impl Coder {
@@ -66,7 +76,10 @@ impl Coder {
     }
 
     fn add(&mut self, title: Quote, draft: Draft) -> u32 {
-        self.program.routines.push(Routine { ops: draft.ops, callbacks: Vec::new() });
+        self.program.routines.push(Routine {
+            ops: draft.ops,
+            callbacks: Vec::new(),
+        });
         self.notes.push((title, draft.quotes));
         self.notes.len() as u32 - 1
     }
@@ -74,17 +87,41 @@ impl Coder {
     /// The plan that `goal:` in a spawn is short for.
     pub(super) fn errand(&mut self, checker: &Checker, target: Target, span: Span) -> u32 {
         let Quote { text, site } = checker.context.quote(span);
-        let quotes = [format!("goal: {text}"), format!("go {text}"), "leave".to_owned()]
-            .map(|text| Quote { text, site: site.clone() });
-        self.add(quotes[0].clone(), Draft { ops: vec![Op::Go(target), Op::Leave], quotes: quotes[1..].to_vec() })
+        let quotes = [
+            format!("goal: {text}"),
+            format!("go {text}"),
+            "leave".to_owned(),
+        ]
+        .map(|text| Quote {
+            text,
+            site: site.clone(),
+        });
+        self.add(
+            quotes[0].clone(),
+            Draft {
+                ops: vec![Op::Go(target), Op::Leave],
+                quotes: quotes[1..].to_vec(),
+            },
+        )
     }
 
-    pub(super) fn plan(&mut self, checker: &mut Checker, index: usize, plan: &Declaration) -> Checked<()> {
+    pub(super) fn plan(
+        &mut self,
+        checker: &mut Checker,
+        index: usize,
+        plan: &Declaration,
+    ) -> Checked<()> {
         let callbacks = self.callbacks(checker, plan.items(), Holder::Person);
         let mut draft = Draft::default();
-        let statements = plan.items().iter().filter(|item| !matches!(item.kind, ItemKind::Callback(..)));
+        let statements = plan
+            .items()
+            .iter()
+            .filter(|item| !matches!(item.kind, ItemKind::Callback(..)));
         all(statements.map(|item| self.item(checker, &mut draft, item)))?;
-        self.program.routines[index] = Routine { ops: draft.ops, callbacks: callbacks? };
+        self.program.routines[index] = Routine {
+            ops: draft.ops,
+            callbacks: callbacks?,
+        };
         self.notes[index] = (checker.context.quote(plan.head()), draft.quotes);
         Ok(())
     }
@@ -98,10 +135,18 @@ impl Coder {
     ) -> Checked<Vec<u32>> {
         self.top_level = holder == Holder::TopLevel;
         let callbacks = all(items.into_iter().filter_map(|item| {
-            let ItemKind::Callback(trigger, block) = &item.kind else { return None };
-            let (trigger, routine) = (self.trigger(checker, trigger, holder), self.routine(checker, item.span, block));
+            let ItemKind::Callback(trigger, block) = &item.kind else {
+                return None;
+            };
+            let (trigger, routine) = (
+                self.trigger(checker, trigger, holder),
+                self.routine(checker, item.span, block),
+            );
             Some(trigger.and_then(|trigger| {
-                self.program.callbacks.push(Callback { trigger, routine: routine? });
+                self.program.callbacks.push(Callback {
+                    trigger,
+                    routine: routine?,
+                });
                 Ok(self.program.callbacks.len() as u32 - 1)
             }))
         }));
@@ -109,7 +154,12 @@ impl Coder {
         callbacks
     }
 
-    fn trigger(&mut self, checker: &mut Checker, trigger: &tree::Trigger, holder: Holder) -> Checked<Trigger> {
+    fn trigger(
+        &mut self,
+        checker: &mut Checker,
+        trigger: &tree::Trigger,
+        holder: Holder,
+    ) -> Checked<Trigger> {
         Ok(match trigger {
             tree::Trigger::At(time) => Trigger::At(self.value(checker, time, "at", TIME)?.expr),
             tree::Trigger::Every(period) => {
@@ -149,39 +199,65 @@ impl Coder {
     }
 
     fn block(&mut self, checker: &mut Checker, draft: &mut Draft, block: &Block) -> Checked<()> {
-        all(block.items.iter().map(|item| self.item(checker, draft, item))).map(drop)
+        all(block
+            .items
+            .iter()
+            .map(|item| self.item(checker, draft, item)))
+        .map(drop)
     }
 
     fn item(&mut self, checker: &mut Checker, draft: &mut Draft, item: &Item) -> Checked<()> {
         let (span, message, hint) = match &item.kind {
-            ItemKind::Statement(statement) => return self.statement(checker, draft, statement, item.span),
+            ItemKind::Statement(statement) => {
+                return self.statement(checker, draft, statement, item.span);
+            }
             ItemKind::Broken(_) => return Err(Reported),
             ItemKind::Callback(_, block) => (
                 heading(item.span, block),
                 "a callback cannot stand inside a block",
                 "move it out into the plan itself, or write `if`".to_owned(),
             ),
-            ItemKind::Declaration(Declaration { kind, name: None, value: Some(_), .. }) => {
-                (kind.span, "this is not a statement", format!("to change it, write `set {} = ...`", kind.text))
-            }
-            ItemKind::Declaration(Declaration { kind, .. }) if kind.text == "var" => {
-                (kind.span, "a `var` cannot be declared here", "declare it at top level, or in the `agent`".to_owned())
-            }
+            ItemKind::Declaration(Declaration {
+                kind,
+                name: None,
+                value: Some(_),
+                ..
+            }) => (
+                kind.span,
+                "this is not a statement",
+                format!("to change it, write `set {} = ...`", kind.text),
+            ),
+            ItemKind::Declaration(Declaration { kind, .. }) if kind.text == "var" => (
+                kind.span,
+                "a `var` cannot be declared here",
+                "declare it at top level, or in the `agent`".to_owned(),
+            ),
             ItemKind::Declaration(Declaration { kind: word, .. }) | ItemKind::Entry(word, _) => {
                 let hint = did_you_mean(&word.text, WORDS).unwrap_or_else(|| {
-                    format!("a statement starts with {}, and no colon follows", listed(WORDS, "or"))
+                    format!(
+                        "a statement starts with {}, and no colon follows",
+                        listed(WORDS, "or")
+                    )
                 });
                 (word.span, "this is not a statement", hint)
             }
-            ItemKind::Include(_) | ItemKind::Expect(_) => {
-                (item.span, "this is not a statement", "move it to the top level".to_owned())
-            }
+            ItemKind::Include(_) | ItemKind::Expect(_) => (
+                item.span,
+                "this is not a statement",
+                "move it to the top level".to_owned(),
+            ),
         };
         checker.fail(span, message, hint)
     }
 
     /// A value in a statement. At top level it cannot be about a person.
-    fn value(&mut self, checker: &mut Checker, expr: &Expr, place: &'static str, ty: Type) -> Checked<Scalar> {
+    fn value(
+        &mut self,
+        checker: &mut Checker,
+        expr: &Expr,
+        place: &'static str,
+        ty: Type,
+    ) -> Checked<Scalar> {
         let allowed = if self.top_level {
             Needs::LIVE_OR_RANDOM.without(Needs::MEMORY | Needs::BODY)
         } else {
@@ -191,11 +267,18 @@ impl Coder {
             Value::Scalar(scalar) => scalar,
             Value::Sensor(_) => return self.value(checker, expr, place, Type::Quantity),
             other => {
-                let message = format!("`{place}` takes numbers and conditions, but this is {}", other.describe());
+                let message = format!(
+                    "`{place}` takes numbers and conditions, but this is {}",
+                    other.describe()
+                );
                 return checker.fail(expr.span, message, "pass a number that stands for it");
             }
         };
-        let scalar = if scalar.sort == Sort::Condition { scalar } else { checker.finite(scalar, expr.span)? };
+        let scalar = if scalar.sort == Sort::Condition {
+            scalar
+        } else {
+            checker.finite(scalar, expr.span)?
+        };
         self.usage.note(&scalar.expr, expr.span);
         Ok(scalar)
     }
@@ -221,7 +304,11 @@ impl Coder {
         });
         if draws {
             let hint = "to draw it once, `set` a `var` of the agent to it first";
-            checker.warn(span, "the random value in this condition is drawn anew at every step", hint);
+            checker.warn(
+                span,
+                "the random value in this condition is drawn anew at every step",
+                hint,
+            );
         }
         self.live(condition, span)
     }
@@ -234,12 +321,20 @@ impl Coder {
         span: Span,
     ) -> Checked<()> {
         use Statement::*;
-        if self.top_level && matches!(statement, Go(_) | Wander(_) | Turn(_) | Place(_) | Leave | Do(_) | Switch(_)) {
+        if self.top_level
+            && matches!(
+                statement,
+                Go(_) | Wander(_) | Turn(_) | Place(_) | Leave | Do(_) | Switch(_)
+            )
+        {
             let hint = "a callback at top level runs once, for nobody; move it into an `agent` or a `plan`";
             return checker.fail(span, "only a person can do this", hint);
         }
-        let mut target =
-            |expr: &Expr, place| Ok(checker.checked(expr, &Key::required(place, Type::Target, ""))?.to::<Target>());
+        let mut target = |expr: &Expr, place| {
+            Ok(checker
+                .checked(expr, &Key::required(place, Type::Target, ""))?
+                .to::<Target>())
+        };
         let mut quoted = span;
         let op = match statement {
             Go(goal) => {
@@ -256,37 +351,67 @@ impl Coder {
                 let scalar = self.value(checker, condition, "wait until", Type::Condition)?;
                 Op::WaitUntil(self.awaited(checker, scalar, condition.span))
             }
-            Wander(time) => {
-                Op::Wander(time.as_ref().map(|time| Ok(self.value(checker, time, "wander", TIME)?.expr)).transpose()?)
-            }
+            Wander(time) => Op::Wander(
+                time.as_ref()
+                    .map(|time| Ok(self.value(checker, time, "wander", TIME)?.expr))
+                    .transpose()?,
+            ),
             Turn(angle) => Op::Turn(self.value(checker, angle, "turn", ANGLE)?.expr),
             Leave => Op::Leave,
             Set(name, value) => self.assignment(checker, name, value)?,
-            If(branches, otherwise) => return self.conditional(checker, draft, branches, otherwise.as_ref()),
+            If(branches, otherwise) => {
+                return self.conditional(checker, draft, branches, otherwise.as_ref());
+            }
             Repeat(count, block) => {
                 quoted = heading(span, block);
-                let count =
-                    count.as_ref().map(|count| Ok(self.value(checker, count, "repeat", COUNT)?.expr)).transpose();
+                let count = count
+                    .as_ref()
+                    .map(|count| Ok(self.value(checker, count, "repeat", COUNT)?.expr))
+                    .transpose();
                 let routine = self.routine(checker, span, block);
                 Op::Repeat(count?, routine?)
             }
             Do(name) | Switch(name) => {
-                let named = Expr { kind: ExprKind::Path(vec![name.clone()]), span: name.span };
-                let plan = checker.checked(&named, &Key::required("this statement", Type::Named("plan"), ""))?.to();
+                let named = Expr {
+                    kind: ExprKind::Path(vec![name.clone()]),
+                    span: name.span,
+                };
+                let plan = checker
+                    .checked(
+                        &named,
+                        &Key::required("this statement", Type::Named("plan"), ""),
+                    )?
+                    .to();
                 let nests = matches!(statement, Do(_));
                 self.usage.plans.push((plan, nests, name.span));
-                if nests { Op::Do(plan) } else { Op::Switch(plan) }
+                if nests {
+                    Op::Do(plan)
+                } else {
+                    Op::Switch(plan)
+                }
             }
             Log(text) => Op::Log(intern(&mut self.program.messages, text.text.clone())),
             Call(name, arguments) => {
-                if let Some(label) = arguments.iter().find_map(|argument| argument.label.as_ref()) {
-                    return checker.fail(label.span, "`call` takes no named values", "give them in order");
-                }
-                let arguments = all(arguments
+                if let Some(label) = arguments
                     .iter()
-                    .map(|argument| Ok(self.value(checker, &argument.value, "call", Type::Any)?.expr)))?;
+                    .find_map(|argument| argument.label.as_ref())
+                {
+                    return checker.fail(
+                        label.span,
+                        "`call` takes no named values",
+                        "give them in order",
+                    );
+                }
+                let arguments = all(arguments.iter().map(|argument| {
+                    Ok(self
+                        .value(checker, &argument.value, "call", Type::Any)?
+                        .expr)
+                }))?;
                 self.usage.calls = true;
-                Op::Call(intern(&mut self.program.functions, name.text.clone()), arguments)
+                Op::Call(
+                    intern(&mut self.program.functions, name.text.clone()),
+                    arguments,
+                )
             }
         };
         draft.ops.push(op);
@@ -296,7 +421,9 @@ impl Coder {
 
     fn assignment(&mut self, checker: &mut Checker, name: &Word, value: &Expr) -> Checked<Op> {
         let Some(variable) = checker.variable(name) else {
-            let known = ["var", "signal", MEMORY].into_iter().flat_map(|kind| checker.scope.names(kind));
+            let known = ["var", "signal", MEMORY]
+                .into_iter()
+                .flat_map(|kind| checker.scope.names(kind));
             let hint = match checker.binding(&name.text) {
                 Some(_) => "a `let` or a `param` never changes; declare it with `var`".to_owned(),
                 None => did_you_mean(&name.text, known)
@@ -309,7 +436,11 @@ impl Coder {
                 checker.fail(name.span, message, hint)
             };
         };
-        let Scalar { expr: variable, sort, .. } = variable?;
+        let Scalar {
+            expr: variable,
+            sort,
+            ..
+        } = variable?;
         let ty = match sort {
             Sort::Bare => Type::Quantity,
             Sort::Number(dimension) => Type::Number(dimension, (f64::MIN, f64::MAX)),
@@ -324,7 +455,14 @@ impl Coder {
             }
             Code::Input(Input::Memory(slot)) if !self.top_level => {
                 let is_emotion = checker.scope.find("emotion", &name.text).is_some();
-                Ok(Op::SetMemory(slot, if is_emotion { as_intensity(value) } else { value }))
+                Ok(Op::SetMemory(
+                    slot,
+                    if is_emotion {
+                        as_intensity(value)
+                    } else {
+                        value
+                    },
+                ))
             }
             _ => checker.fail(
                 name.span,
@@ -358,9 +496,13 @@ impl Coder {
             draft.ops[test] = Op::JumpUnless(condition?.expr, draft.ops.len() as u32);
             body
         }));
-        otherwise.map(|block| self.block(checker, draft, block)).transpose()?;
+        otherwise
+            .map(|block| self.block(checker, draft, block))
+            .transpose()?;
         let end = draft.ops.len() as u32;
-        exits.into_iter().for_each(|exit| draft.ops[exit] = Op::Jump(end));
+        exits
+            .into_iter()
+            .for_each(|exit| draft.ops[exit] = Op::Jump(end));
         compiled.map(drop)
     }
 }

@@ -32,7 +32,10 @@ impl Access<'_> {
     }
 
     pub(super) fn radius(&self) -> f32 {
-        self.bundle.scenario.movement.girth(self.bundle.scenario.agents[self.agent as usize].largest_radius)
+        self.bundle
+            .scenario
+            .movement
+            .girth(self.bundle.scenario.agents[self.agent as usize].largest_radius)
     }
 
     pub(super) fn is_grid(&self) -> bool {
@@ -42,10 +45,21 @@ impl Access<'_> {
     /// On the grid: the centres of the usable cells in `outline`, or of the one at its middle if it holds none.
     fn centres(&self, outline: &Outline) -> Vec<Vec2> {
         let grid = &self.terrain().grid;
-        let is_usable = |p: &Vec2| self.terrain().clearance[grid.index_at(*p)] > 0 && self.reaches_from(*p);
+        let is_usable =
+            |p: &Vec2| self.terrain().clearance[grid.index_at(*p)] > 0 && self.reaches_from(*p);
         let middle = grid.centre(grid.cell_at((outline.bounds().min + outline.bounds().max) * 0.5));
-        let inside: Vec<Vec2> = grid.cells_inside(outline).map(|cell| grid.centre(cell)).collect();
-        if inside.is_empty() { vec![middle] } else { inside }.into_iter().filter(is_usable).collect()
+        let inside: Vec<Vec2> = grid
+            .cells_inside(outline)
+            .map(|cell| grid.centre(cell))
+            .collect();
+        if inside.is_empty() {
+            vec![middle]
+        } else {
+            inside
+        }
+        .into_iter()
+        .filter(is_usable)
+        .collect()
     }
 
     fn field(&self, goal: u32) -> Option<&Field> {
@@ -53,7 +67,9 @@ impl Access<'_> {
     }
 
     fn reaches(&self, test: impl Fn(&Field) -> bool) -> bool {
-        self.target.as_ref().is_none_or(|target| target.is_reachable(&|goal| self.field(goal).is_some_and(&test)))
+        self.target
+            .as_ref()
+            .is_none_or(|target| target.is_reachable(&|goal| self.field(goal).is_some_and(&test)))
     }
 
     fn reaches_from(&self, p: Vec2) -> bool {
@@ -61,26 +77,45 @@ impl Access<'_> {
     }
 
     fn reaches_goal(&self, goal: u32, p: Vec2) -> bool {
-        self.field(goal).is_some_and(|field| field.heading_at(self.terrain(), p).reaches_goal())
+        self.field(goal)
+            .is_some_and(|field| field.heading_at(self.terrain(), p).reaches_goal())
     }
 
     /// The goals that cannot be reached from `p`, as the subject of a sentence.
     fn missed_goals(&self, p: Vec2) -> String {
-        let goals = self.target.iter().flat_map(Target::goals).filter(|&goal| !self.reaches_goal(goal, p));
-        let names: BTreeSet<&str> = goals.map(|goal| self.bundle.scenario.goals[goal as usize].name.as_str()).collect();
-        format!("{} {}", if names.len() > 1 { "goals" } else { "goal" }, listed(names, "and"))
+        let goals = self
+            .target
+            .iter()
+            .flat_map(Target::goals)
+            .filter(|&goal| !self.reaches_goal(goal, p));
+        let names: BTreeSet<&str> = goals
+            .map(|goal| self.bundle.scenario.goals[goal as usize].name.as_str())
+            .collect();
+        format!(
+            "{} {}",
+            if names.len() > 1 { "goals" } else { "goal" },
+            listed(names, "and")
+        )
     }
 
     /// Reports that the goal is out of reach from `p`, and where the way is cut.
     fn unreachable<T>(&self, checker: &mut Checker, p: Vec2, span: Span, from: &str) -> Checked<T> {
         let scenario = &self.bundle.scenario;
-        let goal = self.target.iter().flat_map(Target::goals).find(|&goal| !self.reaches_goal(goal, p)).unwrap_or(0);
-        let error = Diagnostic::error(span, format!("{} cannot be reached from {from}", self.missed_goals(p)))
-            .related(self.target_span, "their goal");
+        let goal = self
+            .target
+            .iter()
+            .flat_map(Target::goals)
+            .find(|&goal| !self.reaches_goal(goal, p))
+            .unwrap_or(0);
+        let error = Diagnostic::error(
+            span,
+            format!("{} cannot be reached from {from}", self.missed_goals(p)),
+        )
+        .related(self.target_span, "their goal");
         if self.field(goal).is_none() {
-            return checker
-                .context
-                .fail(error.hint("it lies on another map; join the two with `stairs`, or add `map:` to the spawn"));
+            return checker.context.fail(error.hint(
+                "it lies on another map; join the two with `stairs`, or add `map:` to the spawn",
+            ));
         }
         let Some((map, cut)) = super::cuts::find(self.bundle, goal, self.agent, self.map, p) else {
             let cell = self.terrain().grid.cell();
@@ -93,7 +128,11 @@ impl Access<'_> {
         };
         let (frame, Cut::Gap(line) | Cut::Wall(line)) = (&scenario.maps[map as usize], cut);
         let (on, size) = (
-            if scenario.maps.len() > 1 { format!(" on `{}`", frame.name) } else { String::new() },
+            if scenario.maps.len() > 1 {
+                format!(" on `{}`", frame.name)
+            } else {
+                String::new()
+            },
             line.along().length(),
         );
         let what = match cut {
@@ -101,16 +140,32 @@ impl Access<'_> {
             Cut::Wall(_) => format!("{size:.2} m of wall, the thinnest between the two"),
         };
         checker.cuts.push((goal, map, line.middle()));
-        let option = if map > 0 { format!(" --map {}", frame.name) } else { String::new() };
-        let drawing =
-            format!("`throng inspect FILE --layer {}{option} -o cut.png` draws it", scenario.goals[goal as usize].name);
+        let option = if map > 0 {
+            format!(" --map {}", frame.name)
+        } else {
+            String::new()
+        };
+        let drawing = format!(
+            "`throng inspect FILE --layer {}{option} -o cut.png` draws it",
+            scenario.goals[goal as usize].name
+        );
         checker.context.fail(
-            error.hint(format!("the way is cut at {}{on} by {what}", frame.describe(line.middle()))).hint(drawing),
+            error
+                .hint(format!(
+                    "the way is cut at {}{on} by {what}",
+                    frame.describe(line.middle())
+                ))
+                .hint(drawing),
         )
     }
 
     /// A given start in the local frame. One a little too near a wall is moved clear of it.
-    pub(super) fn stand_at(&self, checker: &mut Checker, point: Point, span: Span) -> Checked<Vec2> {
+    pub(super) fn stand_at(
+        &self,
+        checker: &mut Checker,
+        point: Point,
+        span: Span,
+    ) -> Checked<Vec2> {
         let (terrain, radius) = (self.terrain(), self.radius());
         let given = self.frame().to_local(point);
         let moved = || {
@@ -120,18 +175,26 @@ impl Access<'_> {
                     .cells_in(Rect::around(given, 1.5 * terrain.grid.cell()))
                     .map(|cell| terrain.grid.centre(cell));
                 let seen = centres.filter(|&p| {
-                    terrain.clearance[terrain.grid.index_at(p)] > 0 && terrain.in_sight(p, given + (p - given) * 0.01)
+                    terrain.clearance[terrain.grid.index_at(p)] > 0
+                        && terrain.in_sight(p, given + (p - given) * 0.01)
                 });
                 return seen.min_by(|a, b| a.distance(given).total_cmp(&b.distance(given)));
             }
             let rings = (1..=20).map(|ring| radius * ring as f32 / 10.0);
             let around = rings.flat_map(|r| {
-                (0..16).map(move |i| given + Vec2::from_angle(i as f32 * std::f32::consts::FRAC_PI_8) * r)
+                (0..16).map(move |i| {
+                    given + Vec2::from_angle(i as f32 * std::f32::consts::FRAC_PI_8) * r
+                })
             });
             // A start exactly on the outline sees nothing, so look from just beside it.
-            around.into_iter().find(|&p| terrain.fits(p, radius) && terrain.in_sight(p, given + (p - given) * 0.01))
+            around.into_iter().find(|&p| {
+                terrain.fits(p, radius) && terrain.in_sight(p, given + (p - given) * 0.01)
+            })
         };
-        let Some(p) = (terrain.fits(given, radius) && !self.is_grid()).then_some(given).or_else(moved) else {
+        let Some(p) = (terrain.fits(given, radius) && !self.is_grid())
+            .then_some(given)
+            .or_else(moved)
+        else {
             return match terrain.outline.contains(given) {
                 true => {
                     let hint = "move it further from the walls; in a relief, a step higher than `max_step` is one";
@@ -139,7 +202,10 @@ impl Access<'_> {
                 }
                 false => {
                     let bounds = terrain.outline.bounds();
-                    let (min, max) = (self.frame().describe(bounds.min), self.frame().describe(bounds.max));
+                    let (min, max) = (
+                        self.frame().describe(bounds.min),
+                        self.frame().describe(bounds.max),
+                    );
                     let message = format!(
                         "the point {} is not on the walkable area of map `{}`",
                         describe(point),
@@ -153,17 +219,32 @@ impl Access<'_> {
                 }
             };
         };
-        if self.reaches_from(p) { Ok(p) } else { self.unreachable(checker, p, span, &describe(point)) }
+        if self.reaches_from(p) {
+            Ok(p)
+        } else {
+            self.unreachable(checker, p, span, &describe(point))
+        }
     }
 
     /// The points of a hexagonal lattice in `outline` where a body fits. `phase` shifts the lattice by so many
     /// spacings, and `upright` turns its rows into columns.
-    pub(super) fn lattice(&self, outline: &Outline, spacing: f32, (phase, upright): (Vec2, bool)) -> Vec<Vec2> {
+    pub(super) fn lattice(
+        &self,
+        outline: &Outline,
+        spacing: f32,
+        (phase, upright): (Vec2, bool),
+    ) -> Vec<Vec2> {
         if self.is_grid() {
             return self.centres(outline);
         }
         let turn = |p: Vec2| if upright { Vec2::new(p.y, p.x) } else { p };
-        let turned = Outline::new(outline.rings().iter().map(|ring| ring.iter().map(|&p| turn(p)).collect()).collect());
+        let turned = Outline::new(
+            outline
+                .rings()
+                .iter()
+                .map(|ring| ring.iter().map(|&p| turn(p)).collect())
+                .collect(),
+        );
         let pitch = spacing * 0.75f32.sqrt();
         let steps = |from: f32, to: f32, size: f32, shift: f32| {
             ((from / size - shift).ceil() as i32..=(to / size - shift).floor() as i32)
@@ -172,9 +253,11 @@ impl Access<'_> {
         let mut points = Vec::new();
         for (row, y) in steps(turned.bounds().min.y, turned.bounds().max.y, pitch, phase.y) {
             for (from, to) in turned.spans(y) {
-                let row =
-                    steps(from, to, spacing, phase.x + (row % 2) as f32 / 2.0).map(|(_, x)| turn(Vec2::new(x, y)));
-                points.extend(row.filter(|&p| self.terrain().fits(p, self.radius()) && self.reaches_from(p)));
+                let row = steps(from, to, spacing, phase.x + (row % 2) as f32 / 2.0)
+                    .map(|(_, x)| turn(Vec2::new(x, y)));
+                points.extend(
+                    row.filter(|&p| self.terrain().fits(p, self.radius()) && self.reaches_from(p)),
+                );
             }
         }
         points
@@ -187,9 +270,16 @@ impl Access<'_> {
         let mut best = Vec::new();
         for variant in 0..32 {
             let upright = variant % 2 == 1;
-            let centre = if upright { Vec2::new(middle.y, middle.x) } else { middle };
+            let centre = if upright {
+                Vec2::new(middle.y, middle.x)
+            } else {
+                middle
+            };
             let shift = Vec2::new((variant / 2 % 4) as f32, (variant / 8) as f32) * 0.25;
-            let phase = Vec2::new((centre.x / spacing).fract(), (centre.y / spacing / 0.75f32.sqrt()).fract()) + shift;
+            let phase = Vec2::new(
+                (centre.x / spacing).fract(),
+                (centre.y / spacing / 0.75f32.sqrt()).fract(),
+            ) + shift;
             let points = self.lattice(outline, spacing, (phase, upright));
             if points.len() > best.len() {
                 best = points;
@@ -236,7 +326,10 @@ impl Census {
                 standing += u32::from(clearance >= radius);
                 if clearance + grid.cell() >= radius {
                     let total = runs.last().map_or(0, |run| run.total) + 1;
-                    match runs.last_mut().filter(|_| previous == Some((column - 1, row))) {
+                    match runs
+                        .last_mut()
+                        .filter(|_| previous == Some((column - 1, row)))
+                    {
                         Some(run) => run.total = total,
                         None => runs.push(CellRun { column, row, total }),
                     }
@@ -246,12 +339,23 @@ impl Census {
                 pocket.get_or_insert(grid.centre((column, row)));
             }
         }
-        Census { runs, walkable, reached, standing, pocket }
+        Census {
+            runs,
+            walkable,
+            reached,
+            standing,
+            pocket,
+        }
     }
 }
 
 impl Usable {
-    pub(super) fn new(checker: &mut Checker, access: &Access, outline: &Outline, span: Span) -> Checked<Usable> {
+    pub(super) fn new(
+        checker: &mut Checker,
+        access: &Access,
+        outline: &Outline,
+        span: Span,
+    ) -> Checked<Usable> {
         let (cache, radius) = (checker.context.cache, access.radius());
         let key = Key::of(&(
             "census",
@@ -264,9 +368,18 @@ impl Usable {
         let census = cache
             .find(key, "spawn area")
             .unwrap_or_else(|| cache.keep(key, "spawn area", 0, Census::take(access, outline)));
-        let Census { runs, walkable, reached, standing, pocket } = Census::clone(&census);
+        let Census {
+            runs,
+            walkable,
+            reached,
+            standing,
+            pocket,
+        } = Census::clone(&census);
         if standing == 0 && access.best_lattice(outline, 1).is_empty() {
-            let anywhere = Access { target: None, ..*access };
+            let anywhere = Access {
+                target: None,
+                ..*access
+            };
             return match anywhere.best_lattice(outline, 1).first() {
                 Some(&p) => access.unreachable(
                     checker,
@@ -280,19 +393,35 @@ impl Usable {
                 }
             };
         }
-        let share = if reached == 0 { 1.0 } else { f64::from(reached) / f64::from(walkable) };
+        let share = if reached == 0 {
+            1.0
+        } else {
+            f64::from(reached) / f64::from(walkable)
+        };
         if let Some(p) = pocket {
             let (area, goals) = (outline.area() * (1.0 - share), access.missed_goals(p));
             let message = format!(
                 "{area:.1} m2 of this spawn's area is cut off from {goals}, for example at {}",
                 access.frame().describe(p)
             );
-            checker.warn(span, message, "nobody is placed there; if people should be, look for a missing door");
+            checker.warn(
+                span,
+                message,
+                "nobody is placed there; if people should be, look for a missing door",
+            );
         }
-        Ok(Usable { runs, area: outline.area() * share })
+        Ok(Usable {
+            runs,
+            area: outline.area() * share,
+        })
     }
 
     pub(super) fn placement(&self, outline: Outline) -> Placement {
-        Placement::Area(Box::new(SpawnArea { outline, runs: self.runs.clone(), slots: Vec::new(), packed: false }))
+        Placement::Area(Box::new(SpawnArea {
+            outline,
+            runs: self.runs.clone(),
+            slots: Vec::new(),
+            packed: false,
+        }))
     }
 }

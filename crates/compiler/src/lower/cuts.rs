@@ -5,7 +5,13 @@ use throng_layers::{Cut, Vec2, find_cut};
 
 /// The map and the cut: on the start's own map if the goal can be reached from any of it, or else on the nearest
 /// that stairs lead to.
-pub(super) fn find(bundle: &Bundle, goal: u32, agent: u32, map: u32, start: Vec2) -> Option<(u32, Cut)> {
+pub(super) fn find(
+    bundle: &Bundle,
+    goal: u32,
+    agent: u32,
+    map: u32,
+    start: Vec2,
+) -> Option<(u32, Cut)> {
     let scenario = &bundle.scenario;
     let mut places = vec![(map, start)];
     for next in 0..scenario.maps.len() {
@@ -18,7 +24,10 @@ pub(super) fn find(bundle: &Bundle, goal: u32, agent: u32, map: u32, start: Vec2
         ) {
             return Some((map, cut));
         }
-        for portal in scenario.portals().filter(|portal| portal.is_open && portal.from.map == map) {
+        for portal in scenario
+            .portals()
+            .filter(|portal| portal.is_open && portal.from.map == map)
+        {
             if places.iter().all(|place| place.0 != portal.to.map) {
                 places.push((portal.to.map, portal.landing(Vec2::new(0.25, 0.0))));
             }

@@ -37,7 +37,10 @@ struct Declared<'a> {
 fn declared<'a>(checker: &mut Checker<'a>, kind: &str) -> Checked<Vec<Declared<'a>>> {
     let scope = checker.scope;
     let check = |declaration: &&'a Declaration| {
-        Ok(Declared { name: name_of(declaration), entries: checker.entries(declaration)? })
+        Ok(Declared {
+            name: name_of(declaration),
+            entries: checker.entries(declaration)?,
+        })
     };
     all(scope.all(kind).iter().map(check))
 }
@@ -56,56 +59,101 @@ fn single(checker: &mut Checker, kind: &str) -> Checked<Option<Entries>> {
 }
 
 /// If only the spawns have errors, the bundle is given without them, so that its layers can be looked at.
-pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Setting>) -> Checked<Bundle> {
+pub(crate) fn bundle(
+    checker: &mut Checker,
+    program: &Program,
+    settings: Vec<Setting>,
+) -> Checked<Bundle> {
     let scope = checker.scope;
     let top = Span::new(program.scripts[0], 0..0);
 
     // Everything that needs no layer is checked before anything is baked, so that errors come at once and together.
     let bindings = scope.all("param").iter().chain(scope.all("let"));
-    let values = all(bindings.map(|declaration| checker.bound_value(declaration, declaration.head())));
+    let values =
+        all(bindings.map(|declaration| checker.bound_value(declaration, declaration.head())));
     let run = match scope.all("scenario") {
         [scenario, ..] => checker.entries(scenario),
         [] => checker.default_entries("scenario", top),
     };
     let behaviour = Behaviour::new(checker, top);
-    let movement =
-        checker.set_movement().unwrap_or_else(|| Ok(run.as_ref().map_err(|&reported| reported)?.get("movement")));
-    let movement = movement.ok().and_then(Movement::named).unwrap_or(Movement::Velocity);
-    let (models, emotions, groups) = (models::lower(checker, top), social::emotions(checker), social::groups(checker));
+    let movement = checker
+        .set_movement()
+        .unwrap_or_else(|| Ok(run.as_ref().map_err(|&reported| reported)?.get("movement")));
+    let movement = movement
+        .ok()
+        .and_then(Movement::named)
+        .unwrap_or(Movement::Velocity);
+    let (models, emotions, groups) = (
+        models::lower(checker, top),
+        social::emotions(checker),
+        social::groups(checker),
+    );
     let floors = places::maps(checker, top, movement);
     let (goals, measures) = (declared(checker, "goal"), declared(checker, "measure"));
     let layers = declared(checker, "layer").and_then(|layers| {
-        all(layers.into_iter().map(|layer| sheets::source(checker, &layer).map(|source| (layer, source))))
+        all(layers
+            .into_iter()
+            .map(|layer| sheets::source(checker, &layer).map(|source| (layer, source))))
     });
-    let requests =
-        declared(checker, "spawn").and_then(|spawns| all(spawns.into_iter().map(|s| spawns::request(checker, s))));
-    let expectations = all(scope.expectations.iter().map(|condition| expectation(checker, condition)));
+    let requests = declared(checker, "spawn")
+        .and_then(|spawns| all(spawns.into_iter().map(|s| spawns::request(checker, s))));
+    let expectations = all(scope
+        .expectations
+        .iter()
+        .map(|condition| expectation(checker, condition)));
     let mut floors = floors?;
     let stairs = stairs::lay_out(checker, &mut floors)?;
     places::join(&mut floors, &stairs);
-    let placed_goals = goals.as_ref().map(|goals| all(goals.iter().map(|goal| places::goal(checker, &floors, goal))));
+    let placed_goals = goals.as_ref().map(|goals| {
+        all(goals
+            .iter()
+            .map(|goal| places::goal(checker, &floors, goal)))
+    });
     let placed_goals = placed_goals.unwrap_or(Err(Reported));
-    let measures = measures.and_then(|measures| all(measures.iter().map(|m| places::measure(checker, &floors, m))));
+    let measures = measures.and_then(|measures| {
+        all(measures
+            .iter()
+            .map(|m| places::measure(checker, &floors, m)))
+    });
     let widest = behaviour
         .iter()
         .flat_map(|behaviour| &behaviour.agents)
         .map(|agent| 2.0 * agent.largest_radius)
         .fold(0.0, f32::max);
     let obstacles = obstacles::lower(checker, &floors, movement, widest);
-    let (_, run, mut behaviour, goals, layers, mut requests) = (values?, run?, behaviour?, goals?, layers?, requests?);
+    let (_, run, mut behaviour, goals, layers, mut requests) =
+        (values?, run?, behaviour?, goals?, layers?, requests?);
     let groups = groups?;
-    let starts: Vec<_> =
-        requests.iter_mut().flat_map(|request| request.start_on(checker, &mut behaviour, &groups)).collect();
-    let service_time = |goal: &Declared| Some((goal.entries.optional("service")?, goal.entries.span_of("service")));
-    behaviour.settle(checker, &starts, &goals.iter().map(service_time).collect::<Vec<_>>())?;
+    let starts: Vec<_> = requests
+        .iter_mut()
+        .flat_map(|request| request.start_on(checker, &mut behaviour, &groups))
+        .collect();
+    let service_time = |goal: &Declared| {
+        Some((
+            goal.entries.optional("service")?,
+            goal.entries.span_of("service"),
+        ))
+    };
+    behaviour.settle(
+        checker,
+        &starts,
+        &goals.iter().map(service_time).collect::<Vec<_>>(),
+    )?;
     if checker.context.has_errors() {
         return Err(Reported);
     }
 
     let main = checker.context.path_of(top.file);
-    let title = scope.all("scenario").first().and_then(|scenario| scenario.title.as_ref());
+    let title = scope
+        .all("scenario")
+        .first()
+        .and_then(|scenario| scenario.title.as_ref());
     let mut scenario = Scenario {
-        title: title.map_or(files::split(main).1.trim_end_matches(".throng"), |title| &title.text).to_owned(),
+        title: title
+            .map_or(files::split(main).1.trim_end_matches(".throng"), |title| {
+                &title.text
+            })
+            .to_owned(),
         duration: run.get("duration"),
         seed: run.get::<f64>("seed") as u64,
         step: run.optional("step").unwrap_or(movement.usual_step()),
@@ -129,16 +177,38 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
         notes: Notes::default(),
     };
     scenario.mixer.sensors = checker.sensors.clone();
-    scenario.program.areas =
-        checker.areas.iter().map(|(map, area)| (*map, area.outline(&floors[*map as usize].map))).collect();
+    scenario.program.areas = checker
+        .areas
+        .iter()
+        .map(|(map, area)| (*map, area.outline(&floors[*map as usize].map)))
+        .collect();
 
-    let body = scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).fold(f32::MAX, f32::min);
+    let body = scenario
+        .agents
+        .iter()
+        .map(|agent| 2.0 * agent.largest_radius)
+        .fold(f32::MAX, f32::min);
     let terrains = places::bake(checker, &mut floors, body)?;
-    let sources = SourceSet { files: checker.context.files_read(), settings };
-    let mut bundle = Bundle { sources, scenario, terrains, fields: Vec::new(), sheets: Vec::new() };
+    let sources = SourceSet {
+        files: checker.context.files_read(),
+        settings,
+    };
+    let mut bundle = Bundle {
+        sources,
+        scenario,
+        terrains,
+        fields: Vec::new(),
+        sheets: Vec::new(),
+    };
     routes::check_goals(checker, &floors, &bundle)?;
     all(goals.iter().enumerate().map(|(index, goal)| {
-        service::lay_out(checker, &floors[places::map_of(&goal.entries) as usize], goal, &mut bundle, index)
+        service::lay_out(
+            checker,
+            &floors[places::map_of(&goal.entries) as usize],
+            goal,
+            &mut bundle,
+            index,
+        )
     }))?;
     zones::bake(checker, &floors, &behaviour, &mut bundle)?;
     sheets::bake(checker, &floors, &layers, &mut bundle)?;
@@ -154,8 +224,12 @@ pub(crate) fn bundle(checker: &mut Checker, program: &Program, settings: Vec<Set
     Ok(bundle)
 }
 
-fn expectation(checker: &mut Checker, condition: &throng_syntax::tree::Expr) -> Checked<Expectation> {
-    let key = Key::required("expect", Type::Condition, "").allowing(Needs::RESULTS | Needs::GLOBALS);
+fn expectation(
+    checker: &mut Checker,
+    condition: &throng_syntax::tree::Expr,
+) -> Checked<Expectation> {
+    let key =
+        Key::required("expect", Type::Condition, "").allowing(Needs::RESULTS | Needs::GLOBALS);
     Ok(Expectation {
         text: checker.context.one_line(condition.span),
         condition: checker.checked(condition, &key)?.to(),
@@ -164,19 +238,38 @@ fn expectation(checker: &mut Checker, condition: &throng_syntax::tree::Expr) -> 
 
 fn notes(checker: &Checker, program: &Program, behaviour: Behaviour) -> Notes {
     let context = &checker.context;
-    let script = |&file: &u32| (context.path_of(file).to_owned(), context.sources.text(file).to_owned());
+    let script = |&file: &u32| {
+        (
+            context.path_of(file).to_owned(),
+            context.sources.text(file).to_owned(),
+        )
+    };
     let param = |declaration: &&Declaration| {
-        let value = checker.settings.get(name_of(declaration)).or(declaration.value.as_ref())?;
-        Some((name_of(declaration).to_owned(), checker.context.one_line(value.span)))
+        let value = checker
+            .settings
+            .get(name_of(declaration))
+            .or(declaration.value.as_ref())?;
+        Some((
+            name_of(declaration).to_owned(),
+            checker.context.one_line(value.span),
+        ))
     };
     let warnings = context.diagnostics.iter().map(|warning| Warning {
         message: warning.message.clone(),
         hints: warning.hints.clone(),
-        site: warning.span.map(|span| context.site(span)).unwrap_or_default(),
+        site: warning
+            .span
+            .map(|span| context.site(span))
+            .unwrap_or_default(),
     });
     Notes {
         scripts: program.scripts.iter().map(script).collect(),
-        params: checker.scope.all("param").iter().filter_map(param).collect(),
+        params: checker
+            .scope
+            .all("param")
+            .iter()
+            .filter_map(param)
+            .collect(),
         warnings: warnings.collect(),
         cuts: checker.cuts.clone(),
         guards: checker.guards.clone(),

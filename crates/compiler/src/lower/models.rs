@@ -11,7 +11,8 @@ pub(super) fn lower(checker: &mut Checker, top: Span) -> Checked<Models> {
         Some(entries) => Ok(entries),
         None => checker.default_entries(kind, top),
     }))?;
-    let [velocity, grid, force, priority] = Movement::ALL.map(|movement| &entries[movement as usize]);
+    let [velocity, grid, force, priority] =
+        Movement::ALL.map(|movement| &entries[movement as usize]);
     let number = |entries: &Entries, key| entries.get::<f64>(key) as f32;
     Ok(Models {
         velocity: VelocityModel {

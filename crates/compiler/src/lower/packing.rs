@@ -25,29 +25,50 @@ pub(super) fn fit(
     areas: &[Option<(Access, Usable, Span)>],
 ) -> Checked<()> {
     all((0..spawns.len()).map(|index| {
-        let (Some((access, usable, span)), Placement::Area(area)) = (&areas[index], &spawns[index].placement) else {
+        let (Some((access, usable, span)), Placement::Area(area)) =
+            (&areas[index], &spawns[index].placement)
+        else {
             return Ok(());
         };
         let spawn = &spawns[index];
-        let people = |spawn: &Spawn| f64::from(spawn.count) * access.bundle.scenario.members_of(spawn).len() as f64;
-        let own = if at_once(spawn).is_some() { people(spawn) } else { 0.0 };
+        let people = |spawn: &Spawn| {
+            f64::from(spawn.count) * access.bundle.scenario.members_of(spawn).len() as f64
+        };
+        let own = if at_once(spawn).is_some() {
+            people(spawn)
+        } else {
+            0.0
+        };
         let is_near = |other: &Spawn| {
             other.map == spawn.map
-                && at_once(other).is_some_and(|outline| outline.bounds().overlaps(area.outline.bounds()))
+                && at_once(other)
+                    .is_some_and(|outline| outline.bounds().overlaps(area.outline.bounds()))
         };
-        let samples = (40_000 / spawns.iter().filter(|other| is_near(other)).count().max(1)).clamp(8, 2000) as u32;
+        let samples = (40_000 / spawns.iter().filter(|other| is_near(other)).count().max(1))
+            .clamp(8, 2000) as u32;
         // Other crowds count with the share of their cells that lies in this area.
         let (mut others, mut radius) = (0.0, access.radius());
-        for (other, (other_access, other_usable, _)) in
-            spawns.iter().zip(areas).filter_map(|(other, area)| Some((other, area.as_ref()?)))
+        for (other, (other_access, other_usable, _)) in spawns
+            .iter()
+            .zip(areas)
+            .filter_map(|(other, area)| Some((other, area.as_ref()?)))
         {
             if own > 0.0 && is_near(other) && other.key != spawn.key && other.start == spawn.start {
-                let share = share_inside(&other_usable.runs, access.terrain(), &area.outline, samples);
+                let share =
+                    share_inside(&other_usable.runs, access.terrain(), &area.outline, samples);
                 others += people(other) * share;
-                radius = if share > 0.0 { radius.max(other_access.radius()) } else { radius };
+                radius = if share > 0.0 {
+                    radius.max(other_access.radius())
+                } else {
+                    radius
+                };
             }
         }
-        let each = if access.is_grid() { access.terrain().grid.cell().powi(2) } else { 12f32.sqrt() * radius * radius };
+        let each = if access.is_grid() {
+            access.terrain().grid.cell().powi(2)
+        } else {
+            12f32.sqrt() * radius * radius
+        };
         let estimate = usable.area / f64::from(each);
         if estimate > LARGE && own + others < 0.7 * RANDOM_LIMIT * estimate {
             return Ok(());
@@ -57,13 +78,24 @@ pub(super) fn fit(
             true => access.lattice(&area.outline, 2.0 * radius + 1e-3, (Vec2::ZERO, false)),
             false => Vec::new(),
         };
-        let slots = if slots.is_empty() { access.best_lattice(&area.outline, own.max(1.0) as usize) } else { slots };
+        let slots = if slots.is_empty() {
+            access.best_lattice(&area.outline, own.max(1.0) as usize)
+        } else {
+            slots
+        };
         let room = slots.len() as f64;
         if own + others.floor() > room {
-            let beside = if own <= room { format!(" beside the {others:.0} of other spawns") } else { String::new() };
-            let message = format!("{own} people do not fit in this spawn's area{beside}: at most {room} fit");
-            let hint =
-                format!("it has {:.1} m2 of usable floor; enlarge it, or let them come at a `rate`", usable.area);
+            let beside = if own <= room {
+                format!(" beside the {others:.0} of other spawns")
+            } else {
+                String::new()
+            };
+            let message =
+                format!("{own} people do not fit in this spawn's area{beside}: at most {room} fit");
+            let hint = format!(
+                "it has {:.1} m2 of usable floor; enlarge it, or let them come at a `rate`",
+                usable.area
+            );
             return checker.fail(*span, message, hint);
         }
         let packed = own + others > RANDOM_LIMIT * room.max(estimate);
@@ -79,7 +111,14 @@ pub(super) fn fit(
 fn share_inside(runs: &[CellRun], terrain: &Terrain, outline: &Outline, samples: u32) -> f64 {
     let total = runs.last().map_or(0, |run| run.total);
     let samples = total.min(samples);
-    let cell = |sample: u32| CellRun::cell(runs, (u64::from(sample) * u64::from(total) / u64::from(samples)) as u32);
-    (0..samples).filter(|&sample| outline.contains(terrain.grid.centre(cell(sample)))).count() as f64
+    let cell = |sample: u32| {
+        CellRun::cell(
+            runs,
+            (u64::from(sample) * u64::from(total) / u64::from(samples)) as u32,
+        )
+    };
+    (0..samples)
+        .filter(|&sample| outline.contains(terrain.grid.centre(cell(sample))))
+        .count() as f64
         / f64::from(samples.max(1))
 }

@@ -14,7 +14,12 @@ use throng_layers::{Grid, Outline, Segment, Terrain, find_gaps};
 use throng_syntax::Span;
 
 /// The default cell size for a walkable area of up to so many square metres.
-const CELL_SIZES: [(f64, f64); 4] = [(20_000.0, 0.1), (160_000.0, 0.2), (500_000.0, 0.25), (f64::INFINITY, 0.5)];
+const CELL_SIZES: [(f64, f64); 4] = [
+    (20_000.0, 0.1),
+    (160_000.0, 0.2),
+    (500_000.0, 0.25),
+    (f64::INFINITY, 0.5),
+];
 
 /// Under `movement: grid`, where a cell is the room of one person.
 const GRID_CELL: f64 = 0.4;
@@ -40,16 +45,32 @@ impl Floor {
     pub(super) fn reshape(&mut self, ground: Region, walkable: Region) {
         let (min, _) = ground.bounds().unwrap_or_default();
         self.map.origin = [0, 1].map(|axis| {
-            self.map.origin[axis] + ((min[axis] - self.map.origin[axis]) / self.cell + 1e-9).floor() * self.cell
+            self.map.origin[axis]
+                + ((min[axis] - self.map.origin[axis]) / self.cell + 1e-9).floor() * self.cell
         });
         self.map.origin = [0, 1].map(|axis| self.map.origin[axis].min(min[axis]));
         (self.ground, self.walkable) = (ground.into(), walkable.into());
     }
 
     /// The map of a flight that starts on this floor.
-    pub(super) fn flight(&self, name: &str, stairs: u32, walkable: Region, ground: Region, span: Span) -> Floor {
-        let map = Map { name: name.to_owned(), flight: Some(stairs), ..self.map.clone() };
-        let cell = if self.is_grid { self.cell } else { CELL_SIZES[0].1 };
+    pub(super) fn flight(
+        &self,
+        name: &str,
+        stairs: u32,
+        walkable: Region,
+        ground: Region,
+        span: Span,
+    ) -> Floor {
+        let map = Map {
+            name: name.to_owned(),
+            flight: Some(stairs),
+            ..self.map.clone()
+        };
+        let cell = if self.is_grid {
+            self.cell
+        } else {
+            CELL_SIZES[0].1
+        };
         let mut floor = Floor {
             map,
             cell,
@@ -70,11 +91,19 @@ pub(super) fn join(floors: &mut [Floor], stairs: &[Stairs]) {
     let mut buildings: Vec<u32> = (0..floors.len() as u32).collect();
     for portal in stairs.iter().flat_map(|stairs| &stairs.portals) {
         let [a, b] = [portal.from.map, portal.to.map].map(|map| buildings[map as usize]);
-        buildings.iter_mut().filter(|building| **building == a.max(b)).for_each(|building| *building = a.min(b));
+        buildings
+            .iter_mut()
+            .filter(|building| **building == a.max(b))
+            .for_each(|building| *building = a.min(b));
     }
     for (index, (floor, &building)) in floors.iter_mut().zip(&buildings).enumerate() {
-        (floor.map.building, floor.map.rank) =
-            (building, buildings[..index].iter().filter(|&&other| other == building).count() as u32);
+        (floor.map.building, floor.map.rank) = (
+            building,
+            buildings[..index]
+                .iter()
+                .filter(|&&other| other == building)
+                .count() as u32,
+        );
     }
 }
 
@@ -91,11 +120,20 @@ pub(super) fn maps(checker: &mut Checker, top: Span, movement: Movement) -> Chec
     all(maps.iter().map(|map| floor(checker, map, movement)))
 }
 
-fn floor(checker: &mut Checker, Declared { name, entries }: &Declared, movement: Movement) -> Checked<Floor> {
-    let (mut walkable, span): (Rc<Region>, _) = (entries.get("walkable"), entries.span_of("walkable"));
+fn floor(
+    checker: &mut Checker,
+    Declared { name, entries }: &Declared,
+    movement: Movement,
+) -> Checked<Floor> {
+    let (mut walkable, span): (Rc<Region>, _) =
+        (entries.get("walkable"), entries.span_of("walkable"));
     let relief: Option<Rc<Image>> = entries.optional("height");
     match &relief {
-        Some(image) => walkable = walkable.minus(&[&super::sheets::cliffs(checker, image, entries)?]).into(),
+        Some(image) => {
+            walkable = walkable
+                .minus(&[&super::sheets::cliffs(checker, image, entries)?])
+                .into()
+        }
         None => only_with(checker, entries, "height", &["max_step", "max_height"])?,
     }
     let Some((min, max)) = walkable.bounds() else {
@@ -107,7 +145,10 @@ fn floor(checker: &mut Checker, Declared { name, entries }: &Declared, movement:
     };
     let extent = (max[0] - min[0]).max(max[1] - min[1]);
     if extent > limits::MAP_EXTENT {
-        let message = format!("map `{name}` is {extent:.0} m across; the limit is {} m", limits::MAP_EXTENT);
+        let message = format!(
+            "map `{name}` is {extent:.0} m across; the limit is {} m",
+            limits::MAP_EXTENT
+        );
         let hint = format!(
             "it reaches from {}; coordinates are metres, not millimetres, and `dxf` takes a `unit`",
             walkable.extent()
@@ -115,9 +156,21 @@ fn floor(checker: &mut Checker, Declared { name, entries }: &Declared, movement:
         return checker.fail(span, message, hint);
     }
     let area = walkable.area();
-    let default = CELL_SIZES.iter().find(|size| area <= size.0).map_or(0.5, |size| size.1);
-    let default = if movement == Movement::Grid { GRID_CELL } else { default };
-    let map = Map { name: (*name).to_owned(), origin: min, elevation: entries.get("elevation"), ..Map::default() };
+    let default = CELL_SIZES
+        .iter()
+        .find(|size| area <= size.0)
+        .map_or(0.5, |size| size.1);
+    let default = if movement == Movement::Grid {
+        GRID_CELL
+    } else {
+        default
+    };
+    let map = Map {
+        name: (*name).to_owned(),
+        origin: min,
+        elevation: entries.get("elevation"),
+        ..Map::default()
+    };
     let relief = relief.map(|image| (image, entries.get("max_height")));
     let floor = Floor {
         map,
@@ -129,16 +182,30 @@ fn floor(checker: &mut Checker, Declared { name, entries }: &Declared, movement:
         cell: entries.optional("cell").unwrap_or(default),
         span: entries.span,
     };
-    let finest = (area / limits::CELLS as f64).sqrt().max(extent / f64::from(Grid::MAX_SIDE));
+    let finest = (area / limits::CELLS as f64)
+        .sqrt()
+        .max(extent / f64::from(Grid::MAX_SIDE));
     if floor.cell < finest {
         return too_many_cells(checker, &floor, finest, "would have too many cells");
     }
     Ok(floor)
 }
 
-pub(super) fn too_many_cells<T>(checker: &mut Checker, floor: &Floor, finest: f64, fault: &str) -> Checked<T> {
-    let message = format!("at {} m to a cell, map `{}` {fault}", floor.cell, floor.map.name);
-    checker.fail(floor.span, message, format!("set `cell: {} m` or more", (finest * 22.0).ceil() / 20.0))
+pub(super) fn too_many_cells<T>(
+    checker: &mut Checker,
+    floor: &Floor,
+    finest: f64,
+    fault: &str,
+) -> Checked<T> {
+    let message = format!(
+        "at {} m to a cell, map `{}` {fault}",
+        floor.cell, floor.map.name
+    );
+    checker.fail(
+        floor.span,
+        message,
+        format!("set `cell: {} m` or more", (finest * 22.0).ceil() / 20.0),
+    )
 }
 
 /// A door under one and a half cells wide may have no line of cells through it. Makes a default cell size finer
@@ -146,20 +213,33 @@ pub(super) fn too_many_cells<T>(checker: &mut Checker, floor: &Floor, finest: f6
 fn suit_doors(checker: &mut Checker, floor: &mut Floor, outline: &Outline, body: f32) {
     // On the grid such a warning would be given of every door one cell wide.
     let widest_missed = if floor.is_grid { 1.0 } else { 1.5 } * floor.cell as f32;
-    let gaps = if widest_missed > body + 0.02 { find_gaps(outline, widest_missed) } else { Vec::new() };
-    let Some(door) = gaps.iter().find(|gap| gap.joins_rooms && !gap.stops(body)) else { return };
+    let gaps = if widest_missed > body + 0.02 {
+        find_gaps(outline, widest_missed)
+    } else {
+        Vec::new()
+    };
+    let Some(door) = gaps.iter().find(|gap| gap.joins_rooms && !gap.stops(body)) else {
+        return;
+    };
     let fine = (f64::from(door.width) / 1.5 * 20.0 + 0.1).floor().max(1.0) / 20.0;
     if !floor.chose_cell && floor.walkable.area() / (fine * fine) < 0.3 * limits::CELLS as f64 {
         floor.cell = fine;
     } else {
         let at = floor.map.describe(door.across.middle());
-        let message = format!("cells of {} m may miss the door of {:.2} m at {at}", floor.cell, door.width);
+        let message = format!(
+            "cells of {} m may miss the door of {:.2} m at {at}",
+            floor.cell, door.width
+        );
         checker.warn(floor.span, message, format!("set `cell: {fine} m`"));
     }
 }
 
 /// `body` is the width of the narrowest body.
-pub(super) fn bake(checker: &mut Checker, floors: &mut [Floor], body: f32) -> Checked<Vec<Arc<Terrain>>> {
+pub(super) fn bake(
+    checker: &mut Checker,
+    floors: &mut [Floor],
+    body: f32,
+) -> Checked<Vec<Arc<Terrain>>> {
     let mut cells = 0;
     let grids = floors.iter_mut().map(|floor| {
         let outline = floor.ground.outline(&floor.map);
@@ -182,18 +262,34 @@ pub(super) fn bake(checker: &mut Checker, floors: &mut [Floor], body: f32) -> Ch
         }
     });
     let grids = grids.collect::<Checked<Vec<_>>>()?;
-    let (cache, names): (_, Vec<_>) =
-        (checker.context.cache, floors.iter().map(|floor| format!("map {}", floor.map.name)).collect());
+    let (cache, names): (_, Vec<_>) = (
+        checker.context.cache,
+        floors
+            .iter()
+            .map(|floor| format!("map {}", floor.map.name))
+            .collect(),
+    );
     let bake = |((outline, grid), name): ((_, Grid), String)| {
         let key = Key::of(&("terrain", &outline, &grid));
-        cache.find(key, &name).unwrap_or_else(|| cache.keep(key, &name, grid.layer_len(), Terrain::bake(outline, grid)))
+        cache.find(key, &name).unwrap_or_else(|| {
+            cache.keep(key, &name, grid.layer_len(), Terrain::bake(outline, grid))
+        })
     };
     Ok(grids.into_par_iter().zip(names).map(bake).collect())
 }
 
 /// Refuses any of `keys` unless `needed` is given too.
-pub(super) fn only_with(checker: &mut Checker, entries: &Entries, needed: &str, keys: &[&str]) -> Checked<()> {
-    match keys.iter().find_map(|key| Some((key, entries.written(key)?))).filter(|_| entries.written(needed).is_none()) {
+pub(super) fn only_with(
+    checker: &mut Checker,
+    entries: &Entries,
+    needed: &str,
+    keys: &[&str],
+) -> Checked<()> {
+    match keys
+        .iter()
+        .find_map(|key| Some((key, entries.written(key)?)))
+        .filter(|_| entries.written(needed).is_none())
+    {
         Some((key, span)) => checker.fail(
             span,
             format!("`{key}` only applies together with `{needed}`"),
@@ -215,14 +311,22 @@ pub(super) fn walkable_part(
     entries: &Entries,
     what: &str,
 ) -> Checked<Outline> {
-    let (floor, area): (&Floor, Rc<Region>) = (&floors[map_of(entries) as usize], entries.get("area"));
+    let (floor, area): (&Floor, Rc<Region>) =
+        (&floors[map_of(entries) as usize], entries.get("area"));
     let outline = area.intersection(&floor.walkable).outline(&floor.map);
     if area.is_empty() {
         let message = format!("the area of {what} is empty");
-        return checker.fail(entries.span_of("area"), message, "`+`, `-` and `&` apply from left to right");
+        return checker.fail(
+            entries.span_of("area"),
+            message,
+            "`+`, `-` and `&` apply from left to right",
+        );
     }
     if outline.area() < 1e-6 {
-        let message = format!("{what} lies outside the walkable area of map `{}`", floor.map.name);
+        let message = format!(
+            "{what} lies outside the walkable area of map `{}`",
+            floor.map.name
+        );
         let hint = match floor
             .walkable
             .bounds()
@@ -233,7 +337,11 @@ pub(super) fn walkable_part(
                 area.extent()
             ),
             false => {
-                format!("it spans {} and the map {}; the two must overlap", area.extent(), floor.walkable.extent())
+                format!(
+                    "it spans {} and the map {}; the two must overlap",
+                    area.extent(),
+                    floor.walkable.extent()
+                )
             }
         };
         return checker.fail(entries.span_of("area"), message, hint);
@@ -241,7 +349,11 @@ pub(super) fn walkable_part(
     Ok(outline)
 }
 
-pub(super) fn goal(checker: &mut Checker, floors: &[Floor], Declared { name, entries }: &Declared) -> Checked<Goal> {
+pub(super) fn goal(
+    checker: &mut Checker,
+    floors: &[Floor],
+    Declared { name, entries }: &Declared,
+) -> Checked<Goal> {
     let area = walkable_part(checker, floors, entries, &format!("goal `{name}`"))?;
     only_with(checker, entries, "service", &["servers", "queue"])?;
     Ok(Goal {
@@ -277,18 +389,38 @@ pub(super) fn measure(
         Some("line") => {
             let floor = &floors[map as usize];
             let ends: [Point; 2] = entries.get("line");
-            if Region::path(&ends, 0.01).intersection(&floor.ground).is_empty() {
-                let message = format!("measure `{name}` lies outside the walkable area, so nobody will cross it");
-                checker.warn(entries.span_of("line"), message, format!("the map spans {}", floor.walkable.extent()));
+            if Region::path(&ends, 0.01)
+                .intersection(&floor.ground)
+                .is_empty()
+            {
+                let message = format!(
+                    "measure `{name}` lies outside the walkable area, so nobody will cross it"
+                );
+                checker.warn(
+                    entries.span_of("line"),
+                    message,
+                    format!("the map spans {}", floor.walkable.extent()),
+                );
             }
-            MeasureShape::Line(Segment::new(floor.map.to_local(ends[0]), floor.map.to_local(ends[1])))
+            MeasureShape::Line(Segment::new(
+                floor.map.to_local(ends[0]),
+                floor.map.to_local(ends[1]),
+            ))
         }
-        Some(_) => MeasureShape::Area(walkable_part(checker, floors, entries, &format!("measure `{name}`"))?.into()),
+        Some(_) => MeasureShape::Area(
+            walkable_part(checker, floors, entries, &format!("measure `{name}`"))?.into(),
+        ),
         None => {
             let hint = "add `line: line((0, 0), (0, 2))` for a flow, or `area: rect(0, 0, 2, 2)` for a density";
             return checker.fail(entries.span, "a measure needs `line` or `area`", hint);
         }
     };
     let (start, until) = window(checker, entries)?;
-    Ok(Measure { name: (*name).to_owned(), map, shape, start, until: until.unwrap_or(f64::INFINITY) })
+    Ok(Measure {
+        name: (*name).to_owned(),
+        map,
+        shape,
+        start,
+        until: until.unwrap_or(f64::INFINITY),
+    })
 }

@@ -15,20 +15,34 @@ const SAME_PLACE: f32 = 1.0;
 const MOST_PLACES_NAMED: usize = 5;
 
 pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle) -> Checked<()> {
-    let mut widths: Vec<f32> = bundle.scenario.agents.iter().map(|agent| 2.0 * agent.largest_radius).collect();
+    let mut widths: Vec<f32> = bundle
+        .scenario
+        .agents
+        .iter()
+        .map(|agent| 2.0 * agent.largest_radius)
+        .collect();
     // On the grid everyone takes one cell, and so the way of the narrowest.
     if bundle.scenario.movement == Movement::Grid {
         widths = vec![widths.iter().copied().fold(f32::MAX, f32::min); widths.len()];
     }
     let widest = widths.iter().copied().fold(0.0, f32::max);
     let mut cells = 0;
-    for building in (0..floors.len() as u32).filter(|&map| floors[map as usize].map.building == map) {
+    for building in (0..floors.len() as u32).filter(|&map| floors[map as usize].map.building == map)
+    {
         let maps: Vec<u32> = bundle.scenario.maps_of(building).collect();
-        let gaps: Vec<Vec<Gap>> =
-            maps.iter().map(|&map| find_gaps(&bundle.terrains[map as usize].outline, widest)).collect();
-        maps.iter()
-            .zip(&gaps)
-            .for_each(|(&map, gaps)| warn_of(checker, (&floors[map as usize], map), &bundle.scenario, gaps, widest));
+        let gaps: Vec<Vec<Gap>> = maps
+            .iter()
+            .map(|&map| find_gaps(&bundle.terrains[map as usize].outline, widest))
+            .collect();
+        maps.iter().zip(&gaps).for_each(|(&map, gaps)| {
+            warn_of(
+                checker,
+                (&floors[map as usize], map),
+                &bundle.scenario,
+                gaps,
+                widest,
+            )
+        });
         let (first, sizes) = (bundle.scenario.routes.len(), Sizes::new(&gaps, &widths));
         add_routes(&mut bundle.scenario, &maps, &sizes);
 
@@ -45,7 +59,11 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
 pub(super) fn check_goals(checker: &mut Checker, floors: &[Floor], bundle: &Bundle) -> Checked<()> {
     let mut cells = 0;
     let mut goals = vec![0; floors.len()];
-    bundle.scenario.goals.iter().for_each(|goal| goals[floors[goal.map as usize].map.building as usize] += 1);
+    bundle
+        .scenario
+        .goals
+        .iter()
+        .for_each(|goal| goals[floors[goal.map as usize].map.building as usize] += 1);
     for (count, building) in goals.into_iter().zip(0..) {
         cells += count * cells_of(bundle, building);
         check_cells(checker, &floors[building as usize], cells)?;
@@ -54,7 +72,11 @@ pub(super) fn check_goals(checker: &mut Checker, floors: &[Floor], bundle: &Bund
 }
 
 fn cells_of(bundle: &Bundle, building: u32) -> usize {
-    bundle.scenario.maps_of(building).map(|map| bundle.terrains[map as usize].grid.layer_len()).sum()
+    bundle
+        .scenario
+        .maps_of(building)
+        .map(|map| bundle.terrains[map as usize].grid.layer_len())
+        .sum()
 }
 
 fn check_cells(checker: &mut Checker, floor: &Floor, cells: usize) -> Checked<()> {
@@ -62,7 +84,15 @@ fn check_cells(checker: &mut Checker, floor: &Floor, cells: usize) -> Checked<()
         return Ok(());
     }
     let finest = floor.cell * (cells as f64 / limits::FIELD_CELLS as f64).sqrt();
-    too_many_cells(checker, floor, finest, &format!("needs {} GB for its goals' fields", cells * 6 / 1_000_000_000))
+    too_many_cells(
+        checker,
+        floor,
+        finest,
+        &format!(
+            "needs {} GB for its goals' fields",
+            cells * 6 / 1_000_000_000
+        ),
+    )
 }
 
 /// The classes of bodies that the same gaps stop. Most buildings have just one.
@@ -75,13 +105,20 @@ struct Sizes {
 
 impl Sizes {
     fn new(gaps: &[Vec<Gap>], widths: &[f32]) -> Sizes {
-        let stopped = |width: f32| gaps.iter().map(|gaps| gaps.partition_point(|gap| gap.stops(width))).sum::<usize>();
+        let stopped = |width: f32| {
+            gaps.iter()
+                .map(|gaps| gaps.partition_point(|gap| gap.stops(width)))
+                .sum::<usize>()
+        };
         let mut widest = widths.to_vec();
         widest.sort_by(|a, b| b.total_cmp(a));
         widest.dedup_by_key(|width| stopped(*width));
         widest.reverse();
         Sizes {
-            classes: widths.iter().map(|&own| widest.partition_point(|&width| width < own)).collect(),
+            classes: widths
+                .iter()
+                .map(|&own| widest.partition_point(|&width| width < own))
+                .collect(),
             widths: widest,
         }
     }
@@ -90,12 +127,27 @@ impl Sizes {
 /// A block of routes for each size, to each goal in the building and to the entrance of its line.
 fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[u32], sizes: &Sizes) {
     for (goal, index) in goals.iter_mut().zip(0..) {
-        let Some(rank) = maps.iter().position(|&map| map == goal.map) else { continue };
-        let entrance = goal.service.as_mut().and_then(|service| service.entrance.as_mut()).map(|(_, own)| (own, true));
+        let Some(rank) = maps.iter().position(|&map| map == goal.map) else {
+            continue;
+        };
+        let entrance = goal
+            .service
+            .as_mut()
+            .and_then(|service| service.entrance.as_mut())
+            .map(|(_, own)| (own, true));
         for (own, to_entrance) in [(&mut goal.routes, false)].into_iter().chain(entrance) {
-            *own = sizes.classes.iter().map(|class| (routes.len() + class * maps.len() + rank) as u32).collect();
+            *own = sizes
+                .classes
+                .iter()
+                .map(|class| (routes.len() + class * maps.len() + rank) as u32)
+                .collect();
             for width in &sizes.widths {
-                routes.extend(maps.iter().map(|&map| Route { goal: index, map, to_entrance, radius: width / 2.0 }));
+                routes.extend(maps.iter().map(|&map| Route {
+                    goal: index,
+                    map,
+                    to_entrance,
+                    radius: width / 2.0,
+                }));
             }
         }
     }
@@ -113,39 +165,68 @@ fn fields(
     let (scenario, building, ground) = (&bundle.scenario, maps[0], ground_key(bundle, maps[0]));
     let barriers = |size: usize| -> Vec<Vec<Segment>> {
         gaps.iter()
-            .map(|gaps| gaps.iter().take_while(|gap| gap.stops(sizes.widths[size])).map(|gap| gap.across).collect())
+            .map(|gaps| {
+                gaps.iter()
+                    .take_while(|gap| gap.stops(sizes.widths[size]))
+                    .map(|gap| gap.across)
+                    .collect()
+            })
             .collect()
     };
     let find = |(block, start): (usize, usize)| {
         let (route, size) = (scenario.routes[start], block % sizes.widths.len());
         let goal = &scenario.goals[route.goal as usize];
-        let key =
-            Key::of(&("field", ground, barriers(size), goal.map - building, bundle.end_of(start as u32), route.radius));
+        let key = Key::of(&(
+            "field",
+            ground,
+            barriers(size),
+            goal.map - building,
+            bundle.end_of(start as u32),
+            route.radius,
+        ));
         let name = format!("goal {}", goal.name);
-        let found: Option<Vec<Arc<Field>>> =
-            (0..maps.len()).map(|rank| cache.find(Key::of(&(key, rank)), &name)).collect();
+        let found: Option<Vec<Arc<Field>>> = (0..maps.len())
+            .map(|rank| cache.find(Key::of(&(key, rank)), &name))
+            .collect();
         (start, size, key, name, found)
     };
-    let jobs: Vec<_> =
-        (first..scenario.routes.len()).into_par_iter().step_by(maps.len()).enumerate().map(find).collect();
+    let jobs: Vec<_> = (first..scenario.routes.len())
+        .into_par_iter()
+        .step_by(maps.len())
+        .enumerate()
+        .map(find)
+        .collect();
     let links = |size: usize| -> Vec<Links> {
         let links = |(&map, barriers): (&u32, _)| {
-            Links::new(&bundle.terrains[map as usize], barriers, scenario.movement.stencil())
+            Links::new(
+                &bundle.terrains[map as usize],
+                barriers,
+                scenario.movement.stencil(),
+            )
         };
         maps.par_iter().zip(barriers(size)).map(links).collect()
     };
-    let needed = if jobs.iter().all(|job| job.4.is_some()) { 0 } else { sizes.widths.len() };
+    let needed = if jobs.iter().all(|job| job.4.is_some()) {
+        0
+    } else {
+        sizes.widths.len()
+    };
     let links: Vec<Vec<Links>> = (0..needed).into_par_iter().map(links).collect();
     let baked = jobs.into_par_iter().map(|(start, size, key, name, found)| {
         found.unwrap_or_else(|| {
             let route = scenario.routes[start];
             let building = bundle.building(building, &links[size], &vec![&[][..]; maps.len()]);
-            let fields =
-                building.bake(scenario.goals[route.goal as usize].map, bundle.end_of(start as u32), route.radius);
+            let fields = building.bake(
+                scenario.goals[route.goal as usize].map,
+                bundle.end_of(start as u32),
+                route.radius,
+            );
             fields
                 .into_iter()
                 .enumerate()
-                .map(|(rank, field)| cache.keep(Key::of(&(key, rank)), &name, field.heading.len(), field))
+                .map(|(rank, field)| {
+                    cache.keep(Key::of(&(key, rank)), &name, field.heading.len(), field)
+                })
                 .collect()
         })
     });
@@ -153,46 +234,101 @@ fn fields(
 }
 
 /// Stands for the terrains and the stairs of the building that a map belongs to.
-fn ground_key(Bundle { scenario, terrains, .. }: &Bundle, map: u32) -> Key {
+fn ground_key(
+    Bundle {
+        scenario, terrains, ..
+    }: &Bundle,
+    map: u32,
+) -> Key {
     let maps = scenario.maps_of(scenario.maps[map as usize].building);
-    let ground: Vec<_> =
-        maps.map(|map| (&terrains[map as usize].outline, &terrains[map as usize].grid, scenario.flight(map))).collect();
+    let ground: Vec<_> = maps
+        .map(|map| {
+            (
+                &terrains[map as usize].outline,
+                &terrains[map as usize].grid,
+                scenario.flight(map),
+            )
+        })
+        .collect();
     Key::of(&(ground, scenario.movement.stencil() == Stencil::Octile))
 }
 
 /// Stands for the terrain and all the fields of a map, in the key of something made from them.
 pub(super) fn key(bundle: &Bundle, map: u32) -> Key {
-    let routes: Vec<_> =
-        bundle.scenario.routes.iter().zip(&bundle.fields).map(|(route, field)| (route, &field.barriers)).collect();
-    let goals: Vec<_> = bundle.scenario.goals.iter().map(|goal| (goal.map, &goal.area, &goal.routes)).collect();
+    let routes: Vec<_> = bundle
+        .scenario
+        .routes
+        .iter()
+        .zip(&bundle.fields)
+        .map(|(route, field)| (route, &field.barriers))
+        .collect();
+    let goals: Vec<_> = bundle
+        .scenario
+        .goals
+        .iter()
+        .map(|goal| (goal.map, &goal.area, &goal.routes))
+        .collect();
     Key::of(&(map, ground_key(bundle, map), routes, goals))
 }
 
-fn warn_of(checker: &mut Checker, (floor, map): (&Floor, u32), scenario: &Scenario, gaps: &[Gap], body: f32) {
+fn warn_of(
+    checker: &mut Checker,
+    (floor, map): (&Floor, u32),
+    scenario: &Scenario,
+    gaps: &[Gap],
+    body: f32,
+) {
     // Widest first: those are the ones most likely meant as doors.
     let mut places: Vec<&Gap> = Vec::new();
     // The author did not draw the walls of a stub.
     let is_at_stub = |gap: &Gap| {
         scenario.portals().any(|portal| {
-            portal.from.map == map && [gap.across.a, gap.across.b].iter().any(|&end| portal.holds(end, 0.02))
+            portal.from.map == map
+                && [gap.across.a, gap.across.b]
+                    .iter()
+                    .any(|&end| portal.holds(end, 0.02))
         })
     };
-    for gap in gaps.iter().rev().filter(|gap| gap.joins_rooms).take(2000).filter(|gap| !is_at_stub(gap)) {
-        if places.iter().all(|place| place.across.middle().distance(gap.across.middle()) > SAME_PLACE) {
+    for gap in gaps
+        .iter()
+        .rev()
+        .filter(|gap| gap.joins_rooms)
+        .take(2000)
+        .filter(|gap| !is_at_stub(gap))
+    {
+        if places
+            .iter()
+            .all(|place| place.across.middle().distance(gap.across.middle()) > SAME_PLACE)
+        {
             places.push(gap);
         }
     }
     let describe = |gap: &&Gap| {
-        format!("{:.2} m at {}", (gap.width * 100.0 + 0.05).floor() / 100.0, floor.map.describe(gap.across.middle()))
+        format!(
+            "{:.2} m at {}",
+            (gap.width * 100.0 + 0.05).floor() / 100.0,
+            floor.map.describe(gap.across.middle())
+        )
     };
-    let mut named: Vec<String> = places.iter().take(MOST_PLACES_NAMED).map(describe).collect();
+    let mut named: Vec<String> = places
+        .iter()
+        .take(MOST_PLACES_NAMED)
+        .map(describe)
+        .collect();
     named.extend((places.len() > MOST_PLACES_NAMED).then(|| "...".to_owned()));
     let count = match places.len() {
         0 => return,
         1 => "a gap".to_owned(),
         count => format!("{count} gaps"),
     };
-    let message =
-        format!("map `{}` has {count} narrower than a body ({body:.2} m): {}", floor.map.name, named.join(", "));
-    checker.warn(floor.span, message, "routes treat such a gap as a wall; widen it if it is meant as a door");
+    let message = format!(
+        "map `{}` has {count} narrower than a body ({body:.2} m): {}",
+        floor.map.name,
+        named.join(", ")
+    );
+    checker.warn(
+        floor.span,
+        message,
+        "routes treat such a gap as a wall; widen it if it is meant as a door",
+    );
 }

@@ -28,11 +28,21 @@ struct Ground<'a> {
 
 impl<'a> Ground<'a> {
     fn of(bundle: &'a Bundle, goal: &Goal) -> Self {
-        let radius = bundle.scenario.agents.iter().map(|agent| agent.largest_radius).fold(0.0, f32::max);
+        let radius = bundle
+            .scenario
+            .agents
+            .iter()
+            .map(|agent| agent.largest_radius)
+            .fold(0.0, f32::max);
         Ground {
             terrain: &bundle.terrains[goal.map as usize],
             radius,
-            portals: bundle.scenario.portals().filter(|portal| portal.from.map == goal.map).copied().collect(),
+            portals: bundle
+                .scenario
+                .portals()
+                .filter(|portal| portal.from.map == goal.map)
+                .copied()
+                .collect(),
         }
     }
 
@@ -44,14 +54,29 @@ impl<'a> Ground<'a> {
     fn spots(&self, goal: &Goal, count: usize) -> Vec<Vec2> {
         let (grid, bounds) = (&self.terrain.grid, goal.area.bounds());
         let fits = |cell: &_| self.terrain.clearance_of(grid.index(*cell)) >= self.radius;
-        let mut places: Vec<Vec2> = grid.cells_inside(&goal.area).filter(fits).map(|cell| grid.centre(cell)).collect();
+        let mut places: Vec<Vec2> = grid
+            .cells_inside(&goal.area)
+            .filter(fits)
+            .map(|cell| grid.centre(cell))
+            .collect();
         if places.is_empty() {
             let reach = 2.0 * self.radius + grid.cell();
             let beside = |p: &Vec2| {
-                throng_layers::Field::nearest_point(self.terrain, &Default::default(), &goal.area, *p, reach).is_some()
+                throng_layers::Field::nearest_point(
+                    self.terrain,
+                    &Default::default(),
+                    &goal.area,
+                    *p,
+                    reach,
+                )
+                .is_some()
             };
-            places =
-                grid.cells_in(bounds.grown(reach)).filter(fits).map(|cell| grid.centre(cell)).filter(beside).collect();
+            places = grid
+                .cells_in(bounds.grown(reach))
+                .filter(fits)
+                .map(|cell| grid.centre(cell))
+                .filter(beside)
+                .collect();
         }
         places.extend(places.is_empty().then(|| (bounds.min + bounds.max) * 0.5));
         if bounds.size().x > bounds.size().y && count > 1 {
@@ -62,14 +87,24 @@ impl<'a> Ground<'a> {
             let share = &places[first..((index + 1) * places.len() / count).max(first + 1)];
             let bounds = Rect::holding(share.iter().copied());
             let middle = (bounds.min + bounds.max) * 0.5;
-            share.iter().copied().min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle))).unwrap_or(middle)
+            share
+                .iter()
+                .copied()
+                .min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle)))
+                .unwrap_or(middle)
         };
         (0..count).map(spot).collect()
     }
 
     /// Lengthens a line: straight on where it can, and else by the least turn that keeps clear of walls, of every
     /// service point and of the line itself.
-    fn extend(&self, places: &mut Vec<Vec2>, mut direction: Vec2, wanted: usize, keep_off: &[&Goal]) {
+    fn extend(
+        &self,
+        places: &mut Vec<Vec2>,
+        mut direction: Vec2,
+        wanted: usize,
+        keep_off: &[&Goal],
+    ) {
         let spacing = self.spacing();
         while let Some(&last) = places.last().filter(|_| places.len() < wanted) {
             let is_free = |p: Vec2, room: f32| {
@@ -77,15 +112,24 @@ impl<'a> Ground<'a> {
                     && self.terrain.has_clear_way(last, p, self.radius)
                     && self.portals.iter().all(|portal| !portal.holds(p, 1.0))
                     && keep_off.iter().all(|goal| !goal.area.contains(p))
-                    && places.iter().rev().skip(2).all(|other| other.distance(p) > room * spacing)
+                    && places
+                        .iter()
+                        .rev()
+                        .skip(2)
+                        .all(|other| other.distance(p) > room * spacing)
             };
             // An aisle between two stretches of the line, if there is room for one.
-            let turns =
-                (0..=5).flat_map(|eighths| [1.0, -1.0].map(|side| direction.turned(side * eighths as f32 * FRAC_PI_8)));
-            let open = |way: &Vec2| is_free(last + *way * spacing, 1.6) && is_free(last + *way * (2.0 * spacing), 1.6);
-            let Some(way) =
-                turns.clone().find(open).or_else(|| turns.clone().find(|&way| is_free(last + way * spacing, 0.95)))
-            else {
+            let turns = (0..=5).flat_map(|eighths| {
+                [1.0, -1.0].map(|side| direction.turned(side * eighths as f32 * FRAC_PI_8))
+            });
+            let open = |way: &Vec2| {
+                is_free(last + *way * spacing, 1.6) && is_free(last + *way * (2.0 * spacing), 1.6)
+            };
+            let Some(way) = turns.clone().find(open).or_else(|| {
+                turns
+                    .clone()
+                    .find(|&way| is_free(last + way * spacing, 0.95))
+            }) else {
                 return;
             };
             places.push(last + way * spacing);
@@ -105,9 +149,16 @@ pub(super) fn lay_out(
     let goal = &bundle.scenario.goals[index];
     let ground = Ground::of(bundle, goal);
     let spots = ground.spots(goal, entries.get::<f64>("servers") as usize);
-    if spots.windows(2).any(|pair| pair[0].distance(pair[1]) < 1.5 * ground.radius) {
+    if spots
+        .windows(2)
+        .any(|pair| pair[0].distance(pair[1]) < 1.5 * ground.radius)
+    {
         let hint = "enlarge the area: the servers stand side by side along its longer side";
-        checker.warn(entries.span_of("servers"), "there is too little room for so many to be served at once", hint);
+        checker.warn(
+            entries.span_of("servers"),
+            "there is too little room for so many to be served at once",
+            hint,
+        );
     }
 
     let mut corners: Vec<(Point, Span)> = entries.optional("queue").unwrap_or_default();
@@ -117,7 +168,10 @@ pub(super) fn lay_out(
                 .edges()
                 .all()
                 .iter()
-                .map(|edge| edge.nearest(floor.map.to_local(corner.0)).distance(floor.map.to_local(corner.0)))
+                .map(|edge| {
+                    edge.nearest(floor.map.to_local(corner.0))
+                        .distance(floor.map.to_local(corner.0))
+                })
                 .fold(f32::MAX, f32::min)
         })
     };
@@ -128,16 +182,32 @@ pub(super) fn lay_out(
     for &(corner, span) in &corners {
         let to = floor.map.to_local(corner);
         let from = places.last().copied().unwrap_or(to);
-        if !ground.terrain.fits(to, 0.9 * ground.radius) || !ground.terrain.has_clear_way(from, to, ground.radius) {
-            let message = format!("the line runs into a wall on its way to {}", describe(corner));
-            return checker.fail(span, message, format!("keep it {} m clear of every wall", ground.radius));
+        if !ground.terrain.fits(to, 0.9 * ground.radius)
+            || !ground.terrain.has_clear_way(from, to, ground.radius)
+        {
+            let message = format!(
+                "the line runs into a wall on its way to {}",
+                describe(corner)
+            );
+            return checker.fail(
+                span,
+                message,
+                format!("keep it {} m clear of every wall", ground.radius),
+            );
         }
-        let steps = if places.is_empty() { 1.0 } else { (from.distance(to) / ground.spacing()).round() };
+        let steps = if places.is_empty() {
+            1.0
+        } else {
+            (from.distance(to) / ground.spacing()).round()
+        };
         let steps = steps.min(limits::QUEUE_PLACES as f32);
         places.extend((1..=steps as u32).map(|step| from + (to - from) * (step as f32 / steps)));
     }
     let entrance = places.last().map(|&end| {
-        let area = Region::circle(floor.map.to_world(end), ENTRANCE.min(ground.terrain.exact_clearance(end).into()));
+        let area = Region::circle(
+            floor.map.to_world(end),
+            ENTRANCE.min(ground.terrain.exact_clearance(end).into()),
+        );
         (area.outline(&floor.map), Vec::new())
     });
     let service = entries.optional("service").map(|duration| Service {
@@ -157,7 +227,9 @@ pub(super) fn extend_lines(bundle: &mut Bundle) {
     let people = bundle.scenario.people() as usize;
     for index in 0..bundle.scenario.goals.len() {
         let goal = &bundle.scenario.goals[index];
-        let Some(service) = &goal.service else { continue };
+        let Some(service) = &goal.service else {
+            continue;
+        };
         let ground = Ground::of(bundle, goal);
         let spot = goal.spots[goal.spots.len() / 2];
         let mut places = service.places.clone();
@@ -166,26 +238,47 @@ pub(super) fn extend_lines(bundle: &mut Bundle) {
         }
         let before = places.iter().rev().nth(1).copied().unwrap_or(spot);
         let direction = (places[places.len() - 1] - before).unit_or(Vec2::new(1.0, 0.0));
-        let counters: Vec<&Goal> =
-            bundle.scenario.goals.iter().filter(|other| other.service.is_some() && other.map == goal.map).collect();
-        ground.extend(&mut places, direction, people.min(limits::QUEUE_PLACES), &counters);
-        bundle.scenario.goals[index].service.iter_mut().for_each(|service| service.places = places.clone());
+        let counters: Vec<&Goal> = bundle
+            .scenario
+            .goals
+            .iter()
+            .filter(|other| other.service.is_some() && other.map == goal.map)
+            .collect();
+        ground.extend(
+            &mut places,
+            direction,
+            people.min(limits::QUEUE_PLACES),
+            &counters,
+        );
+        bundle.scenario.goals[index]
+            .service
+            .iter_mut()
+            .for_each(|service| service.places = places.clone());
     }
 }
 
 /// The front of a line that was not drawn: just outside the area, on the side with the longest free run.
 fn front(bundle: &Bundle, goal: &Goal, ground: &Ground, spot: Vec2) -> Vec2 {
-    let Some(field) = bundle.field_of(goal, goal.map) else { return spot };
+    let Some(field) = bundle.field_of(goal, goal.map) else {
+        return spot;
+    };
     let candidates = (0..16).filter_map(|sixteenth| {
         let way = Vec2::from_angle(sixteenth as f32 * FRAC_PI_8);
         let run = ground.terrain.walls().free_run(spot, way, 200.0);
-        let along = (1..((run - ground.radius) * 10.0) as u32).map(|step| spot + way * (step as f32 * 0.1));
+        let along =
+            (1..((run - ground.radius) * 10.0) as u32).map(|step| spot + way * (step as f32 * 0.1));
         let mut outside = along.filter(|&p| ground.terrain.fits(p, ground.radius));
-        let p = outside.find(|&p| field.distance_at(ground.terrain, p).is_some_and(|distance| distance >= STANDOFF))?;
+        let p = outside.find(|&p| {
+            field
+                .distance_at(ground.terrain, p)
+                .is_some_and(|distance| distance >= STANDOFF)
+        })?;
         // A line square to the counter is worth some metres of run.
         Some((p, run.min(10.0) - 20.0 * p.distance(spot)))
     });
-    candidates.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(spot, |(p, _)| p)
+    candidates
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(spot, |(p, _)| p)
 }
 
 /// The mean of a time over a fixed spread of chances, with 1 for anything that only the run knows.
@@ -202,5 +295,8 @@ fn typical(time: &Expr) -> f32 {
         }
     }
     let mut spread = Spread(0.5);
-    ((0..500).map(|_| time.evaluate(&mut spread).max(0.0)).sum::<f64>() / 500.0) as f32
+    ((0..500)
+        .map(|_| time.evaluate(&mut spread).max(0.0))
+        .sum::<f64>()
+        / 500.0) as f32
 }

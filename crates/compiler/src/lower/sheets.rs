@@ -16,14 +16,20 @@ const CLIFF: f64 = 0.001;
 impl Image {
     fn grey_at(&self, p: Point) -> Option<f32> {
         let [column, row] = [0, 1].map(|axis| (p[axis] - self.origin[axis]) / self.pixel);
-        (column >= 0.0 && row >= 0.0).then(|| self.picture.grey(column as u32, row as u32)).flatten()
+        (column >= 0.0 && row >= 0.0)
+            .then(|| self.picture.grey(column as u32, row as u32))
+            .flatten()
     }
 
     /// Between the pixels' centres, so that a coarse gradient has a slope everywhere.
     fn smooth_grey_at(&self, p: Point) -> Option<f32> {
         let own = self.grey_at(p)?;
-        let [x, y] = [0, 1].map(|axis| ((p[axis] - self.origin[axis]) / self.pixel + 0.5).fract() as f32);
-        let corner = |dx: f64, dy: f64| self.grey_at([p[0] + dx * self.pixel, p[1] + dy * self.pixel]).unwrap_or(own);
+        let [x, y] =
+            [0, 1].map(|axis| ((p[axis] - self.origin[axis]) / self.pixel + 0.5).fract() as f32);
+        let corner = |dx: f64, dy: f64| {
+            self.grey_at([p[0] + dx * self.pixel, p[1] + dy * self.pixel])
+                .unwrap_or(own)
+        };
         let row = |dy| corner(-0.5, dy) * (1.0 - x) + corner(0.5, dy) * x;
         Some(row(-0.5) * (1.0 - y) + row(0.5) * y)
     }
@@ -39,13 +45,26 @@ pub(super) fn cliffs(checker: &mut Checker, image: &Image, entries: &Entries) ->
     let (width, height) = image.picture.size();
     let mut rings = Vec::new();
     for (across, lines, length) in [(0, width, height), (1, height, width)] {
-        let oriented = |line: f64, along: f64| if across == 0 { [line, along] } else { [along, line] };
+        let oriented = |line: f64, along: f64| {
+            if across == 0 {
+                [line, along]
+            } else {
+                [along, line]
+            }
+        };
         let grey = |line: u32, along: u32| {
-            if across == 0 { image.picture.grey(line, along) } else { image.picture.grey(along, line) }
+            if across == 0 {
+                image.picture.grey(line, along)
+            } else {
+                image.picture.grey(along, line)
+            }
         };
         for line in 0..=lines {
             let is_cliff = |along| {
-                (grey(line.wrapping_sub(1), along).unwrap_or(0.0) - grey(line, along).unwrap_or(0.0)).abs() > limit
+                (grey(line.wrapping_sub(1), along).unwrap_or(0.0)
+                    - grey(line, along).unwrap_or(0.0))
+                .abs()
+                    > limit
             };
             let mut start = None;
             for along in 0..=length {
@@ -81,21 +100,36 @@ pub(super) enum Source {
     Area(Rc<Region>),
 }
 
-pub(super) fn source(checker: &mut Checker, Declared { entries, .. }: &Declared) -> Checked<Source> {
+pub(super) fn source(
+    checker: &mut Checker,
+    Declared { entries, .. }: &Declared,
+) -> Checked<Source> {
     checker.one_of(entries, &["image", "value"])?;
     match checker.one_of(entries, &["image", "area"])? {
-        Some("image") if entries.written("pixel").is_none() => {
-            checker.fail(entries.span, "a layer's `image` needs `pixel`", "add `pixel: 10 cm`")
-        }
-        Some("image") => checker.image_on_ground(entries.get("image"), entries).map(Source::Image),
+        Some("image") if entries.written("pixel").is_none() => checker.fail(
+            entries.span,
+            "a layer's `image` needs `pixel`",
+            "add `pixel: 10 cm`",
+        ),
+        Some("image") => checker
+            .image_on_ground(entries.get("image"), entries)
+            .map(Source::Image),
         Some(_) => {
             if entries.get::<f64>("value") == entries.get::<f64>("elsewhere") {
                 let hint = "a `value` above `elsewhere` draws people, and one below it repels them";
-                checker.warn(entries.span_of("value"), "this layer is the same everywhere, so it has no effect", hint);
+                checker.warn(
+                    entries.span_of("value"),
+                    "this layer is the same everywhere, so it has no effect",
+                    hint,
+                );
             }
             Ok(Source::Area(entries.get("area")))
         }
-        None => checker.fail(entries.span, "a layer needs `image` or `area`", "add `area: rect(0, 0, 10, 5)`"),
+        None => checker.fail(
+            entries.span,
+            "a layer needs `image` or `area`",
+            "add `area: rect(0, 0, 10, 5)`",
+        ),
     }
 }
 
@@ -111,26 +145,37 @@ pub(super) fn bake(
         if cells > limits::FIELD_CELLS {
             return checker.fail(
                 entries.span,
-                format!("the layers have more than {} cells in all", limits::FIELD_CELLS),
+                format!(
+                    "the layers have more than {} cells in all",
+                    limits::FIELD_CELLS
+                ),
                 "merge some, or give the map a larger `cell`",
             );
         }
     }
-    let Bundle { scenario, terrains, sheets, .. } = bundle;
+    let Bundle {
+        scenario,
+        terrains,
+        sheets,
+        ..
+    } = bundle;
     let mut add = |map: u32, values| {
         sheets.push(Arc::new(Sheet { map, values }));
         sheets.len() as u32 - 1
     };
-    let sampled = |map: u32, image: &Image, read: fn(&Image, Point) -> Option<f32>, outside: f32| {
-        let frame = &floors[map as usize].map;
-        terrains[map as usize]
-            .grid
-            .sample(stored(outside), |p| stored(read(image, frame.to_world(p)).unwrap_or(outside)))
-    };
+    let sampled =
+        |map: u32, image: &Image, read: fn(&Image, Point) -> Option<f32>, outside: f32| {
+            let frame = &floors[map as usize].map;
+            terrains[map as usize].grid.sample(stored(outside), |p| {
+                stored(read(image, frame.to_world(p)).unwrap_or(outside))
+            })
+        };
     for (floor, map) in floors.iter().zip(0..) {
         if let Some((image, height)) = &floor.relief {
-            scenario.maps[map as usize].relief =
-                Some((add(map, sampled(map, image, Image::grey_at, 0.0)), *height as f32 / f32::from(u16::MAX)));
+            scenario.maps[map as usize].relief = Some((
+                add(map, sampled(map, image, Image::grey_at, 0.0)),
+                *height as f32 / f32::from(u16::MAX),
+            ));
         }
     }
     for (Declared { name, entries }, source) in layers {
@@ -138,9 +183,13 @@ pub(super) fn bake(
         let values = match source {
             Source::Image(image) => sampled(map, image, Image::smooth_grey_at, share("elsewhere")),
             Source::Area(area) => {
-                let (outline, [inside, outside]) =
-                    (area.outline(&floors[map as usize].map), ["value", "elsewhere"].map(share).map(stored));
-                terrains[map as usize].grid.sample(outside, |p| if outline.contains(p) { inside } else { outside })
+                let (outline, [inside, outside]) = (
+                    area.outline(&floors[map as usize].map),
+                    ["value", "elsewhere"].map(share).map(stored),
+                );
+                terrains[map as usize].grid.sample(outside, |p| {
+                    if outline.contains(p) { inside } else { outside }
+                })
             }
         };
         scenario.attractions.push(Attraction {

@@ -11,10 +11,17 @@ pub(super) fn emotions(checker: &mut Checker) -> Checked<Vec<Emotion>> {
     let emotions = declared(checker, "emotion")?;
     if let Some(extra) = emotions.get(MAX_EMOTIONS) {
         let message = format!("there are more than {MAX_EMOTIONS} emotions");
-        return checker.fail(extra.entries.span, message, "keep what does not spread in a `var` of the agent");
+        return checker.fail(
+            extra.entries.span,
+            message,
+            "keep what does not spread in a `var` of the agent",
+        );
     }
     all(emotions.iter().map(|Declared { name, entries }| {
-        let (decay, spread) = (rate(checker, entries, "decay"), rate(checker, entries, "spread"));
+        let (decay, spread) = (
+            rate(checker, entries, "decay"),
+            rate(checker, entries, "spread"),
+        );
         Ok(Emotion {
             name: (*name).to_owned(),
             slot: checker.scope.find(MEMORY, name).ok_or(Reported)?,
@@ -30,12 +37,19 @@ fn rate(checker: &mut Checker, entries: &Entries, key: &str) -> Checked<f64> {
     let (value, sort): (f64, _) = (entries.get(key), entries.get::<Scalar>(key).sort);
     let hint = "write a time like `30 s`, or a rate like `0.5 /s`";
     match sort.dimension() {
-        _ if value < 0.0 => checker.fail(entries.span_of(key), format!("`{key}` cannot be negative"), hint),
+        _ if value < 0.0 => checker.fail(
+            entries.span_of(key),
+            format!("`{key}` cannot be negative"),
+            hint,
+        ),
         Dimension::TIME if value > 0.0 => Ok((1.0 / value).min(1e6)),
         Dimension::TIME | Dimension::RATE | Dimension::NONE => Ok(value.min(1e6)),
         _ => checker.fail(
             entries.span_of(key),
-            format!("`{key}` needs a time or a rate, but this is {}", sort.describe()),
+            format!(
+                "`{key}` needs a time or a rate, but this is {}",
+                sort.describe()
+            ),
             hint,
         ),
     }
@@ -46,8 +60,15 @@ pub(super) fn groups(checker: &mut Checker) -> Checked<Vec<Group>> {
     all(groups.iter().map(|Declared { name, entries }| {
         let mut members = entries.names("members");
         if !(1..=MAX_MEMBERS).contains(&members.len()) {
-            let message = format!("a group has from 1 to {MAX_MEMBERS} members, not {}", members.len());
-            return checker.fail(entries.span_of("members"), message, "for example `[adult, adult, child]`");
+            let message = format!(
+                "a group has from 1 to {MAX_MEMBERS} members, not {}",
+                members.len()
+            );
+            return checker.fail(
+                entries.span_of("members"),
+                message,
+                "for example `[adult, adult, child]`",
+            );
         }
         let wanted = entries.optional("leader").unwrap_or(members[0]);
         let Some(leader) = members.iter().position(|&member| member == wanted) else {
@@ -58,6 +79,10 @@ pub(super) fn groups(checker: &mut Checker) -> Checked<Vec<Group>> {
             );
         };
         members[..=leader].rotate_right(1);
-        Ok(Group { name: (*name).to_owned(), members, cohesion: entries.get::<f64>("cohesion") as f32 })
+        Ok(Group {
+            name: (*name).to_owned(),
+            members,
+            cohesion: entries.get::<f64>("cohesion") as f32,
+        })
     }))
 }

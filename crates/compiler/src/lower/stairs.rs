@@ -41,11 +41,20 @@ impl End {
     /// The rectangle between two depths, wider than the end by a margin on each side.
     fn strip(&self, from: f64, to: f64, margin: f64) -> Region {
         let half = self.width / 2.0 + margin;
-        Region::polygon(&[self.at(from, -half), self.at(to, -half), self.at(to, half), self.at(from, half)]).0
+        Region::polygon(&[
+            self.at(from, -half),
+            self.at(to, -half),
+            self.at(to, half),
+            self.at(from, half),
+        ])
+        .0
     }
 
     fn reversed(self) -> End {
-        End { inward: self.inward.map(|part| -part), ..self }
+        End {
+            inward: self.inward.map(|part| -part),
+            ..self
+        }
     }
 
     /// The longest part that has floor before it.
@@ -54,12 +63,25 @@ impl End {
             let (x, y) = (x - self.middle[0], y - self.middle[1]);
             self.inward[0] * y - self.inward[1] * x
         };
-        let pieces = self.strip(-THRESHOLD - 0.01, -THRESHOLD, 0.0).intersection(floor).rings();
+        let pieces = self
+            .strip(-THRESHOLD - 0.01, -THRESHOLD, 0.0)
+            .intersection(floor)
+            .rings();
         let spans = pieces.iter().map(|ring| {
-            ring.iter().map(|&p| local(p)).fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at), high.max(at)))
+            ring.iter()
+                .map(|&p| local(p))
+                .fold((f64::MAX, f64::MIN), |(low, high), at| {
+                    (low.min(at), high.max(at))
+                })
         });
-        let (low, high) = spans.max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0))).unwrap_or_default();
-        End { middle: self.at(0.0, (low + high) / 2.0), width: high - low, ..self }
+        let (low, high) = spans
+            .max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)))
+            .unwrap_or_default();
+        End {
+            middle: self.at(0.0, (low + high) / 2.0),
+            width: high - low,
+            ..self
+        }
     }
 
     fn mouth(&self, frame: &Map) -> Mouth {
@@ -86,21 +108,48 @@ struct Flight<'a> {
 /// Adds a floor for each flight.
 pub(super) fn lay_out(checker: &mut Checker, floors: &mut Vec<Floor>) -> Checked<Vec<Stairs>> {
     let declared = declared(checker, "stairs")?;
-    let flights = all(declared.into_iter().map(|declared| flight(checker, floors, declared)))?;
+    let flights = all(declared
+        .into_iter()
+        .map(|declared| flight(checker, floors, declared)))?;
     for (floor, map) in floors.iter_mut().zip(0..) {
         open_up(checker, floor, map, &flights)?;
     }
     all(flights.iter().zip(0..).map(|(flight, index)| {
         let (bottom, run, entries) = (flight.ends[0], flight.run, &flight.declared.entries);
         let footprint = bottom.strip(0.0, run, 0.0);
-        let ground =
-            Region::union(&[&footprint, &bottom.strip(-STUB, 0.0, FLARE), &bottom.strip(run, run + STUB, FLARE)]);
-        let floor = floors[bottom.map as usize].flight(flight.declared.name, index, footprint, ground, entries.span);
-        let (map, belt) = (floors.len() as u32, entries.optional::<f64>("carries").unwrap_or(0.0) as f32);
-        let own = [End { map, ..bottom.reversed() }, End { map, middle: bottom.at(run, 0.0), ..bottom }];
+        let ground = Region::union(&[
+            &footprint,
+            &bottom.strip(-STUB, 0.0, FLARE),
+            &bottom.strip(run, run + STUB, FLARE),
+        ]);
+        let floor = floors[bottom.map as usize].flight(
+            flight.declared.name,
+            index,
+            footprint,
+            ground,
+            entries.span,
+        );
+        let (map, belt) = (
+            floors.len() as u32,
+            entries.optional::<f64>("carries").unwrap_or(0.0) as f32,
+        );
+        let own = [
+            End {
+                map,
+                ..bottom.reversed()
+            },
+            End {
+                map,
+                middle: bottom.at(run, 0.0),
+                ..bottom
+            },
+        ];
         let portals = [0, 1, 2, 3].map(|portal: usize| {
             let (end, leaves) = (flight.ends[portal / 2], portal % 2 == 1);
-            let mouths = [end.mouth(&floors[end.map as usize].map), own[portal / 2].mouth(&floor.map)];
+            let mouths = [
+                end.mouth(&floors[end.map as usize].map),
+                own[portal / 2].mouth(&floor.map),
+            ];
             let upward = matches!(portal, 0 | 3);
             let is_open = belt == 0.0 || upward == (belt > 0.0);
             Portal {
@@ -110,9 +159,19 @@ pub(super) fn lay_out(checker: &mut Checker, floors: &mut Vec<Floor>) -> Checked
                 is_open,
             }
         });
-        let [up, down] = [("up", 0), ("down", 1)]
-            .map(|(key, way)| speed(checker, entries, key, if belt == 0.0 { USUAL_SHARES[way] } else { 0.0 }));
-        let speeds = if flight.rise < 0.0 { [down?, up?] } else { [up?, down?] };
+        let [up, down] = [("up", 0), ("down", 1)].map(|(key, way)| {
+            speed(
+                checker,
+                entries,
+                key,
+                if belt == 0.0 { USUAL_SHARES[way] } else { 0.0 },
+            )
+        });
+        let speeds = if flight.rise < 0.0 {
+            [down?, up?]
+        } else {
+            [up?, down?]
+        };
         let footprint = floor.walkable.outline(&floor.map);
         floors.push(floor);
         Ok(Stairs {
@@ -128,13 +187,17 @@ pub(super) fn lay_out(checker: &mut Checker, floors: &mut Vec<Floor>) -> Checked
 }
 
 fn speed(checker: &mut Checker, entries: &Entries, key: &str, usual: f32) -> Checked<StairSpeed> {
-    let Some(scalar) = entries.optional::<Scalar>(key) else { return Ok(StairSpeed::Share(usual)) };
+    let Some(scalar) = entries.optional::<Scalar>(key) else {
+        return Ok(StairSpeed::Share(usual));
+    };
     let (value, least): (f64, _) = (entries.get(key), if usual > 0.0 { 0.01 } else { 0.0 });
     match scalar.sort {
         crate::check::Sort::Number(Dimension::NONE) if (least..=2.0).contains(&value) => {
             Ok(StairSpeed::Share(value as f32))
         }
-        crate::check::Sort::Bare | crate::check::Sort::Number(Dimension::SPEED) if (least..=10.0).contains(&value) => {
+        crate::check::Sort::Bare | crate::check::Sort::Number(Dimension::SPEED)
+            if (least..=10.0).contains(&value) =>
+        {
             Ok(StairSpeed::Fixed(value as f32))
         }
         _ => checker.fail(
@@ -145,7 +208,11 @@ fn speed(checker: &mut Checker, entries: &Entries, key: &str, usual: f32) -> Che
     }
 }
 
-fn flight<'a>(checker: &mut Checker, floors: &[Floor], declared: Declared<'a>) -> Checked<Flight<'a>> {
+fn flight<'a>(
+    checker: &mut Checker,
+    floors: &[Floor],
+    declared: Declared<'a>,
+) -> Checked<Flight<'a>> {
     let entries = &declared.entries;
     let lines: [[Point; 2]; 2] = [entries.get("bottom"), entries.get("top")];
     let middles = lines.map(|[a, b]| [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]);
@@ -155,18 +222,29 @@ fn flight<'a>(checker: &mut Checker, floors: &[Floor], declared: Declared<'a>) -
     (bottom.width, top.width) = (bottom.width.min(top.width), bottom.width.min(top.width));
     let rise = floors[top.map as usize].map.elevation - floors[bottom.map as usize].map.elevation;
     if rise == 0.0 && bottom.map != top.map && entries.written("carries").is_none() {
-        checker.warn(entries.span, "these stairs join two maps at one height", "give the upper map an `elevation`");
+        checker.warn(
+            entries.span,
+            "these stairs join two maps at one height",
+            "give the upper map an `elevation`",
+        );
     }
-    let apart = libm::hypot(top.middle[0] - bottom.middle[0], top.middle[1] - bottom.middle[1]);
+    let apart = libm::hypot(
+        top.middle[0] - bottom.middle[0],
+        top.middle[1] - bottom.middle[1],
+    );
     let (reached, given) = (bottom.at(apart, 0.0), entries.optional::<f64>("length"));
-    let is_straight = libm::hypot(reached[0] - top.middle[0], reached[1] - top.middle[1]) < 0.05 * apart + 0.05
+    let is_straight = libm::hypot(reached[0] - top.middle[0], reached[1] - top.middle[1])
+        < 0.05 * apart + 0.05
         && top.inward[0] * bottom.inward[0] + top.inward[1] * bottom.inward[1] < -0.99
         && apart >= (0.7 * rise.abs()).max(0.3)
         && given.is_none_or(|length| (apart..1.5 * apart).contains(&length));
     let run = match given {
         _ if is_straight => apart,
         Some(length) if length < 1.2 * rise.abs() => {
-            let message = format!("a flight of {length} m is too short for a rise of {} m", rise.abs());
+            let message = format!(
+                "a flight of {length} m is too short for a rise of {} m",
+                rise.abs()
+            );
             return checker.fail(
                 entries.span_of("length"),
                 message,
@@ -180,7 +258,10 @@ fn flight<'a>(checker: &mut Checker, floors: &[Floor], declared: Declared<'a>) -
         return checker.fail(
             entries.span,
             format!("this flight would be {run:.0} m long; the limit is 500 m"),
-            format!("its lines are {apart:.0} m apart, and its maps {:.0} m in `elevation`", rise.abs()),
+            format!(
+                "its lines are {apart:.0} m apart, and its maps {:.0} m in `elevation`",
+                rise.abs()
+            ),
         );
     }
     Ok(Flight {
@@ -209,15 +290,35 @@ fn end(
             "put a small map between them as a landing",
         );
     };
-    let (middle, width) = ([(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0], libm::hypot(b[0] - a[0], b[1] - a[1]));
-    let one = End { map, middle, inward: [(a[1] - b[1]) / width, (b[0] - a[0]) / width], width };
+    let (middle, width) = (
+        [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0],
+        libm::hypot(b[0] - a[0], b[1] - a[1]),
+    );
+    let one = End {
+        map,
+        middle,
+        inward: [(a[1] - b[1]) / width, (b[0] - a[0]) / width],
+        width,
+    };
     let sides = [one, one.reversed()].map(|side| side.trimmed(&floor.walkable));
     let merit = |side: &End| {
-        let faces = side.inward[0] * (other[0] - middle[0]) + side.inward[1] * (other[1] - middle[1]) > 0.3;
-        let room = side.strip(-5.0, 0.0, 0.0).intersection(&floor.walkable).area();
-        (side.width >= NARROWEST && room > 0.3 * side.width, faces, (room * 1e3) as u64)
+        let faces =
+            side.inward[0] * (other[0] - middle[0]) + side.inward[1] * (other[1] - middle[1]) > 0.3;
+        let room = side
+            .strip(-5.0, 0.0, 0.0)
+            .intersection(&floor.walkable)
+            .area();
+        (
+            side.width >= NARROWEST && room > 0.3 * side.width,
+            faces,
+            (room * 1e3) as u64,
+        )
     };
-    match sides.into_iter().max_by_key(merit).filter(|side| merit(side).0) {
+    match sides
+        .into_iter()
+        .max_by_key(merit)
+        .filter(|side| merit(side).0)
+    {
         Some(side) => Ok(side),
         None if width < NARROWEST => checker.fail(
             entries.span_of(key),
@@ -225,12 +326,18 @@ fn end(
             format!("the line runs across the flight, and needs {NARROWEST} m"),
         ),
         None => {
-            let message =
-                format!("the `{key}` at {} has no floor of map `{}` before it", describe(middle), floor.map.name);
+            let message = format!(
+                "the `{key}` at {} has no floor of map `{}` before it",
+                describe(middle),
+                floor.map.name
+            );
             checker.fail(
                 entries.span_of(key),
                 message,
-                format!("put the line on the floor or on its edge; the map spans {}", floor.walkable.extent()),
+                format!(
+                    "put the line on the floor or on its edge; the map spans {}",
+                    floor.walkable.extent()
+                ),
             )
         }
     }
@@ -249,27 +356,58 @@ fn open_up(checker: &mut Checker, floor: &mut Floor, map: u32, flights: &[Flight
     let (mut removed, mut stubs, mut rails) = (Vec::new(), Vec::new(), Vec::new());
     for &(flight, index) in &ends {
         let (end, is_upper) = (flight.ends[index], (index == 1) == (flight.rise >= 0.0));
-        let depth = if flight.is_straight { STUB.min(flight.run / 2.0) } else { STUB };
-        removed.push(end.strip(0.0, if flight.is_straight && is_upper { flight.run } else { depth }, 0.0));
+        let depth = if flight.is_straight {
+            STUB.min(flight.run / 2.0)
+        } else {
+            STUB
+        };
+        removed.push(end.strip(
+            0.0,
+            if flight.is_straight && is_upper {
+                flight.run
+            } else {
+                depth
+            },
+            0.0,
+        ));
         stubs.push(end.strip(-THRESHOLD - 0.005, depth, 0.0));
-        rails.push(end.strip(0.0, depth + RAIL, RAIL).minus(&[&end.strip(-1.0, depth - RAIL, -RAIL)]));
+        rails.push(end.strip(0.0, depth + RAIL, RAIL).minus(&[&end.strip(
+            -1.0,
+            depth - RAIL,
+            -RAIL,
+        )]));
     }
     let walkable = floor.walkable.minus(&removed.iter().collect::<Vec<_>>());
     for (number, &(flight, index)) in ends.iter().enumerate() {
         let end = flight.ends[index];
         let overlaps = stubs[..number].iter().any(|other| {
-            other.intersection(&end.strip(0.0, STUB, 0.0)).area() > 0.2 * end.width && !flight.is_straight
+            other.intersection(&end.strip(0.0, STUB, 0.0)).area() > 0.2 * end.width
+                && !flight.is_straight
         }) || ends[..number].iter().any(|(other, own)| {
-            other.ends[*own].strip(0.0, 0.1, 0.0).intersection(&end.strip(0.0, 0.1, 0.0)).area() > 0.005
+            other.ends[*own]
+                .strip(0.0, 0.1, 0.0)
+                .intersection(&end.strip(0.0, 0.1, 0.0))
+                .area()
+                > 0.005
         });
         if overlaps || end.trimmed(&walkable).width < 0.5 * end.width {
-            let message =
-                format!("other stairs are in the way at {} on map `{}`", describe(end.middle), floor.map.name);
+            let message = format!(
+                "other stairs are in the way at {} on map `{}`",
+                describe(end.middle),
+                floor.map.name
+            );
             let hint = "put flights side by side, and leave some floor before each end";
-            return checker.fail(flight.declared.entries.span_of(["bottom", "top"][index]), message, hint);
+            return checker.fail(
+                flight.declared.entries.span_of(["bottom", "top"][index]),
+                message,
+                hint,
+            );
         }
     }
     let parts: Vec<&Region> = [&walkable].into_iter().chain(&stubs).collect();
-    floor.reshape(Region::union(&parts).minus(&rails.iter().collect::<Vec<_>>()), walkable);
+    floor.reshape(
+        Region::union(&parts).minus(&rails.iter().collect::<Vec<_>>()),
+        walkable,
+    );
     Ok(())
 }

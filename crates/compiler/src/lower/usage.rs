@@ -56,15 +56,33 @@ impl Usage {
 
 /// Refuses a plan that does itself, which could go on for ever within one step.
 pub(super) fn check_nesting(checker: &mut Checker, plans: &[Usage]) -> Checked<()> {
-    fn visit(checker: &mut Checker, plans: &[Usage], chain: &mut Vec<u32>, done: &mut BTreeSet<u32>) -> Checked<()> {
+    fn visit(
+        checker: &mut Checker,
+        plans: &[Usage],
+        chain: &mut Vec<u32>,
+        done: &mut BTreeSet<u32>,
+    ) -> Checked<()> {
         let current = chain[chain.len() - 1];
-        for &(plan, _, span) in plans[current as usize].plans.iter().filter(|(_, nests, _)| *nests) {
+        for &(plan, _, span) in plans[current as usize]
+            .plans
+            .iter()
+            .filter(|(_, nests, _)| *nests)
+        {
             chain.push(plan);
-            if let Some(first) = chain[..chain.len() - 1].iter().position(|&earlier| earlier == plan) {
-                let names: Vec<&str> =
-                    chain[first..].iter().map(|&plan| name_of(checker.scope.all("plan")[plan as usize])).collect();
+            if let Some(first) = chain[..chain.len() - 1]
+                .iter()
+                .position(|&earlier| earlier == plan)
+            {
+                let names: Vec<&str> = chain[first..]
+                    .iter()
+                    .map(|&plan| name_of(checker.scope.all("plan")[plan as usize]))
+                    .collect();
                 let message = format!("plan `{}` does itself: {}", names[0], names.join(" -> "));
-                return checker.fail(span, message, "use `repeat` to go round, or `switch` to start again");
+                return checker.fail(
+                    span,
+                    message,
+                    "use `repeat` to go round, or `switch` to start again",
+                );
             }
             if chain.len() > MAX_NESTING {
                 return checker.fail(
@@ -87,20 +105,42 @@ pub(super) fn check_nesting(checker: &mut Checker, plans: &[Usage]) -> Checked<(
 
 /// `usages` holds all that each type can come to run. Checks that it has the variables for that, and finds the
 /// types that must take turns.
-pub(super) fn settle(checker: &mut Checker, agents: &mut [AgentType], usages: &[Usage]) -> Checked<()> {
-    let written: BTreeSet<u32> = usages.iter().flat_map(|usage| usage.writes.iter().copied()).collect();
+pub(super) fn settle(
+    checker: &mut Checker,
+    agents: &mut [AgentType],
+    usages: &[Usage],
+) -> Checked<()> {
+    let written: BTreeSet<u32> = usages
+        .iter()
+        .flat_map(|usage| usage.writes.iter().copied())
+        .collect();
     // An embedding program's function may write any global.
     let any_call = usages.iter().any(|usage| usage.calls);
     all(agents.iter_mut().zip(usages).map(|(agent, usage)| {
-        let contested = usage.reads.iter().any(|global| any_call || written.contains(global));
+        let contested = usage
+            .reads
+            .iter()
+            .any(|global| any_call || written.contains(global));
         agent.takes_turns = contested || usage.calls || usage.is_placed;
-        let Some(&(slot, span)) = usage.memory.iter().find(|used| agent.memory.iter().all(|own| own.0 != used.0))
+        let Some(&(slot, span)) = usage
+            .memory
+            .iter()
+            .find(|used| agent.memory.iter().all(|own| own.0 != used.0))
         else {
             return Ok(());
         };
         let name = name_of(checker.scope.all(MEMORY)[slot as usize]);
-        let hint = format!("add `var {name} = ...` to it, or keep this from it, as a situation's `for` does");
-        checker.fail(span, format!("agent `{}` can come to this, and has no var `{name}`", agent.name), hint)
+        let hint = format!(
+            "add `var {name} = ...` to it, or keep this from it, as a situation's `for` does"
+        );
+        checker.fail(
+            span,
+            format!(
+                "agent `{}` can come to this, and has no var `{name}`",
+                agent.name
+            ),
+            hint,
+        )
     }))
     .map(drop)
 }

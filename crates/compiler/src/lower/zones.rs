@@ -9,7 +9,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use throng_bundle::{Action, Bundle, Edge, MAX_OVERLAP, Mix, Parts, Sheet};
 
-pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviour, bundle: &mut Bundle) -> Checked<()> {
+pub(super) fn bake(
+    checker: &mut Checker,
+    floors: &[Floor],
+    behaviour: &Behaviour,
+    bundle: &mut Bundle,
+) -> Checked<()> {
     let types = behaviour.agent_graphs.len();
     let mut zones: Vec<Vec<u32>> = Vec::new();
     for (map, (floor, terrain)) in floors.iter().zip(&bundle.terrains).enumerate() {
@@ -21,8 +26,12 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
                 .filter(|((reach, _), _)| reach.map.is_none_or(|own| own as usize == map))
         };
         // Each situation splits the combinations under it. Most that this makes are covered again later.
-        let mut combinations =
-            vec![here().filter(|((reach, _), _)| reach.area.is_none()).map(|(_, index)| index).collect::<Vec<u32>>()];
+        let mut combinations = vec![
+            here()
+                .filter(|((reach, _), _)| reach.area.is_none())
+                .map(|(_, index)| index)
+                .collect::<Vec<u32>>(),
+        ];
         let mut cells: Vec<u32> = Vec::new();
         for ((reach, _), index) in here() {
             let Some(area) = &reach.area else { continue };
@@ -42,18 +51,37 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
                     combinations.len() as u32 - 1
                 });
             }
-            let deep = split.values().map(|&new| &combinations[new as usize]).filter(|all| all.len() > MAX_OVERLAP);
-            if deep.into_iter().any(|all| (0..types).any(|agent| applying(behaviour, all, agent).len() > MAX_OVERLAP)) {
+            let deep = split
+                .values()
+                .map(|&new| &combinations[new as usize])
+                .filter(|all| all.len() > MAX_OVERLAP);
+            if deep.into_iter().any(|all| {
+                (0..types).any(|agent| applying(behaviour, all, agent).len() > MAX_OVERLAP)
+            }) {
                 return too_many(checker, reach.span);
             }
             if combinations.len() + zones.len() > limits::ZONES {
-                let message = format!("the situations overlap in more than {} different ways", limits::ZONES);
-                return checker.fail(reach.span, message, "merge some of them, or simplify their areas");
+                let message = format!(
+                    "the situations overlap in more than {} different ways",
+                    limits::ZONES
+                );
+                return checker.fail(
+                    reach.span,
+                    message,
+                    "merge some of them, or simplify their areas",
+                );
             }
             if !on_floor {
-                let hint =
-                    format!("it spans {}; it must overlap the floor by a cell of {} m", area.extent(), floor.cell);
-                checker.warn(reach.span, "this situation covers no walkable cell, so it never applies", hint);
+                let hint = format!(
+                    "it spans {}; it must overlap the floor by a cell of {} m",
+                    area.extent(),
+                    floor.cell
+                );
+                checker.warn(
+                    reach.span,
+                    "this situation covers no walkable cell, so it never applies",
+                    hint,
+                );
             }
         }
 
@@ -62,7 +90,10 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
         let number = |combination: u32| {
             *numbers[combination as usize].get_or_insert_with(|| {
                 zones.push(combinations[combination as usize].clone());
-                zones.last_mut().into_iter().for_each(|zone| zone.sort_unstable());
+                zones
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|zone| zone.sort_unstable());
                 zones.len() as u16 - 1
             })
         };
@@ -72,7 +103,10 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
         bundle.scenario.maps[map].zone = values[0];
         if zones.len() > first + 1 {
             bundle.scenario.maps[map].zones = Some(bundle.sheets.len() as u32);
-            bundle.sheets.push(Arc::new(Sheet { map: map as u32, values }));
+            bundle.sheets.push(Arc::new(Sheet {
+                map: map as u32,
+                values,
+            }));
         }
     }
 
@@ -80,14 +114,23 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
     for zone in &zones {
         for agent in 0..types {
             let situations = applying(behaviour, zone, agent);
-            if let Some(&last) =
-                situations.last().filter(|_| situations.len() > MAX_OVERLAP || mixer.mixes.len() > limits::MIXES)
+            if let Some(&last) = situations
+                .last()
+                .filter(|_| situations.len() > MAX_OVERLAP || mixer.mixes.len() > limits::MIXES)
             {
                 return too_many(checker, behaviour.situations[last as usize].0.span);
             }
-            let graphs = situations.iter().map(|&index| &behaviour.situations[index as usize].1);
-            let graphs: Vec<&Subgraph> = [&behaviour.agent_graphs[agent]].into_iter().chain(graphs).collect();
-            mixer.mixes.push(Mix { situations, ..merge(&graphs, &mixer.actions) });
+            let graphs = situations
+                .iter()
+                .map(|&index| &behaviour.situations[index as usize].1);
+            let graphs: Vec<&Subgraph> = [&behaviour.agent_graphs[agent]]
+                .into_iter()
+                .chain(graphs)
+                .collect();
+            mixer.mixes.push(Mix {
+                situations,
+                ..merge(&graphs, &mixer.actions)
+            });
         }
     }
     mixer.zones = zones;
@@ -96,7 +139,10 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], behaviour: &Behaviou
 
 /// Those of a zone's situations that are for one type.
 fn applying(behaviour: &Behaviour, zone: &[u32], agent: usize) -> Vec<u32> {
-    zone.iter().copied().filter(|&index| behaviour.situations[index as usize].0.includes(agent)).collect()
+    zone.iter()
+        .copied()
+        .filter(|&index| behaviour.situations[index as usize].0.includes(agent))
+        .collect()
 }
 
 fn too_many(checker: &mut Checker, span: throng_syntax::Span) -> Checked<()> {
@@ -115,16 +161,26 @@ fn merge(graphs: &[&Subgraph], actions: &[Action]) -> Mix {
             mix.states.push((*state, part));
             for &action in own {
                 let same = |edge: &&mut Edge| {
-                    edge.state == *state && actions[edge.action as usize].name == actions[action as usize].name
+                    edge.state == *state
+                        && actions[edge.action as usize].name == actions[action as usize].name
                 };
-                mix.edges.iter_mut().filter(same).for_each(|edge| edge.replaced_by |= part);
-                mix.edges.push(Edge { state: *state, action, part, replaced_by: 0 });
+                mix.edges
+                    .iter_mut()
+                    .filter(same)
+                    .for_each(|edge| edge.replaced_by |= part);
+                mix.edges.push(Edge {
+                    state: *state,
+                    action,
+                    part,
+                    replaced_by: 0,
+                });
             }
         }
         // One that two situations bring counts once.
         for &inclination in &graph.inclinations {
             let position = intern(&mut inclinations, inclination) as usize;
-            mix.inclinations.resize(inclinations.len(), (inclination, 0));
+            mix.inclinations
+                .resize(inclinations.len(), (inclination, 0));
             mix.inclinations[position].1 |= part;
         }
     }

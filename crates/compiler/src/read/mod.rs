@@ -24,11 +24,18 @@ pub(crate) struct Fault {
 
 impl Fault {
     pub(crate) fn new(message: impl Into<String>, hint: impl Into<String>) -> Fault {
-        Fault { message: message.into(), hint: hint.into(), at: None }
+        Fault {
+            message: message.into(),
+            hint: hint.into(),
+            at: None,
+        }
     }
 
     pub(crate) fn at(self, at: Range<usize>) -> Fault {
-        Fault { at: Some(at), ..self }
+        Fault {
+            at: Some(at),
+            ..self
+        }
     }
 }
 

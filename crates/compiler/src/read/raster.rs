@@ -40,11 +40,22 @@ impl Bitmap {
         let (middle, shift) = ((size - 1) as f64 / 2.0, size as i64 / 2);
         let row = |row: usize| {
             let half = ((size * size) as f64 / 4.0 - (row as f64 - middle).powi(2)).sqrt();
-            [row as i64, (middle - half).ceil() as i64, (middle + half).floor() as i64].map(|offset| offset - shift)
+            [
+                row as i64,
+                (middle - half).ceil() as i64,
+                (middle + half).floor() as i64,
+            ]
+            .map(|offset| offset - shift)
         };
         let disc: Vec<[i64; 3]> = (0..size).map(row).collect();
         let fits = self.any_under(&disc).inverted();
-        fits.any_under(&disc.iter().map(|&[row, first, last]| [-row, -last, -first]).collect::<Vec<_>>()).inverted()
+        fits.any_under(
+            &disc
+                .iter()
+                .map(|&[row, first, last]| [-row, -last, -first])
+                .collect::<Vec<_>>(),
+        )
+        .inverted()
     }
 
     fn inverted(mut self) -> Bitmap {
@@ -56,21 +67,33 @@ impl Bitmap {
     fn any_under(&self, shape: &[[i64; 3]]) -> Bitmap {
         // How far it is to the next set pixel on the right, up to more than any shape's width.
         let mut runs = vec![u8::MAX; self.pixels.len()];
-        for (runs, pixels) in runs.chunks_mut(self.width).zip(self.pixels.chunks(self.width)) {
-            runs.iter_mut().zip(pixels).rev().fold(u8::MAX, |run, (own, &is_set)| {
-                *own = if is_set { 0 } else { run.saturating_add(1) };
-                *own
-            });
+        for (runs, pixels) in runs
+            .chunks_mut(self.width)
+            .zip(self.pixels.chunks(self.width))
+        {
+            runs.iter_mut()
+                .zip(pixels)
+                .rev()
+                .fold(u8::MAX, |run, (own, &is_set)| {
+                    *own = if is_set { 0 } else { run.saturating_add(1) };
+                    *own
+                });
         }
         let covers = |index: usize| {
             let (x, y) = ((index % self.width) as i64, (index / self.width) as i64);
             shape.iter().any(|&[row, first, last]| {
                 let start = (x + first).max(0);
-                let is_inside = (0..self.height as i64).contains(&(y + row)) && start < self.width as i64;
-                is_inside && i64::from(runs[(y + row) as usize * self.width + start as usize]) <= x + last - start
+                let is_inside =
+                    (0..self.height as i64).contains(&(y + row)) && start < self.width as i64;
+                is_inside
+                    && i64::from(runs[(y + row) as usize * self.width + start as usize])
+                        <= x + last - start
             })
         };
-        Bitmap { pixels: (0..self.pixels.len()).into_par_iter().map(covers).collect(), ..*self }
+        Bitmap {
+            pixels: (0..self.pixels.len()).into_par_iter().map(covers).collect(),
+            ..*self
+        }
     }
 
     /// The set pixels as a region, with the bitmap's lower left corner at `origin`.
@@ -92,17 +115,26 @@ impl Bitmap {
                 }
                 at = (at.0 + WAYS[way].0, at.1 + WAYS[way].1);
                 // Turning left first keeps apart pixels that touch only at a corner.
-                let next = [1, 0].map(|turn| (way + turn) % 4).into_iter().find(|&next| self.has_edge(at, next));
+                let next = [1, 0]
+                    .map(|turn| (way + turn) % 4)
+                    .into_iter()
+                    .find(|&next| self.has_edge(at, next));
                 let next = next.unwrap_or((way + 3) % 4);
                 if next != way {
-                    ring.push([origin[0] + at.0 as f64 * pixel, origin[1] + at.1 as f64 * pixel]);
+                    ring.push([
+                        origin[0] + at.0 as f64 * pixel,
+                        origin[1] + at.1 as f64 * pixel,
+                    ]);
                 }
                 way = next;
             }
             vertices += ring.len();
             if vertices > limits::VERTICES {
                 let message = format!("its outline has more than {} corners", limits::VERTICES);
-                return Err(Fault::new(message, "it looks like a photograph or a dithered scan; use a plain drawing"));
+                return Err(Fault::new(
+                    message,
+                    "it looks like a photograph or a dithered scan; use a plain drawing",
+                ));
             }
             rings.push(ring);
         }

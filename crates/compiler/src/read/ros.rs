@@ -20,24 +20,51 @@ pub(crate) struct Description {
 
 pub(crate) fn read(text: &str) -> Result<Description, Fault> {
     let entries = yaml::parameters(text, FORM)?;
-    let entry = |key: &str| entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(key));
-    let needed = |key: &str| entry(key).ok_or_else(|| Fault::new(format!("it has no `{key}`"), FORM));
-    let numbers = |entry: &yaml::Parameter, counts: &[usize], (low, high): (f64, f64), example: &str| {
-        let number = |text: &str| text.trim().parse().ok().filter(|value| (low..=high).contains(value));
-        let numbers: Option<Vec<f64>> = entry.value.trim_matches(['[', ']']).split(',').map(number).collect();
-        numbers.filter(|numbers| counts.contains(&numbers.len())).ok_or_else(|| Fault {
-            at: lines(text).nth(entry.line - 1).map(|line| line.1),
-            ..Fault::new(
-                format!("`{}` cannot be {}", entry.name, entry.value),
-                format!("write it like `{}: {example}`", entry.name),
-            )
-        })
+    let entry = |key: &str| {
+        entries
+            .iter()
+            .find(|entry| entry.name.eq_ignore_ascii_case(key))
     };
+    let needed =
+        |key: &str| entry(key).ok_or_else(|| Fault::new(format!("it has no `{key}`"), FORM));
+    let numbers =
+        |entry: &yaml::Parameter, counts: &[usize], (low, high): (f64, f64), example: &str| {
+            let number = |text: &str| {
+                text.trim()
+                    .parse()
+                    .ok()
+                    .filter(|value| (low..=high).contains(value))
+            };
+            let numbers: Option<Vec<f64>> = entry
+                .value
+                .trim_matches(['[', ']'])
+                .split(',')
+                .map(number)
+                .collect();
+            numbers
+                .filter(|numbers| counts.contains(&numbers.len()))
+                .ok_or_else(|| Fault {
+                    at: lines(text).nth(entry.line - 1).map(|line| line.1),
+                    ..Fault::new(
+                        format!("`{}` cannot be {}", entry.name, entry.value),
+                        format!("write it like `{}: {example}`", entry.name),
+                    )
+                })
+        };
     let origin = entry("origin").map_or(Ok(vec![0.0; 2]), |entry| {
-        numbers(entry, &[2, 3], (-limits::COORDINATE / 2.0, limits::COORDINATE / 2.0), "[0.0, 0.0, 0.0]")
+        numbers(
+            entry,
+            &[2, 3],
+            (-limits::COORDINATE / 2.0, limits::COORDINATE / 2.0),
+            "[0.0, 0.0, 0.0]",
+        )
     })?;
     let says = |key: &str, words: &[&str]| {
-        entry(key).is_some_and(|entry| words.iter().any(|word| entry.value.eq_ignore_ascii_case(word)))
+        entry(key).is_some_and(|entry| {
+            words
+                .iter()
+                .any(|word| entry.value.eq_ignore_ascii_case(word))
+        })
     };
     Ok(Description {
         image: needed("image")?.value.clone(),
@@ -46,7 +73,9 @@ pub(crate) fn read(text: &str) -> Result<Description, Fault> {
         yaw: origin.get(2).copied().unwrap_or(0.0),
         negate: says("negate", &["1", "true"]),
         is_raw: says("mode", &["raw"]),
-        free: entry("free_thresh").map_or(Ok(vec![0.196]), |entry| numbers(entry, &[1], (0.0, 1.0), "0.196"))?[0],
+        free: entry("free_thresh").map_or(Ok(vec![0.196]), |entry| {
+            numbers(entry, &[1], (0.0, 1.0), "0.196")
+        })?[0],
     })
 }
 
@@ -64,8 +93,15 @@ impl Description {
         });
         let (sin, cos, [left, bottom]) = (libm::sin(self.yaw), libm::cos(self.yaw), self.origin);
         let place = |ring: Vec<Point>| {
-            ring.into_iter().map(|[x, y]| [left + x * cos - y * sin, bottom + x * sin + y * cos]).collect()
+            ring.into_iter()
+                .map(|[x, y]| [left + x * cos - y * sin, bottom + x * sin + y * cos])
+                .collect()
         };
-        Ok(Region::from_clean_rings(free.trace(self.resolution, [0.0; 2])?.rings().into_iter().map(place)))
+        Ok(Region::from_clean_rings(
+            free.trace(self.resolution, [0.0; 2])?
+                .rings()
+                .into_iter()
+                .map(place),
+        ))
     }
 }

@@ -44,7 +44,11 @@ struct Splitter {
 
 impl Splitter {
     /// The lines after the first so many. A quoted field may go on over a few of them, as a spreadsheet's notes do.
-    fn rows<'a>(&self, text: &'a str, skip: usize) -> impl Iterator<Item = (&'a str, Range<usize>)> {
+    fn rows<'a>(
+        &self,
+        text: &'a str,
+        skip: usize,
+    ) -> impl Iterator<Item = (&'a str, Range<usize>)> {
         let (mut lines, delimiter) = (lines(text).skip(skip), self.delimiter);
         let is_open = move |row: &str| {
             let step = |(is_open, may_open): (bool, bool), byte| match byte {
@@ -55,21 +59,39 @@ impl Splitter {
         };
         std::iter::from_fn(move || {
             let (line, at) = lines.next()?;
-            let mut ends = lines.clone().take(if is_open(line) { MOST_LINES_IN_A_ROW } else { 0 });
+            let mut ends = lines.clone().take(if is_open(line) {
+                MOST_LINES_IN_A_ROW
+            } else {
+                0
+            });
             let more = ends.position(|(_, next)| !is_open(&text[at.start..next.end]));
-            let row = at.start..more.and_then(|more| lines.nth(more)).map_or(at.end, |last| last.1.end);
+            let row = at.start
+                ..more
+                    .and_then(|more| lines.nth(more))
+                    .map_or(at.end, |last| last.1.end);
             Some((&text[row.clone()], row))
         })
     }
 
     fn fields(&self, line: &str) -> Vec<String> {
         let mut fields: Vec<String> = if line.contains('"') {
-            let mut reader =
-                csv::ReaderBuilder::new().has_headers(false).delimiter(self.delimiter).from_reader(line.as_bytes());
-            let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-            record.iter().map(|field| field.trim().trim_matches('"').trim().to_owned()).collect()
+            let mut reader = csv::ReaderBuilder::new()
+                .has_headers(false)
+                .delimiter(self.delimiter)
+                .from_reader(line.as_bytes());
+            let record = reader
+                .records()
+                .next()
+                .and_then(Result::ok)
+                .unwrap_or_default();
+            record
+                .iter()
+                .map(|field| field.trim().trim_matches('"').trim().to_owned())
+                .collect()
         } else {
-            line.split(char::from(self.delimiter)).map(|field| field.trim().to_owned()).collect()
+            line.split(char::from(self.delimiter))
+                .map(|field| field.trim().to_owned())
+                .collect()
         };
         if self.delimiter == b' ' {
             fields.retain(|field| !field.is_empty());
@@ -83,57 +105,109 @@ impl Splitter {
 
 fn number(field: &str) -> Option<f64> {
     // With both marks, one of them groups thousands, and it would be a guess which.
-    let plain = if field.contains('.') { field.to_owned() } else { field.replace(',', ".") };
-    plain.replace('−', "-").parse().ok().filter(|value: &f64| value.abs() <= limits::COORDINATE)
+    let plain = if field.contains('.') {
+        field.to_owned()
+    } else {
+        field.replace(',', ".")
+    };
+    plain
+        .replace('−', "-")
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.abs() <= limits::COORDINATE)
 }
 
 /// The column whose heading is one of `names`, alone or followed by one of `units`.
 fn find(headings: &[String], names: &[&str], units: &[(&str, f64)]) -> Option<Column> {
     headings.iter().enumerate().find_map(|(field, heading)| {
         let heading = heading.to_lowercase();
-        let words: Vec<&str> = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-        let unit = words.last().filter(|_| words.len() > 1).and_then(|last| units.iter().find(|unit| unit.0 == *last));
+        let words: Vec<&str> = heading
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .collect();
+        let unit = words
+            .last()
+            .filter(|_| words.len() > 1)
+            .and_then(|last| units.iter().find(|unit| unit.0 == *last));
         let name = words[..words.len() - usize::from(unit.is_some())].join("_");
-        names.contains(&name.as_str()).then(|| Column { field, scale: unit.map_or(1.0, |unit| unit.1) })
+        names.contains(&name.as_str()).then(|| Column {
+            field,
+            scale: unit.map_or(1.0, |unit| unit.1),
+        })
     })
 }
 
 fn from_header(line: &str, delimiter: u8, skip: usize) -> Option<Layout> {
     const LENGTHS: &[(&str, f64)] = &[("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("ft", 0.3048)];
-    const TIMES: &[(&str, f64)] =
-        &[("s", 1.0), ("sec", 1.0), ("seconds", 1.0), ("ms", 0.001), ("min", 60.0), ("h", 3600.0)];
+    const TIMES: &[(&str, f64)] = &[
+        ("s", 1.0),
+        ("sec", 1.0),
+        ("seconds", 1.0),
+        ("ms", 0.001),
+        ("min", 60.0),
+        ("h", 3600.0),
+    ];
     let headings = Splitter { delimiter }.fields(line.trim_start_matches('#'));
-    let (x, y) = (find(&headings, &["x", "pos_x"], LENGTHS)?, find(&headings, &["y", "pos_y"], LENGTHS)?);
-    let time = find(&headings, &["time", "t", "t_first", "start", "start_time"], TIMES);
-    Some(Layout { delimiter, x, y, time, fields: headings.len(), skip, headings })
+    let (x, y) = (
+        find(&headings, &["x", "pos_x"], LENGTHS)?,
+        find(&headings, &["y", "pos_y"], LENGTHS)?,
+    );
+    let time = find(
+        &headings,
+        &["time", "t", "t_first", "start", "start_time"],
+        TIMES,
+    );
+    Some(Layout {
+        delimiter,
+        x,
+        y,
+        time,
+        fields: headings.len(),
+        skip,
+        headings,
+    })
 }
 
 fn from_numbers(line: &str, delimiter: u8, skip: usize) -> Option<Layout> {
     let fields = Splitter { delimiter }.fields(line);
     let column = |field| Column { field, scale: 1.0 };
     let time = (fields.len() == 3).then(|| column(2));
-    ((2..=3).contains(&fields.len()) && fields.iter().all(|field| number(field).is_some())).then(|| Layout {
-        delimiter,
-        x: column(0),
-        y: column(1),
-        time,
-        fields: fields.len(),
-        skip,
-        headings: Vec::new(),
-    })
+    ((2..=3).contains(&fields.len()) && fields.iter().all(|field| number(field).is_some())).then(
+        || Layout {
+            delimiter,
+            x: column(0),
+            y: column(1),
+            time,
+            fields: fields.len(),
+            skip,
+            headings: Vec::new(),
+        },
+    )
 }
 
 fn layout(text: &str) -> Result<Layout, Fault> {
     let mut heading = None;
     for (row, (line, at)) in lines(text).take(MOST_TITLE_ROWS).enumerate() {
-        if let Some(layout) = DELIMITERS.into_iter().find_map(|delimiter| from_header(line, delimiter, row + 1)) {
+        if let Some(layout) = DELIMITERS
+            .into_iter()
+            .find_map(|delimiter| from_header(line, delimiter, row + 1))
+        {
             return Ok(layout);
         }
-        if let Some(layout) = DELIMITERS.into_iter().find_map(|delimiter| from_numbers(line, delimiter, row)) {
+        if let Some(layout) = DELIMITERS
+            .into_iter()
+            .find_map(|delimiter| from_numbers(line, delimiter, row))
+        {
             // Under headings that mean nothing here, the order of the columns would be a guess.
-            let splitter = Splitter { delimiter: layout.delimiter };
-            return match heading.filter(|(line, _): &(&str, _)| splitter.fields(line).len() == layout.fields) {
-                Some((_, at)) => Err(Fault::new("this header has no columns `x` and `y`", FORM).at(at)),
+            let splitter = Splitter {
+                delimiter: layout.delimiter,
+            };
+            return match heading
+                .filter(|(line, _): &(&str, _)| splitter.fields(line).len() == layout.fields)
+            {
+                Some((_, at)) => {
+                    Err(Fault::new("this header has no columns `x` and `y`", FORM).at(at))
+                }
                 None => Ok(layout),
             };
         }
@@ -142,18 +216,25 @@ fn layout(text: &str) -> Result<Layout, Fault> {
         }
     }
     let first = lines(text).map(|(_, at)| at).find(|at| !at.is_empty());
-    Err(Fault { at: first, ..Fault::new("it has no columns `x` and `y`", FORM) })
+    Err(Fault {
+        at: first,
+        ..Fault::new("it has no columns `x` and `y`", FORM)
+    })
 }
 
 /// Whether it reads like 2.500, which is 2500 where decimals have commas.
 fn may_group_thousands(field: &str) -> bool {
     let parts = field.trim_start_matches('-').split_once('.');
-    parts.is_some_and(|(whole, rest)| (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3)
+    parts.is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
+    })
 }
 
 /// A column that is not read, though it looks as if it should be.
 fn passed_over(text: &str, layout: &Layout, first_row: &[String]) -> Option<Fault> {
-    const LABELS: [&str; 9] = ["", "id", "nr", "no", "number", "person", "agent", "frame", "z"];
+    const LABELS: [&str; 9] = [
+        "", "id", "nr", "no", "number", "person", "agent", "frame", "z",
+    ];
     layout.headings.iter().zip(first_row).enumerate().find_map(|(field, (heading, value))| {
         let name = heading.to_lowercase();
         let hint = match name.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default() {
@@ -172,23 +253,34 @@ fn passed_over(text: &str, layout: &Layout, first_row: &[String]) -> Option<Faul
 /// The rows in the order of their times, and what to warn of.
 pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
     let layout = layout(text)?;
-    let splitter = Splitter { delimiter: layout.delimiter };
+    let splitter = Splitter {
+        delimiter: layout.delimiter,
+    };
     let (mut starts, mut doubt) = (Vec::new(), None);
     let has_decimal_commas = layout.delimiter != b','
         && text
             .as_bytes()
             .windows(3)
             .any(|part| part[1] == b',' && part[0].is_ascii_digit() && part[2].is_ascii_digit());
-    for (line, row) in splitter.rows(text, layout.skip).filter(|(line, _)| !line.starts_with('#')) {
+    for (line, row) in splitter
+        .rows(text, layout.skip)
+        .filter(|(line, _)| !line.starts_with('#'))
+    {
         let fields = splitter.fields(line);
         if fields.is_empty() {
             continue;
         }
         if fields.len() > layout.fields {
-            let message = format!("this row has {} fields, but there are {} columns", fields.len(), layout.fields);
-            return Err(
-                Fault::new(message, "write decimals with a point, or put semicolons between the fields").at(row)
+            let message = format!(
+                "this row has {} fields, but there are {} columns",
+                fields.len(),
+                layout.fields
             );
+            return Err(Fault::new(
+                message,
+                "write decimals with a point, or put semicolons between the fields",
+            )
+            .at(row));
         }
         let value = |name: &str, column: Column| {
             let field = fields.get(column.field).map_or("", String::as_str);
@@ -196,18 +288,31 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
                 "" => format!("this row has no {name}"),
                 _ => format!("the {name} in this row, `{field}`, is not a number"),
             };
-            if may_group_thousands(field) && (has_decimal_commas || (layout.delimiter == b';' && column.scale < 1.0)) {
+            if may_group_thousands(field)
+                && (has_decimal_commas || (layout.delimiter == b';' && column.scale < 1.0))
+            {
                 let message = format!("the point in `{field}` may mark thousands or decimals");
-                return Err(Fault::new(message, "leave out marks for thousands, and write decimals with a comma")
-                    .at(row.clone()));
+                return Err(Fault::new(
+                    message,
+                    "leave out marks for thousands, and write decimals with a comma",
+                )
+                .at(row.clone()));
             }
             let hint = "write plain numbers like 1250.5, with no marks for thousands; a unit goes in the heading";
-            number(field).map(|value| value * column.scale).ok_or_else(|| Fault::new(message(), hint).at(row.clone()))
+            number(field)
+                .map(|value| value * column.scale)
+                .ok_or_else(|| Fault::new(message(), hint).at(row.clone()))
         };
         let point = [value("x", layout.x)?, value("y", layout.y)?];
-        let time = layout.time.map_or(Ok(0.0), |column| value("time", column))?;
+        let time = layout
+            .time
+            .map_or(Ok(0.0), |column| value("time", column))?;
         if time < 0.0 {
-            return Err(Fault::new("the time in this row is negative", "times count from the spawn's start").at(row));
+            return Err(Fault::new(
+                "the time in this row is negative",
+                "times count from the spawn's start",
+            )
+            .at(row));
         }
         if starts.is_empty() {
             doubt = passed_over(text, &layout, &fields);
@@ -215,7 +320,10 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
         starts.push(Start { point, time, row });
     }
     if starts.is_empty() {
-        return Err(Fault::new("it has no rows below its header", "add a row for each person"));
+        return Err(Fault::new(
+            "it has no rows below its header",
+            "add a row for each person",
+        ));
     }
     starts.sort_by(|a, b| a.time.total_cmp(&b.time));
     Ok((starts, doubt))

@@ -11,7 +11,15 @@ pub(crate) struct Decoded {
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, Fault> {
-    let zeros = |parity: usize| bytes.iter().take(512).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity: usize| {
+        bytes
+            .iter()
+            .take(512)
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let many = bytes.len().min(512) / 4;
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match (zeros(0), zeros(1)) {
         (even, odd) if odd > many && even < odd / 4 + 1 => (UTF_16LE, 0),
@@ -21,9 +29,19 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, Fault> {
     });
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if malformed || text.contains('\0') {
-        return Err(Fault::new("it is not a text file", "save it as plain text in UTF-8"));
+        return Err(Fault::new(
+            "it is not a text file",
+            "save it as plain text in UTF-8",
+        ));
     }
     // DOS ends a file with Ctrl-Z, and Windows programs that add a CR to a CRLF leave two.
-    let text = text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-    Ok(Decoded { text, guessed: encoding == WINDOWS_1252 })
+    let text = text
+        .trim_end_matches('\u{1a}')
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
+    Ok(Decoded {
+        text,
+        guessed: encoding == WINDOWS_1252,
+    })
 }

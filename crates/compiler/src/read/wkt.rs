@@ -16,7 +16,12 @@ struct Reader<'a> {
 
 /// The union of every polygon in the text, and what had to be repaired.
 pub(crate) fn read(text: &str) -> Result<(Region, Vec<Fault>), Fault> {
-    let mut reader = Reader { text, at: 0, polygons: Vec::new(), repairs: Vec::new() };
+    let mut reader = Reader {
+        text,
+        at: 0,
+        polygons: Vec::new(),
+        repairs: Vec::new(),
+    };
     while !reader.peek().0.is_empty() {
         // Lists of geometries come one to a line, and out of spreadsheets with quotes round each.
         if !(reader.eat(";") || reader.eat(",") || reader.eat("\"")) {
@@ -25,7 +30,10 @@ pub(crate) fn read(text: &str) -> Result<(Region, Vec<Fault>), Fault> {
     }
     let region = Region::union(&reader.polygons.iter().collect::<Vec<_>>());
     if region.is_empty() {
-        return Err(Fault::new("it holds no polygon with an area", "a plan is a POLYGON, or a collection of them"));
+        return Err(Fault::new(
+            "it holds no polygon with an area",
+            "a plan is a POLYGON, or a collection of them",
+        ));
     }
     Ok((region, reader.repairs))
 }
@@ -34,9 +42,15 @@ impl<'a> Reader<'a> {
     /// The next word, number or single sign; empty at the end.
     fn peek(&self) -> (&'a str, Range<usize>) {
         let rest = self.text[self.at..].trim_start();
-        let word = rest.find(|c: char| c.is_whitespace() || "(),;=\"".contains(c)).unwrap_or(rest.len());
+        let word = rest
+            .find(|c: char| c.is_whitespace() || "(),;=\"".contains(c))
+            .unwrap_or(rest.len());
         let length = if word == 0 { rest.len().min(1) } else { word };
-        let start = if rest.is_empty() { self.at } else { self.text.len() - rest.len() };
+        let start = if rest.is_empty() {
+            self.at
+        } else {
+            self.text.len() - rest.len()
+        };
         (&rest[..length], start..start + length)
     }
 
@@ -51,7 +65,11 @@ impl<'a> Reader<'a> {
 
     fn unexpected(&self, wanted: &str, hint: &str) -> Fault {
         match self.peek() {
-            ("", range) => Fault::new(format!("expected {wanted}, but the file ends"), "it may be cut off").at(range),
+            ("", range) => Fault::new(
+                format!("expected {wanted}, but the file ends"),
+                "it may be cut off",
+            )
+            .at(range),
             (token, range) => {
                 let token: String = token.chars().take(30).collect();
                 Fault::new(format!("expected {wanted}, found `{token}`"), hint).at(range)
@@ -60,7 +78,10 @@ impl<'a> Reader<'a> {
     }
 
     /// `EMPTY`, or items in brackets with commas between them.
-    fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+    fn list<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
         const FORM: &str = "a polygon reads POLYGON ((0 0, 4 0, 4 3, 0 0))";
         let mut items = Vec::new();
         if self.eat("EMPTY") {
@@ -89,7 +110,8 @@ impl<'a> Reader<'a> {
         let upper = word.to_ascii_uppercase();
         let kind = upper.trim_end_matches(['Z', 'M']);
         if !matches!(kind, "POLYGON" | "MULTIPOLYGON" | "GEOMETRYCOLLECTION") {
-            let hint = "only areas make a region: POLYGON, MULTIPOLYGON, or a GEOMETRYCOLLECTION of them";
+            let hint =
+                "only areas make a region: POLYGON, MULTIPOLYGON, or a GEOMETRYCOLLECTION of them";
             return Err(self.unexpected("a polygon", hint));
         }
         if depth == MAX_NESTING {
@@ -107,7 +129,8 @@ impl<'a> Reader<'a> {
 
     fn polygon(&mut self) -> Result<(), Fault> {
         if let Some((outer, holes)) = self.list(Self::ring)?.split_first() {
-            self.polygons.push(outer.minus(&holes.iter().collect::<Vec<_>>()));
+            self.polygons
+                .push(outer.minus(&holes.iter().collect::<Vec<_>>()));
         }
         Ok(())
     }
@@ -117,15 +140,24 @@ impl<'a> Reader<'a> {
         let (region, crossing) = Region::polygon(&self.list(Self::point)?);
         if let Some(point) = crossing {
             let message = format!("this ring crosses itself at {}", describe(point));
-            self.repairs
-                .push(Fault::new(message, "all that it encloses is used; check the order of its points").at(start));
+            self.repairs.push(
+                Fault::new(
+                    message,
+                    "all that it encloses is used; check the order of its points",
+                )
+                .at(start),
+            );
         }
         Ok(region)
     }
 
     fn point(&mut self) -> Result<Point, Fault> {
-        const HINT: &str = "a point is two numbers with a space between them, and a decimal has a point, like 1.5";
-        let mut coordinate = || self.number().ok_or_else(|| self.unexpected("a coordinate", HINT));
+        const HINT: &str =
+            "a point is two numbers with a space between them, and a decimal has a point, like 1.5";
+        let mut coordinate = || {
+            self.number()
+                .ok_or_else(|| self.unexpected("a coordinate", HINT))
+        };
         let point = [coordinate()?, coordinate()?];
         // Heights and measures.
         let _ = (self.number(), self.number());
@@ -134,7 +166,10 @@ impl<'a> Reader<'a> {
 
     fn number(&mut self) -> Option<f64> {
         let (token, range) = self.peek();
-        let value = token.parse().ok().filter(|value: &f64| value.abs() <= limits::COORDINATE)?;
+        let value = token
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.abs() <= limits::COORDINATE)?;
         self.at = range.end;
         Some(value)
     }

@@ -18,16 +18,31 @@ impl Function {
             super::Presence::Required => key.name.to_owned(),
             _ => format!("{}:", key.name),
         });
-        format!("{}({})", self.name, self.open_form.map_or_else(|| names.collect::<Vec<_>>().join(", "), str::to_owned))
+        format!(
+            "{}({})",
+            self.name,
+            self.open_form
+                .map_or_else(|| names.collect::<Vec<_>>().join(", "), str::to_owned)
+        )
     }
 }
 
 const fn fixed(name: &'static str, parameters: &'static [Key], help: &'static str) -> Function {
-    Function { name, parameters, open_form: None, help }
+    Function {
+        name,
+        parameters,
+        open_form: None,
+        help,
+    }
 }
 
 const fn open(name: &'static str, form: &'static str, help: &'static str) -> Function {
-    Function { name, parameters: &[], open_form: Some(form), help }
+    Function {
+        name,
+        parameters: &[],
+        open_form: Some(form),
+        help,
+    }
 }
 
 const fn coordinate(name: &'static str) -> Key {
@@ -68,17 +83,34 @@ pub(crate) const NEAREST_SENSOR: Function = fixed(
 pub(crate) const FUNCTIONS: &[Function] = &[
     fixed(
         "rect",
-        &[coordinate("x0"), coordinate("y0"), coordinate("x1"), coordinate("y1")],
+        &[
+            coordinate("x0"),
+            coordinate("y0"),
+            coordinate("x1"),
+            coordinate("y1"),
+        ],
         "The rectangle between two opposite corners.",
     ),
-    fixed("circle", &[coordinate("x"), coordinate("y"), size("r")], "A disc."),
-    open("polygon", "p, q, r, ...", "The region within three or more points, or a list of them."),
+    fixed(
+        "circle",
+        &[coordinate("x"), coordinate("y"), size("r")],
+        "A disc.",
+    ),
+    open(
+        "polygon",
+        "p, q, r, ...",
+        "The region within three or more points, or a list of them.",
+    ),
     fixed(
         "path",
         &[Key::required("points", Type::Points, ""), size("width")],
         "A band along a list of points, with square ends and round bends.",
     ),
-    fixed("wkt", &[FILE], "Every polygon in a file of well-known text."),
+    fixed(
+        "wkt",
+        &[FILE],
+        "Every polygon in a file of well-known text.",
+    ),
     fixed(
         "image",
         &[
@@ -108,13 +140,24 @@ pub(crate) const FUNCTIONS: &[Function] = &[
         ],
         "What the closed outlines on a layer of a DXF drawing enclose; or, with `thickness`, its lines as walls. `unit` overrides the drawing's.",
     ),
-    fixed("ros", &[FILE], "The free space of a ROS occupancy map, by its YAML file."),
+    fixed(
+        "ros",
+        &[FILE],
+        "The free space of a ROS occupancy map, by its YAML file.",
+    ),
     fixed(
         "line",
-        &[Key::required("p", Type::Point, ""), Key::required("q", Type::Point, "")],
+        &[
+            Key::required("p", Type::Point, ""),
+            Key::required("q", Type::Point, ""),
+        ],
         "The line between two points.",
     ),
-    open("nearest", "a, b, ...", "The goal that is nearest by walking distance, for each person."),
+    open(
+        "nearest",
+        "a, b, ...",
+        "The goal that is nearest by walking distance, for each person.",
+    ),
     open(
         "quickest",
         "a, b, ...",
@@ -131,9 +174,21 @@ pub(crate) const FUNCTIONS: &[Function] = &[
         "A normal distribution, cut at `min` and `max`. By default it is cut three deviations out, at the limits of \
          its place, and at a quarter of the mean where the value must be positive.",
     ),
-    fixed("lognormal", BELL, "A log-normal distribution whose values have this mean and deviation."),
-    fixed("uniform", &[quantity("lo"), quantity("hi")], "Any value between the two."),
-    fixed("exponential", &[quantity("mean")], "An exponential distribution."),
+    fixed(
+        "lognormal",
+        BELL,
+        "A log-normal distribution whose values have this mean and deviation.",
+    ),
+    fixed(
+        "uniform",
+        &[quantity("lo"), quantity("hi")],
+        "Any value between the two.",
+    ),
+    fixed(
+        "exponential",
+        &[quantity("mean")],
+        "An exponential distribution.",
+    ),
     fixed(
         "chance",
         &[Key::required("probability", SHARE, "").allowing(Needs::ANYTHING)],
@@ -141,7 +196,11 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     ),
     fixed("count", REGION, "The number of people in a region."),
     fixed("inside", REGION, "Whether this person is in it."),
-    fixed("clearance", &[ANGLE], "The distance to the wall at this angle from the heading, up to 50 m."),
+    fixed(
+        "clearance",
+        &[ANGLE],
+        "The distance to the wall at this angle from the heading, up to 50 m.",
+    ),
     fixed(
         "proximity",
         &[coordinate("x"), coordinate("y")],
@@ -150,7 +209,11 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     ),
     fixed(
         "orientation",
-        &[coordinate("x"), coordinate("y"), Key::default("within", Type::Quantity, "45 deg", "")],
+        &[
+            coordinate("x"),
+            coordinate("y"),
+            Key::default("within", Type::Quantity, "45 deg", ""),
+        ],
         "A sensor: the distance, from 0 to 2, between the unit vectors toward the point and along the action (or \
          heading), and whether it is under `within`. That may also be an angle, and is 45 deg by default.",
     ),
@@ -159,18 +222,35 @@ pub(crate) const FUNCTIONS: &[Function] = &[
         &[
             coordinate("x"),
             coordinate("y"),
-            Key::default("within", Type::Number(Dimension::LENGTH, (0.0, 1e4)), "100 m", ""),
+            Key::default(
+                "within",
+                Type::Number(Dimension::LENGTH, (0.0, 1e4)),
+                "100 m",
+                "",
+            ),
         ],
         "A sensor: whether the point is in sight, with no wall or closed door between, and no further than `within`, 100 m by default.",
     ),
-    fixed("occupied", REGION, "A sensor: whether anyone is in the region, oneself included."),
-    fixed("signal", &[Key::required("name", Type::Named("signal"), "")], "A sensor: whether the signal is set."),
+    fixed(
+        "occupied",
+        REGION,
+        "A sensor: whether anyone is in the region, oneself included.",
+    ),
+    fixed(
+        "signal",
+        &[Key::required("name", Type::Named("signal"), "")],
+        "A sensor: whether the signal is set.",
+    ),
     NEAREST_SENSOR,
     open("min", "a, b, ...", "The least."),
     open("max", "a, b, ...", "The greatest."),
     fixed("abs", &[quantity("x")], "The size without the sign."),
     fixed("floor", &[quantity("x")], "Rounded down to whole SI units."),
-    fixed("round", &[quantity("x")], "Rounded to the nearest whole SI unit."),
+    fixed(
+        "round",
+        &[quantity("x")],
+        "Rounded to the nearest whole SI unit.",
+    ),
     fixed("sqrt", &[quantity("x")], "The square root."),
     fixed("sin", &[ANGLE], "The sine."),
     fixed("cos", &[ANGLE], "The cosine."),

@@ -1,7 +1,10 @@
 //! The kinds of declaration and their keys.
 
 use super::units::Dimension;
-use super::{ANGLE, COORDINATE, Key, MAP, Needs, SHARE, SIZE, TIME, Type, behaviour, models, obstacles, social};
+use super::{
+    ANGLE, COORDINATE, Key, MAP, Needs, SHARE, SIZE, TIME, Type, behaviour, models, obstacles,
+    social,
+};
 use throng_bundle::{MAX_AGENTS, MAX_DURATION, Movement, RADIUS_RANGE, STEP_RANGE};
 
 /// What follows the kind.
@@ -29,7 +32,13 @@ pub(crate) struct Kind {
 }
 
 /// A kind at top level.
-pub(super) const TOP: Kind = Kind { name: "", shape: Shape::Named, help: "", keys: &[], within: &[""] };
+pub(super) const TOP: Kind = Kind {
+    name: "",
+    shape: Shape::Named,
+    help: "",
+    keys: &[],
+    within: &[""],
+};
 
 impl Kind {
     pub(crate) fn find(name: &str) -> Option<&'static Kind> {

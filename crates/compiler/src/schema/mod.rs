@@ -119,13 +119,22 @@ impl Type {
             Type::Region => "rect(0, 0, 10, 5)".to_owned(),
             Type::Sensor => "proximity(2, 3)".to_owned(),
             Type::Relief => "image(\"relief.png\", pixel: 10 cm)".to_owned(),
-            Type::Target | Type::Named(_) | Type::Names(_) | Type::OneOf(_) | Type::Any => return None,
+            Type::Target | Type::Named(_) | Type::Names(_) | Type::OneOf(_) | Type::Any => {
+                return None;
+            }
         })
     }
 }
 
 pub(crate) fn with_article(noun: &str) -> String {
-    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" })
+    format!(
+        "{} {noun}",
+        if noun.starts_with(['a', 'e', 'i', 'o']) {
+            "an"
+        } else {
+            "a"
+        }
+    )
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -149,15 +158,32 @@ pub(crate) struct Key {
 
 impl Key {
     pub(crate) const fn required(name: &'static str, ty: Type, help: &'static str) -> Key {
-        Key { name, ty, presence: Presence::Required, allows: Needs::NOTHING, help }
+        Key {
+            name,
+            ty,
+            presence: Presence::Required,
+            allows: Needs::NOTHING,
+            help,
+        }
     }
 
     const fn optional(name: &'static str, ty: Type, help: &'static str) -> Key {
-        Key { presence: Presence::Optional, ..Key::required(name, ty, help) }
+        Key {
+            presence: Presence::Optional,
+            ..Key::required(name, ty, help)
+        }
     }
 
-    const fn default(name: &'static str, ty: Type, default: &'static str, help: &'static str) -> Key {
-        Key { presence: Presence::Default(default), ..Key::required(name, ty, help) }
+    const fn default(
+        name: &'static str,
+        ty: Type,
+        default: &'static str,
+        help: &'static str,
+    ) -> Key {
+        Key {
+            presence: Presence::Default(default),
+            ..Key::required(name, ty, help)
+        }
     }
 
     pub(crate) const fn allowing(self, allows: Needs) -> Key {
@@ -165,8 +191,10 @@ impl Key {
     }
 }
 
-pub(crate) const COORDINATE: Type =
-    Type::Number(Dimension::LENGTH, (-crate::limits::COORDINATE, crate::limits::COORDINATE));
+pub(crate) const COORDINATE: Type = Type::Number(
+    Dimension::LENGTH,
+    (-crate::limits::COORDINATE, crate::limits::COORDINATE),
+);
 pub(crate) const TIME: Type = Type::Number(Dimension::TIME, (0.0, throng_bundle::MAX_DURATION));
 pub(crate) const ANGLE: Type = Type::Number(Dimension::ANGLE, (f64::MIN, f64::MAX));
 const SHARE: Type = Type::Number(Dimension::NONE, (0.0, 1.0));

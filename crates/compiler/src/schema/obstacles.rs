@@ -32,10 +32,24 @@ pub(super) const HAZARD: Kind = Kind {
     keys: &[
         Key::required("at", Type::Point, "Its middle."),
         Key::default("inner", RADIUS, "1 m", "Nobody steps within this radius.").allowing(SHARED),
-        Key::optional("outer", RADIUS, "People keep away out to this radius; four times `inner` by default.")
-            .allowing(SHARED),
-        Key::default("avoidance", Type::Number(Dimension::NONE, (0.0, 100.0)), "1", "How strongly they keep away."),
-        Key::default("lethal", Type::Condition, "false", "Anyone caught within `inner` is a casualty."),
+        Key::optional(
+            "outer",
+            RADIUS,
+            "People keep away out to this radius; four times `inner` by default.",
+        )
+        .allowing(SHARED),
+        Key::default(
+            "avoidance",
+            Type::Number(Dimension::NONE, (0.0, 100.0)),
+            "1",
+            "How strongly they keep away.",
+        ),
+        Key::default(
+            "lethal",
+            Type::Condition,
+            "false",
+            "Anyone caught within `inner` is a casualty.",
+        ),
         Key::default("while", Type::Condition, "true", "When it is there.").allowing(SHARED),
         Key::default(
             "reroute",
@@ -53,8 +67,17 @@ pub(super) const CONGESTION: Kind = Kind {
     shape: Shape::Anonymous,
     help: "Makes people avoid crowded bottlenecks, where there is another way that is worth it.",
     keys: &[
-        Key::default("high", DENSITY, "3 /m2", "The density before a bottleneck at which it becomes congested."),
-        Key::optional("low", DENSITY, "The density at which it ceases to be; half of `high` by default."),
+        Key::default(
+            "high",
+            DENSITY,
+            "3 /m2",
+            "The density before a bottleneck at which it becomes congested.",
+        ),
+        Key::optional(
+            "low",
+            DENSITY,
+            "The density at which it ceases to be; half of `high` by default.",
+        ),
     ],
     ..TOP
 };

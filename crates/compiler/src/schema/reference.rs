@@ -19,7 +19,10 @@ pub fn reference() -> String {
     for kind in KINDS {
         lines.push(format!("\n### `{}`\n\n{}", kind.form(), kind.help));
         if !kind.within.contains(&"") {
-            lines.push(format!("It stands in {}.", throng_syntax::listed(kind.within.iter().copied(), "or")));
+            lines.push(format!(
+                "It stands in {}.",
+                throng_syntax::listed(kind.within.iter().copied(), "or")
+            ));
         }
         if !kind.keys.is_empty() {
             lines.push("\n| key | value | default | meaning |\n|---|---|---|---|".to_owned());
@@ -28,19 +31,37 @@ pub fn reference() -> String {
     }
     for (title, rows) in [("Statements", STATEMENTS), ("Callbacks", CALLBACKS)] {
         lines.push(format!("\n## {title}\n\n| form | meaning |\n|---|---|"));
-        lines.extend(rows.iter().map(|(form, help)| format!("| `{form}` | {help} |")));
+        lines.extend(
+            rows.iter()
+                .map(|(form, help)| format!("| `{form}` | {help} |")),
+        );
     }
-    lines.push("\n## Functions\n\nA parameter with a colon is optional. Any may be given by name.".to_owned());
+    lines.push(
+        "\n## Functions\n\nA parameter with a colon is optional. Any may be given by name."
+            .to_owned(),
+    );
     lines.push("\n| call | result |\n|---|---|".to_owned());
-    lines.extend(FUNCTIONS.iter().map(|function| format!("| `{}` | {} |", function.form(), function.help)));
+    lines.extend(
+        FUNCTIONS
+            .iter()
+            .map(|function| format!("| `{}` | {} |", function.form(), function.help)),
+    );
 
     lines.push("\n## Units\n\n| for | units |\n|---|---|".to_owned());
     for units in UNITS.chunk_by(|a, b| a.dimension == b.dimension) {
-        let symbols: Vec<String> = units.iter().map(|unit| format!("`{}`", unit.symbol)).collect();
-        lines.push(format!("| {} | {} |", units[0].dimension.describe(), symbols.join(" ")));
+        let symbols: Vec<String> = units
+            .iter()
+            .map(|unit| format!("`{}`", unit.symbol))
+            .collect();
+        lines.push(format!(
+            "| {} | {} |",
+            units[0].dimension.describe(),
+            symbols.join(" ")
+        ));
     }
 
-    lines.push("\n## Figures\n\nThese stand in `summary.json`, and `expect` reads them.".to_owned());
+    lines
+        .push("\n## Figures\n\nThese stand in `summary.json`, and `expect` reads them.".to_owned());
     lines.push("\n| figure | unit | meaning |\n|---|---|---|".to_owned());
     for figure in FIGURES {
         let owner = match figure.owner {
@@ -50,10 +71,17 @@ pub fn reference() -> String {
             Owner::Stairs => "STAIRS.",
             Owner::Line | Owner::Area => "MEASURE.",
         };
-        lines.push(format!("| `{owner}{}` | {} | {} |", figure.name, figure.dimension.symbol(), figure.help));
+        lines.push(format!(
+            "| `{owner}{}` | {} | {} |",
+            figure.name,
+            figure.dimension.symbol(),
+            figure.help
+        ));
     }
     lines.push("| `actions.TYPE.ACTION` | | How often people of that type began it. |".to_owned());
-    lines.push("| `states.TYPE.STATE` | s | The time that they spent in it, all together. |".to_owned());
+    lines.push(
+        "| `states.TYPE.STATE` | s | The time that they spent in it, all together. |".to_owned(),
+    );
     lines.push("| a global `var` or a `signal` | | Its last value. |".to_owned());
     lines.join("\n") + "\n"
 }

@@ -20,7 +20,12 @@ pub(super) const EMOTION: Kind = Kind {
             "1 /s",
             "The rate at which it rises toward the strongest in sight, or the time; 0 for not at all.",
         ),
-        Key::default("range", Type::Number(Dimension::LENGTH, (0.0, 100.0)), "5 m", "How far off it can be seen."),
+        Key::default(
+            "range",
+            Type::Number(Dimension::LENGTH, (0.0, 100.0)),
+            "5 m",
+            "How far off it can be seen.",
+        ),
     ],
     ..TOP
 };

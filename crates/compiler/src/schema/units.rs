@@ -24,27 +24,38 @@ impl Dimension {
 
     /// This dimension times `other` to the given power.
     pub(crate) fn times(self, other: Dimension, power: i8) -> Dimension {
-        Dimension(std::array::from_fn(|i| self.0[i].saturating_add(other.0[i].saturating_mul(power))))
+        Dimension(std::array::from_fn(|i| {
+            self.0[i].saturating_add(other.0[i].saturating_mul(power))
+        }))
     }
 
     pub(crate) fn square_root(self) -> Option<Dimension> {
-        self.0.iter().all(|power| power % 2 == 0).then(|| Dimension(self.0.map(|power| power / 2)))
+        self.0
+            .iter()
+            .all(|power| power % 2 == 0)
+            .then(|| Dimension(self.0.map(|power| power / 2)))
     }
 
     /// The SI unit, as the language writes it.
     pub(crate) fn symbol(self) -> String {
-        if let Some(unit) = UNITS.iter().find(|unit| unit.dimension == self && unit.symbol.starts_with('N')) {
+        if let Some(unit) = UNITS
+            .iter()
+            .find(|unit| unit.dimension == self && unit.symbol.starts_with('N'))
+        {
             return unit.symbol.to_owned();
         }
         let part = |sign: i8| {
-            let powers =
-                ["m", "s", "kg", "rad"].into_iter().zip(self.0).filter(move |(_, power)| power.signum() == sign);
+            let powers = ["m", "s", "kg", "rad"]
+                .into_iter()
+                .zip(self.0)
+                .filter(move |(_, power)| power.signum() == sign);
             powers.map(|(unit, power)| match power.unsigned_abs() {
                 1 => unit.to_owned(),
                 power => format!("{unit}{power}"),
             })
         };
-        part(1).collect::<Vec<_>>().join(" ") + &part(-1).map(|unit| format!("/{unit}")).collect::<String>()
+        part(1).collect::<Vec<_>>().join(" ")
+            + &part(-1).map(|unit| format!("/{unit}")).collect::<String>()
     }
 
     pub(crate) fn describe(self) -> String {
@@ -66,8 +77,11 @@ impl Dimension {
     }
 
     pub(crate) fn format(self, value: f64) -> String {
-        let (value, symbol) =
-            if self == Dimension::ANGLE { (value.to_degrees(), "deg".to_owned()) } else { (value, self.symbol()) };
+        let (value, symbol) = if self == Dimension::ANGLE {
+            (value.to_degrees(), "deg".to_owned())
+        } else {
+            (value, self.symbol())
+        };
         let number = match value.abs() {
             0.0 | 1e-6..1e16 => (format!("{value:.7}").parse().unwrap_or(value) + 0.0).to_string(),
             _ => format!("{value:e}"),
@@ -93,24 +107,66 @@ const fn unit(
     per: f64,
     confused_with: &'static [&'static str],
 ) -> Unit {
-    Unit { symbol, dimension, times, per, confused_with }
+    Unit {
+        symbol,
+        dimension,
+        times,
+        per,
+        confused_with,
+    }
 }
 
 pub(crate) const UNITS: &[Unit] = &[
-    unit("m", Dimension::LENGTH, 1.0, 1.0, &["meter", "meters", "metre", "metres"]),
+    unit(
+        "m",
+        Dimension::LENGTH,
+        1.0,
+        1.0,
+        &["meter", "meters", "metre", "metres"],
+    ),
     unit("cm", Dimension::LENGTH, 1.0, 100.0, &[]),
     unit("mm", Dimension::LENGTH, 1.0, 1000.0, &[]),
     unit("km", Dimension::LENGTH, 1000.0, 1.0, &[]),
     unit("ft", Dimension::LENGTH, 3048.0, 10_000.0, &["foot", "feet"]),
     unit("m2", Dimension::AREA, 1.0, 1.0, &["sqm"]),
     unit("ms", Dimension::TIME, 1.0, 1000.0, &["msec"]),
-    unit("s", Dimension::TIME, 1.0, 1.0, &["sec", "secs", "second", "seconds"]),
-    unit("min", Dimension::TIME, 60.0, 1.0, &["mins", "minute", "minutes"]),
-    unit("h", Dimension::TIME, 3600.0, 1.0, &["hr", "hrs", "hour", "hours"]),
+    unit(
+        "s",
+        Dimension::TIME,
+        1.0,
+        1.0,
+        &["sec", "secs", "second", "seconds"],
+    ),
+    unit(
+        "min",
+        Dimension::TIME,
+        60.0,
+        1.0,
+        &["mins", "minute", "minutes"],
+    ),
+    unit(
+        "h",
+        Dimension::TIME,
+        3600.0,
+        1.0,
+        &["hr", "hrs", "hour", "hours"],
+    ),
     unit("m/s", Dimension::SPEED, 1.0, 1.0, &["mps", "m/sec"]),
-    unit("km/h", Dimension::SPEED, 1000.0, 3600.0, &["kmh", "kph", "km/hr"]),
+    unit(
+        "km/h",
+        Dimension::SPEED,
+        1000.0,
+        3600.0,
+        &["kmh", "kph", "km/hr"],
+    ),
     unit("m/s2", Dimension::ACCELERATION, 1.0, 1.0, &[]),
-    unit("deg", Dimension::ANGLE, PI, 180.0, &["°", "degree", "degrees"]),
+    unit(
+        "deg",
+        Dimension::ANGLE,
+        PI,
+        180.0,
+        &["°", "degree", "degrees"],
+    ),
     unit("rad", Dimension::ANGLE, 1.0, 1.0, &["radian", "radians"]),
     unit("kg", Dimension::MASS, 1.0, 1.0, &[]),
     unit("N", Dimension::FORCE, 1.0, 1.0, &["n", "newton", "newtons"]),
@@ -130,15 +186,24 @@ impl Unit {
 
 /// A finite number with or without a unit, as a script would write it.
 pub(crate) fn quantity(text: &str) -> Option<(f64, Option<&'static Unit>)> {
-    let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    let number = |text: &str| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
+    };
     let text = text.trim().replace('²', "2");
-    let with_unit = |unit: &'static Unit| Some((number(text.strip_suffix(unit.symbol)?)?, Some(unit)));
-    number(&text).map(|number| (number, None)).or_else(|| UNITS.iter().find_map(with_unit))
+    let with_unit =
+        |unit: &'static Unit| Some((number(text.strip_suffix(unit.symbol)?)?, Some(unit)));
+    number(&text)
+        .map(|number| (number, None))
+        .or_else(|| UNITS.iter().find_map(with_unit))
 }
 
 /// A time such as `90` or `1.5 min`, in seconds.
 pub fn seconds(text: &str) -> Option<f64> {
-    let (number, unit) =
-        quantity(text).filter(|(_, unit)| unit.is_none_or(|unit| unit.dimension == Dimension::TIME))?;
-    Some(unit.map_or(number, |unit| unit.in_si(number))).filter(|time| time.is_finite() && *time >= 0.0)
+    let (number, unit) = quantity(text)
+        .filter(|(_, unit)| unit.is_none_or(|unit| unit.dimension == Dimension::TIME))?;
+    Some(unit.map_or(number, |unit| unit.in_si(number)))
+        .filter(|time| time.is_finite() && *time >= 0.0)
 }

@@ -46,27 +46,63 @@ fn key_term(key: &Key) -> Term {
         Presence::Optional => String::new(),
         Presence::Default(text) => format!(", {text} by default"),
     };
-    Term { word: key.name, role: Role::Key, form: format!("{}: {}{note}", key.name, key.ty.describe()), help: key.help }
+    Term {
+        word: key.name,
+        role: Role::Key,
+        form: format!("{}: {}{note}", key.name, key.ty.describe()),
+        help: key.help,
+    }
 }
 
 fn keyword(&(form, help): &(&'static str, &'static str)) -> Term {
     // The words before the first placeholder.
-    let end = form.find(|c: char| !c.is_ascii_lowercase() && c != ' ').unwrap_or(form.len());
-    Term { word: form[..end].trim_end(), role: Role::Keyword, form: form.to_owned(), help }
+    let end = form
+        .find(|c: char| !c.is_ascii_lowercase() && c != ' ')
+        .unwrap_or(form.len());
+    Term {
+        word: form[..end].trim_end(),
+        role: Role::Keyword,
+        form: form.to_owned(),
+        help,
+    }
 }
 
 impl Spot<'_> {
     fn key_type(self) -> Option<Type> {
-        let Spot::Value { block, word, call: None } = self else { return None };
-        Kind::find(block)?.keys.iter().find(|key| key.name == word).map(|key| key.ty)
+        let Spot::Value {
+            block,
+            word,
+            call: None,
+        } = self
+        else {
+            return None;
+        };
+        Kind::find(block)?
+            .keys
+            .iter()
+            .find(|key| key.name == word)
+            .map(|key| key.ty)
     }
 
     /// The kind of declaration whose names belong here, if it is just one.
     pub fn wanted_kind(self) -> Option<&'static str> {
         match (self.key_type(), self) {
             (Some(Type::Named(kind) | Type::Names(kind)), _) => Some(kind),
-            (Some(Type::Target), _) | (None, Spot::Value { word: "go" | "place", .. }) => Some("goal"),
-            (None, Spot::Value { word: "do" | "switch", .. }) => Some("plan"),
+            (Some(Type::Target), _)
+            | (
+                None,
+                Spot::Value {
+                    word: "go" | "place",
+                    ..
+                },
+            ) => Some("goal"),
+            (
+                None,
+                Spot::Value {
+                    word: "do" | "switch",
+                    ..
+                },
+            ) => Some("plan"),
             _ => None,
         }
     }
@@ -86,7 +122,10 @@ impl Spot<'_> {
                 terms.extend(kind.iter().flat_map(|kind| kind.keys).map(key_term));
                 if block.is_empty() || kind.is_some_and(Kind::takes_callbacks) {
                     terms.extend(
-                        CALLBACKS.iter().filter(|row| block == "situation" || !row.0.starts_with("on ")).map(keyword),
+                        CALLBACKS
+                            .iter()
+                            .filter(|row| block == "situation" || !row.0.starts_with("on "))
+                            .map(keyword),
                     );
                 }
                 match (block, kind) {
@@ -141,6 +180,9 @@ impl Spot<'_> {
 }
 
 const TOP_LEVEL: &[(&str, &str)] = &[
-    ("include \"FILE\"", "Take in the declarations of another script."),
+    (
+        "include \"FILE\"",
+        "Take in the declarations of another script.",
+    ),
     ("expect CONDITION", "What must hold of the run's figures."),
 ];

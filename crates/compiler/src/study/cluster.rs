@@ -17,10 +17,22 @@ pub struct Cluster {
 
 impl Cluster {
     pub(super) fn read(entries: &[Node]) -> Result<Cluster, Fault> {
-        let [partition, account, time, memory, cpus, runs_per_task] =
-            by_key(entries, "`slurm`", ["partition", "account", "time", "memory", "cpus", "runs_per_task"])?;
-        let name =
-            |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty() && !text.contains(char::is_control));
+        let [partition, account, time, memory, cpus, runs_per_task] = by_key(
+            entries,
+            "`slurm`",
+            [
+                "partition",
+                "account",
+                "time",
+                "memory",
+                "cpus",
+                "runs_per_task",
+            ],
+        )?;
+        let name = |text: &str| {
+            Some(text.to_owned())
+                .filter(|text| !text.is_empty() && !text.contains(char::is_control))
+        };
         let count = |text: &str| text.parse().ok().filter(|&count| count > 0);
         Ok(Cluster {
             partition: value(partition, "a name", name)?,
@@ -33,10 +45,21 @@ impl Cluster {
     }
 }
 
-fn value<T>(node: Option<&Node>, wanted: &str, read: impl Fn(&str) -> Option<T>) -> Result<Option<T>, Fault> {
+fn value<T>(
+    node: Option<&Node>,
+    wanted: &str,
+    read: impl Fn(&str) -> Option<T>,
+) -> Result<Option<T>, Fault> {
     let value = |node: &Node| {
-        let fault = || node.fault(format!("`{}` needs {wanted}", node.key), "or leave it out, for the default");
-        node.source_text().and_then(|text| read(text.trim())).ok_or_else(fault)
+        let fault = || {
+            node.fault(
+                format!("`{}` needs {wanted}", node.key),
+                "or leave it out, for the default",
+            )
+        };
+        node.source_text()
+            .and_then(|text| read(text.trim()))
+            .ok_or_else(fault)
     };
     node.map(value).transpose()
 }
@@ -44,17 +67,27 @@ fn value<T>(node: Option<&Node>, wanted: &str, read: impl Fn(&str) -> Option<T>)
 /// Slurm's own forms, in which a bare number is minutes; or a time with its unit.
 fn time_limit(text: &str) -> Option<String> {
     let (days, clock) = text.split_once('-').unwrap_or(("0", text));
-    if clock.split(':').count() <= 3 && clock.split(':').chain([days]).all(|part| part.parse::<u32>().is_ok()) {
+    if clock.split(':').count() <= 3
+        && clock
+            .split(':')
+            .chain([days])
+            .all(|part| part.parse::<u32>().is_ok())
+    {
         return Some(text.to_owned());
     }
-    let seconds = seconds(text).filter(|&seconds| seconds > 0.0 && text.ends_with(char::is_alphabetic))?;
+    let seconds =
+        seconds(text).filter(|&seconds| seconds > 0.0 && text.ends_with(char::is_alphabetic))?;
     Some((seconds / 60.0).ceil().to_string())
 }
 
 /// In whole megabytes, which is also what a bare number is.
 fn size(text: &str) -> Option<String> {
     let number = text.trim_end_matches(char::is_alphabetic);
-    let power = match text[number.len()..].to_ascii_lowercase().trim_end_matches('b').trim_end_matches('i') {
+    let power = match text[number.len()..]
+        .to_ascii_lowercase()
+        .trim_end_matches('b')
+        .trim_end_matches('i')
+    {
         "k" => -1,
         "m" | "" => 0,
         "g" => 1,

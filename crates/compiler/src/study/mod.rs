@@ -40,31 +40,63 @@ pub struct Varied {
 }
 
 /// Reads a study, and checks its names and values against the scenario. An override wins over a varied `param`.
-pub fn read_study(path: &Path, overrides: &[Override]) -> (Option<Study>, Vec<Diagnostic>, Sources) {
-    let (disk, cache) = (Disk(path.parent().unwrap_or(path).to_owned()), Cache::default());
-    let (mut context, name) = (Context::new(&disk, &cache), path.file_name().unwrap_or_default().to_string_lossy());
-    let read = read(&mut context, &name)
-        .and_then(|(study, main, span)| Ok((study, Program::load(&mut context, &main, Some(span))?)));
-    let Ok((mut study, program)) = read else { return (None, context.diagnostics, context.sources) };
+pub fn read_study(
+    path: &Path,
+    overrides: &[Override],
+) -> (Option<Study>, Vec<Diagnostic>, Sources) {
+    let (disk, cache) = (
+        Disk(path.parent().unwrap_or(path).to_owned()),
+        Cache::default(),
+    );
+    let (mut context, name) = (
+        Context::new(&disk, &cache),
+        path.file_name().unwrap_or_default().to_string_lossy(),
+    );
+    let read = read(&mut context, &name).and_then(|(study, main, span)| {
+        Ok((study, Program::load(&mut context, &main, Some(span))?))
+    });
+    let Ok((mut study, program)) = read else {
+        return (None, context.diagnostics, context.sources);
+    };
     study.scenario = disk.0.join(study.scenario);
 
     let scope = Scope::new(&mut context, &program);
     let mut checker = Checker::new(context, &scope);
     study.fixed = settings::apply(&mut checker, overrides);
-    study.varied.retain(|varied| study.fixed.iter().all(|fixed| fixed.name != varied.name));
+    study
+        .varied
+        .retain(|varied| study.fixed.iter().all(|fixed| fixed.name != varied.name));
     for varied in &study.varied {
         // One mistake in a list is enough to tell.
-        let _ = varied.values.iter().zip(&varied.lines).try_for_each(|(value, &line)| {
-            let setting = Setting { name: varied.name.clone(), value: value.clone() };
-            settings::take(&mut checker, &setting, Some((&path.display().to_string(), line)))?;
-            checker.check_setting(&varied.name)
-        });
+        let _ = varied
+            .values
+            .iter()
+            .zip(&varied.lines)
+            .try_for_each(|(value, &line)| {
+                let setting = Setting {
+                    name: varied.name.clone(),
+                    value: value.clone(),
+                };
+                settings::take(
+                    &mut checker,
+                    &setting,
+                    Some((&path.display().to_string(), line)),
+                )?;
+                checker.check_setting(&varied.name)
+            });
     }
-    let _ = all(study.fixed.iter().map(|fixed| checker.check_setting(&fixed.name)));
+    let _ = all(study
+        .fixed
+        .iter()
+        .map(|fixed| checker.check_setting(&fixed.name)));
     let mut context = checker.context;
     // The script's warnings come when its designs are compiled.
     context.diagnostics.retain(Diagnostic::is_error);
-    (context.diagnostics.is_empty().then_some(study), context.diagnostics, context.sources)
+    (
+        context.diagnostics.is_empty().then_some(study),
+        context.diagnostics,
+        context.sources,
+    )
 }
 
 /// Also gives the scenario's path, and where it is named.
@@ -78,20 +110,34 @@ fn read(context: &mut Context, name: &str) -> Checked<(Study, String, Span)> {
 
 fn parse(text: &str) -> Result<(Study, String, std::ops::Range<usize>), Fault> {
     let nodes = yaml::entries(text, FORM)?;
-    let [scenario, seeds, vary, slurm] = by_key(&nodes, "a study", ["scenario", "seeds", "vary", "slurm"])?;
-    let scenario = scenario.ok_or_else(|| Fault::new("the study has no `scenario`", FORM).at(0..0))?;
+    let [scenario, seeds, vary, slurm] =
+        by_key(&nodes, "a study", ["scenario", "seeds", "vary", "slurm"])?;
+    let scenario =
+        scenario.ok_or_else(|| Fault::new("the study has no `scenario`", FORM).at(0..0))?;
     let main = match &scenario.content {
         Content::Text(main) if !main.ends_with(".bundle") => files::resolve("", main),
-        _ => return Err(scenario.fault("`scenario` needs the path of a script", "write `scenario: hall.throng`")),
+        _ => {
+            return Err(scenario.fault(
+                "`scenario` needs the path of a script",
+                "write `scenario: hall.throng`",
+            ));
+        }
     };
     let study = Study {
         scenario: main.clone().into(),
         seeds: seeds.map_or(Ok((1..=USUAL_SEEDS).collect()), values::seeds)?,
-        varied: entries_of(vary)?.iter().map(|node| values::varied(node, text)).collect::<Result<_, _>>()?,
+        varied: entries_of(vary)?
+            .iter()
+            .map(|node| values::varied(node, text))
+            .collect::<Result<_, _>>()?,
         fixed: Vec::new(),
         cluster: Cluster::read(entries_of(slurm)?)?,
     };
-    let designs: f64 = study.varied.iter().map(|varied| varied.values.len() as f64).product();
+    let designs: f64 = study
+        .varied
+        .iter()
+        .map(|varied| varied.values.len() as f64)
+        .product();
     let runs = designs * study.seeds.len() as f64;
     if designs > limits::DESIGNS as f64 || runs > limits::RUNS as f64 {
         let message = format!(
@@ -99,7 +145,10 @@ fn parse(text: &str) -> Result<(Study, String, std::ops::Range<usize>), Fault> {
             limits::DESIGNS,
             limits::RUNS
         );
-        return Err(vary.unwrap_or(scenario).fault(message, "every combination of the values is run with every seed"));
+        return Err(vary.unwrap_or(scenario).fault(
+            message,
+            "every combination of the values is run with every seed",
+        ));
     }
     Ok((study, main, scenario.at.clone()))
 }
@@ -123,12 +172,19 @@ fn by_key<'a, const N: usize>(
 ) -> Result<[Option<&'a Node>; N], Fault> {
     let mut found = [None; N];
     for node in nodes {
-        let Some(index) = keys.iter().position(|key| key.eq_ignore_ascii_case(&node.key)) else {
-            let hint = did_you_mean(&node.key, keys).unwrap_or_else(|| format!("there is {}", listed(keys, "and")));
+        let Some(index) = keys
+            .iter()
+            .position(|key| key.eq_ignore_ascii_case(&node.key))
+        else {
+            let hint = did_you_mean(&node.key, keys)
+                .unwrap_or_else(|| format!("there is {}", listed(keys, "and")));
             return Err(node.fault(format!("{holder} has no key `{}`", node.key), hint));
         };
         if found[index].replace(node).is_some() {
-            return Err(node.fault(format!("`{}` is given twice", node.key), "remove one of them"));
+            return Err(node.fault(
+                format!("`{}` is given twice", node.key),
+                "remove one of them",
+            ));
         }
     }
     Ok(found)

@@ -35,5 +35,7 @@ impl Export {
 }
 
 fn world_millimetres(map: &Map, track: &Track) -> [i64; 2] {
-    [0, 1].map(|axis| ((map.origin[axis] * 1e3).round() as i64).saturating_add(track.millimetres()[axis].into()))
+    [0, 1].map(|axis| {
+        ((map.origin[axis] * 1e3).round() as i64).saturating_add(track.millimetres()[axis].into())
+    })
 }

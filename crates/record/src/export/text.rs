@@ -24,14 +24,21 @@ pub(super) fn write(run: &StoredRun, csv: bool, path: &Path, shown: &Path) -> Re
     // PedPy looks for units and the frame rate anywhere in the header, so no text of the author's may go there.
     let header = match csv {
         true => "id,time,x,y,map".to_owned(),
-        false => format!("# framerate: {} fps\n# id frame x/m y/m z/m", tidy(1.0 / interval)),
+        false => format!(
+            "# framerate: {} fps\n# id frame x/m y/m z/m",
+            tidy(1.0 / interval)
+        ),
     };
     writeln!(file, "{header}").map_err(&failed)?;
 
     // A map's name is an identifier, so it needs no quotes and no spreadsheet takes it for a formula.
     let gap = if csv { ',' } else { ' ' };
     run.recording.each_frame(scenario, |frame| {
-        let when = if csv { tidy(f64::from(frame.number) * interval).to_string() } else { frame.number.to_string() };
+        let when = if csv {
+            tidy(f64::from(frame.number) * interval).to_string()
+        } else {
+            frame.number.to_string()
+        };
         frame.tracks.iter().try_for_each(|track| {
             let map = frame.person(track.id).map as usize;
             let [x, y] = world_millimetres(&scenario.maps[map], track).map(Metres);

@@ -17,7 +17,10 @@ impl Level {
     /// Those of a scenario, in the order in which a frame holds them.
     pub fn all(scenario: &Scenario) -> Vec<Level> {
         let pressure = (scenario.movement == Movement::SocialForce).then_some(Level::Pressure);
-        (0..scenario.emotions.len()).map(Level::Emotion).chain(pressure).collect()
+        (0..scenario.emotions.len())
+            .map(Level::Emotion)
+            .chain(pressure)
+            .collect()
     }
 
     pub(super) fn encode(self, agent: Agent) -> u8 {

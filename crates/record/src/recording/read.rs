@@ -51,9 +51,16 @@ struct Blocks(BufReader<File>);
 
 impl Blocks {
     fn open(path: &Path) -> Result<(Blocks, Header), String> {
-        let mut blocks = Blocks(BufReader::new(File::open(path).map_err(|error| error.to_string())?));
+        let mut blocks = Blocks(BufReader::new(
+            File::open(path).map_err(|error| error.to_string())?,
+        ));
         let (mut magic, mut version) = ([0; 8], [0; 4]);
-        if blocks.0.read_exact(&mut magic).and_then(|()| blocks.0.read_exact(&mut version)).is_err() || magic != *MAGIC
+        if blocks
+            .0
+            .read_exact(&mut magic)
+            .and_then(|()| blocks.0.read_exact(&mut version))
+            .is_err()
+            || magic != *MAGIC
         {
             return Err("it is not a Throng recording".to_owned());
         }
@@ -67,14 +74,30 @@ impl Blocks {
     /// None at the end, or where the file is cut short.
     fn next(&mut self) -> Result<Option<Vec<u8>>, &'static str> {
         let (mut length, mut hash, mut packed) = ([0; 4], [0; HASH], Vec::new());
-        if self.0.read_exact(&mut length).and_then(|()| self.0.read_exact(&mut hash)).is_err() {
+        if self
+            .0
+            .read_exact(&mut length)
+            .and_then(|()| self.0.read_exact(&mut hash))
+            .is_err()
+        {
             return Ok(None);
         }
         let length = u32::from_le_bytes(length);
-        if self.0.by_ref().take(length.into()).read_to_end(&mut packed).map_err(|_| DAMAGED)? < length as usize {
+        if self
+            .0
+            .by_ref()
+            .take(length.into())
+            .read_to_end(&mut packed)
+            .map_err(|_| DAMAGED)?
+            < length as usize
+        {
             return Ok(None);
         }
-        if blake3::hash(&packed).as_bytes()[..HASH] == hash { Ok(Some(packed)) } else { Err(DAMAGED) }
+        if blake3::hash(&packed).as_bytes()[..HASH] == hash {
+            Ok(Some(packed))
+        } else {
+            Err(DAMAGED)
+        }
     }
 }
 
@@ -88,7 +111,11 @@ fn decode<T: DeserializeOwned>(packed: &[u8]) -> Result<T, &'static str> {
 
 impl Reader {
     /// `bundle` is the hash of the bundle's file, and `scenario` its content.
-    pub(crate) fn open(path: &Path, bundle: [u8; 32], scenario: &Scenario) -> Result<Reader, Error> {
+    pub(crate) fn open(
+        path: &Path,
+        bundle: [u8; 32],
+        scenario: &Scenario,
+    ) -> Result<Reader, Error> {
         let open = || -> Result<Reader, String> {
             let (mut blocks, header) = Blocks::open(path)?;
             if header.bundle != bundle {
@@ -102,8 +129,20 @@ impl Reader {
             let fits = (1e-4..=10.0).contains(&header.interval)
                 && outcome.summary.expectations.len() == scenario.expectations.len()
                 && outcome.delays.len() == scenario.obstacles.bottlenecks.len()
-                && outcome.stuck.iter().chain(&outcome.cut_off).all(|person| (person.1 as usize) < scenario.maps.len());
-            if fits { Ok(Reader { path: path.to_owned(), header, outcome }) } else { Err(DAMAGED.to_owned()) }
+                && outcome
+                    .stuck
+                    .iter()
+                    .chain(&outcome.cut_off)
+                    .all(|person| (person.1 as usize) < scenario.maps.len());
+            if fits {
+                Ok(Reader {
+                    path: path.to_owned(),
+                    header,
+                    outcome,
+                })
+            } else {
+                Err(DAMAGED.to_owned())
+            }
         };
         open().map_err(Error::reading(path))
     }
@@ -115,15 +154,22 @@ impl Reader {
         mut visit: impl FnMut(&Frame) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let damaged = Error::reading(&self.path);
-        let mut blocks = Blocks::open(&self.path).map_err(Error::reading(&self.path))?.0;
+        let mut blocks = Blocks::open(&self.path)
+            .map_err(Error::reading(&self.path))?
+            .0;
         let mut playback = Playback::default();
         let mut number = 0;
         while number < self.outcome.frames {
-            let frames: Vec<StoredFrame> =
-                blocks.next().and_then(|block| decode(&block.ok_or(DAMAGED)?)).map_err(&damaged)?;
+            let frames: Vec<StoredFrame> = blocks
+                .next()
+                .and_then(|block| decode(&block.ok_or(DAMAGED)?))
+                .map_err(&damaged)?;
             blocks.next().map_err(&damaged)?;
             for frame in &frames {
-                playback.apply(frame, scenario).ok_or(DAMAGED).map_err(&damaged)?;
+                playback
+                    .apply(frame, scenario)
+                    .ok_or(DAMAGED)
+                    .map_err(&damaged)?;
                 let Playback { tracks, people, .. } = &playback;
                 visit(&Frame {
                     number,
@@ -154,8 +200,16 @@ impl Playback {
         for &(_, id, happening) in &frame.events {
             match happening {
                 Happening::Entered { agent, map, radius } => {
-                    scenario.agents.get(agent as usize).and(scenario.maps.get(map as usize))?;
-                    self.people.push(Person { agent, map, radius, is_casualty: false });
+                    scenario
+                        .agents
+                        .get(agent as usize)
+                        .and(scenario.maps.get(map as usize))?;
+                    self.people.push(Person {
+                        agent,
+                        map,
+                        radius,
+                        is_casualty: false,
+                    });
                     self.tracks.push(Track::new(self.people.len() as u32));
                 }
                 Happening::Placed { map } => {
@@ -163,24 +217,42 @@ impl Playback {
                     self.people.get_mut((id as usize).checked_sub(1)?)?.map = map;
                 }
                 Happening::Left => self.leaving.push(id),
-                Happening::Fell => self.people.get_mut((id as usize).checked_sub(1)?)?.is_casualty = true,
-                Happening::Logged { message } => scenario.program.messages.get(message as usize).map(drop)?,
-                Happening::Door { door, .. } => scenario.obstacles.doors.get(door as usize).map(drop)?,
-                Happening::Hazard { hazard, .. } => scenario.obstacles.hazards.get(hazard as usize).map(drop)?,
-                Happening::Congestion { bottleneck, .. } => {
-                    scenario.obstacles.bottlenecks.get(bottleneck as usize).map(drop)?
+                Happening::Fell => {
+                    self.people
+                        .get_mut((id as usize).checked_sub(1)?)?
+                        .is_casualty = true
                 }
+                Happening::Logged { message } => {
+                    scenario.program.messages.get(message as usize).map(drop)?
+                }
+                Happening::Door { door, .. } => {
+                    scenario.obstacles.doors.get(door as usize).map(drop)?
+                }
+                Happening::Hazard { hazard, .. } => {
+                    scenario.obstacles.hazards.get(hazard as usize).map(drop)?
+                }
+                Happening::Congestion { bottleneck, .. } => scenario
+                    .obstacles
+                    .bottlenecks
+                    .get(bottleneck as usize)
+                    .map(drop)?,
                 Happening::SetOut { goal: Some(goal) }
                 | Happening::Arrived { goal }
                 | Happening::Joined { goal }
                 | Happening::Reneged { goal }
                 | Happening::Called { goal, .. }
                 | Happening::Served { goal } => scenario.goals.get(goal as usize).map(drop)?,
-                Happening::Situation { situation, .. } => {
-                    scenario.mixer.situations.get(situation as usize).map(drop)?
+                Happening::Situation { situation, .. } => scenario
+                    .mixer
+                    .situations
+                    .get(situation as usize)
+                    .map(drop)?,
+                Happening::State { state: Some(state) } => {
+                    scenario.mixer.state_names.get(state as usize).map(drop)?
                 }
-                Happening::State { state: Some(state) } => scenario.mixer.state_names.get(state as usize).map(drop)?,
-                Happening::Began { action } => scenario.mixer.action_names.get(action as usize).map(drop)?,
+                Happening::Began { action } => {
+                    scenario.mixer.action_names.get(action as usize).map(drop)?
+                }
                 Happening::SetOut { goal: None }
                 | Happening::State { state: None }
                 | Happening::Wanders { .. }
@@ -193,7 +265,10 @@ impl Playback {
         }
         if frame.samples.len() != scenario.measures.len()
             || frame.levels.len() != Level::all(scenario).len()
-            || frame.levels.iter().any(|all| all.len() != self.tracks.len())
+            || frame
+                .levels
+                .iter()
+                .any(|all| all.len() != self.tracks.len())
         {
             return None;
         }

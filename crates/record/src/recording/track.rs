@@ -28,18 +28,33 @@ pub struct Track {
 /// A place and a facing in one word: x and y in 28 bits each, and the turn.
 pub(super) fn pose(position: Vec2, facing: Vec2) -> u64 {
     let share = facing.x / (facing.x.abs() + facing.y.abs());
-    let turn = if facing.y >= 0.0 { 1.0 - share } else { 3.0 + share };
-    let [x, y] = [position.x, position.y].map(|metres| (metres * 1e3 + 0.5) as i32 as u64 & 0xfff_ffff);
+    let turn = if facing.y >= 0.0 {
+        1.0 - share
+    } else {
+        3.0 + share
+    };
+    let [x, y] =
+        [position.x, position.y].map(|metres| (metres * 1e3 + 0.5) as i32 as u64 & 0xfff_ffff);
     x << 36 | y << 8 | (turn * 64.0 + 0.5) as u64 & 255
 }
 
 impl Track {
     pub(super) fn new(id: u32) -> Track {
-        Track { id, place: [0; 2], motion: [0; 2], turn: 0, is_new: true }
+        Track {
+            id,
+            place: [0; 2],
+            motion: [0; 2],
+            turn: 0,
+            is_new: true,
+        }
     }
 
     fn surprise(&self, pose: u64) -> [i32; 3] {
-        let off = |axis: usize, now: i64| (now as i32).wrapping_sub(self.place[axis]).wrapping_sub(self.motion[axis]);
+        let off = |axis: usize, now: i64| {
+            (now as i32)
+                .wrapping_sub(self.place[axis])
+                .wrapping_sub(self.motion[axis])
+        };
         [
             off(0, pose as i64 >> 36),
             off(1, (pose as i64) << 28 >> 36),
@@ -97,23 +112,28 @@ pub(super) fn read(tracks: &mut [Track], pieces: &[ByteBuf]) -> Option<()> {
     if pieces.len() != tracks.len().div_ceil(PIECE) {
         return None;
     }
-    tracks.par_chunks_mut(PIECE).zip(pieces).try_for_each(|(tracks, piece)| {
-        let (count, (bytes, far)) = (tracks.len(), piece.split_at_checked(3 * tracks.len())?);
-        let mut far = far.as_chunks().0.iter();
-        for (index, track) in tracks.iter_mut().enumerate() {
-            let mut part = |part: usize| match bytes[part * count + index] {
-                FAR => far.next().copied().map(i32::from_le_bytes),
-                byte => Some(i32::from(byte >> 1) ^ -i32::from(byte & 1)),
-            };
-            track.advance([part(0)?, part(1)?, part(2)?]);
-        }
-        Some(())
-    })
+    tracks
+        .par_chunks_mut(PIECE)
+        .zip(pieces)
+        .try_for_each(|(tracks, piece)| {
+            let (count, (bytes, far)) = (tracks.len(), piece.split_at_checked(3 * tracks.len())?);
+            let mut far = far.as_chunks().0.iter();
+            for (index, track) in tracks.iter_mut().enumerate() {
+                let mut part = |part: usize| match bytes[part * count + index] {
+                    FAR => far.next().copied().map(i32::from_le_bytes),
+                    byte => Some(i32::from(byte >> 1) ^ -i32::from(byte & 1)),
+                };
+                track.advance([part(0)?, part(1)?, part(2)?]);
+            }
+            Some(())
+        })
 }
 
 pub(super) fn drop_leavers(tracks: &mut Vec<Track>, leaving: &mut Vec<u32>) {
     leaving.sort_unstable();
-    let places = leaving.drain(..).filter_map(|id| tracks.binary_search_by_key(&id, |track| track.id).ok());
+    let places = leaving
+        .drain(..)
+        .filter_map(|id| tracks.binary_search_by_key(&id, |track| track.id).ok());
     let mut places: Vec<usize> = places.chain([tracks.len()]).collect();
     places.dedup();
     for (dropped, pair) in places.windows(2).enumerate() {

@@ -35,23 +35,58 @@ pub(crate) struct Writer {
 
 impl Writer {
     /// With `every_frame`, a large crowd is recorded as finely as a small one.
-    pub(crate) fn new(mut file: File, scenario: &Scenario, bundle: [u8; 32], every_frame: bool) -> io::Result<Writer> {
+    pub(crate) fn new(
+        mut file: File,
+        scenario: &Scenario,
+        bundle: [u8; 32],
+        every_frame: bool,
+    ) -> io::Result<Writer> {
         let people = if every_frame { 0 } else { scenario.people() };
-        let wanted = INTERVALS.iter().find(|interval| people <= interval.0).map_or(1.0, |interval| interval.1);
+        let wanted = INTERVALS
+            .iter()
+            .find(|interval| people <= interval.0)
+            .map_or(1.0, |interval| interval.1);
         let stride = ((wanted / scenario.step + 1e-6) as u32).max(1);
         file.write_all(&[&MAGIC[..], &FORMAT.to_le_bytes()].concat())?;
-        let (version, interval) = (env!("CARGO_PKG_VERSION").to_owned(), f64::from(stride) * scenario.step);
-        file.write_all(&block(&Header { version, bundle, interval })?)?;
+        let (version, interval) = (
+            env!("CARGO_PKG_VERSION").to_owned(),
+            f64::from(stride) * scenario.step,
+        );
+        file.write_all(&block(&Header {
+            version,
+            bundle,
+            interval,
+        })?)?;
         let (tracks, latest, leaving, next, block) = Default::default();
-        let levels = Level::all(scenario).into_iter().map(|level| (level, Vec::new())).collect();
-        Ok(Writer { file, stride, levels, tracks, latest, leaving, next, block, held: 0, frames: 0, samples: 0 })
+        let levels = Level::all(scenario)
+            .into_iter()
+            .map(|level| (level, Vec::new()))
+            .collect();
+        Ok(Writer {
+            file,
+            stride,
+            levels,
+            tracks,
+            latest,
+            leaving,
+            next,
+            block,
+            held: 0,
+            frames: 0,
+            samples: 0,
+        })
     }
 
     pub(crate) fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
         let leavers = self.leaving.len();
         for &event in simulation.events() {
             let (id, happening) = match event {
-                Event::Spawned { id, agent, map, radius } => {
+                Event::Spawned {
+                    id,
+                    agent,
+                    map,
+                    radius,
+                } => {
                     self.tracks.push(Track::new(id));
                     (id, Happening::Entered { agent, map, radius })
                 }
@@ -59,7 +94,9 @@ impl Writer {
                 Event::Arrived { id, goal } => (id, Happening::Arrived { goal }),
                 Event::Placed { id, map } => (id, Happening::Placed { map }),
                 Event::Wanders { id, now } => (id, Happening::Wanders { now }),
-                Event::Situation { id, situation, now } => (id, Happening::Situation { situation, now }),
+                Event::Situation { id, situation, now } => {
+                    (id, Happening::Situation { situation, now })
+                }
                 Event::State { id, to, .. } => (id, Happening::State { state: to }),
                 Event::Began { id, action, .. } => (id, Happening::Began { action }),
                 Event::Logged { id, message } => (id, Happening::Logged { message }),
@@ -72,8 +109,21 @@ impl Writer {
                 Event::Fell { id } => (id, Happening::Fell),
                 Event::CutOff { id, now } => (id, Happening::CutOff { now }),
                 Event::Door { door, open } => (0, Happening::Door { door, open }),
-                Event::Hazard { hazard, inner, outer } => (0, Happening::Hazard { hazard, inner, outer }),
-                Event::Congestion { bottleneck, now } => (0, Happening::Congestion { bottleneck, now }),
+                Event::Hazard {
+                    hazard,
+                    inner,
+                    outer,
+                } => (
+                    0,
+                    Happening::Hazard {
+                        hazard,
+                        inner,
+                        outer,
+                    },
+                ),
+                Event::Congestion { bottleneck, now } => {
+                    (0, Happening::Congestion { bottleneck, now })
+                }
                 Event::Left { id } => {
                     self.leaving.push(id);
                     (id, Happening::Left)
@@ -96,21 +146,40 @@ impl Writer {
     fn note_positions(&mut self, simulation: &Simulation, only_leavers: bool) {
         let Writer { latest, levels, .. } = self;
         latest.resize_with(simulation.spawned() as usize + 1, AtomicU64::default);
-        levels.iter_mut().for_each(|(_, bytes)| bytes.resize_with(latest.len(), AtomicU8::default));
+        levels
+            .iter_mut()
+            .for_each(|(_, bytes)| bytes.resize_with(latest.len(), AtomicU8::default));
         let note = |agent: Agent| {
-            latest[agent.id() as usize].store(track::pose(agent.position(), agent.facing()), Relaxed);
-            levels.iter().for_each(|(level, bytes)| bytes[agent.id() as usize].store(level.encode(agent), Relaxed));
+            latest[agent.id() as usize]
+                .store(track::pose(agent.position(), agent.facing()), Relaxed);
+            levels.iter().for_each(|(level, bytes)| {
+                bytes[agent.id() as usize].store(level.encode(agent), Relaxed)
+            });
         };
-        if only_leavers { simulation.leavers().for_each(note) } else { simulation.par_agents().for_each(note) }
+        if only_leavers {
+            simulation.leavers().for_each(note)
+        } else {
+            simulation.par_agents().for_each(note)
+        }
     }
 
     fn end_frame(&mut self, simulation: &Simulation, tally: &Tally) {
         self.note_positions(simulation, false);
         let mut frame = std::mem::take(&mut self.next);
-        frame.pieces = track::write(&mut self.tracks, |id| self.latest[id as usize].load(Relaxed));
-        let in_order =
-            |bytes: &[AtomicU8]| self.tracks.iter().map(|track| bytes[track.id as usize].load(Relaxed)).collect();
-        frame.levels = self.levels.iter().map(|(_, bytes)| in_order(bytes)).collect();
+        frame.pieces = track::write(&mut self.tracks, |id| {
+            self.latest[id as usize].load(Relaxed)
+        });
+        let in_order = |bytes: &[AtomicU8]| {
+            self.tracks
+                .iter()
+                .map(|track| bytes[track.id as usize].load(Relaxed))
+                .collect()
+        };
+        frame.levels = self
+            .levels
+            .iter()
+            .map(|(_, bytes)| in_order(bytes))
+            .collect();
         frame.samples = tally.samples();
         self.held += self.tracks.len() + frame.events.len();
         self.block.push(frame);
@@ -121,9 +190,17 @@ impl Writer {
 
     pub(crate) fn end_block(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
         let (frames, summary) = rayon::join(|| block(&self.block), || tally.summary(simulation));
-        let stuck = if summary.agents.stuck > 0 { simulation.stuck() } else { Vec::new() };
+        let stuck = if summary.agents.stuck > 0 {
+            simulation.stuck()
+        } else {
+            Vec::new()
+        };
         let place = |agent: Agent| (agent.id(), agent.map(), agent.position());
-        let mut cut_off: Vec<_> = simulation.par_agents().filter(|agent| agent.is_cut_off()).map(place).collect();
+        let mut cut_off: Vec<_> = simulation
+            .par_agents()
+            .filter(|agent| agent.is_cut_off())
+            .map(place)
+            .collect();
         cut_off.sort_unstable_by_key(|person| person.0);
         let outcome = Outcome {
             summary,
@@ -151,5 +228,10 @@ impl Writer {
 
 fn block(value: &impl Serialize) -> io::Result<Vec<u8>> {
     let packed = zstd::bulk::compress(&postcard::to_stdvec(value).map_err(io::Error::other)?, 1)?;
-    Ok([&(packed.len() as u32).to_le_bytes()[..], &blake3::hash(&packed).as_bytes()[..HASH], &packed].concat())
+    Ok([
+        &(packed.len() as u32).to_le_bytes()[..],
+        &blake3::hash(&packed).as_bytes()[..HASH],
+        &packed,
+    ]
+    .concat())
 }

@@ -34,7 +34,10 @@ impl Compiled {
 }
 
 fn sorted(settings: &[Setting]) -> Vec<(String, String)> {
-    let mut pairs: Vec<_> = settings.iter().map(|setting| (setting.name.clone(), setting.value.clone())).collect();
+    let mut pairs: Vec<_> = settings
+        .iter()
+        .map(|setting| (setting.name.clone(), setting.value.clone()))
+        .collect();
     pairs.sort();
     pairs
 }
@@ -70,9 +73,13 @@ impl Log {
 
     /// The line break comes first, so that it also ends a line that a kill has cut short.
     pub fn append(&self, entry: &Entry) -> Result<(), Error> {
-        let line = format!("\n{}", serde_json::to_string(entry).map_err(Error::writing(&self.path))?);
+        let line = format!(
+            "\n{}",
+            serde_json::to_string(entry).map_err(Error::writing(&self.path))?
+        );
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.write_all(line.as_bytes()).map_err(Error::writing(&self.path))
+        file.write_all(line.as_bytes())
+            .map_err(Error::writing(&self.path))
     }
 }
 
@@ -80,21 +87,37 @@ impl StudyFolder {
     /// No two processes may use one name at a time.
     pub fn log(&self, name: &str) -> Result<Log, Error> {
         let path = self.path.join(LOGS).join(format!("{name}.jsonl"));
-        let file = File::options().create(true).append(true).open(&path).map_err(Error::writing(&path))?;
-        Ok(Log { file: Arc::new(file.into()), path })
+        let file = File::options()
+            .create(true)
+            .append(true)
+            .open(&path)
+            .map_err(Error::writing(&path))?;
+        Ok(Log {
+            file: Arc::new(file.into()),
+            path,
+        })
     }
 
     /// Visits the whole lines of the logs whose names start so.
     pub fn each_entry(&self, prefix: &str, mut visit: impl FnMut(Entry)) -> Result<(), Error> {
         let folder = self.path.join(LOGS);
-        let files = folder.read_dir().map_err(Error::reading(&folder))?.flatten();
+        let files = folder
+            .read_dir()
+            .map_err(Error::reading(&folder))?
+            .flatten();
         let is_log = |name: &str| name.starts_with(prefix) && name.ends_with(".jsonl");
-        let mut paths: Vec<PathBuf> =
-            files.filter(|file| file.file_name().to_str().is_some_and(is_log)).map(|file| file.path()).collect();
+        let mut paths: Vec<PathBuf> = files
+            .filter(|file| file.file_name().to_str().is_some_and(is_log))
+            .map(|file| file.path())
+            .collect();
         paths.sort();
         for path in paths {
-            for line in BufReader::new(File::open(&path).map_err(Error::reading(&path))?).split(b'\n') {
-                serde_json::from_slice(&line.map_err(Error::reading(&path))?).into_iter().for_each(&mut visit);
+            for line in
+                BufReader::new(File::open(&path).map_err(Error::reading(&path))?).split(b'\n')
+            {
+                serde_json::from_slice(&line.map_err(Error::reading(&path))?)
+                    .into_iter()
+                    .for_each(&mut visit);
             }
         }
         Ok(())
@@ -117,10 +140,18 @@ impl Manifest {
     pub fn match_up(&self, compiled: Vec<Compiled>) -> Vec<Option<Compiled>> {
         let is_current = |each: &Compiled| {
             each.main == self.main()
-                && each.inputs.iter().all(|(path, hash)| self.inputs.get(path).is_none_or(|now| now == hash))
+                && each
+                    .inputs
+                    .iter()
+                    .all(|(path, hash)| self.inputs.get(path).is_none_or(|now| now == hash))
         };
-        let mut current: HashMap<_, _> =
-            compiled.into_iter().filter(is_current).map(|each| (sorted(&each.settings), each)).collect();
-        (0..self.designs()).map(|design| current.remove(&sorted(&self.settings(design)))).collect()
+        let mut current: HashMap<_, _> = compiled
+            .into_iter()
+            .filter(is_current)
+            .map(|each| (sorted(&each.settings), each))
+            .collect();
+        (0..self.designs())
+            .map(|design| current.remove(&sorted(&self.settings(design))))
+            .collect()
     }
 }

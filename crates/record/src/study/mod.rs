@@ -47,8 +47,20 @@ pub struct Axis {
 }
 
 impl Manifest {
-    pub fn new(scenario: PathBuf, seeds: Vec<u64>, varied: Vec<Axis>, fixed: Vec<Setting>) -> Manifest {
-        Manifest { format: FORMAT, scenario, seeds, varied, fixed, inputs: Inputs::new() }
+    pub fn new(
+        scenario: PathBuf,
+        seeds: Vec<u64>,
+        varied: Vec<Axis>,
+        fixed: Vec<Setting>,
+    ) -> Manifest {
+        Manifest {
+            format: FORMAT,
+            scenario,
+            seeds,
+            varied,
+            fixed,
+            inputs: Inputs::new(),
+        }
     }
 
     pub fn designs(&self) -> usize {
@@ -66,19 +78,38 @@ impl Manifest {
     }
 
     pub fn settings(&self, design: usize) -> Vec<Setting> {
-        let setting =
-            |(axis, place): (&Axis, usize)| Setting { name: axis.name.clone(), value: axis.values[place].clone() };
-        self.varied.iter().zip(self.places(design)).map(setting).chain(self.fixed.iter().cloned()).collect()
+        let setting = |(axis, place): (&Axis, usize)| Setting {
+            name: axis.name.clone(),
+            value: axis.values[place].clone(),
+        };
+        self.varied
+            .iter()
+            .zip(self.places(design))
+            .map(setting)
+            .chain(self.fixed.iter().cloned())
+            .collect()
     }
 
     /// The script's name among the inputs.
     pub fn main(&self) -> String {
-        self.scenario.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        self.scenario
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 
     fn is_sound(&self) -> bool {
-        let fits = |axis: &Axis| axis.numbers.as_ref().is_none_or(|numbers| numbers.0.len() == axis.values.len());
-        let designs: f64 = self.varied.iter().map(|axis| axis.values.len() as f64).product();
+        let fits = |axis: &Axis| {
+            axis.numbers
+                .as_ref()
+                .is_none_or(|numbers| numbers.0.len() == axis.values.len())
+        };
+        let designs: f64 = self
+            .varied
+            .iter()
+            .map(|axis| axis.values.len() as f64)
+            .product();
         self.varied.iter().all(fits) && (1.0..=1e7).contains(&(designs * self.seeds.len() as f64))
     }
 }
@@ -89,7 +120,9 @@ pub struct StudyFolder {
 
 impl StudyFolder {
     pub fn at(path: &Path) -> StudyFolder {
-        StudyFolder { path: path.to_owned() }
+        StudyFolder {
+            path: path.to_owned(),
+        }
     }
 
     pub fn is_in_use(&self) -> bool {
@@ -107,19 +140,26 @@ impl StudyFolder {
             return Ok(None);
         }
         let bytes = fs::read(&path).map_err(Error::reading(&path))?;
-        if let Some(Version { format }) =
-            serde_json::from_slice(&bytes).ok().filter(|found: &Version| found.format > FORMAT)
+        if let Some(Version { format }) = serde_json::from_slice(&bytes)
+            .ok()
+            .filter(|found: &Version| found.format > FORMAT)
         {
             return Err(Error::reading(&path)(crate::newer(format, FORMAT)));
         }
-        let manifest = serde_json::from_slice(&bytes).ok().filter(Manifest::is_sound);
-        manifest.map(Some).ok_or_else(|| Error::reading(&path)("it is damaged, or `throng study` did not write it"))
+        let manifest = serde_json::from_slice(&bytes)
+            .ok()
+            .filter(Manifest::is_sound);
+        manifest.map(Some).ok_or_else(|| {
+            Error::reading(&path)("it is damaged, or `throng study` did not write it")
+        })
     }
 
     /// Makes the folder, and keeps other studies out of it for as long as the result is held.
     pub fn claim(&self) -> Result<File, Error> {
         if crate::folder::holds_a_run(&self.path) {
-            return Err(Error::writing(&self.path)("it holds a single run; give the study a folder of its own"));
+            return Err(Error::writing(&self.path)(
+                "it holds a single run; give the study a folder of its own",
+            ));
         }
         if !self.is_in_use() {
             ["report.html", "results.csv", "timing.json"]
@@ -135,6 +175,9 @@ impl StudyFolder {
 
     pub fn write_json(&self, name: &str, value: &impl Serialize) -> Result<(), Error> {
         let path = self.path.join(name);
-        write_whole(&path, (serde_json::to_string_pretty(value).map_err(Error::writing(&path))? + "\n").as_bytes())
+        write_whole(
+            &path,
+            (serde_json::to_string_pretty(value).map_err(Error::writing(&path))? + "\n").as_bytes(),
+        )
     }
 }

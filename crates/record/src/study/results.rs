@@ -51,7 +51,10 @@ pub struct Row {
 
 impl Row {
     pub fn get(&self, column: &Column) -> Option<f64> {
-        self.values.get(column.slot).copied().filter(|value| !value.is_nan())
+        self.values
+            .get(column.slot)
+            .copied()
+            .filter(|value| !value.is_nan())
     }
 
     /// Whether a condition holds. None does in a run that failed.
@@ -60,7 +63,11 @@ impl Row {
     }
 
     fn failed(error: Option<String>) -> Row {
-        Row { status: Status::Failed, error: error.map(Into::into), values: Box::default() }
+        Row {
+            status: Status::Failed,
+            error: error.map(Into::into),
+            values: Box::default(),
+        }
     }
 }
 
@@ -69,12 +76,16 @@ type Slots = IndexMap<String, (bool, (usize, usize))>;
 
 fn flatten(name: String, value: &Value, figures: &mut Vec<(String, Value)>) {
     match value {
-        Value::Object(entries) => {
-            entries.iter().for_each(|(key, inner)| flatten(format!("{name}.{key}"), inner, figures))
-        }
+        Value::Object(entries) => entries
+            .iter()
+            .for_each(|(key, inner)| flatten(format!("{name}.{key}"), inner, figures)),
         Value::Array(verdicts) if name == "expectations" => {
-            let figure =
-                |verdict: &Value| Some((format!("{EXPECT}{}", verdict["text"].as_str()?), verdict["holds"].clone()));
+            let figure = |verdict: &Value| {
+                Some((
+                    format!("{EXPECT}{}", verdict["text"].as_str()?),
+                    verdict["holds"].clone(),
+                ))
+            };
             figures.extend(verdicts.iter().filter_map(figure));
         }
         Value::Array(_) | Value::String(_) => {}
@@ -84,27 +95,49 @@ fn flatten(name: String, value: &Value, figures: &mut Vec<(String, Value)>) {
 }
 
 fn row(design: usize, summary: &Value, error: Option<String>, slots: &mut Slots) -> Row {
-    let Ok(status) = serde_json::from_value(summary["status"].clone()) else { return Row::failed(error) };
+    let Ok(status) = serde_json::from_value(summary["status"].clone()) else {
+        return Row::failed(error);
+    };
     let (mut figures, mut values) = (Vec::new(), vec![f64::NAN; slots.len()]);
-    summary.as_object().into_iter().flatten().for_each(|(key, value)| flatten(key.clone(), value, &mut figures));
+    summary
+        .as_object()
+        .into_iter()
+        .flatten()
+        .for_each(|(key, value)| flatten(key.clone(), value, &mut figures));
     for (position, (name, value)) in figures.into_iter().enumerate() {
         let entry = slots.entry(name);
         values.resize(values.len().max(entry.index() + 1), f64::NAN);
-        values[entry.index()] = value.as_f64().or(value.as_bool().map(f64::from)).unwrap_or(f64::NAN);
+        values[entry.index()] = value
+            .as_f64()
+            .or(value.as_bool().map(f64::from))
+            .unwrap_or(f64::NAN);
         let (_, first) = entry.or_insert((value.is_boolean(), (design, position)));
         *first = (design, position).min(*first);
     }
-    Row { status, error: error.map(Into::into), values: values.into() }
+    Row {
+        status,
+        error: error.map(Into::into),
+        values: values.into(),
+    }
 }
 
 impl StudyFolder {
     pub fn results(&self, manifest: &Manifest) -> Result<Results, Error> {
         let design = |compiled: Option<Compiled>| {
-            let failed =
-                compiled.as_ref().and_then(|compiled| compiled.error.clone()).map(|error| Row::failed(Some(error)));
-            Design { compiled, rows: vec![failed; manifest.seeds.len()] }
+            let failed = compiled
+                .as_ref()
+                .and_then(|compiled| compiled.error.clone())
+                .map(|error| Row::failed(Some(error)));
+            Design {
+                compiled,
+                rows: vec![failed; manifest.seeds.len()],
+            }
         };
-        let mut designs: Vec<Design> = manifest.match_up(self.compiled()?).into_iter().map(design).collect();
+        let mut designs: Vec<Design> = manifest
+            .match_up(self.compiled()?)
+            .into_iter()
+            .map(design)
+            .collect();
         let keys: HashMap<String, usize> = designs
             .iter()
             .zip(0..)
@@ -112,12 +145,25 @@ impl StudyFolder {
             .collect();
         let seeds: HashMap<u64, usize> = manifest.seeds.iter().copied().zip(0..).collect();
 
-        let mut slots: Slots =
-            ["evacuation_time", "simulated_time"].map(|name| (name.to_owned(), (false, (0, 0)))).into();
+        let mut slots: Slots = ["evacuation_time", "simulated_time"]
+            .map(|name| (name.to_owned(), (false, (0, 0))))
+            .into();
         let (mut versions, mut stepping) = (BTreeSet::new(), 0.0);
         self.each_entry("", |entry| {
-            let Entry::Run { design, seed, version, seconds, summary, error } = entry else { return };
-            let Some((&design, &seed)) = keys.get(&design).zip(seeds.get(&seed)) else { return };
+            let Entry::Run {
+                design,
+                seed,
+                version,
+                seconds,
+                summary,
+                error,
+            } = entry
+            else {
+                return;
+            };
+            let Some((&design, &seed)) = keys.get(&design).zip(seeds.get(&seed)) else {
+                return;
+            };
             designs[design].rows[seed].get_or_insert_with(|| {
                 versions.insert(version);
                 stepping += seconds;
@@ -126,10 +172,24 @@ impl StudyFolder {
         })?;
 
         let mut columns: Vec<_> = slots.into_iter().enumerate().collect();
-        columns.sort_by_key(|(slot, (name, (_, first)))| ((*slot).min(2), name.starts_with(EXPECT), *first));
-        let columns =
-            columns.into_iter().map(|(slot, (name, (is_condition, _)))| Column { name, is_condition, slot }).collect();
-        Ok(Results { manifest: manifest.clone(), designs, columns, versions, seconds: stepping })
+        columns.sort_by_key(|(slot, (name, (_, first)))| {
+            ((*slot).min(2), name.starts_with(EXPECT), *first)
+        });
+        let columns = columns
+            .into_iter()
+            .map(|(slot, (name, (is_condition, _)))| Column {
+                name,
+                is_condition,
+                slot,
+            })
+            .collect();
+        Ok(Results {
+            manifest: manifest.clone(),
+            designs,
+            columns,
+            versions,
+            seconds: stepping,
+        })
     }
 
     /// Writes `results.csv`.
@@ -137,7 +197,10 @@ impl StudyFolder {
         let path = self.path.join("results.csv");
         make_whole(&path, |temporary| {
             let mut table = csv::Writer::from_path(temporary).map_err(Error::writing(&path))?;
-            results.records().try_for_each(|record| table.write_record(record)).map_err(Error::writing(&path))?;
+            results
+                .records()
+                .try_for_each(|record| table.write_record(record))
+                .map_err(Error::writing(&path))?;
             table.flush().map_err(Error::writing(&path))
         })
     }
@@ -146,9 +209,14 @@ impl StudyFolder {
 impl Results {
     /// Those that are finished, each with its design and the place of its seed.
     pub fn runs(&self) -> impl Iterator<Item = (usize, usize, &Row)> + Clone {
-        self.designs.iter().enumerate().flat_map(|(design, Design { rows, .. })| {
-            rows.iter().enumerate().filter_map(move |(seed, row)| Some((design, seed, row.as_ref()?)))
-        })
+        self.designs
+            .iter()
+            .enumerate()
+            .flat_map(|(design, Design { rows, .. })| {
+                rows.iter()
+                    .enumerate()
+                    .filter_map(move |(seed, row)| Some((design, seed, row.as_ref()?)))
+            })
     }
 
     pub fn count(&self, status: Status) -> usize {
@@ -156,7 +224,10 @@ impl Results {
     }
 
     pub fn has_exit(&self) -> bool {
-        self.designs.iter().filter_map(|design| design.compiled.as_ref()).any(|compiled| compiled.has_exit)
+        self.designs
+            .iter()
+            .filter_map(|design| design.compiled.as_ref())
+            .any(|compiled| compiled.has_exit)
     }
 
     pub fn pending(&self) -> usize {
@@ -170,20 +241,36 @@ impl Results {
             .chain(self.columns.iter().map(|column| column.name.as_str()))
             .chain(["error"])
             .collect();
-        let names = varied
-            .iter()
-            .map(|axis| format!("{}{}", if rest.contains(&axis.name.as_str()) { "param." } else { "" }, axis.name));
-        let head = names.chain(rest.iter().map(|&name| name.to_owned())).collect();
+        let names = varied.iter().map(|axis| {
+            format!(
+                "{}{}",
+                if rest.contains(&axis.name.as_str()) {
+                    "param."
+                } else {
+                    ""
+                },
+                axis.name
+            )
+        });
+        let head = names
+            .chain(rest.iter().map(|&name| name.to_owned()))
+            .collect();
         let record = move |(design, seed, row): (usize, usize, &Row)| {
-            let values = varied.iter().zip(self.manifest.places(design)).map(|(axis, place)| match &axis.numbers {
-                Some((numbers, _)) => numbers[place].to_string(),
-                None => as_text(&axis.values[place]),
-            });
+            let values = varied
+                .iter()
+                .zip(self.manifest.places(design))
+                .map(|(axis, place)| match &axis.numbers {
+                    Some((numbers, _)) => numbers[place].to_string(),
+                    None => as_text(&axis.values[place]),
+                });
             let figure = |column: &Column| match row.get(column) {
                 Some(value) if column.is_condition => (value > 0.0).to_string(),
                 value => value.map_or_else(String::new, |value| value.to_string()),
             };
-            let status = serde_json::json!(row.status).as_str().unwrap_or_default().to_owned();
+            let status = serde_json::json!(row.status)
+                .as_str()
+                .unwrap_or_default()
+                .to_owned();
             let error = as_text(row.error.as_deref().unwrap_or_default());
             values
                 .chain([seeds[seed].to_string(), status])
@@ -197,5 +284,12 @@ impl Results {
 
 /// With an apostrophe before anything that a spreadsheet would take for a formula.
 fn as_text(text: &str) -> String {
-    format!("{}{text}", if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" })
+    format!(
+        "{}{text}",
+        if text.trim_start().starts_with(['=', '+', '-', '@']) {
+            "'"
+        } else {
+            ""
+        }
+    )
 }

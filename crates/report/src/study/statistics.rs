@@ -23,7 +23,12 @@ pub(super) struct Estimate {
 
 impl Estimate {
     fn exact(value: f64, interval: Option<[f64; 2]>) -> Estimate {
-        Estimate { value, is_floor: false, interval, assumes_normal: false }
+        Estimate {
+            value,
+            is_floor: false,
+            interval,
+            assumes_normal: false,
+        }
     }
 }
 
@@ -39,7 +44,10 @@ impl Sample {
         let mut values: Vec<_> = values.collect();
         values.sort_by(|a, b| a.1.cmp(&b.1).then(a.0.total_cmp(&b.0)));
         let censored = values.iter().filter(|value| value.1).count();
-        (!values.is_empty()).then(|| Sample { values: values.into_iter().map(|value| value.0).collect(), censored })
+        (!values.is_empty()).then(|| Sample {
+            values: values.into_iter().map(|value| value.0).collect(),
+            censored,
+        })
     }
 
     fn count(&self) -> f64 {
@@ -55,16 +63,28 @@ impl Sample {
     /// By Student's t.
     pub(super) fn mean(&self) -> Estimate {
         let (mean, deviation) = self.moments();
-        let student = StudentsT::new(0.0, 1.0, self.count() - 1.0).ok().filter(|_| self.censored == 0);
-        let half = student.map(|student| student.inverse_cdf(0.975) * deviation / self.count().sqrt());
-        Estimate { is_floor: self.censored > 0, ..Estimate::exact(mean, half.map(|half| [mean - half, mean + half])) }
+        let student = StudentsT::new(0.0, 1.0, self.count() - 1.0)
+            .ok()
+            .filter(|_| self.censored == 0);
+        let half =
+            student.map(|student| student.inverse_cdf(0.975) * deviation / self.count().sqrt());
+        Estimate {
+            is_floor: self.censored > 0,
+            ..Estimate::exact(mean, half.map(|half| [mean - half, mean + half]))
+        }
     }
 
     /// About how many runs would give the mean to within this share of it.
     pub(super) fn runs_for(&self, share: f64) -> Option<usize> {
-        let Estimate { value, interval, .. } = self.mean();
+        let Estimate {
+            value, interval, ..
+        } = self.mean();
         let half = interval?[1] - value;
-        Some(if half == 0.0 { 2 } else { (self.count() * (half / (share * value)).powi(2)).ceil() as usize })
+        Some(if half == 0.0 {
+            2
+        } else {
+            (self.count() * (half / (share * value)).powi(2)).ceil() as usize
+        })
     }
 
     /// Between the two nearest runs, as NumPy and R have it. The interval's ends are runs too, picked by the binomial
@@ -74,8 +94,14 @@ impl Sample {
         let rank = 0.95 * (self.count() - 1.0);
         let (below, above) = (values[rank.floor() as usize], values[rank.ceil() as usize]);
         let value = below + (above - below) * rank.fract();
-        let Some(under) = Binomial::new(0.95, values.len() as u64).ok().filter(|_| values.len() >= 5) else {
-            return Estimate { is_floor: rank.ceil() as usize >= known, ..Estimate::exact(value, None) };
+        let Some(under) = Binomial::new(0.95, values.len() as u64)
+            .ok()
+            .filter(|_| values.len() >= 5)
+        else {
+            return Estimate {
+                is_floor: rank.ceil() as usize >= known,
+                ..Estimate::exact(value, None)
+            };
         };
         let [low, high] = [0.025, 0.975].map(|level| under.inverse_cdf(level) as usize);
         let assumes_normal = high >= values.len() && self.censored == 0;
@@ -84,12 +110,20 @@ impl Sample {
             false => values[..known].get(high).copied().unwrap_or(f64::INFINITY),
         };
         let is_floor = rank.ceil() as usize >= known;
-        Estimate { value, is_floor, interval: (!is_floor).then(|| [values[low.max(1) - 1], upper]), assumes_normal }
+        Estimate {
+            value,
+            is_floor,
+            interval: (!is_floor).then(|| [values[low.max(1) - 1], upper]),
+            assumes_normal,
+        }
     }
 
     fn tolerance_limit(&self) -> f64 {
         let ((mean, deviation), count) = (self.moments(), self.count());
-        let (a, b) = (1.0 - Z * Z / (2.0 * (count - 1.0)), Z_95 * Z_95 - Z * Z / count);
+        let (a, b) = (
+            1.0 - Z * Z / (2.0 * (count - 1.0)),
+            Z_95 * Z_95 - Z * Z / count,
+        );
         mean + deviation * (Z_95 + (Z_95 * Z_95 - a * b).sqrt()) / a
     }
 }
@@ -97,11 +131,16 @@ impl Sample {
 /// A share of successes, with Wilson's interval.
 pub(super) fn share(successes: usize, count: usize) -> Estimate {
     let (share, count) = (successes as f64 / count as f64, count as f64);
-    let (middle, spread) =
-        (share + Z * Z / (2.0 * count), Z * (share * (1.0 - share) / count + (Z / (2.0 * count)).powi(2)).sqrt());
+    let (middle, spread) = (
+        share + Z * Z / (2.0 * count),
+        Z * (share * (1.0 - share) / count + (Z / (2.0 * count)).powi(2)).sqrt(),
+    );
     Estimate::exact(
         share,
-        Some([middle - spread, middle + spread].map(|end| (end / (1.0 + Z * Z / count)).clamp(0.0, 1.0))),
+        Some(
+            [middle - spread, middle + spread]
+                .map(|end| (end / (1.0 + Z * Z / count)).clamp(0.0, 1.0)),
+        ),
     )
 }
 
@@ -120,11 +159,25 @@ mod tests {
     #[test]
     fn intervals_equal_those_from_tables() {
         // The deviation of 1 to 10 is 3.0277, and t is 2.2622 at nine degrees of freedom.
-        assert!(near(sample((1..=10).map(f64::from), 99.0).mean().interval, [3.3341, 7.6659]));
+        assert!(near(
+            sample((1..=10).map(f64::from), 99.0).mean().interval,
+            [3.3341, 7.6659]
+        ));
         let tail = sample((1..=100).map(f64::from), 999.0).percentile_95();
-        assert!((tail.value - 95.05).abs() < 1e-9 && tail.interval == Some([90.0, 100.0]) && !tail.assumes_normal);
-        assert!(near(share(30, 30).interval, [0.8865, 1.0]) && near(share(5, 10).interval, [0.2366, 0.7634]));
-        let assumes = |count| sample((1..=count).map(|value| value as f64), 999.0).percentile_95().assumes_normal;
+        assert!(
+            (tail.value - 95.05).abs() < 1e-9
+                && tail.interval == Some([90.0, 100.0])
+                && !tail.assumes_normal
+        );
+        assert!(
+            near(share(30, 30).interval, [0.8865, 1.0])
+                && near(share(5, 10).interval, [0.2366, 0.7634])
+        );
+        let assumes = |count| {
+            sample((1..=count).map(|value| value as f64), 999.0)
+                .percentile_95()
+                .assumes_normal
+        };
         assert!(assumes(SEEDS_FOR_TAIL - 1) && !assumes(SEEDS_FOR_TAIL));
     }
 
@@ -132,24 +185,39 @@ mod tests {
     fn the_percentiles_interval_covers_the_truth() {
         let (normal, mut state) = (statrs::distribution::Normal::standard(), 1u64);
         let mut draw = || {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1_442_695_040_888_963_407);
             normal.inverse_cdf(((state >> 11) as f64 + 0.5) / (1u64 << 53) as f64)
         };
         for count in [10, 30, 200] {
             let covers = |_: &u32| {
-                let [low, high] = sample((0..count).map(|_| draw()), 99.0).percentile_95().interval.unwrap();
+                let [low, high] = sample((0..count).map(|_| draw()), 99.0)
+                    .percentile_95()
+                    .interval
+                    .unwrap();
                 (low..=high).contains(&Z_95)
             };
             let covered = (0..1000).filter(covers).count();
-            assert!((940..995).contains(&covered), "{covered} of 1000 with {count} runs");
+            assert!(
+                (940..995).contains(&covered),
+                "{covered} of 1000 with {count} runs"
+            );
         }
     }
 
     #[test]
     fn censored_runs_make_floors_and_are_never_dropped() {
         let few = sample((1..=100).map(f64::from), 98.0);
-        assert!(few.mean().is_floor && few.mean().interval.is_none() && (few.mean().value - 50.47).abs() < 1e-9);
-        assert!(!few.percentile_95().is_floor && few.percentile_95().interval == Some([90.0, f64::INFINITY]));
+        assert!(
+            few.mean().is_floor
+                && few.mean().interval.is_none()
+                && (few.mean().value - 50.47).abs() < 1e-9
+        );
+        assert!(
+            !few.percentile_95().is_floor
+                && few.percentile_95().interval == Some([90.0, f64::INFINITY])
+        );
         let many = sample((1..=100).map(f64::from), 80.0).percentile_95();
         assert!(many.is_floor && many.value == 80.0);
     }

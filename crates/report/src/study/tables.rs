@@ -15,14 +15,23 @@ fn shown(results: &Results) -> std::ops::Range<usize> {
 }
 
 fn name(results: &Results, design: usize) -> String {
-    Some(label(results, design, None)).filter(|label| !label.is_empty()).unwrap_or("as written".to_owned())
+    Some(label(results, design, None))
+        .filter(|label| !label.is_empty())
+        .unwrap_or("as written".to_owned())
 }
 
 /// A row for each design: its distribution, mean, percentile, and difference from the first.
 pub(super) fn designs(figure: Figure) -> Value {
     let results = figure.results;
-    let samples: Vec<Option<Sample>> = shown(results).map(|design| figure.sample([design])).collect();
-    let axis = plots::Span::holding(samples.iter().flatten().flat_map(|sample| sample.values.iter().copied()));
+    let samples: Vec<Option<Sample>> = shown(results)
+        .map(|design| figure.sample([design]))
+        .collect();
+    let axis = plots::Span::holding(
+        samples
+            .iter()
+            .flatten()
+            .flat_map(|sample| sample.values.iter().copied()),
+    );
     let row = |(design, sample): (usize, &Option<Sample>)| {
         json!({
             "name": name(results, design),
@@ -42,10 +51,18 @@ fn gaps(figure: Figure, design: usize) -> String {
         None => Some("yet to run"),
         Some(row) if row.status == Status::Failed => Some("failed"),
         Some(row) if figure.of(row).is_none() => Some("without a value"),
-        Some(row) => (row.status == Status::TimeLimit && figure.results.has_exit()).then_some("at the time limit"),
+        Some(row) => (row.status == Status::TimeLimit && figure.results.has_exit())
+            .then_some("at the time limit"),
     };
     let rows = &figure.results.designs[design].rows;
-    let parts = ["at the time limit", "without a value", "failed", "yet to run"].into_iter().filter_map(|reason| {
+    let parts = [
+        "at the time limit",
+        "without a value",
+        "failed",
+        "yet to run",
+    ]
+    .into_iter()
+    .filter_map(|reason| {
         let count = rows.iter().filter(|row| why(row) == Some(reason)).count();
         (count > 0).then(|| format!("{} {reason}", grouped(count as u64)))
     });
@@ -55,17 +72,33 @@ fn gaps(figure: Figure, design: usize) -> String {
 /// From the first design, seed by seed. None if a censored run hides any of them.
 fn difference(figure: Figure, design: usize) -> Option<[String; 2]> {
     let [first, own] = [0, design].map(|design| &figure.results.designs[design].rows);
-    let pairs = first.iter().zip(own).filter_map(|(a, b)| figure.of(a.as_ref()?).zip(figure.of(b.as_ref()?)));
+    let pairs = first
+        .iter()
+        .zip(own)
+        .filter_map(|(a, b)| figure.of(a.as_ref()?).zip(figure.of(b.as_ref()?)));
     let mean = Sample::new(pairs.map(|(a, b)| (b.0 - a.0, a.1 || b.1)))?.mean();
     let [value, interval] = figure.cell(mean);
-    (!mean.is_floor).then(|| [format!("{}{value}", if mean.value > 0.0 { "+" } else { "" }), interval])
+    (!mean.is_floor).then(|| {
+        [
+            format!("{}{value}", if mean.value > 0.0 { "+" } else { "" }),
+            interval,
+        ]
+    })
 }
 
 pub(super) fn enough_seeds(figure: Figure) -> Option<Value> {
-    let samples: Vec<Sample> = (0..figure.results.designs.len()).filter_map(|design| figure.sample([design])).collect();
-    let needs: Vec<Option<usize>> = samples.iter().map(|sample| sample.runs_for(PRECISION)).collect();
-    let short =
-        needs.iter().zip(&samples).filter(|(need, sample)| need.is_some_and(|need| need > sample.values.len())).count();
+    let samples: Vec<Sample> = (0..figure.results.designs.len())
+        .filter_map(|design| figure.sample([design]))
+        .collect();
+    let needs: Vec<Option<usize>> = samples
+        .iter()
+        .map(|sample| sample.runs_for(PRECISION))
+        .collect();
+    let short = needs
+        .iter()
+        .zip(&samples)
+        .filter(|(need, sample)| need.is_some_and(|need| need > sample.values.len()))
+        .count();
     Some(json!({
         "fewest": samples.iter().map(|sample| sample.values.len()).min()?,
         "percent": PRECISION * 100.0,
@@ -94,33 +127,61 @@ pub(super) fn expectations(results: &Results) -> Vec<Value> {
             json!({ "text": clipped(column.expectation()?, 300), "held": results.runs().filter(|run| holds(run.2)).count(), "rows": rows }),
         )
     };
-    results.columns.iter().filter(|column| column.expectation().is_some()).take(MOST_FIGURES).filter_map(card).collect()
+    results
+        .columns
+        .iter()
+        .filter(|column| column.expectation().is_some())
+        .take(MOST_FIGURES)
+        .filter_map(card)
+        .collect()
 }
 
 /// The first error of each design that has one.
 pub(super) fn errors(results: &Results) -> Vec<[String; 2]> {
     let first = |design: usize| {
-        let error = results.designs[design].rows.iter().flatten().find_map(|row| row.error.as_deref())?;
+        let error = results.designs[design]
+            .rows
+            .iter()
+            .flatten()
+            .find_map(|row| row.error.as_deref())?;
         Some([name(results, design), clipped(error, 500)])
     };
-    (0..results.designs.len()).filter_map(first).take(MOST_FIGURES).collect()
+    (0..results.designs.len())
+        .filter_map(first)
+        .take(MOST_FIGURES)
+        .collect()
 }
 
 /// Those that failed, then those at the time limit, then by the main figure from the top.
 pub(super) fn worst_runs(results: &Results, main: Option<Figure>) -> Vec<Value> {
     let value = |row: &Row| main.and_then(|main| main.of(row));
-    let rank = |row: &Row| (row.status == Status::Failed, value(row).is_some_and(|value| value.1));
+    let rank = |row: &Row| {
+        (
+            row.status == Status::Failed,
+            value(row).is_some_and(|value| value.1),
+        )
+    };
     let size = |row: &Row| value(row).map_or(f64::MIN, |value| value.0);
     // A design that does not compile has no run to replay.
-    let compiles =
-        |design: usize| results.designs[design].compiled.as_ref().is_some_and(|compiled| compiled.error.is_none());
+    let compiles = |design: usize| {
+        results.designs[design]
+            .compiled
+            .as_ref()
+            .is_some_and(|compiled| compiled.error.is_none())
+    };
     let mut runs: Vec<_> = results.runs().filter(|run| compiles(run.0)).collect();
-    runs.sort_by(|a, b| rank(b.2).cmp(&rank(a.2)).then(size(b.2).total_cmp(&size(a.2))));
+    runs.sort_by(|a, b| {
+        rank(b.2)
+            .cmp(&rank(a.2))
+            .then(size(b.2).total_cmp(&size(a.2)))
+    });
     let entry = |(design, seed, row): (usize, usize, &Row)| {
         let outcome = match main.zip(value(row)) {
             _ if row.status == Status::Failed => "failed".to_owned(),
             Some((_, (_, true))) => "time limit".to_owned(),
-            known => known.map_or("no value".to_owned(), |(main, (value, _))| main.text(value, false)),
+            known => known.map_or("no value".to_owned(), |(main, (value, _))| {
+                main.text(value, false)
+            }),
         };
         json!({ "outcome": outcome, "bad": rank(row) != (false, false), "command": command(results, design, results.manifest.seeds[seed]) })
     };

@@ -10,13 +10,19 @@ impl Thinker<'_> {
         let clock = self.world.clock;
         for &callback in callbacks {
             let mark = match &self.scenario.program.callbacks[callback as usize].trigger {
-                Trigger::At(time) => Some(self.drawn(time)).filter(|&time| clock.steps_in(time) >= since),
+                Trigger::At(time) => {
+                    Some(self.drawn(time)).filter(|&time| clock.steps_in(time) >= since)
+                }
                 Trigger::Every(period) => Some(clock.time() + self.drawn(period)),
                 Trigger::When(_) => Some(0.0),
                 Trigger::Enter | Trigger::Exit | Trigger::Stay => None,
             };
             if let Some(mark) = mark {
-                self.mind.extras.watches.push(Watch { callback, owner, mark });
+                self.mind.extras.watches.push(Watch {
+                    callback,
+                    owner,
+                    mark,
+                });
                 self.wake_at(0);
             }
         }
@@ -26,17 +32,20 @@ impl Thinker<'_> {
         let (clock, mut fired) = (self.world.clock, std::mem::take(&mut self.output.fired));
         for index in 0..self.mind.extras.watches.len() {
             let watch = self.mind.extras.watches[index];
-            let (fires, mark) = match &self.scenario.program.callbacks[watch.callback as usize].trigger {
-                Trigger::When(condition) => {
-                    let now = holds(self.watch(condition));
-                    self.mind.extras.watches[index].mark = f64::from(now);
-                    fired.extend((now && watch.mark == 0.0).then_some(watch));
-                    continue;
-                }
-                _ if !clock.has_reached(watch.mark) => (false, watch.mark),
-                Trigger::Every(period) => (true, (watch.mark + self.drawn(period)).max(clock.time())),
-                _ => (true, f64::INFINITY),
-            };
+            let (fires, mark) =
+                match &self.scenario.program.callbacks[watch.callback as usize].trigger {
+                    Trigger::When(condition) => {
+                        let now = holds(self.watch(condition));
+                        self.mind.extras.watches[index].mark = f64::from(now);
+                        fired.extend((now && watch.mark == 0.0).then_some(watch));
+                        continue;
+                    }
+                    _ if !clock.has_reached(watch.mark) => (false, watch.mark),
+                    Trigger::Every(period) => {
+                        (true, (watch.mark + self.drawn(period)).max(clock.time()))
+                    }
+                    _ => (true, f64::INFINITY),
+                };
             self.mind.extras.watches[index].mark = mark;
             self.wake_at(clock.steps_in(mark));
             fired.extend(fires.then_some(watch));
@@ -54,7 +63,13 @@ impl Thinker<'_> {
     /// Runs a callback up to the first thing that takes time, unless its last run is still under way.
     pub(super) fn fire(&mut self, callback: u32) {
         let routine = self.scenario.program.callbacks[callback as usize].routine;
-        if self.body.is_here() && self.mind.frames.iter().all(|frame| frame.routine != routine) {
+        if self.body.is_here()
+            && self
+                .mind
+                .frames
+                .iter()
+                .all(|frame| frame.routine != routine)
+        {
             self.push(routine, Role::Callback, self.now());
             self.run_callback(self.mind.frames.len() - 1);
         }
@@ -69,23 +84,34 @@ impl Thinker<'_> {
         let is_under_way = |callback: &&u32| {
             let callback = &program.callbacks[**callback as usize];
             matches!(callback.trigger, Trigger::Enter)
-                && self.mind.frames.iter().any(|frame| frame.routine == callback.routine)
+                && self
+                    .mind
+                    .frames
+                    .iter()
+                    .any(|frame| frame.routine == callback.routine)
         };
         match callbacks.iter().find(is_under_way) {
-            Some(&callback) => self.mind.extras.watches.push(Watch { callback, owner, mark: f64::INFINITY }),
+            Some(&callback) => self.mind.extras.watches.push(Watch {
+                callback,
+                owner,
+                mark: f64::INFINITY,
+            }),
             None => self.fire_on(situation, |trigger| matches!(trigger, Trigger::Enter)),
         }
     }
 
     pub(super) fn exit_from(&mut self, situation: u32) {
         let callbacks = &self.scenario.program.callbacks;
-        let own = self
-            .mind
-            .extras
-            .if_any()
-            .into_iter()
-            .flat_map(|extras| extras.watches.extract_if(.., |watch| watch.owner == Owner::Situation(situation)));
-        if own.filter(|watch| matches!(callbacks[watch.callback as usize].trigger, Trigger::Enter)).count() == 0 {
+        let own = self.mind.extras.if_any().into_iter().flat_map(|extras| {
+            extras
+                .watches
+                .extract_if(.., |watch| watch.owner == Owner::Situation(situation))
+        });
+        if own
+            .filter(|watch| matches!(callbacks[watch.callback as usize].trigger, Trigger::Enter))
+            .count()
+            == 0
+        {
             self.fire_on(situation, |trigger| matches!(trigger, Trigger::Exit));
         }
     }

@@ -45,7 +45,11 @@ pub(crate) fn situations_of(mix: &Mix, parts: Parts) -> impl Iterator<Item = u32
 
 /// The sigmoid of `x`, as a factor near enough to 1 and an exponent of e.
 fn sigmoid(x: f64) -> (f64, f64) {
-    if x > -8.0 { (1.0 / (1.0 + libm::exp(-x)), 0.0) } else { (1.0 / (1.0 + libm::exp(x)), x) }
+    if x > -8.0 {
+        (1.0 / (1.0 + libm::exp(-x)), 0.0)
+    } else {
+        (1.0 / (1.0 + libm::exp(x)), x)
+    }
 }
 
 impl<'a> Thinker<'a> {
@@ -65,21 +69,37 @@ impl<'a> Thinker<'a> {
                 .is_none_or(|condition| holds(self.watch(condition)))
             {
                 self.mind.parts |= 2 << bit;
-            } else if self.mind.extras.act.is_some_and(|act| act.situation == Some(situation)) {
+            } else if self
+                .mind
+                .extras
+                .act
+                .is_some_and(|act| act.situation == Some(situation))
+            {
                 // Walking out of a situation lets its action finish; its `while` failing does not.
                 self.mind.end_act();
             }
         }
         let after = situations_of(self.mix(), self.mind.parts);
-        for situation in before.clone().filter(|&old| after.clone().all(|new| new != old)) {
-            self.emit(Event::Situation { id, situation, now: false });
+        for situation in before
+            .clone()
+            .filter(|&old| after.clone().all(|new| new != old))
+        {
+            self.emit(Event::Situation {
+                id,
+                situation,
+                now: false,
+            });
             self.exit_from(situation);
         }
         for situation in after {
             if before.clone().any(|old| old == situation) {
                 self.fire_on(situation, |trigger| matches!(trigger, Trigger::Stay));
             } else {
-                self.emit(Event::Situation { id, situation, now: true });
+                self.emit(Event::Situation {
+                    id,
+                    situation,
+                    now: true,
+                });
                 self.enter(situation);
             }
         }
@@ -89,7 +109,12 @@ impl<'a> Thinker<'a> {
         let from = self.mind.extras.state;
         if from != to {
             self.mind.extras.state = to;
-            self.emit(Event::State { id: self.body.id, agent: self.body.agent, from, to });
+            self.emit(Event::State {
+                id: self.body.id,
+                agent: self.body.agent,
+                from,
+                to,
+            });
         }
     }
 
@@ -105,8 +130,16 @@ impl<'a> Thinker<'a> {
             .map(|act| self.scenario.mixer.actions[act.action as usize].to)
             .or(self.mind.extras.state);
         let parts = self.mind.parts;
-        let mut states = self.mix().states.iter().filter(|(_, part)| parts & part != 0).map(|(state, _)| *state);
-        let state = states.clone().find(|&state| Some(state) == wanted).or(states.next());
+        let mut states = self
+            .mix()
+            .states
+            .iter()
+            .filter(|(_, part)| parts & part != 0)
+            .map(|(state, _)| *state);
+        let state = states
+            .clone()
+            .find(|&state| Some(state) == wanted)
+            .or(states.next());
         self.set_state(state);
 
         // Nobody wanders off from a line.
@@ -125,11 +158,19 @@ impl<'a> Thinker<'a> {
     }
 
     fn gather(&mut self, state: u32, candidates: &mut Vec<Candidate>) {
-        let (edges, parts, facing, wake) = (&self.mix().edges, self.mind.parts, self.body.facing, self.body.wake);
-        let from_state =
-            edges[edges.partition_point(|edge| edge.state < state)..].iter().take_while(|edge| edge.state == state);
+        let (edges, parts, facing, wake) = (
+            &self.mix().edges,
+            self.mind.parts,
+            self.body.facing,
+            self.body.wake,
+        );
+        let from_state = edges[edges.partition_point(|edge| edge.state < state)..]
+            .iter()
+            .take_while(|edge| edge.state == state);
         candidates.clear();
-        for &edge in from_state.filter(|edge| parts & edge.part != 0 && parts & edge.replaced_by == 0) {
+        for &edge in
+            from_state.filter(|edge| parts & edge.part != 0 && parts & edge.replaced_by == 0)
+        {
             let action = &self.scenario.mixer.actions[edge.action as usize];
             let weight = self.watch(&action.weight);
             let (displacement, direction) = match &action.motion {
@@ -137,10 +178,16 @@ impl<'a> Thinker<'a> {
                 Motion::Move(offset) => (*offset, offset.unit_or(Vec2::ZERO)),
                 Motion::Forward(length) => (facing * self.value_of(length) as f32, facing),
                 Motion::Turn(angle) => (Vec2::ZERO, facing.turned(self.value_of(angle) as f32)),
-                Motion::Proceed => (self.plan_direction() * self.mind.speed, self.plan_direction()),
+                Motion::Proceed => (
+                    self.plan_direction() * self.mind.speed,
+                    self.plan_direction(),
+                ),
             };
             if weight > 0.0 && displacement.is_finite() && direction.is_finite() {
-                let prospect = Prospect { displacement, direction };
+                let prospect = Prospect {
+                    displacement,
+                    direction,
+                };
                 candidates.push(Candidate {
                     edge,
                     name: action.name,
@@ -166,29 +213,55 @@ impl<'a> Thinker<'a> {
         };
         let field = bundle.field_for(goal, body.agent, body.map);
         field
-            .and_then(|field| field.heading_at(&bundle.terrains[body.map as usize], body.position).direction())
+            .and_then(|field| {
+                field
+                    .heading_at(&bundle.terrains[body.map as usize], body.position)
+                    .direction()
+            })
             .unwrap_or(body.facing)
     }
 
     fn draw(&mut self, candidates: &mut [Candidate]) -> Candidate {
         let (parts, time) = (self.mind.parts, self.world.clock.time());
-        let mut trace = (self.world.traced == Some(self.body.id)).then(|| Draw { time, ..Draw::default() });
-        for &(index, _) in self.mix().inclinations.iter().filter(|(_, from)| parts & from != 0) {
+        let mut trace = (self.world.traced == Some(self.body.id)).then(|| Draw {
+            time,
+            ..Draw::default()
+        });
+        for &(index, _) in self
+            .mix()
+            .inclinations
+            .iter()
+            .filter(|(_, from)| parts & from != 0)
+        {
             let inclination = &self.scenario.mixer.inclinations[index as usize];
             let mut readings = trace.is_some().then(Vec::new);
             self.weigh(inclination, candidates, readings.as_mut());
             if let Some((trace, readings)) = trace.as_mut().zip(readings) {
-                let factors =
-                    candidates.iter().map(|each| 1.0 / (1.0 + libm::exp(-inclination.alpha * each.value))).collect();
-                trace.inclinations.push(Leaning { inclination: index, readings, factors });
+                let factors = candidates
+                    .iter()
+                    .map(|each| 1.0 / (1.0 + libm::exp(-inclination.alpha * each.value)))
+                    .collect();
+                trace.inclinations.push(Leaning {
+                    inclination: index,
+                    readings,
+                    factors,
+                });
             }
         }
 
         // From here on `value` is the candidate's share, not yet normalised.
-        let best = candidates.iter().map(|each| each.exponent).fold(f64::MIN, f64::max);
+        let best = candidates
+            .iter()
+            .map(|each| each.exponent)
+            .fold(f64::MIN, f64::max);
         for each in candidates.iter_mut() {
-            each.value =
-                each.weight * each.product * if each.exponent == best { 1.0 } else { libm::exp(each.exponent - best) };
+            each.value = each.weight
+                * each.product
+                * if each.exponent == best {
+                    1.0
+                } else {
+                    libm::exp(each.exponent - best)
+                };
         }
         let total: f64 = candidates.iter().map(|each| each.value).sum();
         let mut left = self.random() * total;
@@ -203,7 +276,11 @@ impl<'a> Thinker<'a> {
                 weight: each.weight,
                 probability: each.value / total,
             };
-            self.output.draw = Some(Draw { options: candidates.iter().map(odds).collect(), chosen, ..trace });
+            self.output.draw = Some(Draw {
+                options: candidates.iter().map(odds).collect(),
+                chosen,
+                ..trace
+            });
         }
         candidates[chosen]
     }
@@ -215,17 +292,28 @@ impl<'a> Thinker<'a> {
         candidates: &mut [Candidate],
         mut readings: Option<&mut Vec<Vec<Option<f64>>>>,
     ) {
-        candidates.iter_mut().for_each(|each| each.value = -1.0 / inclination.alpha);
+        candidates
+            .iter_mut()
+            .for_each(|each| each.value = -1.0 / inclination.alpha);
         for effect in &inclination.effects {
             let magnitude = self.value_of(&effect.magnitude);
             let mut fixed = None;
-            readings.iter_mut().for_each(|readings| readings.push(vec![None; candidates.len()]));
+            readings
+                .iter_mut()
+                .for_each(|readings| readings.push(vec![None; candidates.len()]));
             for (position, each) in candidates.iter_mut().enumerate() {
-                if effect.actions.as_ref().is_none_or(|names| names.contains(&each.name)) {
-                    let reading =
-                        fixed.unwrap_or_else(|| self.sense(effect.sensor, Some(each.prospect), effect.boolean));
+                if effect
+                    .actions
+                    .as_ref()
+                    .is_none_or(|names| names.contains(&each.name))
+                {
+                    let reading = fixed.unwrap_or_else(|| {
+                        self.sense(effect.sensor, Some(each.prospect), effect.boolean)
+                    });
                     fixed = Some(reading).filter(|_| !self.reads_prospect(effect.sensor));
-                    each.value += Some(magnitude * reading).filter(|change| change.is_finite()).unwrap_or(0.0);
+                    each.value += Some(magnitude * reading)
+                        .filter(|change| change.is_finite())
+                        .unwrap_or(0.0);
                     readings
                         .iter_mut()
                         .filter_map(|readings| readings.last_mut())
@@ -246,10 +334,22 @@ impl<'a> Thinker<'a> {
         }
     }
 
-    fn begin(&mut self, Candidate { edge, name, prospect, .. }: Candidate) {
-        let (action, clock) = (&self.scenario.mixer.actions[edge.action as usize], self.world.clock);
+    fn begin(
+        &mut self,
+        Candidate {
+            edge,
+            name,
+            prospect,
+            ..
+        }: Candidate,
+    ) {
+        let (action, clock) = (
+            &self.scenario.mixer.actions[edge.action as usize],
+            self.world.clock,
+        );
         let steps = clock.steps_in(self.value_of(&action.takes)).max(1);
-        let speed = (prospect.displacement.length() / (f64::from(steps) * clock.step) as f32).min(TOP_SPEED);
+        let speed = (prospect.displacement.length() / (f64::from(steps) * clock.step) as f32)
+            .min(TOP_SPEED);
         let motion = match action.motion {
             Motion::Proceed => None,
             _ => {
@@ -261,8 +361,17 @@ impl<'a> Thinker<'a> {
             .checked_sub(1)
             .and_then(|bit| self.mix().situations.get(bit).copied());
         let until = clock.steps.saturating_add(steps);
-        self.mind.extras.act = Some(Act { action: edge.action, situation, until, motion });
+        self.mind.extras.act = Some(Act {
+            action: edge.action,
+            situation,
+            until,
+            motion,
+        });
         self.wake_at(until);
-        self.emit(Event::Began { id: self.body.id, agent: self.body.agent, action: name });
+        self.emit(Event::Began {
+            id: self.body.id,
+            agent: self.body.agent,
+            action: name,
+        });
     }
 }

@@ -63,7 +63,14 @@ impl<'a> World<'a> {
         counts: &'a [AtomicU32],
         traced: Option<u32>,
     ) -> Self {
-        let State { bodies, queues, occupancy, parties, clock, .. } = state;
+        let State {
+            bodies,
+            queues,
+            occupancy,
+            parties,
+            clock,
+            ..
+        } = state;
         World {
             bundle,
             cells,
@@ -117,8 +124,10 @@ impl Output {
         events.append(&mut other.events);
         self.deferred.append(&mut other.deferred);
         self.requests.append(&mut other.requests);
-        (self.fault, self.draw) =
-            (Fault::first_of(self.fault, other.fault.take()), other.draw.take().or(self.draw.take()));
+        (self.fault, self.draw) = (
+            Fault::first_of(self.fault, other.fault.take()),
+            other.draw.take().or(self.draw.take()),
+        );
     }
 }
 
@@ -140,12 +149,24 @@ pub(crate) struct Decider {
 }
 
 impl Decider {
-    pub(crate) fn new(bundle: &Bundle, seed: u64, traced: Option<u32>, functions: Vec<Function>) -> Decider {
+    pub(crate) fn new(
+        bundle: &Bundle,
+        seed: u64,
+        traced: Option<u32>,
+        functions: Vec<Function>,
+    ) -> Decider {
         let program = &bundle.scenario.program;
-        let mind = |(index, _)| Mind { key: mix(mix(seed, 1), index as u64), ..Mind::default() };
+        let mind = |(index, _)| Mind {
+            key: mix(mix(seed, 1), index as u64),
+            ..Mind::default()
+        };
         Decider {
             traced,
-            shared: Shared { globals: Decider::first_globals(bundle, seed), functions, placements: Vec::new() },
+            shared: Shared {
+                globals: Decider::first_globals(bundle, seed),
+                functions,
+                placements: Vec::new(),
+            },
             top_level: program.top_level.iter().enumerate().map(mind).collect(),
             watched: vec![f64::NAN; program.watched.len()],
             counts: program.areas.iter().map(|_| AtomicU32::new(0)).collect(),
@@ -160,8 +181,13 @@ impl Decider {
 
     fn first_globals(bundle: &Bundle, seed: u64) -> Vec<f64> {
         let first = |global: &throng_bundle::Global| {
-            let key = global.name.bytes().fold(mix(seed, 2), |key, byte| mix(key, byte.into()));
-            global.initial.evaluate(&mut Stream::new(key, Purpose::Memory))
+            let key = global
+                .name
+                .bytes()
+                .fold(mix(seed, 2), |key, byte| mix(key, byte.into()));
+            global
+                .initial
+                .evaluate(&mut Stream::new(key, Purpose::Memory))
         };
         bundle.scenario.program.globals.iter().map(first).collect()
     }
@@ -174,41 +200,92 @@ impl Decider {
         surroundings: &Surroundings,
         state: &State,
     ) -> &[f64] {
-        let Decider { traced, top_level, counts, serial, inputs, shared, .. } = self;
-        counts.iter_mut().for_each(|count| *count.get_mut() = senses::UNCOUNTED);
+        let Decider {
+            traced,
+            top_level,
+            counts,
+            serial,
+            inputs,
+            shared,
+            ..
+        } = self;
+        counts
+            .iter_mut()
+            .for_each(|count| *count.get_mut() = senses::UNCOUNTED);
         let world = World::of(bundle, cells, surroundings, state, counts, *traced);
         for (mind, &callback) in top_level.iter_mut().zip(&bundle.scenario.program.top_level) {
-            Thinker::new(world, Access::Write(shared), mind, Body::default(), serial).run_top_level(callback);
+            Thinker::new(world, Access::Write(shared), mind, Body::default(), serial)
+                .run_top_level(callback);
         }
         let mut nobody = Mind::default();
-        let mut reader = Thinker::new(world, Access::Read(shared), &mut nobody, Body::default(), serial);
+        let mut reader = Thinker::new(
+            world,
+            Access::Read(shared),
+            &mut nobody,
+            Body::default(),
+            serial,
+        );
         inputs.clear();
         Surroundings::read_inputs(bundle, |expr| reader.value_of(expr), inputs);
         inputs
     }
 
-    pub(crate) fn decide(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
-        let Decider { traced, watched, counts, outputs, serial, epoch, shared, .. } = self;
+    pub(crate) fn decide(
+        &mut self,
+        bundle: &Bundle,
+        cells: &Cells,
+        surroundings: &Surroundings,
+        state: &mut State,
+    ) {
+        let Decider {
+            traced,
+            watched,
+            counts,
+            outputs,
+            serial,
+            epoch,
+            shared,
+            ..
+        } = self;
         let world = World::of(bundle, cells, surroundings, state, counts, *traced);
         let mut changed = std::mem::replace(epoch, surroundings.routes.epoch) != *epoch;
         // Nobody may be using these now, so a fault in one counts only when someone comes to it.
         let fault = serial.fault;
         for (value, expr) in watched.iter_mut().zip(&bundle.scenario.program.watched) {
-            let now =
-                Thinker::new(world, Access::Read(shared), &mut Mind::default(), Body::default(), serial).value_of(expr);
+            let now = Thinker::new(
+                world,
+                Access::Read(shared),
+                &mut Mind::default(),
+                Body::default(),
+                serial,
+            )
+            .value_of(expr);
             changed |= std::mem::replace(value, now).to_bits() != now.to_bits();
         }
 
         serial.fault = fault;
 
         let (clock, mut ended) = (state.clock, Vec::new());
-        outputs.resize_with(WAVE.min(state.bodies.len().div_ceil(CHUNK)).max(outputs.len()), Output::default);
+        outputs.resize_with(
+            WAVE.min(state.bodies.len().div_ceil(CHUNK))
+                .max(outputs.len()),
+            Output::default,
+        );
         for first in (0..state.bodies.len()).step_by(WAVE * CHUNK) {
             let wave = first..state.bodies.len().min(first + WAVE * CHUNK);
-            let (world, minds) =
-                (World { watched, ..World::of(bundle, cells, surroundings, state, counts, *traced) }, &state.minds);
-            state.bodies[wave.clone()].par_chunks(CHUNK).zip(&mut *outputs).enumerate().with_min_len(2).for_each(
-                |(chunk, (bodies, output))| {
+            let (world, minds) = (
+                World {
+                    watched,
+                    ..World::of(bundle, cells, surroundings, state, counts, *traced)
+                },
+                &state.minds,
+            );
+            state.bodies[wave.clone()]
+                .par_chunks(CHUNK)
+                .zip(&mut *outputs)
+                .enumerate()
+                .with_min_len(2)
+                .for_each(|(chunk, (bodies, output))| {
                     let is_due = |body: &Body| {
                         changed
                             || body.arrived
@@ -227,21 +304,28 @@ impl Decider {
                         if bundle.scenario.agents[body.agent as usize].takes_turns {
                             output.deferred.push((body.id, index));
                         } else {
-                            let body =
-                                Thinker::new(world, Access::Read(shared), &mut minds.lock(body.slot), body, output)
-                                    .think();
+                            let body = Thinker::new(
+                                world,
+                                Access::Read(shared),
+                                &mut minds.lock(body.slot),
+                                body,
+                                output,
+                            )
+                            .think();
                             output.bodies.push((index, body));
                         }
                     }
                     output.due = due;
-                },
-            );
+                });
             if outputs.iter().any(|output| !output.bodies.is_empty()) {
-                let chunks = state.bodies[wave].par_chunks_mut(CHUNK).zip(&mut *outputs).with_min_len(4);
+                let chunks = state.bodies[wave]
+                    .par_chunks_mut(CHUNK)
+                    .zip(&mut *outputs)
+                    .with_min_len(4);
                 chunks.for_each(|(bodies, output)| {
-                    output
-                        .bodies
-                        .retain(|&(index, body)| !keep(bundle, &state.occupancy, &mut bodies[index % CHUNK], body))
+                    output.bodies.retain(|&(index, body)| {
+                        !keep(bundle, &state.occupancy, &mut bodies[index % CHUNK], body)
+                    })
                 });
             }
             for output in &mut *outputs {
@@ -254,11 +338,20 @@ impl Decider {
         turns.sort_unstable();
         for (_, index) in turns.drain(..) {
             let (world, body) = (
-                World { watched, ..World::of(bundle, cells, surroundings, state, counts, *traced) },
+                World {
+                    watched,
+                    ..World::of(bundle, cells, surroundings, state, counts, *traced)
+                },
                 state.bodies[index],
             );
-            let body =
-                Thinker::new(world, Access::Write(shared), &mut state.minds.lock(body.slot), body, serial).think();
+            let body = Thinker::new(
+                world,
+                Access::Write(shared),
+                &mut state.minds.lock(body.slot),
+                body,
+                serial,
+            )
+            .think();
             if !keep(bundle, &state.occupancy, &mut state.bodies[index], body) {
                 ended.push((index, body));
             }
@@ -271,24 +364,38 @@ impl Decider {
     fn apply(&mut self, bundle: &Bundle, state: &mut State, ended: Vec<(usize, Body)>) {
         let clock = state.clock;
         state.leavers.clear();
-        state
-            .leavers
-            .extend(ended.iter().filter(|(_, body)| body.presence == Presence::Leaving).map(|&(index, _)| index));
+        state.leavers.extend(
+            ended
+                .iter()
+                .filter(|(_, body)| body.presence == Presence::Leaving)
+                .map(|&(index, _)| index),
+        );
         for (index, body) in ended {
             put(bundle, &state.occupancy, &mut state.bodies[index], body);
             state.minds.release(body.slot);
             match body.presence {
-                Presence::Leaving => (state.left, state.last_leaving) = (state.left + 1, clock.time()),
+                Presence::Leaving => {
+                    (state.left, state.last_leaving) = (state.left + 1, clock.time())
+                }
                 _ => state.casualties += 1,
             }
         }
 
         if self.anyone_wanders {
-            let wanderers =
-                state.bodies.par_iter_mut().with_min_len(2 * CHUNK).filter(|body| body.intent == Intent::Wander);
+            let wanderers = state
+                .bodies
+                .par_iter_mut()
+                .with_min_len(2 * CHUNK)
+                .filter(|body| body.intent == Intent::Wander);
             wanderers.for_each(|body| wander::steer(bundle, body, clock.step as f32));
         }
-        let Output { events, requests, fault, draw, .. } = &mut self.serial;
+        let Output {
+            events,
+            requests,
+            fault,
+            draw,
+            ..
+        } = &mut self.serial;
         state.events.append(events);
         state.fault = state.fault.or(fault.take());
         self.last_draw = draw.take().or(self.last_draw.take());
@@ -297,7 +404,11 @@ impl Decider {
             state.queues[goal as usize].grant(goal, number, request, clock, &mut state.events);
         }
 
-        state.queues.iter_mut().zip(0..).for_each(|(queue, goal)| queue.call_next(goal, clock, &mut state.events));
+        state
+            .queues
+            .iter_mut()
+            .zip(0..)
+            .for_each(|(queue, goal)| queue.call_next(goal, clock, &mut state.events));
     }
 }
 
@@ -316,7 +427,9 @@ fn put(bundle: &Bundle, occupancy: &Occupancy, place: &mut Body, body: Body) {
     if occupancy.is_used() {
         occupancy.hold(
             body.map,
-            bundle.terrains[body.map as usize].grid.index_at(body.position),
+            bundle.terrains[body.map as usize]
+                .grid
+                .index_at(body.position),
             occupancy::tag(&body),
         );
     }

@@ -34,13 +34,29 @@ impl Environment for Thinker<'_> {
     }
 
     fn fault(&mut self, guard: u32, value: f64) {
-        self.output.fault = Fault::first_of(self.output.fault, Some(Fault { guard, value, id: self.body.id }));
+        self.output.fault = Fault::first_of(
+            self.output.fault,
+            Some(Fault {
+                guard,
+                value,
+                id: self.body.id,
+            }),
+        );
     }
 
     fn clearance(&mut self, angle: f64) -> f64 {
-        let (body, walls) = (&self.body, self.world.bundle.terrains[self.body.map as usize].walls());
+        let (body, walls) = (
+            &self.body,
+            self.world.bundle.terrains[self.body.map as usize].walls(),
+        );
         if angle.is_finite() {
-            walls.free_run(body.position, body.facing.turned(angle as f32), CLEARANCE_RANGE).into()
+            walls
+                .free_run(
+                    body.position,
+                    body.facing.turned(angle as f32),
+                    CLEARANCE_RANGE,
+                )
+                .into()
         } else {
             f64::NAN
         }
@@ -53,15 +69,24 @@ impl Thinker<'_> {
         let (world, (map, outline)) = (self.world, &self.scenario.program.areas[area as usize]);
         let known = &world.counts[area as usize];
         if known.load(Relaxed) == UNCOUNTED {
-            let near = world.cells.exactly_within(*map, outline.bounds(), world.bodies);
-            known.store(near.filter(|body| body.is_here() && outline.contains(body.position)).count() as u32, Relaxed);
+            let near = world
+                .cells
+                .exactly_within(*map, outline.bounds(), world.bodies);
+            known.store(
+                near.filter(|body| body.is_here() && outline.contains(body.position))
+                    .count() as u32,
+                Relaxed,
+            );
         }
         known.load(Relaxed)
     }
 
     /// Whether the sensor reads differently for different actions.
     pub(super) fn reads_prospect(&self, sensor: u32) -> bool {
-        matches!(self.scenario.mixer.sensors[sensor as usize], Sensor::Proximity(_) | Sensor::Orientation { .. })
+        matches!(
+            self.scenario.mixer.sensors[sensor as usize],
+            Sensor::Proximity(_) | Sensor::Orientation { .. }
+        )
     }
 
     /// A reading for an action, or without one for the agent as it stands. A Boolean one is 1 or 0.
@@ -71,30 +96,53 @@ impl Thinker<'_> {
         let (reading, holds) = match self.scenario.mixer.sensors[sensor as usize] {
             Sensor::Proximity(point) => {
                 let distance = |step: Vec2| {
-                    let (dx, dy) = (x + f64::from(step.x) - point[0], y + f64::from(step.y) - point[1]);
+                    let (dx, dy) = (
+                        x + f64::from(step.x) - point[0],
+                        y + f64::from(step.y) - point[1],
+                    );
                     (dx * dx + dy * dy).sqrt()
                 };
-                let change = distance(prospect.map_or(body.facing * 1e-3, |prospect| prospect.displacement))
-                    - distance(Vec2::ZERO);
-                (if prospect.is_some() { change } else { distance(Vec2::ZERO) }, change > 0.0)
+                let change =
+                    distance(prospect.map_or(body.facing * 1e-3, |prospect| prospect.displacement))
+                        - distance(Vec2::ZERO);
+                (
+                    if prospect.is_some() {
+                        change
+                    } else {
+                        distance(Vec2::ZERO)
+                    },
+                    change > 0.0,
+                )
             }
             Sensor::Orientation { point, within } => {
-                let toward = Vec2::new((point[0] - x) as f32, (point[1] - y) as f32).unit_or(Vec2::ZERO);
-                let apart = f64::from(toward.distance(prospect.map_or(body.facing, |prospect| prospect.direction)));
+                let toward =
+                    Vec2::new((point[0] - x) as f32, (point[1] - y) as f32).unit_or(Vec2::ZERO);
+                let apart = f64::from(
+                    toward.distance(prospect.map_or(body.facing, |prospect| prospect.direction)),
+                );
                 (apart, apart < within)
             }
             Sensor::Nearest { agent, within } => {
                 let distance = self.nearest(
                     body.position,
                     agent,
-                    if boolean { within as f32 } else { NEAREST_RANGE.max(within as f32) },
+                    if boolean {
+                        within as f32
+                    } else {
+                        NEAREST_RANGE.max(within as f32)
+                    },
                 );
                 (distance.into(), distance < within as f32)
             }
             Sensor::Sight { point, within } => {
-                let (world, p) = (self.world, self.scenario.maps[body.map as usize].to_local(point));
+                let (world, p) = (
+                    self.world,
+                    self.scenario.maps[body.map as usize].to_local(point),
+                );
                 let sees = f64::from(p.distance(body.position)) <= within
-                    && world.surroundings.in_sight(world.bundle, body.map, body.position, p);
+                    && world
+                        .surroundings
+                        .in_sight(world.bundle, body.map, body.position, p);
                 (f64::from(sees), sees)
             }
             Sensor::Value(ref expr) => {
@@ -112,9 +160,18 @@ impl Thinker<'_> {
         let mut reach = range.min(1.2);
         loop {
             let mut best = reach;
-            for other in world.cells.within(body.map, Rect::around(p, reach)).map(|index| &world.bodies[index]) {
-                let counts = other.id != body.id && other.is_here() && agent.is_none_or(|agent| agent == other.agent);
-                if counts && other.position.distance(p) < best && terrain.in_sight(p, other.position) {
+            for other in world
+                .cells
+                .within(body.map, Rect::around(p, reach))
+                .map(|index| &world.bodies[index])
+            {
+                let counts = other.id != body.id
+                    && other.is_here()
+                    && agent.is_none_or(|agent| agent == other.agent);
+                if counts
+                    && other.position.distance(p) < best
+                    && terrain.in_sight(p, other.position)
+                {
                     best = other.position.distance(p);
                 }
             }

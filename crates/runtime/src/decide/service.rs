@@ -23,7 +23,11 @@ impl Thinker<'_> {
     fn can_walk_to(&self, p: Vec2) -> bool {
         let (body, world) = (&self.body, self.world);
         body.position.distance(p) < SIGHT
-            && world.bundle.terrains[body.map as usize].has_clear_way(body.position, p, self.girth())
+            && world.bundle.terrains[body.map as usize].has_clear_way(
+                body.position,
+                p,
+                self.girth(),
+            )
             && !world.surroundings.obstructs(world.bundle, body, p)
     }
 
@@ -34,25 +38,45 @@ impl Thinker<'_> {
     /// Whether doors or hazards have cut a route that could be walked from here.
     fn has_lost_way(&self, route: u32) -> bool {
         let (bundle, routes) = (self.world.bundle, &self.world.surroundings.routes);
-        let leads =
-            |field: &Field| field.distance_at(&bundle.terrains[self.body.map as usize], self.body.position).is_some();
+        let leads = |field: &Field| {
+            field
+                .distance_at(&bundle.terrains[self.body.map as usize], self.body.position)
+                .is_some()
+        };
         routes.epoch > 0 && !leads(routes.clear(route)) && leads(&bundle.fields[route as usize])
     }
 
     /// None if the service time is not a finite number.
     pub(super) fn visit(&mut self, goal: u32, service: &Service) -> Option<Flow> {
         self.wake_at(self.world.clock.after(GLANCE));
-        if self.mind.extras.ticket.as_ref().is_some_and(|ticket| ticket.goal != goal) {
+        if self
+            .mind
+            .extras
+            .ticket
+            .as_ref()
+            .is_some_and(|ticket| ticket.goal != goal)
+        {
             self.quit(false);
         }
         let route = self.scenario.goals[goal as usize].routes[self.body.agent as usize];
-        let is_served = self.mind.extras.ticket.as_ref().is_some_and(|ticket| ticket.served_until.is_some());
+        let is_served = self
+            .mind
+            .extras
+            .ticket
+            .as_ref()
+            .is_some_and(|ticket| ticket.served_until.is_some());
         if !is_served && self.has_lost_way(route) {
             self.quit(false);
             self.intent = Intent::Follow(route);
             return Some(Flow::Waits);
         }
-        let Some(mut ticket) = self.mind.extras.ticket.as_deref().copied().or_else(|| self.approach(goal, service))
+        let Some(mut ticket) = self
+            .mind
+            .extras
+            .ticket
+            .as_deref()
+            .copied()
+            .or_else(|| self.approach(goal, service))
         else {
             return Some(Flow::Waits);
         };
@@ -77,20 +101,35 @@ impl Thinker<'_> {
     /// Makes for the end of the line, and gives a ticket on joining it.
     fn approach(&mut self, index: u32, service: &Service) -> Option<Ticket> {
         let (goal, places) = (&self.scenario.goals[index as usize], &service.places);
-        let end = self.world.queues[index as usize].length().min(places.len() - 1);
+        let end = self.world.queues[index as usize]
+            .length()
+            .min(places.len() - 1);
         let place = if self.can_walk_to(places[end]) {
             self.intent = Intent::Toward(places[end]);
             self.is_within(JOINING, places[end]).then_some(end)?
         } else {
             // The end is out of sight: go to where the line can be entered, or join on coming across it.
-            let routes = service.entrance.as_ref().map_or(&goal.routes, |(_, routes)| routes);
+            let routes = service
+                .entrance
+                .as_ref()
+                .map_or(&goal.routes, |(_, routes)| routes);
             let entry = (service.drawn as usize).clamp(1, places.len()) - 1;
-            let met = (entry..=end).rev().find(|&place| self.is_within(JOINING, places[place]));
-            met.or(self.has_come_by(routes[self.body.agent as usize]).then_some(entry))?
+            let met = (entry..=end)
+                .rev()
+                .find(|&place| self.is_within(JOINING, places[place]));
+            met.or(self
+                .has_come_by(routes[self.body.agent as usize])
+                .then_some(entry))?
         };
         let number = (self.now(), self.body.id);
         self.output.requests.push((number, index, Request::Join));
-        Some(Ticket { goal: index, number, place, called: None, served_until: None })
+        Some(Ticket {
+            goal: index,
+            number,
+            place,
+            called: None,
+            served_until: None,
+        })
     }
 
     /// Goes straight to its place if it can, and else from place to place.
@@ -98,11 +137,18 @@ impl Thinker<'_> {
         let own = position.min(places.len() - 1);
         if ticket.place != own {
             // Cutting across would go through the people in a winding line.
-            let is_short_cut = own.abs_diff(ticket.place) as f32 * 0.3 > self.body.position.distance(places[own]) + 1.0;
-            let next = if own < ticket.place { ticket.place - 1 } else { ticket.place + 1 };
+            let is_short_cut = own.abs_diff(ticket.place) as f32 * 0.3
+                > self.body.position.distance(places[own]) + 1.0;
+            let next = if own < ticket.place {
+                ticket.place - 1
+            } else {
+                ticket.place + 1
+            };
             if self.can_walk_to(places[own]) && !is_short_cut {
                 ticket.place = own;
-            } else if self.is_within(JOINING, places[next]) || self.is_within(THERE, places[ticket.place]) {
+            } else if self.is_within(JOINING, places[next])
+                || self.is_within(THERE, places[ticket.place])
+            {
                 ticket.place = next;
             }
             self.wake_at(0);
@@ -116,8 +162,9 @@ impl Thinker<'_> {
             match found {
                 Some(place) => (ticket.place, self.intent) = (place, Intent::Toward(places[place])),
                 None => {
-                    self.intent =
-                        Intent::Follow(self.scenario.goals[ticket.goal as usize].routes[self.body.agent as usize])
+                    self.intent = Intent::Follow(
+                        self.scenario.goals[ticket.goal as usize].routes[self.body.agent as usize],
+                    )
                 }
             }
         }
@@ -125,8 +172,15 @@ impl Thinker<'_> {
 
     fn be_served(&mut self, service: &Service, ticket: &mut Ticket, server: usize) -> Option<()> {
         let (goal, clock) = (&self.scenario.goals[ticket.goal as usize], self.world.clock);
-        let (spot, called) = (goal.spots[server], *ticket.called.get_or_insert(clock.steps));
-        let range = if clock.steps - called > clock.steps_in(PATIENCE) { JOINING } else { THERE };
+        let (spot, called) = (
+            goal.spots[server],
+            *ticket.called.get_or_insert(clock.steps),
+        );
+        let range = if clock.steps - called > clock.steps_in(PATIENCE) {
+            JOINING
+        } else {
+            THERE
+        };
         if ticket.served_until.is_none() {
             self.wake_at(0);
             let is_there = match (self.can_walk_to(spot), ticket.place) {
@@ -156,16 +210,40 @@ impl Thinker<'_> {
     }
 
     fn quit(&mut self, served: bool) {
-        if let Some(ticket) = self.mind.extras.if_any().and_then(|extras| extras.ticket.take()) {
-            self.output.requests.push((ticket.number, ticket.goal, Request::Quit(served)));
+        if let Some(ticket) = self
+            .mind
+            .extras
+            .if_any()
+            .and_then(|extras| extras.ticket.take())
+        {
+            self.output
+                .requests
+                .push((ticket.number, ticket.goal, Request::Quit(served)));
         }
     }
 
     /// One who has gone off elsewhere loses their place. One whom a callback only makes wait keeps it.
     pub(super) fn give_up_stale_ticket(&mut self) {
-        let depth = if self.intent == Intent::Stand { usize::MAX } else { 1 };
-        let goal = || self.mind.frames.iter().rev().take(depth).find_map(Frame::goal);
-        if self.mind.extras.ticket.as_ref().is_some_and(|ticket| goal() != Some(ticket.goal)) {
+        let depth = if self.intent == Intent::Stand {
+            usize::MAX
+        } else {
+            1
+        };
+        let goal = || {
+            self.mind
+                .frames
+                .iter()
+                .rev()
+                .take(depth)
+                .find_map(Frame::goal)
+        };
+        if self
+            .mind
+            .extras
+            .ticket
+            .as_ref()
+            .is_some_and(|ticket| goal() != Some(ticket.goal))
+        {
             self.quit(false);
         }
     }

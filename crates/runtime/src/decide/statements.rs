@@ -24,15 +24,26 @@ impl Thinker<'_> {
     pub(super) fn push(&mut self, routine: u32, role: Role, since: u32) {
         let owner = Owner::Frame(self.mind.frames.len() as u32);
 
-        self.mind.frames.push(Frame { routine, op: 0, role, pending: Pending::Nothing });
-        self.arm(&self.scenario.program.routines[routine as usize].callbacks, owner, since);
+        self.mind.frames.push(Frame {
+            routine,
+            op: 0,
+            role,
+            pending: Pending::Nothing,
+        });
+        self.arm(
+            &self.scenario.program.routines[routine as usize].callbacks,
+            owner,
+            since,
+        );
     }
 
     /// Drops the frames from this depth on, with their callbacks.
     fn unwind(&mut self, depth: usize) {
         self.mind.frames.truncate(depth);
         if let Some(extras) = self.mind.extras.if_any() {
-            extras.watches.retain(|watch| !matches!(watch.owner, Owner::Frame(owner) if owner as usize >= depth));
+            extras.watches.retain(
+                |watch| !matches!(watch.owner, Owner::Frame(owner) if owner as usize >= depth),
+            );
         }
     }
 
@@ -53,7 +64,12 @@ impl Thinker<'_> {
 
     /// Runs the callback at this depth and all above it. Says whether it is still under way.
     pub(super) fn run_callback(&mut self, depth: usize) -> bool {
-        while self.mind.frames.get(depth).is_some_and(|frame| frame.role == Role::Callback) {
+        while self
+            .mind
+            .frames
+            .get(depth)
+            .is_some_and(|frame| frame.role == Role::Callback)
+        {
             if !self.advance() {
                 return true;
             }
@@ -70,7 +86,10 @@ impl Thinker<'_> {
         }
         self.fuel -= 1;
         let frame = *self.top();
-        let flow = match self.scenario.program.routines[frame.routine as usize].ops.get(frame.op as usize) {
+        let flow = match self.scenario.program.routines[frame.routine as usize]
+            .ops
+            .get(frame.op as usize)
+        {
             Some(op) => self.execute(op, frame.pending).unwrap_or(Flow::Waits),
             None => self.end_routine(frame.role),
         };
@@ -89,13 +108,21 @@ impl Thinker<'_> {
             }
             let more = left.map(|left| NonZeroU32::new(left.get() - 1));
             if more != Some(None) {
-                *self.top() = Frame { op: 0, role: Role::Loop(more.flatten(), now), ..*self.top() };
+                *self.top() = Frame {
+                    op: 0,
+                    role: Role::Loop(more.flatten(), now),
+                    ..*self.top()
+                };
                 return Flow::Moved;
             }
         }
         self.unwind(self.mind.frames.len() - 1);
         // A callback interrupted the op beneath it; anything else was that op.
-        if role == Role::Callback { Flow::Moved } else { Flow::Done }
+        if role == Role::Callback {
+            Flow::Moved
+        } else {
+            Flow::Done
+        }
     }
 
     /// Leaves, or falls.
@@ -103,12 +130,21 @@ impl Thinker<'_> {
         let (id, leaves) = (self.body.id, presence == Presence::Leaving);
         // Their situations cease to apply. `on exit` runs as far as it takes no time.
         self.is_ending = true;
-        super::situations_of(self.mix(), self.mind.parts).for_each(|situation| self.exit_from(situation));
+        super::situations_of(self.mix(), self.mind.parts)
+            .for_each(|situation| self.exit_from(situation));
         self.unwind(0);
         self.body.presence = presence;
-        self.body.intent = if leaves && self.body.arrived { Intent::Ahead } else { Intent::Hold };
+        self.body.intent = if leaves && self.body.arrived {
+            Intent::Ahead
+        } else {
+            Intent::Hold
+        };
         self.set_state(None);
-        self.emit(if leaves { Event::Left { id } } else { Event::Fell { id } });
+        self.emit(if leaves {
+            Event::Left { id }
+        } else {
+            Event::Fell { id }
+        });
     }
 
     pub(super) fn finite(&mut self, expr: &Expr) -> Option<f64> {
@@ -119,7 +155,9 @@ impl Thinker<'_> {
     fn execute(&mut self, op: &Op, pending: Pending) -> Option<Flow> {
         let (id, now) = (self.body.id, self.now());
         match op {
-            Op::Go(_) | Op::Place(_) | Op::Switch(_) | Op::Leave if self.is_ending => return Some(Flow::Waits),
+            Op::Go(_) | Op::Place(_) | Op::Switch(_) | Op::Leave if self.is_ending => {
+                return Some(Flow::Waits);
+            }
             Op::Go(target) => return self.go(target, pending),
             Op::Wait(time) => return self.last(time, pending, Intent::Stand),
             Op::Wander(Some(time)) => return self.last(time, pending, Intent::Wander),
@@ -128,11 +166,19 @@ impl Thinker<'_> {
                 return Some(Flow::Waits);
             }
             Op::WaitUntil(condition) => {
-                return Some(if holds(self.watch(condition)) { Flow::Done } else { Flow::Waits });
+                return Some(if holds(self.watch(condition)) {
+                    Flow::Done
+                } else {
+                    Flow::Waits
+                });
             }
             Op::Place(target) => return Some(self.place(target, pending)),
             Op::Turn(angle) => {
-                self.body.facing = self.body.facing.turned(self.finite(angle)? as f32).unit_or(self.body.facing)
+                self.body.facing = self
+                    .body
+                    .facing
+                    .turned(self.finite(angle)? as f32)
+                    .unit_or(self.body.facing)
             }
             Op::Leave => {
                 self.end(Presence::Leaving);
@@ -140,7 +186,9 @@ impl Thinker<'_> {
             }
             Op::SetGlobal(global, value) => {
                 let value = self.finite(value)?;
-                self.shared_mut().into_iter().for_each(|shared| shared.globals[*global as usize] = value);
+                self.shared_mut()
+                    .into_iter()
+                    .for_each(|shared| shared.globals[*global as usize] = value);
             }
             Op::SetMemory(slot, value) => {
                 let value = self.finite(value)?;
@@ -186,12 +234,19 @@ impl Thinker<'_> {
                 self.push(*plan, Role::Plan, now);
                 return Some(Flow::Moved);
             }
-            Op::Log(message) => self.emit(Event::Logged { id, message: *message }),
+            Op::Log(message) => self.emit(Event::Logged {
+                id,
+                message: *message,
+            }),
             Op::Call(function, arguments) => {
-                let arguments: Vec<f64> =
-                    arguments.iter().map(|argument| self.finite(argument)).collect::<Option<_>>()?;
-                let (time, caller) =
-                    (self.world.clock.time(), (id > 0).then_some((id, self.body.map, self.body.position)));
+                let arguments: Vec<f64> = arguments
+                    .iter()
+                    .map(|argument| self.finite(argument))
+                    .collect::<Option<_>>()?;
+                let (time, caller) = (
+                    self.world.clock.time(),
+                    (id > 0).then_some((id, self.body.map, self.body.position)),
+                );
                 if let Some(shared) = self.shared_mut() {
                     shared.functions[*function as usize](Call {
                         arguments: &arguments,
@@ -207,7 +262,11 @@ impl Thinker<'_> {
 
     /// Keeps up an intent for a time. An interruption does not stop the clock.
     fn last(&mut self, time: &Expr, pending: Pending, intent: Intent) -> Option<Flow> {
-        let until = if let Pending::Until(step) = pending { step } else { self.world.clock.after(self.finite(time)?) };
+        let until = if let Pending::Until(step) = pending {
+            step
+        } else {
+            self.world.clock.after(self.finite(time)?)
+        };
         if until <= self.now() {
             return Some(Flow::Done);
         }
@@ -227,7 +286,10 @@ impl Thinker<'_> {
         };
         if matches!(flow, Flow::Done) {
             self.entered = Some(index).filter(|_| goal.service.is_none());
-            self.emit(Event::Arrived { id: self.body.id, goal: index });
+            self.emit(Event::Arrived {
+                id: self.body.id,
+                goal: index,
+            });
         }
         Some(flow)
     }
@@ -236,13 +298,16 @@ impl Thinker<'_> {
     pub(super) fn has_come_by(&mut self, route: u32) -> bool {
         let (body, route) = (self.body, self.route_here(route));
         self.intent = Intent::Follow(route);
-        let is_on_map = self.scenario.routes[route as usize].map == body.map && self.scenario.ends_on_map(route);
+        let is_on_map = self.scenario.routes[route as usize].map == body.map
+            && self.scenario.ends_on_map(route);
         (body.arrived && body.intent == self.intent)
             || (is_on_map && self.world.bundle.end_of(route).contains(body.position))
     }
 
     /// The same way on its own map, if there is one.
     pub(super) fn route_here(&self, route: u32) -> u32 {
-        self.scenario.route_on(route, self.body.map).unwrap_or(route)
+        self.scenario
+            .route_on(route, self.body.map)
+            .unwrap_or(route)
     }
 }

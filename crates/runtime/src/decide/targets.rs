@@ -24,14 +24,23 @@ impl Thinker<'_> {
         let (now, epoch) = (self.now(), self.world.surroundings.routes.epoch);
         let (dice, led_to) = (self.dice(), self.leaders_choice(target));
         let (current, occasion) = match pending {
-            Pending::Goal { goal, epoch: seen, review, .. }
-                if self.mind.extras.ticket.is_some()
-                    || (seen == epoch && now < review && led_to.is_none_or(|other| other == goal)) =>
+            Pending::Goal {
+                goal,
+                epoch: seen,
+                review,
+                ..
+            } if self.mind.extras.ticket.is_some()
+                || (seen == epoch && now < review && led_to.is_none_or(|other| other == goal)) =>
             {
                 self.wake_at(if review > now { review } else { Clock::NEVER });
                 return goal;
             }
-            Pending::Goal { goal, first, occasion, .. } => (Some([goal, first]), occasion),
+            Pending::Goal {
+                goal,
+                first,
+                occasion,
+                ..
+            } => (Some([goal, first]), occasion),
             _ => (None, self.mind.draws[dice]),
         };
         // With the same random numbers each time, so that a `choice` stays as it fell.
@@ -39,29 +48,39 @@ impl Thinker<'_> {
         let stepwise = std::mem::replace(&mut self.random, stream);
         let (goal, cost) = self.pick(target, current, false);
         let (goal, cost) = led_to.map_or((goal, cost), |goal| (goal, 0.0));
-        self.mind.draws[dice] =
-            self.mind.draws[dice].wrapping_add(u32::from(current.is_none() && self.random != stream));
+        self.mind.draws[dice] = self.mind.draws[dice]
+            .wrapping_add(u32::from(current.is_none() && self.random != stream));
         self.random = stepwise;
 
         let review = if cost >= BEHIND_DOORS && !matches!(target, Target::Goal(_)) {
             // At the very rim of a hazard no goal has a way, until the person has stepped back.
             self.world.clock.after(0.5)
         } else if target.counts_crowds() {
-            self.world.clock.after(REVIEW.0 + (REVIEW.1 - REVIEW.0) * self.random())
+            self.world
+                .clock
+                .after(REVIEW.0 + (REVIEW.1 - REVIEW.0) * self.random())
         } else {
             Clock::NEVER
         };
         self.wake_at(review);
-        self.top().pending =
-            Pending::Goal { goal, first: current.map_or(goal, |[_, first]| first), occasion, epoch, review };
+        self.top().pending = Pending::Goal {
+            goal,
+            first: current.map_or(goal, |[_, first]| first),
+            occasion,
+            epoch,
+            review,
+        };
         goal
     }
 
     /// The goal of its group's leader, if this target could come to that and there is a way to it.
     fn leaders_choice(&self, target: &Target) -> Option<u32> {
         let party = &self.world.parties[self.mind.extras.party? as usize];
-        let goal = party.goal.filter(|_| party.leader() != Some(self.body.id) && !matches!(target, Target::Goal(_)))?;
-        (target.goals().contains(&goal) && self.cost_of(goal, None, false) < BEHIND_DOORS).then_some(goal)
+        let goal = party.goal.filter(|_| {
+            party.leader() != Some(self.body.id) && !matches!(target, Target::Goal(_))
+        })?;
+        (target.goals().contains(&goal) && self.cost_of(goal, None, false) < BEHIND_DOORS)
+            .then_some(goal)
     }
 
     /// The goal that a target comes to, and its cost: in seconds if `timed`, and else in metres. `current` holds the goal
@@ -71,14 +90,31 @@ impl Thinker<'_> {
             Target::Goal(goal) => (*goal, self.cost_of(*goal, current, timed)),
             Target::Nearest(options) | Target::Quickest(options) => {
                 let by_time = matches!(target, Target::Quickest(_));
-                let costs = options.iter().map(|option| self.pick(option, current, by_time));
+                let costs = options
+                    .iter()
+                    .map(|option| self.pick(option, current, by_time));
                 let loyal = |(goal, cost): (u32, f32)| {
-                    let Some([now, first]) = current.filter(|_| by_time) else { return (goal, cost) };
-                    let cost = if goal == first { cost - FIRST_CHOICE } else { cost };
-                    (goal, if goal == now { (cost - LOYALTY.1) / LOYALTY.0 } else { cost })
+                    let Some([now, first]) = current.filter(|_| by_time) else {
+                        return (goal, cost);
+                    };
+                    let cost = if goal == first {
+                        cost - FIRST_CHOICE
+                    } else {
+                        cost
+                    };
+                    (
+                        goal,
+                        if goal == now {
+                            (cost - LOYALTY.1) / LOYALTY.0
+                        } else {
+                            cost
+                        },
+                    )
                 };
-                let (goal, _) =
-                    costs.map(loyal).min_by(|a, b| a.1.total_cmp(&b.1)).expect("a bundle's targets have options");
+                let (goal, _) = costs
+                    .map(loyal)
+                    .min_by(|a, b| a.1.total_cmp(&b.1))
+                    .expect("a bundle's targets have options");
                 (goal, self.cost_of(goal, current, timed))
             }
             Target::Choice(options) => {
@@ -93,17 +129,28 @@ impl Thinker<'_> {
                     return own;
                 }
                 // Cut off from it: the nearest of the others that is not.
-                let others = options.iter().map(|(option, _)| self.pick(option, current, timed));
-                others.filter(|other| other.1 < BEHIND_DOORS).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(own)
+                let others = options
+                    .iter()
+                    .map(|(option, _)| self.pick(option, current, timed));
+                others
+                    .filter(|other| other.1 < BEHIND_DOORS)
+                    .min_by(|a, b| a.1.total_cmp(&b.1))
+                    .unwrap_or(own)
             }
         }
     }
 
     fn cost_of(&self, index: u32, current: Option<[u32; 2]>, timed: bool) -> f32 {
         let (bundle, surroundings, body) = (self.world.bundle, self.world.surroundings, &self.body);
-        let (goal, terrain) = (&self.scenario.goals[index as usize], &bundle.terrains[body.map as usize]);
+        let (goal, terrain) = (
+            &self.scenario.goals[index as usize],
+            &bundle.terrains[body.map as usize],
+        );
         let (routes, traffic) = (&surroundings.routes, &surroundings.traffic);
-        let Some(route) = self.scenario.route_on(goal.routes[body.agent as usize], body.map) else {
+        let Some(route) = self
+            .scenario
+            .route_on(goal.routes[body.agent as usize], body.map)
+        else {
             return f32::INFINITY;
         };
         let Some(distance) = routes.clear(route).distance_at(terrain, body.position) else {
@@ -112,8 +159,9 @@ impl Thinker<'_> {
                 .into_iter()
                 .map(|field| (field, 1.0))
                 .chain([(&*bundle.fields[route as usize], 2.0)]);
-            let mut behind = fields
-                .filter_map(|(field, rank)| Some(rank * BEHIND_DOORS + field.distance_at(terrain, body.position)?));
+            let mut behind = fields.filter_map(|(field, rank)| {
+                Some(rank * BEHIND_DOORS + field.distance_at(terrain, body.position)?)
+            });
             return behind.next().unwrap_or(f32::INFINITY);
         };
         if !timed {
@@ -121,12 +169,23 @@ impl Thinker<'_> {
             let is_habit = current.is_some_and(|[now, _]| now == index)
                 && detour == 0.0
                 && self.scenario.obstacles.congestion.is_some();
-            return if is_habit { HABIT * distance } else { distance + detour };
+            return if is_habit {
+                HABIT * distance
+            } else {
+                distance + detour
+            };
         }
-        let line = goal
-            .service
-            .as_ref()
-            .map_or(0.0, |service| self.world.queues[index as usize].rounds_ahead() * service.typical);
-        traffic.time_for(bundle, routes, route, body, (distance, self.mind.speed.max(0.01))).max(line)
+        let line = goal.service.as_ref().map_or(0.0, |service| {
+            self.world.queues[index as usize].rounds_ahead() * service.typical
+        });
+        traffic
+            .time_for(
+                bundle,
+                routes,
+                route,
+                body,
+                (distance, self.mind.speed.max(0.01)),
+            )
+            .max(line)
     }
 }

@@ -42,8 +42,10 @@ impl<'a> Thinker<'a> {
         body: Body,
         output: &'a mut Output,
     ) -> Self {
-        let (scenario, random) =
-            (&world.bundle.scenario, Stream::new(mind.key, Purpose::Condition).occasion(world.clock.steps));
+        let (scenario, random) = (
+            &world.bundle.scenario,
+            Stream::new(mind.key, Purpose::Condition).occasion(world.clock.steps),
+        );
         Thinker {
             world,
             scenario,
@@ -96,7 +98,11 @@ impl<'a> Thinker<'a> {
 
     /// For what is looked at again and again. Its random numbers belong to the step.
     pub(super) fn value_of(&mut self, expr: &Expr) -> f64 {
-        if let Expr::Const(value) = expr { *value } else { expr.evaluate(self) }
+        if let Expr::Const(value) = expr {
+            *value
+        } else {
+            expr.evaluate(self)
+        }
     }
 
     /// Which of its counts of draws the statement under way uses. The members of a group draw the same numbers in
@@ -109,8 +115,13 @@ impl<'a> Thinker<'a> {
     /// The random numbers of the nth draw of a statement, which do not depend on when that is.
     pub(super) fn statement_stream(&self, occasion: u32) -> Stream {
         let party = self.mind.extras.party.filter(|_| self.is_planning);
-        Stream::new(party.map_or(self.mind.key, |party| self.world.parties[party as usize].key), Purpose::Statement)
-            .occasion(occasion)
+        Stream::new(
+            party.map_or(self.mind.key, |party| {
+                self.world.parties[party as usize].key
+            }),
+            Purpose::Statement,
+        )
+        .occasion(occasion)
     }
 
     /// Runs `work` with the next random numbers of the agent's statements.
@@ -119,7 +130,8 @@ impl<'a> Thinker<'a> {
         let stream = self.statement_stream(self.mind.draws[dice]);
         let stepwise = std::mem::replace(&mut self.random, stream);
         let result = work(self);
-        self.mind.draws[dice] = self.mind.draws[dice].wrapping_add(u32::from(self.random != stream));
+        self.mind.draws[dice] =
+            self.mind.draws[dice].wrapping_add(u32::from(self.random != stream));
         self.random = stepwise;
         result
     }
@@ -134,9 +146,11 @@ impl<'a> Thinker<'a> {
         let is_stale = match live.changes {
             Changes::WhileAwake => false,
             // Someone has changed it in this very step, and it may be changed back before anyone is woken for it.
-            Changes::With(index) => {
-                self.world.watched.get(index as usize).is_some_and(|seen| seen.to_bits() != value.to_bits())
-            }
+            Changes::With(index) => self
+                .world
+                .watched
+                .get(index as usize)
+                .is_some_and(|seen| seen.to_bits() != value.to_bits()),
             Changes::Always => true,
         };
         if is_stale {
@@ -160,29 +174,55 @@ impl<'a> Thinker<'a> {
             self.give_up_stale_ticket();
             return self.body;
         }
-        if let Some(birth) = self.mind.frames.birth().filter(|birth| birth.reacts_at > self.now()) {
-            return Body { wake: birth.reacts_at, ..self.body };
+        if let Some(birth) = self
+            .mind
+            .frames
+            .birth()
+            .filter(|birth| birth.reacts_at > self.now())
+        {
+            return Body {
+                wake: birth.reacts_at,
+                ..self.body
+            };
         }
         self.body.wake = Clock::NEVER;
         if let Some(birth) = self.mind.frames.birth() {
             self.mind.frames.truncate(0);
             // An `at` that fell within the delay still happens, late.
-            self.arm(&self.scenario.agents[self.body.agent as usize].callbacks, Owner::Agent, birth.step);
-            birth.plan.into_iter().for_each(|plan| self.push(plan, Role::Plan, birth.step));
+            self.arm(
+                &self.scenario.agents[self.body.agent as usize].callbacks,
+                Owner::Agent,
+                birth.step,
+            );
+            birth
+                .plan
+                .into_iter()
+                .for_each(|plan| self.push(plan, Role::Plan, birth.step));
         }
         self.update_situations();
         self.fire_watches();
-        let own_speed = if self.body.is_here() { self.choose_intent() } else { None };
+        let own_speed = if self.body.is_here() {
+            self.choose_intent()
+        } else {
+            None
+        };
         self.give_up_stale_ticket();
         if self.body.is_here() {
             self.commit(own_speed);
         }
-        Body { arrived: false, ..self.body }
+        Body {
+            arrived: false,
+            ..self.body
+        }
     }
 
     /// Gives the speed if an action sets it.
     fn choose_intent(&mut self) -> Option<f32> {
-        if let Some(depth) = self.mind.frames.iter().position(|frame| frame.role == Role::Callback)
+        if let Some(depth) = self
+            .mind
+            .frames
+            .iter()
+            .position(|frame| frame.role == Role::Callback)
             && self.run_callback(depth)
         {
             self.mind.end_act();
@@ -217,27 +257,41 @@ impl<'a> Thinker<'a> {
         let (id, scenario) = (self.body.id, self.scenario);
         let situations = super::situations_of(self.mix(), self.mind.parts)
             .map(|index| &scenario.mixer.situations[index as usize].pace);
-        let paces = situations.chain([&scenario.agents[self.body.agent as usize].pace]).flatten();
+        let paces = situations
+            .chain([&scenario.agents[self.body.agent as usize].pace])
+            .flatten();
         let pace: f64 = paces.map(|pace| self.watch(pace).max(0.0)).product();
         let top = scenario.agents[self.body.agent as usize]
             .max_speed
             .as_ref()
-            .map_or(100.0, |top| draw(top, self.mind.key, Purpose::MaxSpeed) as f32);
+            .map_or(100.0, |top| {
+                draw(top, self.mind.key, Purpose::MaxSpeed) as f32
+            });
         self.mind.pace = (own_speed.unwrap_or(self.mind.speed) * pace as f32).min(top);
         self.body.speed = self.mind.pace;
 
         self.take_a_seat();
         // Being made to stand still is waiting, and not being stuck.
-        let intent = if self.body.speed == 0.0 { Intent::Hold } else { self.intent };
+        let intent = if self.body.speed == 0.0 {
+            Intent::Hold
+        } else {
+            self.intent
+        };
         if intent != self.body.intent {
             self.mind.progress = Progress::starting(self.now());
         }
         if (intent == Intent::Wander) != (self.body.intent == Intent::Wander) {
-            self.emit(Event::Wanders { id, now: intent == Intent::Wander });
+            self.emit(Event::Wanders {
+                id,
+                now: intent == Intent::Wander,
+            });
         }
         if self.goal != self.mind.goal {
             self.mind.goal = self.goal;
-            self.emit(Event::SetOut { id, goal: self.goal });
+            self.emit(Event::SetOut {
+                id,
+                goal: self.goal,
+            });
         }
         self.body.intent = intent;
     }

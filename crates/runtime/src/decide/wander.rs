@@ -13,27 +13,34 @@ const ASIDE: Vec2 = Vec2::new(0.766, 0.643);
 const PULL: f32 = 15.0;
 
 pub(super) fn steer(bundle: &Bundle, body: &mut Body, step: f32) {
-    let (terrain, kind) = (&bundle.terrains[body.map as usize], &bundle.scenario.agents[body.agent as usize]);
+    let (terrain, kind) = (
+        &bundle.terrains[body.map as usize],
+        &bundle.scenario.agents[body.agent as usize],
+    );
     let (p, ahead, look) = (body.position, body.facing, kind.look_ahead);
     let [left, right] = [1.0, -1.0].map(|side| ahead * ASIDE.x + ahead.left() * (side * ASIDE.y));
     let habit = if body.salt & 1 == 0 { 1.0 } else { -1.0 };
 
-    let rate =
-        if body.hindered || !terrain.has_clear_way(p, p + ahead * look, bundle.scenario.movement.girth(body.radius)) {
-            // Keeping to the side first chosen gets it out of a corner, where each side in turn looks better.
-            if body.turning == 0 {
-                let room = |way| terrain.walls().free_run(p, way, 2.0 * look + 1.0);
-                body.turning = (room(left) - room(right) + 1e-3 * habit).signum() as i8;
-            }
-            f32::from(body.turning) * TURN_RATE
+    let rate = if body.hindered
+        || !terrain.has_clear_way(
+            p,
+            p + ahead * look,
+            bundle.scenario.movement.girth(body.radius),
+        ) {
+        // Keeping to the side first chosen gets it out of a corner, where each side in turn looks better.
+        if body.turning == 0 {
+            let room = |way| terrain.walls().free_run(p, way, 2.0 * look + 1.0);
+            body.turning = (room(left) - room(right) + 1e-3 * habit).signum() as i8;
+        }
+        f32::from(body.turning) * TURN_RATE
+    } else {
+        body.turning = 0;
+        if kind.attractions.is_empty() {
+            0.0
         } else {
-            body.turning = 0;
-            if kind.attractions.is_empty() {
-                0.0
-            } else {
-                pull(bundle, body, [left, right].map(|way| p + way * look), habit)
-            }
-        };
+            pull(bundle, body, [left, right].map(|way| p + way * look), habit)
+        }
+    };
     if rate != 0.0 {
         body.facing = ahead.turned(rate * step).unit_or(ahead);
     }
@@ -49,16 +56,25 @@ fn pull(bundle: &Bundle, body: &Body, probes: [Vec2; 2], habit: f32) -> f32 {
     let liking = |p| {
         layers
             .clone()
-            .map(|layer| layer.weight * f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX))
+            .map(|layer| {
+                layer.weight * f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX)
+            })
             .sum::<f32>()
     };
     let here = liking(body.position);
-    let in_sight = |probe: &Vec2| bundle.terrains[body.map as usize].in_sight(body.position, *probe);
+    let in_sight =
+        |probe: &Vec2| bundle.terrains[body.map as usize].in_sight(body.position, *probe);
     // With the better side worse than here, it turns back by that side. A wall is never the better side.
     let (lead, best, side) = match probes.map(|probe| Some(probe).filter(in_sight).map(liking)) {
-        [Some(left), Some(right)] => {
-            ((left - right).abs(), left.max(right), if left == right { habit } else { (left - right).signum() })
-        }
+        [Some(left), Some(right)] => (
+            (left - right).abs(),
+            left.max(right),
+            if left == right {
+                habit
+            } else {
+                (left - right).signum()
+            },
+        ),
         [Some(left), None] => (0.0, left, 1.0),
         [None, Some(right)] => (0.0, right, -1.0),
         [None, None] => return 0.0,

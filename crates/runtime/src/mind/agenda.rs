@@ -23,7 +23,11 @@ pub(crate) enum Agenda {
 
 impl Agenda {
     pub(crate) fn birth(&self) -> Option<Birth> {
-        if let Agenda::Awaits(birth) = self { Some(*birth) } else { None }
+        if let Agenda::Awaits(birth) = self {
+            Some(*birth)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn push(&mut self, frame: Frame) {

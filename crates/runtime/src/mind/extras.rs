@@ -18,8 +18,15 @@ pub(crate) struct Extras {
     pub seat: Option<(Vec2, u32)>,
 }
 
-static NONE: Extras =
-    Extras { party: None, watches: Vec::new(), memory: Vec::new(), ticket: None, state: None, act: None, seat: None };
+static NONE: Extras = Extras {
+    party: None,
+    watches: Vec::new(),
+    memory: Vec::new(),
+    ticket: None,
+    state: None,
+    act: None,
+    seat: None,
+};
 
 /// It reads as empty until it is first written to, and takes no memory until then.
 #[derive(Clone, Debug, Default)]

@@ -88,7 +88,11 @@ impl Mind {
 impl Frame {
     /// The goal of its statement under way.
     pub(crate) fn goal(&self) -> Option<u32> {
-        if let Pending::Goal { goal, .. } = self.pending { Some(goal) } else { None }
+        if let Pending::Goal { goal, .. } = self.pending {
+            Some(goal)
+        } else {
+            None
+        }
     }
 }
 
@@ -154,11 +158,19 @@ impl Minds {
     /// Brings these minds into the cache all at once. Taking their locks would wait for each in turn.
     pub(crate) fn fetch(&self, slots: impl Iterator<Item = u32>) {
         std::hint::black_box(
-            slots.filter(|&slot| self.slots.get(slot as usize).is_some_and(Mutex::is_poisoned)).count(),
+            slots
+                .filter(|&slot| {
+                    self.slots
+                        .get(slot as usize)
+                        .is_some_and(Mutex::is_poisoned)
+                })
+                .count(),
         );
     }
 
     pub(crate) fn lock(&self, slot: u32) -> MutexGuard<'_, Mind> {
-        self.slots[slot as usize].lock().unwrap_or_else(PoisonError::into_inner)
+        self.slots[slot as usize]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }

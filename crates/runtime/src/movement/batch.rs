@@ -43,27 +43,45 @@ impl Batch {
 
     /// Takes in a body with the walls and the people near it, and says whether the batch is full.
     #[inline(always)]
-    pub(super) fn add<S: Simd>(&mut self, simd: S, scene: &Scene, (index, place): (usize, usize), body: &Body) -> bool {
+    pub(super) fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        scene: &Scene,
+        (index, place): (usize, usize),
+        body: &Body,
+    ) -> bool {
         let (bundle, wish, lane) = (scene.bundle, scene.snapshot.wish(index), self.count);
         let (speed, walker) = (scene.speed_of(body, wish), &mut self.walkers[lane]);
         let fastest = match bundle.scenario.movement {
-            Movement::SocialForce => social_force::top_speed(&scene.builds[body.slot as usize], speed),
+            Movement::SocialForce => {
+                social_force::top_speed(&scene.builds[body.slot as usize], speed)
+            }
             _ => speed.max(SHOVE_SPEED),
         };
         let stride = (fastest * scene.clock.step as f32).min(Field::NEAR);
         (walker.place, walker.wish, walker.speed, walker.stride) = (place, wish, speed, stride);
         walker.turns_back = body.facing.dot(wish) < 0.0;
-        walker.walls.gather(bundle, body, scene.snapshot.grounds[index].is_open, stride);
+        walker
+            .walls
+            .gather(bundle, body, scene.snapshot.grounds[index].is_open, stride);
         if !scene.surroundings.gates.is_empty() {
             for door in scene.surroundings.shut_to(bundle, body, 2.0 + body.radius) {
                 walker.walls.add_obstacle(&door.area, body, stride);
             }
         }
         if bundle.scenario.movement != Movement::Priority {
-            let ahead =
-                if bundle.scenario.movement == Movement::Velocity { wish * velocity::LOOK_AHEAD } else { Vec2::ZERO };
-            let viewer =
-                Viewer { index, map: body.map, position: body.position, ahead, screens: &walker.walls.screens };
+            let ahead = if bundle.scenario.movement == Movement::Velocity {
+                wish * velocity::LOOK_AHEAD
+            } else {
+                Vec2::ZERO
+            };
+            let viewer = Viewer {
+                index,
+                map: body.map,
+                position: body.position,
+                ahead,
+                screens: &walker.walls.screens,
+            };
             self.neighbours.list(simd, scene, lane, viewer);
         }
         (self.indices[lane], self.count) = (index, lane + 1);

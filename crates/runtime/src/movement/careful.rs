@@ -10,16 +10,26 @@ use throng_layers::{Field, Rect, Segment, Terrain, Vec2};
 
 /// Toward the best cell in sight, passing each corner on the way at a body's distance.
 #[cold]
-pub(super) fn direction(terrain: &Terrain, field: &Field, body: &Body, clock: Clock) -> Option<Vec2> {
+pub(super) fn direction(
+    terrain: &Terrain,
+    field: &Field,
+    body: &Body,
+    clock: Clock,
+) -> Option<Vec2> {
     let (grid, p) = (&terrain.grid, body.position);
     let reach = (2.5 * grid.cell()).max(2.5 * body.radius);
     // Coarse strides keep the number of sight lines small on a fine grid.
     let stride = (reach / grid.cell() / 5.0).ceil() as i32;
     let mood = mix(body.salt.into(), clock.time() as u64);
     let mut best = (f32::INFINITY, None);
-    for cell in grid.cells_in(Rect::around(p, reach)).filter(|cell| cell.0 % stride == 0 && cell.1 % stride == 0) {
+    for cell in grid
+        .cells_in(Rect::around(p, reach))
+        .filter(|cell| cell.0 % stride == 0 && cell.1 % stride == 0)
+    {
         let (index, centre) = (grid.index(cell), grid.centre(cell));
-        let Some(distance) = field.distance_of(index) else { continue };
+        let Some(distance) = field.distance_of(index) else {
+            continue;
+        };
         // The way there counts less, so that of two cells on one path the further wins. One under the body is no aim.
         let cramped = (body.radius - terrain.clearance_of(index)).max(0.0);
         // A little noise, new each second, gets a body out of any trap that the grid still sets.
@@ -36,10 +46,16 @@ pub(super) fn direction(terrain: &Terrain, field: &Field, body: &Body, clock: Cl
     let way = Segment::new(p, best.1?);
     let ahead = way.along().unit_or(body.facing);
 
-    let corners = terrain.walls().near(way.bounds().grown(body.radius)).map(|wall| wall.a);
-    let in_the_way =
-        corners.filter(|&corner| (corner - p).dot(ahead) > 0.0 && way.nearest(corner).distance(corner) < body.radius);
-    let Some(corner) = in_the_way.min_by(|a, b| a.distance(p).total_cmp(&b.distance(p))) else { return Some(ahead) };
+    let corners = terrain
+        .walls()
+        .near(way.bounds().grown(body.radius))
+        .map(|wall| wall.a);
+    let in_the_way = corners.filter(|&corner| {
+        (corner - p).dot(ahead) > 0.0 && way.nearest(corner).distance(corner) < body.radius
+    });
+    let Some(corner) = in_the_way.min_by(|a, b| a.distance(p).total_cmp(&b.distance(p))) else {
+        return Some(ahead);
+    };
     // The tangent to the circle round that corner, on the side where the line of sight passes it.
     let toward = (corner - p).unit_or(ahead);
     let sine = ((body.radius + 0.005) / corner.distance(p)).min(1.0);

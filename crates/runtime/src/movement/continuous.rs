@@ -52,18 +52,44 @@ pub(super) struct Scene<'a> {
 impl ContinuousMover {
     pub(super) fn new(scalar: bool) -> Self {
         ContinuousMover {
-            level: if scalar { Level::fallback() } else { Level::new() },
+            level: if scalar {
+                Level::fallback()
+            } else {
+                Level::new()
+            },
             snapshot: Snapshot::default(),
             planner: Planner::default(),
         }
     }
 
-    pub(super) fn advance(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
-        let State { clock, bodies, builds, parties, .. } = state;
-        self.snapshot.take(bundle, cells, surroundings, parties, bodies, *clock);
+    pub(super) fn advance(
+        &mut self,
+        bundle: &Bundle,
+        cells: &Cells,
+        surroundings: &Surroundings,
+        state: &mut State,
+    ) {
+        let State {
+            clock,
+            bodies,
+            builds,
+            parties,
+            ..
+        } = state;
+        self.snapshot
+            .take(bundle, cells, surroundings, parties, bodies, *clock);
 
-        let (scene, level) =
-            (Scene { bundle, surroundings, builds, cells, snapshot: &self.snapshot, clock: *clock }, self.level);
+        let (scene, level) = (
+            Scene {
+                bundle,
+                surroundings,
+                builds,
+                cells,
+                snapshot: &self.snapshot,
+                clock: *clock,
+            },
+            self.level,
+        );
         if bundle.scenario.movement == Movement::Priority {
             self.planner.plan(level, &scene, bodies);
         }
@@ -101,14 +127,25 @@ fn advance_chunk<S: Simd>(
             Movement::SocialForce => social_force::displacements(simd, scene, batch, bodies),
             Movement::Priority => std::array::from_fn::<_, LANES, _>(|lane| {
                 let own = |walker: &Walker| {
-                    planner.displacement(scene, first + walker.place, &mut bodies[walker.place], walker.speed)
+                    planner.displacement(
+                        scene,
+                        first + walker.place,
+                        &mut bodies[walker.place],
+                        walker.speed,
+                    )
                 };
                 batch.walkers().get(lane).map_or(Vec2::ZERO, own)
             }),
             _ => velocity::displacements(simd, scene, batch, bodies, blockers),
         };
         for (walker, wanted) in batch.walkers().iter().zip(wanted) {
-            take_step(scene, first + walker.place, &mut bodies[walker.place], walker, wanted);
+            take_step(
+                scene,
+                first + walker.place,
+                &mut bodies[walker.place],
+                walker,
+                wanted,
+            );
         }
     }
 }
@@ -116,11 +153,25 @@ fn advance_chunk<S: Simd>(
 /// Moves a body as far as walls and hazards let it.
 #[inline(always)]
 fn take_step(scene: &Scene, index: usize, body: &mut Body, walker: &Walker, wanted: Vec2) {
-    let (bundle, &Walker { wish, speed, stride, turns_back, ref walls, .. }) = (scene.bundle, walker);
+    let (
+        bundle,
+        &Walker {
+            wish,
+            speed,
+            stride,
+            turns_back,
+            ref walls,
+            ..
+        },
+    ) = (scene.bundle, walker);
     let squared = wanted.length_squared();
     if squared.is_finite() && squared > 0.0 {
         let wanted = wanted * (stride / squared.sqrt().max(stride));
-        let (from, enters) = (body.position, |to| scene.surroundings.enters_core(bundle, body.map, body.position, to));
+        let (from, enters) = (body.position, |to| {
+            scene
+                .surroundings
+                .enters_core(bundle, body.map, body.position, to)
+        });
         let mut to = walls.constrain(from, wanted, body.radius);
         if let Some(patch) = enters(to) {
             // Round the core and not into it.
@@ -131,8 +182,8 @@ fn take_step(scene: &Scene, index: usize, body: &mut Body, walker: &Walker, want
         }
         body.position = to;
     }
-    body.hindered =
-        (wish != Vec2::ZERO) & ((body.position - body.previous).dot(wish) < HINDERED * speed * scene.clock.step as f32);
+    body.hindered = (wish != Vec2::ZERO)
+        & ((body.position - body.previous).dot(wish) < HINDERED * speed * scene.clock.step as f32);
     if let Intent::Follow(route) = body.intent {
         body.careful = body.careful.saturating_sub(1);
         if !walls.is_empty() {
@@ -151,12 +202,17 @@ fn fade(body: &mut Body, step: f32) {
         Presence::Gone => return,
         _ => {}
     }
-    let way = if body.presence == Presence::Leaving { 0.0 } else { body.gait[0] } - body.speed.max(0.5) * step;
-    body.presence = if body.intent == Intent::Ahead && body.presence != Presence::Shadow && way > -GHOST_WAY {
-        Presence::Ghost
+    let way = if body.presence == Presence::Leaving {
+        0.0
     } else {
-        Presence::Gone
-    };
+        body.gait[0]
+    } - body.speed.max(0.5) * step;
+    body.presence =
+        if body.intent == Intent::Ahead && body.presence != Presence::Shadow && way > -GHOST_WAY {
+            Presence::Ghost
+        } else {
+            Presence::Gone
+        };
     body.gait[0] = way;
 }
 
@@ -164,19 +220,35 @@ impl Scene<'_> {
     /// The intent's speed, less for a climb, and no more than ends the step on a point that it makes for.
     #[inline(always)]
     pub(super) fn speed_of(&self, body: &Body, wish: Vec2) -> f32 {
-        let (mut speed, step) =
-            (super::climbing_speed(self.bundle, body, wish, 0.7 * body.radius), self.clock.step as f32);
+        let (mut speed, step) = (
+            super::climbing_speed(self.bundle, body, wish, 0.7 * body.radius),
+            self.clock.step as f32,
+        );
         if body.careful > 0 {
             speed = speed.min(0.8 * body.radius / step);
         }
-        if let Intent::Toward(point) = body.intent { speed.min(point.distance(body.position) / step) } else { speed }
+        if let Intent::Toward(point) = body.intent {
+            speed.min(point.distance(body.position) / step)
+        } else {
+            speed
+        }
     }
 }
 
 /// What holds only for those on a route: they keep out of its narrow gaps, and take care after running into a wall.
-fn follow(scene: &Scene, route: u32, body: &mut Body, (wish, turns_back): (Vec2, bool), walls: &NearWalls) {
-    let (Some(offset), terrain) = (walls.nearest, &scene.bundle.terrains[body.map as usize]) else { return };
-    let barred = scene.bundle.fields[route as usize].barriers.block(body.previous, body.position);
+fn follow(
+    scene: &Scene,
+    route: u32,
+    body: &mut Body,
+    (wish, turns_back): (Vec2, bool),
+    walls: &NearWalls,
+) {
+    let (Some(offset), terrain) = (walls.nearest, &scene.bundle.terrains[body.map as usize]) else {
+        return;
+    };
+    let barred = scene.bundle.fields[route as usize]
+        .barriers
+        .block(body.previous, body.position);
     if barred {
         body.position = body.previous;
     }
@@ -186,7 +258,8 @@ fn follow(scene: &Scene, route: u32, body: &mut Body, (wish, turns_back): (Vec2,
             || (body.careful > 0 && !terrain.fits(body.position + wish * 0.05, body.radius))
     };
     // Turning back beside a wall is stepping to and fro across the mouth of a door.
-    if barred || (touches && !walls.has_obstacle && (turns_back || (body.hindered && is_blocked()))) {
+    if barred || (touches && !walls.has_obstacle && (turns_back || (body.hindered && is_blocked())))
+    {
         body.careful = scene.clock.steps_in(CARE_TIME).min(255) as u8;
     }
 }
@@ -194,14 +267,27 @@ fn follow(scene: &Scene, route: u32, body: &mut Body, (wish, turns_back): (Vec2,
 /// Its centre is in the goal or has stepped over it, or it touches a goal that is tiny or that no body can enter.
 fn has_arrived(bundle: &Bundle, route: u32, body: &Body) -> bool {
     let terrain = &bundle.terrains[body.map as usize];
-    let (area, field, p) = (bundle.end_of(route), &bundle.fields[route as usize], body.position);
-    if !area.bounds().overlaps(Segment::new(body.previous, p).bounds().grown(body.radius + TOUCH)) {
+    let (area, field, p) = (
+        bundle.end_of(route),
+        &bundle.fields[route as usize],
+        body.position,
+    );
+    if !area.bounds().overlaps(
+        Segment::new(body.previous, p)
+            .bounds()
+            .grown(body.radius + TOUCH),
+    ) {
         return false;
     }
     // Two who make for a speck would circle it for ever.
     let is_speck = area.bounds().size().length() < 2.0 * body.radius;
-    let reach = if field.by_touch { body.radius + TOUCH } else { body.radius };
+    let reach = if field.by_touch {
+        body.radius + TOUCH
+    } else {
+        body.radius
+    };
     area.contains(p)
         || area.edges().block(body.previous, p)
-        || ((field.by_touch || is_speck) && Field::nearest_point(terrain, &field.barriers, area, p, reach).is_some())
+        || ((field.by_touch || is_speck)
+            && Field::nearest_point(terrain, &field.barriers, area, p, reach).is_some())
 }

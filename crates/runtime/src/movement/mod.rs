@@ -41,7 +41,13 @@ impl Mover {
         })
     }
 
-    pub(crate) fn advance(&mut self, bundle: &Bundle, cells: &Cells, surroundings: &Surroundings, state: &mut State) {
+    pub(crate) fn advance(
+        &mut self,
+        bundle: &Bundle,
+        cells: &Cells,
+        surroundings: &Surroundings,
+        state: &mut State,
+    ) {
         match &mut self.0 {
             Model::Continuous(mover) => mover.advance(bundle, cells, surroundings, state),
             Model::Grid(mover) => mover.advance(bundle, surroundings, state),
@@ -52,27 +58,41 @@ impl Mover {
 /// The way that an escalator carries a body, whatever its intent.
 #[inline]
 fn ride(bundle: &Bundle, body: &Body) -> Option<Vec2> {
-    bundle.scenario.flight(body.map).filter(|_| body.is_here())?.ride()
+    bundle
+        .scenario
+        .flight(body.map)
+        .filter(|_| body.is_here())?
+        .ride()
 }
 
 /// The intent's speed, less for a climb. The slope is taken over `span` metres along `direction`.
 #[inline(always)]
 fn climbing_speed(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
-    let is_level =
-        bundle.scenario.flight(body.map).is_none() && bundle.scenario.maps[body.map as usize].relief.is_none();
-    if is_level { body.speed } else { speed_on_slope(bundle, body, direction, span) }
+    let is_level = bundle.scenario.flight(body.map).is_none()
+        && bundle.scenario.maps[body.map as usize].relief.is_none();
+    if is_level {
+        body.speed
+    } else {
+        speed_on_slope(bundle, body, direction, span)
+    }
 }
 
 fn speed_on_slope(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
     if let Some(stairs) = bundle.scenario.flight(body.map) {
-        return stairs
-            .speed(if matches!(body.intent, Intent::Hold | Intent::Stand) { 0.0 } else { body.speed }, direction);
+        return stairs.speed(
+            if matches!(body.intent, Intent::Hold | Intent::Stand) {
+                0.0
+            } else {
+                body.speed
+            },
+            direction,
+        );
     }
 
     let terrain = &bundle.terrains[body.map as usize];
     let height = |side: f32| {
-        let probe =
-            Some(body.position + direction * (side * span)).filter(|&probe| terrain.in_sight(body.position, probe));
+        let probe = Some(body.position + direction * (side * span))
+            .filter(|&probe| terrain.in_sight(body.position, probe));
         bundle.height_at(body.map, probe.unwrap_or(body.position))
     };
     body.speed / (1.0 + CLIMB * ((height(1.0) - height(-1.0)) / (2.0 * span)).max(0.0))

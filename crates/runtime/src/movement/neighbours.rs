@@ -31,10 +31,27 @@ pub(super) struct Viewer<'a> {
 impl Neighbours {
     #[inline(always)]
     pub(super) fn list<S: Simd>(&mut self, simd: S, scene: &Scene, lane: usize, viewer: Viewer) {
-        let Viewer { index, map, position, ahead, screens } = viewer;
-        let (order, xs, ys) = (scene.cells.order(), &scene.snapshot.x[..], &scene.snapshot.y[..]);
-        let (slices, list) = (scene.cells.around(map, position + ahead), &mut self.lists[lane]);
-        let room = slices.iter().map(|slice| slice.end - slice.start).sum::<usize>() + LANES;
+        let Viewer {
+            index,
+            map,
+            position,
+            ahead,
+            screens,
+        } = viewer;
+        let (order, xs, ys) = (
+            scene.cells.order(),
+            &scene.snapshot.x[..],
+            &scene.snapshot.y[..],
+        );
+        let (slices, list) = (
+            scene.cells.around(map, position + ahead),
+            &mut self.lists[lane],
+        );
+        let room = slices
+            .iter()
+            .map(|slice| slice.end - slice.start)
+            .sum::<usize>()
+            + LANES;
         if list.len() < room {
             list.resize(2 * room, 0);
         }
@@ -55,7 +72,9 @@ impl Neighbours {
                     let beyond = ((y - a.y) * along.x).simd_lt((x - a.x) * along.y);
                     near &= !(beyond & (y * a.x).simd_ge(x * a.y) & (x * b.y).simd_ge(y * b.x));
                 }
-                others.compress(near).store_slice(&mut list[count..count + LANES]);
+                others
+                    .compress(near)
+                    .store_slice(&mut list[count..count + LANES]);
                 count += near.to_bitmask().count_ones() as usize;
                 first += LANES;
                 if first >= slice.end {
@@ -114,19 +133,22 @@ pub(super) struct Looks<S: Simd> {
 #[inline(always)]
 fn quarter<S: Simd>(simd: S, [a, b, c, d]: [&Look; 4], half: usize) -> [f32x4<S>; 4] {
     let values = 4 * half..4 * half + 4;
-    let (low_ac, high_ac) =
-        f32x4::from_slice(simd, &a.0[values.clone()]).interleave(f32x4::from_slice(simd, &c.0[values.clone()]));
-    let (low_bd, high_bd) =
-        f32x4::from_slice(simd, &b.0[values.clone()]).interleave(f32x4::from_slice(simd, &d.0[values]));
-    let ((first, second), (third, fourth)) = (low_ac.interleave(low_bd), high_ac.interleave(high_bd));
+    let (low_ac, high_ac) = f32x4::from_slice(simd, &a.0[values.clone()])
+        .interleave(f32x4::from_slice(simd, &c.0[values.clone()]));
+    let (low_bd, high_bd) = f32x4::from_slice(simd, &b.0[values.clone()])
+        .interleave(f32x4::from_slice(simd, &d.0[values]));
+    let ((first, second), (third, fourth)) =
+        (low_ac.interleave(low_bd), high_ac.interleave(high_bd));
     [first, second, third, fourth]
 }
 
 impl<S: Simd> Looks<S> {
     #[inline(always)]
     pub(super) fn of(simd: S, looks: &[Look], [a, b, c, d, e, f, g, h]: [usize; LANES]) -> Self {
-        let (first, last) =
-            ([&looks[a], &looks[b], &looks[c], &looks[d]], [&looks[e], &looks[f], &looks[g], &looks[h]]);
+        let (first, last) = (
+            [&looks[a], &looks[b], &looks[c], &looks[d]],
+            [&looks[e], &looks[f], &looks[g], &looks[h]],
+        );
         let (motion, motion_on) = (quarter(simd, first, 0), quarter(simd, last, 0));
         let (manner, manner_on) = (quarter(simd, first, 1), quarter(simd, last, 1));
         Looks {
@@ -175,18 +197,29 @@ impl<S: Simd> Glimpse<S> {
     ) -> Self {
         let their = Looks::of(simd, looks, others);
         let (near, ghostly) = (their.x.simd_gt(NOWHERE), their.stance.min(0.0));
-        let (mut x, y) = (their.x - own.x - their.wish_x * ghostly, their.y - own.y - their.wish_y * ghostly);
+        let (mut x, y) = (
+            their.x - own.x - their.wish_x * ghostly,
+            their.y - own.y - their.wish_y * ghostly,
+        );
         let coincide = (x * x + y * y).simd_lt(1e-8);
         if coincide.any_true() {
             x = coincide.select(f32x8::load_array(simd, parting(walkers, others)), x);
         }
-        let (forward, left) = (x * own.wish_x + y * own.wish_y, y * own.wish_x - x * own.wish_y);
+        let (forward, left) = (
+            x * own.wish_x + y * own.wish_y,
+            y * own.wish_x - x * own.wish_y,
+        );
         let opposed = (their.wish_x * own.wish_x + their.wish_y * own.wish_y).simd_lt(OPPOSED);
         let walks = (their.wish_x * their.wish_x + their.wish_y * their.wish_y).simd_gt(0.5);
         let fellow = !opposed & walks;
         // Measured along the sum of both wishes, so the two never both follow.
         let leader = fellow & (forward + x * their.wish_x + y * their.wish_y).simd_gt(0.0);
-        let Looks { velocity_x, velocity_y, stance, .. } = their;
+        let Looks {
+            velocity_x,
+            velocity_y,
+            stance,
+            ..
+        } = their;
         let (distance, touch) = ((x * x + y * y).sqrt(), their.radius + own.radius);
         Glimpse {
             near,
@@ -220,5 +253,11 @@ impl<S: Simd> Glimpse<S> {
 /// Two on the very same spot part in the order of the bodies.
 #[cold]
 fn parting(walkers: &[usize; LANES], others: [usize; LANES]) -> [f32; LANES] {
-    std::array::from_fn(|lane| if others[lane] > walkers[lane] { 1e-3 } else { -1e-3 })
+    std::array::from_fn(|lane| {
+        if others[lane] > walkers[lane] {
+            1e-3
+        } else {
+            -1e-3
+        }
+    })
 }

@@ -38,7 +38,10 @@ pub(crate) struct Ground {
 impl Ground {
     #[inline]
     fn of(heading: Heading) -> Ground {
-        Ground { near_goal: heading.is_near_goal(), is_open: heading.is_open() }
+        Ground {
+            near_goal: heading.is_near_goal(),
+            is_open: heading.is_open(),
+        }
     }
 }
 
@@ -62,19 +65,30 @@ impl Snapshot {
         bodies: &[Body],
         clock: Clock,
     ) {
-        let Snapshot { looks, grounds, x, y } = self;
+        let Snapshot {
+            looks,
+            grounds,
+            x,
+            y,
+        } = self;
         looks.resize(bodies.len() + 1, NOBODY);
         looks[bodies.len()] = NOBODY;
         grounds.resize(bodies.len(), Ground::default());
         let per_step = 1.0 / clock.step as f32;
-        (bodies.par_chunks(CHUNK), looks.par_chunks_mut(CHUNK), grounds.par_chunks_mut(CHUNK))
+        (
+            bodies.par_chunks(CHUNK),
+            looks.par_chunks_mut(CHUNK),
+            grounds.par_chunks_mut(CHUNK),
+        )
             .into_par_iter()
             .with_min_len(2)
             .for_each(|(bodies, looks, grounds)| {
                 let headings = plain_headings(bundle, surroundings, bodies);
-                for (((body, look), ground), heading) in bodies.iter().zip(looks).zip(grounds).zip(headings) {
-                    let is_ghost =
-                        matches!(body.presence, Presence::Leaving | Presence::Ghost) && body.intent == Intent::Ahead;
+                for (((body, look), ground), heading) in
+                    bodies.iter().zip(looks).zip(grounds).zip(headings)
+                {
+                    let is_ghost = matches!(body.presence, Presence::Leaving | Presence::Ghost)
+                        && body.intent == Intent::Ahead;
                     if !is_ghost && !matches!(body.presence, Presence::Here | Presence::Shadow) {
                         *look = NOBODY;
                         continue;
@@ -84,15 +98,38 @@ impl Snapshot {
                         None => wish(bundle, surroundings, body, clock),
                     };
                     let pull = parties.pull(body);
-                    let wish =
-                        if pull == Vec2::ZERO || wish == Vec2::ZERO { wish } else { (wish + pull).unit_or(wish) };
+                    let wish = if pull == Vec2::ZERO || wish == Vec2::ZERO {
+                        wish
+                    } else {
+                        (wish + pull).unit_or(wish)
+                    };
                     let wish = surroundings.shy(bundle, body, wish);
-                    let velocity =
-                        if is_ghost { wish * body.speed } else { (body.position - body.previous) * per_step };
-                    let (Vec2 { x, y }, stance) =
-                        (body.position, if body.presence == Presence::Leaving { 0.0 } else { body.gait[0] });
-                    (*look, *ground) =
-                        (Look([x, y, velocity.x, velocity.y, wish.x, wish.y, body.radius, stance]), found);
+                    let velocity = if is_ghost {
+                        wish * body.speed
+                    } else {
+                        (body.position - body.previous) * per_step
+                    };
+                    let (Vec2 { x, y }, stance) = (
+                        body.position,
+                        if body.presence == Presence::Leaving {
+                            0.0
+                        } else {
+                            body.gait[0]
+                        },
+                    );
+                    (*look, *ground) = (
+                        Look([
+                            x,
+                            y,
+                            velocity.x,
+                            velocity.y,
+                            wish.x,
+                            wish.y,
+                            body.radius,
+                            stance,
+                        ]),
+                        found,
+                    );
                 }
             });
 
@@ -100,11 +137,13 @@ impl Snapshot {
             array.resize(cells.order().len(), 0.0);
             array.par_chunks_mut(8 * CHUNK)
         });
-        (cells.order().par_chunks(8 * CHUNK), x, y).into_par_iter().for_each(|(order, x, y)| {
-            for ((&index, x), y) in order.iter().zip(x).zip(y) {
-                [*x, *y, ..] = looks[index as usize].0;
-            }
-        });
+        (cells.order().par_chunks(8 * CHUNK), x, y)
+            .into_par_iter()
+            .for_each(|(order, x, y)| {
+                for ((&index, x), y) in order.iter().zip(x).zip(y) {
+                    [*x, *y, ..] = looks[index as usize].0;
+                }
+            });
     }
 
     #[inline]
@@ -125,36 +164,62 @@ impl Snapshot {
     /// Where others take the body to be.
     #[inline]
     pub(super) fn place(&self, index: usize) -> Vec2 {
-        Vec2::new(self.looks[index].0[0], self.looks[index].0[1]) - self.wish(index) * self.stance(index).min(0.0)
+        Vec2::new(self.looks[index].0[0], self.looks[index].0[1])
+            - self.wish(index) * self.stance(index).min(0.0)
     }
 }
 
 /// The cell's heading for each who simply follows a field on a floor. Nearly every one misses the cache, so the loads
 /// have a loop to themselves, in which many are under way at once.
-fn plain_headings(bundle: &Bundle, surroundings: &Surroundings, bodies: &[Body]) -> [Heading; CHUNK] {
+fn plain_headings(
+    bundle: &Bundle,
+    surroundings: &Surroundings,
+    bodies: &[Body],
+) -> [Heading; CHUNK] {
     let mut cells: [&u16; CHUNK] = [&0; CHUNK];
     let mut last: Option<((u32, u32, bool), &Terrain, &Field)> = None;
     for (body, cell) in bodies.iter().zip(&mut cells) {
-        let Intent::Follow(route) = body.intent else { continue };
+        let Intent::Follow(route) = body.intent else {
+            continue;
+        };
         let way = (route, body.map, body.in_jam);
         if last.is_none_or(|last| last.0 != way) {
-            let is_plain =
-                bundle.scenario.routes[route as usize].map == body.map && bundle.scenario.flight(body.map).is_none();
-            last = is_plain
-                .then(|| (way, &*bundle.terrains[body.map as usize], surroundings.routes.followed(route, body.in_jam)));
+            let is_plain = bundle.scenario.routes[route as usize].map == body.map
+                && bundle.scenario.flight(body.map).is_none();
+            last = is_plain.then(|| {
+                (
+                    way,
+                    &*bundle.terrains[body.map as usize],
+                    surroundings.routes.followed(route, body.in_jam),
+                )
+            });
         }
         if let Some((_, terrain, field)) = last.filter(|_| body.careful == 0 && body.speed != 0.0) {
             *cell = &field.heading[terrain.grid.index_at(body.position)];
         }
     }
     let mut headings = [Heading::default(); CHUNK];
-    headings.iter_mut().zip(&cells[..bodies.len()]).for_each(|(heading, &&code)| *heading = Heading::from(code));
+    headings
+        .iter_mut()
+        .zip(&cells[..bodies.len()])
+        .for_each(|(heading, &&code)| *heading = Heading::from(code));
     headings
 }
 
 /// The direction of an intent.
-pub(crate) fn wish(bundle: &Bundle, surroundings: &Surroundings, body: &Body, clock: Clock) -> (Vec2, Ground) {
-    let (terrain, anywhere) = (&bundle.terrains[body.map as usize], Ground { near_goal: true, is_open: false });
+pub(crate) fn wish(
+    bundle: &Bundle,
+    surroundings: &Surroundings,
+    body: &Body,
+    clock: Clock,
+) -> (Vec2, Ground) {
+    let (terrain, anywhere) = (
+        &bundle.terrains[body.map as usize],
+        Ground {
+            near_goal: true,
+            is_open: false,
+        },
+    );
     if let Some(ride) = super::ride(bundle, body) {
         return (ride, anywhere);
     }
@@ -165,17 +230,41 @@ pub(crate) fn wish(bundle: &Bundle, surroundings: &Surroundings, body: &Body, cl
             let (field, p) = (surroundings.field_for(bundle, route, body), body.position);
             let heading = field.heading_at(terrain, p);
             let straight = || {
-                let goal = Some(bundle.end_of(route)).filter(|_| bundle.scenario.ends_on_map(route));
-                let nearest = || Field::nearest_point(terrain, &field.barriers, goal?, p, 4.0 * terrain.grid.cell());
+                let goal =
+                    Some(bundle.end_of(route)).filter(|_| bundle.scenario.ends_on_map(route));
+                let nearest = || {
+                    Field::nearest_point(
+                        terrain,
+                        &field.barriers,
+                        goal?,
+                        p,
+                        4.0 * terrain.grid.cell(),
+                    )
+                };
                 // Out of sight of the goal by a hair, or already in it: keep going.
-                heading.reaches_goal().then(|| nearest().map_or(body.facing, |q| (q - p).unit_or(body.facing)))
+                heading
+                    .reaches_goal()
+                    .then(|| nearest().map_or(body.facing, |q| (q - p).unit_or(body.facing)))
             };
-            let careful = (body.careful > 0).then(|| super::careful::direction(terrain, field, body, clock)).flatten();
-            let direction = careful.or(heading.direction()).or_else(straight).unwrap_or(Vec2::ZERO);
+            let careful = (body.careful > 0)
+                .then(|| super::careful::direction(terrain, field, body, clock))
+                .flatten();
+            let direction = careful
+                .or(heading.direction())
+                .or_else(straight)
+                .unwrap_or(Vec2::ZERO);
             // The heading may be that of another cell.
-            return (direction, Ground { is_open: false, ..Ground::of(heading) });
+            return (
+                direction,
+                Ground {
+                    is_open: false,
+                    ..Ground::of(heading)
+                },
+            );
         }
-        Intent::Toward(point) if point.distance(body.position) > SETTLED => (point - body.position).unit_or(Vec2::ZERO),
+        Intent::Toward(point) if point.distance(body.position) > SETTLED => {
+            (point - body.position).unit_or(Vec2::ZERO)
+        }
         Intent::Ahead | Intent::Wander => body.facing,
         _ => Vec2::ZERO,
     };

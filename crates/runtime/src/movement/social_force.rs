@@ -44,10 +44,21 @@ struct Load {
 }
 
 #[inline(always)]
-pub(super) fn displacements<S: Simd>(simd: S, scene: &Scene, batch: &Batch, bodies: &mut [Body]) -> [Vec2; LANES] {
+pub(super) fn displacements<S: Simd>(
+    simd: S,
+    scene: &Scene,
+    batch: &Batch,
+    bodies: &mut [Body],
+) -> [Vec2; LANES] {
     let (loads, mut displacements) = (survey(simd, scene, batch), [Vec2::ZERO; LANES]);
     for (lane, walker) in batch.walkers().iter().enumerate() {
-        displacements[lane] = integrate(scene, batch.indices[lane], &mut bodies[walker.place], walker, &loads[lane]);
+        displacements[lane] = integrate(
+            scene,
+            batch.indices[lane],
+            &mut bodies[walker.place],
+            walker,
+            &loads[lane],
+        );
     }
     displacements
 }
@@ -57,11 +68,20 @@ fn integrate(
     scene: &Scene,
     index: usize,
     body: &mut Body,
-    &Walker { speed, ref walls, .. }: &Walker,
+    &Walker {
+        speed, ref walls, ..
+    }: &Walker,
     load: &Load,
 ) -> Vec2 {
-    let (model, build) = (&scene.bundle.scenario.models.social_force, &scene.builds[body.slot as usize]);
-    let (wish, velocity, step) = (scene.snapshot.wish(index), scene.snapshot.velocity(index), scene.clock.step as f32);
+    let (model, build) = (
+        &scene.bundle.scenario.models.social_force,
+        &scene.builds[body.slot as usize],
+    );
+    let (wish, velocity, step) = (
+        scene.snapshot.wish(index),
+        scene.snapshot.velocity(index),
+        scene.clock.step as f32,
+    );
 
     let headway = headway(velocity, wish, speed);
     // With inertia, one who makes for a point must brake in good time.
@@ -73,22 +93,35 @@ fn integrate(
     let wanted = (wish + wish.left() * sway).unit_or(wish) * speed;
     let drive = (wanted - velocity) * (1.0 / model.relaxation);
     let drive = drive * (build.acceleration / drive.length()).min(1.0);
-    let aggregate =
-        model.aggregate * ((load.density - DENSE.0) / (DENSE.1 - DENSE.0)).clamp(0.0, 1.0) / model.relaxation;
+    let aggregate = model.aggregate
+        * ((load.density - DENSE.0) / (DENSE.1 - DENSE.0)).clamp(0.0, 1.0)
+        / model.relaxation;
     let mut force = (drive + load.drift * aggregate) * build.mass + load.force;
 
     let mut squeezing = load.squeezing;
-    if let Some(offset) = walls.nearest.filter(|offset| offset.length() < body.radius + 0.005) {
+    if let Some(offset) = walls
+        .nearest
+        .filter(|offset| offset.length() < body.radius + 0.005)
+    {
         let toward = offset.unit_or(Vec2::ZERO);
         let reaction = force.dot(toward).max(0.0);
         (force, squeezing) = (force - toward * reaction, squeezing + reaction);
     }
-    let pressure = body.gait[1] + (squeezing / (TAU * body.radius) - body.gait[1]) * (step / (PRESSURE_TIME + step));
-    body.gait = [squeezed(body.gait[0], load.confronted, headway, step), pressure];
+    let pressure = body.gait[1]
+        + (squeezing / (TAU * body.radius) - body.gait[1]) * (step / (PRESSURE_TIME + step));
+    body.gait = [
+        squeezed(body.gait[0], load.confronted, headway, step),
+        pressure,
+    ];
 
     let own = build.mass * (1.0 + step * (1.0 / model.relaxation + aggregate));
-    let [xx, xy, yy] = [own + load.inertia[0], load.inertia[1], own + load.inertia[2]];
-    let change = Vec2::new(yy * force.x - xy * force.y, xx * force.y - xy * force.x) * (step / (xx * yy - xy * xy));
+    let [xx, xy, yy] = [
+        own + load.inertia[0],
+        load.inertia[1],
+        own + load.inertia[2],
+    ];
+    let change = Vec2::new(yy * force.x - xy * force.y, xx * force.y - xy * force.x)
+        * (step / (xx * yy - xy * xy));
     if wish != Vec2::ZERO && !matches!(body.intent, Intent::Ahead | Intent::Wander) {
         body.facing = (velocity + wish * 0.3).unit_or(wish);
     }
@@ -97,14 +130,31 @@ fn integrate(
 
 #[inline(always)]
 fn survey<S: Simd>(simd: S, scene: &Scene, batch: &Batch) -> [Load; LANES] {
-    let (model, crowd, step) = (&scene.bundle.scenario.models.social_force, scene.snapshot, scene.clock.step as f32);
+    let (model, crowd, step) = (
+        &scene.bundle.scenario.models.social_force,
+        scene.snapshot,
+        scene.clock.step as f32,
+    );
     let (zero, one) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
     let own = Looks::of(simd, &crowd.looks, batch.indices);
-    let [mut force_x, mut force_y, mut aside, mut squeezing, mut xx, mut xy, mut yy] = [zero; 7];
+    let [
+        mut force_x,
+        mut force_y,
+        mut aside,
+        mut squeezing,
+        mut xx,
+        mut xy,
+        mut yy,
+    ] = [zero; 7];
     let ([mut weights, mut drift_x, mut drift_y], mut confronted) = ([zero; 3], one.simd_lt(zero));
     let per_range = 1.0 / model.range;
     for round in 0..batch.rounds {
-        let other = Glimpse::of(simd, &crowd.looks, (&own, &batch.indices), batch.neighbours.round(round));
+        let other = Glimpse::of(
+            simd,
+            &crowd.looks,
+            (&own, &batch.indices),
+            batch.neighbours.round(round),
+        );
         let inverse = one / other.distance;
         let (toward_x, toward_y) = (other.x * inverse, other.y * inverse);
 
@@ -112,15 +162,20 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &Batch) -> [Load; LANES] {
         let squeeze = other.fellow.select(zero, other.stance.max(own.stance));
         let solid = other.near.select(one - squeeze * squeeze, zero);
         let overlap = other.touch * (one - squeeze * SQUEEZE) - other.distance;
-        let (relative_x, relative_y) = (other.velocity_x - own.velocity_x, other.velocity_y - own.velocity_y);
+        let (relative_x, relative_y) = (
+            other.velocity_x - own.velocity_x,
+            other.velocity_y - own.velocity_y,
+        );
         let approach = -(relative_x * toward_x + relative_y * toward_y);
         let sliding = relative_y * toward_x - relative_x * toward_y;
 
         let attention = (other.forward * inverse + 1.0) * (0.5 * (1.0 - model.rear)) + model.rear;
         let repulsion = exp(simd, overlap * per_range) * attention * solid * model.repulsion;
         let compression = overlap.max(zero) * solid;
-        let stiffness = repulsion * per_range + overlap.simd_gt(0.0).select(solid * model.stiffness, zero);
-        let radial = (repulsion + compression * model.stiffness + stiffness * approach * step).max(zero);
+        let stiffness =
+            repulsion * per_range + overlap.simd_gt(0.0).select(solid * model.stiffness, zero);
+        let radial =
+            (repulsion + compression * model.stiffness + stiffness * approach * step).max(zero);
         let friction = compression * model.friction;
         force_x -= radial * toward_x + friction * sliding * toward_y;
         force_y -= radial * toward_y - friction * sliding * toward_x;
@@ -134,14 +189,24 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &Batch) -> [Load; LANES] {
         yy += normal * toward_y * toward_y + tangent * toward_x * toward_x;
         xy += (normal - tangent) * toward_x * toward_y;
 
-        let weight = other.near.select((one - other.distance * other.distance * (1.0 / (ROW * ROW))).max(zero), zero);
+        let weight = other.near.select(
+            (one - other.distance * other.distance * (1.0 / (ROW * ROW))).max(zero),
+            zero,
+        );
         weights += weight;
         drift_x += weight * relative_x;
         drift_y += weight * relative_y;
     }
-    let (force_x, force_y) = (force_x - own.wish_y * aside * SIDESTEP, force_y + own.wish_x * aside * SIDESTEP);
+    let (force_x, force_y) = (
+        force_x - own.wish_y * aside * SIDESTEP,
+        force_y + own.wish_x * aside * SIDESTEP,
+    );
     let (weights, confronted) = (weights + 1.0, confronted.to_bitmask());
-    let (density, drift_x, drift_y) = (weights * (1.0 / (0.5 * PI * ROW * ROW)), drift_x / weights, drift_y / weights);
+    let (density, drift_x, drift_y) = (
+        weights * (1.0 / (0.5 * PI * ROW * ROW)),
+        drift_x / weights,
+        drift_y / weights,
+    );
     std::array::from_fn(|lane| Load {
         force: Vec2::new(force_x[lane], force_y[lane]),
         squeezing: squeezing[lane],
@@ -170,7 +235,8 @@ mod tests {
     #[test]
     fn the_vector_exponential_is_near_the_true_one() {
         for x in (-190..100).map(|tenth| tenth as f32 * 0.1003) {
-            let found = dispatch!(Level::new(), simd => exp(simd, f32x8::splat(simd, x)).to_array()[0]);
+            let found =
+                dispatch!(Level::new(), simd => exp(simd, f32x8::splat(simd, x)).to_array()[0]);
             assert!((found / x.exp() - 1.0).abs() < 2e-4, "{found} at {x}");
         }
     }

@@ -36,12 +36,20 @@ pub(super) fn squeezed(before: f32, confronted: bool, headway: f32, step: f32) -
 /// The share of its speed that a body makes along its wish. It is 1 for one who stands.
 #[inline]
 pub(super) fn headway(velocity: Vec2, wish: Vec2, speed: f32) -> f32 {
-    if wish == Vec2::ZERO { 1.0 } else { (velocity.dot(wish) / speed.max(0.01)).clamp(0.0, 1.0) }
+    if wish == Vec2::ZERO {
+        1.0
+    } else {
+        (velocity.dot(wish) / speed.max(0.01)).clamp(0.0, 1.0)
+    }
 }
 
 /// From -1 to 1 for one who is hindered, new every half second. It breaks every tie that symmetry could keep up.
 #[inline]
 pub(super) fn restlessness(scene: &Scene, body: &Body) -> f32 {
     let half_seconds = (f64::from(scene.clock.steps) * scene.clock.step * 2.0) as u32;
-    if body.hindered { mix(body.salt.into(), half_seconds.into()) as i32 as f32 / i32::MAX as f32 } else { 0.0 }
+    if body.hindered {
+        mix(body.salt.into(), half_seconds.into()) as i32 as f32 / i32::MAX as f32
+    } else {
+        0.0
+    }
 }

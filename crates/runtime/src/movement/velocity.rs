@@ -88,21 +88,42 @@ pub(super) fn displacements<S: Simd>(
     bodies: &mut [Body],
     blockers: &mut Vec<Blockers>,
 ) -> [Vec2; LANES] {
-    let (own, mut speed) = (Looks::of(simd, &scene.snapshot.looks, batch.indices), [0.0; LANES]);
-    speed.iter_mut().zip(batch.walkers()).for_each(|(speed, walker)| *speed = walker.speed);
+    let (own, mut speed) = (
+        Looks::of(simd, &scene.snapshot.looks, batch.indices),
+        [0.0; LANES],
+    );
+    speed
+        .iter_mut()
+        .zip(batch.walkers())
+        .for_each(|(speed, walker)| *speed = walker.speed);
     let own = (own, f32x8::load_array(simd, speed));
     let urges = survey(simd, scene, batch, bodies, &own, blockers);
     let (way_x, way_y) = steer(simd, scene, batch, bodies, &own, &urges);
-    let gaps = free_gaps(simd, f32x8::load_array(simd, way_x), f32x8::load_array(simd, way_y), blockers);
+    let gaps = free_gaps(
+        simd,
+        f32x8::load_array(simd, way_x),
+        f32x8::load_array(simd, way_y),
+        blockers,
+    );
     let (scenario, mut displacements) = (&scene.bundle.scenario, [Vec2::ZERO; LANES]);
     let per_gap = 1.0 / scenario.models.velocity.time_gap;
     for (lane, &Walker { place, speed, .. }) in batch.walkers().iter().enumerate() {
         let body = &bodies[place];
-        let on_stairs = scenario.flight(body.map).is_some_and(|stairs| stairs.belt == 0.0) && speed > 0.0;
-        let haste = if on_stairs { (STAIR_HASTE * speed / body.speed).clamp(SLOWEST_HASTE, 1.0) } else { 1.0 };
-        let (way, shove) = (Vec2::new(way_x[lane], way_y[lane]), Vec2::new(urges.shove_x[lane], urges.shove_y[lane]));
-        displacements[lane] =
-            (way * (gaps[lane] * haste * per_gap).max(0.0).min(speed) + shove) * scene.clock.step as f32;
+        let on_stairs = scenario
+            .flight(body.map)
+            .is_some_and(|stairs| stairs.belt == 0.0)
+            && speed > 0.0;
+        let haste = if on_stairs {
+            (STAIR_HASTE * speed / body.speed).clamp(SLOWEST_HASTE, 1.0)
+        } else {
+            1.0
+        };
+        let (way, shove) = (
+            Vec2::new(way_x[lane], way_y[lane]),
+            Vec2::new(urges.shove_x[lane], urges.shove_y[lane]),
+        );
+        displacements[lane] = (way * (gaps[lane] * haste * per_gap).max(0.0).min(speed) + shove)
+            * scene.clock.step as f32;
     }
     displacements
 }
@@ -130,28 +151,54 @@ fn steer<S: Simd>(
             _ if body.careful > 0 => 0.1,
             _ => 1.0,
         };
-        (urge[lane], restless[lane], before[lane]) =
-            (urges.veer[lane] * freedom, restlessness(scene, body), body.gait[1]);
+        (urge[lane], restless[lane], before[lane]) = (
+            urges.veer[lane] * freedom,
+            restlessness(scene, body),
+            body.gait[1],
+        );
     }
     let walks = (own.wish_x * own.wish_x + own.wish_y * own.wish_y).simd_gt(0.0);
     let onward = own.velocity_x * own.wish_x + own.velocity_y * own.wish_y;
     let headway = walks.select((onward / speed.max(0.01)).max(0.0).min(one), one);
-    let (sway, before) = (f32x8::load_array(simd, restless) * SWAY * (one - headway), f32x8::load_array(simd, before));
-    let veer =
-        walks.select(before + (f32x8::load_array(simd, urge) + sway - before) * (step / (TURN_TIME + step)), one * 0.0);
-    let (x, y) = (own.wish_x - own.wish_y * veer, own.wish_y + own.wish_x * veer);
+    let (sway, before) = (
+        f32x8::load_array(simd, restless) * SWAY * (one - headway),
+        f32x8::load_array(simd, before),
+    );
+    let veer = walks.select(
+        before + (f32x8::load_array(simd, urge) + sway - before) * (step / (TURN_TIME + step)),
+        one * 0.0,
+    );
+    let (x, y) = (
+        own.wish_x - own.wish_y * veer,
+        own.wish_y + own.wish_x * veer,
+    );
     let inverse = one / (x * x + y * y).sqrt().max(1e-6);
     let [mut way_x, mut way_y] = [(x * inverse).to_array(), (y * inverse).to_array()];
     let (headway, veer) = (headway.to_array(), veer.to_array());
     for (lane, walker) in batch.walkers().iter().enumerate() {
         let body = &mut bodies[walker.place];
-        body.gait = [squeezed(body.gait[0], urges.confronted >> lane & 1 == 1, headway[lane], step), veer[lane]];
+        body.gait = [
+            squeezed(
+                body.gait[0],
+                urges.confronted >> lane & 1 == 1,
+                headway[lane],
+                step,
+            ),
+            veer[lane],
+        ];
         if walker.wish == Vec2::ZERO {
             continue;
         }
         if let Some(offset) = walker.walls.nearest {
-            Vec2 { x: way_x[lane], y: way_y[lane] } =
-                along_wall(Vec2::new(way_x[lane], way_y[lane]), offset, body.radius, walker);
+            Vec2 {
+                x: way_x[lane],
+                y: way_y[lane],
+            } = along_wall(
+                Vec2::new(way_x[lane], way_y[lane]),
+                offset,
+                body.radius,
+                walker,
+            );
         }
         if !matches!(body.intent, Intent::Ahead | Intent::Wander) {
             body.facing = Vec2::new(way_x[lane], way_y[lane]);
@@ -161,11 +208,23 @@ fn steer<S: Simd>(
 }
 
 /// Along a wall and not into it, so that the gap ahead is judged in the direction really taken.
-fn along_wall(direction: Vec2, offset: Vec2, radius: f32, &Walker { wish, speed, .. }: &Walker) -> Vec2 {
-    let (toward, gap) = (offset.unit_or(Vec2::ZERO), (offset.length() - radius).max(0.0));
+fn along_wall(
+    direction: Vec2,
+    offset: Vec2,
+    radius: f32,
+    &Walker { wish, speed, .. }: &Walker,
+) -> Vec2 {
+    let (toward, gap) = (
+        offset.unit_or(Vec2::ZERO),
+        (offset.length() - radius).max(0.0),
+    );
     let excess = direction.dot(toward) - gap / (TURN_TIME * speed).max(0.05);
     let along = direction - toward * excess.max(0.0);
-    if along.dot(wish) > 0.05 { along.unit_or(wish) } else { wish }
+    if along.dot(wish) > 0.05 {
+        along.unit_or(wish)
+    } else {
+        wish
+    }
 }
 
 /// The first pass over the neighbours: who they are to each walker, and which way they turn it.
@@ -179,22 +238,35 @@ fn survey<S: Simd>(
     blockers: &mut Vec<Blockers>,
 ) -> Urges {
     let (zero, one) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
-    let (looks, model) = (&scene.snapshot.looks[..], scene.bundle.scenario.models.velocity);
+    let (looks, model) = (
+        &scene.snapshot.looks[..],
+        scene.bundle.scenario.models.velocity,
+    );
     let mut courtesy = [0.0; LANES];
     for (lane, walker) in batch.walkers().iter().enumerate() {
         let body = &bodies[walker.place];
-        courtesy[lane] = if body.intent == Intent::Stand || body.speed == 0.0 { COURTESY } else { 0.0 };
+        courtesy[lane] = if body.intent == Intent::Stand || body.speed == 0.0 {
+            COURTESY
+        } else {
+            0.0
+        };
     }
     let courtesy = f32x8::load_array(simd, courtesy);
     // In a knot of crossing wishes, who leads can go round in a circle; one who has squeezed all the way gives up
     // on precedence.
     let desperation = (own.stance - 0.9).max(zero) * 10.0;
     let (per_range, per_horizon) = (1.0 / model.range, 1.0 / model.horizon);
-    let (mut veer, mut shove_x, mut shove_y, mut confronted) = (zero, zero, zero, one.simd_lt(zero));
+    let (mut veer, mut shove_x, mut shove_y, mut confronted) =
+        (zero, zero, zero, one.simd_lt(zero));
     blockers.clear();
 
     for round in 0..batch.rounds {
-        let other = Glimpse::of(simd, looks, (&own, &batch.indices), batch.neighbours.round(round));
+        let other = Glimpse::of(
+            simd,
+            looks,
+            (&own, &batch.indices),
+            batch.neighbours.round(round),
+        );
         let Glimpse {
             near,
             x,
@@ -212,7 +284,10 @@ fn survey<S: Simd>(
             leader,
         } = other;
         confronted |= other.confronts();
-        let (inverse, squeeze) = (one / distance, fellow.select(desperation, stance.max(own.stance)));
+        let (inverse, squeeze) = (
+            one / distance,
+            fellow.select(desperation, stance.max(own.stance)),
+        );
         let slimness = one - squeeze * SQUEEZE;
         let contact = touch * slimness;
         let gap = distance - contact;
@@ -228,21 +303,38 @@ fn survey<S: Simd>(
         let threat = (one - miss.abs() / (contact * BERTH)).max(zero) * (one - time * per_horizon);
         let weight = fellow.select(leader.select(one * OVERTAKE, zero), one * DODGE);
         let dodge = (threat * weight).copysign(miss + opposed.select(one * KEEP_RIGHT, one * 1e-6));
-        veer -= near.select((repel + forward.simd_gt(0.0).select(dodge, zero)) * slimness, zero);
+        veer -= near.select(
+            (repel + forward.simd_gt(0.0).select(dodge, zero)) * slimness,
+            zero,
+        );
 
         // Nobody is near enough for this in a lane without a neighbour.
         let crowding = (gap - walks.select(courtesy, courtesy * 0.3)).min(zero);
-        let shove = crowding * (fellow & !leader).select(one * RESIST, one * YIELD) * slimness * inverse;
+        let shove =
+            crowding * (fellow & !leader).select(one * RESIST, one * YIELD) * slimness * inverse;
         shove_x += shove * x;
         shove_y += shove * y;
 
         // Nobody but a leader stops a walker dead: the one in front of a crowd can always move.
-        let least = leader.select(desperation * (0.5 * PRESS), fellow.select(one * CREEP, squeeze * squeeze * PRESS));
-        let gap = leader.select((gap - STAND_OFF).max(gap * SHUFFLE), gap).max(least * model.time_gap);
+        let least = leader.select(
+            desperation * (0.5 * PRESS),
+            fellow.select(one * CREEP, squeeze * squeeze * PRESS),
+        );
+        let gap = leader
+            .select((gap - STAND_OFF).max(gap * SHUFFLE), gap)
+            .max(least * model.time_gap);
         let lane = near.select(contact * LANE, zero);
-        blockers.push(Blockers { x: x.to_array(), y: y.to_array(), lane: lane.to_array(), gap: gap.to_array() });
+        blockers.push(Blockers {
+            x: x.to_array(),
+            y: y.to_array(),
+            lane: lane.to_array(),
+            gap: gap.to_array(),
+        });
     }
-    let limit = one * SHOVE_SPEED / (shove_x * shove_x + shove_y * shove_y).sqrt().max(SHOVE_SPEED);
+    let limit = one * SHOVE_SPEED
+        / (shove_x * shove_x + shove_y * shove_y)
+            .sqrt()
+            .max(SHOVE_SPEED);
     Urges {
         veer: veer.max(-MAX_VEER).min(MAX_VEER).to_array(),
         shove_x: (shove_x * limit).to_array(),
@@ -253,11 +345,19 @@ fn survey<S: Simd>(
 
 /// The second pass: each walker's least gap to a neighbour in their direction.
 #[inline(always)]
-fn free_gaps<S: Simd>(simd: S, way_x: f32x8<S>, way_y: f32x8<S>, blockers: &[Blockers]) -> [f32; LANES] {
+fn free_gaps<S: Simd>(
+    simd: S,
+    way_x: f32x8<S>,
+    way_y: f32x8<S>,
+    blockers: &[Blockers],
+) -> [f32; LANES] {
     let mut least = f32x8::splat(simd, 1e9);
     for block in blockers {
-        let (x, y, lane) =
-            (f32x8::load_array(simd, block.x), f32x8::load_array(simd, block.y), f32x8::load_array(simd, block.lane));
+        let (x, y, lane) = (
+            f32x8::load_array(simd, block.x),
+            f32x8::load_array(simd, block.y),
+            f32x8::load_array(simd, block.lane),
+        );
         let (forward, aside) = (x * way_x + y * way_y, (y * way_x - x * way_y).abs());
         // One who would only be brushed counts as further off.
         let off_centre = aside / lane.max(1e-3);

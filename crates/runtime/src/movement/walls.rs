@@ -42,9 +42,15 @@ impl NearWalls {
     }
 
     fn gather_within(&mut self, terrain: &Terrain, p: Vec2, touch: f32) {
-        terrain.walls().gather(Rect::around(p, SIGHT.max(touch)), &mut self.numbers);
+        terrain
+            .walls()
+            .gather(Rect::around(p, SIGHT.max(touch)), &mut self.numbers);
         for position in 0..self.numbers.len() {
-            self.add(terrain.walls().all()[self.numbers[position] as usize], p, touch);
+            self.add(
+                terrain.walls().all()[self.numbers[position] as usize],
+                p,
+                touch,
+            );
         }
     }
 
@@ -52,7 +58,11 @@ impl NearWalls {
     pub(super) fn add_obstacle(&mut self, area: &Outline, body: &Body, stride: f32) {
         let before = self.close.len();
         for edge in area.edges().all() {
-            self.add(Segment::new(edge.b, edge.a), body.position, 2.0 * body.radius + stride);
+            self.add(
+                Segment::new(edge.b, edge.a),
+                body.position,
+                2.0 * body.radius + stride,
+            );
         }
         self.has_obstacle |= self.close.len() > before;
     }
@@ -67,7 +77,10 @@ impl NearWalls {
         if squared < touch * touch {
             self.close.push(wall);
         }
-        if self.nearest.is_none_or(|nearest| squared < nearest.length_squared()) {
+        if self
+            .nearest
+            .is_none_or(|nearest| squared < nearest.length_squared())
+        {
             self.nearest = Some(offset);
         }
     }
@@ -78,13 +91,21 @@ impl NearWalls {
     }
 
     fn clearance(&self, p: Vec2) -> f32 {
-        self.close.iter().map(|wall| (wall.nearest(p) - p).length_squared()).fold(f32::INFINITY, f32::min).sqrt()
+        self.close
+            .iter()
+            .map(|wall| (wall.nearest(p) - p).length_squared())
+            .fold(f32::INFINITY, f32::min)
+            .sqrt()
     }
 
     /// Where a body at `from` ends that tries to move by `wanted`. It slides along what it meets.
     #[inline]
     pub(super) fn constrain(&self, from: Vec2, wanted: Vec2, radius: f32) -> Vec2 {
-        if self.close.is_empty() { from + wanted } else { self.slide(from, wanted, radius) }
+        if self.close.is_empty() {
+            from + wanted
+        } else {
+            self.slide(from, wanted, radius)
+        }
     }
 
     fn slide(&self, from: Vec2, wanted: Vec2, radius: f32) -> Vec2 {
@@ -96,7 +117,12 @@ impl NearWalls {
             let clearance = self.clearance(to);
             let wedged = clearance < 0.97 * radius && clearance < self.clearance(at);
             // Tested from the step's start, so that a recorded path cuts no corner either.
-            if wedged || self.close.iter().any(|wall| wall.meets(Segment::new(from, to))) {
+            if wedged
+                || self
+                    .close
+                    .iter()
+                    .any(|wall| wall.meets(Segment::new(from, to)))
+            {
                 break;
             }
             at = to;
@@ -109,7 +135,13 @@ impl NearWalls {
             // The nearest first: on a jagged wall the others are then usually clear.
             let offsets = self.close.iter().map(|wall| p - wall.nearest(p));
             let away = offsets
-                .reduce(|a, b| if b.length_squared() < a.length_squared() { b } else { a })
+                .reduce(|a, b| {
+                    if b.length_squared() < a.length_squared() {
+                        b
+                    } else {
+                        a
+                    }
+                })
                 .unwrap_or(Vec2::ZERO);
             let distance = away.length();
             if distance >= radius - 1e-4 || distance < 1e-6 {

@@ -12,24 +12,46 @@ use throng_layers::Vec2;
 /// `entrants` are one person, or a group with its leader first. A group reacts together and faces one way.
 pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state: &mut State) {
     let (scenario, map, clock) = (&bundle.scenario, spawn.map, state.clock);
-    let Some(&Entrant { key: first, .. }) = entrants.first() else { return };
-    let party = spawn
-        .group
-        .map(|group| state.parties.found(mix(first, Purpose::Party as u64), scenario.groups[group as usize].cohesion));
+    let Some(&Entrant { key: first, .. }) = entrants.first() else {
+        return;
+    };
+    let party = spawn.group.map(|group| {
+        state.parties.found(
+            mix(first, Purpose::Party as u64),
+            scenario.groups[group as usize].cohesion,
+        )
+    });
     let birth = Birth {
         plan: spawn.plan,
         step: clock.steps,
         reacts_at: clock.after(draw(&spawn.delay, first, Purpose::Delay)),
     };
     let anywhere = || Stream::new(first, Purpose::Facing).unit() * TAU;
-    let heading = spawn.heading.as_ref().map_or_else(anywhere, |heading| draw(heading, first, Purpose::Facing));
-    for &Entrant { key, agent, radius, position } in entrants {
+    let heading = spawn
+        .heading
+        .as_ref()
+        .map_or_else(anywhere, |heading| draw(heading, first, Purpose::Facing));
+    for &Entrant {
+        key,
+        agent,
+        radius,
+        position,
+    } in entrants
+    {
         let kind = &scenario.agents[agent as usize];
         let speed = draw(&kind.speed, key, Purpose::Speed).max(0.0) as f32;
-        let mut mind = Mind { key, speed, frames: Agenda::Awaits(birth), ..Mind::default() };
+        let mut mind = Mind {
+            key,
+            speed,
+            frames: Agenda::Awaits(birth),
+            ..Mind::default()
+        };
         for ((slot, first), count) in kind.memory.iter().zip(0..) {
-            mind.extras.memory.resize(scenario.program.memory.len(), 0.0);
-            mind.extras.memory[*slot as usize] = first.evaluate(&mut Stream::new(key, Purpose::Memory).occasion(count));
+            mind.extras
+                .memory
+                .resize(scenario.program.memory.len(), 0.0);
+            mind.extras.memory[*slot as usize] =
+                first.evaluate(&mut Stream::new(key, Purpose::Memory).occasion(count));
         }
         if party.is_some() {
             mind.extras.party = party;
@@ -52,16 +74,33 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
             state.builds.resize(state.minds.len(), Build::default());
             state.builds[slot as usize] = build(kind, key);
         }
-        state.events.push(Event::Spawned { id, agent, map, radius });
-        state.events.extend(party.map(|party| Event::Follows { id, leader: state.parties.join(party, id, slot) }));
-        state.occupancy.hold(map, bundle.terrains[map as usize].grid.index_at(position), occupancy::FIXED);
+        state.events.push(Event::Spawned {
+            id,
+            agent,
+            map,
+            radius,
+        });
+        state.events.extend(party.map(|party| Event::Follows {
+            id,
+            leader: state.parties.join(party, id, slot),
+        }));
+        state.occupancy.hold(
+            map,
+            bundle.terrains[map as usize].grid.index_at(position),
+            occupancy::FIXED,
+        );
     }
 }
 
 fn build(kind: &AgentType, key: u64) -> Build {
     Build {
         mass: draw(&kind.mass, key, Purpose::Mass) as f32,
-        max_speed: kind.max_speed.as_ref().map(|top| draw(top, key, Purpose::MaxSpeed) as f32),
-        acceleration: kind.acceleration.as_ref().map_or(f32::MAX, |most| draw(most, key, Purpose::Acceleration) as f32),
+        max_speed: kind
+            .max_speed
+            .as_ref()
+            .map(|top| draw(top, key, Purpose::MaxSpeed) as f32),
+        acceleration: kind.acceleration.as_ref().map_or(f32::MAX, |most| {
+            draw(most, key, Purpose::Acceleration) as f32
+        }),
     }
 }

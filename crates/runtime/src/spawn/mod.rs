@@ -49,7 +49,11 @@ impl Source {
             Timing::Every(interval) => spawn.start + f64::from(self.due) * interval,
             Timing::Listed(times) => spawn.start + times[self.due as usize],
             Timing::Poisson { rate, length } => {
-                let gap = -libm::log(1.0 - Stream::new(self.key, Purpose::Arrival).occasion(self.due).unit()) / rate;
+                let gap = -libm::log(
+                    1.0 - Stream::new(self.key, Purpose::Arrival)
+                        .occasion(self.due)
+                        .unit(),
+                ) / rate;
                 Some(before + gap).filter(|&time| time < spawn.start + length)?
             }
         };
@@ -80,13 +84,18 @@ impl Spawner {
     pub(crate) fn new(bundle: &Bundle, seed: u64) -> Spawner {
         let source = |spawn: &Spawn| {
             let key = mix(mix(seed, 0), spawn.key);
-            let mut slots = if let Placement::Area(area) = &spawn.placement { area.slots.clone() } else { Vec::new() };
+            let mut slots = if let Placement::Area(area) = &spawn.placement {
+                area.slots.clone()
+            } else {
+                Vec::new()
+            };
             let mut random = Stream::new(key, Purpose::Place);
             // The slots of a group stay side by side.
             let size = bundle.scenario.members_of(spawn).len();
             for last in (1..slots.len() / size).rev() {
                 let other = random.below(last + 1);
-                (0..size).for_each(|member| slots.swap(last * size + member, other * size + member));
+                (0..size)
+                    .for_each(|member| slots.swap(last * size + member, other * size + member));
             }
             let mut source = Source {
                 key,
@@ -102,7 +111,12 @@ impl Spawner {
             source.next = source.time_of_next(spawn, spawn.start);
             source
         };
-        let widest = bundle.scenario.agents.iter().map(|agent| agent.largest_radius).fold(0.1, f32::max);
+        let widest = bundle
+            .scenario
+            .agents
+            .iter()
+            .map(|agent| agent.largest_radius)
+            .fold(0.1, f32::max);
         Spawner {
             sources: bundle.scenario.spawns.iter().map(source).collect(),
             newcomers: Newcomers::default(),
@@ -113,11 +127,18 @@ impl Spawner {
     }
 
     pub(crate) fn is_done(&self) -> bool {
-        !self.endless && self.sources.iter().all(|source| source.next.is_none() && source.waiting.is_empty())
+        !self.endless
+            && self
+                .sources
+                .iter()
+                .all(|source| source.next.is_none() && source.waiting.is_empty())
     }
 
     pub(crate) fn held_back(&self) -> u32 {
-        self.sources.iter().map(|source| (source.waiting.len() * source.size) as u32).sum()
+        self.sources
+            .iter()
+            .map(|source| (source.waiting.len() * source.size) as u32)
+            .sum()
     }
 
     /// One more arrival of a spawn, at a given place. Gives the id of its first person.
@@ -129,10 +150,22 @@ impl Spawner {
         (index, p): (usize, Vec2),
     ) -> Result<u32, Refusal> {
         if !std::mem::replace(&mut self.has_added, true) {
-            self.newcomers.reset(state.bodies.len(), 1024, 4.0 * self.widest);
+            self.newcomers
+                .reset(state.bodies.len(), 1024, 4.0 * self.widest);
         }
-        let (source, spawn, id) = (&mut self.sources[index], &bundle.scenario.spawns[index], state.spawned + 1);
-        let mut placer = Placer::new(bundle, cells, state, &mut self.newcomers, self.widest, spawn);
+        let (source, spawn, id) = (
+            &mut self.sources[index],
+            &bundle.scenario.spawns[index],
+            state.spawned + 1,
+        );
+        let mut placer = Placer::new(
+            bundle,
+            cells,
+            state,
+            &mut self.newcomers,
+            self.widest,
+            spawn,
+        );
         // Numbered from the top, to leave the draws of the scheduled people as they are.
         placer.at(source, u32::MAX - source.added, p)?;
         source.added += 1;
@@ -141,17 +174,39 @@ impl Spawner {
 
     pub(crate) fn spawn(&mut self, bundle: &Bundle, cells: &Cells, state: &mut State) {
         let spawns = &bundle.scenario.spawns;
-        self.sources.iter_mut().zip(spawns).for_each(|(source, spawn)| source.collect_due(spawn, state.clock));
+        self.sources
+            .iter_mut()
+            .zip(spawns)
+            .for_each(|(source, spawn)| source.collect_due(spawn, state.clock));
         // A backlog is placed a few at a time, however long it is.
         let expected = |source: &Source| {
-            source.size * if source.started { source.waiting.len().min(1024) } else { source.waiting.len() }
+            source.size
+                * if source.started {
+                    source.waiting.len().min(1024)
+                } else {
+                    source.waiting.len()
+                }
         };
         match self.sources.iter().map(expected).sum() {
             0 => return,
-            expected => self.newcomers.reset(state.bodies.len(), expected, 4.0 * self.widest),
+            expected => self
+                .newcomers
+                .reset(state.bodies.len(), expected, 4.0 * self.widest),
         }
-        for (source, spawn) in self.sources.iter_mut().zip(spawns).filter(|(source, _)| !source.waiting.is_empty()) {
-            let mut placer = Placer::new(bundle, cells, state, &mut self.newcomers, self.widest, spawn);
+        for (source, spawn) in self
+            .sources
+            .iter_mut()
+            .zip(spawns)
+            .filter(|(source, _)| !source.waiting.is_empty())
+        {
+            let mut placer = Placer::new(
+                bundle,
+                cells,
+                state,
+                &mut self.newcomers,
+                self.widest,
+                spawn,
+            );
             match &spawn.placement {
                 Placement::Points(points) => placer.at_points(source, points),
                 Placement::Area(area) => placer.in_area(source, area),

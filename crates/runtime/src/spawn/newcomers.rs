@@ -29,7 +29,10 @@ impl Newcomers {
     }
 
     fn cell(&self, p: Vec2) -> (usize, usize) {
-        ((p.x * self.per_metre) as usize, (p.y * self.per_metre) as usize)
+        (
+            (p.x * self.per_metre) as usize,
+            (p.y * self.per_metre) as usize,
+        )
     }
 
     fn bucket(&self, (column, row): (usize, usize)) -> usize {
@@ -44,11 +47,14 @@ impl Newcomers {
 
     pub(super) fn within(&self, rect: Rect) -> impl Iterator<Item = usize> {
         let (low, high) = (self.cell(rect.min), self.cell(rect.max));
-        let cells = (low.1..=high.1).flat_map(move |row| (low.0..=high.0).map(move |column| (column, row)));
+        let cells =
+            (low.1..=high.1).flat_map(move |row| (low.0..=high.0).map(move |column| (column, row)));
         let entry = |entry: u32| (entry as usize).checked_sub(1);
         cells
             .flat_map(move |cell| {
-                std::iter::successors(entry(self.heads[self.bucket(cell)]), move |&n| entry(self.links[n]))
+                std::iter::successors(entry(self.heads[self.bucket(cell)]), move |&n| {
+                    entry(self.links[n])
+                })
             })
             .map(|number| self.first + number)
     }

@@ -28,22 +28,44 @@ pub(crate) struct Patch {
 
 impl Patch {
     pub(crate) fn new(hazard: &Hazard) -> Patch {
-        let &Hazard { map, at, avoidance, lethal, reroute, .. } = hazard;
-        Patch { map, at, avoidance, lethal, reroute, reach: -1, ..Patch::default() }
+        let &Hazard {
+            map,
+            at,
+            avoidance,
+            lethal,
+            reroute,
+            ..
+        } = hazard;
+        Patch {
+            map,
+            at,
+            avoidance,
+            lethal,
+            reroute,
+            reach: -1,
+            ..Patch::default()
+        }
     }
 
     /// Takes the radii, or None while it is not there. Says whether they have changed enough to report.
     pub(super) fn update(&mut self, terrain: &Terrain, radii: Option<[f64; 2]>) -> bool {
-        let limited = |radius: f64| if radius > 0.0 { radius.min(MAX_HAZARD_RADIUS) as f32 } else { 0.0 };
+        let limited = |radius: f64| {
+            if radius > 0.0 {
+                radius.min(MAX_HAZARD_RADIUS) as f32
+            } else {
+                0.0
+            }
+        };
         let [inner, outer] = radii.unwrap_or_default().map(limited);
         (self.inner, self.outer) = (inner, outer.max(inner));
-        let needed = (self.outer.min(terrain.outline.bounds().max.length()) + 1.0) / terrain.grid.cell();
+        let needed =
+            (self.outer.min(terrain.outline.bounds().max.length()) + 1.0) / terrain.grid.cell();
         if self.outer > 0.0 && needed > self.reach as f32 {
             self.look_round(terrain, (1.3 * needed).min(6000.0) as i32 + 1);
         }
         let now = [self.inner, self.outer];
-        let is_news =
-            (0..2).any(|i| (now[i] - self.reported[i]).abs() > 0.02) || (now[1] == 0.0) != (self.reported[1] == 0.0);
+        let is_news = (0..2).any(|i| (now[i] - self.reported[i]).abs() > 0.02)
+            || (now[1] == 0.0) != (self.reported[1] == 0.0);
         self.reported = if is_news { now } else { self.reported };
         is_news
     }
@@ -53,9 +75,14 @@ impl Patch {
         let grid = &terrain.grid;
         (self.centre, self.reach) = (grid.cell_at(self.at), reach);
         self.seen = vec![false; ((2 * reach + 1) * (2 * reach + 1)) as usize];
-        for (x, y) in
-            (-reach..=reach).flat_map(|along| [(along, reach), (along, -reach), (reach, along), (-reach, along)])
-        {
+        for (x, y) in (-reach..=reach).flat_map(|along| {
+            [
+                (along, reach),
+                (along, -reach),
+                (reach, along),
+                (-reach, along),
+            ]
+        }) {
             let mut from = self.at;
             for step in 0..=reach {
                 let nearest = |end: i32| (2 * end * step + reach).div_euclid(2 * reach);
@@ -65,7 +92,9 @@ impl Patch {
                     break;
                 }
                 from = if is_open { grid.centre(cell) } else { from };
-                self.slot(cell).into_iter().for_each(|slot| self.seen[slot] = true);
+                self.slot(cell)
+                    .into_iter()
+                    .for_each(|slot| self.seen[slot] = true);
             }
         }
     }
@@ -84,7 +113,8 @@ impl Patch {
     #[inline]
     pub(crate) fn distance_within(&self, bundle: &Bundle, p: Vec2, range: f32) -> Option<f32> {
         let distance = p.distance(self.at);
-        (distance <= range && self.sees(bundle.terrains[self.map as usize].grid.cell_at(p))).then_some(distance)
+        (distance <= range && self.sees(bundle.terrains[self.map as usize].grid.cell_at(p)))
+            .then_some(distance)
     }
 
     pub(super) fn kills(&self) -> bool {
@@ -109,8 +139,12 @@ impl Patch {
     /// What it adds to a wish at `p`: the gradient of that logarithm.
     pub(super) fn push(&self, bundle: &Bundle, p: Vec2, wish: Vec2) -> Option<Vec2> {
         let distance = self.distance_within(bundle, p, self.outer.max(self.inner + 0.5))?;
-        let (away, margin) = ((p - self.at).unit_or(Vec2::new(1.0, 0.0)), distance - self.inner);
-        let is_close = margin < 0.5 || self.log_value(distance, [self.inner, self.outer]) < libm::logf(TOO_CLOSE);
+        let (away, margin) = (
+            (p - self.at).unit_or(Vec2::new(1.0, 0.0)),
+            distance - self.inner,
+        );
+        let is_close = margin < 0.5
+            || self.log_value(distance, [self.inner, self.outer]) < libm::logf(TOO_CLOSE);
         match (margin > 0.0, wish == Vec2::ZERO) {
             (false, _) => Some(away * 1e3),
             (_, true) => is_close.then_some(away),

@@ -52,7 +52,12 @@ pub(super) fn rounded(patch: &Patch) -> [f32; 2] {
 impl Routes {
     pub(super) fn new(bundle: &Bundle) -> Routes {
         let none = || vec![None; bundle.fields.len()];
-        let bare = |building| [0, 1].map(|_| Conditions { building, ..Conditions::default() });
+        let bare = |building| {
+            [0, 1].map(|_| Conditions {
+                building,
+                ..Conditions::default()
+            })
+        };
         Routes {
             epoch: 0,
             clear: bundle.fields.clone(),
@@ -76,7 +81,10 @@ impl Routes {
     /// Those who are in a jam already do not avoid it.
     #[inline]
     pub(crate) fn followed(&self, route: u32, in_jam: bool) -> &Field {
-        self.avoiding[route as usize].as_deref().filter(|_| !in_jam).unwrap_or(self.clear(route))
+        self.avoiding[route as usize]
+            .as_deref()
+            .filter(|_| !in_jam)
+            .unwrap_or(self.clear(route))
     }
 
     #[inline]
@@ -85,15 +93,22 @@ impl Routes {
     }
 
     fn blockages(bundle: &Bundle, building: u32, gates: &[Gate], patches: &[Patch]) -> Conditions {
-        let (doors, is_here) =
-            (&bundle.scenario.obstacles.doors, |map: u32| bundle.scenario.maps[map as usize].building == building);
-        let closed = (0..gates.len()).filter(|&door| gates[door].closed && is_here(doors[door].map)).collect();
-        let hazards =
-            patches.iter().enumerate().filter(|(_, patch)| is_here(patch.map) && patch.reroute && patch.outer > 0.0);
+        let (doors, is_here) = (&bundle.scenario.obstacles.doors, |map: u32| {
+            bundle.scenario.maps[map as usize].building == building
+        });
+        let closed = (0..gates.len())
+            .filter(|&door| gates[door].closed && is_here(doors[door].map))
+            .collect();
+        let hazards = patches
+            .iter()
+            .enumerate()
+            .filter(|(_, patch)| is_here(patch.map) && patch.reroute && patch.outer > 0.0);
         Conditions {
             building,
             closed,
-            hazards: hazards.map(|(index, patch)| (index, rounded(patch))).collect(),
+            hazards: hazards
+                .map(|(index, patch)| (index, rounded(patch)))
+                .collect(),
             jams: Vec::new(),
         }
     }
@@ -104,9 +119,21 @@ impl Routes {
         for place in (0..self.conditions.len()).filter(|_| bundle.scenario.obstacles.can_block()) {
             let now = Routes::blockages(bundle, self.conditions[place][0].building, gates, patches);
             if now != self.conditions[place][0] {
-                let open = (!now.closed.is_empty())
-                    .then(|| self.baked(bundle, patches, Conditions { closed: Vec::new(), ..now.clone() }));
-                for (route, field) in self.baked(bundle, patches, now.clone()).into_iter().enumerate() {
+                let open = (!now.closed.is_empty()).then(|| {
+                    self.baked(
+                        bundle,
+                        patches,
+                        Conditions {
+                            closed: Vec::new(),
+                            ..now.clone()
+                        },
+                    )
+                });
+                for (route, field) in self
+                    .baked(bundle, patches, now.clone())
+                    .into_iter()
+                    .enumerate()
+                {
                     let Some(field) = field else { continue };
                     (self.clear[route], self.through_doors[route]) =
                         (field, open.as_ref().and_then(|open| open[route].clone()));
@@ -118,17 +145,28 @@ impl Routes {
     }
 
     /// Brings up to date the fields that also avoid jams.
-    pub(super) fn avoid(&mut self, bundle: &Bundle, gates: &[Gate], patches: &[Patch], traffic: &Traffic) {
-        for place in (0..self.conditions.len()).filter(|_| bundle.scenario.obstacles.congestion.is_some()) {
+    pub(super) fn avoid(
+        &mut self,
+        bundle: &Bundle,
+        gates: &[Gate],
+        patches: &[Patch],
+        traffic: &Traffic,
+    ) {
+        for place in
+            (0..self.conditions.len()).filter(|_| bundle.scenario.obstacles.congestion.is_some())
+        {
             let jams: Vec<_> = traffic
                 .jams()
                 .filter(|&(index, _)| {
-                    bundle.scenario.maps[bundle.scenario.obstacles.bottlenecks[index].map as usize].building
+                    bundle.scenario.maps[bundle.scenario.obstacles.bottlenecks[index].map as usize]
+                        .building
                         == self.conditions[place][0].building
                 })
                 .collect();
-            let now =
-                Conditions { jams, ..Routes::blockages(bundle, self.conditions[place][0].building, gates, patches) };
+            let now = Conditions {
+                jams,
+                ..Routes::blockages(bundle, self.conditions[place][0].building, gates, patches)
+            };
             if now != self.conditions[place][1] {
                 for (route, field) in self
                     .baked(bundle, patches, now.clone())
@@ -144,31 +182,59 @@ impl Routes {
     }
 
     fn baked(&mut self, bundle: &Bundle, patches: &[Patch], conditions: Conditions) -> Fields {
-        if let Some(known) = self.remembered.iter().position(|known| known.0 == conditions) {
+        if let Some(known) = self
+            .remembered
+            .iter()
+            .position(|known| known.0 == conditions)
+        {
             self.remembered[known..].rotate_left(1);
             return self.remembered[self.remembered.len() - 1].1.clone();
         }
         let (scenario, building) = (&bundle.scenario, conditions.building);
         let own: Vec<usize> = (0..scenario.routes.len())
-            .filter(|&route| scenario.maps[scenario.routes[route].map as usize].building == building)
+            .filter(|&route| {
+                scenario.maps[scenario.routes[route].map as usize].building == building
+            })
             .collect();
-        let is_bare = conditions == Conditions { building, ..Conditions::default() };
-        let obstructions: Vec<Obstruction> =
-            scenario.maps_of(building).map(|map| obstruction(bundle, patches, &conditions, map)).collect();
+        let is_bare = conditions
+            == Conditions {
+                building,
+                ..Conditions::default()
+            };
+        let obstructions: Vec<Obstruction> = scenario
+            .maps_of(building)
+            .map(|map| obstruction(bundle, patches, &conditions, map))
+            .collect();
         let bake = |block: &[usize]| -> Vec<Arc<Field>> {
             if is_bare {
-                return block.iter().map(|&route| bundle.fields[route].clone()).collect();
+                return block
+                    .iter()
+                    .map(|&route| bundle.fields[route].clone())
+                    .collect();
             }
             let links = |(&route, obstruction): (&usize, &Obstruction)| {
                 let terrain = &bundle.terrains[scenario.routes[route].map as usize];
-                let bare =
-                    || Links::new(terrain, bundle.fields[route].barriers.all().to_vec(), scenario.movement.stencil());
-                self.links[route].get_or_init(bare).obstructed(terrain, obstruction)
+                let bare = || {
+                    Links::new(
+                        terrain,
+                        bundle.fields[route].barriers.all().to_vec(),
+                        scenario.movement.stencil(),
+                    )
+                };
+                self.links[route]
+                    .get_or_init(bare)
+                    .obstructed(terrain, obstruction)
             };
             let links: Vec<Links> = block.iter().zip(&obstructions).map(links).collect();
-            let slowness: Vec<&[f32]> = obstructions.iter().map(|obstruction| &obstruction.slowness[..]).collect();
+            let slowness: Vec<&[f32]> = obstructions
+                .iter()
+                .map(|obstruction| &obstruction.slowness[..])
+                .collect();
             let route = scenario.routes[block[0]];
-            let (map, area) = (scenario.goals[route.goal as usize].map, bundle.end_of(block[0] as u32));
+            let (map, area) = (
+                scenario.goals[route.goal as usize].map,
+                bundle.end_of(block[0] as u32),
+            );
             bundle
                 .building(building, &links, &slowness)
                 .bake(map, area, route.radius)
@@ -177,21 +243,41 @@ impl Routes {
                 .collect()
         };
         let mut fields: Fields = vec![None; scenario.routes.len()];
-        let baked: Vec<_> = own.par_chunks(obstructions.len()).flat_map_iter(bake).collect();
-        own.iter().zip(baked).for_each(|(&route, field)| fields[route] = Some(field));
-        self.remembered.drain(..self.remembered.len().saturating_sub(REMEMBERED - 1));
+        let baked: Vec<_> = own
+            .par_chunks(obstructions.len())
+            .flat_map_iter(bake)
+            .collect();
+        own.iter()
+            .zip(baked)
+            .for_each(|(&route, field)| fields[route] = Some(field));
+        self.remembered
+            .drain(..self.remembered.len().saturating_sub(REMEMBERED - 1));
         self.remembered.push((conditions, fields.clone()));
         fields
     }
 }
 
-fn obstruction(bundle: &Bundle, patches: &[Patch], conditions: &Conditions, map: u32) -> Obstruction {
+fn obstruction(
+    bundle: &Bundle,
+    patches: &[Patch],
+    conditions: &Conditions,
+    map: u32,
+) -> Obstruction {
     let (scenario, terrain) = (&bundle.scenario, &bundle.terrains[map as usize]);
     let grid = &terrain.grid;
     let mut result = Obstruction::default();
-    for door in conditions.closed.iter().map(|&door| &scenario.obstacles.doors[door]).filter(|door| door.map == map) {
-        result.blocked.extend(grid.cells_inside(&door.area).map(|cell| grid.index(cell)));
-        result.barriers.extend(door.area.edges().all().iter().chain(&door.seals));
+    for door in conditions
+        .closed
+        .iter()
+        .map(|&door| &scenario.obstacles.doors[door])
+        .filter(|door| door.map == map)
+    {
+        result
+            .blocked
+            .extend(grid.cells_inside(&door.area).map(|cell| grid.index(cell)));
+        result
+            .barriers
+            .extend(door.area.edges().all().iter().chain(&door.seals));
     }
     if !conditions.hazards.is_empty() || !conditions.jams.is_empty() {
         result.slowness = vec![0.0; grid.layer_len()];
@@ -203,12 +289,22 @@ fn obstruction(bundle: &Bundle, patches: &[Patch], conditions: &Conditions, map:
             .filter(|cell| terrain.clearance[cell.1] > 0)
     };
 
-    let body = scenario.agents.iter().map(|agent| scenario.movement.girth(agent.largest_radius)).fold(0.0, f32::max);
-    for &(index, radii @ [inner, outer]) in conditions.hazards.iter().filter(|hazard| patches[hazard.0].map == map) {
+    let body = scenario
+        .agents
+        .iter()
+        .map(|agent| scenario.movement.girth(agent.largest_radius))
+        .fold(0.0, f32::max);
+    for &(index, radii @ [inner, outer]) in conditions
+        .hazards
+        .iter()
+        .filter(|hazard| patches[hazard.0].map == map)
+    {
         let patch = &patches[index];
-        for (_, index, distance) in within(patch.at, outer + 1.0).filter(|cell| patch.sees(cell.0)) {
+        for (_, index, distance) in within(patch.at, outer + 1.0).filter(|cell| patch.sees(cell.0))
+        {
             // Between the core and a wall there is a way only if a body fits.
-            let is_squeezed = distance <= inner + body + grid.cell() && terrain.clearance_of(index) < body;
+            let is_squeezed =
+                distance <= inner + body + grid.cell() && terrain.clearance_of(index) < body;
             if inner > 0.0 && (distance <= inner || is_squeezed) {
                 result.blocked.push(index);
             } else {
@@ -219,10 +315,17 @@ fn obstruction(bundle: &Bundle, patches: &[Patch], conditions: &Conditions, map:
     for &(index, detour) in &conditions.jams {
         // Equation 4 with a = 2, through walls too. Its core is slow instead of shut, since it may be the only way.
         let bottleneck = &scenario.obstacles.bottlenecks[index];
-        if let Some(stairs) = scenario.flight(map).filter(|stairs| Some(stairs.map) == bottleneck.flight) {
+        if let Some(stairs) = scenario
+            .flight(map)
+            .filter(|stairs| Some(stairs.map) == bottleneck.flight)
+        {
             // The flight itself, and not the floor before it, which the flight beside it shares.
-            let run = stairs.portals[1].from.middle.distance(stairs.portals[3].from.middle);
-            grid.cells_inside(&stairs.footprint).for_each(|cell| result.slowness[grid.index(cell)] += detour / run);
+            let run = stairs.portals[1]
+                .from
+                .middle
+                .distance(stairs.portals[3].from.middle);
+            grid.cells_inside(&stairs.footprint)
+                .for_each(|cell| result.slowness[grid.index(cell)] += detour / run);
         }
         if bottleneck.map != map || bottleneck.flight.is_some() {
             continue;

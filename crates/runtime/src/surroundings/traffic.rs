@@ -69,24 +69,45 @@ impl Traffic {
         let obstacles = &bundle.scenario.obstacles;
         let counts_crowds = obstacles.counts_crowds || obstacles.congestion.is_some();
         let station = |bottleneck: &throng_bundle::Bottleneck| {
-            let (terrain, at, reach) =
-                (&bundle.terrains[bottleneck.map as usize], bottleneck.across.middle(), bottleneck.reach());
-            let cells = terrain.grid.cells_in(Rect::around(at, reach)).map(|cell| terrain.grid.centre(cell));
+            let (terrain, at, reach) = (
+                &bundle.terrains[bottleneck.map as usize],
+                bottleneck.across.middle(),
+                bottleneck.reach(),
+            );
+            let cells = terrain
+                .grid
+                .cells_in(Rect::around(at, reach))
+                .map(|cell| terrain.grid.centre(cell));
             let seen = cells
                 .take_while(|_| obstacles.congestion.is_some())
                 .filter(|&p| p.distance(at) < reach && !terrain.walls().block(at, p));
             // The crowd stands on one side, and is as likely to come from either.
-            let floor =
-                (seen.count() as f32 * terrain.grid.cell() * terrain.grid.cell() / 2.0).max(reach * bottleneck.width());
-            Station { nearer_than: [0; BINS], close: 0, floor, detour: None }
+            let floor = (seen.count() as f32 * terrain.grid.cell() * terrain.grid.cell() / 2.0)
+                .max(reach * bottleneck.width());
+            Station {
+                nearer_than: [0; BINS],
+                close: 0,
+                floor,
+                detour: None,
+            }
         };
         let lines = (0..bundle.terrains.len() as u32).map(|map| {
-            let own = obstacles.bottlenecks.iter().zip(0..).filter(|(bottleneck, _)| bottleneck.map == map);
-            let (lines, indices) = own.map(|(bottleneck, index)| (bottleneck.across, index)).unzip();
+            let own = obstacles
+                .bottlenecks
+                .iter()
+                .zip(0..)
+                .filter(|(bottleneck, _)| bottleneck.map == map);
+            let (lines, indices) = own
+                .map(|(bottleneck, index)| (bottleneck.across, index))
+                .unzip();
             (Segments::new(lines), indices)
         });
         Traffic {
-            interval: if counts_crowds || obstacles.can_block() { 1.0 } else { 2.0 },
+            interval: if counts_crowds || obstacles.can_block() {
+                1.0
+            } else {
+                2.0
+            },
             delays: vec![0.0; obstacles.bottlenecks.len()],
             counts_crowds,
             stations: obstacles.bottlenecks.iter().map(station).collect(),
@@ -104,26 +125,40 @@ impl Traffic {
 
     /// The congested bottlenecks, each with the detour that is worth avoiding it.
     pub(super) fn jams(&self) -> impl Iterator<Item = (usize, f32)> {
-        self.stations.iter().enumerate().filter_map(|(index, station)| Some((index, station.detour?)))
+        self.stations
+            .iter()
+            .enumerate()
+            .filter_map(|(index, station)| Some((index, station.detour?)))
     }
 
     /// The first bottleneck on the way from `p`. It depends on the cell alone, so threads that race find the same.
     fn next_from(&self, bundle: &Bundle, routes: &Routes, route: u32, p: Vec2) -> Option<usize> {
         let map = bundle.scenario.routes[route as usize].map as usize;
-        let (terrain, (lines, indices), field) = (&bundle.terrains[map], &self.lines[map], routes.clear(route));
+        let (terrain, (lines, indices), field) =
+            (&bundle.terrains[map], &self.lines[map], routes.clear(route));
         let index = Some(field.index_for(terrain, p))
             .filter(|&index| !indices.is_empty() && field.distance_of(index).is_some())?;
-        let known = &self.next[route as usize]
-            .get_or_init(|| field.heading.iter().map(|_| AtomicU16::new(UNKNOWN)).collect())[index];
+        let known = &self.next[route as usize].get_or_init(|| {
+            field
+                .heading
+                .iter()
+                .map(|_| AtomicU16::new(UNKNOWN))
+                .collect()
+        })[index];
         if known.load(Relaxed) == UNKNOWN {
             let start = terrain.grid.centre(terrain.grid.cell_of(index));
             let crossed = |hop: Segment| lines.first_met(hop).map(|line| indices[line] + 1);
             known.store(
-                field.way_from(terrain, start, bundle.scenario.movement.stencil()).find_map(crossed).unwrap_or(NONE),
+                field
+                    .way_from(terrain, start, bundle.scenario.movement.stencil())
+                    .find_map(crossed)
+                    .unwrap_or(NONE),
                 Relaxed,
             );
         }
-        Some(known.load(Relaxed)).filter(|&next| next != NONE).map(|next| usize::from(next) - 1)
+        Some(known.load(Relaxed))
+            .filter(|&next| next != NONE)
+            .map(|next| usize::from(next) - 1)
     }
 
     /// The bottlenecks on the way from `p`, which is `distance` from the goal, each with how far off it is.
@@ -135,23 +170,33 @@ impl Traffic {
         p: Vec2,
         distance: f32,
     ) -> impl Iterator<Item = (usize, f32)> + 'a {
-        let (terrain, field) =
-            (&bundle.terrains[bundle.scenario.routes[route as usize].map as usize], routes.clear(route));
+        let (terrain, field) = (
+            &bundle.terrains[bundle.scenario.routes[route as usize].map as usize],
+            routes.clear(route),
+        );
         let middle = |index: usize| bundle.scenario.obstacles.bottlenecks[index].across.middle();
         let after = move |&index: &usize| {
-            let beyond =
-                middle(index) + field.heading_at(terrain, middle(index)).direction()? * (1.5 * terrain.grid.cell());
-            self.next_from(bundle, routes, route, beyond).filter(|&next| next != index)
+            let beyond = middle(index)
+                + field.heading_at(terrain, middle(index)).direction()?
+                    * (1.5 * terrain.grid.cell());
+            self.next_from(bundle, routes, route, beyond)
+                .filter(|&next| next != index)
         };
         // Each is looked for only when it is asked for.
         let mut last = None;
         let chain = std::iter::from_fn(move || {
-            last = last.map_or_else(|| self.next_from(bundle, routes, route, p), |last| after(&last));
+            last = last.map_or_else(
+                || self.next_from(bundle, routes, route, p),
+                |last| after(&last),
+            );
             last
         });
-        chain
-            .take(CHAIN)
-            .map(move |index| (index, (distance - field.distance_at(terrain, middle(index)).unwrap_or(0.0)).max(0.0)))
+        chain.take(CHAIN).map(move |index| {
+            (
+                index,
+                (distance - field.distance_at(terrain, middle(index)).unwrap_or(0.0)).max(0.0),
+            )
+        })
     }
 
     /// The seconds that a body needs for a route: the walk, or longer if those ahead of it take longer to get through.
@@ -165,13 +210,23 @@ impl Traffic {
     ) -> f32 {
         let through = |(index, away): (usize, f32)| {
             let ahead = self.stations[index].nearer_than[(away as usize).min(BINS - 1)];
-            ahead as f32 / bundle.scenario.obstacles.bottlenecks[index].capacity + (distance - away) / speed
+            ahead as f32 / bundle.scenario.obstacles.bottlenecks[index].capacity
+                + (distance - away) / speed
         };
-        self.ahead(bundle, routes, route, body.position, distance).map(through).fold(distance / speed, f32::max)
+        self.ahead(bundle, routes, route, body.position, distance)
+            .map(through)
+            .fold(distance / speed, f32::max)
     }
 
     /// The metres that the jams on a route count for.
-    pub(crate) fn detour_for(&self, bundle: &Bundle, routes: &Routes, route: u32, body: &Body, distance: f32) -> f32 {
+    pub(crate) fn detour_for(
+        &self,
+        bundle: &Bundle,
+        routes: &Routes,
+        route: u32,
+        body: &Body,
+        distance: f32,
+    ) -> f32 {
         if body.in_jam || self.jams().next().is_none() {
             return 0.0;
         }
@@ -180,7 +235,13 @@ impl Traffic {
             .sum()
     }
 
-    pub(super) fn survey(&mut self, bundle: &Bundle, routes: &Routes, patches: &[Patch], state: &mut State) {
+    pub(super) fn survey(
+        &mut self,
+        bundle: &Bundle,
+        routes: &Routes,
+        patches: &[Patch],
+        state: &mut State,
+    ) {
         let mut findings = std::mem::take(&mut self.findings);
         findings.resize_with(state.bodies.len().div_ceil(CHUNK), Findings::default);
         let (clock, minds) = (state.clock, &state.minds);
@@ -212,7 +273,9 @@ impl Traffic {
             }
         });
 
-        self.stations.iter_mut().for_each(|station| (station.nearer_than, station.close) = ([0; BINS], 0));
+        self.stations
+            .iter_mut()
+            .for_each(|station| (station.nearer_than, station.close) = ([0; BINS], 0));
         for found in &mut findings {
             state.events.append(&mut found.events);
             for (index, away, is_close, lost) in found.approaches.drain(..) {
@@ -234,12 +297,13 @@ impl Traffic {
         mut lost: Option<f32>,
         findings: &mut Findings,
     ) {
-        for (index, away) in
-            self.ahead(bundle, routes, route, body.position, distance).take(if self.counts_crowds { CHAIN } else { 1 })
+        for (index, away) in self
+            .ahead(bundle, routes, route, body.position, distance)
+            .take(if self.counts_crowds { CHAIN } else { 1 })
         {
             let bottleneck = &bundle.scenario.obstacles.bottlenecks[index];
-            let is_close =
-                away < bottleneck.reach() && body.position.distance(bottleneck.across.middle()) < bottleneck.reach();
+            let is_close = away < bottleneck.reach()
+                && body.position.distance(bottleneck.across.middle()) < bottleneck.reach();
             body.in_jam |= is_close;
             findings.approaches.push((
                 index,
@@ -253,18 +317,34 @@ impl Traffic {
     /// Sums the counts, and turns congestion on above `high` and off below `low`.
     fn judge(&mut self, bundle: &Bundle, events: &mut Vec<Event>) {
         let obstacles = &bundle.scenario.obstacles;
-        for ((station, bottleneck), index) in self.stations.iter_mut().zip(&obstacles.bottlenecks).zip(0..) {
+        for ((station, bottleneck), index) in self
+            .stations
+            .iter_mut()
+            .zip(&obstacles.bottlenecks)
+            .zip(0..)
+        {
             (1..BINS).for_each(|bin| station.nearer_than[bin] += station.nearer_than[bin - 1]);
-            let Some(limits) = obstacles.congestion else { continue };
+            let Some(limits) = obstacles.congestion else {
+                continue;
+            };
             let density = station.close as f32 / station.floor;
-            let is_congested = if station.detour.is_some() { density >= limits.low } else { density > limits.high };
+            let is_congested = if station.detour.is_some() {
+                density >= limits.low
+            } else {
+                density > limits.high
+            };
             if is_congested != station.detour.is_some() {
-                events.push(Event::Congestion { bottleneck: index, now: is_congested });
+                events.push(Event::Congestion {
+                    bottleneck: index,
+                    now: is_congested,
+                });
             }
             // As far as one could walk while the crowd at it gets through. It only rises, so fields are seldom baked.
             let crowd = station.nearer_than[((2.0 * bottleneck.reach()) as usize).min(BINS - 1)];
-            let worth = (crowd as f32 / bottleneck.capacity * WALKING_SPEED / DETOUR_GRAIN).ceil() * DETOUR_GRAIN;
-            station.detour = is_congested.then(|| worth.max(station.detour.unwrap_or(0.0)).min(LONGEST_DETOUR));
+            let worth = (crowd as f32 / bottleneck.capacity * WALKING_SPEED / DETOUR_GRAIN).ceil()
+                * DETOUR_GRAIN;
+            station.detour =
+                is_congested.then(|| worth.max(station.detour.unwrap_or(0.0)).min(LONGEST_DETOUR));
         }
     }
 }
@@ -272,5 +352,7 @@ impl Traffic {
 /// Whether there was a way from here before any door or hazard.
 fn had_a_way(bundle: &Bundle, route: u32, body: &Body) -> bool {
     bundle.scenario.routes[route as usize].map == body.map
-        && bundle.fields[route as usize].heading_at(&bundle.terrains[body.map as usize], body.position).reaches_goal()
+        && bundle.fields[route as usize]
+            .heading_at(&bundle.terrains[body.map as usize], body.position)
+            .reaches_goal()
 }

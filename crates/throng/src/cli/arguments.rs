@@ -54,7 +54,9 @@ pub(super) enum Command {
         output: PathBuf,
     },
     /// Run a scenario and write its report
-    #[command(after_help = "Example:\n  throng run hall.throng -o out --set door=1.6m --seed 7 --export txt,sqlite")]
+    #[command(
+        after_help = "Example:\n  throng run hall.throng -o out --set door=1.6m --seed 7 --export txt,sqlite"
+    )]
     Run(Run),
     /// Run again on every save, and show it on a live page
     #[command(after_help = "Example:\n  throng watch hall.throng --set door=2m")]
@@ -72,7 +74,11 @@ pub(super) enum Command {
     Study(Study),
     /// One task of a study's job array
     #[command(hide = true)]
-    StudyTask { folder: PathBuf, array: String, index: usize },
+    StudyTask {
+        folder: PathBuf,
+        array: String,
+        index: usize,
+    },
     /// Render a stored run or study again
     #[command(after_help = "Example:\n  throng report out --export sqlite --open")]
     Report {
@@ -117,7 +123,9 @@ pub(super) enum Command {
     )]
     Completions { shell: Shell },
     /// Serve an editor on standard input and output
-    #[command(after_help = "Example:\n  throng lsp    # as the server command in your editor's settings")]
+    #[command(
+        after_help = "Example:\n  throng lsp    # as the server command in your editor's settings"
+    )]
     Lsp {
         /// Some editors always pass this
         #[arg(long, hide = true)]
@@ -145,7 +153,12 @@ pub(super) struct Settings {
 
 impl Settings {
     pub(super) fn overrides(&self) -> Vec<Override> {
-        self.params.iter().cloned().map(Override::File).chain(self.set.iter().cloned().map(Override::One)).collect()
+        self.params
+            .iter()
+            .cloned()
+            .map(Override::File)
+            .chain(self.set.iter().cloned().map(Override::One))
+            .collect()
     }
 }
 
@@ -239,29 +252,44 @@ pub(super) struct Explain {
 pub(super) fn completions(shell: Shell) -> String {
     // The generator would offer hidden commands too.
     let all = CommandLine::command();
-    let shown = all.get_subcommands().filter(|command| !command.is_hide_set());
-    let mut command =
-        clap::Command::new("throng").version(env!("CARGO_PKG_VERSION")).args(all.get_arguments()).subcommands(shown);
+    let shown = all
+        .get_subcommands()
+        .filter(|command| !command.is_hide_set());
+    let mut command = clap::Command::new("throng")
+        .version(env!("CARGO_PKG_VERSION"))
+        .args(all.get_arguments())
+        .subcommands(shown);
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "throng", &mut script);
     String::from_utf8_lossy(&script).into_owned()
 }
 
 fn time(text: &str) -> Result<f64, &'static str> {
-    throng_compiler::seconds(text).ok_or("write a time from the start of the run, like 90 or 1.5min")
+    throng_compiler::seconds(text)
+        .ok_or("write a time from the start of the run, like 90 or 1.5min")
 }
 
 fn person(text: &str) -> Result<u32, &'static str> {
-    text.parse().ok().filter(|&id| id > 0).ok_or("people are numbered from 1")
+    text.parse()
+        .ok()
+        .filter(|&id| id > 0)
+        .ok_or("people are numbered from 1")
 }
 
 fn bundle(text: &str) -> Result<PathBuf, &'static str> {
-    if text.ends_with(".throng") { Err("that is a script's name; end it in .bundle") } else { Ok(text.into()) }
+    if text.ends_with(".throng") {
+        Err("that is a script's name; end it in .bundle")
+    } else {
+        Ok(text.into())
+    }
 }
 
 fn png(text: &str) -> Result<PathBuf, &'static str> {
     let path = PathBuf::from(text);
-    if path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("png")) {
+    if path
+        .extension()
+        .is_none_or(|extension| extension.eq_ignore_ascii_case("png"))
+    {
         Ok(path)
     } else {
         Err("the picture is a PNG; end its name in .png")
@@ -269,17 +297,35 @@ fn png(text: &str) -> Result<PathBuf, &'static str> {
 }
 
 fn setting(text: &str) -> Result<Setting, &'static str> {
-    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, like door=1.5m")?;
-    Ok(Setting { name: name.trim().to_owned(), value: value.to_owned() })
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("write NAME=VALUE, like door=1.5m")?;
+    Ok(Setting {
+        name: name.trim().to_owned(),
+        value: value.to_owned(),
+    })
 }
 
 fn export(text: &str) -> Result<Export, &'static str> {
-    let named = |export: &Export| export.file_name().rsplit('.').next() == Some(&text.trim().to_lowercase());
-    Export::ALL.into_iter().find(named).ok_or("the formats are txt, csv and sqlite")
+    let named = |export: &Export| {
+        export.file_name().rsplit('.').next() == Some(&text.trim().to_lowercase())
+    };
+    Export::ALL
+        .into_iter()
+        .find(named)
+        .ok_or("the formats are txt, csv and sqlite")
 }
 
 fn point(text: &str) -> Result<[f64; 2], &'static str> {
-    let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.abs() < 1e12);
-    let pair = text.trim_matches(['(', ')']).split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
+    let number = |text: &str| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.abs() < 1e12)
+    };
+    let pair = text
+        .trim_matches(['(', ')'])
+        .split_once(',')
+        .and_then(|(x, y)| Some([number(x)?, number(y)?]));
     pair.ok_or("write two numbers in metres, like 3,4.5")
 }

@@ -11,20 +11,31 @@ use throng_syntax::{Diagnostic, Span};
 pub(super) fn check(input: &Input, as_json: bool) -> Outcome {
     let (bundle, mut messages) = load::load(&input.file, &input.settings.overrides());
     // A bundle has its warnings without their spans; its sources give them again.
-    if let Some(bundle) =
-        bundle.as_ref().filter(|b| messages.diagnostics.is_empty() && !b.scenario.notes.warnings.is_empty())
+    if let Some(bundle) = bundle
+        .as_ref()
+        .filter(|b| messages.diagnostics.is_empty() && !b.scenario.notes.warnings.is_empty())
     {
         messages = load::rebuild(&bundle.sources, &[]).1;
     }
-    let errors = messages.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    let errors = messages
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.is_error())
+        .count();
     let warnings = messages.diagnostics.len() - errors;
     if as_json {
-        let all: Vec<Value> = messages.diagnostics.iter().map(|diagnostic| to_json(diagnostic, &messages)).collect();
+        let all: Vec<Value> = messages
+            .diagnostics
+            .iter()
+            .map(|diagnostic| to_json(diagnostic, &messages))
+            .collect();
         say_json(&json!({ "ok": bundle.is_some(), "diagnostics": all }));
     } else {
         terminal::show(&messages);
-        let (errors, warnings) =
-            (counted(errors as u64, "error", "errors"), counted(warnings as u64, "warning", "warnings"));
+        let (errors, warnings) = (
+            counted(errors as u64, "error", "errors"),
+            counted(warnings as u64, "warning", "warnings"),
+        );
         say(format!("{}: {errors}, {warnings}", input.file.display()));
     }
     bundle.map(drop).ok_or(Failure::BadInput)
@@ -32,7 +43,12 @@ pub(super) fn check(input: &Input, as_json: bool) -> Outcome {
 
 fn to_json(diagnostic: &Diagnostic, messages: &Messages) -> Value {
     let start = diagnostic.span.map(|span| messages.sources.locate(span));
-    let end = diagnostic.span.map(|span| messages.sources.locate(Span { start: span.end, ..span }));
+    let end = diagnostic.span.map(|span| {
+        messages.sources.locate(Span {
+            start: span.end,
+            ..span
+        })
+    });
     json!({
         "severity": if diagnostic.is_error() { "error" } else { "warning" },
         "message": diagnostic.message,

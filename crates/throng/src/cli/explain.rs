@@ -11,11 +11,21 @@ use throng_syntax::Diagnostic;
 
 pub(super) fn explain(arguments: &Explain) -> Outcome {
     let id = arguments.agent;
-    let options = Options { seed: arguments.seed, trace: Some(id), ..super::options() };
+    let options = Options {
+        seed: arguments.seed,
+        trace: Some(id),
+        ..super::options()
+    };
     let mut simulation = start(Arc::new(compiled(&arguments.input)?), options)?;
-    let (step, duration) = (simulation.bundle().scenario.step, simulation.bundle().scenario.duration);
+    let (step, duration) = (
+        simulation.bundle().scenario.step,
+        simulation.bundle().scenario.duration,
+    );
     let has_left = |simulation: &Simulation| simulation.events().contains(&Event::Left { id });
-    while simulation.time() + step <= arguments.at + 1e-9 && !simulation.is_finished() && !has_left(&simulation) {
+    while simulation.time() + step <= arguments.at + 1e-9
+        && !simulation.is_finished()
+        && !has_left(&simulation)
+    {
         simulation.step();
     }
     super::check_fault(&simulation)?;
@@ -28,17 +38,26 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
     let Some((explanation, agent)) = found else {
         let hint = match simulation.spawned() {
             _ if has_left(&simulation) => format!("they left at {time} s"),
-            spawned if spawned < id => format!("only {spawned} had entered by {time} s; people are numbered from 1"),
+            spawned if spawned < id => {
+                format!("only {spawned} had entered by {time} s; people are numbered from 1")
+            }
             _ => format!("the run ends at {time} s"),
         };
-        return Err(Failure::BadInput
-            .with(Diagnostic::error(None, format!("agent {id} is not there at {} s", arguments.at)).hint(hint)));
+        return Err(Failure::BadInput.with(
+            Diagnostic::error(
+                None,
+                format!("agent {id} is not there at {} s", arguments.at),
+            )
+            .hint(hint),
+        ));
     };
     let account = account(&simulation, agent, &explanation);
     if arguments.json {
         say_json(&account)
     } else {
-        super::explain_text::print(&account).iter().for_each(|line| say(printable(line)))
+        super::explain_text::print(&account)
+            .iter()
+            .for_each(|line| say(printable(line)))
     }
     Ok(())
 }
@@ -53,23 +72,37 @@ fn place(site: &Site) -> Value {
 
 fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
     let scenario = &simulation.bundle().scenario;
-    let (mixer, notes, kind) = (&scenario.mixer, &scenario.notes, &scenario.agents[agent.kind() as usize]);
+    let (mixer, notes, kind) = (
+        &scenario.mixer,
+        &scenario.notes,
+        &scenario.agents[agent.kind() as usize],
+    );
     let map = &scenario.maps[agent.map() as usize];
     let plan = mind.frames.iter().filter_map(|&(routine, op, is_callback)| {
         let (title, ops) = &notes.routines[routine as usize];
         let statement = ops.get(op as usize).or(ops.last())?;
         Some(json!({ "in": title.text, "callback": is_callback, "statement": statement.text, "file": statement.site.file, "line": statement.site.line }))
     });
-    let own = kind
-        .memory
-        .iter()
-        .map(|&(slot, _)| (scenario.program.memory[slot as usize].clone(), json!(mind.memory[slot as usize])));
+    let own = kind.memory.iter().map(|&(slot, _)| {
+        (
+            scenario.program.memory[slot as usize].clone(),
+            json!(mind.memory[slot as usize]),
+        )
+    });
     let globals = scenario.program.globals.iter().zip(simulation.globals());
-    let globals = globals.map(|(global, &value)| (global.name.clone(), throng_record::global_value(global, value)));
+    let globals = globals.map(|(global, &value)| {
+        (
+            global.name.clone(),
+            throng_record::global_value(global, value),
+        )
+    });
     let situations = || {
-        mind.situations
-            .iter()
-            .map(|&index| (mixer.situations[index as usize].name.clone(), &notes.situations[index as usize]))
+        mind.situations.iter().map(|&index| {
+            (
+                mixer.situations[index as usize].name.clone(),
+                &notes.situations[index as usize],
+            )
+        })
     };
 
     let mut account = json!({
@@ -96,27 +129,38 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
         "inclinations": {},
         "sources": { "situations": situations().map(|(name, site)| (name, place(site))).collect::<Value>(), "actions": {} },
     });
-    mind.draw.iter().for_each(|draw| add_draw(&mut account, scenario, draw));
+    mind.draw
+        .iter()
+        .for_each(|draw| add_draw(&mut account, scenario, draw));
     account
 }
 
 fn add_draw(account: &mut Value, scenario: &Scenario, draw: &Draw) {
     let (mixer, notes) = (&scenario.mixer, &scenario.notes);
     let name = |position: usize| {
-        mixer.action_names[mixer.actions[draw.options[position].action as usize].name as usize].clone()
+        mixer.action_names[mixer.actions[draw.options[position].action as usize].name as usize]
+            .clone()
     };
     let by_action = |value: &dyn Fn(usize) -> Option<Value>| -> Value {
-        (0..draw.options.len()).filter_map(|position| Some((name(position), value(position)?))).collect()
+        (0..draw.options.len())
+            .filter_map(|position| Some((name(position), value(position)?)))
+            .collect()
     };
     account["action"] = name(draw.chosen).into();
     account["drawn_at"] = draw.time.into();
-    account["actions"] = by_action(&|position| Some(rounded(draw.options[position].probability, 9).into()));
+    account["actions"] =
+        by_action(&|position| Some(rounded(draw.options[position].probability, 9).into()));
     account["weights"] = by_action(&|position| Some(draw.options[position].weight.into()));
-    account["sources"]["actions"] =
-        by_action(&|position| Some(place(&notes.actions[draw.options[position].action as usize])));
+    account["sources"]["actions"] = by_action(&|position| {
+        Some(place(
+            &notes.actions[draw.options[position].action as usize],
+        ))
+    });
     for leaning in &draw.inclinations {
-        let (inclination, (site, quotes)) =
-            (&mixer.inclinations[leaning.inclination as usize], &notes.inclinations[leaning.inclination as usize]);
+        let (inclination, (site, quotes)) = (
+            &mixer.inclinations[leaning.inclination as usize],
+            &notes.inclinations[leaning.inclination as usize],
+        );
         let sensors =
             inclination.effects.iter().zip(quotes).zip(&leaning.readings).map(|((effect, quote), readings)| {
                 let reading = |value: f64| if effect.boolean { json!(value > 0.0) } else { json!(rounded(value, 6)) };
@@ -124,7 +168,6 @@ fn add_draw(account: &mut Value, scenario: &Scenario, draw: &Draw) {
                 json!({ "sensor": quote.text, "file": quote.site.file, "line": quote.site.line, "readings": readings })
             });
         let factors = by_action(&|position| Some(rounded(leaning.factors[position], 9).into()));
-        account["inclinations"][&inclination.name] =
-            json!({ "file": site.file, "line": site.line, "sensors": sensors.collect::<Vec<_>>(), "factors": factors });
+        account["inclinations"][&inclination.name] = json!({ "file": site.file, "line": site.line, "sensors": sensors.collect::<Vec<_>>(), "factors": factors });
     }
 }

@@ -5,9 +5,9 @@ use serde_json::Value;
 fn text(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
-        Value::Number(number) => {
-            number.as_f64().map_or_else(String::new, |number| ((number * 1e4).round() / 1e4).to_string())
-        }
+        Value::Number(number) => number.as_f64().map_or_else(String::new, |number| {
+            ((number * 1e4).round() / 1e4).to_string()
+        }),
         Value::Null => String::new(),
         other => other.to_string(),
     }
@@ -28,11 +28,18 @@ fn items(value: &Value) -> impl Iterator<Item = &Value> {
 /// Lines up the cells of some rows in columns.
 fn table(rows: &[Vec<String>]) -> impl Iterator<Item = String> {
     let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
     };
     rows.iter().map(move |row| {
-        let cells: String =
-            row.iter().enumerate().map(|(column, cell)| format!("  {cell:0$}", width(column))).collect();
+        let cells: String = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| format!("  {cell:0$}", width(column)))
+            .collect();
         cells.trim_end().to_owned()
     })
 }
@@ -41,10 +48,23 @@ pub(super) fn print(account: &Value) -> Vec<String> {
     let field = |key: &str| text(&account[key]);
     let [x, y] = [0, 1].map(|axis| text(&account["position"][axis]));
     let mut lines = vec![
-        format!("Agent {} ({}) at {} s", field("agent"), field("type"), field("time")),
-        format!("  at ({x}, {y}) on {}, heading {} deg", field("map"), field("heading")),
+        format!(
+            "Agent {} ({}) at {} s",
+            field("agent"),
+            field("type"),
+            field("time")
+        ),
+        format!(
+            "  at ({x}, {y}) on {}, heading {} deg",
+            field("map"),
+            field("heading")
+        ),
     ];
-    lines.extend(account["reacts_at"].as_f64().map(|time| format!("  has not reacted yet, and will at {time} s")));
+    lines.extend(
+        account["reacts_at"]
+            .as_f64()
+            .map(|time| format!("  has not reacted yet, and will at {time} s")),
+    );
     let mut section = |title: String, rows: Vec<Vec<String>>| {
         if !rows.is_empty() {
             lines.extend([String::new(), title]);
@@ -52,12 +72,21 @@ pub(super) fn print(account: &Value) -> Vec<String> {
         }
     };
 
-    let mut plan: Vec<_> =
-        items(&account["plan"]).map(|frame| vec![text(&frame["in"]), text(&frame["statement"]), site(frame)]).collect();
-    let progress = match (&account["queue"], account["until"].as_f64(), account["goal"].as_str()) {
+    let mut plan: Vec<_> = items(&account["plan"])
+        .map(|frame| vec![text(&frame["in"]), text(&frame["statement"]), site(frame)])
+        .collect();
+    let progress = match (
+        &account["queue"],
+        account["until"].as_f64(),
+        account["goal"].as_str(),
+    ) {
         (queue, _, Some(goal)) if queue["served"] == true => Some(format!("at a server of {goal}")),
-        (Value::Object(queue), _, Some(goal)) => Some(format!("in line at {goal}, with {} ahead", queue["ahead"])),
-        (_, _, Some(goal)) if account["cut_off"] == true => Some(format!("cut off from {goal} by a door or a hazard")),
+        (Value::Object(queue), _, Some(goal)) => {
+            Some(format!("in line at {goal}, with {} ahead", queue["ahead"]))
+        }
+        (_, _, Some(goal)) if account["cut_off"] == true => {
+            Some(format!("cut off from {goal} by a door or a hazard"))
+        }
         (_, _, Some(goal)) => Some(format!("making for {goal} at {} m/s", field("speed"))),
         (_, until, _) => until.map(|time| format!("until {time} s")),
     };
@@ -65,20 +94,30 @@ pub(super) fn print(account: &Value) -> Vec<String> {
     section("Plan".to_owned(), plan);
     section(
         "Variables".to_owned(),
-        entries(&account["vars"]).map(|(name, value)| vec![name.clone(), text(value)]).collect(),
+        entries(&account["vars"])
+            .map(|(name, value)| vec![name.clone(), text(value)])
+            .collect(),
     );
     section(
         "Situations".to_owned(),
-        entries(&account["sources"]["situations"]).map(|(name, at)| vec![name.clone(), site(at)]).collect(),
+        entries(&account["sources"]["situations"])
+            .map(|(name, at)| vec![name.clone(), site(at)])
+            .collect(),
     );
 
     match account["action"].as_str() {
-        Some(action) => {
-            section(format!("In state {}, drew {action} at {} s", field("state"), field("drawn_at")), draw(account))
-        }
-        None if account["state"].is_string() => {
-            section(format!("In state {}", field("state")), vec![vec!["no action is under way".to_owned()]])
-        }
+        Some(action) => section(
+            format!(
+                "In state {}, drew {action} at {} s",
+                field("state"),
+                field("drawn_at")
+            ),
+            draw(account),
+        ),
+        None if account["state"].is_string() => section(
+            format!("In state {}", field("state")),
+            vec![vec!["no action is under way".to_owned()]],
+        ),
         None => {}
     }
     lines
@@ -88,16 +127,34 @@ pub(super) fn print(account: &Value) -> Vec<String> {
 fn draw(account: &Value) -> Vec<Vec<String>> {
     let names = || entries(&account["actions"]).map(|(name, _)| name);
     let row = |label: String, cell: &dyn Fn(&str) -> String, source: String| {
-        [label].into_iter().chain(names().map(|name| cell(name))).chain([source]).collect::<Vec<_>>()
+        [label]
+            .into_iter()
+            .chain(names().map(|name| cell(name)))
+            .chain([source])
+            .collect::<Vec<_>>()
     };
     let mut rows = vec![
         row(String::new(), &str::to_owned, String::new()),
-        row("declared at line".to_owned(), &|name| text(&account["sources"]["actions"][name]["line"]), String::new()),
-        row("weight".to_owned(), &|name| text(&account["weights"][name]), String::new()),
+        row(
+            "declared at line".to_owned(),
+            &|name| text(&account["sources"]["actions"][name]["line"]),
+            String::new(),
+        ),
+        row(
+            "weight".to_owned(),
+            &|name| text(&account["weights"][name]),
+            String::new(),
+        ),
     ];
     for (name, inclination) in entries(&account["inclinations"]) {
-        rows.push(row(format!("factor of {name}"), &|name| text(&inclination["factors"][name]), site(inclination)));
-        for sensor in items(&inclination["sensors"]).filter(|sensor| entries(&sensor["readings"]).next().is_some()) {
+        rows.push(row(
+            format!("factor of {name}"),
+            &|name| text(&inclination["factors"][name]),
+            site(inclination),
+        ));
+        for sensor in items(&inclination["sensors"])
+            .filter(|sensor| entries(&sensor["readings"]).next().is_some())
+        {
             rows.push(row(
                 format!("  sensor {}", text(&sensor["sensor"])),
                 &|name| text(&sensor["readings"][name]),
@@ -105,6 +162,10 @@ fn draw(account: &Value) -> Vec<Vec<String>> {
             ));
         }
     }
-    rows.push(row("probability".to_owned(), &|name| text(&account["actions"][name]), String::new()));
+    rows.push(row(
+        "probability".to_owned(),
+        &|name| text(&account["actions"][name]),
+        String::new(),
+    ));
     rows
 }

@@ -12,27 +12,48 @@ use throng_syntax::{Diagnostic, did_you_mean, listed};
 
 pub(super) fn inspect(arguments: &Inspect) -> Outcome {
     // Errors in the spawns are what the layers are most often looked at for.
-    let (bundle, messages) = load::layers(&arguments.input.file, &arguments.input.settings.overrides());
+    let (bundle, messages) =
+        load::layers(&arguments.input.file, &arguments.input.settings.overrides());
     terminal::show(&messages);
     let bundle = bundle.ok_or(Failure::BadInput)?;
     let names = || bundle.scenario.maps.iter().map(|map| map.name.as_str());
-    let map = arguments
-        .map
-        .as_ref()
-        .map(|name| names().position(|known| known == name).ok_or_else(|| unknown("map", name, names())));
+    let map = arguments.map.as_ref().map(|name| {
+        names()
+            .position(|known| known == name)
+            .ok_or_else(|| unknown("map", name, names()))
+    });
     let map = map.transpose()?;
-    let layers: Vec<Layer> =
-        Layer::all(&bundle).into_iter().filter(|layer| map.is_none_or(|map| layer.map == map)).collect();
+    let layers: Vec<Layer> = Layer::all(&bundle)
+        .into_iter()
+        .filter(|layer| map.is_none_or(|map| layer.map == map))
+        .collect();
     match (arguments.at, &arguments.layer, &arguments.output) {
         (Some(point), ..) => probe(&bundle, map.unwrap_or(0), point, arguments.json),
         (_, Some(name), Some(output)) => {
             let exact = layers.iter().find(|layer| layer.name == *name);
             let layer = exact.or_else(|| {
-                layers.iter().find(|layer| layer.name.split_once('.').is_some_and(|(_, short)| short == name))
+                layers.iter().find(|layer| {
+                    layer
+                        .name
+                        .split_once('.')
+                        .is_some_and(|(_, short)| short == name)
+                })
             });
-            let layer = layer.ok_or_else(|| unknown("layer", name, layers.iter().map(|layer| layer.name.as_str())))?;
+            let layer = layer.ok_or_else(|| {
+                unknown(
+                    "layer",
+                    name,
+                    layers.iter().map(|layer| layer.name.as_str()),
+                )
+            })?;
             let (png, legend) = layer.drawing(&bundle);
-            write_output(&arguments.input, &bundle, output, &png, throng_report::PNG_MARK)?;
+            write_output(
+                &arguments.input,
+                &bundle,
+                output,
+                &png,
+                throng_report::PNG_MARK,
+            )?;
             say(format!("Wrote {}: {legend}", output.display()));
         }
         _ => list(&bundle, &layers, arguments.json),
@@ -41,46 +62,79 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
 }
 
 fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Failure {
-    let hint = did_you_mean(name, known.clone()).unwrap_or_else(|| format!("there is {}", listed(known, "and")));
-    Failure::BadInput.with(Diagnostic::error(None, format!("there is no {what} `{name}`")).hint(hint))
+    let hint = did_you_mean(name, known.clone())
+        .unwrap_or_else(|| format!("there is {}", listed(known, "and")));
+    Failure::BadInput
+        .with(Diagnostic::error(None, format!("there is no {what} `{name}`")).hint(hint))
 }
 
 fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
     let scenario = &bundle.scenario;
     let bottlenecks = |map: usize| {
-        let own = scenario.obstacles.bottlenecks.iter().enumerate().filter(move |(_, each)| each.map as usize == map);
+        let own = scenario
+            .obstacles
+            .bottlenecks
+            .iter()
+            .enumerate()
+            .filter(move |(_, each)| each.map as usize == map);
         own.map(|(index, _)| BottleneckFigures::new(scenario, index, 0.0))
     };
     if as_json {
-        let entry =
-            |layer: &Layer| json!({ "name": layer.name, "map": scenario.maps[layer.map].name, "about": layer.title });
-        let narrows = layers.chunk_by(|a, b| a.map == b.map).flat_map(|layers| bottlenecks(layers[0].map));
-        let narrows: Value =
-            narrows.map(|each| json!({ "map": each.map, "at": each.at, "width": each.width })).collect();
-        return say_json(&json!({ "layers": layers.iter().map(entry).collect::<Vec<_>>(), "bottlenecks": narrows }));
+        let entry = |layer: &Layer| json!({ "name": layer.name, "map": scenario.maps[layer.map].name, "about": layer.title });
+        let narrows = layers
+            .chunk_by(|a, b| a.map == b.map)
+            .flat_map(|layers| bottlenecks(layers[0].map));
+        let narrows: Value = narrows
+            .map(|each| json!({ "map": each.map, "at": each.at, "width": each.width }))
+            .collect();
+        return say_json(
+            &json!({ "layers": layers.iter().map(entry).collect::<Vec<_>>(), "bottlenecks": narrows }),
+        );
     }
-    let width = layers.iter().map(|layer| layer.name.chars().count()).max().unwrap_or(0);
+    let width = layers
+        .iter()
+        .map(|layer| layer.name.chars().count())
+        .max()
+        .unwrap_or(0);
     for layers in layers.chunk_by(|a, b| a.map == b.map) {
-        let (map, terrain) = (&scenario.maps[layers[0].map], &bundle.terrains[layers[0].map]);
-        let (from, to) = (map.describe(terrain.outline.bounds().min), map.describe(terrain.outline.bounds().max));
+        let (map, terrain) = (
+            &scenario.maps[layers[0].map],
+            &bundle.terrains[layers[0].map],
+        );
+        let (from, to) = (
+            map.describe(terrain.outline.bounds().min),
+            map.describe(terrain.outline.bounds().max),
+        );
         say(format!(
             "map {}: {from} to {to}, {:.0} m2 walkable, cells of {} m",
             map.name,
             terrain.outline.area(),
             terrain.grid.cell()
         ));
-        layers.iter().for_each(|layer| say(format!("  {:width$}  {}", layer.name, layer.title)));
-        for BottleneckFigures { at: [x, y], width, .. } in bottlenecks(layers[0].map) {
+        layers
+            .iter()
+            .for_each(|layer| say(format!("  {:width$}  {}", layer.name, layer.title)));
+        for BottleneckFigures {
+            at: [x, y], width, ..
+        } in bottlenecks(layers[0].map)
+        {
             say(format!("  a bottleneck {width} m wide at ({x}, {y})"));
         }
     }
 }
 
 fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
-    let (terrain, p) = (&bundle.terrains[map], bundle.scenario.maps[map].to_local(point));
+    let (terrain, p) = (
+        &bundle.terrains[map],
+        bundle.scenario.maps[map].to_local(point),
+    );
     let walkable = terrain.outline.contains(p);
     let metres = |value: f32| (f64::from(value) * 1e3).round() / 1e3;
-    let clearance = if walkable { metres(terrain.exact_clearance(p)) } else { 0.0 };
+    let clearance = if walkable {
+        metres(terrain.exact_clearance(p))
+    } else {
+        0.0
+    };
     let distances = bundle.scenario.goals.iter().map(|goal| {
         let distance = || {
             let field = bundle.field_of(goal, map as u32).filter(|_| walkable)?;
@@ -93,15 +147,28 @@ fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
         (&goal.name, distance().map(metres))
     });
     let mixer = &bundle.scenario.mixer;
-    let zone = mixer.zones[usize::from(bundle.zone_at(map as u32, p))].iter().filter(|_| walkable);
-    let situations: Vec<&str> = zone.map(|&index| mixer.situations[index as usize].name.as_str()).collect();
-    let layers =
-        bundle.scenario.attractions.iter().filter(|layer| bundle.sheets[layer.sheet as usize].map as usize == map);
-    let layers = layers
-        .map(|layer| (layer.name.clone(), metres(f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX))));
+    let zone = mixer.zones[usize::from(bundle.zone_at(map as u32, p))]
+        .iter()
+        .filter(|_| walkable);
+    let situations: Vec<&str> = zone
+        .map(|&index| mixer.situations[index as usize].name.as_str())
+        .collect();
+    let layers = bundle
+        .scenario
+        .attractions
+        .iter()
+        .filter(|layer| bundle.sheets[layer.sheet as usize].map as usize == map);
+    let layers = layers.map(|layer| {
+        (
+            layer.name.clone(),
+            metres(f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX)),
+        )
+    });
     let height = metres(bundle.height_at(map as u32, p));
     if as_json {
-        let distance: Value = distances.map(|(name, distance)| (name.clone(), json!(distance))).collect();
+        let distance: Value = distances
+            .map(|(name, distance)| (name.clone(), json!(distance)))
+            .collect();
         return say_json(
             &json!({ "walkable": walkable, "distance": distance, "clearance": clearance, "situations": situations, "height": height, "layers": layers.collect::<Value>() }),
         );
@@ -113,7 +180,10 @@ fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
     if !situations.is_empty() {
         say(format!("situations: {}", situations.join(", ")));
     }
-    bundle.scenario.maps[map].relief.iter().for_each(|_| say(format!("height: {height} m")));
+    bundle.scenario.maps[map]
+        .relief
+        .iter()
+        .for_each(|_| say(format!("height: {height} m")));
     layers.for_each(|(name, value)| say(format!("layer {name}: {value}")));
     for (name, distance) in distances {
         say(format!(

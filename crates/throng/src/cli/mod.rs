@@ -52,8 +52,11 @@ impl Failure {
 /// Shows the error on its way out.
 impl From<throng_record::Error> for Failure {
     fn from(error: throng_record::Error) -> Failure {
-        let failure =
-            if matches!(error, throng_record::Error::Read { .. }) { Failure::BadInput } else { Failure::Other };
+        let failure = if matches!(error, throng_record::Error::Read { .. }) {
+            Failure::BadInput
+        } else {
+            Failure::Other
+        };
         failure.with(Diagnostic::error(None, error.to_string()))
     }
 }
@@ -62,16 +65,26 @@ impl From<throng_record::Error> for Failure {
 pub fn main() -> ExitCode {
     let CommandLine { command, threads } = CommandLine::parse();
     // The command runs inside the pool, so that a parallel phase starts without a hand-over between threads.
-    let outcome = pool(threads.map_or(0, usize::from)).and_then(|pool| pool.install(|| dispatch(command)));
+    let outcome =
+        pool(threads.map_or(0, usize::from)).and_then(|pool| pool.install(|| dispatch(command)));
     let outcome = outcome.and_then(|()| terminal::check_output());
-    outcome.map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
+    outcome.map_or_else(
+        |failure| ExitCode::from(failure as u8),
+        |()| ExitCode::SUCCESS,
+    )
 }
 
 /// With one thread for each core if `threads` is 0.
 fn pool(threads: usize) -> Outcome<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(16 << 20)
+        .build();
     pool.map_err(|error| {
-        Failure::Other.saying(format!("cannot start threads: {error}"), "ask for fewer with `--threads`")
+        Failure::Other.saying(
+            format!("cannot start threads: {error}"),
+            "ask for fewer with `--threads`",
+        )
     })
 }
 
@@ -83,18 +96,29 @@ fn dispatch(command: Command) -> Outcome {
             let bundle = compiled(&input)?;
             let bytes = bundle.to_bytes();
             write_output(&input, &bundle, &output, &bytes, Bundle::MAGIC)?;
-            say(format!("Wrote {} ({})", output.display(), terminal::size(bytes.len())));
+            say(format!(
+                "Wrote {} ({})",
+                output.display(),
+                terminal::size(bytes.len())
+            ));
             Ok(())
         }
         Command::Run(arguments) => run::run(&arguments),
         Command::Study(arguments) => study::study(&arguments),
-        Command::StudyTask { folder, array, index } => study::run_task(&folder, &array, index),
+        Command::StudyTask {
+            folder,
+            array,
+            index,
+        } => study::run_task(&folder, &array, index),
         Command::Report { dir, outputs } => report(&dir, &outputs),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Import { file, output } => import::import(&file, &output),
         Command::Fmt { files, check } => fmt::fmt(&files, check),
         Command::Lsp { .. } => crate::lsp::serve().map_err(|error| {
-            Failure::Other.with(Diagnostic::error(None, format!("the language server stopped: {error}")))
+            Failure::Other.with(Diagnostic::error(
+                None,
+                format!("the language server stopped: {error}"),
+            ))
         }),
         Command::Completions { shell } => {
             say(arguments::completions(shell).trim_end());
@@ -107,25 +131,37 @@ fn dispatch(command: Command) -> Outcome {
 
 /// Loads the input, showing its errors and warnings.
 fn compiled(input: &Input) -> Outcome<Bundle> {
-    let (bundle, messages) = load::load_with(&load::cache(), &input.file, &input.settings.overrides());
+    let (bundle, messages) =
+        load::load_with(&load::cache(), &input.file, &input.settings.overrides());
     terminal::show(&messages);
     bundle.ok_or(Failure::BadInput)
 }
 
 fn report(dir: &Path, outputs: &Outputs) -> Outcome {
     let folder = StudyFolder::at(dir);
-    match folder.is_in_use().then(|| folder.manifest()).transpose()?.flatten() {
-        Some(_) if !outputs.export.is_empty() => {
-            Err(Failure::BadInput.saying("a study keeps no trajectories", "replay one of its runs with `--export`"))
-        }
+    match folder
+        .is_in_use()
+        .then(|| folder.manifest())
+        .transpose()?
+        .flatten()
+    {
+        Some(_) if !outputs.export.is_empty() => Err(Failure::BadInput.saying(
+            "a study keeps no trajectories",
+            "replay one of its runs with `--export`",
+        )),
         Some(manifest) => study::publish(&folder, &folder.results(&manifest)?, outputs.open),
-        None => publish(&StoredRun::open(dir)?, outputs).map(|report| announce(&report, outputs.open)),
+        None => {
+            publish(&StoredRun::open(dir)?, outputs).map(|report| announce(&report, outputs.open))
+        }
     }
 }
 
 /// What the environment sets for every run.
 fn options() -> Options {
-    Options { scalar: std::env::var_os("THRONG_NO_SIMD").is_some_and(|value| !value.is_empty()), ..Options::default() }
+    Options {
+        scalar: std::env::var_os("THRONG_NO_SIMD").is_some_and(|value| !value.is_empty()),
+        ..Options::default()
+    }
 }
 
 fn start(bundle: Arc<Bundle>, options: Options) -> Outcome<Simulation> {
@@ -146,9 +182,17 @@ fn check_fault(simulation: &Simulation) -> Outcome {
 fn write_output(input: &Input, bundle: &Bundle, path: &Path, bytes: &[u8], mark: &[u8]) -> Outcome {
     let folder = input.file.parent().unwrap_or(Path::new(""));
     let target = path.canonicalize().ok();
-    if target.is_some() && bundle.sources.files.iter().any(|file| folder.join(&file.path).canonicalize().ok() == target)
+    if target.is_some()
+        && bundle
+            .sources
+            .files
+            .iter()
+            .any(|file| folder.join(&file.path).canonicalize().ok() == target)
     {
-        let error = Diagnostic::error(None, format!("`{}` is one of the scenario's own files", path.display()));
+        let error = Diagnostic::error(
+            None,
+            format!("`{}` is one of the scenario's own files", path.display()),
+        );
         return Err(Failure::BadInput.with(error.hint("give another name after -o")));
     }
     throng_record::spare_foreign(path, Some(mark))?;
@@ -157,7 +201,10 @@ fn write_output(input: &Input, bundle: &Bundle, path: &Path, bytes: &[u8], mark:
 
 /// Writes a run's report and exports, and gives the report's path.
 fn publish(run: &StoredRun, outputs: &Outputs) -> Outcome<std::path::PathBuf> {
-    outputs.export.iter().try_for_each(|&export| run.export(export).map(drop))?;
+    outputs
+        .export
+        .iter()
+        .try_for_each(|&export| run.export(export).map(drop))?;
     Ok(run.write_report(&throng_report::render(run)?)?)
 }
 

@@ -25,13 +25,27 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     let mut watch = Stopwatch(Instant::now());
     let bundle = Arc::new(compiled(&arguments.input)?);
     let (step, threads) = (bundle.scenario.step, rayon::current_num_threads());
-    let mut timing = Timing { compile_seconds: watch.lap(), step, threads, ..Timing::default() };
+    let mut timing = Timing {
+        compile_seconds: watch.lap(),
+        step,
+        threads,
+        ..Timing::default()
+    };
 
-    let mut simulation = start(bundle.clone(), Options { seed: arguments.seed, ..super::options() })?;
+    let mut simulation = start(
+        bundle.clone(),
+        Options {
+            seed: arguments.seed,
+            ..super::options()
+        },
+    )?;
     timing.setup_seconds = watch.lap();
 
     interrupt::catch();
-    let mut writer = RunWriter::create(&arguments.output, (!arguments.no_record).then_some(&arguments.outputs.export))?;
+    let mut writer = RunWriter::create(
+        &arguments.output,
+        (!arguments.no_record).then_some(&arguments.outputs.export),
+    )?;
     if !arguments.no_record {
         writer.record(&bundle, !arguments.outputs.export.is_empty())?;
     }
@@ -54,7 +68,9 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     progress.bar.set_message("writing the report");
     let recorded = writer.close_recording(&simulation, &tally)?;
     timing.record_seconds += watch.lap();
-    recorded.map(|run| publish(&run, &arguments.outputs)).transpose()?;
+    recorded
+        .map(|run| publish(&run, &arguments.outputs))
+        .transpose()?;
     (timing.report_seconds, timing.agent_steps) = (watch.lap(), tally.agent_steps());
     let summary = tally.summary(&simulation);
     let report = writer.commit(&summary, timing)?;
@@ -63,7 +79,10 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     tell(&simulation, &summary);
     match report {
         Some(report) => announce(&report, arguments.outputs.open),
-        None => say(format!("Summary: {}", arguments.output.join("summary.json").display())),
+        None => say(format!(
+            "Summary: {}",
+            arguments.output.join("summary.json").display()
+        )),
     }
     check_fault(&simulation)?;
     match summary.status {
@@ -78,31 +97,59 @@ pub(super) fn run(arguments: &Run) -> Outcome {
 
 fn tell(simulation: &Simulation, summary: &Summary) {
     let scenario = &simulation.bundle().scenario;
-    say(format!("{}: {}.", printable(&scenario.title), throng_report::headline(summary, scenario)));
+    say(format!(
+        "{}: {}.",
+        printable(&scenario.title),
+        throng_report::headline(summary, scenario)
+    ));
     if summary.agents.stuck > 0 {
-        say(format!("  {} stuck", counted(summary.agents.stuck.into(), "person is", "people are")));
+        say(format!(
+            "  {} stuck",
+            counted(summary.agents.stuck.into(), "person is", "people are")
+        ));
     }
     if let Some(count @ 1..) = summary.agents.cut_off {
-        say(format!("  {} cut off", counted(count.into(), "person is", "people are")));
+        say(format!(
+            "  {} cut off",
+            counted(count.into(), "person is", "people are")
+        ));
     }
     if simulation.held_back() > 0 {
-        say(format!("  {} found no room to enter", counted(simulation.held_back().into(), "person", "people")));
+        say(format!(
+            "  {} found no room to enter",
+            counted(simulation.held_back().into(), "person", "people")
+        ));
     }
     let tell_figures = |name: &str, figures: &[(&str, String)]| {
-        let figures: Vec<String> =
-            figures.iter().map(|(label, value)| format!("{} {value}", label.to_lowercase())).collect();
+        let figures: Vec<String> = figures
+            .iter()
+            .map(|(label, value)| format!("{} {value}", label.to_lowercase()))
+            .collect();
         say(format!("  {name}: {}", figures.join(", ")));
     };
-    summary.measures.iter().for_each(|(name, figures)| tell_figures(name, &throng_report::measure_figures(figures)));
-    summary.stairs.iter().for_each(|(name, used)| say(format!("  {name}: {} up, {} down", used.up, used.down)));
+    summary
+        .measures
+        .iter()
+        .for_each(|(name, figures)| tell_figures(name, &throng_report::measure_figures(figures)));
+    summary
+        .stairs
+        .iter()
+        .for_each(|(name, used)| say(format!("  {name}: {} up, {} down", used.up, used.down)));
     for (name, goal) in &summary.goals {
-        goal.service
-            .iter()
-            .for_each(|figures| tell_figures(name, &throng_report::service_figures(goal.arrivals, figures)));
+        goal.service.iter().for_each(|figures| {
+            tell_figures(
+                name,
+                &throng_report::service_figures(goal.arrivals, figures),
+            )
+        });
     }
     for (index, verdict) in summary.expectations.iter().enumerate() {
         let mark = if verdict.holds { "met" } else { "NOT MET" };
-        say(format!("  {mark}: {} ({})", printable(&verdict.text), throng_report::evidence(summary, scenario, index)));
+        say(format!(
+            "  {mark}: {} ({})",
+            printable(&verdict.text),
+            throng_report::evidence(summary, scenario, index)
+        ));
     }
 }
 
@@ -115,7 +162,10 @@ struct Progress {
 impl Progress {
     fn new() -> Progress {
         let bar = super::terminal::bar(1000, "{bar:30} {percent:>3}% {msg}");
-        Progress { bar, next: Instant::now() }
+        Progress {
+            bar,
+            next: Instant::now(),
+        }
     }
 
     fn show(&mut self, simulation: &Simulation, now: Instant) {
@@ -130,6 +180,9 @@ impl Progress {
             .max(f64::from(simulation.left() + simulation.casualties()) / people.max(1.0));
         self.bar.set_position((share * 1000.0) as u64);
         let present = counted(simulation.remaining().into(), "person", "people");
-        self.bar.set_message(format!("{} simulated, {present} present", duration(simulation.time().floor())));
+        self.bar.set_message(format!(
+            "{} simulated, {present} present",
+            duration(simulation.time().floor())
+        ));
     }
 }

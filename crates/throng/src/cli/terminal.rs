@@ -11,7 +11,10 @@ static LOST: OnceLock<String> = OnceLock::new();
 
 /// A result, on standard output.
 pub(super) fn say(line: impl Display) {
-    if let Some(error) = writeln!(stdout(), "{line}").err().filter(|error| error.kind() != ErrorKind::BrokenPipe) {
+    if let Some(error) = writeln!(stdout(), "{line}")
+        .err()
+        .filter(|error| error.kind() != ErrorKind::BrokenPipe)
+    {
         LOST.get_or_init(|| error.to_string());
     }
 }
@@ -19,7 +22,10 @@ pub(super) fn say(line: impl Display) {
 /// Fails if results were lost on their way out, as to a full disk.
 pub(super) fn check_output() -> Outcome {
     LOST.get().map_or(Ok(()), |cause| {
-        Err(Failure::Other.saying(format!("cannot write the output: {cause}"), "check where it is sent"))
+        Err(Failure::Other.saying(
+            format!("cannot write the output: {cause}"),
+            "check where it is sent",
+        ))
     })
 }
 
@@ -33,8 +39,12 @@ pub(super) fn note(line: impl Display) {
 }
 
 pub(super) fn show(messages: &Messages) {
-    let colour = stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    messages.render(colour).iter().for_each(|message| note(format!("{message}\n")));
+    let colour =
+        stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    messages
+        .render(colour)
+        .iter()
+        .for_each(|message| note(format!("{message}\n")));
 }
 
 /// An author's text with nothing in it that a terminal would obey.
@@ -43,13 +53,19 @@ pub(super) fn printable(text: &str) -> String {
 }
 
 pub(super) fn size(bytes: usize) -> String {
-    if bytes < 1_000_000 { format!("{} kB", bytes.div_ceil(1000)) } else { format!("{:.1} MB", bytes as f64 / 1e6) }
+    if bytes < 1_000_000 {
+        format!("{} kB", bytes.div_ceil(1000))
+    } else {
+        format!("{:.1} MB", bytes as f64 / 1e6)
+    }
 }
 
 /// On standard error, if that is a terminal.
 pub(super) fn bar(length: usize, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_bar());
-    ProgressBar::new(length as u64).with_style(style).with_finish(ProgressFinish::AndClear)
+    ProgressBar::new(length as u64)
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear)
 }
 
 pub(super) fn progress(count: usize, things: &'static str) -> ProgressBar {

@@ -16,14 +16,22 @@ pub(super) fn range(text: &str, span: Span) -> Value {
 
 /// A place past the end of its line is at that end.
 pub(super) fn offset(text: &str, position: &Value) -> Option<usize> {
-    let (line, mut column) = (position["line"].as_u64()? as usize, position["character"].as_u64()?);
+    let (line, mut column) = (
+        position["line"].as_u64()? as usize,
+        position["character"].as_u64()?,
+    );
     let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
     let passed = text[start..]
         .lines()
         .next()
         .unwrap_or("")
         .chars()
-        .take_while(|c| column.checked_sub(c.len_utf16() as u64).inspect(|&left| column = left).is_some());
+        .take_while(|c| {
+            column
+                .checked_sub(c.len_utf16() as u64)
+                .inspect(|&left| column = left)
+                .is_some()
+        });
     Some(start + passed.map(char::len_utf8).sum::<usize>())
 }
 
@@ -53,7 +61,11 @@ pub(super) fn spot_after(before: &str) -> Option<Spot<'_>> {
         match c {
             '\n' => {
                 quote = None;
-                item = if in_block && !":=+-*/&<>".contains(last) { at + 1 } else { item };
+                item = if in_block && !":=+-*/&<>".contains(last) {
+                    at + 1
+                } else {
+                    item
+                };
             }
             '"' if quote == Some('"') && !before[..at].ends_with('\\') => quote = None,
             _ if quote.is_some() => {}
@@ -64,22 +76,37 @@ pub(super) fn spot_after(before: &str) -> Option<Spot<'_>> {
             ')' | ']' | '}' => item = open.pop().map_or(item, |bracket| bracket.2),
             _ => {}
         }
-        last = if c.is_whitespace() || quote.is_some() { last } else { c };
+        last = if c.is_whitespace() || quote.is_some() {
+            last
+        } else {
+            c
+        };
     }
     // A block's brace may stand on a line of its own.
     let head = |&(_, at, item): &(char, usize, usize)| match first_word(&before[item..at]) {
         "" => first_word(before[..at].trim_end().lines().last().unwrap_or("")),
         word => word,
     };
-    let block = open.iter().rfind(|bracket| bracket.0 == '{').map_or("", head);
-    let call =
-        open.last().filter(|bracket| bracket.0 == '(').map(|bracket| &before[word_at(before, bracket.1).range()]);
+    let block = open
+        .iter()
+        .rfind(|bracket| bracket.0 == '{')
+        .map_or("", head);
+    let call = open
+        .last()
+        .filter(|bracket| bracket.0 == '(')
+        .map(|bracket| &before[word_at(before, bracket.1).range()]);
     let typed = before[item..].trim_end();
     let last_word = &typed[word_at(typed, typed.len()).range()];
     quote.is_none().then(|| match typed {
         "" => Spot::Item(block),
         _ if typed.ends_with('.') => Spot::AfterDot,
-        _ if !last_word.is_empty() && last_word.bytes().all(|byte| byte.is_ascii_digit()) => Spot::AfterNumber,
-        _ => Spot::Value { block, word: first_word(typed), call },
+        _ if !last_word.is_empty() && last_word.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Spot::AfterNumber
+        }
+        _ => Spot::Value {
+            block,
+            word: first_word(typed),
+            call,
+        },
     })
 }

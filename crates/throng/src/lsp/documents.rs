@@ -8,7 +8,12 @@ use std::sync::Arc;
 use throng_compiler::{Disk, Files, read_bounded};
 use throng_syntax::tree::{File, ItemKind};
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b':');
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b':');
 /// Scripts read in search of those that include a file, and scripts of one scenario.
 const MOST_SCRIPTS: usize = 200;
 
@@ -18,7 +23,11 @@ pub(super) struct Documents(BTreeMap<PathBuf, (String, Arc<str>)>);
 
 pub(super) fn path_of(uri: &str) -> PathBuf {
     let path = percent_decode_str(uri.strip_prefix("file://").unwrap_or(uri)).decode_utf8_lossy();
-    PathBuf::from(path.strip_prefix('/').filter(|_| cfg!(windows)).unwrap_or(&path))
+    PathBuf::from(
+        path.strip_prefix('/')
+            .filter(|_| cfg!(windows))
+            .unwrap_or(&path),
+    )
 }
 
 /// Without `..`, so that one file has one path.
@@ -45,7 +54,8 @@ impl Documents {
             "textDocument/didClose" => return self.0.remove(&path_of(uri)).map(drop),
             _ => return (method == "textDocument/didSave").then_some(()),
         };
-        self.0.insert(path_of(uri), (uri.to_owned(), text.as_str()?.into()));
+        self.0
+            .insert(path_of(uri), (uri.to_owned(), text.as_str()?.into()));
         Some(())
     }
 
@@ -56,13 +66,18 @@ impl Documents {
     pub(super) fn uri_of(&self, path: &Path) -> String {
         let made = || {
             let path = path.to_string_lossy().replace('\\', "/");
-            format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED))
+            format!(
+                "file:///{}",
+                utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)
+            )
         };
         self.0.get(path).map_or_else(made, |open| open.0.clone())
     }
 
     fn bytes(&self, path: &Path) -> std::io::Result<Vec<u8>> {
-        self.0.get(path).map_or_else(|| read_bounded(path), |open| Ok(open.1.as_bytes().into()))
+        self.0
+            .get(path)
+            .map_or_else(|| read_bounded(path), |open| Ok(open.1.as_bytes().into()))
     }
 
     pub(super) fn text(&self, path: &Path) -> String {
@@ -70,17 +85,34 @@ impl Documents {
     }
 
     fn includes(&self, path: &Path) -> Vec<PathBuf> {
-        let named = |kind: ItemKind| if let ItemKind::Include(name) = kind { Some(name.text) } else { None };
-        let names = tree_of(&self.text(path)).items.into_iter().filter_map(|item| named(item.kind));
-        names.map(|name| tidy(&path.with_file_name("").join(name.replace('\\', "/")))).collect()
+        let named = |kind: ItemKind| {
+            if let ItemKind::Include(name) = kind {
+                Some(name.text)
+            } else {
+                None
+            }
+        };
+        let names = tree_of(&self.text(path))
+            .items
+            .into_iter()
+            .filter_map(|item| named(item.kind));
+        names
+            .map(|name| tidy(&path.with_file_name("").join(name.replace('\\', "/"))))
+            .collect()
     }
 
     /// A script and all that it includes.
     pub(super) fn scripts_of(&self, main: &Path) -> Vec<PathBuf> {
         let mut scripts = vec![main.to_owned()];
         for next in 0..MOST_SCRIPTS {
-            let Some(script) = scripts.get(next) else { break };
-            let new: Vec<_> = self.includes(script).into_iter().filter(|path| !scripts.contains(path)).collect();
+            let Some(script) = scripts.get(next) else {
+                break;
+            };
+            let new: Vec<_> = self
+                .includes(script)
+                .into_iter()
+                .filter(|path| !scripts.contains(path))
+                .collect();
             scripts.extend(new);
         }
         scripts
@@ -88,12 +120,22 @@ impl Documents {
 
     /// The script to compile for a file: the largest that includes it, among those open, beside it or a folder up.
     pub(super) fn main_of(&self, path: &Path) -> PathBuf {
-        let entries =
-            path.ancestors().skip(1).take(2).flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
+        let entries = path
+            .ancestors()
+            .skip(1)
+            .take(2)
+            .flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
         let near = entries.take(50 * MOST_SCRIPTS).map(|entry| entry.path());
-        let near = near.filter(|near| near.extension().is_some_and(|extension| extension == "throng"));
-        let families =
-            self.open().map(Path::to_owned).chain(near).take(MOST_SCRIPTS).map(|main| self.scripts_of(&main));
+        let near = near.filter(|near| {
+            near.extension()
+                .is_some_and(|extension| extension == "throng")
+        });
+        let families = self
+            .open()
+            .map(Path::to_owned)
+            .chain(near)
+            .take(MOST_SCRIPTS)
+            .map(|main| self.scripts_of(&main));
         let largest = families
             .filter(|family| family.iter().any(|own| own == path))
             .max_by_key(|family| (family.len(), family[0].clone()));

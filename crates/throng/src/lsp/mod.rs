@@ -24,7 +24,9 @@ pub(crate) fn serve() -> Result<(), Box<dyn std::error::Error>> {
     for message in &connection.receiver {
         match message {
             Message::Request(request) if connection.handle_shutdown(&request)? => return Ok(()),
-            Message::Request(request) => connection.sender.send(answer(&documents, request).into())?,
+            Message::Request(request) => {
+                connection.sender.send(answer(&documents, request).into())?
+            }
             Message::Notification(note) if note.method == "exit" => {
                 return Err("told to exit without a shutdown".into());
             }
@@ -47,7 +49,18 @@ fn answer(documents: &Documents, Request { id, method, params }: Request) -> Res
         "textDocument/definition" => answers::definition,
         "textDocument/documentSymbol" => answers::outline,
         "textDocument/formatting" => answers::formatting,
-        _ => return Response::new_err(id, ErrorCode::MethodNotFound as i32, format!("{method} is not supported")),
+        _ => {
+            return Response::new_err(
+                id,
+                ErrorCode::MethodNotFound as i32,
+                format!("{method} is not supported"),
+            );
+        }
     };
-    Response::new_ok(id, answers::Query::new(documents, &params).as_ref().and_then(handler))
+    Response::new_ok(
+        id,
+        answers::Query::new(documents, &params)
+            .as_ref()
+            .and_then(handler),
+    )
 }

@@ -39,7 +39,11 @@ impl Transform {
 
     fn after(self, inner: Transform) -> Transform {
         let linear = Transform([self.0[0], self.0[1], [0.0; 2]]);
-        Transform([linear.apply(inner.0[0]), linear.apply(inner.0[1]), self.apply(inner.0[2])])
+        Transform([
+            linear.apply(inner.0[0]),
+            linear.apply(inner.0[1]),
+            self.apply(inner.0[2]),
+        ])
     }
 
     fn scale(self) -> f64 {
@@ -62,22 +66,36 @@ struct Reader<'a> {
 /// Says what a file is that no decoding would make a DXF text of.
 pub(crate) fn refuse_binary(bytes: &[u8]) -> Result<(), Fault> {
     match bytes {
-        _ if bytes.starts_with(b"AutoCAD Binary DXF") => Err(Fault::new("it is a binary DXF", "save it as ASCII DXF")),
+        _ if bytes.starts_with(b"AutoCAD Binary DXF") => {
+            Err(Fault::new("it is a binary DXF", "save it as ASCII DXF"))
+        }
         [b'A', b'C', b'1', ..] => Err(Fault::new("it is a DWG drawing", "save it as ASCII DXF")),
         _ => Ok(()),
     }
 }
 
 /// The lines on one layer, or on all. `unit` overrides the drawing's own.
-pub(crate) fn read(text: &str, layer: Option<&str>, unit: Option<f64>) -> Result<Vec<Vec<Point>>, Fault> {
+pub(crate) fn read(
+    text: &str,
+    layer: Option<&str>,
+    unit: Option<f64>,
+) -> Result<Vec<Vec<Point>>, Fault> {
     let records = records::read(text)?;
     let section = |name: &str| {
         let start = records.iter().position(|record| {
-            record.kind == "SECTION" && record.text(2).is_some_and(|own| own.eq_ignore_ascii_case(name))
+            record.kind == "SECTION"
+                && record
+                    .text(2)
+                    .is_some_and(|own| own.eq_ignore_ascii_case(name))
         });
-        records[start.unwrap_or(records.len())..].split(|record| record.kind == "ENDSEC").next().unwrap_or_default()
+        records[start.unwrap_or(records.len())..]
+            .split(|record| record.kind == "ENDSEC")
+            .next()
+            .unwrap_or_default()
     };
-    let header = section("HEADER").first().map_or(&[][..], |record| &record.tags);
+    let header = section("HEADER")
+        .first()
+        .map_or(&[][..], |record| &record.tags);
     let code = header
         .windows(2)
         .find(|pair| pair[0].value.eq_ignore_ascii_case("$INSUNITS"))
@@ -92,10 +110,14 @@ pub(crate) fn read(text: &str, layer: Option<&str>, unit: Option<f64>) -> Result
             ));
         }
     };
-    let blocks = section("BLOCKS").split(|record| record.kind == "ENDBLK").filter_map(|records| {
-        let (head, entities) = records[records.iter().position(|record| record.kind == "BLOCK")?..].split_first()?;
-        Some((head.text(2)?.to_uppercase(), (head, entities)))
-    });
+    let blocks = section("BLOCKS")
+        .split(|record| record.kind == "ENDBLK")
+        .filter_map(|records| {
+            let (head, entities) = records
+                [records.iter().position(|record| record.kind == "BLOCK")?..]
+                .split_first()?;
+            Some((head.text(2)?.to_uppercase(), (head, entities)))
+        });
     let (layers, others, chains) = Default::default();
     let mut reader = Reader {
         blocks: blocks.collect(),
@@ -112,7 +134,11 @@ pub(crate) fn read(text: &str, layer: Option<&str>, unit: Option<f64>) -> Result
         "0",
         0,
     )?;
-    if reader.chains.is_empty() { Err(reader.emptiness(layer)) } else { Ok(reader.chains) }
+    if reader.chains.is_empty() {
+        Err(reader.emptiness(layer))
+    } else {
+        Ok(reader.chains)
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -126,8 +152,14 @@ impl<'a> Reader<'a> {
     ) -> Result<(), Fault> {
         for (index, entity) in entities.iter().enumerate() {
             self.spend(entity, 0)?;
-            let layer = entity.text(8).filter(|&layer| layer != "0").unwrap_or(outer_layer);
-            let is_wanted = self.wanted.as_ref().is_none_or(|wanted| *wanted == layer.to_lowercase());
+            let layer = entity
+                .text(8)
+                .filter(|&layer| layer != "0")
+                .unwrap_or(outer_layer);
+            let is_wanted = self
+                .wanted
+                .as_ref()
+                .is_none_or(|wanted| *wanted == layer.to_lowercase());
             if entity.number(67, 0.0)? == 1.0 {
                 // It is on a sheet for printing.
             } else if entity.kind == "INSERT" {
@@ -135,16 +167,26 @@ impl<'a> Reader<'a> {
             } else if let Some(chain) = curves::chain(
                 entity,
                 &entities[index + 1..],
-                if is_wanted { TOLERANCE / transform.scale().max(1e-9) } else { f64::MAX },
+                if is_wanted {
+                    TOLERANCE / transform.scale().max(1e-9)
+                } else {
+                    f64::MAX
+                },
             )? {
                 self.layers.insert(layer);
                 if is_wanted && chain.len() > 1 {
                     self.spend(entity, chain.len())?;
                     let chain: Vec<Point> = chain.into_iter().map(|p| transform.apply(p)).collect();
-                    if !chain.iter().flatten().all(|value| value.abs() <= limits::COORDINATE) {
-                        return Err(
-                            Fault::new("this lies too far out", "check the drawing's unit").at(entity.at.clone())
-                        );
+                    if !chain
+                        .iter()
+                        .flatten()
+                        .all(|value| value.abs() <= limits::COORDINATE)
+                    {
+                        return Err(Fault::new(
+                            "this lies too far out",
+                            "check the drawing's unit",
+                        )
+                        .at(entity.at.clone()));
                     }
                     self.chains.push(chain);
                 }
@@ -156,18 +198,29 @@ impl<'a> Reader<'a> {
     }
 
     fn spend(&mut self, entity: &Record, vertices: usize) -> Result<(), Fault> {
-        (self.entities, self.vertices) = (self.entities + 1 + entity.tags.len() / 20, self.vertices + vertices);
+        (self.entities, self.vertices) = (
+            self.entities + 1 + entity.tags.len() / 20,
+            self.vertices + vertices,
+        );
         if self.entities > MOST_ENTITIES || self.vertices > limits::VERTICES {
             let message = format!(
                 "with its blocks inserted, the drawing has more than {MOST_ENTITIES} entities or {} corners",
                 limits::VERTICES
             );
-            return Err(Fault::new(message, "export only the layers with walls").at(entity.at.clone()));
+            return Err(
+                Fault::new(message, "export only the layers with walls").at(entity.at.clone())
+            );
         }
         Ok(())
     }
 
-    fn insert(&mut self, entity: &'a Record<'a>, outer: Transform, layer: &'a str, depth: usize) -> Result<(), Fault> {
+    fn insert(
+        &mut self,
+        entity: &'a Record<'a>,
+        outer: Transform,
+        layer: &'a str,
+        depth: usize,
+    ) -> Result<(), Fault> {
         let name = entity.text(2).unwrap_or_default();
         let Some(&(head, entities)) = self.blocks.get(&name.to_uppercase()) else {
             return Err(Fault::new(
@@ -177,21 +230,44 @@ impl<'a> Reader<'a> {
             .at(entity.at.clone()));
         };
         if depth == MAX_NESTING {
-            let message = format!("block `{name}` holds itself, or blocks nest more than {MAX_NESTING} deep");
+            let message =
+                format!("block `{name}` holds itself, or blocks nest more than {MAX_NESTING} deep");
             return Err(Fault::new(message, "explode it").at(entity.at.clone()));
         }
-        let (angle, side, at, base) =
-            (entity.number(50, 0.0)?.to_radians(), curves::mirror(entity)?, entity.point(10)?, head.point(10)?);
-        let (sin, cos, x, y) = (libm::sin(angle), libm::cos(angle), entity.number(41, 1.0)?, entity.number(42, 1.0)?);
-        let placed = outer.after(Transform([[side * cos, sin], [-side * sin, cos], [side * at[0], at[1]]]));
-        let [columns, rows] = [entity.number(70, 1.0)?, entity.number(71, 1.0)?].map(|count| count.max(1.0) as u32);
+        let (angle, side, at, base) = (
+            entity.number(50, 0.0)?.to_radians(),
+            curves::mirror(entity)?,
+            entity.point(10)?,
+            head.point(10)?,
+        );
+        let (sin, cos, x, y) = (
+            libm::sin(angle),
+            libm::cos(angle),
+            entity.number(41, 1.0)?,
+            entity.number(42, 1.0)?,
+        );
+        let placed = outer.after(Transform([
+            [side * cos, sin],
+            [-side * sin, cos],
+            [side * at[0], at[1]],
+        ]));
+        let [columns, rows] =
+            [entity.number(70, 1.0)?, entity.number(71, 1.0)?].map(|count| count.max(1.0) as u32);
         let spacing = [entity.number(44, 0.0)?, entity.number(45, 0.0)?];
-        for (column, row) in
-            (0..columns).flat_map(|column| (0..rows).map(move |row| (f64::from(column), f64::from(row))))
+        for (column, row) in (0..columns)
+            .flat_map(|column| (0..rows).map(move |row| (f64::from(column), f64::from(row))))
         {
             self.spend(entity, 0)?;
-            let origin = [column * spacing[0] - x * base[0], row * spacing[1] - y * base[1]];
-            self.add(entities, placed.after(Transform([[x, 0.0], [0.0, y], origin])), layer, depth + 1)?;
+            let origin = [
+                column * spacing[0] - x * base[0],
+                row * spacing[1] - y * base[1],
+            ];
+            self.add(
+                entities,
+                placed.after(Transform([[x, 0.0], [0.0, y], origin])),
+                layer,
+                depth + 1,
+            )?;
         }
         Ok(())
     }
@@ -202,17 +278,25 @@ impl<'a> Reader<'a> {
             0 => "draw the plan in model space, with lines, polylines, arcs or circles".to_owned(),
             _ => format!(
                 "the layers with lines are {}",
-                names().map(|name| format!("`{name}`")).take(200).collect::<Vec<_>>().join(", ")
+                names()
+                    .map(|name| format!("`{name}`"))
+                    .take(200)
+                    .collect::<Vec<_>>()
+                    .join(", ")
             ),
         };
         match layer {
             Some(layer) if !self.others.is_empty() => Fault::new(
-                format!("layer `{layer}` has no lines, only {}", listed(self.others.iter().copied(), "and")),
+                format!(
+                    "layer `{layer}` has no lines, only {}",
+                    listed(self.others.iter().copied(), "and")
+                ),
                 present,
             ),
             Some(layer) => Fault::new(
                 format!("it has no layer `{layer}`"),
-                did_you_mean(layer, names()).map_or(present.clone(), |near| format!("{present}; {near}")),
+                did_you_mean(layer, names())
+                    .map_or(present.clone(), |near| format!("{present}; {near}")),
             ),
             None => Fault::new("it has no lines", present),
         }

@@ -21,11 +21,18 @@ pub(super) struct Tag<'a> {
 impl Tag<'_> {
     pub(super) fn number(&self) -> Result<f64, Fault> {
         // Programs in some locales write decimal commas.
-        let number =
-            self.value.replace(',', ".").parse().ok().filter(|value: &f64| value.abs() <= 1e3 * limits::COORDINATE);
+        let number = self
+            .value
+            .replace(',', ".")
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.abs() <= 1e3 * limits::COORDINATE);
         let fault = || {
-            Fault::new(format!("group code {} needs a number", self.code), "export the drawing again")
-                .at(self.at.clone())
+            Fault::new(
+                format!("group code {} needs a number", self.code),
+                "export the drawing again",
+            )
+            .at(self.at.clone())
         };
         number.ok_or_else(fault)
     }
@@ -33,15 +40,25 @@ impl Tag<'_> {
 
 impl<'a> Record<'a> {
     pub(super) fn text(&self, code: i32) -> Option<&'a str> {
-        self.tags.iter().find(|tag| tag.code == code).map(|tag| tag.value)
+        self.tags
+            .iter()
+            .find(|tag| tag.code == code)
+            .map(|tag| tag.value)
     }
 
     pub(super) fn number(&self, code: i32, default: f64) -> Result<f64, Fault> {
-        self.tags.iter().find(|tag| tag.code == code).map_or(Ok(default), Tag::number)
+        self.tags
+            .iter()
+            .find(|tag| tag.code == code)
+            .map_or(Ok(default), Tag::number)
     }
 
     pub(super) fn numbers(&self, code: i32) -> Result<Vec<f64>, Fault> {
-        self.tags.iter().filter(|tag| tag.code == code).map(Tag::number).collect()
+        self.tags
+            .iter()
+            .filter(|tag| tag.code == code)
+            .map(Tag::number)
+            .collect()
     }
 
     pub(super) fn point(&self, code: i32) -> Result<Point, Fault> {
@@ -49,7 +66,12 @@ impl<'a> Record<'a> {
     }
 
     pub(super) fn points(&self, code: i32) -> Result<Vec<Point>, Fault> {
-        Ok(self.numbers(code)?.into_iter().zip(self.numbers(code + 10)?).map(|(x, y)| [x, y]).collect())
+        Ok(self
+            .numbers(code)?
+            .into_iter()
+            .zip(self.numbers(code + 10)?)
+            .map(|(x, y)| [x, y])
+            .collect())
     }
 
     pub(super) fn has_flag(&self, flag: u32) -> Result<bool, Fault> {
@@ -65,23 +87,37 @@ pub(super) fn read(text: &str) -> Result<Vec<Record<'_>>, Fault> {
         let Ok(code) = code.parse() else {
             return Err(match records.is_empty() {
                 true => Fault::new("it is not a DXF drawing", "save it as ASCII DXF"),
-                false => Fault::new("expected a group code, which is a whole number", "export the drawing again"),
+                false => Fault::new(
+                    "expected a group code, which is a whole number",
+                    "export the drawing again",
+                ),
             }
             .at(at));
         };
-        let Some((value, at)) = lines.next() else { break };
+        let Some((value, at)) = lines.next() else {
+            break;
+        };
         match (code, records.last_mut()) {
             (0, _) if value.eq_ignore_ascii_case("EOF") => return Ok(records),
-            (0, _) => records.push(Record { kind: value.to_ascii_uppercase(), at, tags: Vec::new() }),
+            (0, _) => records.push(Record {
+                kind: value.to_ascii_uppercase(),
+                at,
+                tags: Vec::new(),
+            }),
             (_, Some(record)) => record.tags.push(Tag { code, value, at }),
             (_, None) => {}
         }
     }
     match records.last() {
         Some(last) if last.kind == "ENDSEC" => Ok(records),
-        Some(last) => {
-            Err(Fault::new("the drawing ends in the middle of a section", "it may be cut off").at(last.at.clone()))
-        }
-        None => Err(Fault::new("it is not a DXF drawing", "save it as ASCII DXF")),
+        Some(last) => Err(Fault::new(
+            "the drawing ends in the middle of a section",
+            "it may be cut off",
+        )
+        .at(last.at.clone())),
+        None => Err(Fault::new(
+            "it is not a DXF drawing",
+            "save it as ASCII DXF",
+        )),
     }
 }

@@ -52,7 +52,11 @@ impl Berth {
         let comfort = (a.radius + b.radius) * scene.bundle.scenario.models.priority.comfort / 2.0;
         let is_eager = a.gait[1] >= 1.0 || matches!(a.intent, Intent::Toward(_));
         Berth {
-            comfort: if is_eager { contact } else { comfort + (contact - comfort) * a.gait[1] },
+            comfort: if is_eager {
+                contact
+            } else {
+                comfort + (contact - comfort) * a.gait[1]
+            },
             contact,
             is_fellow,
         }
@@ -65,16 +69,35 @@ type Scratch = (Vec<(u32, u32)>, Vec<(Segment, f32)>);
 /// The time of the closest approach, which may be negative, and the distance then or at the horizon.
 fn approach(offset: Vec2, velocity: Vec2, horizon: f32) -> (f32, f32) {
     let time = -offset.dot(velocity) / (velocity.length_squared() + 1e-6);
-    (time, (offset + velocity * time.clamp(0.0, horizon)).length())
+    (
+        time,
+        (offset + velocity * time.clamp(0.0, horizon)).length(),
+    )
 }
 
 /// The nearest walls that a body could come to within `reach`, each with the distance to keep from it. That is less
 /// than the radius where the route itself comes nearer, as it does in a tight door or at a goal.
-pub(super) fn walls_of(scene: &Scene, body: &Body, wish: Vec2, reach: f32, walls: &mut Vec<(Segment, f32)>) {
-    let (terrain, p, range) = (&scene.bundle.terrains[body.map as usize], body.position, reach + body.radius);
+pub(super) fn walls_of(
+    scene: &Scene,
+    body: &Body,
+    wish: Vec2,
+    reach: f32,
+    walls: &mut Vec<(Segment, f32)>,
+) {
+    let (terrain, p, range) = (
+        &scene.bundle.terrains[body.map as usize],
+        body.position,
+        reach + body.radius,
+    );
     walls.clear();
-    let own = terrain.walls().near(Rect::around(p, range)).take_while(|_| terrain.clear_for(p) < range);
-    let doors = scene.surroundings.shut_to(scene.bundle, body, range).flat_map(|door| door.area.edges().all());
+    let own = terrain
+        .walls()
+        .near(Rect::around(p, range))
+        .take_while(|_| terrain.clear_for(p) < range);
+    let doors = scene
+        .surroundings
+        .shut_to(scene.bundle, body, range)
+        .flat_map(|door| door.area.edges().all());
     let way = Segment::new(p, p + wish * reach);
     for wall in own.chain(doors.map(|edge| Segment::new(edge.b, edge.a))) {
         let is_new = walls.iter().all(|known| known.0 != wall);
@@ -83,13 +106,19 @@ pub(super) fn walls_of(scene: &Scene, body: &Body, wish: Vec2, reach: f32, walls
             walls.extend((keep > 0.0).then_some((wall, keep)));
         }
     }
-    walls.sort_by(|a, b| a.0.nearest(p).distance(p).total_cmp(&b.0.nearest(p).distance(p)));
+    walls.sort_by(|a, b| {
+        a.0.nearest(p)
+            .distance(p)
+            .total_cmp(&b.0.nearest(p).distance(p))
+    });
     walls.truncate(MOST_WALLS);
 }
 
 impl Outlook {
     pub(super) fn neighbours(&self) -> impl Iterator<Item = usize> {
-        self.neighbours[..self.count].iter().map(|&index| index as usize)
+        self.neighbours[..self.count]
+            .iter()
+            .map(|&index| index as usize)
     }
 
     pub(super) fn take(
@@ -99,7 +128,11 @@ impl Outlook {
         index: usize,
         (seen, walls): &mut Scratch,
     ) -> Outlook {
-        let (body, crowd, model) = (&bodies[index], scene.snapshot, &scene.bundle.scenario.models.priority);
+        let (body, crowd, model) = (
+            &bodies[index],
+            scene.snapshot,
+            &scene.bundle.scenario.models.priority,
+        );
         let (p, wish, velocity) = (body.position, crowd.wish(index), velocities[index]);
         let mut outlook = Outlook::default();
         if !body.is_here() || (body.intent == Intent::Hold && wish == Vec2::ZERO) {
@@ -107,7 +140,11 @@ impl Outlook {
         }
         let sight = if wish == Vec2::ZERO { 1.0 } else { SIGHT };
         seen.clear();
-        for other in scene.cells.within(body.map, Rect::around(p, sight)).filter(|&other| other != index) {
+        for other in scene
+            .cells
+            .within(body.map, Rect::around(p, sight))
+            .filter(|&other| other != index)
+        {
             let offset = crowd.place(other) - p;
             if offset.length_squared() < sight * sight {
                 let (_, closest) = approach(offset, velocities[other] - velocity, model.horizon);
@@ -116,11 +153,23 @@ impl Outlook {
         }
         seen.sort_unstable();
         seen.dedup();
-        let in_sight = |&other: &usize| scene.surroundings.in_sight(scene.bundle, body.map, p, bodies[other].position);
-        for other in seen.iter().map(|seen| seen.1 as usize).filter(in_sight).take(MOST_NEIGHBOURS) {
+        let in_sight = |&other: &usize| {
+            scene
+                .surroundings
+                .in_sight(scene.bundle, body.map, p, bodies[other].position)
+        };
+        for other in seen
+            .iter()
+            .map(|seen| seen.1 as usize)
+            .filter(in_sight)
+            .take(MOST_NEIGHBOURS)
+        {
             outlook.neighbours[outlook.count] = other as u32;
             outlook.count += 1;
-            let (offset, berth) = (crowd.place(other) - p, Berth::between(scene, bodies, index, other));
+            let (offset, berth) = (
+                crowd.place(other) - p,
+                Berth::between(scene, bodies, index, other),
+            );
             let (time, closest) = approach(offset, velocities[other] - velocity, model.horizon);
             if wish != Vec2::ZERO
                 && time >= 0.0
@@ -140,10 +189,19 @@ impl Outlook {
         }
         outlook.shove = outlook.shove * (SHOVE_SPEED / outlook.shove.length().max(SHOVE_SPEED));
         if wish != Vec2::ZERO {
-            walls_of(scene, body, wish, velocity.length() * model.look_ahead, walls);
+            walls_of(
+                scene,
+                body,
+                wish,
+                velocity.length() * model.look_ahead,
+                walls,
+            );
             // Relaxing takes a walker no further along its present velocity than this.
             let way = Segment::new(p, p + velocity * model.relaxation.min(model.look_ahead));
-            for (wall, _) in walls.iter().filter(|(wall, keep)| wall.distance_to(way) < *keep) {
+            for (wall, _) in walls
+                .iter()
+                .filter(|(wall, keep)| wall.distance_to(way) < *keep)
+            {
                 let time = wall.nearest(p).distance(p) / velocity.length().max(0.01);
                 if outlook.time.is_none_or(|least| time < least) {
                     (outlook.time, outlook.partner) = (Some(time), None);

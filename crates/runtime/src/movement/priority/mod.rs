@@ -47,38 +47,64 @@ impl Planner {
         let model = &scene.bundle.scenario.models.priority;
         let keep = libm::expf(-(scene.clock.step as f32) / model.relaxation);
         let relaxed = |(index, body): (usize, &Body)| relax(scene, index, body, keep);
-        bodies.par_iter().enumerate().with_min_len(256).map(relaxed).collect_into_vec(&mut self.velocities);
+        bodies
+            .par_iter()
+            .enumerate()
+            .with_min_len(256)
+            .map(relaxed)
+            .collect_into_vec(&mut self.velocities);
         self.outlooks.resize_with(bodies.len(), Outlook::default);
         if !model.optimise {
             return;
         }
         let velocities = &self.velocities;
-        self.outlooks.par_iter_mut().enumerate().with_min_len(32).for_each_init(
-            Default::default,
-            |scratch, (index, outlook)| {
+        self.outlooks
+            .par_iter_mut()
+            .enumerate()
+            .with_min_len(32)
+            .for_each_init(Default::default, |scratch, (index, outlook)| {
                 *outlook = Outlook::take(scene, bodies, velocities, index, scratch);
-            },
-        );
+            });
         self.schedule(bodies);
-        let Planner { velocities, outlooks, conflicts, results, .. } = self;
+        let Planner {
+            velocities,
+            outlooks,
+            conflicts,
+            results,
+            ..
+        } = self;
         for wave in conflicts.chunk_by(|a, b| a.wave == b.wave) {
             let resolve = |situation: &mut Situation, conflict: &Conflict| {
                 situation.set_up(scene, bodies, velocities, outlooks, conflict);
                 dispatch!(level, simd => swarm::search(simd, situation))
             };
-            wave.par_iter().with_min_len(2).map_init(Situation::default, resolve).collect_into_vec(results);
+            wave.par_iter()
+                .with_min_len(2)
+                .map_init(Situation::default, resolve)
+                .collect_into_vec(results);
             for (conflict, result) in wave.iter().zip(&*results) {
-                conflict.members().zip(result).for_each(|(index, &velocity)| velocities[index] = velocity);
+                conflict
+                    .members()
+                    .zip(result)
+                    .for_each(|(index, &velocity)| velocities[index] = velocity);
             }
         }
     }
 
     /// Step 3 of the paper's algorithm, for all conflicts at once.
     fn schedule(&mut self, bodies: &[Body]) {
-        let Planner { outlooks, waves, urgent, conflicts, .. } = self;
+        let Planner {
+            outlooks,
+            waves,
+            urgent,
+            conflicts,
+            ..
+        } = self;
         urgent.clear();
         urgent.extend((0..bodies.len()).filter(|&index| outlooks[index].time.is_some()));
-        urgent.sort_unstable_by_key(|&index| (outlooks[index].time.map(f32::to_bits), bodies[index].id));
+        urgent.sort_unstable_by_key(|&index| {
+            (outlooks[index].time.map(f32::to_bits), bodies[index].id)
+        });
         waves.clear();
         waves.resize(bodies.len(), 0);
         conflicts.clear();
@@ -86,23 +112,51 @@ impl Planner {
             if waves[first] > 0 {
                 continue;
             }
-            let second = outlooks[first].partner.filter(|&other| waves[other] == 0 && outlooks[other].time.is_some());
-            let mut conflict = Conflict { first, second, wave: 0 };
-            let around = conflict.members().flat_map(|index| outlooks[index].neighbours());
+            let second = outlooks[first]
+                .partner
+                .filter(|&other| waves[other] == 0 && outlooks[other].time.is_some());
+            let mut conflict = Conflict {
+                first,
+                second,
+                wave: 0,
+            };
+            let around = conflict
+                .members()
+                .flat_map(|index| outlooks[index].neighbours());
             conflict.wave = 1 + around.map(|other| waves[other]).max().unwrap_or(0);
-            conflict.members().for_each(|index| waves[index] = conflict.wave);
+            conflict
+                .members()
+                .for_each(|index| waves[index] = conflict.wave);
             conflicts.push(conflict);
         }
         conflicts.sort_by_key(|conflict| conflict.wave);
     }
 
-    pub(super) fn displacement(&self, scene: &Scene, index: usize, body: &mut Body, speed: f32) -> Vec2 {
-        let (wish, step, outlook) = (scene.snapshot.wish(index), scene.clock.step as f32, &self.outlooks[index]);
+    pub(super) fn displacement(
+        &self,
+        scene: &Scene,
+        index: usize,
+        body: &mut Body,
+        speed: f32,
+    ) -> Vec2 {
+        let (wish, step, outlook) = (
+            scene.snapshot.wish(index),
+            scene.clock.step as f32,
+            &self.outlooks[index],
+        );
         let headway = headway(scene.snapshot.velocity(index), wish, speed);
         let [squeeze, impatience] = body.gait;
-        let is_held = headway < if impatience < 1.0 { 2.0 * HELD } else { STOPPED };
+        let is_held = headway
+            < if impatience < 1.0 {
+                2.0 * HELD
+            } else {
+                STOPPED
+            };
         let impatience = impatience + step / PATIENCE * if is_held { 1.0 } else { -1.0 };
-        body.gait = [squeezed(squeeze, outlook.confronted, headway, step), impatience.clamp(0.0, 3.0)];
+        body.gait = [
+            squeezed(squeeze, outlook.confronted, headway, step),
+            impatience.clamp(0.0, 3.0),
+        ];
         if wish != Vec2::ZERO && !matches!(body.intent, Intent::Ahead | Intent::Wander) {
             body.facing = (self.velocities[index] + wish * 0.1).unit_or(wish);
         }
@@ -128,5 +182,9 @@ fn relax(scene: &Scene, index: usize, body: &Body, keep: f32) -> Vec2 {
     let is_exact = body.careful > 0
         || relaxed.dot(wish) <= 0.0
         || matches!(body.intent, Intent::Toward(point) if point.distance(body.position) < 1.0);
-    (if is_exact { wish } else { relaxed.unit_or(wish) }) * relaxed.length().min(speed)
+    (if is_exact {
+        wish
+    } else {
+        relaxed.unit_or(wish)
+    }) * relaxed.length().min(speed)
 }

@@ -68,11 +68,19 @@ impl Situation {
         outlooks: &[Outlook],
         conflict: &Conflict,
     ) {
-        let (model, crowd, origin) =
-            (scene.bundle.scenario.models.priority, scene.snapshot, bodies[conflict.first].position);
-        (self.model, self.key) = (Some(model), mix(bodies[conflict.first].salt.into(), scene.clock.steps.into()));
-        (self.steps, self.keep) =
-            (((model.look_ahead / STEP).round() as usize).max(1), libm::expf(-STEP / model.relaxation));
+        let (model, crowd, origin) = (
+            scene.bundle.scenario.models.priority,
+            scene.snapshot,
+            bodies[conflict.first].position,
+        );
+        (self.model, self.key) = (
+            Some(model),
+            mix(bodies[conflict.first].salt.into(), scene.clock.steps.into()),
+        );
+        (self.steps, self.keep) = (
+            ((model.look_ahead / STEP).round() as usize).max(1),
+            libm::expf(-STEP / model.relaxation),
+        );
         self.mutual = conflict.second.map(|second| {
             let berths = [
                 Berth::between(scene, bodies, conflict.first, second),
@@ -81,12 +89,20 @@ impl Situation {
             berths[usize::from(berths[1].contact < berths[0].contact)]
         });
         for (actor, index) in self.actors.iter_mut().zip(conflict.members()) {
-            (actor.position, actor.velocity, actor.wish) =
-                (bodies[index].position - origin, velocities[index], crowd.wish(index));
-            let others =
-                || outlooks[index].neighbours().filter(|&other| conflict.members().all(|member| member != other));
+            (actor.position, actor.velocity, actor.wish) = (
+                bodies[index].position - origin,
+                velocities[index],
+                crowd.wish(index),
+            );
+            let others = || {
+                outlooks[index]
+                    .neighbours()
+                    .filter(|&other| conflict.members().all(|member| member != other))
+            };
             actor.berths.clear();
-            actor.berths.extend(others().map(|other| Berth::between(scene, bodies, index, other)));
+            actor
+                .berths
+                .extend(others().map(|other| Berth::between(scene, bodies, index, other)));
             let count = actor.berths.len();
             actor.paths.resize(count * self.steps, [Vec2::ZERO; 2]);
             for (number, other) in others().enumerate() {
@@ -97,8 +113,17 @@ impl Situation {
                     (position, velocity) = (position + velocity * STEP, velocity * self.keep + aim);
                 }
             }
-            walls_of(scene, &bodies[index], actor.wish, actor.velocity.length() * model.look_ahead, &mut actor.walls);
-            actor.walls.iter_mut().for_each(|(wall, _)| *wall = Segment::new(wall.a - origin, wall.b - origin));
+            walls_of(
+                scene,
+                &bodies[index],
+                actor.wish,
+                actor.velocity.length() * model.look_ahead,
+                &mut actor.walls,
+            );
+            actor
+                .walls
+                .iter_mut()
+                .for_each(|(wall, _)| *wall = Segment::new(wall.a - origin, wall.b - origin));
         }
     }
 
@@ -108,10 +133,21 @@ impl Situation {
 
     /// Equation 3, and the speed that comes of it.
     #[inline(always)]
-    pub(super) fn altered<S: Simd>(&self, member: usize, alterations: &Alterations<S>) -> [f32x8<S>; 3] {
-        let (velocity, brake, turn) =
-            (self.actors[member].velocity, alterations[2 * member], alterations[2 * member + 1]);
-        let (factor, sin, cos) = (quarter_sine(brake) + 1.0, quarter_sine(turn), quarter_sine(-turn.abs() + 1.0));
+    pub(super) fn altered<S: Simd>(
+        &self,
+        member: usize,
+        alterations: &Alterations<S>,
+    ) -> [f32x8<S>; 3] {
+        let (velocity, brake, turn) = (
+            self.actors[member].velocity,
+            alterations[2 * member],
+            alterations[2 * member + 1],
+        );
+        let (factor, sin, cos) = (
+            quarter_sine(brake) + 1.0,
+            quarter_sine(turn),
+            quarter_sine(-turn.abs() + 1.0),
+        );
         [
             (cos * velocity.x - sin * velocity.y) * factor,
             (sin * velocity.x + cos * velocity.y) * factor,
@@ -121,18 +157,37 @@ impl Situation {
 
     /// The score with its sign turned, and without the 1 that each pair gets for not being critical.
     #[inline(always)]
-    pub(super) fn cost<S: Simd>(&self, simd: S, model: &PriorityModel, alterations: &Alterations<S>) -> f32x8<S> {
+    pub(super) fn cost<S: Simd>(
+        &self,
+        simd: S,
+        model: &PriorityModel,
+        alterations: &Alterations<S>,
+    ) -> f32x8<S> {
         let zero = f32x8::splat(simd, 0.0);
         let (mut cost, mut speeds) = (zero, [zero; 2]);
-        let mut motions = [Motion { x: zero, y: zero, velocity_x: zero, velocity_y: zero }; 2];
+        let mut motions = [Motion {
+            x: zero,
+            y: zero,
+            velocity_x: zero,
+            velocity_y: zero,
+        }; 2];
         let actors = &self.actors[..self.members()];
         for (member, actor) in actors.iter().enumerate() {
             let [velocity_x, velocity_y, speed] = self.altered(member, alterations);
-            motions[member] = Motion { x: zero + actor.position.x, y: zero + actor.position.y, velocity_x, velocity_y };
+            motions[member] = Motion {
+                x: zero + actor.position.x,
+                y: zero + actor.position.y,
+                velocity_x,
+                velocity_y,
+            };
             speeds[member] = speed * (1.0 - self.keep);
-            let (slowing, turn) = (quarter_sine(alterations[2 * member]), alterations[2 * member + 1]);
-            cost +=
-                (slowing * slowing * BRAKING + turn * turn.simd_gt(0.0).select(turn * LEFTWARD, turn)) * model.effort;
+            let (slowing, turn) = (
+                quarter_sine(alterations[2 * member]),
+                alterations[2 * member + 1],
+            );
+            cost += (slowing * slowing * BRAKING
+                + turn * turn.simd_gt(0.0).select(turn * LEFTWARD, turn))
+                * model.effort;
         }
         for step in 0..self.steps {
             let overlap = OVERLAP / (1 + step * step) as f32;
@@ -148,7 +203,10 @@ impl Situation {
             }
             for (member, actor) in actors.iter().enumerate() {
                 let own = motions[member];
-                for (&[p, v], &berth) in actor.paths[step * actor.berths.len()..].iter().zip(&actor.berths) {
+                for (&[p, v], &berth) in actor.paths[step * actor.berths.len()..]
+                    .iter()
+                    .zip(&actor.berths)
+                {
                     let relative = Motion {
                         x: own.x - p.x,
                         y: own.y - p.y,
@@ -166,7 +224,8 @@ impl Situation {
                 };
                 for &(wall, keep) in &actor.walls {
                     let distance = distance_to(wall, next.x, next.y);
-                    let penalty = (zero + PENALTY / (1.0 + step as f32 * STEP)) / (distance + EPSILON)
+                    let penalty = (zero + PENALTY / (1.0 + step as f32 * STEP))
+                        / (distance + EPSILON)
                         + (-distance + keep) * overlap;
                     cost += distance.simd_lt(keep).select(penalty, zero);
                 }
@@ -180,18 +239,26 @@ impl Situation {
 /// What one pair costs at one step, from the motion of one relative to the other.
 #[inline(always)]
 fn pair<S: Simd>(
-    Motion { x, y, velocity_x, velocity_y }: Motion<S>,
+    Motion {
+        x,
+        y,
+        velocity_x,
+        velocity_y,
+    }: Motion<S>,
     berth: Berth,
     horizon: f32,
     overlap: f32,
 ) -> f32x8<S> {
-    let time = -(x * velocity_x + y * velocity_y) / (velocity_x * velocity_x + velocity_y * velocity_y + 1e-6);
+    let time = -(x * velocity_x + y * velocity_y)
+        / (velocity_x * velocity_x + velocity_y * velocity_y + 1e-6);
     let until = time.max(0.0).min(horizon);
     let (then_x, then_y) = (x + velocity_x * until, y + velocity_y * until);
     let closest = (then_x * then_x + then_y * then_y).sqrt();
     let zero = x * 0.0;
-    let critical = (time.simd_ge(0.0) & closest.simd_le(berth.comfort))
-        .select((zero + PENALTY) / ((closest + EPSILON) * (until + 1.0)), zero);
+    let critical = (time.simd_ge(0.0) & closest.simd_le(berth.comfort)).select(
+        (zero + PENALTY) / ((closest + EPSILON) * (until + 1.0)),
+        zero,
+    );
     let (next_x, next_y) = (x + velocity_x * STEP, y + velocity_y * STEP);
     // The depth of an overlap, to first order and without a root.
     let depth = (-(next_x * next_x + next_y * next_y) + berth.contact * berth.contact).max(zero);
@@ -201,7 +268,9 @@ fn pair<S: Simd>(
 #[inline(always)]
 fn distance_to<S: Simd>(wall: Segment, x: f32x8<S>, y: f32x8<S>) -> f32x8<S> {
     let (along, x, y) = (wall.along(), x - wall.a.x, y - wall.a.y);
-    let share = ((x * along.x + y * along.y) * (1.0 / along.length_squared().max(1e-12))).max(0.0).min(1.0);
+    let share = ((x * along.x + y * along.y) * (1.0 / along.length_squared().max(1e-12)))
+        .max(0.0)
+        .min(1.0);
     let (x, y) = (x - share * along.x, y - share * along.y);
     (x * x + y * y).sqrt()
 }

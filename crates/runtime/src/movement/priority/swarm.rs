@@ -39,10 +39,20 @@ fn random<S: Simd>(simd: S, key: &mut u64) -> f32x8<S> {
 /// The best velocities found for those in the conflict.
 #[inline(always)]
 pub(super) fn search<S: Simd>(simd: S, situation: &Situation) -> [Vec2; 2] {
-    let Some(model) = &situation.model else { return [Vec2::ZERO; 2] };
-    let (zero, mut key, axes) = (f32x8::splat(simd, 0.0), situation.key, 2 * situation.members());
-    let mut flocks =
-        [Flock { at: [zero; 4], velocity: [zero; 4], best: [zero; 4], least: zero + f32::MAX }; MOST_FLOCKS];
+    let Some(model) = &situation.model else {
+        return [Vec2::ZERO; 2];
+    };
+    let (zero, mut key, axes) = (
+        f32x8::splat(simd, 0.0),
+        situation.key,
+        2 * situation.members(),
+    );
+    let mut flocks = [Flock {
+        at: [zero; 4],
+        velocity: [zero; 4],
+        best: [zero; 4],
+        least: zero + f32::MAX,
+    }; MOST_FLOCKS];
     let flocks = &mut flocks[..(model.particles as usize).div_ceil(LANES)];
     for (number, flock) in flocks.iter_mut().enumerate() {
         for axis in 0..axes {
@@ -72,12 +82,20 @@ pub(super) fn search<S: Simd>(simd: S, situation: &Situation) -> [Vec2; 2] {
                 }
             }
         }
-        for Flock { at, velocity, best: own, .. } in flocks.iter_mut() {
+        for Flock {
+            at,
+            velocity,
+            best: own,
+            ..
+        } in flocks.iter_mut()
+        {
             for axis in 0..axes {
-                let pull =
-                    (own[axis] - at[axis]) * random(simd, &mut key) + (best[axis] - at[axis]) * random(simd, &mut key);
+                let pull = (own[axis] - at[axis]) * random(simd, &mut key)
+                    + (best[axis] - at[axis]) * random(simd, &mut key);
                 velocity[axis] = velocity[axis] * INERTIA + pull * PULL;
-                at[axis] = (at[axis] + velocity[axis]).max(BOUNDS[axis].0).min(BOUNDS[axis].1);
+                at[axis] = (at[axis] + velocity[axis])
+                    .max(BOUNDS[axis].0)
+                    .min(BOUNDS[axis].1);
             }
         }
     }

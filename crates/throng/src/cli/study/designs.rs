@@ -22,11 +22,20 @@ struct Snapshot {
 impl Files for Snapshot {
     fn read(&self, path: &str) -> io::Result<Vec<u8>> {
         let mut contents = self.contents.borrow_mut();
-        let content = contents.entry(path.to_owned()).or_insert_with(|| self.disk.read(path));
-        self.seen
-            .borrow_mut()
-            .insert(path.to_owned(), content.as_ref().ok().map(|bytes| blake3::hash(bytes).to_string()));
-        content.as_ref().cloned().map_err(|error| io::Error::new(error.kind(), error.to_string()))
+        let content = contents
+            .entry(path.to_owned())
+            .or_insert_with(|| self.disk.read(path));
+        self.seen.borrow_mut().insert(
+            path.to_owned(),
+            content
+                .as_ref()
+                .ok()
+                .map(|bytes| blake3::hash(bytes).to_string()),
+        );
+        content
+            .as_ref()
+            .cloned()
+            .map_err(|error| io::Error::new(error.kind(), error.to_string()))
     }
 
     fn list(&self, folder: &str) -> Vec<String> {
@@ -47,13 +56,24 @@ pub(super) struct Compiler {
 impl Compiler {
     pub(super) fn new(manifest: &Manifest) -> Compiler {
         let disk = Disk(manifest.scenario.with_file_name(""));
-        let files = Snapshot { disk, contents: RefCell::default(), seen: RefCell::default() };
-        Compiler { files, cache: load::cache(), shown: HashSet::new() }
+        let files = Snapshot {
+            disk,
+            contents: RefCell::default(),
+            seen: RefCell::default(),
+        };
+        Compiler {
+            files,
+            cache: load::cache(),
+            shown: HashSet::new(),
+        }
     }
 
     /// The present state of these files.
     pub(super) fn inputs<'a>(&self, paths: impl Iterator<Item = &'a String>) -> Inputs {
-        paths.collect::<HashSet<_>>().into_iter().for_each(|path| drop(self.files.read(path)));
+        paths
+            .collect::<HashSet<_>>()
+            .into_iter()
+            .for_each(|path| drop(self.files.read(path)));
         self.files.seen.take()
     }
 
@@ -65,15 +85,37 @@ impl Compiler {
     ) -> (Compiled, Option<Bundle>) {
         let (main, settings) = (manifest.main(), manifest.settings(design));
         let overrides: Vec<Override> = settings.iter().cloned().map(Override::One).collect();
-        let Compilation { bundle, diagnostics, sources, .. } =
-            compile_with(&self.cache, &self.files, &main, &overrides);
-        let (messages, inputs) = (Messages { diagnostics, sources }, self.files.seen.take());
-        let is_news = |message: &String| self.shown.len() < MOST_SHOWN && self.shown.insert(message.clone());
-        if messages.diagnostics.iter().map(|diagnostic| &diagnostic.message).any(is_news) {
-            let words: Vec<String> =
-                settings.iter().map(|setting| format!("{}={}", setting.name, setting.value)).collect();
+        let Compilation {
+            bundle,
+            diagnostics,
+            sources,
+            ..
+        } = compile_with(&self.cache, &self.files, &main, &overrides);
+        let (messages, inputs) = (
+            Messages {
+                diagnostics,
+                sources,
+            },
+            self.files.seen.take(),
+        );
+        let is_news =
+            |message: &String| self.shown.len() < MOST_SHOWN && self.shown.insert(message.clone());
+        if messages
+            .diagnostics
+            .iter()
+            .map(|diagnostic| &diagnostic.message)
+            .any(is_news)
+        {
+            let words: Vec<String> = settings
+                .iter()
+                .map(|setting| format!("{}={}", setting.name, setting.value))
+                .collect();
             bar.suspend(|| {
-                note(printable(&format!("Design {}: {}", design + 1, words.join(", "))));
+                note(printable(&format!(
+                    "Design {}: {}",
+                    design + 1,
+                    words.join(", ")
+                )));
                 terminal::show(&messages);
             });
         }

@@ -38,28 +38,40 @@ struct Remainder {
 }
 
 fn count(remainders: &[Remainder]) -> usize {
-    remainders.iter().map(|remainder| remainder.seeds.len()).sum()
+    remainders
+        .iter()
+        .map(|remainder| remainder.seeds.len())
+        .sum()
 }
 
 pub(super) fn study(arguments: &Study) -> Outcome {
     let began = Instant::now();
-    let (study, diagnostics, sources) = throng_compiler::read_study(&arguments.file, &arguments.settings.overrides());
-    terminal::show(&Messages { diagnostics, sources });
+    let (study, diagnostics, sources) =
+        throng_compiler::read_study(&arguments.file, &arguments.settings.overrides());
+    terminal::show(&Messages {
+        diagnostics,
+        sources,
+    });
     let study = study.ok_or(Failure::BadInput)?;
     let axes = study.varied.into_iter().map(|varied| Axis {
         name: varied.name,
         values: varied.values,
         numbers: varied.numbers,
     });
-    let (folder, manifest) =
-        (StudyFolder::at(&arguments.output), Manifest::new(study.scenario, study.seeds, axes.collect(), study.fixed));
+    let (folder, manifest) = (
+        StudyFolder::at(&arguments.output),
+        Manifest::new(study.scenario, study.seeds, axes.collect(), study.fixed),
+    );
     let earlier = folder.manifest()?;
     let _lock = folder.claim()?;
     let mut session = Session::open(folder, manifest, earlier)?;
 
     interrupt::catch();
     let remainders = session.remainders()?;
-    let (all, left) = (session.manifest.designs() * session.manifest.seeds.len(), count(&remainders));
+    let (all, left) = (
+        session.manifest.designs() * session.manifest.seeds.len(),
+        count(&remainders),
+    );
     if left < all {
         say(format!("{} of {all} runs were done already.", all - left));
     }
@@ -87,10 +99,16 @@ pub(super) fn study(arguments: &Study) -> Outcome {
 }
 
 impl Session {
-    fn open(folder: StudyFolder, mut manifest: Manifest, earlier: Option<Manifest>) -> Outcome<Session> {
+    fn open(
+        folder: StudyFolder,
+        mut manifest: Manifest,
+        earlier: Option<Manifest>,
+    ) -> Outcome<Session> {
         let (compiler, compiled) = (Compiler::new(&manifest), folder.compiled()?);
         manifest.inputs = compiler.inputs(compiled.iter().flat_map(|design| design.inputs.keys()));
-        let in_use = earlier.map(|earlier| earlier.match_up(compiled)).unwrap_or_default();
+        let in_use = earlier
+            .map(|earlier| earlier.match_up(compiled))
+            .unwrap_or_default();
         let inputs = in_use.iter().flatten().flat_map(|design| &design.inputs);
         let changed: std::collections::BTreeSet<&str> = inputs
             .filter(|(path, hash)| manifest.inputs.get(*path) != Some(hash))
@@ -103,21 +121,46 @@ impl Session {
             )));
         }
         folder.write_manifest(&manifest)?;
-        Ok(Session { log: folder.log(Log::LOCAL)?, folder, manifest, compiler })
+        Ok(Session {
+            log: folder.log(Log::LOCAL)?,
+            folder,
+            manifest,
+            compiler,
+        })
     }
 
     fn remainders(&self) -> Outcome<Vec<Remainder>> {
-        let designs = self.folder.results(&self.manifest)?.designs.into_iter().enumerate();
+        let designs = self
+            .folder
+            .results(&self.manifest)?
+            .designs
+            .into_iter()
+            .enumerate();
         let remainders = designs.map(|(design, found)| {
-            let seeds =
-                self.manifest.seeds.iter().zip(&found.rows).filter(|(_, row)| row.is_none()).map(|(&seed, _)| seed);
-            Remainder { design, key: found.compiled.map(|compiled| compiled.key), seeds: seeds.collect() }
+            let seeds = self
+                .manifest
+                .seeds
+                .iter()
+                .zip(&found.rows)
+                .filter(|(_, row)| row.is_none())
+                .map(|(&seed, _)| seed);
+            Remainder {
+                design,
+                key: found.compiled.map(|compiled| compiled.key),
+                seeds: seeds.collect(),
+            }
         });
-        Ok(remainders.filter(|remainder| !remainder.seeds.is_empty()).collect())
+        Ok(remainders
+            .filter(|remainder| !remainder.seeds.is_empty())
+            .collect())
     }
 
     /// Gives the design's key with its bundle, unless it has errors.
-    fn compile(&mut self, remainder: &Remainder, bar: &ProgressBar) -> Outcome<Option<(String, Bundle)>> {
+    fn compile(
+        &mut self,
+        remainder: &Remainder,
+        bar: &ProgressBar,
+    ) -> Outcome<Option<(String, Bundle)>> {
         let (compiled, bundle) = self.compiler.compile(&self.manifest, remainder.design, bar);
         let key = compiled.key.clone();
         if remainder.key.as_ref() != Some(&key) || bundle.is_none() {
@@ -127,7 +170,10 @@ impl Session {
     }
 
     fn run_here(&mut self, remainders: Vec<Remainder>) -> Outcome {
-        let (bar, log) = (terminal::progress(count(&remainders), "runs"), self.log.clone());
+        let (bar, log) = (
+            terminal::progress(count(&remainders), "runs"),
+            self.log.clone(),
+        );
         workers::run_all(
             &log,
             count(&remainders),
@@ -139,11 +185,13 @@ impl Session {
                         continue;
                     };
                     let bundle = Arc::new(bundle);
-                    if !remainder
-                        .seeds
-                        .iter()
-                        .all(|&seed| hand_out(Job { design: design.clone(), bundle: bundle.clone(), seed }))
-                    {
+                    if !remainder.seeds.iter().all(|&seed| {
+                        hand_out(Job {
+                            design: design.clone(),
+                            bundle: bundle.clone(),
+                            seed,
+                        })
+                    }) {
                         break;
                     }
                 }
@@ -158,36 +206,57 @@ pub(super) fn publish(folder: &StudyFolder, results: &Results, open: bool) -> Ou
     let report = folder.path.join("report.html");
     folder.write_table(results)?;
     throng_record::write_whole(&report, throng_report::render_study(results).as_bytes())?;
-    say(format!("{}.", printable(&throng_report::study_headline(results))));
-    for (status, what) in [(Status::TimeLimit, "hit the time limit"), (Status::Failed, "failed")] {
+    say(format!(
+        "{}.",
+        printable(&throng_report::study_headline(results))
+    ));
+    for (status, what) in [
+        (Status::TimeLimit, "hit the time limit"),
+        (Status::Failed, "failed"),
+    ] {
         if let count @ 1.. = results.count(status) {
             say(format!("  {} {what}", counted(count as u64, "run", "runs")));
         }
     }
     for column in &results.columns {
         let held = results.runs().filter(|run| run.2.meets(column)).count();
-        column
-            .expectation()
-            .inspect(|text| say(format!("  met in {held} of {}: {}", results.runs().count(), printable(text))));
+        column.expectation().inspect(|text| {
+            say(format!(
+                "  met in {held} of {}: {}",
+                results.runs().count(),
+                printable(text)
+            ))
+        });
     }
     if let count @ 1.. = results.pending() {
-        say(format!("  {} yet to run; give the same command to go on", counted(count as u64, "run is", "runs are")));
+        say(format!(
+            "  {} yet to run; give the same command to go on",
+            counted(count as u64, "run is", "runs are")
+        ));
     }
     if results.versions.len() > 1 {
         note(
             "The runs were made by different versions of Throng, whose figures may differ. A new folder makes them all alike.",
         );
     }
-    say(format!("Table: {}", folder.path.join("results.csv").display()));
+    say(format!(
+        "Table: {}",
+        folder.path.join("results.csv").display()
+    ));
     announce(&report, open);
     Ok(())
 }
 
 /// As `throng run` would have ended for the worst of the runs.
 fn verdict(results: &Results) -> Outcome {
-    let mut expectations = results.columns.iter().filter(|column| column.expectation().is_some());
+    let mut expectations = results
+        .columns
+        .iter()
+        .filter(|column| column.expectation().is_some());
     match results.count(Status::Failed) {
-        0 if expectations.any(|column| results.runs().any(|run| run.2.get(column) == Some(0.0))) => {
+        0 if expectations
+            .any(|column| results.runs().any(|run| run.2.get(column) == Some(0.0))) =>
+        {
             Err(Failure::Expectation)
         }
         0 => Ok(()),

@@ -35,7 +35,10 @@ pub(super) fn see_through(session: &mut Session, cluster: &Cluster, waits: bool)
     }
     let mut under_way = under_way(session)?;
     if !under_way.is_empty() {
-        say(format!("{} still in the queue.", counted(under_way.len() as u64, "job array is", "job arrays are")));
+        say(format!(
+            "{} still in the queue.",
+            counted(under_way.len() as u64, "job array is", "job arrays are")
+        ));
         if !waits || !wait_for(&under_way)? {
             return Ok(());
         }
@@ -43,7 +46,8 @@ pub(super) fn see_through(session: &mut Session, cluster: &Cluster, waits: bool)
     // Only now, since a task may have ended while the queue was asked.
     let remainders = session.remainders()?;
     under_way = submit(session, cluster, &remainders)?;
-    if waits && !under_way.is_empty() && wait_for(&under_way)? && !session.remainders()?.is_empty() {
+    if waits && !under_way.is_empty() && wait_for(&under_way)? && !session.remainders()?.is_empty()
+    {
         note(format!(
             "Some tasks failed or were cancelled. What they printed is in {}.",
             session.folder.path.join(FOLDER).display()
@@ -53,17 +57,29 @@ pub(super) fn see_through(session: &mut Session, cluster: &Cluster, waits: bool)
 }
 
 fn ask(program: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Outcome<String> {
-    let output =
-        Command::new(program).args(arguments.into_iter().map(Into::into)).stdin(Stdio::null()).output().map_err(
-            |error| {
-                let message = format!("cannot run `{program}`: {}", throng_compiler::describe(&error));
-                Failure::Other.saying(message, "give this command on a login node of the cluster, or without `--slurm`")
-            },
-        )?;
+    let output = Command::new(program)
+        .args(arguments.into_iter().map(Into::into))
+        .stdin(Stdio::null())
+        .output()
+        .map_err(|error| {
+            let message = format!(
+                "cannot run `{program}`: {}",
+                throng_compiler::describe(&error)
+            );
+            Failure::Other.saying(
+                message,
+                "give this command on a login node of the cluster, or without `--slurm`",
+            )
+        })?;
     if !output.status.success() {
-        let message = format!("`{program}` failed: {}", String::from_utf8_lossy(&output.stderr).trim());
-        return Err(Failure::Other
-            .saying(message, "see to that, or to the study's `slurm` keys, and give the same command again"));
+        let message = format!(
+            "`{program}` failed: {}",
+            String::from_utf8_lossy(&output.stderr).trim()
+        );
+        return Err(Failure::Other.saying(
+            message,
+            "see to that, or to the study's `slurm` keys, and give the same command again",
+        ));
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
@@ -72,13 +88,29 @@ fn ask(program: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) 
 fn queued(arrays: &[String]) -> Outcome<Vec<String>> {
     let listing = match arrays {
         [] => String::new(),
-        _ => ask("squeue", ["--noheader", "--all", "--array", "--format=%j", &format!("--name={}", arrays.join(","))])?,
+        _ => ask(
+            "squeue",
+            [
+                "--noheader",
+                "--all",
+                "--array",
+                "--format=%j",
+                &format!("--name={}", arrays.join(",")),
+            ],
+        )?,
     };
     Ok(listing.lines().map(|name| name.trim().to_owned()).collect())
 }
 
 fn files_in(folder: &StudyFolder) -> impl Iterator<Item = PathBuf> {
-    folder.path.join(FOLDER).read_dir().into_iter().flatten().flatten().map(|file| file.path())
+    folder
+        .path
+        .join(FOLDER)
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|file| file.path())
 }
 
 /// The arrays in the queue that hold a run which is still wanted.
@@ -90,7 +122,11 @@ fn under_way(session: &Session) -> Outcome<Vec<String>> {
         .flat_map(|(key, seeds)| seeds.iter().map(move |&seed| (key, seed)))
         .collect();
     let name = |path: PathBuf| {
-        let name = path.file_name()?.to_str()?.strip_suffix(".json").filter(|name| name.starts_with(PREFIX))?;
+        let name = path
+            .file_name()?
+            .to_str()?
+            .strip_suffix(".json")
+            .filter(|name| name.starts_with(PREFIX))?;
         Array::read(&path)?
             .0
             .iter()
@@ -112,7 +148,8 @@ fn wait_for(arrays: &[String]) -> Outcome<bool> {
     let (began, mut left) = (Instant::now(), queued(arrays)?.len());
     let (bar, all) = (terminal::progress(left, "tasks"), left);
     while left > 0 {
-        let until = Instant::now() + (began.elapsed() / 5).clamp(Duration::from_millis(500), LONGEST_PAUSE);
+        let until =
+            Instant::now() + (began.elapsed() / 5).clamp(Duration::from_millis(500), LONGEST_PAUSE);
         while Instant::now() < until {
             if interrupt::has_come() {
                 return Ok(false);
@@ -133,32 +170,57 @@ fn array_limit() -> Outcome<usize> {
         (name == "MaxArraySize" || name.ends_with("max_array_tasks")).then(|| value.parse().ok())?
     });
     match limits.min().unwrap_or(USUAL_ARRAY_LIMIT) {
-        0 => Err(Failure::Other
-            .saying("this cluster does not allow job arrays", "run the study as one job, without `--slurm`")),
+        0 => Err(Failure::Other.saying(
+            "this cluster does not allow job arrays",
+            "run the study as one job, without `--slurm`",
+        )),
         limit => Ok(limit),
     }
 }
 
 /// Gives the names of the arrays.
-fn submit(session: &mut Session, cluster: &Cluster, remainders: &[Remainder]) -> Outcome<Vec<String>> {
+fn submit(
+    session: &mut Session,
+    cluster: &Cluster,
+    remainders: &[Remainder],
+) -> Outcome<Vec<String>> {
     let (limit, mut runs) = (array_limit()?, Vec::new());
     let bar = terminal::progress(remainders.len(), "designs compiled");
-    for remainder in bar.wrap_iter(remainders.iter()).take_while(|_| !interrupt::has_come()) {
-        let key = match remainder.key.clone().filter(|key| bundle_path(&session.folder, key).is_file()) {
+    for remainder in bar
+        .wrap_iter(remainders.iter())
+        .take_while(|_| !interrupt::has_come())
+    {
+        let key = match remainder
+            .key
+            .clone()
+            .filter(|key| bundle_path(&session.folder, key).is_file())
+        {
             Some(key) => key,
             None => {
-                let Some((key, bundle)) = session.compile(remainder, &bar)? else { continue };
-                write_whole(&bundle_path(&session.folder, &key), &bundle.to_bytes()).map(|()| key)?
+                let Some((key, bundle)) = session.compile(remainder, &bar)? else {
+                    continue;
+                };
+                write_whole(&bundle_path(&session.folder, &key), &bundle.to_bytes())
+                    .map(|()| key)?
             }
         };
         runs.extend(remainder.seeds.iter().map(|&seed| (key.clone(), seed)));
     }
     drop(bar);
     // A retry has fewer runs and so smaller tasks, which in the end isolates a run that brings its task down.
-    let usual = runs.len().div_ceil(limit.min(MOST_TASKS)).max(runs.len().div_ceil(4).min(LEAST_RUNS)).max(1);
-    let tasks: Vec<_> = runs.chunks(cluster.runs_per_task.unwrap_or(usual)).map(<[_]>::to_vec).collect();
+    let usual = runs
+        .len()
+        .div_ceil(limit.min(MOST_TASKS))
+        .max(runs.len().div_ceil(4).min(LEAST_RUNS))
+        .max(1);
+    let tasks: Vec<_> = runs
+        .chunks(cluster.runs_per_task.unwrap_or(usual))
+        .map(<[_]>::to_vec)
+        .collect();
     let arrays = tasks.chunks(limit).take_while(|_| !interrupt::has_come());
-    arrays.map(|tasks| submit_array(&session.folder, cluster, &Array(tasks.to_vec()))).collect()
+    arrays
+        .map(|tasks| submit_array(&session.folder, cluster, &Array(tasks.to_vec())))
+        .collect()
 }
 
 fn submit_array(folder: &StudyFolder, cluster: &Cluster, array: &Array) -> Outcome<String> {
@@ -168,11 +230,26 @@ fn submit_array(folder: &StudyFolder, cluster: &Cluster, array: &Array) -> Outco
             "they need this program and the study's folder",
         )
     };
-    let (program, root) = (std::env::current_exe().map_err(lost)?, folder.path.canonicalize().map_err(lost)?);
-    let identity = format!("{root:?} {:?} {:?}", std::time::SystemTime::now(), array.0[0][0]);
-    let (name, script) =
-        (format!("{PREFIX}{}", &blake3::hash(identity.as_bytes()).to_hex()[..12]), root.join(FOLDER).join("task.sh"));
-    write_whole(&root.join(FOLDER).join(format!("{name}.json")), serde_json::json!(array).to_string().as_bytes())?;
+    let (program, root) = (
+        std::env::current_exe().map_err(lost)?,
+        folder.path.canonicalize().map_err(lost)?,
+    );
+    let identity = format!(
+        "{root:?} {:?} {:?}",
+        std::time::SystemTime::now(),
+        array.0[0][0]
+    );
+    let (name, script) = (
+        format!(
+            "{PREFIX}{}",
+            &blake3::hash(identity.as_bytes()).to_hex()[..12]
+        ),
+        root.join(FOLDER).join("task.sh"),
+    );
+    write_whole(
+        &root.join(FOLDER).join(format!("{name}.json")),
+        serde_json::json!(array).to_string().as_bytes(),
+    )?;
     write_whole(&script, SCRIPT.as_bytes())?;
 
     let options = [
@@ -185,23 +262,52 @@ fn submit_array(folder: &StudyFolder, cluster: &Cluster, array: &Array) -> Outco
         ("mem", cluster.memory.clone()),
         ("cpus-per-task", cluster.cpus.map(|cpus| cpus.to_string())),
     ];
-    let options = options.into_iter().filter_map(|(key, value)| Some(OsString::from(format!("--{key}={}", value?))));
-    let arguments = [script.into(), program.into(), root.into(), name.clone().into()];
-    let job = ask("sbatch", ["--parsable".into()].into_iter().chain(options).chain(arguments))?;
-    let runs = counted(array.0.iter().map(Vec::len).sum::<usize>() as u64, "run", "runs");
-    say(format!("Submitted job {}: {runs} in {}.", job.trim(), counted(array.0.len() as u64, "task", "tasks")));
+    let options = options
+        .into_iter()
+        .filter_map(|(key, value)| Some(OsString::from(format!("--{key}={}", value?))));
+    let arguments = [
+        script.into(),
+        program.into(),
+        root.into(),
+        name.clone().into(),
+    ];
+    let job = ask(
+        "sbatch",
+        ["--parsable".into()]
+            .into_iter()
+            .chain(options)
+            .chain(arguments),
+    )?;
+    let runs = counted(
+        array.0.iter().map(Vec::len).sum::<usize>() as u64,
+        "run",
+        "runs",
+    );
+    say(format!(
+        "Submitted job {}: {runs} in {}.",
+        job.trim(),
+        counted(array.0.len() as u64, "task", "tasks")
+    ));
     Ok(name)
 }
 
 /// Slurm reads `%` in this path as a pattern, and has no way to keep a backslash in it.
 fn output_pattern(folder: &Path) -> String {
     let plain = folder.to_str().filter(|path| !path.contains('\\'));
-    plain.map_or("/dev/null".to_owned(), |path| format!("{}/%A_%a.log", path.replace('%', "%%")))
+    plain.map_or("/dev/null".to_owned(), |path| {
+        format!("{}/%A_%a.log", path.replace('%', "%%"))
+    })
 }
 
 /// Removes the compiled designs of a study that is finished. They can be large.
 pub(super) fn tidy(folder: &StudyFolder) {
-    let keys = folder.compiled().into_iter().flatten().map(|design| design.key);
+    let keys = folder
+        .compiled()
+        .into_iter()
+        .flatten()
+        .map(|design| design.key);
     let own: HashSet<PathBuf> = keys.map(|key| bundle_path(folder, &key)).collect();
-    files_in(folder).filter(|path| own.contains(path)).for_each(|path| drop(std::fs::remove_file(path)));
+    files_in(folder)
+        .filter(|path| own.contains(path))
+        .for_each(|path| drop(std::fs::remove_file(path)));
 }

@@ -29,12 +29,15 @@ pub(super) fn bundle_path(folder: &StudyFolder, key: &str) -> PathBuf {
 pub(in crate::cli) fn run_task(folder: &Path, array: &str, index: usize) -> Outcome {
     let (folder, name) = (StudyFolder::at(folder), format!("{array}.{index}"));
     let unreadable = |path: &Path| {
-        Failure::Other
-            .saying(format!("cannot read `{}`", path.display()), "the study's folder must be shared with the nodes")
+        Failure::Other.saying(
+            format!("cannot read `{}`", path.display()),
+            "the study's folder must be shared with the nodes",
+        )
     };
     let path = folder.path.join(FOLDER).join(format!("{array}.json"));
-    let mut runs =
-        Array::read(&path).and_then(|array| array.0.into_iter().nth(index)).ok_or_else(|| unreadable(&path))?;
+    let mut runs = Array::read(&path)
+        .and_then(|array| array.0.into_iter().nth(index))
+        .ok_or_else(|| unreadable(&path))?;
 
     // Slurm may start a task again.
     let (log, mut done) = (folder.log(&name)?, HashSet::new());
@@ -58,7 +61,13 @@ pub(in crate::cli) fn run_task(folder: &Path, array: &str, index: usize) -> Outc
                         .and_then(|bytes| Bundle::from_bytes(&bytes).ok())
                         .ok_or_else(|| unreadable(&path))?,
                 );
-                if !runs.iter().cloned().all(|(design, seed)| hand_out(Job { design, bundle: bundle.clone(), seed })) {
+                if !runs.iter().cloned().all(|(design, seed)| {
+                    hand_out(Job {
+                        design,
+                        bundle: bundle.clone(),
+                        seed,
+                    })
+                }) {
                     break;
                 }
             }

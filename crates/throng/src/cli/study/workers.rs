@@ -34,7 +34,13 @@ pub(super) fn run_all(
         let start = |_| {
             let (receiver, done) = (receiver.clone(), &done);
             let work = move || {
-                let next = || receiver.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
+                let next = || {
+                    receiver
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .recv()
+                        .ok()
+                };
                 while let Some(entry) = next().and_then(run) {
                     log.append(&entry)?;
                     done();
@@ -48,17 +54,37 @@ pub(super) fn run_all(
         drop(receiver);
         let fed = feed(&mut |job| !interrupt::has_come() && sender.send(job).is_ok());
         drop(sender);
-        threads.into_iter().map(|thread| thread.join().unwrap_or(Err(Failure::Other))).fold(fed, Result::and)
+        threads
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or(Err(Failure::Other)))
+            .fold(fed, Result::and)
     })
 }
 
 /// None if it was interrupted.
-fn run(Job { design, bundle, seed }: Job) -> Option<Entry> {
+fn run(
+    Job {
+        design,
+        bundle,
+        seed,
+    }: Job,
+) -> Option<Entry> {
     let mut stepping = Duration::ZERO;
     let simulate = || {
-        let mut simulation = match Simulation::new(bundle.clone(), Options { seed: Some(seed), ..options() }) {
+        let mut simulation = match Simulation::new(
+            bundle.clone(),
+            Options {
+                seed: Some(seed),
+                ..options()
+            },
+        ) {
             Ok(simulation) => simulation,
-            Err(missing) => return Some((None, faults::missing_function(&bundle.scenario, missing).first_error())),
+            Err(missing) => {
+                return Some((
+                    None,
+                    faults::missing_function(&bundle.scenario, missing).first_error(),
+                ));
+            }
         };
         let mut tally = Tally::new(&simulation);
         while !simulation.is_finished() {
@@ -70,10 +96,25 @@ fn run(Job { design, bundle, seed }: Job) -> Option<Entry> {
             stepping += began.elapsed();
             tally.observe(&simulation);
         }
-        Some((Some(tally.summary(&simulation)), faults::fault(&simulation).and_then(|messages| messages.first_error())))
+        Some((
+            Some(tally.summary(&simulation)),
+            faults::fault(&simulation).and_then(|messages| messages.first_error()),
+        ))
     };
-    let crashed = |_| Some((None, Some("Throng crashed; please report this run".to_owned())));
+    let crashed = |_| {
+        Some((
+            None,
+            Some("Throng crashed; please report this run".to_owned()),
+        ))
+    };
     let (summary, error) = catch_unwind(AssertUnwindSafe(simulate)).unwrap_or_else(crashed)?;
     let (version, seconds) = (env!("CARGO_PKG_VERSION").to_owned(), stepping.as_secs_f64());
-    Some(Entry::Run { design, seed, version, seconds, summary: serde_json::json!(summary), error })
+    Some(Entry::Run {
+        design,
+        seed,
+        version,
+        seconds,
+        summary: serde_json::json!(summary),
+        error,
+    })
 }

@@ -23,7 +23,12 @@ struct Dropped {
 /// The line of a script that declares a param.
 fn declaration<'a>(notes: &'a Notes, name: &str) -> Option<&'a str> {
     let mut lines = notes.scripts.iter().flat_map(|script| script.1.lines());
-    lines.find(|line| line.split([' ', '\t', '=']).filter(|word| !word.is_empty()).take(2).eq(["param", name]))
+    lines.find(|line| {
+        line.split([' ', '\t', '='])
+            .filter(|word| !word.is_empty())
+            .take(2)
+            .eq(["param", name])
+    })
 }
 
 impl Edits {
@@ -34,19 +39,34 @@ impl Edits {
     /// Gives up each param that the author has since edited in the script, and says whether there was one.
     pub(super) fn yield_to(&mut self, before: &Notes, now: &Notes) -> bool {
         let count = self.params.len();
-        self.params.retain(|name, _| declaration(before, name) == declaration(now, name));
+        self.params
+            .retain(|name, _| declaration(before, name) == declaration(now, name));
         self.params.len() < count
     }
 
     pub(super) fn overrides(&self) -> impl Iterator<Item = Override> {
-        self.params.iter().map(|(name, value)| Override::One(Setting { name: name.clone(), value: value.clone() }))
+        self.params.iter().map(|(name, value)| {
+            Override::One(Setting {
+                name: name.clone(),
+                value: value.clone(),
+            })
+        })
     }
 
     /// The lines to add to the main script. The run is made again with them, and is the same up to their time.
     pub(super) fn script(&self) -> String {
-        let line = |(Dropped { map, at: [x, y], time }, number): (&Dropped, u32)| {
+        let line = |(
+            Dropped {
+                map,
+                at: [x, y],
+                time,
+            },
+            number,
+        ): (&Dropped, u32)| {
             let map = map.replace(|c: char| !c.is_alphanumeric() && c != '_', "");
-            format!("\nhazard dropped_{number} {{ at: ({x:.2}, {y:.2}), map: {map}, while: time >= {time:.1} s }}\n")
+            format!(
+                "\nhazard dropped_{number} {{ at: ({x:.2}, {y:.2}), map: {map}, while: time >= {time:.1} s }}\n"
+            )
         };
         self.hazards.iter().zip(1..).map(line).collect()
     }

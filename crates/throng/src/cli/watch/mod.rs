@@ -55,21 +55,25 @@ struct Run {
 }
 
 pub(super) fn watch(input: &Input, port: Option<u16>) -> Outcome {
-    let failed =
-        |what: &str, error: String| Failure::Other.with(Diagnostic::error(None, format!("cannot {what}: {error}")));
+    let failed = |what: &str, error: String| {
+        Failure::Other.with(Diagnostic::error(None, format!("cannot {what}: {error}")))
+    };
     if load::is_bundle(&input.file) {
-        return Err(
-            Failure::BadInput.with(Diagnostic::error(None, "a bundle cannot be watched").hint("give its script"))
-        );
+        return Err(Failure::BadInput
+            .with(Diagnostic::error(None, "a bundle cannot be watched").hint("give its script")));
     }
     let ((sender, notices), feed) = (channel(), Arc::new(Feed::default()));
-    let watcher = Watcher::new(sender.clone()).map_err(|error| failed("watch files", error.to_string()))?;
+    let watcher =
+        Watcher::new(sender.clone()).map_err(|error| failed("watch files", error.to_string()))?;
     let taken = server::start(port, feed.clone(), sender.clone())
         .map_err(|error| failed("serve the page", error.to_string()))?;
     let _ = ctrlc::set_handler(move || drop(sender.send(Notice::Quit)));
     port.filter(|&port| port != 0 && port != taken)
         .inspect(|port| note(format!("Port {port} is not free, so another is used.")));
-    say(format!("Watching {} at http://127.0.0.1:{taken}/", input.file.display()));
+    say(format!(
+        "Watching {} at http://127.0.0.1:{taken}/",
+        input.file.display()
+    ));
 
     let mut session = Session {
         input,
@@ -97,7 +101,11 @@ impl Session<'_> {
                 (is_saved, is_edited) = (self.watcher.has_changed(), false);
             }
             self.advance()?;
-            let mut next = if self.run.is_some() || is_saved { notices.try_recv().ok() } else { notices.recv().ok() };
+            let mut next = if self.run.is_some() || is_saved {
+                notices.try_recv().ok()
+            } else {
+                notices.recv().ok()
+            };
             let (began, mut is_touched) = (Instant::now(), false);
             while let Some(notice) = next {
                 match notice {
@@ -106,15 +114,21 @@ impl Session<'_> {
                     Notice::Touched(paths) => is_touched |= self.watcher.concerns(&paths),
                 }
                 let patience = if is_touched { QUIET } else { Duration::ZERO };
-                next = if began.elapsed() < LONGEST_BURST { notices.recv_timeout(patience).ok() } else { None };
+                next = if began.elapsed() < LONGEST_BURST {
+                    notices.recv_timeout(patience).ok()
+                } else {
+                    None
+                };
             }
             is_saved |= is_touched && self.watcher.has_changed();
         }
     }
 
     fn compile(&mut self) -> Compilation {
-        let (reading, mut overrides) =
-            (Reading::new(&self.input.file, self.edits.script()), self.input.settings.overrides());
+        let (reading, mut overrides) = (
+            Reading::new(&self.input.file, self.edits.script()),
+            self.input.settings.overrides(),
+        );
         for each in &overrides {
             if let Override::File(path) = each {
                 drop(reading.note(path));
@@ -130,7 +144,9 @@ impl Session<'_> {
     fn compile_saved(&mut self) -> Compilation {
         let edited = self.compile();
         match (&edited.bundle, &self.notes) {
-            (Some(bundle), before) if self.edits.yield_to(before, &bundle.scenario.notes) => self.compile(),
+            (Some(bundle), before) if self.edits.yield_to(before, &bundle.scenario.notes) => {
+                self.compile()
+            }
             (None, _) if !self.edits.is_empty() => {
                 let edits = std::mem::take(&mut self.edits);
                 let bare = self.compile();
@@ -146,24 +162,53 @@ impl Session<'_> {
     /// A compile that fails leaves the last good run as it is.
     fn reload(&mut self, is_saved: bool) -> Outcome {
         let began = Instant::now();
-        let Compilation { bundle, diagnostics, sources, reuse, .. } =
-            if is_saved { self.compile_saved() } else { self.compile() };
-        let mut messages = Messages { diagnostics, sources };
+        let Compilation {
+            bundle,
+            diagnostics,
+            sources,
+            reuse,
+            ..
+        } = if is_saved {
+            self.compile_saved()
+        } else {
+            self.compile()
+        };
+        let mut messages = Messages {
+            diagnostics,
+            sources,
+        };
         let start = |bundle: Bundle| {
             let bundle = Arc::new(bundle);
             let started = Simulation::new(bundle.clone(), Options::default());
-            started.map_err(|missing| messages = faults::missing_function(&bundle.scenario, missing)).ok()
+            started
+                .map_err(|missing| messages = faults::missing_function(&bundle.scenario, missing))
+                .ok()
         };
         let simulation = bundle.and_then(start);
         let Some(simulation) = simulation else {
             self.tell(&messages, "The last good run stays until this is mended.");
             return Ok(());
         };
-        let status = format!("Compiled in {} ms: {}.", began.elapsed().as_millis(), account(&reuse));
+        let status = format!(
+            "Compiled in {} ms: {}.",
+            began.elapsed().as_millis(),
+            account(&reuse)
+        );
         self.notes = simulation.bundle().scenario.notes.clone();
-        let (tally, mut recording) = (Tally::new(&simulation), LiveRecording::new(simulation.bundle())?);
+        let (tally, mut recording) = (
+            Tally::new(&simulation),
+            LiveRecording::new(simulation.bundle())?,
+        );
         recording.observe(&simulation, &tally)?;
-        (self.run, self.runs) = (Some(Run { simulation, tally, recording, next_snapshot: began }), self.runs + 1);
+        (self.run, self.runs) = (
+            Some(Run {
+                simulation,
+                tally,
+                recording,
+                next_snapshot: began,
+            }),
+            self.runs + 1,
+        );
         self.tell(&messages, &status);
         self.publish()?;
         // The page then asks for the pictures of the layers, which keeps them off the way to the first frame.
@@ -182,24 +227,37 @@ impl Session<'_> {
     }
 
     fn advance(&mut self) -> Outcome {
-        let Some(run) = &mut self.run else { return Ok(()) };
+        let Some(run) = &mut self.run else {
+            return Ok(());
+        };
         run.simulation.step();
         run.tally.observe(&run.simulation);
         run.recording.observe(&run.simulation, &run.tally)?;
-        if run.simulation.is_finished() || Instant::now() >= run.next_snapshot { self.publish() } else { Ok(()) }
+        if run.simulation.is_finished() || Instant::now() >= run.next_snapshot {
+            self.publish()
+        } else {
+            Ok(())
+        }
     }
 
     fn publish(&mut self) -> Outcome {
-        let (Some(run), began) = (&mut self.run, Instant::now()) else { return Ok(()) };
+        let (Some(run), began) = (&mut self.run, Instant::now()) else {
+            return Ok(());
+        };
         let so_far = run.recording.so_far(&run.simulation, &run.tally)?;
         let mut snapshot = throng_report::snapshot(&so_far.run)?;
-        (snapshot["number"], snapshot["finished"]) = (self.runs.into(), run.simulation.is_finished().into());
+        (snapshot["number"], snapshot["finished"]) =
+            (self.runs.into(), run.simulation.is_finished().into());
         self.feed.set_run(Some(so_far));
         self.feed.post("snapshot", &snapshot);
         run.next_snapshot = Instant::now() + SNAPSHOT_GAP.max(3 * began.elapsed());
         if let Some(run) = self.run.take_if(|run| run.simulation.is_finished()) {
-            say(format!("{}.", printable(snapshot["headline"].as_str().unwrap_or_default())));
-            faults::fault(&run.simulation).inspect(|messages| self.tell(messages, "A fault stopped the run."));
+            say(format!(
+                "{}.",
+                printable(snapshot["headline"].as_str().unwrap_or_default())
+            ));
+            faults::fault(&run.simulation)
+                .inspect(|messages| self.tell(messages, "A fault stopped the run."));
         }
         Ok(())
     }
