@@ -6,6 +6,7 @@
 
 use crate::draw::{Draw, normal_cut};
 use crate::validate::nested;
+use crate::{AreaId, FigureId, GlobalId, GuardId, SensorId, VariableId};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,8 +27,7 @@ pub struct Guard {
     pub range: Range,
     /// A finite value outside is the tail of a distribution, and is only cut.
     pub cuts_tails: bool,
-    /// One of [`crate::Notes::guards`].
-    pub note: u32,
+    pub note: GuardId,
 }
 
 impl Guard {
@@ -47,17 +47,17 @@ impl Guard {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Input {
     /// One of [`crate::Scenario::figures`].
-    Figure(u32),
+    Figure(FigureId),
     Time,
-    Global(u32),
+    Global(GlobalId),
     /// A slot of the agent's own variables.
-    Memory(u32),
+    Memory(VariableId),
     /// The people in one of [`crate::Program::areas`], and whether the agent is among them.
-    Count(u32),
-    Inside(u32),
+    Count(AreaId),
+    Inside(AreaId),
     /// A sensor's numeric reading, and its Boolean one.
-    Reading(u32),
-    Senses(u32),
+    Reading(SensorId),
+    Senses(SensorId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -94,7 +94,7 @@ pub trait Environment {
     fn random(&mut self) -> f64;
 
     /// A [`Guard`] has refused a value.
-    fn fault(&mut self, _note: u32, _value: f64) {}
+    fn fault(&mut self, _note: GuardId, _value: f64) {}
     fn clearance(&mut self, _angle: f64) -> f64 {
         f64::NAN
     }

@@ -12,7 +12,7 @@
 //! Only the last part differs between versions, so any later release can read the sources and compile them again.
 
 use crate::pack::{Packed, compress};
-use crate::{Bundle, Scenario, Sheet, SourceSet, validate};
+use crate::{Bundle, MapId, Raster, Scenario, SourceSet, Table, validate};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::io::Read;
 use std::sync::Arc;
@@ -38,7 +38,7 @@ struct Compiled {
     scenario: Scenario,
     terrains: Vec<(Outline, Grid, Packed)>,
     fields: Vec<(Segments, Packed, Packed, bool)>,
-    sheets: Vec<(u32, Packed)>,
+    rasters: Vec<(MapId, Packed)>,
 }
 
 fn encode(value: &impl Serialize) -> Vec<u8> {
@@ -82,10 +82,10 @@ impl Bundle {
             scenario: self.scenario.clone(),
             terrains: terrains.collect(),
             fields: fields.collect(),
-            sheets: self
-                .sheets
+            rasters: self
+                .rasters
                 .iter()
-                .map(|sheet| (sheet.map, Packed::new(&sheet.values)))
+                .map(|raster| (raster.map, Packed::new(&raster.values)))
                 .collect(),
         };
         let sources = encode(&self.sources);
@@ -135,9 +135,9 @@ fn unpack(sources: SourceSet, compiled: Compiled) -> Option<Bundle> {
         scenario,
         terrains,
         fields,
-        sheets,
+        rasters,
     } = compiled;
-    let terrains: Vec<Arc<Terrain>> = (terrains.into_iter())
+    let terrains: Table<MapId, Arc<Terrain>> = (terrains.into_iter())
         .map(|(outline, grid, packed)| {
             Some(Arc::new(Terrain {
                 clearance: packed.unpack(grid.layer_len())?,
@@ -148,7 +148,7 @@ fn unpack(sources: SourceSet, compiled: Compiled) -> Option<Bundle> {
         .collect::<Option<_>>()?;
     let fields = (fields.into_iter().zip(&scenario.routes))
         .map(|((barriers, distance, heading, by_touch), route)| {
-            let length = terrains.get(route.map as usize)?.grid.layer_len();
+            let length = terrains.get(route.map)?.grid.layer_len();
             Some(Arc::new(Field {
                 barriers,
                 distance: distance.unpack(length)?,
@@ -157,18 +157,18 @@ fn unpack(sources: SourceSet, compiled: Compiled) -> Option<Bundle> {
             }))
         })
         .collect::<Option<_>>()?;
-    let sheet = |(map, packed): (u32, Packed)| {
-        Some(Arc::new(Sheet {
+    let raster = |(map, packed): (MapId, Packed)| {
+        Some(Arc::new(Raster {
             map,
-            values: packed.unpack(terrains.get(map as usize)?.grid.layer_len())?,
+            values: packed.unpack(terrains.get(map)?.grid.layer_len())?,
         }))
     };
-    let sheets = sheets.into_iter().map(sheet).collect::<Option<_>>()?;
+    let rasters = rasters.into_iter().map(raster).collect::<Option<_>>()?;
     Some(Bundle {
         sources,
         scenario,
         terrains,
         fields,
-        sheets,
+        rasters,
     })
 }

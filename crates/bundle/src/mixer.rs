@@ -1,5 +1,6 @@
 //! Situations, transition graphs and inclinations, after Blyth and Hamilton's CrowdMixer.
 
+use crate::ids::*;
 use crate::{Expr, Live};
 use serde::{Deserialize, Serialize};
 use throng_layers::Vec2;
@@ -12,16 +13,16 @@ pub type Parts = u64;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Mixer {
-    pub situations: Vec<Situation>,
+    pub situations: Table<SituationId, Situation>,
     /// Each distinct combination of situations that some cell has.
-    pub zones: Vec<Vec<u32>>,
+    pub zones: Table<ZoneId, Vec<SituationId>>,
     /// For each zone, one for each agent type.
     pub mixes: Vec<Mix>,
-    pub state_names: Vec<String>,
-    pub action_names: Vec<String>,
-    pub actions: Vec<Action>,
-    pub inclinations: Vec<Inclination>,
-    pub sensors: Vec<Sensor>,
+    pub state_names: Table<StateId, String>,
+    pub action_names: Table<ActionNameId, String>,
+    pub actions: Table<ActionId, Action>,
+    pub inclinations: Table<InclinationId, Inclination>,
+    pub sensors: Table<SensorId, Sensor>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -29,25 +30,42 @@ pub struct Situation {
     pub name: String,
     pub condition: Option<Live>,
     pub pace: Option<Live>,
-    pub callbacks: Vec<u32>,
+    pub callbacks: Vec<CallbackId>,
 }
 
 /// One type's graph merged with those of one zone's situations. A situation may be off by its `while`, so each
 /// piece says which parts bring it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Mix {
-    pub situations: Vec<u32>,
+    pub situations: Vec<SituationId>,
     /// In the order of their declarations. A state may come once for each part.
-    pub states: Vec<(u32, Parts)>,
+    pub states: Vec<Brought<StateId>>,
     /// Sorted by state.
     pub edges: Vec<Edge>,
-    pub inclinations: Vec<(u32, Parts)>,
+    pub inclinations: Vec<Brought<InclinationId>>,
+}
+
+impl Mix {
+    /// The situations among `parts`.
+    pub fn situations_in(&self, parts: Parts) -> impl Iterator<Item = SituationId> + Clone {
+        let situations = self.situations.iter().enumerate();
+        situations
+            .filter(move |(bit, _)| parts >> (bit + 1) & 1 == 1)
+            .map(|(_, &situation)| situation)
+    }
+}
+
+/// A piece of a [`Mix`], which is in force while any of the parts that bring it is.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Brought<Id> {
+    pub id: Id,
+    pub by: Parts,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Edge {
-    pub state: u32,
-    pub action: u32,
+    pub state: StateId,
+    pub action: ActionId,
     pub part: Parts,
     /// The later parts that give this state an action of the same name.
     pub replaced_by: Parts,
@@ -55,10 +73,10 @@ pub struct Edge {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Action {
-    pub name: u32,
+    pub name: ActionNameId,
     pub weight: Live,
     pub takes: Expr,
-    pub to: u32,
+    pub to: StateId,
     pub motion: Motion,
 }
 
@@ -80,9 +98,9 @@ pub struct Inclination {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Effect {
-    pub sensor: u32,
+    pub sensor: SensorId,
     /// Action names; None for all.
-    pub actions: Option<Vec<u32>>,
+    pub actions: Option<Vec<ActionNameId>>,
     /// It takes the sensor's Boolean reading, not its numeric one.
     pub boolean: bool,
     /// Negative for an inverse effect.
@@ -98,7 +116,7 @@ pub enum Sensor {
         within: f64,
     },
     Nearest {
-        agent: Option<u32>,
+        agent: Option<AgentTypeId>,
         within: f64,
     },
     Sight {

@@ -1,5 +1,6 @@
 //! What reports and explanations tell about the sources. The runtime reads none of it.
 
+use crate::ids::*;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -9,17 +10,36 @@ pub struct Notes {
     pub scripts: Vec<(String, String)>,
     /// Each `param` with the text of the value in force.
     pub params: Vec<(String, String)>,
-    /// Where the way to a goal is cut: the goal, the map and the place. Only a bundle that cannot run has any.
-    pub cuts: Vec<(u32, u32, throng_layers::Vec2)>,
+    /// Where the way to a goal is cut. Only a bundle that cannot run has any.
+    pub cuts: Vec<CutNote>,
     pub warnings: Vec<Warning>,
-    /// For each routine, its heading and each of its ops.
-    pub routines: Vec<(Quote, Vec<Quote>)>,
+    pub routines: Table<RoutineId, RoutineNote>,
     /// For each guard, the expression and what is wanted of it.
-    pub guards: Vec<GuardNote>,
-    pub situations: Vec<Site>,
-    pub actions: Vec<Site>,
-    /// For each inclination, its place and the sensor of each of its effects.
-    pub inclinations: Vec<(Site, Vec<Quote>)>,
+    pub guards: Table<GuardId, GuardNote>,
+    pub situations: Table<SituationId, Site>,
+    pub actions: Table<ActionId, Site>,
+    pub inclinations: Table<InclinationId, InclinationNote>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct CutNote {
+    pub goal: GoalId,
+    pub map: MapId,
+    pub at: throng_layers::Vec2,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct RoutineNote {
+    pub heading: Quote,
+    /// The statement that each op comes from.
+    pub ops: Vec<Quote>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct InclinationNote {
+    pub site: Site,
+    /// The sensor of each effect.
+    pub sensors: Vec<Quote>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! What comes between people and their goals: doors, hazards and bottlenecks.
 
 use crate::Expr;
+use crate::{BottleneckId, DoorId, HazardId, MapId, Table};
 use serde::{Deserialize, Serialize};
 use throng_layers::{Outline, Segment, Vec2};
 
@@ -11,9 +12,9 @@ pub const MAX_HAZARD_RADIUS: f64 = 500.0;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Obstacles {
-    pub doors: Vec<Door>,
-    pub hazards: Vec<Hazard>,
-    pub bottlenecks: Vec<Bottleneck>,
+    pub doors: Table<DoorId, Door>,
+    pub hazards: Table<HazardId, Hazard>,
+    pub bottlenecks: Table<BottleneckId, Bottleneck>,
     pub congestion: Option<Congestion>,
     /// Some target is a `quickest`.
     pub counts_crowds: bool,
@@ -29,7 +30,7 @@ impl Obstacles {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Door {
     pub name: String,
-    pub map: u32,
+    pub map: MapId,
     pub area: Outline,
     /// Lines across any gap too narrow for a body that is left beside it when it is closed.
     pub seals: Vec<Segment>,
@@ -41,7 +42,7 @@ pub struct Door {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Hazard {
     pub name: String,
-    pub map: u32,
+    pub map: MapId,
     pub at: Vec2,
     pub active: Expr,
     pub inner: Expr,
@@ -53,12 +54,12 @@ pub struct Hazard {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Bottleneck {
-    pub map: u32,
+    pub map: MapId,
     pub across: Segment,
     /// In people per second.
     pub capacity: f32,
     /// The flight that it is the end of.
-    pub flight: Option<u32>,
+    pub flight: Option<MapId>,
 }
 
 impl Bottleneck {

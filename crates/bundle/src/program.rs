@@ -1,5 +1,6 @@
-//! Plans and callbacks, compiled. Indices refer to the lists of [`Program`] unless they say otherwise.
+//! Plans and callbacks, compiled.
 
+use crate::ids::*;
 use crate::{Expr, Target};
 use serde::{Deserialize, Serialize};
 use throng_layers::Outline;
@@ -7,27 +8,34 @@ use throng_layers::Outline;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Program {
     /// The plans first, in the order of their declarations.
-    pub routines: Vec<Routine>,
-    pub callbacks: Vec<Callback>,
+    pub routines: Table<RoutineId, Routine>,
+    pub callbacks: Table<CallbackId, Callback>,
     /// The callbacks that stand at top level.
-    pub top_level: Vec<u32>,
-    pub globals: Vec<Global>,
+    pub top_level: Vec<CallbackId>,
+    pub globals: Table<GlobalId, Global>,
     /// The names of the agents' own variables. Types that use one name share its slot.
-    pub memory: Vec<String>,
+    pub memory: Table<VariableId, String>,
     /// Expressions that are the same for everyone. They are worked out once a step, and a change wakes everyone.
-    pub watched: Vec<Expr>,
-    /// The regions that expressions ask about, each with its map.
-    pub areas: Vec<(u32, Outline)>,
+    pub watched: Table<WatchedId, Expr>,
+    /// The regions that expressions ask about.
+    pub areas: Table<AreaId, Area>,
     /// The functions that `call` needs from the embedding program.
-    pub functions: Vec<String>,
+    pub functions: Table<FunctionId, String>,
     /// The texts of `log`.
-    pub messages: Vec<String>,
+    pub messages: Table<MessageId, String>,
 }
 
 impl Program {
-    pub fn global(&self, name: &str) -> Option<usize> {
-        self.globals.iter().position(|global| global.name == name)
+    pub fn global(&self, name: &str) -> Option<GlobalId> {
+        self.globals.position(|global| global.name == name)
     }
+}
+
+/// A region that an expression asks about.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Area {
+    pub map: MapId,
+    pub outline: Outline,
 }
 
 /// A plan, or the body of a callback or of a `repeat`.
@@ -35,7 +43,7 @@ impl Program {
 pub struct Routine {
     pub ops: Vec<Op>,
     /// In force for as long as the routine is.
-    pub callbacks: Vec<u32>,
+    pub callbacks: Vec<CallbackId>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,17 +55,17 @@ pub enum Op {
     Turn(Expr),
     Place(Target),
     Leave,
-    SetGlobal(u32, Expr),
-    SetMemory(u32, Expr),
+    SetGlobal(GlobalId, Expr),
+    SetMemory(VariableId, Expr),
     /// Goes to this op of the same routine.
     Jump(u32),
     JumpUnless(Expr, u32),
     /// Runs a routine so many times, or for ever.
-    Repeat(Option<Expr>, u32),
-    Do(u32),
-    Switch(u32),
-    Log(u32),
-    Call(u32, Vec<Expr>),
+    Repeat(Option<Expr>, RoutineId),
+    Do(RoutineId),
+    Switch(RoutineId),
+    Log(MessageId),
+    Call(FunctionId, Vec<Expr>),
 }
 
 /// An expression that must be kept up with, and how.
@@ -72,7 +80,7 @@ pub enum Changes {
     /// Only by the agent's own doing, so only while it is awake anyway.
     WhileAwake,
     /// With this one of [`Program::watched`].
-    With(u32),
+    With(WatchedId),
     /// At any step.
     Always,
 }
@@ -80,7 +88,7 @@ pub enum Changes {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Callback {
     pub trigger: Trigger,
-    pub routine: u32,
+    pub routine: RoutineId,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

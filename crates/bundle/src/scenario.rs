@@ -1,5 +1,6 @@
 //! A scenario with its names turned into indices, its quantities into SI units, and its places into local frames.
 
+use crate::ids::*;
 use crate::{
     Emotion, Expr, Group, Live, Mixer, Models, Movement, Notes, Obstacles, Program, Stairs,
 };
@@ -24,39 +25,37 @@ pub struct Scenario {
     pub movement: Movement,
     pub models: Models,
     /// The floors, and then the flights.
-    pub maps: Vec<Map>,
-    pub stairs: Vec<Stairs>,
-    pub goals: Vec<Goal>,
-    pub routes: Vec<Route>,
-    pub agents: Vec<AgentType>,
-    pub emotions: Vec<Emotion>,
-    pub groups: Vec<Group>,
-    pub spawns: Vec<Spawn>,
-    pub measures: Vec<Measure>,
-    pub attractions: Vec<Attraction>,
+    pub maps: Table<MapId, Map>,
+    pub stairs: Table<StairsId, Stairs>,
+    pub goals: Table<GoalId, Goal>,
+    pub routes: Table<RouteId, Route>,
+    pub agents: Table<AgentTypeId, AgentType>,
+    pub emotions: Table<EmotionId, Emotion>,
+    pub groups: Table<GroupId, Group>,
+    pub spawns: Table<SpawnId, Spawn>,
+    pub measures: Table<MeasureId, Measure>,
+    pub attractions: Table<AttractionId, Attraction>,
     pub obstacles: Obstacles,
     pub program: Program,
     pub mixer: Mixer,
-    pub figures: Vec<Figure>,
+    pub figures: Table<FigureId, Figure>,
     pub expectations: Vec<Expectation>,
     pub notes: Notes,
 }
 
 impl Scenario {
     /// The types of those who come with each arrival of a spawn, the leader's first.
-    pub fn members_of<'a>(&'a self, spawn: &'a Spawn) -> &'a [u32] {
+    pub fn members_of<'a>(&'a self, spawn: &'a Spawn) -> &'a [AgentTypeId] {
         spawn
             .group
             .map_or(std::slice::from_ref(&spawn.agent), |group| {
-                &self.groups[group as usize].members
+                &self.groups[group].members
             })
     }
 
     #[inline]
-    pub fn flight(&self, map: u32) -> Option<&Stairs> {
-        self.maps[map as usize]
-            .flight
-            .map(|stairs| &self.stairs[stairs as usize])
+    pub fn flight(&self, map: MapId) -> Option<&Stairs> {
+        self.maps[map].flight.map(|stairs| &self.stairs[stairs])
     }
 
     pub fn portals(&self) -> impl Iterator<Item = &Portal> {
@@ -64,23 +63,24 @@ impl Scenario {
     }
 
     /// In the order of their ranks.
-    pub fn maps_of(&self, building: u32) -> impl Iterator<Item = u32> + Clone {
-        (0..self.maps.len() as u32).filter(move |&map| self.maps[map as usize].building == building)
+    pub fn maps_of(&self, building: MapId) -> impl Iterator<Item = MapId> + Clone {
+        self.maps
+            .keys()
+            .filter(move |&map| self.maps[map].building == building)
     }
 
     /// The same way on another map, if stairs join the two.
     #[inline]
-    pub fn route_on(&self, route: u32, map: u32) -> Option<u32> {
-        let [own, other] =
-            [self.routes[route as usize].map, map].map(|map| &self.maps[map as usize]);
-        (own.building == other.building).then(|| route - own.rank + other.rank)
+    pub fn route_on(&self, route: RouteId, map: MapId) -> Option<RouteId> {
+        let [own, other] = [self.routes[route].map, map].map(|map| &self.maps[map]);
+        (own.building == other.building).then(|| RouteId(route.0 - own.rank + other.rank))
     }
 
     /// Whether a route's goal lies on the route's own map.
     #[inline]
-    pub fn ends_on_map(&self, route: u32) -> bool {
-        let route = &self.routes[route as usize];
-        self.goals[route.goal as usize].map == route.map
+    pub fn ends_on_map(&self, route: RouteId) -> bool {
+        let route = &self.routes[route];
+        self.goals[route.goal].map == route.map
     }
 
     /// Where nobody ever leaves, the time limit is no failure and there is no evacuation to speak of.
@@ -108,15 +108,22 @@ pub struct Map {
     pub origin: [f64; 2],
     pub elevation: f64,
     /// The first of the maps that stairs join it to, and its own place among those.
-    pub building: u32,
+    pub building: MapId,
     pub rank: u32,
     /// The stairs whose flight it is.
-    pub flight: Option<u32>,
-    /// The zone of every cell, if there is no sheet of zones.
-    pub zone: u16,
-    pub zones: Option<u32>,
-    /// A sheet of heights, and the metres to one of its units.
-    pub relief: Option<(u32, f32)>,
+    pub flight: Option<StairsId>,
+    /// The zone of every cell, if there is no raster of zones.
+    pub zone: ZoneId,
+    pub zones: Option<RasterId>,
+    pub relief: Option<Relief>,
+}
+
+/// The heights of a map's ground.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Relief {
+    pub raster: RasterId,
+    /// The metres to one unit of the raster.
+    pub unit: f32,
 }
 
 /// A `layer`: how much wanderers like each place.
@@ -124,7 +131,7 @@ pub struct Map {
 pub struct Attraction {
     pub name: String,
     /// Its values run from 0 to `u16::MAX`.
-    pub sheet: u32,
+    pub raster: RasterId,
     pub weight: f32,
 }
 
@@ -152,11 +159,11 @@ impl Map {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Goal {
     pub name: String,
-    pub map: u32,
+    pub map: MapId,
     /// The walkable part of the author's area.
     pub area: Outline,
     /// For each agent type, the route that its bodies take. Routes for smaller bodies come first.
-    pub routes: Vec<u32>,
+    pub routes: Table<AgentTypeId, RouteId>,
     /// Places in or beside it where any body fits: one for each server, or else just one.
     pub spots: Vec<Vec2>,
     pub service: Option<Service>,
@@ -172,16 +179,22 @@ pub struct Service {
     pub places: Vec<Vec2>,
     /// How many of them lie on the line that the author drew.
     pub drawn: u32,
-    /// The drawn line's far end, and each type's route to it.
-    pub entrance: Option<(Outline, Vec<u32>)>,
+    pub entrance: Option<Entrance>,
+}
+
+/// The far end of the line that the author drew, where people join it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Entrance {
+    pub area: Outline,
+    pub routes: Table<AgentTypeId, RouteId>,
 }
 
 /// The way to one goal on one map for bodies of one size. Types that fit through the same gaps share it. The same way
 /// on all the maps of a building makes a block of routes, in the order of the maps' ranks.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Route {
-    pub goal: u32,
-    pub map: u32,
+    pub goal: GoalId,
+    pub map: MapId,
     /// It leads to the entrance of the goal's line.
     pub to_entrance: bool,
     /// Of the largest body that takes it.
@@ -191,7 +204,7 @@ pub struct Route {
 /// A goal, or a rule for picking one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Target {
-    Goal(u32),
+    Goal(GoalId),
     Nearest(#[serde(deserialize_with = "crate::validate::nested")] Vec<Target>),
     Quickest(#[serde(deserialize_with = "crate::validate::nested")] Vec<Target>),
     /// With weights that sum to 1.
@@ -200,7 +213,7 @@ pub enum Target {
 
 impl Target {
     /// Every goal that may be picked.
-    pub fn goals(&self) -> Vec<u32> {
+    pub fn goals(&self) -> Vec<GoalId> {
         match self {
             Target::Goal(goal) => vec![*goal],
             Target::Nearest(targets) | Target::Quickest(targets) => {
@@ -224,7 +237,7 @@ impl Target {
     }
 
     /// Whether whatever is picked can be reached, given which goals can.
-    pub fn is_reachable(&self, reaches: &impl Fn(u32) -> bool) -> bool {
+    pub fn is_reachable(&self, reaches: &impl Fn(GoalId) -> bool) -> bool {
         match self {
             Target::Goal(goal) => reaches(*goal),
             Target::Nearest(targets) | Target::Quickest(targets) => {
@@ -251,12 +264,18 @@ pub struct AgentType {
     pub pace: Option<Live>,
     /// How far ahead it looks when it wanders, in metres.
     pub look_ahead: f32,
-    pub attractions: Vec<u32>,
-    /// Its own variables, each as a slot and a first value.
-    pub memory: Vec<(u32, Expr)>,
-    pub callbacks: Vec<u32>,
+    pub attractions: Vec<AttractionId>,
+    pub memory: Vec<Variable>,
+    pub callbacks: Vec<CallbackId>,
     /// What it does can depend on what others do in the same step, so its agents must take turns.
     pub takes_turns: bool,
+}
+
+/// A variable that each person of a type has for themselves.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Variable {
+    pub id: VariableId,
+    pub initial: Expr,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -265,10 +284,10 @@ pub struct Spawn {
     pub name: String,
     /// Keys the random numbers of this spawn's people. It does not depend on the other declarations.
     pub key: u64,
-    pub map: u32,
+    pub map: MapId,
     /// For a group, the type of its widest member.
-    pub agent: u32,
-    pub group: Option<u32>,
+    pub agent: AgentTypeId,
+    pub group: Option<GroupId>,
     /// How many people or groups come at most.
     pub count: u32,
     /// It is a rate with no end, and `count` is only what the time limit allows.
@@ -278,8 +297,7 @@ pub struct Spawn {
     pub placement: Placement,
     pub delay: Expr,
     pub heading: Option<Expr>,
-    /// A routine.
-    pub plan: Option<u32>,
+    pub plan: Option<RoutineId>,
     /// The goals that its people must be able to reach from their places.
     pub target: Option<Target>,
 }
@@ -342,7 +360,7 @@ impl CellRun {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Measure {
     pub name: String,
-    pub map: u32,
+    pub map: MapId,
     pub shape: MeasureShape,
     pub start: f64,
     pub until: f64,

@@ -1,5 +1,6 @@
 //! Emotions and groups, after Kountouriotis, Thomopoulos and Papelis (2013).
 
+use crate::{AgentTypeId, VariableId};
 use serde::{Deserialize, Serialize};
 
 /// Each is recorded for every person in every frame.
@@ -9,8 +10,8 @@ pub const MAX_MEMBERS: usize = 100;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Emotion {
     pub name: String,
-    /// The slot of everyone's own variables that holds it.
-    pub slot: u32,
+    /// The variable in which each person holds it.
+    pub variable: VariableId,
     /// Both per second.
     pub decay: f64,
     pub spread: f64,
@@ -21,6 +22,6 @@ pub struct Emotion {
 pub struct Group {
     pub name: String,
     /// Agent types, the leader's first.
-    pub members: Vec<u32>,
+    pub members: Vec<AgentTypeId>,
     pub cohesion: f32,
 }

@@ -1,12 +1,13 @@
 //! Stairs and escalators. A flight is a map of its own, joined to a floor at each end.
 
+use crate::MapId;
 use serde::{Deserialize, Serialize};
 use throng_layers::{Outline, Portal, Vec2};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Stairs {
     /// The flight, which has the name.
-    pub map: u32,
+    pub map: MapId,
     /// Onto it and off it at the bottom, then the same at the top.
     pub portals: [Portal; 4],
     /// The flight without its stubs.

@@ -2,7 +2,7 @@
 
 use crate::field::octant_ways;
 use crate::grid::TILE;
-use crate::{Field, Heading, Links, Outline, Portal, Stencil, Terrain, eikonal};
+use crate::{Field, Heading, Links, MapId, Outline, Portal, Stencil, Terrain, eikonal};
 use rayon::prelude::*;
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
@@ -38,7 +38,7 @@ impl Stub {
 
 /// One map as bodies of one size find it.
 pub struct Storey<'a> {
-    pub map: u32,
+    pub map: MapId,
     pub terrain: &'a Terrain,
     pub links: &'a Links,
     /// That of an [`crate::Obstruction`].
@@ -56,7 +56,7 @@ pub struct Building<'a> {
 impl Building<'_> {
     /// A field for each storey. `goal` must lie within the walkable area of `map`. `radius` is that of the largest body
     /// that will follow the fields.
-    pub fn bake(&self, map: u32, goal: &Outline, radius: f32) -> Vec<Field> {
+    pub fn bake(&self, map: MapId, goal: &Outline, radius: f32) -> Vec<Field> {
         let Some(home) = self.place_of(map) else {
             return Vec::new();
         };
@@ -163,7 +163,7 @@ impl Building<'_> {
             .collect()
     }
 
-    fn place_of(&self, map: u32) -> Option<usize> {
+    fn place_of(&self, map: MapId) -> Option<usize> {
         self.storeys.iter().position(|storey| storey.map == map)
     }
 

@@ -3,13 +3,13 @@
 //! Each of the two maps goes on for a little way past their common line. Fields are handed over in that *stub*, and
 //! people on the other side cast their shadows into it.
 
-use crate::{Rect, Segment, Terrain, Vec2};
+use crate::{MapId, Rect, Segment, Terrain, Vec2};
 use serde::{Deserialize, Serialize};
 
 /// The common line in one map's frame.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Mouth {
-    pub map: u32,
+    pub map: MapId,
     pub middle: Vec2,
     /// The unit vector that leads across it and out of this map.
     pub beyond: Vec2,

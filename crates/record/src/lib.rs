@@ -22,6 +22,7 @@ pub use summary::{
     BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value, ranking,
 };
 pub use tally::Tally;
+pub use throng_runtime::PersonId;
 
 use std::path::{Path, PathBuf};
 

@@ -3,7 +3,7 @@
 use crate::MeasureFigures;
 use throng_bundle::{Measure, MeasureShape};
 use throng_layers::{Outline, Segment};
-use throng_runtime::{Agent, Simulation};
+use throng_runtime::{Agent, PersonId, Simulation};
 
 /// The running totals of one measure. A line uses the first group and an area the second.
 #[derive(Clone, Default)]
@@ -57,8 +57,8 @@ impl Gauge {
         }
     }
 
-    fn count(&mut self, id: u32, moment: f64) {
-        let (word, bit) = (id as usize / 64, 1 << (id % 64));
+    fn count(&mut self, id: PersonId, moment: f64) {
+        let (word, bit) = (usize::from(id) / 64, 1 << (id.0 % 64));
         self.crossed.resize(self.crossed.len().max(word + 1), 0);
         if self.crossed[word] & bit == 0 {
             self.crossed[word] |= bit;
@@ -78,7 +78,7 @@ impl Gauge {
         let (mut inside, mut walkers, mut metres) = (0, 0, 0.0);
         for agent in agents.filter(|agent| area.contains(agent.position())) {
             inside += 1;
-            walkers += u32::from(agent.id() <= earlier);
+            walkers += u32::from(agent.id().0 <= earlier);
             metres += f64::from(agent.position().distance(agent.previous()));
         }
         self.steps += 1;

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use throng_bundle::{Global, Scenario, holds};
+use throng_bundle::{BottleneckId, Global, Scenario, TableSlice, holds};
 
 pub(crate) const FORMAT: u32 = 1;
 /// So many bottlenecks are ranked, of those that cost at least so many person-seconds.
@@ -21,7 +21,7 @@ pub enum Status {
 }
 
 /// By agent type, and then by the name of a state or an action.
-pub(crate) type Table<T> = IndexMap<String, IndexMap<String, T>>;
+pub(crate) type ByType<T> = IndexMap<String, IndexMap<String, T>>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
@@ -40,10 +40,10 @@ pub struct Summary {
     pub bottlenecks: Vec<BottleneckFigures>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub stairs: IndexMap<String, StairsFigures>,
-    pub actions: Table<u64>,
+    pub actions: ByType<u64>,
     /// In seconds.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    pub states: Table<f64>,
+    pub states: ByType<f64>,
     pub vars: IndexMap<String, serde_json::Value>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub signals: IndexMap<String, serde_json::Value>,
@@ -72,9 +72,9 @@ pub struct BottleneckFigures {
 }
 
 impl BottleneckFigures {
-    pub fn new(scenario: &Scenario, index: usize, delay: f64) -> BottleneckFigures {
-        let bottleneck = &scenario.obstacles.bottlenecks[index];
-        let (map, rounded) = (&scenario.maps[bottleneck.map as usize], |value: f64| {
+    pub fn new(scenario: &Scenario, id: BottleneckId, delay: f64) -> BottleneckFigures {
+        let bottleneck = &scenario.obstacles.bottlenecks[id];
+        let (map, rounded) = (&scenario.maps[bottleneck.map], |value: f64| {
             (value * 100.0).round() / 100.0
         });
         let (at, width) = (
@@ -91,8 +91,9 @@ impl BottleneckFigures {
 }
 
 /// The indices of the bottlenecks that cost the most time, the worst first.
-pub fn ranking(delays: &[f64]) -> Vec<usize> {
-    let mut indices: Vec<usize> = (0..delays.len())
+pub fn ranking(delays: &TableSlice<BottleneckId, f64>) -> Vec<BottleneckId> {
+    let mut indices: Vec<BottleneckId> = delays
+        .keys()
         .filter(|&index| delays[index] >= LEAST_DELAY)
         .collect();
     indices.sort_by(|&a, &b| delays[b].total_cmp(&delays[a]));

@@ -5,17 +5,17 @@ use crate::measures::Gauge;
 use crate::summary::{FORMAT, GoalFigures, Headcount, Verdict};
 use crate::{BottleneckFigures, Status, Summary, global_value, ranking};
 use rayon::prelude::*;
-use throng_bundle::{Environment, Input, Movement, holds};
+use throng_bundle::{Environment, FigureId, GlobalId, GoalId, Input, Table, TableSlice, holds};
 use throng_runtime::{Event, Simulation};
 
 /// The values of a scenario's figures and globals.
-struct Results<'a>(Vec<f64>, &'a [f64]);
+struct Results<'a>(Table<FigureId, f64>, &'a TableSlice<GlobalId, f64>);
 
 impl Environment for Results<'_> {
     fn read(&mut self, input: Input) -> f64 {
         match input {
-            Input::Figure(index) => self.0[index as usize],
-            Input::Global(index) => self.1[index as usize],
+            Input::Figure(index) => self.0[index],
+            Input::Global(index) => self.1[index],
             _ => f64::NAN,
         }
     }
@@ -27,7 +27,7 @@ impl Environment for Results<'_> {
 
 /// Watches a run and sums it up. It must see the simulation after every step.
 pub struct Tally {
-    arrivals: Vec<u64>,
+    arrivals: Table<GoalId, u64>,
     gauges: Vec<Gauge>,
     conduct: Conduct,
     agent_steps: u64,
@@ -41,7 +41,7 @@ impl Tally {
     pub fn new(simulation: &Simulation) -> Tally {
         let scenario = &simulation.bundle().scenario;
         let (arrivals, gauges) = (
-            vec![0; scenario.goals.len()],
+            vec![0; scenario.goals.len()].into(),
             vec![Gauge::default(); scenario.measures.len()],
         );
         let mut tally = Tally {
@@ -49,7 +49,7 @@ impl Tally {
             gauges,
             conduct: Conduct::new(scenario),
             agent_steps: 0,
-            max_pressure: (scenario.movement == Movement::SocialForce).then_some(0.0),
+            max_pressure: scenario.movement.gives_pressure().then_some(0.0),
             before: (0, 0),
         };
         tally.observe(simulation);
@@ -59,7 +59,7 @@ impl Tally {
     pub fn observe(&mut self, simulation: &Simulation) {
         for event in simulation.events() {
             if let Event::Arrived { goal, .. } = event {
-                self.arrivals[*goal as usize] += 1;
+                self.arrivals[*goal] += 1;
             }
         }
         for (gauge, measure) in self
@@ -97,7 +97,7 @@ impl Tally {
             (_, true) => Status::TimeLimit,
             _ => Status::Interrupted,
         };
-        let goals = scenario.goals.iter().enumerate().map(|(index, goal)| {
+        let goals = scenario.goals.iter_enumerated().map(|(index, goal)| {
             let service = goal
                 .service
                 .as_ref()
@@ -159,7 +159,7 @@ impl Tally {
             stairs: scenario
                 .stairs
                 .iter()
-                .map(|stairs| scenario.maps[stairs.map as usize].name.clone())
+                .map(|stairs| scenario.maps[stairs.map].name.clone())
                 .zip(self.conduct.stairs.iter().copied())
                 .collect(),
             actions: self.conduct.actions(scenario),

@@ -2,9 +2,9 @@
 
 use crate::words::{clipped, counted, duration, grouped, number, quantity};
 use serde_json::{Value, json};
-use throng_bundle::{Expr, Global, Input, Scenario};
+use throng_bundle::{Expr, Global, Input, MapId, Scenario};
 use throng_layers::Vec2;
-use throng_record::{MeasureFigures, Outcome, Status, Summary};
+use throng_record::{MeasureFigures, Outcome, PersonId, Status, Summary};
 
 /// The most entries shown of any one list.
 pub(crate) const MOST_LISTED: usize = 200;
@@ -62,7 +62,7 @@ pub fn evidence(summary: &Summary, scenario: &Scenario, expectation: usize) -> S
         .walk(&mut |part| {
             let value = match *part {
                 Expr::Input(Input::Figure(index)) => {
-                    let figure = &scenario.figures[index as usize];
+                    let figure = &scenario.figures[index];
                     format!(
                         "{} is {}",
                         figure.label,
@@ -70,7 +70,7 @@ pub fn evidence(summary: &Summary, scenario: &Scenario, expectation: usize) -> S
                     )
                 }
                 Expr::Input(Input::Global(index)) => {
-                    let variable = &scenario.program.globals[index as usize];
+                    let variable = &scenario.program.globals[index];
                     format!("{} is {}", variable.name, global(summary, variable))
                 }
                 _ => return,
@@ -119,8 +119,8 @@ pub fn measure_figures(figures: &MeasureFigures) -> [(&'static str, String); 3] 
 }
 
 /// A point in the script's coordinates, with its map if there are several.
-pub(crate) fn place(scenario: &Scenario, map: u32, position: Vec2) -> String {
-    let map = &scenario.maps[map as usize];
+pub(crate) fn place(scenario: &Scenario, map: MapId, position: Vec2) -> String {
+    let map = &scenario.maps[map];
     let on = if scenario.maps.len() > 1 {
         format!(" on {}", clipped(&map.name, 40))
     } else {
@@ -146,11 +146,13 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
     let warnings = scenario.notes.warnings.iter().map(
         |warning| json!({ "message": clipped(&warning.message, 600), "hints": warning.hints, "site": warning.site }),
     );
-    let people = |people: &[(u32, u32, Vec2)]| {
+    let people = |people: &[(PersonId, MapId, Vec2)]| {
         let named = people
             .iter()
             .take(MOST_PEOPLE_NAMED)
-            .map(|&(id, map, position)| format!("no. {id} at {}", place(scenario, map, position)));
+            .map(|&(id, map, position)| {
+                format!("no. {} at {}", id.0, place(scenario, map, position))
+            });
         json!({ "count": people.len(), "text": grouped(people.len() as u64), "named": named.collect::<Vec<_>>() })
     };
     json!({

@@ -3,8 +3,8 @@
 use crate::answer::MOST_LISTED;
 use crate::words::{clipped, duration, grouped, quantity};
 use serde_json::{Value, json};
-use throng_bundle::Scenario;
-use throng_record::{Frame, Happening, ServiceFigures, Summary};
+use throng_bundle::{MessageId, Scenario};
+use throng_record::{Frame, Happening, PersonId, ServiceFigures, Summary};
 
 const MOST_LOGGED: usize = 1000;
 /// Rows of one type's states or actions.
@@ -13,7 +13,7 @@ const MOST_ROWS: usize = 60;
 /// The first lines of the log, as step, id and message, and how many there were in all.
 #[derive(Default)]
 pub(crate) struct Log {
-    lines: Vec<(u32, u32, u32)>,
+    lines: Vec<(u32, PersonId, MessageId)>,
     total: u64,
 }
 
@@ -34,17 +34,13 @@ impl Log {
 
     pub(crate) fn context(&self, scenario: &Scenario) -> Value {
         let lines = self.lines.iter().map(|&(step, id, message)| {
-            let who = if id == 0 {
+            let who = if id.0 == 0 {
                 String::new()
             } else {
-                format!("Person {id}")
+                format!("Person {}", id.0)
             };
             let time = quantity(Some(f64::from(step) * scenario.step), "s");
-            [
-                time,
-                who,
-                clipped(&scenario.program.messages[message as usize], 200),
-            ]
+            [time, who, clipped(&scenario.program.messages[message], 200)]
         });
         let more = (self.total > self.lines.len() as u64)
             .then(|| grouped(self.total - self.lines.len() as u64));

@@ -5,7 +5,7 @@ use crate::behaviour::service_figures;
 use crate::charts::chart;
 use crate::words::{clipped, duration, number};
 use serde_json::{Value, json};
-use throng_bundle::Scenario;
+use throng_bundle::{EmotionId, GoalId, Scenario};
 use throng_record::{Frame, Happening, Level, MeasureFigures, Reader, Summary};
 
 const MOST_POINTS: u32 = 300;
@@ -50,7 +50,7 @@ pub(crate) struct Curves<'a> {
     remaining: Vec<f64>,
     measures: Vec<Samples>,
     /// For each service point's goal: how many are in line, and the waits of those called.
-    lines: Vec<(u32, u32, Samples)>,
+    lines: Vec<(GoalId, u32, Samples)>,
     /// For each emotion, its mean and the number who feel it by more than half.
     emotions: Vec<Samples>,
     step: f64,
@@ -63,9 +63,8 @@ impl<'a> Curves<'a> {
     pub(crate) fn new(recording: &'a Reader, scenario: &Scenario) -> Self {
         let services = scenario
             .goals
-            .iter()
-            .zip(0..)
-            .filter(|(goal, _)| goal.service.is_some())
+            .iter_enumerated()
+            .filter(|(_, goal)| goal.service.is_some())
             .take(MOST_LISTED);
         Curves {
             recording,
@@ -78,7 +77,7 @@ impl<'a> Curves<'a> {
                 recording.outcome.summary.measures.len().min(MOST_LISTED)
             ],
             lines: services
-                .map(|(_, goal)| (goal, 0, Samples::default()))
+                .map(|(goal, _)| (goal, 0, Samples::default()))
                 .collect(),
             emotions: vec![Samples::default(); scenario.emotions.len()],
             step: scenario.step,
@@ -115,13 +114,13 @@ impl<'a> Curves<'a> {
             for (samples, bytes) in self.emotions.iter_mut().zip(frame.levels) {
                 let sum: f64 = bytes
                     .iter()
-                    .map(|&byte| f64::from(Level::Emotion(0).value(byte)))
+                    .map(|&byte| f64::from(Level::Emotion(EmotionId(0)).value(byte)))
                     .sum();
                 samples.means[0].push(sum / self.present.max(1) as f64);
                 samples.last.push(
                     bytes
                         .iter()
-                        .filter(|&&byte| Level::Emotion(0).value(byte) > 0.5)
+                        .filter(|&&byte| Level::Emotion(EmotionId(0)).value(byte) > 0.5)
                         .count() as f64,
                 );
             }
@@ -164,7 +163,7 @@ impl<'a> Curves<'a> {
 
     pub(crate) fn services(&self, summary: &Summary) -> Vec<Value> {
         let services = self.lines.iter().filter_map(|(goal, _, samples)| {
-            let (name, goal) = summary.goals.get_index(*goal as usize)?;
+            let (name, goal) = summary.goals.get_index(usize::from(*goal))?;
             let charts = [self.chart("People in line", &samples.last, 1.0), self.chart("Wait of those just called (s)", &samples.means[0], 1.0)];
             Some(json!({ "name": clipped(name, 80), "figures": service_figures(goal.arrivals, goal.service.as_ref()?), "charts": charts }))
         });

@@ -4,7 +4,7 @@ use crate::colour::{COOL, PASTELS, Rgb, Scale, VOID, hex};
 use crate::raster::{Raster, data_url};
 use crate::words::{clipped, number};
 use serde_json::{Value, json};
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, CutNote, GoalId, MapId, RasterId, ZoneId};
 use throng_layers::{Terrain, Vec2};
 
 const WALL: Rgb = [38, 42, 52];
@@ -14,17 +14,16 @@ const FLOOR: Rgb = [250, 250, 247];
 enum Content {
     Walkable,
     Clearance,
-    Distance(usize),
+    Distance(GoalId),
     Zones,
     Height,
-    /// A sheet.
-    Attraction(u32),
+    Attraction(RasterId),
 }
 
 pub struct Layer {
     pub name: String,
     pub title: String,
-    pub map: usize,
+    pub map: MapId,
     content: Content,
 }
 
@@ -32,7 +31,7 @@ impl Layer {
     /// Map by map.
     pub fn all(bundle: &Bundle) -> Vec<Layer> {
         let mut layers = Vec::new();
-        for map in 0..bundle.scenario.maps.len() {
+        for map in bundle.scenario.maps.keys() {
             let mut add = |name: String, title: String, content| {
                 layers.push(Layer {
                     name,
@@ -54,9 +53,8 @@ impl Layer {
             for (index, goal) in bundle
                 .scenario
                 .goals
-                .iter()
-                .enumerate()
-                .filter(|(_, goal)| bundle.field_of(goal, map as u32).is_some())
+                .iter_enumerated()
+                .filter(|(_, goal)| bundle.field_of(goal, map).is_some())
             {
                 add(
                     format!("distance.{}", goal.name),
@@ -74,12 +72,12 @@ impl Layer {
                 .scenario
                 .attractions
                 .iter()
-                .filter(|layer| bundle.sheets[layer.sheet as usize].map as usize == map)
+                .filter(|layer| bundle.rasters[layer.raster].map == map)
             {
                 add(
                     format!("layer.{}", layer.name),
                     format!("Layer {}", layer.name),
-                    Content::Attraction(layer.sheet),
+                    Content::Attraction(layer.raster),
                 );
             }
         }
@@ -92,7 +90,7 @@ impl Layer {
             Content::Height => Some(Scale::up_to(
                 COOL,
                 20,
-                bundle.scenario.maps[self.map].relief?.1 as f64 * f64::from(u16::MAX),
+                bundle.scenario.maps[self.map].relief?.unit as f64 * f64::from(u16::MAX),
                 "m",
             )),
             Content::Attraction(_) => Some(Scale::new(COOL, 10, 0.1, "")),
@@ -105,7 +103,7 @@ impl Layer {
                 Some(Scale::up_to(COOL, 20, widest, "m"))
             }
             Content::Distance(goal) => {
-                let field = bundle.field_of(&bundle.scenario.goals[goal], self.map as u32)?;
+                let field = bundle.field_of(&bundle.scenario.goals[goal], self.map)?;
                 let furthest = (0..field.distance.len())
                     .filter_map(|index| field.distance_of(index))
                     .fold(0.0, f32::max);
@@ -116,14 +114,14 @@ impl Layer {
 
     /// The colour of one walkable cell.
     fn colour(&self, bundle: &Bundle, scale: Option<&Scale>, index: usize) -> Rgb {
-        let (map, grid) = (self.map as u32, &bundle.terrains[self.map].grid);
+        let (map, grid) = (self.map, &bundle.terrains[self.map].grid);
         let p = grid.centre(grid.cell_of(index));
         let value = match self.content {
             Content::Walkable => return FLOOR,
             Content::Zones => return zone_colour(bundle, bundle.zone_at(map, p)).unwrap_or(FLOOR),
             Content::Height => Some(bundle.height_at(map, p)),
-            Content::Attraction(sheet) => {
-                Some(f32::from(bundle.sheet_at(sheet, p)) / f32::from(u16::MAX))
+            Content::Attraction(raster) => {
+                Some(f32::from(bundle.raster_at(raster, p)) / f32::from(u16::MAX))
             }
             Content::Clearance => Some(bundle.terrains[self.map].clearance_of(index)),
             Content::Distance(goal) => bundle
@@ -139,9 +137,9 @@ impl Layer {
     pub fn drawing(&self, bundle: &Bundle) -> (Vec<u8>, String) {
         let (terrain, scale) = (&bundle.terrains[self.map], self.scale(bundle));
         let raster = Raster::over(terrain, terrain.grid.cell() / 8.0, 3_000_000);
-        let is_own = |cut: &&(u32, u32, Vec2)| {
-            cut.1 as usize == self.map
-                && !matches!(self.content, Content::Distance(goal) if goal != cut.0 as usize)
+        let is_own = |cut: &&CutNote| {
+            cut.map == self.map
+                && !matches!(self.content, Content::Distance(goal) if goal != cut.goal)
         };
         let cuts: Vec<Vec2> = bundle
             .scenario
@@ -149,7 +147,7 @@ impl Layer {
             .cuts
             .iter()
             .filter(is_own)
-            .map(|cut| cut.2)
+            .map(|cut| cut.at)
             .collect();
         let ring = terrain.outline.bounds().max.length() / 50.0;
         let png = raster.png(|column, row| {
@@ -204,12 +202,12 @@ impl Layer {
     /// The names and colours of the first zones, if this is their layer.
     fn zones(&self, bundle: &Bundle) -> Vec<(String, Rgb)> {
         let mixer = &bundle.scenario.mixer;
-        let sheet = bundle.scenario.maps[self.map]
+        let zones = bundle.scenario.maps[self.map]
             .zones
             .filter(|_| matches!(self.content, Content::Zones));
         let mut present = vec![false; mixer.zones.len()];
-        let cells = sheet.into_iter().flat_map(|sheet| {
-            bundle.sheets[sheet as usize]
+        let cells = zones.into_iter().flat_map(|zones| {
+            bundle.rasters[zones]
                 .values
                 .iter()
                 .zip(&bundle.terrains[self.map].clearance)
@@ -217,20 +215,19 @@ impl Layer {
         cells
             .filter(|(_, clearance)| **clearance > 0)
             .for_each(|(&zone, _)| present[usize::from(zone)] = true);
-        let everywhere = &mixer.zones[usize::from(bundle.scenario.maps[self.map].zone)];
-        let named = (0..present.len())
-            .filter(|&zone| present[zone])
+        let everywhere = &mixer.zones[bundle.scenario.maps[self.map].zone];
+        let named = mixer
+            .zones
+            .keys()
+            .filter(|&zone| present[usize::from(zone)])
             .filter_map(|zone| {
                 let own = mixer.zones[zone]
                     .iter()
                     .filter(|situation| !everywhere.contains(situation));
                 let names: Vec<&str> = own
-                    .map(|&situation| mixer.situations[situation as usize].name.as_str())
+                    .map(|&situation| mixer.situations[situation].name.as_str())
                     .collect();
-                Some((
-                    clipped(&names.join(" + "), 80),
-                    zone_colour(bundle, zone as u16)?,
-                ))
+                Some((clipped(&names.join(" + "), 80), zone_colour(bundle, zone)?))
             });
         named.take(30).collect()
     }
@@ -260,7 +257,7 @@ impl Layer {
 }
 
 /// None for the zone that covers a map where no situation has its area.
-fn zone_colour(bundle: &Bundle, zone: u16) -> Option<Rgb> {
+fn zone_colour(bundle: &Bundle, zone: ZoneId) -> Option<Rgb> {
     bundle
         .scenario
         .maps

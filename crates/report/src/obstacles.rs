@@ -7,7 +7,7 @@ use crate::words::{clipped, duration, grouped, number};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::f32::consts::TAU;
-use throng_bundle::{Bundle, Scenario};
+use throng_bundle::{BottleneckId, Bundle, DoorId, HazardId, Scenario, Table};
 use throng_layers::{Terrain, Vec2};
 use throng_record::{Frame, Happening, Outcome, ranking};
 
@@ -26,10 +26,10 @@ pub(crate) struct History<'a> {
     outcome: &'a Outcome,
     /// In seconds.
     grain: f64,
-    doors: Vec<Vec<Change>>,
-    hazards: Vec<Vec<Change>>,
+    doors: Table<DoorId, Vec<Change>>,
+    hazards: Table<HazardId, Vec<Change>>,
     /// By bottleneck.
-    jams: BTreeMap<usize, Vec<Change>>,
+    jams: BTreeMap<BottleneckId, Vec<Change>>,
 }
 
 impl<'a> History<'a> {
@@ -42,7 +42,10 @@ impl<'a> History<'a> {
             .map(|count| count.min(MOST_LISTED));
         let grain = outcome.summary.simulated_time * counts.iter().sum::<usize>() as f64
             / MOST_CHANGES as f64;
-        let (doors, hazards) = (vec![Vec::new(); counts[0]], vec![Vec::new(); counts[1]]);
+        let (doors, hazards) = (
+            vec![Vec::new(); counts[0]].into(),
+            vec![Vec::new(); counts[1]].into(),
+        );
         History {
             scenario,
             outcome,
@@ -57,22 +60,19 @@ impl<'a> History<'a> {
         for &(step, _, happening) in frame.events {
             let has_room = self.jams.len() < MOST_LISTED;
             let (changes, values) = match happening {
-                Happening::Door { door, open } => {
-                    (self.doors.get_mut(door as usize), [f32::from(!open); 2])
-                }
+                Happening::Door { door, open } => (self.doors.get_mut(door), [f32::from(!open); 2]),
                 Happening::Hazard {
                     hazard,
                     inner,
                     outer,
-                } => (self.hazards.get_mut(hazard as usize), [inner, outer]),
+                } => (self.hazards.get_mut(hazard), [inner, outer]),
                 Happening::Congestion { bottleneck, now } if has_room => (
-                    Some(self.jams.entry(bottleneck as usize).or_default()),
+                    Some(self.jams.entry(bottleneck).or_default()),
                     [f32::from(now); 2],
                 ),
-                Happening::Congestion { bottleneck, now } => (
-                    self.jams.get_mut(&(bottleneck as usize)),
-                    [f32::from(now); 2],
-                ),
+                Happening::Congestion { bottleneck, now } => {
+                    (self.jams.get_mut(&bottleneck), [f32::from(now); 2])
+                }
                 _ => continue,
             };
             let Some(changes) = changes else { continue };
@@ -95,7 +95,7 @@ impl<'a> History<'a> {
         });
         let hazards = obstacles.hazards.iter().zip(&self.hazards).map(|(hazard, changes)| {
             let reach = changes.iter().map(|change| change[2]).fold(0.0, f64::max) as f32;
-            let path = view_from(&bundle.terrains[hazard.map as usize], hazard.at, reach);
+            let path = view_from(&bundle.terrains[hazard.map], hazard.at, reach);
             json!({ "name": clipped(&hazard.name, 40), "map": hazard.map, "at": [hazard.at.x, hazard.at.y], "path": path, "changes": changes })
         });
         let jams = self.jams.iter().map(|(&index, changes)| {
@@ -128,7 +128,7 @@ impl<'a> History<'a> {
         spans
     }
 
-    fn place_of(&self, bottleneck: usize) -> String {
+    fn place_of(&self, bottleneck: BottleneckId) -> String {
         let bottleneck = &self.scenario.obstacles.bottlenecks[bottleneck];
         place(self.scenario, bottleneck.map, bottleneck.across.middle())
     }
@@ -173,7 +173,7 @@ impl<'a> History<'a> {
     pub(crate) fn ranking(&self) -> Vec<Value> {
         let delays = &self.outcome.delays;
         let order = ranking(delays);
-        let row = |(&index, rank): (&usize, u32)| {
+        let row = |(&index, rank): (&BottleneckId, u32)| {
             let bottleneck = &self.scenario.obstacles.bottlenecks[index];
             let at = bottleneck.across.middle();
             json!({

@@ -15,7 +15,7 @@ use crate::words::{clipped, grouped, number, run_command};
 use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use throng_bundle::{Bundle, Movement, Scenario};
+use throng_bundle::{Bundle, MapId, Scenario, Table};
 use throng_record::{Error, Level, Outcome, StoredRun, Summary};
 
 /// No report is larger than this.
@@ -39,7 +39,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
     let mut replay = Replay::new(recording, scenario);
     let mut curves = Curves::new(recording, scenario);
     let (mut log, mut history) = (Log::default(), History::new(scenario, outcome));
-    let mut densities: Vec<Density> = bundle
+    let mut densities: Table<MapId, Density> = bundle
         .terrains
         .iter()
         .map(|t| Density::new(t, HEAT_PIXELS / bundle.terrains.len()))
@@ -72,7 +72,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
                 let pressure = pressure.map_or(0.0, |level| {
                     Level::Pressure.value(frame.levels[level][index])
                 });
-                densities[frame.person(track.id).map as usize].add(track.position(), pressure);
+                densities[frame.person(track.id).map].add(track.position(), pressure);
             }
             densities
                 .iter_mut()
@@ -88,6 +88,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         .map(|(name, goal)| (name, goal.arrivals as f64));
     let mut data = replay_data(bundle, outcome, &replay, &history);
     let maps = densities
+        .raw
         .into_par_iter()
         .enumerate()
         .map(|(map, density)| heat::figures(&density, map, pressure.is_some()));
@@ -132,7 +133,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
 
 /// Each flight's name, the floors that it joins, and how many went up and down.
 fn stairs(scenario: &Scenario, summary: &Summary) -> Vec<[String; 4]> {
-    let name = |map: u32| clipped(&scenario.maps[map as usize].name, 40);
+    let name = |map: MapId| clipped(&scenario.maps[map].name, 40);
     let rows = scenario
         .stairs
         .iter()
@@ -189,7 +190,7 @@ pub(crate) fn replay_data(
         "levels": crate::levels::for_replay(scenario),
         "hasGroups": !scenario.groups.is_empty(),
         "obstacles": history.for_replay(bundle),
-        "strideTime": if scenario.movement == Movement::Grid { 1.0 } else { 0.0 },
+        "strideTime": if scenario.movement.snaps_to_cells() { 1.0 } else { 0.0 },
         "stuck": outcome.stuck.iter().take(10_000).map(|&(_, map, p)| json!([map, p.x, p.y])).collect::<Vec<_>>(),
     })
 }

@@ -4,7 +4,7 @@ use crate::answer::MOST_LISTED;
 use crate::words::{clipped, number, round_up};
 use serde_json::{Value, json};
 use std::fmt::Write;
-use throng_bundle::{Bundle, MeasureShape, Stairs};
+use throng_bundle::{Bundle, MapId, MeasureShape, Stairs};
 use throng_layers::{Outline, Vec2};
 
 /// Corners drawn of all floors together, and of all goals and measures together.
@@ -78,20 +78,19 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
     let for_marks = MOST_CORNERS / (scenario.goals.len() + scenario.measures.len()).max(1);
     let mark = |name: &str, path: String, at: Vec2| json!({ "name": clipped(name, 40), "path": path, "at": [at.x, at.y] });
     let area = |name: &str, area: &Outline| mark(name, path(area, for_marks), label_point(area));
-    let plan = |(index, (map, terrain)): (
-        usize,
-        (&throng_bundle::Map, &std::sync::Arc<throng_layers::Terrain>),
-    )| {
+    let plan = |id: MapId| {
+        let map = &scenario.maps[id];
+        let terrain = &bundle.terrains[id];
         let goals = scenario
             .goals
             .iter()
-            .filter(|goal| goal.map as usize == index)
+            .filter(|goal| goal.map == id)
             .take(MOST_LISTED);
         let measures = scenario
             .measures
             .iter()
             .take(MOST_LISTED)
-            .filter(|measure| measure.map as usize == index);
+            .filter(|measure| measure.map == id);
         let measures = measures.map(|measure| match &measure.shape {
             MeasureShape::Area(outline) => area(&measure.name, outline),
             MeasureShape::Line(line) => {
@@ -106,7 +105,7 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
         let lines = scenario
             .goals
             .iter()
-            .filter(|goal| goal.map as usize == index)
+            .filter(|goal| goal.map == id)
             .take(MOST_LISTED)
             .filter_map(|goal| {
                 let service = goal.service.as_ref().filter(|service| service.drawn > 1)?;
@@ -118,7 +117,7 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
                     .collect();
                 Some(format!("M{corners}"))
             });
-        let (size, flight) = (terrain.outline.bounds().max, scenario.flight(index as u32));
+        let (size, flight) = (terrain.outline.bounds().max, scenario.flight(id));
         let bar = round_up(f64::from(size.x) / 10.0);
         json!({
             "name": clipped(&map.name, 40),
@@ -132,11 +131,5 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
             "bar": { "label": format!("{} m", number(bar)), "percent": 100.0 * bar / f64::from(size.x) },
         })
     };
-    scenario
-        .maps
-        .iter()
-        .zip(&bundle.terrains)
-        .enumerate()
-        .map(plan)
-        .collect()
+    scenario.maps.keys().map(plan).collect()
 }

@@ -12,7 +12,7 @@ use std::f32::consts::TAU;
 use std::io::Write;
 use std::sync::LazyLock;
 use throng_bundle::Scenario;
-use throng_record::{Frame, Happening, Level, Person, Reader, Track};
+use throng_record::{Frame, Happening, Level, Person, PersonId, Reader, Track};
 
 /// Positions that a browser on a phone still holds with ease.
 const MOST_SAMPLES: f64 = 3_500_000.0;
@@ -46,19 +46,19 @@ enum Subject {
 fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
     let optional = |index: Option<u32>| index.map_or(0, |index| index + 1);
     Some(match happening {
-        Happening::SetOut { goal } => (Subject::Goal, optional(goal)),
-        Happening::State { state } => (Subject::State, optional(state)),
-        Happening::Began { action } => (Subject::Action, action + 1),
+        Happening::SetOut { goal } => (Subject::Goal, optional(goal.map(|id| id.0))),
+        Happening::State { state } => (Subject::State, optional(state.map(|id| id.0))),
+        Happening::Began { action } => (Subject::Action, action.0 + 1),
         Happening::Wanders { now } => (Subject::Wandering, now.into()),
         Happening::Situation { situation, now } => (
             if now { Subject::Enter } else { Subject::Exit },
-            situation + 1,
+            situation.0 + 1,
         ),
         Happening::Joined { .. } => (Subject::Queue, 1),
         Happening::Called { .. } => (Subject::Queue, 2),
         Happening::Reneged { .. } | Happening::Served { .. } => (Subject::Queue, 0),
         Happening::CutOff { now } => (Subject::Fate, now.into()),
-        Happening::Follows { leader } => (Subject::Leader, leader),
+        Happening::Follows { leader } => (Subject::Leader, leader.0),
         Happening::Fell => (Subject::Fate, 2),
         _ => return None,
     })
@@ -66,7 +66,7 @@ fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
 
 /// One person from entering, or from being placed, to leaving or being placed again.
 struct Kept {
-    id: u32,
+    id: PersonId,
     person: Person,
     first: u32,
     frames: u32,
@@ -114,9 +114,9 @@ impl Kept {
             ..
         } = self;
         let head = [
-            *id,
-            person.agent,
-            person.map,
+            id.0,
+            person.agent.0,
+            person.map.0,
             (person.radius * 100.0).round() as u32,
             *first,
             *frames,
@@ -195,18 +195,18 @@ impl<'a> Replay<'a> {
         }
     }
 
-    fn place_of(&self, id: u32) -> Option<usize> {
-        id.checked_sub(1)
+    fn place_of(&self, id: PersonId) -> Option<usize> {
+        id.0.checked_sub(1)
             .filter(|before| before.is_multiple_of(self.id_stride))
             .map(|before| (before / self.id_stride) as usize)
     }
 
-    fn kept(&mut self, id: u32) -> Option<&mut Kept> {
+    fn kept(&mut self, id: PersonId) -> Option<&mut Kept> {
         let index = *self.latest.get(self.place_of(id)?)?;
         self.people.get_mut(index)
     }
 
-    fn begin(&mut self, frame: &Frame, id: u32, first: u32) {
+    fn begin(&mut self, frame: &Frame, id: PersonId, first: u32) {
         let Some(place) = self.place_of(id) else {
             return;
         };
@@ -299,7 +299,7 @@ impl<'a> Replay<'a> {
             self.id_stride = self.id_stride.saturating_mul(factor);
             let (stride, several) = (self.id_stride, self.people.len() > 1);
             self.people
-                .retain(|kept| several && (kept.id - 1).is_multiple_of(stride));
+                .retain(|kept| several && (kept.id.0 - 1).is_multiple_of(stride));
         }
     }
 

@@ -10,7 +10,7 @@ use crate::body::{Body, Presence};
 use crate::movement::LANES;
 use rayon::prelude::*;
 use std::ops::Range;
-use throng_bundle::{Bundle, Movement, Op, Scenario, Sensor};
+use throng_bundle::{Bundle, Op, Scenario, Sensor};
 use throng_layers::{Rect, Vec2};
 
 /// A cell's height in metres.
@@ -94,7 +94,7 @@ impl Cells {
             .routines
             .iter()
             .flat_map(|routine| &routine.ops);
-        scenario.movement != Movement::Grid
+        !scenario.movement.snaps_to_cells()
             || !scenario.program.areas.is_empty()
             || !scenario.stairs.is_empty()
             || !scenario.emotions.is_empty()

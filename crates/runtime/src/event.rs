@@ -1,111 +1,117 @@
 //! What a step tells its observers.
 
-/// Something that happened at the end of the last step. Indices refer to the scenario's lists.
+use crate::PersonId;
+use throng_bundle::{
+    ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, MapId, MessageId,
+    SituationId, StairsId, StateId,
+};
+
+/// Something that happened at the end of the last step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
     Spawned {
-        id: u32,
-        agent: u32,
-        map: u32,
+        id: PersonId,
+        agent: AgentTypeId,
+        map: MapId,
         radius: f32,
     },
     /// It makes for this goal now, or for none.
     SetOut {
-        id: u32,
-        goal: Option<u32>,
+        id: PersonId,
+        goal: Option<GoalId>,
     },
     Arrived {
-        id: u32,
-        goal: u32,
+        id: PersonId,
+        goal: GoalId,
     },
     Left {
-        id: u32,
+        id: PersonId,
     },
     /// It has become a casualty.
     Fell {
-        id: u32,
+        id: PersonId,
     },
     /// Doors or hazards leave it no way, or do so no longer.
     CutOff {
-        id: u32,
+        id: PersonId,
         now: bool,
     },
     Door {
-        door: u32,
+        door: DoorId,
         open: bool,
     },
     /// Both radii are 0 when it is gone.
     Hazard {
-        hazard: u32,
+        hazard: HazardId,
         inner: f32,
         outer: f32,
     },
     Congestion {
-        bottleneck: u32,
+        bottleneck: BottleneckId,
         now: bool,
     },
     /// In a group, from the start and whenever its leader changes. A leader follows themselves.
     Follows {
-        id: u32,
-        leader: u32,
+        id: PersonId,
+        leader: PersonId,
     },
     /// Onto a flight or off it, at one of its ends.
     Stepped {
-        id: u32,
-        stairs: u32,
+        id: PersonId,
+        stairs: StairsId,
         is_top: bool,
         onto: bool,
     },
     /// By `place`, or by stairs.
     Placed {
-        id: u32,
-        map: u32,
+        id: PersonId,
+        map: MapId,
     },
     Wanders {
-        id: u32,
+        id: PersonId,
         now: bool,
     },
     Situation {
-        id: u32,
-        situation: u32,
+        id: PersonId,
+        situation: SituationId,
         now: bool,
     },
     State {
-        id: u32,
-        agent: u32,
-        from: Option<u32>,
-        to: Option<u32>,
+        id: PersonId,
+        agent: AgentTypeId,
+        from: Option<StateId>,
+        to: Option<StateId>,
     },
     /// An action, by its name.
     Began {
-        id: u32,
-        agent: u32,
-        action: u32,
+        id: PersonId,
+        agent: AgentTypeId,
+        action: ActionNameId,
     },
     /// The id is 0 at top level.
     Logged {
-        id: u32,
-        message: u32,
+        id: PersonId,
+        message: MessageId,
     },
     /// A line at a service point.
     Joined {
-        id: u32,
-        goal: u32,
+        id: PersonId,
+        goal: GoalId,
     },
     Reneged {
-        id: u32,
-        goal: u32,
+        id: PersonId,
+        goal: GoalId,
     },
     /// To a server, after waiting so many steps.
     Called {
-        id: u32,
-        goal: u32,
+        id: PersonId,
+        goal: GoalId,
         steps: u32,
     },
     /// So many steps after being called.
     Served {
-        id: u32,
-        goal: u32,
+        id: PersonId,
+        goal: GoalId,
         steps: u32,
     },
 }

@@ -35,7 +35,7 @@ impl Feelings {
         }
         let (seconds, State { bodies, minds, .. }) = (f64::from(steps) * state.clock.step, state);
         for emotion in &bundle.scenario.emotions {
-            let slot = emotion.slot as usize;
+            let slot = emotion.variable.0 as usize;
             let level = |body: &crate::Body| {
                 if body.is_here() {
                     minds.lock(body.slot).recall(slot) as f32

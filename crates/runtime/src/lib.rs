@@ -44,7 +44,12 @@ use spawn::Spawner;
 use std::collections::HashMap;
 use std::sync::Arc;
 use surroundings::Surroundings;
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, FunctionId, GlobalId, GuardId, SpawnId};
+
+throng_layers::ids! {
+    /// A person. Ids count from 1; 0 stands for the top level, where nobody acts.
+    pub struct PersonId(u32);
+}
 
 /// Agents in one parallel task. A smaller crowd never leaves its thread.
 const CHUNK: usize = 512;
@@ -58,7 +63,7 @@ pub struct Options {
     /// Uses no vector instructions. The results are the same.
     pub scalar: bool,
     /// The id of the agent that [`Simulation::explain`] tells about.
-    pub trace: Option<u32>,
+    pub trace: Option<PersonId>,
     /// What `call` can reach.
     pub functions: HashMap<String, Function>,
 }
@@ -67,10 +72,10 @@ pub struct Options {
 #[derive(Clone, Copy, Debug)]
 pub struct Fault {
     /// The note of its guard.
-    pub guard: u32,
+    pub guard: GuardId,
     pub value: f64,
     /// 0 at top level.
-    pub id: u32,
+    pub id: PersonId,
 }
 
 impl Fault {
@@ -82,7 +87,7 @@ impl Fault {
 
 /// The index of a function that the scenario calls and that was not given.
 #[derive(Clone, Copy, Debug)]
-pub struct MissingFunction(pub u32);
+pub struct MissingFunction(pub FunctionId);
 
 /// The crowd, and what has become of it.
 struct State {
@@ -134,7 +139,7 @@ impl Simulation {
                 .functions
                 .get(name)
                 .cloned()
-                .ok_or(MissingFunction(index))
+                .ok_or(MissingFunction(FunctionId(index)))
         };
         let functions = scenario
             .program
@@ -167,7 +172,7 @@ impl Simulation {
         };
         let (spawner, cells) = (Spawner::new(&bundle, seed), Cells::new(&bundle));
         let (decider, mover) = (
-            Decider::new(&bundle, seed, options.trace, functions),
+            Decider::new(&bundle, seed, options.trace.map(|id| id.0), functions),
             Mover::new(&bundle, options.scalar),
         );
         let (surroundings, keeps_cells) = (Surroundings::new(&bundle), Cells::are_needed(scenario));
@@ -272,14 +277,17 @@ impl Simulation {
             if let Ok(found) = placements.binary_search_by_key(&body.id, |placement| placement.0) {
                 let (id, map, position) = placements[found];
                 let cell = |body: &Body| {
-                    self.bundle.terrains[body.map as usize]
+                    self.bundle.terrains.raw[body.map as usize]
                         .grid
                         .index_at(body.position)
                 };
                 occupancy.hold(body.map, cell(body), occupancy::FREE);
                 (body.map, body.position, body.previous) = (map, position, position);
                 occupancy.hold(map, cell(body), occupancy::tag(body));
-                events.push(Event::Placed { id, map });
+                events.push(Event::Placed {
+                    id: crate::PersonId(id),
+                    map: throng_bundle::MapId(map),
+                });
             }
         }
         placements.clear();
@@ -287,17 +295,23 @@ impl Simulation {
     }
 
     /// Adds one arrival of a spawn at a place on its map. They stand for one step, and then decide.
-    pub fn add(&mut self, spawn: usize, position: throng_layers::Vec2) -> Result<u32, Refusal> {
-        self.spawner.add(
-            &self.bundle,
-            &self.cells,
-            &mut self.state,
-            (spawn, position),
-        )
+    pub fn add(
+        &mut self,
+        spawn: SpawnId,
+        position: throng_layers::Vec2,
+    ) -> Result<PersonId, Refusal> {
+        self.spawner
+            .add(
+                &self.bundle,
+                &self.cells,
+                &mut self.state,
+                (spawn.into(), position),
+            )
+            .map(PersonId)
     }
 
     /// Changes a global from outside. Everyone sees it when they next decide.
-    pub fn set_global(&mut self, index: usize, value: f64) {
-        self.decider.shared.globals[index] = value;
+    pub fn set_global(&mut self, global: GlobalId, value: f64) {
+        self.decider.shared.globals[usize::from(global)] = value;
     }
 }

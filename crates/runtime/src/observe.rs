@@ -1,10 +1,10 @@
 //! What a simulation shows of itself between steps.
 
 use crate::body::{Body, Intent, Presence};
-use crate::{CHUNK, Event, Fault, Simulation, stuck};
+use crate::{CHUNK, Event, Fault, PersonId, Simulation, stuck};
 use rayon::prelude::*;
 use std::sync::Arc;
-use throng_bundle::{Bundle, Movement};
+use throng_bundle::{AgentTypeId, BottleneckId, Bundle, EmotionId, GlobalId, MapId, TableSlice};
 use throng_layers::{Field, Rect, Vec2};
 
 /// One person, in their map's local frame.
@@ -16,13 +16,13 @@ pub struct Agent<'a> {
 
 impl Agent<'_> {
     #[inline]
-    pub fn id(self) -> u32 {
-        self.body.id
+    pub fn id(self) -> PersonId {
+        crate::PersonId(self.body.id)
     }
 
     #[inline]
-    pub fn map(self) -> u32 {
-        self.body.map
+    pub fn map(self) -> MapId {
+        throng_bundle::MapId(self.body.map)
     }
 
     #[inline]
@@ -46,8 +46,8 @@ impl Agent<'_> {
     }
 
     /// An index into the scenario's agent types.
-    pub fn kind(self) -> u32 {
-        self.body.agent
+    pub fn kind(self) -> AgentTypeId {
+        throng_bundle::AgentTypeId(self.body.agent)
     }
 
     /// They left at the end of the last step, and will not be seen again.
@@ -62,8 +62,8 @@ impl Agent<'_> {
     }
 
     /// From 0 to 1, by an index into the scenario's emotions.
-    pub fn emotion(self, emotion: usize) -> f64 {
-        let slot = self.simulation.bundle.scenario.emotions[emotion].slot as usize;
+    pub fn emotion(self, emotion: EmotionId) -> f64 {
+        let slot = self.simulation.bundle.scenario.emotions[emotion].variable.0 as usize;
         // The mind of a casualty may be someone else's by now.
         if self.is_casualty() {
             0.0
@@ -77,7 +77,7 @@ impl Agent<'_> {
     }
 
     /// The id of their group's leader, which may be their own.
-    pub fn leader(self) -> Option<u32> {
+    pub fn leader(self) -> Option<PersonId> {
         let state = &self.simulation.state;
         state.parties.all[state
             .minds
@@ -86,13 +86,14 @@ impl Agent<'_> {
             .party
             .filter(|_| self.body.is_here())? as usize]
             .leader()
+            .map(crate::PersonId)
     }
 
     /// Under social force, the radial forces on them over their circumference, in newtons per metre.
     #[inline]
     pub fn pressure(self) -> f32 {
         let is_moved = self.body.is_here() && self.body.intent != Intent::Hold;
-        if is_moved && self.simulation.bundle.scenario.movement == Movement::SocialForce {
+        if is_moved && self.simulation.bundle.scenario.movement.gives_pressure() {
             self.body.gait[1]
         } else {
             0.0
@@ -136,8 +137,8 @@ impl Simulation {
     }
 
     /// For each bottleneck, the person-seconds lost before it.
-    pub fn delays(&self) -> &[f64] {
-        &self.surroundings.traffic.delays
+    pub fn delays(&self) -> &TableSlice<BottleneckId, f64> {
+        TableSlice::from_ref(&self.surroundings.traffic.delays)
     }
 
     pub fn remaining(&self) -> u32 {
@@ -164,8 +165,8 @@ impl Simulation {
     }
 
     /// In the order of the program's globals.
-    pub fn globals(&self) -> &[f64] {
-        &self.decider.shared.globals
+    pub fn globals(&self) -> &TableSlice<GlobalId, f64> {
+        TableSlice::from_ref(&self.decider.shared.globals)
     }
 
     /// It is complete or has met a fault, or the time limit is reached.
@@ -210,7 +211,8 @@ impl Simulation {
 
     /// Everyone whose last step may have crossed a line in `rect`, among others. One at the end of a flight is on both
     /// maps, and anyone may come twice.
-    pub fn agents_near(&self, map: u32, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
+    pub fn agents_near(&self, map: MapId, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
+        let map = map.0;
         let (sorted, bodies) = (self.keeps_cells, &self.state.bodies);
         let near = self
             .cells
@@ -233,7 +235,8 @@ impl Simulation {
     }
 
     /// Everyone in `rect` once, among others, apart from casualties.
-    pub fn agents_in(&self, map: u32, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
+    pub fn agents_in(&self, map: MapId, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
+        let map = map.0;
         let (sorted, bodies) = (self.keeps_cells, &self.state.bodies);
         let near = self
             .cells

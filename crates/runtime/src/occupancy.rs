@@ -6,7 +6,7 @@
 use crate::body::{Body, Intent};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-use throng_bundle::{Bundle, Movement};
+use throng_bundle::Bundle;
 use throng_layers::Grid;
 
 /// A tick is as many steps as keeps a wake within this many ticks. Ticks are counted modulo 64, so ended wakes must
@@ -42,7 +42,7 @@ impl Occupancy {
         let maps = bundle
             .terrains
             .iter()
-            .filter(|_| bundle.scenario.movement == Movement::Grid);
+            .filter(|_| bundle.scenario.movement.snaps_to_cells());
         let maps = maps
             .map(|terrain| terrain.clearance.iter().map(|_| AtomicU8::new(0)).collect())
             .collect();

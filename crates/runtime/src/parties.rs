@@ -188,8 +188,8 @@ pub(crate) fn keep_together(
                 (member.speed, member.facing, member.pull);
             body.wake = if party.has_new_goal { 0 } else { body.wake };
             events.extend(party.has_new_leader.then_some(Event::Follows {
-                id: member.id,
-                leader: party.members[0].id,
+                id: crate::PersonId(member.id),
+                leader: crate::PersonId(party.members[0].id),
             }));
         }
     }
@@ -228,7 +228,7 @@ impl Around<'_> {
     }
 
     fn share_goal(&self, a: &Body, b: &Body) -> bool {
-        let goal = |route: u32| self.bundle.scenario.routes[route as usize].goal;
+        let goal = |route: u32| self.bundle.scenario.routes.raw[route as usize].goal;
         matches!((a.intent, b.intent), (Intent::Follow(a), Intent::Follow(b)) if goal(a) == goal(b))
     }
 

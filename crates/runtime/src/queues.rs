@@ -90,21 +90,27 @@ impl Queue {
         ) {
             (Request::Join, ..) => {
                 self.line.push_back(number);
-                events.push(Event::Joined { id, goal });
+                events.push(Event::Joined {
+                    id: crate::PersonId(id),
+                    goal: throng_bundle::GoalId(goal),
+                });
             }
             (Request::Quit(done), Some(server), _) => {
                 let since = self.servers[server]
                     .take()
                     .map_or(clock.steps, |(_, since)| since);
                 events.extend(done.then_some(Event::Served {
-                    id,
-                    goal,
+                    id: crate::PersonId(id),
+                    goal: throng_bundle::GoalId(goal),
                     steps: clock.steps - since,
                 }));
             }
             (Request::Quit(_), None, Ok(position)) => {
                 self.line.remove(position);
-                events.push(Event::Reneged { id, goal });
+                events.push(Event::Reneged {
+                    id: crate::PersonId(id),
+                    goal: throng_bundle::GoalId(goal),
+                });
             }
             (Request::Quit(_), None, Err(_)) => {}
         }
@@ -117,8 +123,8 @@ impl Queue {
             };
             *server = Some((number, clock.steps));
             events.push(Event::Called {
-                id: number.1,
-                goal,
+                id: crate::PersonId(number.1),
+                goal: throng_bundle::GoalId(goal),
                 steps: clock.steps - number.0,
             });
         }

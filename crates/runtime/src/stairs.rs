@@ -50,13 +50,16 @@ pub(crate) fn carry(
                 .flat_map(|side| near[side].iter().map(move |&index| (side, index)))
             {
                 let Body { id, map, .. } = carrier.state.bodies[index];
-                let has_crossed = map != pair[side].from.map;
+                let has_crossed = map != pair[side].from.map.0;
                 if has_crossed {
                     carrier.state.events.extend([
-                        Event::Placed { id, map },
+                        Event::Placed {
+                            id: crate::PersonId(id),
+                            map: throng_bundle::MapId(map),
+                        },
                         Event::Stepped {
-                            id,
-                            stairs: number,
+                            id: crate::PersonId(id),
+                            stairs: throng_bundle::StairsId(number),
                             is_top,
                             onto: side == 0,
                         },
@@ -78,7 +81,7 @@ impl Carrier<'_> {
     /// Those at a line or just past it, with no wall between.
     fn near(&self, cells: &Cells, portal: &Portal) -> Vec<usize> {
         let (terrain, line) = (
-            &self.bundle.terrains[portal.from.map as usize],
+            &self.bundle.terrains.raw[portal.from.map.0 as usize],
             portal.line(),
         );
         let is_near = |&index: &usize| {
@@ -90,13 +93,13 @@ impl Carrier<'_> {
             let on_line = line.nearest(body.position) * 0.98 + portal.from.middle * 0.02
                 - portal.from.beyond * before;
             body.is_here()
-                && body.map == portal.from.map
+                && body.map == portal.from.map.0
                 && offsets.x.abs() < Portal::STUB
                 && offsets.y.abs() < portal.width / 2.0 + BESIDE
                 && terrain.in_sight(body.position, on_line)
         };
         let mut near: Vec<usize> = cells
-            .within(portal.from.map, portal.surroundings(Field::NEAR + BESIDE))
+            .within(portal.from.map.0, portal.surroundings(Field::NEAR + BESIDE))
             .filter(is_near)
             .collect();
         near.sort_unstable();
@@ -113,9 +116,9 @@ impl Carrier<'_> {
             };
             let (field, terrain) = (
                 self.surroundings.field_for(self.bundle, route, body),
-                &self.bundle.terrains[body.map as usize],
+                &self.bundle.terrains.raw[body.map as usize],
             );
-            self.bundle.scenario.routes[route as usize].map == body.map
+            self.bundle.scenario.routes.raw[route as usize].map == throng_bundle::MapId(body.map)
                 && field.heading_at(terrain, body.position).is_last()
         };
         let heads_on = || is_at_the_end() || self.wish(body).dot(portal.from.beyond) > 0.0;
@@ -132,7 +135,7 @@ impl Carrier<'_> {
     fn land(&mut self, portal: &Portal, index: usize) -> bool {
         let (body, terrain) = (
             self.state.bodies[index],
-            &self.bundle.terrains[portal.to.map as usize],
+            &self.bundle.terrains.raw[portal.to.map.0 as usize],
         );
         let room = (portal.width / 2.0 - self.bundle.scenario.movement.girth(body.radius) - 0.006)
             .max(0.0);
@@ -143,7 +146,11 @@ impl Carrier<'_> {
             let grid = &terrain.grid;
             let is_free = |index: usize| {
                 terrain.clearance[index] > 0
-                    && self.state.occupancy.holder(portal.to.map, index).is_none()
+                    && self
+                        .state
+                        .occupancy
+                        .holder(portal.to.map.0, index)
+                        .is_none()
             };
             let free = grid
                 .cells_in(Rect::around(wanted, 1.2 * grid.cell()))
@@ -152,7 +159,7 @@ impl Carrier<'_> {
                 .map(|cell| grid.centre(cell))
                 .filter(|&p| (p - edge).dot(portal.to.beyond) < 0.0 && terrain.in_sight(p, edge));
             let place = beyond.min_by(|a, b| a.distance(wanted).total_cmp(&b.distance(wanted)));
-            let own = self.bundle.terrains[body.map as usize]
+            let own = self.bundle.terrains.raw[body.map as usize]
                 .grid
                 .index_at(body.position);
             place.inspect(|_| self.state.occupancy.hold(body.map, own, occupancy::FREE))
@@ -173,9 +180,14 @@ impl Carrier<'_> {
     fn put(&mut self, portal: &Portal, index: usize, position: Vec2) {
         let (body, map) = (&mut self.state.bodies[index], portal.to.map);
         let intent = match body.intent {
-            Intent::Follow(route) => {
-                Intent::Follow(self.bundle.scenario.route_on(route, map).unwrap_or(route))
-            }
+            Intent::Follow(route) => Intent::Follow(
+                (self
+                    .bundle
+                    .scenario
+                    .route_on(throng_bundle::RouteId(route), map)
+                    .unwrap_or(throng_bundle::RouteId(route)))
+                .0,
+            ),
             Intent::Toward(_) => Intent::Stand,
             other => other,
         };
@@ -187,8 +199,10 @@ impl Carrier<'_> {
             ..carried(portal, body)
         };
         self.state.occupancy.hold(
-            map,
-            self.bundle.terrains[map as usize].grid.index_at(position),
+            map.0,
+            self.bundle.terrains.raw[map.0 as usize]
+                .grid
+                .index_at(position),
             occupancy::tag(body),
         );
     }
@@ -214,7 +228,7 @@ impl Carrier<'_> {
 fn carried(portal: &Portal, body: &Body) -> Body {
     let [position, previous] = [body.position, body.previous].map(|p| portal.carry(p));
     Body {
-        map: portal.to.map,
+        map: portal.to.map.0,
         position,
         previous,
         facing: portal.turn(body.facing),

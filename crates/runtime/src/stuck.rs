@@ -61,14 +61,17 @@ pub(crate) fn distance_left(bundle: &Bundle, routes: &Routes, body: &Body) -> Op
     let Intent::Follow(route) = body.intent else {
         return None;
     };
-    let Some(route) = bundle.scenario.route_on(route, body.map) else {
+    let Some(route) = bundle.scenario.route_on(
+        throng_bundle::RouteId(route),
+        throng_bundle::MapId(body.map),
+    ) else {
         return Some((route, f32::INFINITY));
     };
     Some((
-        route,
+        route.0,
         routes
-            .clear(route)
-            .distance_at(&bundle.terrains[body.map as usize], body.position)
+            .clear(route.0)
+            .distance_at(&bundle.terrains.raw[body.map as usize], body.position)
             .unwrap_or(f32::INFINITY),
     ))
 }
@@ -78,12 +81,10 @@ pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Ve
     let walks = |body: &Body| body.is_here() && matches!(body.intent, Intent::Follow(_));
     let patience = state.clock.steps_in(PATIENCE);
     let at_turnstile = |body: &Body| {
-        let mut doors = bundle
-            .scenario
-            .obstacles
-            .doors
-            .iter()
-            .filter(|door| door.max_flow.is_some() && door.map == body.map);
+        let mut doors =
+            bundle.scenario.obstacles.doors.iter().filter(|door| {
+                door.max_flow.is_some() && door.map == throng_bundle::MapId(body.map)
+            });
         doors.any(|door| door.area.bounds().grown(1.0).contains(body.position))
     };
     let is_halted =
@@ -103,10 +104,10 @@ pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Ve
         .any(|body| walks(body) && !is_halted(body));
     let at_stairs = |body: &Body| {
         anyone_moves
-            && bundle
-                .scenario
-                .portals()
-                .any(|portal| portal.from.map == body.map && portal.holds(body.position, 1.0))
+            && bundle.scenario.portals().any(|portal| {
+                portal.from.map == throng_bundle::MapId(body.map)
+                    && portal.holds(body.position, 1.0)
+            })
     };
     let stalls = |body: &Body| is_halted(body) && !at_turnstile(body) && !at_stairs(body);
     let (mut cells, bodies): (_, Vec<Body>) = (
@@ -119,7 +120,10 @@ pub(crate) fn find<'a>(bundle: &Bundle, routes: &Routes, state: &'a State) -> Ve
     let left = |body| distance_left(bundle, routes, body).map_or(0.0, |left| left.1);
     let mut moving: Vec<usize> = (0..bodies.len()).filter(|&index| !stalled[index]).collect();
     while let Some(index) = moving.pop() {
-        let (ahead, terrain) = (&bodies[index], &bundle.terrains[bodies[index].map as usize]);
+        let (ahead, terrain) = (
+            &bodies[index],
+            &bundle.terrains.raw[bodies[index].map as usize],
+        );
         let reach = (QUEUE_GAP + ahead.radius + widest).max(2.5 * terrain.grid.cell());
         for other in cells.within(ahead.map, Rect::around(ahead.position, reach)) {
             let body = &bodies[other];

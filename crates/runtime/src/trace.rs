@@ -3,6 +3,9 @@
 use crate::Simulation;
 use crate::mind::{Pending, Role};
 use crate::queues::Standing;
+use throng_bundle::{
+    ActionId, GoalId, InclinationId, RoutineId, SituationId, StateId, Table, VariableId,
+};
 
 /// One draw of an action.
 #[derive(Clone, Debug, Default)]
@@ -18,7 +21,7 @@ pub struct Draw {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Odds {
-    pub action: u32,
+    pub action: ActionId,
     pub weight: f64,
     pub probability: f64,
 }
@@ -26,7 +29,7 @@ pub struct Odds {
 /// One inclination's part in a draw.
 #[derive(Clone, Debug)]
 pub struct Leaning {
-    pub inclination: u32,
+    pub inclination: InclinationId,
     /// For each effect and each option, the sensor's reading if the effect bears on it.
     pub readings: Vec<Vec<Option<f64>>>,
     /// For each option.
@@ -38,16 +41,16 @@ pub struct Explanation {
     /// When it will react, if it has not yet.
     pub reacts_at: Option<f64>,
     /// From the outermost: the routine, the op in it, and whether it is a callback.
-    pub frames: Vec<(u32, u32, bool)>,
+    pub frames: Vec<(RoutineId, u32, bool)>,
     /// When the innermost op ends, or which goal it makes for, if that is settled.
     pub until: Option<f64>,
-    pub goal: Option<u32>,
+    pub goal: Option<GoalId>,
     pub is_cut_off: bool,
     /// How many are ahead of it in a line; None in the inner option while it is served.
     pub in_line: Option<Option<usize>>,
-    pub situations: Vec<u32>,
-    pub state: Option<u32>,
-    pub memory: Vec<f64>,
+    pub situations: Vec<SituationId>,
+    pub state: Option<StateId>,
+    pub memory: Table<VariableId, f64>,
     /// The speed of its intent.
     pub speed: f32,
     /// The draw whose action is under way.
@@ -82,23 +85,32 @@ impl Simulation {
             frames: mind
                 .frames
                 .iter()
-                .map(|frame| (frame.routine, frame.op, frame.role == Role::Callback))
+                .map(|frame| {
+                    (
+                        RoutineId(frame.routine),
+                        frame.op,
+                        frame.role == Role::Callback,
+                    )
+                })
                 .collect(),
             until: if let Some(Pending::Until(step)) = pending {
                 Some(seconds(step))
             } else {
                 None
             },
-            goal: mind.making_for(),
+            goal: mind.making_for().map(throng_bundle::GoalId),
             is_cut_off: body.cut_off,
             in_line,
-            situations: crate::decide::situations_of(
-                self.bundle.mix(mind.zone, body.agent),
-                mind.parts,
-            )
-            .collect(),
-            state: mind.extras.state,
-            memory: mind.extras.memory.to_vec(),
+            situations: self
+                .bundle
+                .mix(
+                    throng_bundle::ZoneId(mind.zone),
+                    throng_bundle::AgentTypeId(body.agent),
+                )
+                .situations_in(mind.parts)
+                .collect(),
+            state: mind.extras.state.map(throng_bundle::StateId),
+            memory: mind.extras.memory.to_vec().into(),
             speed: body.speed,
             draw: self
                 .decider

@@ -1,6 +1,6 @@
 //! What a registered function gets when a script calls it.
 
-use throng_bundle::Scenario;
+use throng_bundle::{GlobalId, Scenario};
 
 /// One execution of `call NAME(...)`. Calls in one step come in the order of the callers' ids.
 pub struct Call<'a> {
@@ -21,14 +21,14 @@ impl Call<'_> {
 
     /// The id of the person who calls; None for a callback at top level.
     pub fn person(&self) -> Option<u32> {
-        self.inner.caller.map(|(id, ..)| id)
+        self.inner.caller.map(|(id, ..)| id.0)
     }
 
     /// Where that person is, in the script's coordinates.
     pub fn position(&self) -> Option<[f64; 2]> {
         self.inner
             .caller
-            .map(|(_, map, position)| self.scenario.maps[map as usize].to_world(position))
+            .map(|(_, map, position)| self.scenario.maps[map].to_world(position))
     }
 
     /// The value of a global `var` or a `signal`, if there is one of this name.
@@ -52,7 +52,7 @@ pub(crate) fn settable(
     scenario: &Scenario,
     name: &str,
     value: f64,
-) -> Result<(usize, f64), crate::Error> {
+) -> Result<(GlobalId, f64), crate::Error> {
     match scenario.program.global(name) {
         None => Err(crate::Error::saying(format!(
             "there is no global `var` or `signal` called `{name}`"

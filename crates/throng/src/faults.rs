@@ -38,13 +38,13 @@ pub(crate) fn missing_function(
         .routines
         .iter()
         .zip(&scenario.notes.routines)
-        .flat_map(|(routine, notes)| routine.ops.iter().zip(&notes.1));
+        .flat_map(|(routine, notes)| routine.ops.iter().zip(&notes.ops));
     let call = ops
         .find(|(op, _)| matches!(op, Op::Call(called, _) if *called == function))
         .map(|(_, quote)| quote);
     let message = format!(
         "no function `{}` is registered",
-        scenario.program.functions[function as usize]
+        scenario.program.functions[function]
     );
     at(
         scenario,
@@ -56,15 +56,12 @@ pub(crate) fn missing_function(
 
 pub(crate) fn fault(simulation: &Simulation) -> Option<Messages> {
     let (scenario, fault) = (&simulation.bundle().scenario, simulation.fault()?);
-    let who = if fault.id == 0 {
+    let who = if fault.id.0 == 0 {
         String::new()
     } else {
-        format!(" for agent {}", fault.id)
+        format!(" for agent {}", fault.id.0)
     };
-    let (note, time) = (
-        &scenario.notes.guards[fault.guard as usize],
-        simulation.time(),
-    );
+    let (note, time) = (&scenario.notes.guards[fault.guard], simulation.time());
     let (what, hint) = match fault.value {
         value if value.is_finite() => {
             let number =

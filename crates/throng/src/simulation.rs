@@ -86,13 +86,12 @@ impl Simulation {
         let scenario = &self.inner.bundle().scenario;
         let index = scenario
             .spawns
-            .iter()
             .position(|spawn| spawn.name == name && !name.is_empty());
         let index =
             index.ok_or_else(|| Error::saying(format!("there is no spawn called `{name}`")))?;
-        let position = scenario.maps[scenario.spawns[index].map as usize].to_local([x, y]);
+        let position = scenario.maps[scenario.spawns[index].map].to_local([x, y]);
         match self.inner.add(index, position) {
-            Ok(id) => Ok(Some(id)),
+            Ok(id) => Ok(Some(id.0)),
             Err(Refusal::Taken) => Ok(None),
             Err(Refusal::Unusable) => Err(Error::saying(format!(
                 "nobody of `{name}` can stand at ({x}, {y}), or reach their goal from there"
@@ -105,7 +104,7 @@ impl Simulation {
         let messages = &self.inner.bundle().scenario.program.messages;
         let line = |event: &Event| match *event {
             Event::Logged { id, message } => {
-                Some(((id > 0).then_some(id), messages[message as usize].as_str()))
+                Some(((id.0 > 0).then_some(id.0), messages[message].as_str()))
             }
             _ => None,
         };
@@ -139,22 +138,22 @@ pub struct Person<'a> {
 impl<'a> Person<'a> {
     /// From 1, in the order of spawning.
     pub fn id(&self) -> u32 {
-        self.agent.id()
+        self.agent.id().0
     }
 
     /// The name of their `agent` type.
     pub fn kind(&self) -> &'a str {
-        &self.scenario.agents[self.agent.kind() as usize].name
+        &self.scenario.agents[self.agent.kind()].name
     }
 
     /// The name of the map that they are on.
     pub fn map(&self) -> &'a str {
-        &self.scenario.maps[self.agent.map() as usize].name
+        &self.scenario.maps[self.agent.map()].name
     }
 
     /// In metres, in the script's coordinates.
     pub fn position(&self) -> [f64; 2] {
-        self.scenario.maps[self.agent.map() as usize].to_world(self.agent.position())
+        self.scenario.maps[self.agent.map()].to_world(self.agent.position())
     }
 
     /// In metres per second, over the last step.
@@ -172,14 +171,13 @@ impl<'a> Person<'a> {
     pub fn emotion(&self, name: &str) -> Option<f64> {
         self.scenario
             .emotions
-            .iter()
             .position(|emotion| emotion.name == name)
             .map(|index| self.agent.emotion(index))
     }
 
     /// If they are in a group, the id of its present leader, which may be their own.
     pub fn leader(&self) -> Option<u32> {
-        self.agent.leader()
+        self.agent.leader().map(|leader| leader.0)
     }
 
     /// In metres.

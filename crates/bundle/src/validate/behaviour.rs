@@ -10,13 +10,13 @@ pub(super) fn check(s: &Scenario) -> Verdict {
         agent.pace.iter().try_for_each(|pace| live(s, pace))?;
         all_refer(&agent.attractions, &s.attractions)?;
         all_refer(&agent.callbacks, &s.program.callbacks)?;
-        agent.memory.iter().try_for_each(|(slot, first)| {
-            refers(*slot, &s.program.memory).and(expression(s, first))
+        agent.memory.iter().try_for_each(|variable| {
+            refers(variable.id, &s.program.memory).and(expression(s, &variable.initial))
         })?;
     }
     let (notes, mixer) = (&s.notes, &s.mixer);
     require(
-        notes.routines.iter().map(|note| note.1.len()).eq(s
+        notes.routines.iter().map(|note| note.ops.len()).eq(s
             .program
             .routines
             .iter()
@@ -24,7 +24,7 @@ pub(super) fn check(s: &Scenario) -> Verdict {
             && notes
                 .inclinations
                 .iter()
-                .map(|note| note.1.len())
+                .map(|note| note.sensors.len())
                 .eq(mixer.inclinations.iter().map(|each| each.effects.len()))
             && (notes.situations.len(), notes.actions.len())
                 == (mixer.situations.len(), mixer.actions.len()),
@@ -32,7 +32,7 @@ pub(super) fn check(s: &Scenario) -> Verdict {
     )
 }
 
-fn all_refer<T>(indices: &[u32], list: &[T]) -> Verdict {
+fn all_refer<Id: Copy + Into<usize>, T>(indices: &[Id], list: &Table<Id, T>) -> Verdict {
     indices.iter().try_for_each(|&index| refers(index, list))
 }
 
@@ -52,7 +52,7 @@ fn program(s: &Scenario) -> Verdict {
         .try_for_each(|expr| expression(s, expr))?;
     p.areas
         .iter()
-        .try_for_each(|(map, _)| refers(*map, &s.maps))?;
+        .try_for_each(|area| refers(area.map, &s.maps))?;
     for callback in &p.callbacks {
         refers(callback.routine, &p.routines)?;
         match &callback.trigger {
@@ -114,13 +114,13 @@ fn mixer(s: &Scenario) -> Verdict {
         all_refer(&mix.situations, &m.situations)?;
         mix.states
             .iter()
-            .try_for_each(|(state, _)| refers(*state, &m.state_names))?;
+            .try_for_each(|state| refers(state.id, &m.state_names))?;
         mix.edges
             .iter()
             .try_for_each(|edge| refers(edge.action, &m.actions))?;
         mix.inclinations
             .iter()
-            .try_for_each(|(inclination, _)| refers(*inclination, &m.inclinations))?;
+            .try_for_each(|inclination| refers(inclination.id, &m.inclinations))?;
     }
     for action in &m.actions {
         refers(action.name, &m.action_names).and(refers(action.to, &m.state_names))?;

@@ -30,9 +30,9 @@ fn require(condition: bool, fault: &'static str) -> Verdict {
     if condition { Ok(()) } else { Err(fault) }
 }
 
-fn refers<T>(index: u32, list: &[T]) -> Verdict {
+fn refers<Id: Into<usize>, T>(id: Id, table: &Table<Id, T>) -> Verdict {
     require(
-        (index as usize) < list.len(),
+        id.into() < table.len(),
         "it refers to something that it does not hold",
     )
 }
@@ -67,7 +67,7 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     }
     for (route, field) in s.routes.iter().zip(&bundle.fields) {
         refers(route.goal, &s.goals)?;
-        let outside = &field.distance[..bundle.terrains[route.map as usize].grid.first_index()];
+        let outside = &field.distance[..bundle.terrains[route.map].grid.first_index()];
         require(
             outside.iter().all(|&distance| distance == Field::UNREACHED),
             "a field reaches outside its map",
@@ -75,27 +75,28 @@ pub(crate) fn bundle(bundle: &Bundle) -> Verdict {
     }
     s.goals.iter().try_for_each(|each| goal(s, each))?;
     for map in &s.maps {
-        refers(map.zone.into(), &s.mixer.zones)?;
+        refers(map.zone, &s.mixer.zones)?;
         map.zones
             .into_iter()
-            .chain(map.relief.map(|relief| relief.0))
-            .try_for_each(|sheet| refers(sheet, &bundle.sheets))?;
-        if let Some(sheet) = map.zones {
+            .chain(map.relief.map(|relief| relief.raster))
+            .try_for_each(|raster| refers(raster, &bundle.rasters))?;
+        if let Some(raster) = map.zones {
             refers(
-                bundle.sheets[sheet as usize]
-                    .values
-                    .iter()
-                    .copied()
-                    .max()
-                    .unwrap_or(0)
-                    .into(),
+                ZoneId(
+                    bundle.rasters[raster]
+                        .values
+                        .iter()
+                        .copied()
+                        .max()
+                        .unwrap_or(0),
+                ),
                 &s.mixer.zones,
             )?;
         }
     }
     s.attractions
         .iter()
-        .try_for_each(|attraction| refers(attraction.sheet, &bundle.sheets))?;
+        .try_for_each(|attraction| refers(attraction.raster, &bundle.rasters))?;
     obstacles(s)?;
     buildings(s)?;
     behaviour::check(s)?;
@@ -138,7 +139,7 @@ fn models(Models { grid, priority, .. }: &Models) -> Verdict {
 
 fn buildings(s: &Scenario) -> Verdict {
     const FAULT: &str = "its floors do not fit together";
-    for (map, index) in s.maps.iter().zip(0..) {
+    for (index, map) in s.maps.iter_enumerated() {
         require(
             s.maps_of(map.building).nth(map.rank as usize) == Some(index),
             FAULT,
@@ -147,9 +148,9 @@ fn buildings(s: &Scenario) -> Verdict {
             .iter()
             .try_for_each(|&stairs| refers(stairs, &s.stairs))?;
     }
-    let mut rest = &s.routes[..];
+    let mut rest = &s.routes.raw[..];
     while let Some(first) = rest.first() {
-        let maps = s.maps_of(s.maps[first.map as usize].building);
+        let maps = s.maps_of(s.maps[first.map].building);
         let (block, after) = rest.split_at_checked(maps.clone().count()).ok_or(FAULT)?;
         require(
             block
@@ -182,7 +183,8 @@ fn buildings(s: &Scenario) -> Verdict {
 fn social(s: &Scenario) -> Verdict {
     require(s.emotions.len() <= MAX_EMOTIONS, "it has too many emotions")?;
     for emotion in &s.emotions {
-        refers(emotion.slot, &s.program.memory).and(between(emotion.range.into(), (0.0, 100.0)))?;
+        refers(emotion.variable, &s.program.memory)
+            .and(between(emotion.range.into(), (0.0, 100.0)))?;
     }
     for group in &s.groups {
         between(group.members.len() as f64, (1.0, MAX_MEMBERS as f64))?;
@@ -201,7 +203,7 @@ fn obstacles(s: &Scenario) -> Verdict {
         bottlenecks,
         ..
     } = &s.obstacles;
-    let on_map = |map: u32, points: &[Vec2]| {
+    let on_map = |map: MapId, points: &[Vec2]| {
         refers(map, &s.maps).and(require(
             points.iter().all(|p| p.length() < 2e4),
             "a place is out of range",
@@ -238,13 +240,13 @@ fn goal(s: &Scenario, goal: &Goal) -> Verdict {
     let service = goal.service.as_ref();
     for routes in [&goal.routes]
         .into_iter()
-        .chain(service.and_then(|service| Some(&service.entrance.as_ref()?.1)))
+        .chain(service.and_then(|service| Some(&service.entrance.as_ref()?.routes)))
     {
         require(routes.len() == s.agents.len(), "a route is missing")?;
         for &route in routes {
             refers(route, &s.routes)?;
             require(
-                s.routes[route as usize].map == goal.map,
+                s.routes[route].map == goal.map,
                 "a route is on the wrong map",
             )?;
         }
@@ -313,7 +315,7 @@ fn expression(s: &Scenario, expr: &Expr) -> Verdict {
         Expr::Input(Input::Reading(sensor) | Input::Senses(sensor)) => {
             refers(*sensor, &s.mixer.sensors)?;
             require(
-                !matches!(s.mixer.sensors[*sensor as usize], Sensor::Value(_)),
+                !matches!(s.mixer.sensors[*sensor], Sensor::Value(_)),
                 "a sensor may read itself",
             )?;
         }

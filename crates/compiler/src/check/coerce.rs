@@ -5,6 +5,7 @@ use super::{Checker, Scalar, Sort, Value};
 use crate::context::{Checked, all};
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
+use throng_bundle::GoalId;
 use throng_bundle::{Expr, Target};
 use throng_syntax::{Diagnostic, Span};
 
@@ -79,7 +80,9 @@ impl Checker<'_> {
                     .map(|(item, span)| self.coerce(item.clone(), *span, &name)))?;
                 Ok(Value::List(items))
             }
-            (Type::Target, Value::Named("goal", goal)) => Ok(Value::Target(Target::Goal(goal))),
+            (Type::Target, Value::Named("goal", goal)) => {
+                Ok(Value::Target(Target::Goal(GoalId(goal))))
+            }
             (Type::Named(wanted), value @ Value::Named(kind, _)) if kind == wanted => Ok(value),
             (Type::OneOf(words), value @ Value::Word(word)) if words.contains(&word) => Ok(value),
             (Type::Region, value @ Value::Named(kind, index)) => self

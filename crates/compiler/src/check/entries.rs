@@ -30,8 +30,8 @@ impl Entries {
     }
 
     /// The declarations that a list names, or none if it is left out.
-    pub(crate) fn names(&self, key: &str) -> Vec<u32> {
-        self.optional::<Vec<(u32, Span)>>(key)
+    pub(crate) fn names<Id: FromValue>(&self, key: &str) -> Vec<Id> {
+        self.optional::<Vec<(Id, Span)>>(key)
             .unwrap_or_default()
             .into_iter()
             .map(|(index, _)| index)

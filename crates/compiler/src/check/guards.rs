@@ -110,7 +110,7 @@ impl Checker<'_> {
         let guard = Guard {
             range,
             cuts_tails: has_tails(&scalar.expr),
-            note: self.guards.len() as u32,
+            note: self.guards.next_key(),
         };
         self.guards.push(GuardNote {
             quote: self.context.quote(span),

@@ -6,6 +6,7 @@ use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
 use crate::scope::MEMORY;
 use throng_bundle::{Binary, Expr, Input, Sensor};
+use throng_bundle::{GlobalId, SensorId, VariableId};
 use throng_syntax::Span;
 use throng_syntax::tree::{Declaration, Word};
 
@@ -43,7 +44,7 @@ impl Checker<'_> {
     /// Signals come after the variables among the globals.
     fn signal(&self, index: u32) -> Scalar {
         input(
-            Input::Global(self.scope.all("var").len() as u32 + index),
+            Input::Global(GlobalId(self.scope.all("var").len() as u32 + index)),
             Sort::Condition,
             Needs::GLOBALS,
         )
@@ -56,8 +57,8 @@ impl Checker<'_> {
             .into_iter()
             .find_map(|kind| Some((kind, scope.find(kind, &word.text)?)))?;
         let (read, needs) = match kind {
-            MEMORY => (Input::Memory(index), Needs::MEMORY),
-            "var" => (Input::Global(index), Needs::GLOBALS),
+            MEMORY => (Input::Memory(VariableId(index)), Needs::MEMORY),
+            "var" => (Input::Global(GlobalId(index)), Needs::GLOBALS),
             _ => return Some(Ok(self.signal(index))),
         };
         Some(
@@ -88,9 +89,9 @@ impl Checker<'_> {
     }
 
     /// A sensor as it stands in an expression.
-    pub(super) fn reading(&self, sensor: u32, as_condition: bool) -> Scalar {
+    pub(super) fn reading(&self, sensor: SensorId, as_condition: bool) -> Scalar {
         let is_ratio = matches!(
-            self.sensors[sensor as usize],
+            self.sensors[sensor],
             Sensor::Orientation { .. } | Sensor::Sight { .. }
         );
         let dimension = if is_ratio {
@@ -156,7 +157,10 @@ impl Checker<'_> {
     }
 
     fn about_area(&mut self, name: &str, given: &Entries) -> Scalar {
-        let area = (given.optional("map").unwrap_or(0), given.get("region"));
+        let area = (
+            given.optional("map").unwrap_or_default(),
+            given.get("region"),
+        );
         let index = intern(&mut self.areas, area);
         match name {
             "inside" => input(Input::Inside(index), Sort::Condition, Needs::BODY),

@@ -26,6 +26,7 @@ use crate::schema::{COORDINATE, Key, Type};
 use crate::scope::Scope;
 use std::collections::HashMap;
 use std::rc::Rc;
+use throng_bundle::{AreaId, CutNote, FigureId, GuardId, MapId, SensorId, Table};
 use throng_bundle::{Figure, GuardNote, Sensor};
 use throng_syntax::tree::{Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
@@ -35,13 +36,13 @@ pub(crate) struct Checker<'a> {
     pub scope: &'a Scope<'a>,
     /// The expression that overrides a `param`.
     pub settings: HashMap<String, Expr>,
-    pub figures: Vec<Figure>,
-    pub sensors: Vec<Sensor>,
-    pub guards: Vec<GuardNote>,
+    pub figures: Table<FigureId, Figure>,
+    pub sensors: Table<SensorId, Sensor>,
+    pub guards: Table<GuardId, GuardNote>,
     /// The regions that expressions ask about, each with its map.
-    pub areas: Vec<(u32, Rc<Region>)>,
+    pub areas: Table<AreaId, (MapId, Rc<Region>)>,
     /// Where the ways to goals are cut.
-    pub cuts: Vec<(u32, u32, throng_layers::Vec2)>,
+    pub cuts: Vec<CutNote>,
     /// Some target is a `quickest`.
     pub counts_crowds: bool,
     /// The values of expressions that names refer to. None while one is being worked out.
@@ -62,7 +63,7 @@ impl<'a> Checker<'a> {
             areas,
             known,
             defaults,
-            guards: Vec::new(),
+            guards: Table::new(),
             cuts: Vec::new(),
             counts_crowds: false,
             depth: 0,
@@ -210,11 +211,8 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The position of `item` in `list`, where it is added if it is new.
-pub(crate) fn intern<T: PartialEq>(list: &mut Vec<T>, item: T) -> u32 {
-    let known = list.iter().position(|known| *known == item);
-    known.unwrap_or_else(|| {
-        list.push(item);
-        list.len() - 1
-    }) as u32
+/// The id of `item` in `table`, where it is added if it is new.
+pub(crate) fn intern<Id: From<usize>, T: PartialEq>(table: &mut Table<Id, T>, item: T) -> Id {
+    let known = table.position(|known| *known == item);
+    known.unwrap_or_else(|| table.push_and_get_key(item))
 }

@@ -6,6 +6,10 @@ use crate::region::{Point, Region};
 use crate::schema::units::Dimension;
 use crate::schema::{Needs, with_article};
 use std::rc::Rc;
+use throng_bundle::{
+    ActionNameId, AgentTypeId, AttractionId, GroupId, InclinationId, MapId, RoutineId, SensorId,
+    StateId,
+};
 use throng_bundle::{Expr, Target};
 use throng_syntax::Span;
 
@@ -83,7 +87,7 @@ pub(crate) enum Value {
     Region(Rc<Region>),
     Target(Target),
     /// One that reads differently for each action, or as a number and as a condition.
-    Sensor(u32),
+    Sensor(SensorId),
     Relief(Rc<Image>),
     /// A declaration: its kind, and its position among those of the kind.
     Named(&'static str, u32),
@@ -185,7 +189,17 @@ from_value! {
     Rc<Region>: Value::Region(region) => region.clone();
     Target: Value::Target(target) => target.clone();
     Rc<Image>: Value::Relief(image) => image.clone();
-    u32: Value::Named(_, index) | Value::Sensor(index) => *index;
+    u32: Value::Named(_, index) => *index;
+SensorId: Value::Sensor(id) => *id;
+ActionNameId: Value::Named(_, index) => ActionNameId(*index);
+AgentTypeId: Value::Named(_, index) => AgentTypeId(*index);
+AttractionId: Value::Named(_, index) => AttractionId(*index);
+GroupId: Value::Named(_, index) => GroupId(*index);
+InclinationId: Value::Named(_, index) => InclinationId(*index);
+MapId: Value::Named(_, index) => MapId(*index);
+RoutineId: Value::Named(_, index) => RoutineId(*index);
+StateId: Value::Named(_, index) => StateId(*index);
+
     &'static str: Value::Word(word) => *word;
 }
 

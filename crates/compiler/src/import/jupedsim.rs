@@ -32,8 +32,8 @@ struct Importer<'a> {
     stages: HashMap<&'a str, Stage>,
     exits: Vec<String>,
     /// The bodies of the agents and of the plans, which are named by their place here.
-    types: Vec<String>,
-    plans: Vec<String>,
+    types: throng_bundle::Table<usize, String>,
+    plans: throng_bundle::Table<usize, String>,
     spawns: Vec<String>,
 }
 

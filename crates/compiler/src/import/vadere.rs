@@ -29,7 +29,7 @@ struct Importer {
     floor: Region,
     targets: BTreeMap<i64, Target>,
     /// The names of the plans, by their statements.
-    plans: Vec<String>,
+    plans: throng_bundle::Table<usize, String>,
     radius: f64,
     limit: f64,
     ends_by_itself: bool,
@@ -49,7 +49,7 @@ pub(super) fn translate(root: &Node) -> Result<Script, Fault> {
         script: Script::default(),
         floor: Region::default(),
         targets: BTreeMap::new(),
-        plans: Vec::new(),
+        plans: Default::default(),
         radius,
         limit,
         ends_by_itself: true,

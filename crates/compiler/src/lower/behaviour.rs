@@ -11,6 +11,10 @@ use throng_bundle::{
     Action, AgentType, Effect, Expr, Global, Inclination, Live, Mixer, Motion, Notes, Op,
     RADIUS_RANGE, Sensor, Situation, Target, Unary,
 };
+use throng_bundle::{
+    ActionId, ActionNameId, AgentTypeId, InclinationId, InclinationNote, MapId, RoutineId,
+    SituationId, StateId, Table, Variable, VariableId,
+};
 use throng_layers::Vec2;
 use throng_syntax::tree::Declaration;
 use throng_syntax::{Diagnostic, Span};
@@ -19,8 +23,8 @@ use throng_syntax::{Diagnostic, Span};
 #[derive(Default)]
 pub(super) struct Subgraph {
     /// Each state with its actions and the span of its head.
-    pub states: Vec<(u32, Vec<u32>, Span)>,
-    pub inclinations: Vec<u32>,
+    pub states: Vec<(StateId, Vec<ActionId>, Span)>,
+    pub inclinations: Vec<InclinationId>,
     usage: Usage,
 }
 
@@ -28,16 +32,16 @@ pub(super) struct Subgraph {
 pub(super) struct Reach {
     pub area: Option<Rc<Region>>,
     /// None for every map.
-    pub map: Option<u32>,
-    agents: Option<Vec<u32>>,
+    pub map: Option<MapId>,
+    agents: Option<Vec<AgentTypeId>>,
     pub span: Span,
 }
 
 impl Reach {
-    pub(super) fn includes(&self, agent: usize) -> bool {
+    pub(super) fn includes(&self, agent: AgentTypeId) -> bool {
         self.agents
             .as_ref()
-            .is_none_or(|agents| agents.contains(&(agent as u32)))
+            .is_none_or(|agents| agents.contains(&agent))
     }
 }
 
@@ -46,13 +50,13 @@ pub(super) struct Behaviour {
     pub coder: Coder,
     pub mixer: Mixer,
     pub notes: Notes,
-    pub agents: Vec<AgentType>,
-    pub agent_graphs: Vec<Subgraph>,
-    pub situations: Vec<(Reach, Subgraph)>,
+    pub agents: Table<AgentTypeId, AgentType>,
+    pub agent_graphs: Table<AgentTypeId, Subgraph>,
+    pub situations: Table<SituationId, (Reach, Subgraph)>,
     /// For each inclination, the actions that its effects name, and where.
-    pub named_actions: Vec<Vec<(u32, Span)>>,
-    inclination_usage: Vec<Usage>,
-    plan_usage: Vec<Usage>,
+    pub named_actions: Vec<Vec<(ActionNameId, Span)>>,
+    inclination_usage: Table<InclinationId, Usage>,
+    plan_usage: Table<RoutineId, Usage>,
 }
 
 impl Behaviour {
@@ -67,13 +71,17 @@ impl Behaviour {
                 .all(kind)
                 .iter()
                 .map(|declaration| name_of(declaration).to_owned())
-                .collect()
+                .collect::<Vec<_>>()
         };
         (
             this.mixer.state_names,
             this.mixer.action_names,
             this.coder.program.memory,
-        ) = (names("state"), names("action"), names(MEMORY));
+        ) = (
+            names("state").into(),
+            names("action").into(),
+            names(MEMORY).into(),
+        );
 
         let mut results = vec![this.globals(checker)];
         results.extend(
@@ -102,7 +110,7 @@ impl Behaviour {
             .chain(scope.all("agent").is_empty().then_some(None));
         results.extend(agents.map(|agent| this.agent(checker, agent, top)));
         for (index, plan) in scope.all("plan").iter().enumerate() {
-            results.push(this.coder.plan(checker, index, plan));
+            results.push(this.coder.plan(checker, index.into(), plan));
             this.plan_usage.push(std::mem::take(&mut this.coder.usage));
         }
         results.push(usage::check_nesting(checker, &this.plan_usage));
@@ -138,7 +146,7 @@ impl Behaviour {
                     unit,
                 })
             });
-        self.coder.program.globals = all(globals)?;
+        self.coder.program.globals = all(globals)?.into();
         Ok(())
     }
 
@@ -205,7 +213,7 @@ impl Behaviour {
         let (condition, pace) = (self.live(&entries, "while"), self.live(&entries, "pace"));
         let graph = self.subgraph(checker, &entries, Some(situation))?;
         let area = entries.optional("area");
-        let map = entries.optional("map").or(area.as_ref().map(|_| 0));
+        let map = entries.optional("map").or(area.as_ref().map(|_| MapId(0)));
         let agents = entries.written("for").map(|_| entries.names("for"));
         self.situations.push((
             Reach {
@@ -242,6 +250,7 @@ impl Behaviour {
                 let index = checker
                     .scope
                     .find("state", name_of(state))
+                    .map(StateId)
                     .ok_or(Reported)?;
                 let shape = checker.entries(state);
                 let actions =
@@ -256,7 +265,12 @@ impl Behaviour {
         })
     }
 
-    fn action(&mut self, checker: &mut Checker, action: &Declaration, state: u32) -> Checked<u32> {
+    fn action(
+        &mut self,
+        checker: &mut Checker,
+        action: &Declaration,
+        state: StateId,
+    ) -> Checked<ActionId> {
         let entries = checker.entries(action)?;
         let motion = match checker.one_of(&entries, &["move", "forward", "turn", "proceed"])? {
             Some("move") => Motion::Move(Vec2::new(
@@ -271,6 +285,7 @@ impl Behaviour {
         let name = checker
             .scope
             .find("action", name_of(action))
+            .map(ActionNameId)
             .ok_or(Reported)?;
         let (weight, takes) = (
             self.live(&entries, "weight").ok_or(Reported)?,
@@ -284,7 +299,7 @@ impl Behaviour {
             motion,
         });
         self.notes.actions.push(checker.context.site(action.head()));
-        Ok(self.mixer.actions.len() as u32 - 1)
+        Ok(ActionId::from(self.mixer.actions.len() - 1))
     }
 
     fn inclination(&mut self, checker: &mut Checker, inclination: &Declaration) -> Checked<()> {
@@ -300,15 +315,16 @@ impl Behaviour {
             .collect();
         let named = effects.iter().flat_map(|effect| {
             effect
-                .optional::<Vec<(u32, Span)>>("actions")
+                .optional::<Vec<(ActionNameId, Span)>>("actions")
                 .unwrap_or_default()
         });
         self.named_actions.push(named.collect());
         self.inclination_usage
             .push(std::mem::take(&mut self.coder.usage));
-        self.notes
-            .inclinations
-            .push((checker.context.site(inclination.head()), sensors));
+        self.notes.inclinations.push(InclinationNote {
+            site: checker.context.site(inclination.head()),
+            sensors,
+        });
         let name = name_of(inclination).to_owned();
         self.mixer.inclinations.push(Inclination {
             name,
@@ -340,7 +356,7 @@ impl Behaviour {
     }
 
     /// All that a type can come to run, apart from its spawns' plans.
-    fn usage_of(&self, agent: usize) -> Usage {
+    fn usage_of(&self, agent: AgentTypeId) -> Usage {
         let mut usage = Usage::default();
         let situations = self
             .situations
@@ -352,24 +368,17 @@ impl Behaviour {
             graph
                 .inclinations
                 .iter()
-                .for_each(|&inclination| usage.add(&self.inclination_usage[inclination as usize]));
+                .for_each(|&inclination| usage.add(&self.inclination_usage[inclination]));
         }
         usage
     }
 
     /// The goals that someone who starts on this plan must be able to walk to.
-    pub(super) fn goals_of(&self, agent: u32, plan: u32) -> Option<Target> {
-        let usage = self.plan_usage[plan as usize]
-            .clone()
-            .closed(&self.plan_usage);
-        if usage.is_placed
-            || self
-                .usage_of(agent as usize)
-                .closed(&self.plan_usage)
-                .is_placed
-        {
+    pub(super) fn goals_of(&self, agent: AgentTypeId, plan: RoutineId) -> Option<Target> {
+        let usage = self.plan_usage[plan].clone().closed(&self.plan_usage);
+        if usage.is_placed || self.usage_of(agent).closed(&self.plan_usage).is_placed {
             // Later goals may be reached by a lift, so only the first is certain.
-            return match self.coder.program.routines[plan as usize].ops.first() {
+            return match self.coder.program.routines[plan].ops.first() {
                 Some(Op::Go(target)) => Some(target.clone()),
                 _ => None,
             };
@@ -382,11 +391,11 @@ impl Behaviour {
     pub(super) fn settle(
         &mut self,
         checker: &mut Checker,
-        starts: &[(u32, Option<u32>, Option<Target>)],
+        starts: &[(AgentTypeId, Option<RoutineId>, Option<Target>)],
         services: &[Option<(Expr, Span)>],
     ) -> Checked<()> {
-        let usage_of = |agent: usize| {
-            let own = starts.iter().filter(|start| start.0 as usize == agent);
+        let usage_of = |agent: AgentTypeId| {
+            let own = starts.iter().filter(|start| start.0 == agent);
             if own.clone().next().is_none() {
                 return Usage::default();
             }
@@ -397,35 +406,39 @@ impl Behaviour {
             );
             usage.goals.extend(own.filter_map(|start| start.2.clone()));
             let mut usage = usage.closed(&self.plan_usage);
-            let visited: Vec<u32> = usage.goals.iter().flat_map(Target::goals).collect();
+            let visited: Vec<_> = usage.goals.iter().flat_map(Target::goals).collect();
             visited
                 .iter()
-                .filter_map(|&goal| services[goal as usize].as_ref())
+                .filter_map(|&goal| services[usize::from(goal)].as_ref())
                 .for_each(|(time, span)| usage.note(time, *span));
             usage
         };
-        let usages: Vec<Usage> = (0..self.agents.len()).map(usage_of).collect();
+        let usages: Vec<Usage> = self.agents.keys().map(usage_of).collect();
         usage::settle(checker, &mut self.agents, &usages)
     }
 }
 
 /// Adds the emotions, which start at 0 unless a `var` of their name says otherwise.
-fn with_emotions(checker: &Checker, mut memory: Vec<(u32, Expr)>) -> Vec<(u32, Expr)> {
+fn with_emotions(checker: &Checker, mut memory: Vec<Variable>) -> Vec<Variable> {
     for slot in checker
         .scope
         .names("emotion")
         .filter_map(|name| checker.scope.find(MEMORY, name))
+        .map(VariableId)
     {
-        match memory.iter_mut().find(|own| own.0 == slot) {
-            Some((_, first)) => *first = as_intensity(first.clone()),
-            None => memory.push((slot, Expr::Const(0.0))),
+        match memory.iter_mut().find(|own| own.id == slot) {
+            Some(own) => own.initial = as_intensity(own.initial.clone()),
+            None => memory.push(Variable {
+                id: slot,
+                initial: Expr::Const(0.0),
+            }),
         }
     }
     memory
 }
 
 /// A `var` in an agent, as its slot and first value.
-fn own_variable(checker: &mut Checker, var: &Declaration) -> Checked<(u32, Expr)> {
+fn own_variable(checker: &mut Checker, var: &Declaration) -> Checked<Variable> {
     let (scope, name) = (checker.scope, name_of(var));
     if let Some(rival) = ["let", "param", "var", "signal"]
         .into_iter()
@@ -466,5 +479,8 @@ fn own_variable(checker: &mut Checker, var: &Declaration) -> Checked<(u32, Expr)
             .context
             .fail(error.hint("plans are shared between types, so one name needs one type"));
     }
-    Ok((slot, own.expr))
+    Ok(Variable {
+        id: VariableId(slot),
+        initial: own.expr,
+    })
 }

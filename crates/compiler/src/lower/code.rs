@@ -10,6 +10,7 @@ use throng_bundle::{
     Binary, Callback, Changes, Expr as Code, Input, Live, Op, Program, Quote, Routine, Target,
     Trigger,
 };
+use throng_bundle::{CallbackId, RoutineId, RoutineNote, Table};
 use throng_syntax::tree::{
     self, Block, Declaration, Expr, ExprKind, Item, ItemKind, Statement, Word,
 };
@@ -35,7 +36,7 @@ pub(super) enum Holder {
 #[derive(Default)]
 pub(super) struct Coder {
     pub program: Program,
-    pub notes: Vec<(Quote, Vec<Quote>)>,
+    pub notes: Table<RoutineId, RoutineNote>,
     /// Of the declaration being compiled; taken when it is done.
     pub usage: Usage,
     /// The code being compiled belongs to no person.
@@ -75,17 +76,19 @@ impl Coder {
         coder
     }
 
-    fn add(&mut self, title: Quote, draft: Draft) -> u32 {
+    fn add(&mut self, title: Quote, draft: Draft) -> RoutineId {
         self.program.routines.push(Routine {
             ops: draft.ops,
             callbacks: Vec::new(),
         });
-        self.notes.push((title, draft.quotes));
-        self.notes.len() as u32 - 1
+        self.notes.push_and_get_key(RoutineNote {
+            heading: title,
+            ops: draft.quotes,
+        })
     }
 
     /// The plan that `goal:` in a spawn is short for.
-    pub(super) fn errand(&mut self, checker: &Checker, target: Target, span: Span) -> u32 {
+    pub(super) fn errand(&mut self, checker: &Checker, target: Target, span: Span) -> RoutineId {
         let Quote { text, site } = checker.context.quote(span);
         let quotes = [
             format!("goal: {text}"),
@@ -108,7 +111,7 @@ impl Coder {
     pub(super) fn plan(
         &mut self,
         checker: &mut Checker,
-        index: usize,
+        index: RoutineId,
         plan: &Declaration,
     ) -> Checked<()> {
         let callbacks = self.callbacks(checker, plan.items(), Holder::Person);
@@ -122,7 +125,10 @@ impl Coder {
             ops: draft.ops,
             callbacks: callbacks?,
         };
-        self.notes[index] = (checker.context.quote(plan.head()), draft.quotes);
+        self.notes[index] = RoutineNote {
+            heading: checker.context.quote(plan.head()),
+            ops: draft.quotes,
+        };
         Ok(())
     }
 
@@ -132,7 +138,7 @@ impl Coder {
         checker: &mut Checker,
         items: impl IntoIterator<Item = &'i Item>,
         holder: Holder,
-    ) -> Checked<Vec<u32>> {
+    ) -> Checked<Vec<CallbackId>> {
         self.top_level = holder == Holder::TopLevel;
         let callbacks = all(items.into_iter().filter_map(|item| {
             let ItemKind::Callback(trigger, block) = &item.kind else {
@@ -147,7 +153,7 @@ impl Coder {
                     trigger,
                     routine: routine?,
                 });
-                Ok(self.program.callbacks.len() as u32 - 1)
+                Ok(CallbackId::from(self.program.callbacks.len() - 1))
             }))
         }));
         self.top_level = false;
@@ -192,7 +198,7 @@ impl Coder {
         })
     }
 
-    fn routine(&mut self, checker: &mut Checker, item: Span, block: &Block) -> Checked<u32> {
+    fn routine(&mut self, checker: &mut Checker, item: Span, block: &Block) -> Checked<RoutineId> {
         let mut draft = Draft::default();
         self.block(checker, &mut draft, block)?;
         Ok(self.add(checker.context.quote(heading(item, block)), draft))

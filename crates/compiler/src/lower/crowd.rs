@@ -6,7 +6,8 @@ use crate::context::Checked;
 use crate::region::{Point, describe};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
-use throng_bundle::{Bundle, CellRun, Map, Movement, Placement, SpawnArea, Target};
+use throng_bundle::{AgentTypeId, CutNote, GoalId, MapId};
+use throng_bundle::{Bundle, CellRun, Map, Placement, SpawnArea, Target};
 use throng_layers::{Cut, Field, Outline, Rect, Terrain, Vec2};
 use throng_syntax::{Diagnostic, Span, listed};
 
@@ -16,30 +17,30 @@ pub(super) const LARGE: f64 = 5000.0;
 /// What decides whether a person of one spawn may stand somewhere.
 pub(super) struct Access<'a> {
     pub bundle: &'a Bundle,
-    pub map: u32,
-    pub agent: u32,
+    pub map: MapId,
+    pub agent: AgentTypeId,
     pub target: Option<Target>,
     pub target_span: Span,
 }
 
 impl Access<'_> {
     pub(super) fn terrain(&self) -> &Terrain {
-        &self.bundle.terrains[self.map as usize]
+        &self.bundle.terrains[self.map]
     }
 
     fn frame(&self) -> &Map {
-        &self.bundle.scenario.maps[self.map as usize]
+        &self.bundle.scenario.maps[self.map]
     }
 
     pub(super) fn radius(&self) -> f32 {
         self.bundle
             .scenario
             .movement
-            .girth(self.bundle.scenario.agents[self.agent as usize].largest_radius)
+            .girth(self.bundle.scenario.agents[self.agent].largest_radius)
     }
 
     pub(super) fn is_grid(&self) -> bool {
-        self.bundle.scenario.movement == Movement::Grid
+        self.bundle.scenario.movement.snaps_to_cells()
     }
 
     /// On the grid: the centres of the usable cells in `outline`, or of the one at its middle if it holds none.
@@ -62,7 +63,7 @@ impl Access<'_> {
         .collect()
     }
 
-    fn field(&self, goal: u32) -> Option<&Field> {
+    fn field(&self, goal: GoalId) -> Option<&Field> {
         self.bundle.field_for(goal, self.agent, self.map)
     }
 
@@ -76,7 +77,7 @@ impl Access<'_> {
         self.reaches(|field| field.heading_at(self.terrain(), p).reaches_goal())
     }
 
-    fn reaches_goal(&self, goal: u32, p: Vec2) -> bool {
+    fn reaches_goal(&self, goal: GoalId, p: Vec2) -> bool {
         self.field(goal)
             .is_some_and(|field| field.heading_at(self.terrain(), p).reaches_goal())
     }
@@ -89,7 +90,7 @@ impl Access<'_> {
             .flat_map(Target::goals)
             .filter(|&goal| !self.reaches_goal(goal, p));
         let names: BTreeSet<&str> = goals
-            .map(|goal| self.bundle.scenario.goals[goal as usize].name.as_str())
+            .map(|goal| self.bundle.scenario.goals[goal].name.as_str())
             .collect();
         format!(
             "{} {}",
@@ -106,7 +107,7 @@ impl Access<'_> {
             .iter()
             .flat_map(Target::goals)
             .find(|&goal| !self.reaches_goal(goal, p))
-            .unwrap_or(0);
+            .unwrap_or_default();
         let error = Diagnostic::error(
             span,
             format!("{} cannot be reached from {from}", self.missed_goals(p)),
@@ -126,7 +127,7 @@ impl Access<'_> {
                 false => "no stairs lead there from this floor; an escalator goes one way only".to_owned(),
             }));
         };
-        let (frame, Cut::Gap(line) | Cut::Wall(line)) = (&scenario.maps[map as usize], cut);
+        let (frame, Cut::Gap(line) | Cut::Wall(line)) = (&scenario.maps[map], cut);
         let (on, size) = (
             if scenario.maps.len() > 1 {
                 format!(" on `{}`", frame.name)
@@ -139,15 +140,19 @@ impl Access<'_> {
             Cut::Gap(_) => format!("a gap of {size:.2} m, narrower than a body"),
             Cut::Wall(_) => format!("{size:.2} m of wall, the thinnest between the two"),
         };
-        checker.cuts.push((goal, map, line.middle()));
-        let option = if map > 0 {
+        checker.cuts.push(CutNote {
+            goal,
+            map,
+            at: line.middle(),
+        });
+        let option = if map != MapId(0) {
             format!(" --map {}", frame.name)
         } else {
             String::new()
         };
         let drawing = format!(
             "`throng inspect FILE --layer {}{option} -o cut.png` draws it",
-            scenario.goals[goal as usize].name
+            scenario.goals[goal].name
         );
         checker.context.fail(
             error

@@ -1,23 +1,24 @@
 //! Looks through a building for the place where the way to a goal is cut.
 
 use throng_bundle::Bundle;
+use throng_bundle::{AgentTypeId, GoalId, MapId};
 use throng_layers::{Cut, Vec2, find_cut};
 
 /// The map and the cut: on the start's own map if the goal can be reached from any of it, or else on the nearest
 /// that stairs lead to.
 pub(super) fn find(
     bundle: &Bundle,
-    goal: u32,
-    agent: u32,
-    map: u32,
+    goal: GoalId,
+    agent: AgentTypeId,
+    map: MapId,
     start: Vec2,
-) -> Option<(u32, Cut)> {
+) -> Option<(MapId, Cut)> {
     let scenario = &bundle.scenario;
     let mut places = vec![(map, start)];
     for next in 0..scenario.maps.len() {
         let &(map, p) = places.get(next)?;
         if let Some(cut) = find_cut(
-            &bundle.terrains[map as usize],
+            &bundle.terrains[map],
             bundle.field_for(goal, agent, map)?,
             scenario.movement.stencil(),
             p,

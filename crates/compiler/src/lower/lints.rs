@@ -4,38 +4,39 @@ use super::behaviour::Behaviour;
 use crate::check::Checker;
 use crate::scope::name_of;
 use std::collections::BTreeSet;
+use throng_bundle::{
+    ActionId, AgentTypeId, AttractionId, CallbackId, InclinationId, StateId, Table,
+};
 use throng_bundle::{Bundle, Edge, Expr, Mix, Motion, Op, Trigger};
 use throng_syntax::did_you_mean;
 use throng_syntax::tree::{self, ItemKind};
 
 /// The states that one type can come to, if it can walk between any two zones.
-fn reachable(bundle: &Bundle, mixes: &[&Mix]) -> BTreeSet<u32> {
+fn reachable(bundle: &Bundle, mixes: &[&Mix]) -> BTreeSet<StateId> {
     let mixer = &bundle.scenario.mixer;
     let mut reached = BTreeSet::new();
     for mix in mixes {
         // A graph starts at the first state of its first part that is on.
-        for states in mix.states.chunk_by(|a, b| a.1 == b.1) {
-            reached.insert(states[0].0);
-            let situation = (states[0].1.trailing_zeros() as usize)
+        for states in mix.states.chunk_by(|a, b| a.by == b.by) {
+            reached.insert(states[0].id);
+            let situation = (states[0].by.trailing_zeros() as usize)
                 .checked_sub(1)
                 .map(|bit| mix.situations[bit]);
-            if situation
-                .is_none_or(|situation| mixer.situations[situation as usize].condition.is_none())
-            {
+            if situation.is_none_or(|situation| mixer.situations[situation].condition.is_none()) {
                 break;
             }
         }
     }
-    let edges: BTreeSet<(u32, u32)> = mixes
+    let edges: BTreeSet<(StateId, StateId)> = mixes
         .iter()
         .flat_map(|mix| &mix.edges)
-        .map(|edge| (edge.state, mixer.actions[edge.action as usize].to))
+        .map(|edge| (edge.state, mixer.actions[edge.action].to))
         .collect();
-    let mut pending: Vec<u32> = reached.iter().copied().collect();
+    let mut pending: Vec<StateId> = reached.iter().copied().collect();
     while let Some(state) = pending.pop() {
         pending.extend(
             edges
-                .range((state, 0)..=(state, u32::MAX))
+                .range((state, StateId(0))..=(state, StateId(u32::MAX)))
                 .map(|edge| edge.1)
                 .filter(|&to| reached.insert(to)),
         );
@@ -46,20 +47,16 @@ fn reachable(bundle: &Bundle, mixes: &[&Mix]) -> BTreeSet<u32> {
 /// A situation that holds people for good: it always applies, and all that they can do in it is stand.
 fn trap_in<'a>(bundle: &'a Bundle, mix: &Mix) -> Option<&'a str> {
     let mixer = &bundle.scenario.mixer;
-    let situations = || {
-        mix.situations
-            .iter()
-            .map(|&index| &mixer.situations[index as usize])
-    };
+    let situations = || mix.situations.iter().map(|&index| &mixer.situations[index]);
     let stands = |edge: &Edge| {
-        let action = &mixer.actions[edge.action as usize];
+        let action = &mixer.actions[edge.action];
         matches!((&action.motion, &action.weight.expr), (Motion::Stand | Motion::Turn(_), Expr::Const(weight)) if *weight > 0.0)
     };
     let holds = mix.edges.iter().all(stands)
         && mix
             .states
             .iter()
-            .all(|state| mix.edges.iter().any(|edge| edge.state == state.0))
+            .all(|state| mix.edges.iter().any(|edge| edge.state == state.id))
         && situations()
             .all(|situation| situation.condition.is_none() && situation.callbacks.is_empty());
     let bit =
@@ -72,20 +69,23 @@ fn trap_in<'a>(bundle: &'a Bundle, mix: &Mix) -> Option<&'a str> {
 pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundle) {
     let (scope, mixer) = (checker.scope, &bundle.scenario.mixer);
     let types = bundle.scenario.agents.len();
-    let mixes: Vec<Vec<&Mix>> = (0..types)
+    let mixes: Table<AgentTypeId, Vec<&Mix>> = (0..types)
         .map(|agent| mixer.mixes.iter().skip(agent).step_by(types).collect())
         .collect();
-    let reached: Vec<BTreeSet<u32>> = mixes.iter().map(|mixes| reachable(bundle, mixes)).collect();
+    let reached: Table<AgentTypeId, BTreeSet<StateId>> =
+        mixes.iter().map(|mixes| reachable(bundle, mixes)).collect();
 
     let own = behaviour
         .agent_graphs
-        .iter()
-        .enumerate()
+        .iter_enumerated()
         .map(|(agent, graph)| (graph, vec![agent]));
     let added = behaviour.situations.iter().map(|(reach, graph)| {
         (
             graph,
-            (0..types).filter(|&agent| reach.includes(agent)).collect(),
+            mixes
+                .keys()
+                .filter(|&agent| reach.includes(agent))
+                .collect(),
         )
     });
     for (graph, agents) in own.chain(added) {
@@ -94,7 +94,7 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
                 .iter()
                 .any(|&agent| reached[agent].contains(&state.0))
         }) {
-            let name = &mixer.state_names[*state as usize];
+            let name = &mixer.state_names[*state];
             let near = did_you_mean(name, mixer.state_names.iter().map(String::as_str));
             let hint = near.unwrap_or_else(|| {
                 format!("a person starts in their first state; give some action `to: {name}`")
@@ -110,20 +110,20 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
         .zip(&reached)
         .flat_map(|(mixes, reached)| mixes.iter().map(move |mix| (mix, reached)))
     {
-        for &(inclination, _) in &mix.inclinations {
+        for inclination in mix.inclinations.iter().map(|brought| brought.id) {
             applied.insert(inclination);
             let edges = mix
                 .edges
                 .iter()
                 .filter(|edge| reached.contains(&edge.state));
-            met.extend(edges.map(|edge| (inclination, mixer.actions[edge.action as usize].name)));
+            met.extend(edges.map(|edge| (inclination, mixer.actions[edge.action].name)));
         }
     }
     for ((named, declaration), index) in behaviour
         .named_actions
         .iter()
         .zip(scope.all("inclination"))
-        .zip(0..)
+        .zip((0..).map(InclinationId))
     {
         if !applied.contains(&index) {
             let hint = format!(
@@ -137,7 +137,7 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
             );
         }
         for &(_, span) in named.iter().filter(|&&(action, _)| {
-            action == u32::MAX || (applied.contains(&index) && !met.contains(&(index, action)))
+            action.0 == u32::MAX || (applied.contains(&index) && !met.contains(&(index, action)))
         }) {
             let name = checker.context.sources.slice(span).to_owned();
             let near = did_you_mean(&name, scope.names("action"))
@@ -154,31 +154,27 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
         }
     }
 
-    let switches = |callback: &u32| {
+    let switches = |callback: &CallbackId| {
         let program = &bundle.scenario.program;
-        program.routines[program.callbacks[*callback as usize].routine as usize]
+        program.routines[program.callbacks[*callback].routine]
             .ops
             .iter()
             .any(|op| matches!(op, Op::Switch(_)))
     };
-    let gets_a_plan = |agent: usize| {
+    let gets_a_plan = |agent: AgentTypeId| {
         let situations = mixes[agent].iter().flat_map(|mix| &mix.situations);
-        let callbacks =
-            situations.flat_map(|&situation| &mixer.situations[situation as usize].callbacks);
+        let callbacks = situations.flat_map(|&situation| &mixer.situations[situation].callbacks);
         callbacks
             .chain(&bundle.scenario.agents[agent].callbacks)
             .any(switches)
     };
     let spawns = bundle.scenario.spawns.iter().zip(scope.all("spawn"));
     for (spawn, declaration) in
-        spawns.filter(|(spawn, _)| spawn.target.is_some() || gets_a_plan(spawn.agent as usize))
+        spawns.filter(|(spawn, _)| spawn.target.is_some() || gets_a_plan(spawn.agent))
     {
-        let (agent, graph) = (
-            spawn.agent as usize,
-            &behaviour.agent_graphs[spawn.agent as usize],
-        );
-        let is_fixed = |action: &u32| matches!(mixer.actions[*action as usize].weight.expr, Expr::Const(weight) if weight > 0.0);
-        let busy = |state: &u32| {
+        let (agent, graph) = (spawn.agent, &behaviour.agent_graphs[spawn.agent]);
+        let is_fixed = |action: &ActionId| matches!(mixer.actions[*action].weight.expr, Expr::Const(weight) if weight > 0.0);
+        let busy = |state: &StateId| {
             graph
                 .states
                 .iter()
@@ -189,8 +185,7 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
             && reached[agent]
                 .iter()
                 .all(|state| busy(state) || graph.states.iter().all(|own| own.0 != *state))
-            && !edges
-                .any(|edge| matches!(mixer.actions[edge.action as usize].motion, Motion::Proceed))
+            && !edges.any(|edge| matches!(mixer.actions[edge.action].motion, Motion::Proceed))
         {
             let message =
                 "these people always have an action to draw, so they never follow their plan";
@@ -218,7 +213,7 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
         .zip(scope.all("spawn"))
         .filter(|(spawn, _)| spawn.plan.is_none())
     {
-        let agent = spawn.agent as usize;
+        let agent = spawn.agent;
         let is_bare = |mix: &&Mix| mix.edges.is_empty() && mix.situations.is_empty();
         if !scope.all("goal").is_empty()
             && bundle.scenario.agents[agent].callbacks.is_empty()
@@ -236,7 +231,7 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
     let program = &bundle.scenario.program;
     for (callback, item) in program.top_level.iter().zip(&scope.callbacks) {
         if let (Trigger::At(Expr::Const(time)), ItemKind::Callback(tree::Trigger::At(written), _)) =
-            (&program.callbacks[*callback as usize].trigger, &item.kind)
+            (&program.callbacks[*callback].trigger, &item.kind)
             && *time > bundle.scenario.duration
         {
             checker.warn(
@@ -246,7 +241,7 @@ pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundl
             );
         }
     }
-    for (layer, index) in scope.all("layer").iter().zip(0..) {
+    for (layer, index) in scope.all("layer").iter().zip((0..).map(AttractionId)) {
         if bundle
             .scenario
             .agents

@@ -24,6 +24,7 @@ use crate::files;
 use crate::schema::{Key, Needs, Type};
 use crate::scope::{Program, name_of};
 use behaviour::Behaviour;
+use throng_bundle::{Area, Table};
 use throng_bundle::{Bundle, Expectation, Movement, Notes, Scenario, Setting, SourceSet, Warning};
 use throng_syntax::Span;
 use throng_syntax::tree::Declaration;
@@ -79,10 +80,7 @@ pub(crate) fn bundle(
     let movement = checker
         .set_movement()
         .unwrap_or_else(|| Ok(run.as_ref().map_err(|&reported| reported)?.get("movement")));
-    let movement = movement
-        .ok()
-        .and_then(Movement::named)
-        .unwrap_or(Movement::Velocity);
+    let movement = movement.ok().and_then(Movement::named).unwrap_or_default();
     let (models, emotions, groups) = (
         models::lower(checker, top),
         social::emotions(checker),
@@ -123,7 +121,7 @@ pub(crate) fn bundle(
     let obstacles = obstacles::lower(checker, &floors, movement, widest);
     let (_, run, mut behaviour, goals, layers, mut requests) =
         (values?, run?, behaviour?, goals?, layers?, requests?);
-    let groups = groups?;
+    let groups: Table<_, _> = groups?.into();
     let starts: Vec<_> = requests
         .iter_mut()
         .flat_map(|request| request.start_on(checker, &mut behaviour, &groups))
@@ -158,17 +156,17 @@ pub(crate) fn bundle(
         seed: run.get::<f64>("seed") as u64,
         step: run.optional("step").unwrap_or(movement.usual_step()),
         models: models?,
-        emotions: emotions?,
+        emotions: emotions?.into(),
         groups,
         movement,
         maps: floors.iter().map(|floor| floor.map.clone()).collect(),
-        stairs,
-        goals: placed_goals?,
-        routes: Vec::new(),
+        stairs: stairs.into(),
+        goals: placed_goals?.into(),
+        routes: Table::new(),
         agents: behaviour.agents.clone(),
-        spawns: Vec::new(),
-        measures: measures?,
-        attractions: Vec::new(),
+        spawns: Table::new(),
+        measures: measures?.into(),
+        attractions: Table::new(),
         obstacles: obstacles?,
         program: behaviour.coder.program.clone(),
         mixer: behaviour.mixer.clone(),
@@ -180,7 +178,10 @@ pub(crate) fn bundle(
     scenario.program.areas = checker
         .areas
         .iter()
-        .map(|(map, area)| (*map, area.outline(&floors[*map as usize].map)))
+        .map(|(map, area)| Area {
+            map: *map,
+            outline: area.outline(&floors[*map].map),
+        })
         .collect();
 
     let body = scenario
@@ -197,25 +198,26 @@ pub(crate) fn bundle(
         sources,
         scenario,
         terrains,
-        fields: Vec::new(),
-        sheets: Vec::new(),
+        fields: Table::new(),
+        rasters: Table::new(),
     };
     routes::check_goals(checker, &floors, &bundle)?;
     all(goals.iter().enumerate().map(|(index, goal)| {
         service::lay_out(
             checker,
-            &floors[places::map_of(&goal.entries) as usize],
+            &floors[places::map_of(&goal.entries)],
             goal,
             &mut bundle,
-            index,
+            index.into(),
         )
     }))?;
     zones::bake(checker, &floors, &behaviour, &mut bundle)?;
     sheets::bake(checker, &floors, &layers, &mut bundle)?;
     routes::bake(checker, &floors, &mut bundle)?;
     let spawns = spawns::lower(checker, &floors, &bundle, &requests);
-    bundle.scenario.spawns = spawns.clone().unwrap_or_default();
-    bundle.scenario.obstacles.bottlenecks = obstacles::bottlenecks(checker.context.cache, &bundle);
+    bundle.scenario.spawns = spawns.clone().unwrap_or_default().into();
+    bundle.scenario.obstacles.bottlenecks =
+        obstacles::bottlenecks(checker.context.cache, &bundle).into();
     service::extend_lines(&mut bundle);
     if spawns.is_ok() {
         lints::check(checker, &behaviour, &bundle);

@@ -12,6 +12,7 @@ use throng_bundle::{
     Binary, Bottleneck, Bundle, Congestion, Door, Expr, Hazard, MAX_BOTTLENECKS, Map, Movement,
     Obstacles,
 };
+use throng_bundle::{MapId, Table};
 use throng_layers::{Field, Outline, Segment, Vec2, find_bottlenecks, find_gaps};
 
 /// People per second through each metre of width, as measured at bottlenecks.
@@ -21,7 +22,7 @@ const STAIR_FLOW: f32 = 1.1;
 /// `body` is the width of the widest body.
 pub(super) fn lower(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     movement: Movement,
     body: f32,
 ) -> Checked<Obstacles> {
@@ -36,22 +37,22 @@ pub(super) fn lower(
         .map(|entries| congestion(checker, &entries))
         .transpose()?;
     Ok(Obstacles {
-        doors: doors?,
-        hazards: hazards?,
+        doors: doors?.into(),
+        hazards: hazards?.into(),
         congestion,
-        bottlenecks: Vec::new(),
+        bottlenecks: Table::new(),
         counts_crowds: checker.counts_crowds,
     })
 }
 
 fn door(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     Declared { name, entries }: &Declared,
     (movement, body): (Movement, f32),
 ) -> Checked<Door> {
     let (map, region): (_, Rc<Region>) = (map_of(entries), entries.get("area"));
-    let floor = &floors[map as usize];
+    let floor = &floors[map];
     let bounds = walkable_part(checker, floors, entries, &format!("door `{name}`"))?.bounds();
     let window = |margin: f32| {
         Region::rect(
@@ -100,7 +101,7 @@ fn door(
             ..floor.map.clone()
         })
     };
-    let area = if movement == Movement::Grid {
+    let area = if movement.snaps_to_cells() {
         nudged()
     } else {
         area
@@ -137,11 +138,11 @@ fn way_past(closed: &Outline, door: &Outline, body: f32) -> Option<Segment> {
 
 fn hazard(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     Declared { name, entries }: &Declared,
 ) -> Checked<Hazard> {
     let (map, point): (_, Point) = (map_of(entries), entries.get("at"));
-    let floor = &floors[map as usize];
+    let floor = &floors[map];
     if Region::circle(point, 0.005)
         .intersection(&floor.walkable)
         .area()
@@ -201,7 +202,7 @@ fn congestion(checker: &mut Checker, entries: &Entries) -> Checked<Congestion> {
 pub(super) fn bottlenecks(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {
     let scenario = &bundle.scenario;
     let mut found = Vec::new();
-    for (terrain, map) in bundle.terrains.iter().zip(0..) {
+    for (map, terrain) in bundle.terrains.iter_enumerated() {
         let fields: Vec<&Field> = scenario
             .goals
             .iter()

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use std::rc::Rc;
 use std::sync::Arc;
 use throng_bundle::{Goal, Map, Measure, MeasureShape, Movement, Stairs};
+use throng_bundle::{MapId, StairsId, Table};
 use throng_layers::{Grid, Outline, Segment, Terrain, find_gaps};
 use throng_syntax::Span;
 
@@ -56,7 +57,7 @@ impl Floor {
     pub(super) fn flight(
         &self,
         name: &str,
-        stairs: u32,
+        stairs: StairsId,
         walkable: Region,
         ground: Region,
         span: Span,
@@ -87,10 +88,10 @@ impl Floor {
 }
 
 /// Gives each map its building and its rank in it.
-pub(super) fn join(floors: &mut [Floor], stairs: &[Stairs]) {
-    let mut buildings: Vec<u32> = (0..floors.len() as u32).collect();
+pub(super) fn join(floors: &mut Table<MapId, Floor>, stairs: &[Stairs]) {
+    let mut buildings: Table<MapId, MapId> = floors.keys().collect();
     for portal in stairs.iter().flat_map(|stairs| &stairs.portals) {
-        let [a, b] = [portal.from.map, portal.to.map].map(|map| buildings[map as usize]);
+        let [a, b] = [portal.from.map, portal.to.map].map(|map| buildings[map]);
         buildings
             .iter_mut()
             .filter(|building| **building == a.max(b))
@@ -99,7 +100,7 @@ pub(super) fn join(floors: &mut [Floor], stairs: &[Stairs]) {
     for (index, (floor, &building)) in floors.iter_mut().zip(&buildings).enumerate() {
         (floor.map.building, floor.map.rank) = (
             building,
-            buildings[..index]
+            buildings.raw[..index]
                 .iter()
                 .filter(|&&other| other == building)
                 .count() as u32,
@@ -107,7 +108,11 @@ pub(super) fn join(floors: &mut [Floor], stairs: &[Stairs]) {
     }
 }
 
-pub(super) fn maps(checker: &mut Checker, top: Span, movement: Movement) -> Checked<Vec<Floor>> {
+pub(super) fn maps(
+    checker: &mut Checker,
+    top: Span,
+    movement: Movement,
+) -> Checked<Table<MapId, Floor>> {
     if checker.scope.all("map").is_empty() {
         let hint = "add one, like `map ground { walkable: rect(0, 0, 20, 10) }`";
         return if checker.context.has_errors() {
@@ -117,7 +122,7 @@ pub(super) fn maps(checker: &mut Checker, top: Span, movement: Movement) -> Chec
         };
     }
     let maps = declared(checker, "map")?;
-    all(maps.iter().map(|map| floor(checker, map, movement)))
+    all(maps.iter().map(|map| floor(checker, map, movement))).map(Table::from)
 }
 
 fn floor(
@@ -160,7 +165,7 @@ fn floor(
         .iter()
         .find(|size| area <= size.0)
         .map_or(0.5, |size| size.1);
-    let default = if movement == Movement::Grid {
+    let default = if movement.snaps_to_cells() {
         GRID_CELL
     } else {
         default
@@ -177,8 +182,8 @@ fn floor(
         ground: walkable.clone(),
         walkable,
         relief,
-        chose_cell: entries.written("cell").is_some() || movement == Movement::Grid,
-        is_grid: movement == Movement::Grid,
+        chose_cell: entries.written("cell").is_some() || movement.snaps_to_cells(),
+        is_grid: movement.snaps_to_cells(),
         cell: entries.optional("cell").unwrap_or(default),
         span: entries.span,
     };
@@ -237,9 +242,9 @@ fn suit_doors(checker: &mut Checker, floor: &mut Floor, outline: &Outline, body:
 /// `body` is the width of the narrowest body.
 pub(super) fn bake(
     checker: &mut Checker,
-    floors: &mut [Floor],
+    floors: &mut Table<MapId, Floor>,
     body: f32,
-) -> Checked<Vec<Arc<Terrain>>> {
+) -> Checked<Table<MapId, Arc<Terrain>>> {
     let mut cells = 0;
     let grids = floors.iter_mut().map(|floor| {
         let outline = floor.ground.outline(&floor.map);
@@ -275,7 +280,12 @@ pub(super) fn bake(
             cache.keep(key, &name, grid.layer_len(), Terrain::bake(outline, grid))
         })
     };
-    Ok(grids.into_par_iter().zip(names).map(bake).collect())
+    Ok(grids
+        .into_par_iter()
+        .zip(names)
+        .map(bake)
+        .collect::<Vec<_>>()
+        .into())
 }
 
 /// Refuses any of `keys` unless `needed` is given too.
@@ -300,19 +310,18 @@ pub(super) fn only_with(
 }
 
 /// The index of the map that a declaration lies on.
-pub(super) fn map_of(entries: &Entries) -> u32 {
-    entries.optional("map").unwrap_or(0)
+pub(super) fn map_of(entries: &Entries) -> MapId {
+    entries.optional("map").unwrap_or_default()
 }
 
 /// The walkable part of a declaration's `area`.
 pub(super) fn walkable_part(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     entries: &Entries,
     what: &str,
 ) -> Checked<Outline> {
-    let (floor, area): (&Floor, Rc<Region>) =
-        (&floors[map_of(entries) as usize], entries.get("area"));
+    let (floor, area): (&Floor, Rc<Region>) = (&floors[map_of(entries)], entries.get("area"));
     let outline = area.intersection(&floor.walkable).outline(&floor.map);
     if area.is_empty() {
         let message = format!("the area of {what} is empty");
@@ -351,7 +360,7 @@ pub(super) fn walkable_part(
 
 pub(super) fn goal(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     Declared { name, entries }: &Declared,
 ) -> Checked<Goal> {
     let area = walkable_part(checker, floors, entries, &format!("goal `{name}`"))?;
@@ -360,7 +369,7 @@ pub(super) fn goal(
         name: (*name).to_owned(),
         map: map_of(entries),
         area,
-        routes: Vec::new(),
+        routes: Table::new(),
         spots: Vec::new(),
         service: None,
     })
@@ -381,13 +390,13 @@ pub(super) fn window(checker: &mut Checker, entries: &Entries) -> Checked<(f64, 
 
 pub(super) fn measure(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     Declared { name, entries }: &Declared,
 ) -> Checked<Measure> {
     let map = map_of(entries);
     let shape = match checker.one_of(entries, &["line", "area"])? {
         Some("line") => {
-            let floor = &floors[map as usize];
+            let floor = &floors[map];
             let ends: [Point; 2] = entries.get("line");
             if Region::path(&ends, 0.01)
                 .intersection(&floor.ground)

@@ -7,14 +7,19 @@ use crate::context::Checked;
 use crate::limits;
 use rayon::prelude::*;
 use std::sync::Arc;
-use throng_bundle::{Bundle, Movement, Route, Scenario};
+use throng_bundle::{Bundle, Route, Scenario};
+use throng_bundle::{MapId, RouteId, Table};
 use throng_layers::{Field, Gap, Links, Segment, Stencil, find_gaps};
 
 /// Gaps nearer to each other than this are told as one place.
 const SAME_PLACE: f32 = 1.0;
 const MOST_PLACES_NAMED: usize = 5;
 
-pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle) -> Checked<()> {
+pub(super) fn bake(
+    checker: &mut Checker,
+    floors: &Table<MapId, Floor>,
+    bundle: &mut Bundle,
+) -> Checked<()> {
     let mut widths: Vec<f32> = bundle
         .scenario
         .agents
@@ -22,33 +27,26 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
         .map(|agent| 2.0 * agent.largest_radius)
         .collect();
     // On the grid everyone takes one cell, and so the way of the narrowest.
-    if bundle.scenario.movement == Movement::Grid {
+    if bundle.scenario.movement.snaps_to_cells() {
         widths = vec![widths.iter().copied().fold(f32::MAX, f32::min); widths.len()];
     }
     let widest = widths.iter().copied().fold(0.0, f32::max);
     let mut cells = 0;
-    for building in (0..floors.len() as u32).filter(|&map| floors[map as usize].map.building == map)
-    {
-        let maps: Vec<u32> = bundle.scenario.maps_of(building).collect();
+    for building in floors.keys().filter(|&map| floors[map].map.building == map) {
+        let maps: Vec<MapId> = bundle.scenario.maps_of(building).collect();
         let gaps: Vec<Vec<Gap>> = maps
             .iter()
-            .map(|&map| find_gaps(&bundle.terrains[map as usize].outline, widest))
+            .map(|&map| find_gaps(&bundle.terrains[map].outline, widest))
             .collect();
         maps.iter().zip(&gaps).for_each(|(&map, gaps)| {
-            warn_of(
-                checker,
-                (&floors[map as usize], map),
-                &bundle.scenario,
-                gaps,
-                widest,
-            )
+            warn_of(checker, (&floors[map], map), &bundle.scenario, gaps, widest)
         });
         let (first, sizes) = (bundle.scenario.routes.len(), Sizes::new(&gaps, &widths));
         add_routes(&mut bundle.scenario, &maps, &sizes);
 
         let blocks = (bundle.scenario.routes.len() - first) / maps.len();
         cells += blocks * cells_of(bundle, building);
-        check_cells(checker, &floors[building as usize], cells)?;
+        check_cells(checker, &floors[building], cells)?;
         let fields = fields(checker.context.cache, bundle, &maps, first, &gaps, &sizes);
         bundle.fields.extend(fields);
     }
@@ -56,26 +54,30 @@ pub(super) fn bake(checker: &mut Checker, floors: &[Floor], bundle: &mut Bundle)
 }
 
 /// Refuses too many goals before anything is worked out for them. Each needs at least one field.
-pub(super) fn check_goals(checker: &mut Checker, floors: &[Floor], bundle: &Bundle) -> Checked<()> {
+pub(super) fn check_goals(
+    checker: &mut Checker,
+    floors: &Table<MapId, Floor>,
+    bundle: &Bundle,
+) -> Checked<()> {
     let mut cells = 0;
-    let mut goals = vec![0; floors.len()];
+    let mut goals = Table::<MapId, usize>::from(vec![0; floors.len()]);
     bundle
         .scenario
         .goals
         .iter()
-        .for_each(|goal| goals[floors[goal.map as usize].map.building as usize] += 1);
-    for (count, building) in goals.into_iter().zip(0..) {
+        .for_each(|goal| goals[floors[goal.map].map.building] += 1);
+    for (building, count) in goals.into_iter_enumerated() {
         cells += count * cells_of(bundle, building);
-        check_cells(checker, &floors[building as usize], cells)?;
+        check_cells(checker, &floors[building], cells)?;
     }
     Ok(())
 }
 
-fn cells_of(bundle: &Bundle, building: u32) -> usize {
+fn cells_of(bundle: &Bundle, building: MapId) -> usize {
     bundle
         .scenario
         .maps_of(building)
-        .map(|map| bundle.terrains[map as usize].grid.layer_len())
+        .map(|map| bundle.terrains[map].grid.layer_len())
         .sum()
 }
 
@@ -125,8 +127,8 @@ impl Sizes {
 }
 
 /// A block of routes for each size, to each goal in the building and to the entrance of its line.
-fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[u32], sizes: &Sizes) {
-    for (goal, index) in goals.iter_mut().zip(0..) {
+fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[MapId], sizes: &Sizes) {
+    for (index, goal) in goals.iter_mut_enumerated() {
         let Some(rank) = maps.iter().position(|&map| map == goal.map) else {
             continue;
         };
@@ -134,12 +136,12 @@ fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[u32], sizes
             .service
             .as_mut()
             .and_then(|service| service.entrance.as_mut())
-            .map(|(_, own)| (own, true));
+            .map(|entrance| (&mut entrance.routes, true));
         for (own, to_entrance) in [(&mut goal.routes, false)].into_iter().chain(entrance) {
             *own = sizes
                 .classes
                 .iter()
-                .map(|class| (routes.len() + class * maps.len() + rank) as u32)
+                .map(|class| RouteId::from(routes.len() + class * maps.len() + rank))
                 .collect();
             for width in &sizes.widths {
                 routes.extend(maps.iter().map(|&map| Route {
@@ -157,7 +159,7 @@ fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[u32], sizes
 fn fields(
     cache: &Cache,
     bundle: &Bundle,
-    maps: &[u32],
+    maps: &[MapId],
     first: usize,
     gaps: &[Vec<Gap>],
     sizes: &Sizes,
@@ -174,14 +176,17 @@ fn fields(
             .collect()
     };
     let find = |(block, start): (usize, usize)| {
-        let (route, size) = (scenario.routes[start], block % sizes.widths.len());
-        let goal = &scenario.goals[route.goal as usize];
+        let (route, size) = (
+            scenario.routes[RouteId::from(start)],
+            block % sizes.widths.len(),
+        );
+        let goal = &scenario.goals[route.goal];
         let key = Key::of(&(
             "field",
             ground,
             barriers(size),
-            goal.map - building,
-            bundle.end_of(start as u32),
+            goal.map.0 - building.0,
+            bundle.end_of(start.into()),
             route.radius,
         ));
         let name = format!("goal {}", goal.name);
@@ -197,12 +202,8 @@ fn fields(
         .map(find)
         .collect();
     let links = |size: usize| -> Vec<Links> {
-        let links = |(&map, barriers): (&u32, _)| {
-            Links::new(
-                &bundle.terrains[map as usize],
-                barriers,
-                scenario.movement.stencil(),
-            )
+        let links = |(&map, barriers): (&MapId, _)| {
+            Links::new(&bundle.terrains[map], barriers, scenario.movement.stencil())
         };
         maps.par_iter().zip(barriers(size)).map(links).collect()
     };
@@ -214,11 +215,11 @@ fn fields(
     let links: Vec<Vec<Links>> = (0..needed).into_par_iter().map(links).collect();
     let baked = jobs.into_par_iter().map(|(start, size, key, name, found)| {
         found.unwrap_or_else(|| {
-            let route = scenario.routes[start];
+            let route = scenario.routes[RouteId::from(start)];
             let building = bundle.building(building, &links[size], &vec![&[][..]; maps.len()]);
             let fields = building.bake(
-                scenario.goals[route.goal as usize].map,
-                bundle.end_of(start as u32),
+                scenario.goals[route.goal].map,
+                bundle.end_of(start.into()),
                 route.radius,
             );
             fields
@@ -238,14 +239,14 @@ fn ground_key(
     Bundle {
         scenario, terrains, ..
     }: &Bundle,
-    map: u32,
+    map: MapId,
 ) -> Key {
-    let maps = scenario.maps_of(scenario.maps[map as usize].building);
+    let maps = scenario.maps_of(scenario.maps[map].building);
     let ground: Vec<_> = maps
         .map(|map| {
             (
-                &terrains[map as usize].outline,
-                &terrains[map as usize].grid,
+                &terrains[map].outline,
+                &terrains[map].grid,
                 scenario.flight(map),
             )
         })
@@ -254,7 +255,7 @@ fn ground_key(
 }
 
 /// Stands for the terrain and all the fields of a map, in the key of something made from them.
-pub(super) fn key(bundle: &Bundle, map: u32) -> Key {
+pub(super) fn key(bundle: &Bundle, map: MapId) -> Key {
     let routes: Vec<_> = bundle
         .scenario
         .routes
@@ -273,7 +274,7 @@ pub(super) fn key(bundle: &Bundle, map: u32) -> Key {
 
 fn warn_of(
     checker: &mut Checker,
-    (floor, map): (&Floor, u32),
+    (floor, map): (&Floor, MapId),
     scenario: &Scenario,
     gaps: &[Gap],
     body: f32,

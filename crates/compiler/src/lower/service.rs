@@ -8,6 +8,7 @@ use crate::limits;
 use crate::region::{Point, Region, describe};
 use std::f32::consts::FRAC_PI_8;
 use throng_bundle::{Bundle, Environment, Expr, Goal, Input, Service};
+use throng_bundle::{Entrance, GoalId, Table};
 use throng_layers::{Portal, Rect, Terrain, Vec2};
 use throng_syntax::Span;
 
@@ -35,7 +36,7 @@ impl<'a> Ground<'a> {
             .map(|agent| agent.largest_radius)
             .fold(0.0, f32::max);
         Ground {
-            terrain: &bundle.terrains[goal.map as usize],
+            terrain: &bundle.terrains[goal.map],
             radius,
             portals: bundle
                 .scenario
@@ -144,7 +145,7 @@ pub(super) fn lay_out(
     floor: &Floor,
     Declared { entries, .. }: &Declared,
     bundle: &mut Bundle,
-    index: usize,
+    index: GoalId,
 ) -> Checked<()> {
     let goal = &bundle.scenario.goals[index];
     let ground = Ground::of(bundle, goal);
@@ -208,7 +209,10 @@ pub(super) fn lay_out(
             floor.map.to_world(end),
             ENTRANCE.min(ground.terrain.exact_clearance(end).into()),
         );
-        (area.outline(&floor.map), Vec::new())
+        Entrance {
+            area: area.outline(&floor.map),
+            routes: Table::new(),
+        }
     });
     let service = entries.optional("service").map(|duration| Service {
         typical: typical(&duration),
@@ -225,7 +229,7 @@ pub(super) fn lay_out(
 /// Lets each line grow past its drawn end, far enough for everyone in the scenario.
 pub(super) fn extend_lines(bundle: &mut Bundle) {
     let people = bundle.scenario.people() as usize;
-    for index in 0..bundle.scenario.goals.len() {
+    for index in bundle.scenario.goals.keys() {
         let goal = &bundle.scenario.goals[index];
         let Some(service) = &goal.service else {
             continue;

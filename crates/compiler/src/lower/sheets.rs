@@ -8,7 +8,8 @@ use crate::limits;
 use crate::region::{Point, Region};
 use std::rc::Rc;
 use std::sync::Arc;
-use throng_bundle::{Attraction, Bundle, Sheet};
+use throng_bundle::{Attraction, Bundle, Raster};
+use throng_bundle::{MapId, Relief, Table};
 
 /// Half the thickness of the wall that a cliff becomes, in metres.
 const CLIFF: f64 = 0.001;
@@ -135,13 +136,13 @@ pub(super) fn source(
 
 pub(super) fn bake(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     layers: &[(Declared, Source)],
     bundle: &mut Bundle,
 ) -> Checked<()> {
     let mut cells = 0;
     for (Declared { entries, .. }, _) in layers {
-        cells += bundle.terrains[map_of(entries) as usize].grid.layer_len();
+        cells += bundle.terrains[map_of(entries)].grid.layer_len();
         if cells > limits::FIELD_CELLS {
             return checker.fail(
                 entries.span,
@@ -156,26 +157,23 @@ pub(super) fn bake(
     let Bundle {
         scenario,
         terrains,
-        sheets,
+        rasters,
         ..
     } = bundle;
-    let mut add = |map: u32, values| {
-        sheets.push(Arc::new(Sheet { map, values }));
-        sheets.len() as u32 - 1
-    };
+    let mut add = |map: MapId, values| rasters.push_and_get_key(Arc::new(Raster { map, values }));
     let sampled =
-        |map: u32, image: &Image, read: fn(&Image, Point) -> Option<f32>, outside: f32| {
-            let frame = &floors[map as usize].map;
-            terrains[map as usize].grid.sample(stored(outside), |p| {
+        |map: MapId, image: &Image, read: fn(&Image, Point) -> Option<f32>, outside: f32| {
+            let frame = &floors[map].map;
+            terrains[map].grid.sample(stored(outside), |p| {
                 stored(read(image, frame.to_world(p)).unwrap_or(outside))
             })
         };
-    for (floor, map) in floors.iter().zip(0..) {
+    for (map, floor) in floors.iter_enumerated() {
         if let Some((image, height)) = &floor.relief {
-            scenario.maps[map as usize].relief = Some((
-                add(map, sampled(map, image, Image::grey_at, 0.0)),
-                *height as f32 / f32::from(u16::MAX),
-            ));
+            scenario.maps[map].relief = Some(Relief {
+                raster: add(map, sampled(map, image, Image::grey_at, 0.0)),
+                unit: *height as f32 / f32::from(u16::MAX),
+            });
         }
     }
     for (Declared { name, entries }, source) in layers {
@@ -184,17 +182,17 @@ pub(super) fn bake(
             Source::Image(image) => sampled(map, image, Image::smooth_grey_at, share("elsewhere")),
             Source::Area(area) => {
                 let (outline, [inside, outside]) = (
-                    area.outline(&floors[map as usize].map),
+                    area.outline(&floors[map].map),
                     ["value", "elsewhere"].map(share).map(stored),
                 );
-                terrains[map as usize].grid.sample(outside, |p| {
+                terrains[map].grid.sample(outside, |p| {
                     if outline.contains(p) { inside } else { outside }
                 })
             }
         };
         scenario.attractions.push(Attraction {
             name: (*name).to_owned(),
-            sheet: add(map, values),
+            raster: add(map, values),
             weight: share("weight"),
         });
     }

@@ -5,6 +5,7 @@ use crate::check::{Checker, Entries, Scalar};
 use crate::context::{Checked, Reported, all};
 use crate::schema::units::Dimension;
 use crate::scope::MEMORY;
+use throng_bundle::VariableId;
 use throng_bundle::{Emotion, Group, MAX_EMOTIONS, MAX_MEMBERS};
 
 pub(super) fn emotions(checker: &mut Checker) -> Checked<Vec<Emotion>> {
@@ -24,7 +25,7 @@ pub(super) fn emotions(checker: &mut Checker) -> Checked<Vec<Emotion>> {
         );
         Ok(Emotion {
             name: (*name).to_owned(),
-            slot: checker.scope.find(MEMORY, name).ok_or(Reported)?,
+            variable: VariableId(checker.scope.find(MEMORY, name).ok_or(Reported)?),
             decay: decay?,
             spread: spread?,
             range: entries.get::<f64>("range") as f32,

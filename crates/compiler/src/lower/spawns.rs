@@ -10,6 +10,7 @@ use crate::read::table;
 use crate::region::Point;
 use std::collections::HashMap;
 use std::rc::Rc;
+use throng_bundle::{AgentTypeId, GroupId, MapId, RoutineId, Table};
 use throng_bundle::{Bundle, Group, MAX_AGENTS, Placement, Spawn, Target, Timing};
 use throng_syntax::Span;
 
@@ -25,9 +26,9 @@ pub(super) struct Request<'a> {
     start: f64,
     until: Option<f64>,
     /// The types of those who come with each arrival.
-    members: Vec<u32>,
+    members: Vec<AgentTypeId>,
     /// Its routine, and the goals that must be in reach of its places.
-    plan: Option<u32>,
+    plan: Option<RoutineId>,
     target: Option<Target>,
 }
 
@@ -115,13 +116,13 @@ impl Request<'_> {
         &mut self,
         checker: &Checker,
         behaviour: &mut Behaviour,
-        groups: &[Group],
-    ) -> Vec<(u32, Option<u32>, Option<Target>)> {
+        groups: &Table<GroupId, Group>,
+    ) -> Vec<(AgentTypeId, Option<RoutineId>, Option<Target>)> {
         let entries = &self.entries;
         let (plan, goal) = (entries.optional("plan"), entries.optional::<Target>("goal"));
-        self.members = match entries.optional::<u32>("group") {
-            Some(group) => groups[group as usize].members.clone(),
-            None => vec![entries.optional("agent").unwrap_or(0)],
+        self.members = match entries.optional::<GroupId>("group") {
+            Some(group) => groups[group].members.clone(),
+            None => vec![entries.optional("agent").unwrap_or_default()],
         };
         self.plan = plan.or_else(|| {
             Some(
@@ -232,7 +233,7 @@ impl Request<'_> {
 
 pub(super) fn lower(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     bundle: &Bundle,
     requests: &[Request],
 ) -> Checked<Vec<Spawn>> {
@@ -241,13 +242,13 @@ pub(super) fn lower(
     let mut total = 0.0;
     let lowered = all(requests.iter().map(|request| {
         let entries = &request.entries;
-        let width = |&agent: &u32| bundle.scenario.agents[agent as usize].largest_radius;
+        let width = |&agent: &AgentTypeId| bundle.scenario.agents[agent].largest_radius;
         let agent = request
             .members
             .iter()
             .copied()
             .max_by(|a, b| width(a).total_cmp(&width(b)))
-            .unwrap_or(0);
+            .unwrap_or_default();
         let (map, target) = (map_of(entries), request.target.clone());
         let access = Access {
             bundle,

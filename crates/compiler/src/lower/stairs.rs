@@ -7,6 +7,7 @@ use crate::context::{Checked, all};
 use crate::region::{Point, Region, describe};
 use crate::schema::units::Dimension;
 use throng_bundle::{Map, StairSpeed, Stairs};
+use throng_bundle::{MapId, StairsId, Table};
 use throng_layers::{Mouth, Portal, Vec2};
 
 const STUB: f64 = Portal::STUB as f64;
@@ -25,7 +26,7 @@ const USUAL_SHARES: [f32; 2] = [0.53, 0.6];
 /// One end of a flight, in the author's coordinates.
 #[derive(Clone, Copy)]
 struct End {
-    map: u32,
+    map: MapId,
     middle: Point,
     /// The unit vector from the floor onto the flight.
     inward: Point,
@@ -106,12 +107,15 @@ struct Flight<'a> {
 }
 
 /// Adds a floor for each flight.
-pub(super) fn lay_out(checker: &mut Checker, floors: &mut Vec<Floor>) -> Checked<Vec<Stairs>> {
+pub(super) fn lay_out(
+    checker: &mut Checker,
+    floors: &mut Table<MapId, Floor>,
+) -> Checked<Vec<Stairs>> {
     let declared = declared(checker, "stairs")?;
     let flights = all(declared
         .into_iter()
         .map(|declared| flight(checker, floors, declared)))?;
-    for (floor, map) in floors.iter_mut().zip(0..) {
+    for (map, floor) in floors.iter_mut_enumerated() {
         open_up(checker, floor, map, &flights)?;
     }
     all(flights.iter().zip(0..).map(|(flight, index)| {
@@ -122,15 +126,15 @@ pub(super) fn lay_out(checker: &mut Checker, floors: &mut Vec<Floor>) -> Checked
             &bottom.strip(-STUB, 0.0, FLARE),
             &bottom.strip(run, run + STUB, FLARE),
         ]);
-        let floor = floors[bottom.map as usize].flight(
+        let floor = floors[bottom.map].flight(
             flight.declared.name,
-            index,
+            StairsId(index),
             footprint,
             ground,
             entries.span,
         );
         let (map, belt) = (
-            floors.len() as u32,
+            floors.next_key(),
             entries.optional::<f64>("carries").unwrap_or(0.0) as f32,
         );
         let own = [
@@ -147,7 +151,7 @@ pub(super) fn lay_out(checker: &mut Checker, floors: &mut Vec<Floor>) -> Checked
         let portals = [0, 1, 2, 3].map(|portal: usize| {
             let (end, leaves) = (flight.ends[portal / 2], portal % 2 == 1);
             let mouths = [
-                end.mouth(&floors[end.map as usize].map),
+                end.mouth(&floors[end.map].map),
                 own[portal / 2].mouth(&floor.map),
             ];
             let upward = matches!(portal, 0 | 3);
@@ -210,7 +214,7 @@ fn speed(checker: &mut Checker, entries: &Entries, key: &str, usual: f32) -> Che
 
 fn flight<'a>(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     declared: Declared<'a>,
 ) -> Checked<Flight<'a>> {
     let entries = &declared.entries;
@@ -220,7 +224,7 @@ fn flight<'a>(
         .map(|(map, line, own)| end(checker, floors, entries, (map, line), middles[1 - own]));
     let (mut bottom, mut top) = (bottom?, top?);
     (bottom.width, top.width) = (bottom.width.min(top.width), bottom.width.min(top.width));
-    let rise = floors[top.map as usize].map.elevation - floors[bottom.map as usize].map.elevation;
+    let rise = floors[top.map].map.elevation - floors[bottom.map].map.elevation;
     if rise == 0.0 && bottom.map != top.map && entries.written("carries").is_none() {
         checker.warn(
             entries.span,
@@ -277,13 +281,13 @@ fn flight<'a>(
 /// People step on from the side that faces away from the other end, unless only the other side has floor.
 fn end(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     entries: &Entries,
     (map_key, key): (&str, &str),
     other: Point,
 ) -> Checked<End> {
-    let (map, [a, b]): (u32, [Point; 2]) = (entries.get(map_key), entries.get(key));
-    let Some(floor) = floors.get(map as usize) else {
+    let (map, [a, b]): (MapId, [Point; 2]) = (entries.get(map_key), entries.get(key));
+    let Some(floor) = floors.get(map) else {
         return checker.fail(
             entries.span_of(map_key),
             "stairs join maps, and not other stairs",
@@ -344,7 +348,12 @@ fn end(
 }
 
 /// Cuts the wells of straight flights out of the floor that they come up to, and adds a stub for each end on it.
-fn open_up(checker: &mut Checker, floor: &mut Floor, map: u32, flights: &[Flight]) -> Checked<()> {
+fn open_up(
+    checker: &mut Checker,
+    floor: &mut Floor,
+    map: MapId,
+    flights: &[Flight],
+) -> Checked<()> {
     let ends: Vec<(&Flight, usize)> = flights
         .iter()
         .flat_map(|flight| [(flight, 0), (flight, 1)])

@@ -5,6 +5,7 @@ use crate::context::{Checked, all};
 use crate::scope::{MEMORY, name_of};
 use std::collections::BTreeSet;
 use throng_bundle::{AgentType, Expr, Input, Target};
+use throng_bundle::{AgentTypeId, GlobalId, RoutineId, Table, VariableId};
 use throng_syntax::Span;
 
 /// How deep `do` may nest.
@@ -13,11 +14,11 @@ const MAX_NESTING: usize = 100;
 #[derive(Clone, Default)]
 pub(super) struct Usage {
     /// The agents' own variables, with where each is used.
-    pub memory: Vec<(u32, Span)>,
-    pub reads: BTreeSet<u32>,
-    pub writes: BTreeSet<u32>,
+    pub memory: Vec<(VariableId, Span)>,
+    pub reads: BTreeSet<GlobalId>,
+    pub writes: BTreeSet<GlobalId>,
     /// Each plan that it names, whether by `do`, and where.
-    pub plans: Vec<(u32, bool, Span)>,
+    pub plans: Vec<(RoutineId, bool, Span)>,
     pub goals: Vec<Target>,
     pub calls: bool,
     pub is_placed: bool,
@@ -43,11 +44,11 @@ impl Usage {
     }
 
     /// With that of every plan that it leads to.
-    pub(super) fn closed(mut self, plans: &[Usage]) -> Usage {
+    pub(super) fn closed(mut self, plans: &Table<RoutineId, Usage>) -> Usage {
         let mut seen = BTreeSet::new();
         while let Some((plan, ..)) = self.plans.pop() {
             if seen.insert(plan) {
-                self.add(&plans[plan as usize]);
+                self.add(&plans[plan]);
             }
         }
         self
@@ -55,19 +56,15 @@ impl Usage {
 }
 
 /// Refuses a plan that does itself, which could go on for ever within one step.
-pub(super) fn check_nesting(checker: &mut Checker, plans: &[Usage]) -> Checked<()> {
+pub(super) fn check_nesting(checker: &mut Checker, plans: &Table<RoutineId, Usage>) -> Checked<()> {
     fn visit(
         checker: &mut Checker,
-        plans: &[Usage],
-        chain: &mut Vec<u32>,
-        done: &mut BTreeSet<u32>,
+        plans: &Table<RoutineId, Usage>,
+        chain: &mut Vec<RoutineId>,
+        done: &mut BTreeSet<RoutineId>,
     ) -> Checked<()> {
         let current = chain[chain.len() - 1];
-        for &(plan, _, span) in plans[current as usize]
-            .plans
-            .iter()
-            .filter(|(_, nests, _)| *nests)
-        {
+        for &(plan, _, span) in plans[current].plans.iter().filter(|(_, nests, _)| *nests) {
             chain.push(plan);
             if let Some(first) = chain[..chain.len() - 1]
                 .iter()
@@ -75,7 +72,7 @@ pub(super) fn check_nesting(checker: &mut Checker, plans: &[Usage]) -> Checked<(
             {
                 let names: Vec<&str> = chain[first..]
                     .iter()
-                    .map(|&plan| name_of(checker.scope.all("plan")[plan as usize]))
+                    .map(|&plan| name_of(checker.scope.all("plan")[usize::from(plan)]))
                     .collect();
                 let message = format!("plan `{}` does itself: {}", names[0], names.join(" -> "));
                 return checker.fail(
@@ -100,17 +97,19 @@ pub(super) fn check_nesting(checker: &mut Checker, plans: &[Usage]) -> Checked<(
         Ok(())
     }
     let mut done = BTreeSet::new();
-    (0..plans.len() as u32).try_for_each(|plan| visit(checker, plans, &mut vec![plan], &mut done))
+    plans
+        .keys()
+        .try_for_each(|plan| visit(checker, plans, &mut vec![plan], &mut done))
 }
 
 /// `usages` holds all that each type can come to run. Checks that it has the variables for that, and finds the
 /// types that must take turns.
 pub(super) fn settle(
     checker: &mut Checker,
-    agents: &mut [AgentType],
+    agents: &mut Table<AgentTypeId, AgentType>,
     usages: &[Usage],
 ) -> Checked<()> {
-    let written: BTreeSet<u32> = usages
+    let written: BTreeSet<GlobalId> = usages
         .iter()
         .flat_map(|usage| usage.writes.iter().copied())
         .collect();
@@ -125,11 +124,11 @@ pub(super) fn settle(
         let Some(&(slot, span)) = usage
             .memory
             .iter()
-            .find(|used| agent.memory.iter().all(|own| own.0 != used.0))
+            .find(|used| agent.memory.iter().all(|own| own.id != used.0))
         else {
             return Ok(());
         };
-        let name = name_of(checker.scope.all(MEMORY)[slot as usize]);
+        let name = name_of(checker.scope.all(MEMORY)[usize::from(slot)]);
         let hint = format!(
             "add `var {name} = ...` to it, or keep this from it, as a situation's `for` does"
         );

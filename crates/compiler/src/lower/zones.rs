@@ -2,35 +2,36 @@
 
 use super::behaviour::{Behaviour, Subgraph};
 use super::places::Floor;
-use crate::check::{Checker, intern};
+use crate::check::Checker;
 use crate::context::Checked;
 use crate::limits;
 use std::collections::HashMap;
 use std::sync::Arc;
-use throng_bundle::{Action, Bundle, Edge, MAX_OVERLAP, Mix, Parts, Sheet};
+use throng_bundle::{Action, Bundle, Edge, MAX_OVERLAP, Mix, Parts, Raster};
+use throng_bundle::{ActionId, AgentTypeId, Brought, MapId, SituationId, Table, ZoneId};
 
 pub(super) fn bake(
     checker: &mut Checker,
-    floors: &[Floor],
+    floors: &Table<MapId, Floor>,
     behaviour: &Behaviour,
     bundle: &mut Bundle,
 ) -> Checked<()> {
-    let types = behaviour.agent_graphs.len();
-    let mut zones: Vec<Vec<u32>> = Vec::new();
-    for (map, (floor, terrain)) in floors.iter().zip(&bundle.terrains).enumerate() {
+    let types = || behaviour.agent_graphs.keys();
+    let mut zones: Vec<Vec<SituationId>> = Vec::new();
+    for ((map, floor), terrain) in floors.iter_enumerated().zip(&bundle.terrains) {
         let here = || {
             behaviour
                 .situations
                 .iter()
-                .zip(0..)
-                .filter(|((reach, _), _)| reach.map.is_none_or(|own| own as usize == map))
+                .zip(behaviour.situations.keys())
+                .filter(|((reach, _), _)| reach.map.is_none_or(|own| own == map))
         };
         // Each situation splits the combinations under it. Most that this makes are covered again later.
         let mut combinations = vec![
             here()
                 .filter(|((reach, _), _)| reach.area.is_none())
                 .map(|(_, index)| index)
-                .collect::<Vec<u32>>(),
+                .collect::<Vec<SituationId>>(),
         ];
         let mut cells: Vec<u32> = Vec::new();
         for ((reach, _), index) in here() {
@@ -55,9 +56,10 @@ pub(super) fn bake(
                 .values()
                 .map(|&new| &combinations[new as usize])
                 .filter(|all| all.len() > MAX_OVERLAP);
-            if deep.into_iter().any(|all| {
-                (0..types).any(|agent| applying(behaviour, all, agent).len() > MAX_OVERLAP)
-            }) {
+            if deep
+                .into_iter()
+                .any(|all| types().any(|agent| applying(behaviour, all, agent).len() > MAX_OVERLAP))
+            {
                 return too_many(checker, reach.span);
             }
             if combinations.len() + zones.len() > limits::ZONES {
@@ -100,29 +102,26 @@ pub(super) fn bake(
         // The first cell belongs to no tile, and so has the combination of no area.
         cells.resize(cells.len().max(1), 0);
         let values: Vec<u16> = cells.into_iter().map(number).collect();
-        bundle.scenario.maps[map].zone = values[0];
+        bundle.scenario.maps[map].zone = ZoneId(values[0]);
         if zones.len() > first + 1 {
-            bundle.scenario.maps[map].zones = Some(bundle.sheets.len() as u32);
-            bundle.sheets.push(Arc::new(Sheet {
-                map: map as u32,
-                values,
-            }));
+            bundle.scenario.maps[map].zones = Some(bundle.rasters.next_key());
+            bundle.rasters.push(Arc::new(Raster { map, values }));
         }
     }
 
     let mixer = &mut bundle.scenario.mixer;
     for zone in &zones {
-        for agent in 0..types {
+        for agent in types() {
             let situations = applying(behaviour, zone, agent);
             if let Some(&last) = situations
                 .last()
                 .filter(|_| situations.len() > MAX_OVERLAP || mixer.mixes.len() > limits::MIXES)
             {
-                return too_many(checker, behaviour.situations[last as usize].0.span);
+                return too_many(checker, behaviour.situations[last].0.span);
             }
             let graphs = situations
                 .iter()
-                .map(|&index| &behaviour.situations[index as usize].1);
+                .map(|&index| &behaviour.situations[index].1);
             let graphs: Vec<&Subgraph> = [&behaviour.agent_graphs[agent]]
                 .into_iter()
                 .chain(graphs)
@@ -133,15 +132,15 @@ pub(super) fn bake(
             });
         }
     }
-    mixer.zones = zones;
+    mixer.zones = zones.into();
     Ok(())
 }
 
 /// Those of a zone's situations that are for one type.
-fn applying(behaviour: &Behaviour, zone: &[u32], agent: usize) -> Vec<u32> {
+fn applying(behaviour: &Behaviour, zone: &[SituationId], agent: AgentTypeId) -> Vec<SituationId> {
     zone.iter()
         .copied()
-        .filter(|&index| behaviour.situations[index as usize].0.includes(agent))
+        .filter(|&index| behaviour.situations[index].0.includes(agent))
         .collect()
 }
 
@@ -153,16 +152,18 @@ fn too_many(checker: &mut Checker, span: throng_syntax::Span) -> Checked<()> {
     checker.fail(span, message, "merge some of them")
 }
 
-fn merge(graphs: &[&Subgraph], actions: &[Action]) -> Mix {
+fn merge(graphs: &[&Subgraph], actions: &Table<ActionId, Action>) -> Mix {
     let mut mix = Mix::default();
-    let mut inclinations = Vec::new();
+
     for (graph, part) in graphs.iter().zip((0..).map(|bit| (1 as Parts) << bit)) {
         for (state, own, _) in &graph.states {
-            mix.states.push((*state, part));
+            mix.states.push(Brought {
+                id: *state,
+                by: part,
+            });
             for &action in own {
                 let same = |edge: &&mut Edge| {
-                    edge.state == *state
-                        && actions[edge.action as usize].name == actions[action as usize].name
+                    edge.state == *state && actions[edge.action].name == actions[action].name
                 };
                 mix.edges
                     .iter_mut()
@@ -178,10 +179,17 @@ fn merge(graphs: &[&Subgraph], actions: &[Action]) -> Mix {
         }
         // One that two situations bring counts once.
         for &inclination in &graph.inclinations {
-            let position = intern(&mut inclinations, inclination) as usize;
-            mix.inclinations
-                .resize(inclinations.len(), (inclination, 0));
-            mix.inclinations[position].1 |= part;
+            match mix
+                .inclinations
+                .iter_mut()
+                .find(|brought| brought.id == inclination)
+            {
+                Some(brought) => brought.by |= part,
+                None => mix.inclinations.push(Brought {
+                    id: inclination,
+                    by: part,
+                }),
+            }
         }
     }
     mix.edges.sort_by_key(|edge| edge.state);

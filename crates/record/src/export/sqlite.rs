@@ -4,7 +4,7 @@ use super::world_millimetres;
 use crate::{Error, StoredRun, tidy};
 use rusqlite::{Connection, params};
 use std::path::Path;
-use throng_bundle::{Bundle, Map};
+use throng_bundle::{Bundle, Map, MapId};
 use throng_layers::{Outline, Vec2};
 
 const SCHEMA: &str = "
@@ -34,9 +34,9 @@ pub(super) fn write(run: &StoredRun, path: &Path, shown: &Path) -> Result<(), Er
     let (mut starts, mut seen) = (Vec::new(), 0);
     run.recording.each_frame(scenario, |frame| {
         frame.tracks.iter().try_for_each(|track| {
-            let map = frame.person(track.id).map as usize;
-            if track.id > seen {
-                seen = track.id;
+            let map = frame.person(track.id).map;
+            if track.id.0 > seen {
+                seen = track.id.0;
                 starts.extend(
                     (seen as usize - 1)
                         .is_multiple_of(every)
@@ -48,7 +48,14 @@ pub(super) fn write(run: &StoredRun, path: &Path, shown: &Path) -> Result<(), Er
             let facing = crate::Track::facing(track.turn);
             let facing = [facing.x, facing.y].map(|value| tidy(value.into()));
             insert
-                .execute(params![frame.number, track.id, x, y, facing[0], facing[1]])
+                .execute(params![
+                    frame.number,
+                    track.id.0,
+                    x,
+                    y,
+                    facing[0],
+                    facing[1]
+                ])
                 .map(drop)
                 .map_err(&failed)
         })
@@ -103,15 +110,9 @@ fn world(map: &Map, p: Vec2) -> [f64; 2] {
 
 /// The connected pieces of the maps that people start in. PedPy takes only one polygon, so pockets that nobody
 /// uses are left out.
-fn geometry(bundle: &Bundle, starts: &[(usize, Vec2)]) -> String {
+fn geometry(bundle: &Bundle, starts: &[(MapId, Vec2)]) -> String {
     let mut polygons = Vec::new();
-    for (index, (map, terrain)) in bundle
-        .scenario
-        .maps
-        .iter()
-        .zip(&bundle.terrains)
-        .enumerate()
-    {
+    for ((id, map), terrain) in bundle.scenario.maps.iter_enumerated().zip(&bundle.terrains) {
         let rings = terrain
             .outline
             .rings()
@@ -123,7 +124,7 @@ fn geometry(bundle: &Bundle, starts: &[(usize, Vec2)]) -> String {
         let innermost = |p: Vec2| outers.iter().position(|outer| outer.contains(p));
         let mut used: Vec<usize> = starts
             .iter()
-            .filter(|start| start.0 == index)
+            .filter(|start| start.0 == id)
             .filter_map(|start| innermost(start.1))
             .collect();
         used.extend(outers.len().checked_sub(1).filter(|_| starts.is_empty()));

@@ -40,12 +40,12 @@ pub(super) fn write(run: &StoredRun, csv: bool, path: &Path, shown: &Path) -> Re
             frame.number.to_string()
         };
         frame.tracks.iter().try_for_each(|track| {
-            let map = frame.person(track.id).map as usize;
+            let map = frame.person(track.id).map;
             let [x, y] = world_millimetres(&scenario.maps[map], track).map(Metres);
-            let height = f64::from(run.bundle.height_at(map as u32, track.position()));
+            let height = f64::from(run.bundle.height_at(map, track.position()));
             let z = Metres(((scenario.maps[map].elevation + height) * 1e3).round() as i64);
             let last: &dyn fmt::Display = if csv { &scenario.maps[map].name } else { &z };
-            writeln!(file, "{}{gap}{when}{gap}{x}{gap}{y}{gap}{last}", track.id).map_err(&failed)
+            writeln!(file, "{}{gap}{when}{gap}{x}{gap}{y}{gap}{last}", track.id.0).map_err(&failed)
         })
     })?;
     file.flush().map_err(&failed)

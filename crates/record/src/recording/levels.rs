@@ -1,12 +1,11 @@
 //! What is recorded of each person besides their place, as one byte each.
 
-use throng_bundle::{Movement, Scenario};
+use throng_bundle::{EmotionId, Scenario};
 use throng_runtime::Agent;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
-    /// By its index.
-    Emotion(usize),
+    Emotion(EmotionId),
     Pressure,
 }
 
@@ -16,8 +15,13 @@ const PRESSURE_SCALE: f32 = 1.5;
 impl Level {
     /// Those of a scenario, in the order in which a frame holds them.
     pub fn all(scenario: &Scenario) -> Vec<Level> {
-        let pressure = (scenario.movement == Movement::SocialForce).then_some(Level::Pressure);
-        (0..scenario.emotions.len())
+        let pressure = scenario
+            .movement
+            .gives_pressure()
+            .then_some(Level::Pressure);
+        scenario
+            .emotions
+            .keys()
             .map(Level::Emotion)
             .chain(pressure)
             .collect()

@@ -16,7 +16,12 @@ pub(crate) use write::Writer;
 
 use crate::Summary;
 use serde::{Deserialize, Serialize};
+use throng_bundle::{
+    ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, MapId, MessageId,
+    SituationId, StateId, Table,
+};
 use throng_layers::Vec2;
+use throng_runtime::PersonId;
 
 const MAGIC: &[u8; 8] = b"THRONGR\n";
 const FORMAT: u32 = 1;
@@ -42,11 +47,11 @@ pub struct Outcome {
     /// People summed over the frames.
     pub samples: u64,
     /// Each one's id, map and position.
-    pub stuck: Vec<(u32, u32, Vec2)>,
+    pub stuck: Vec<(PersonId, MapId, Vec2)>,
     /// The same for those whom doors or hazards left no way.
-    pub cut_off: Vec<(u32, u32, Vec2)>,
+    pub cut_off: Vec<(PersonId, MapId, Vec2)>,
     /// For each bottleneck, the person-seconds lost before it.
-    pub delays: Vec<f64>,
+    pub delays: Table<BottleneckId, f64>,
     /// People who were due and had found no room.
     pub held_back: u32,
 }
@@ -74,49 +79,49 @@ mod as_json {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Happening {
     Entered {
-        agent: u32,
-        map: u32,
+        agent: AgentTypeId,
+        map: MapId,
         radius: f32,
     },
     SetOut {
-        goal: Option<u32>,
+        goal: Option<GoalId>,
     },
     Arrived {
-        goal: u32,
+        goal: GoalId,
     },
     Left,
     Placed {
-        map: u32,
+        map: MapId,
     },
     Wanders {
         now: bool,
     },
     Situation {
-        situation: u32,
+        situation: SituationId,
         now: bool,
     },
     State {
-        state: Option<u32>,
+        state: Option<StateId>,
     },
     Began {
-        action: u32,
+        action: ActionNameId,
     },
     /// The id is 0 at top level.
     Logged {
-        message: u32,
+        message: MessageId,
     },
     Joined {
-        goal: u32,
+        goal: GoalId,
     },
     Reneged {
-        goal: u32,
+        goal: GoalId,
     },
     Called {
-        goal: u32,
+        goal: GoalId,
         steps: u32,
     },
     Served {
-        goal: u32,
+        goal: GoalId,
     },
     /// They are a casualty, and stay in the frames.
     Fell,
@@ -125,28 +130,28 @@ pub enum Happening {
     },
     /// This and the next two have the id 0.
     Door {
-        door: u32,
+        door: DoorId,
         open: bool,
     },
     /// Both radii are 0 when it is gone.
     Hazard {
-        hazard: u32,
+        hazard: HazardId,
         inner: f32,
         outer: f32,
     },
     Congestion {
-        bottleneck: u32,
+        bottleneck: BottleneckId,
         now: bool,
     },
     Follows {
-        leader: u32,
+        leader: PersonId,
     },
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct StoredFrame {
     /// The step, the person's id, and what happened, since the frame before.
-    events: Vec<(u32, u32, Happening)>,
+    events: Vec<(u32, PersonId, Happening)>,
     /// See [`track`].
     pieces: Vec<serde_bytes::ByteBuf>,
     /// For each [`Level`], a byte for each person.

@@ -6,7 +6,8 @@ use serde::de::DeserializeOwned;
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
-use throng_bundle::Scenario;
+use throng_bundle::{AgentTypeId, MapId, Scenario};
+use throng_runtime::PersonId;
 
 /// No block of a real recording unpacks to more bytes than this.
 const MAX_BLOCK: u64 = 2 << 30;
@@ -15,8 +16,8 @@ const DAMAGED: &str = "it is damaged";
 /// What seldom or never changes about a person.
 #[derive(Clone, Copy, Debug)]
 pub struct Person {
-    pub agent: u32,
-    pub map: u32,
+    pub agent: AgentTypeId,
+    pub map: MapId,
     pub radius: f32,
     pub is_casualty: bool,
 }
@@ -26,7 +27,7 @@ pub struct Frame<'a> {
     /// In the order of their ids.
     pub tracks: &'a [Track],
     /// The step, the person's id, and what happened, since the frame before.
-    pub events: &'a [(u32, u32, Happening)],
+    pub events: &'a [(u32, PersonId, Happening)],
     /// For each measure: a line's crossings so far, or an area's density and mean speed, which may be NaN.
     pub samples: &'a [[f32; 2]],
     /// For each of [`Level::all`], a byte for each track.
@@ -36,8 +37,8 @@ pub struct Frame<'a> {
 
 impl Frame<'_> {
     #[inline]
-    pub fn person(&self, id: u32) -> Person {
-        self.people[id as usize - 1]
+    pub fn person(&self, id: PersonId) -> Person {
+        self.people[usize::from(id) - 1]
     }
 }
 
@@ -133,7 +134,7 @@ impl Reader {
                     .stuck
                     .iter()
                     .chain(&outcome.cut_off)
-                    .all(|person| (person.1 as usize) < scenario.maps.len());
+                    .all(|person| usize::from(person.1) < scenario.maps.len());
             if fits {
                 Ok(Reader {
                     path: path.to_owned(),
@@ -190,7 +191,7 @@ impl Reader {
 struct Playback {
     tracks: Vec<Track>,
     people: Vec<Person>,
-    leaving: Vec<u32>,
+    leaving: Vec<PersonId>,
 }
 
 impl Playback {
@@ -200,66 +201,55 @@ impl Playback {
         for &(_, id, happening) in &frame.events {
             match happening {
                 Happening::Entered { agent, map, radius } => {
-                    scenario
-                        .agents
-                        .get(agent as usize)
-                        .and(scenario.maps.get(map as usize))?;
+                    scenario.agents.get(agent).and(scenario.maps.get(map))?;
                     self.people.push(Person {
                         agent,
                         map,
                         radius,
                         is_casualty: false,
                     });
-                    self.tracks.push(Track::new(self.people.len() as u32));
+                    self.tracks.push(Track::new(self.people.len().into()));
                 }
                 Happening::Placed { map } => {
-                    scenario.maps.get(map as usize)?;
-                    self.people.get_mut((id as usize).checked_sub(1)?)?.map = map;
+                    scenario.maps.get(map)?;
+                    self.people.get_mut(usize::from(id).checked_sub(1)?)?.map = map;
                 }
                 Happening::Left => self.leaving.push(id),
                 Happening::Fell => {
                     self.people
-                        .get_mut((id as usize).checked_sub(1)?)?
+                        .get_mut(usize::from(id).checked_sub(1)?)?
                         .is_casualty = true
                 }
                 Happening::Logged { message } => {
-                    scenario.program.messages.get(message as usize).map(drop)?
+                    scenario.program.messages.get(message).map(drop)?
                 }
-                Happening::Door { door, .. } => {
-                    scenario.obstacles.doors.get(door as usize).map(drop)?
-                }
+                Happening::Door { door, .. } => scenario.obstacles.doors.get(door).map(drop)?,
                 Happening::Hazard { hazard, .. } => {
-                    scenario.obstacles.hazards.get(hazard as usize).map(drop)?
+                    scenario.obstacles.hazards.get(hazard).map(drop)?
                 }
-                Happening::Congestion { bottleneck, .. } => scenario
-                    .obstacles
-                    .bottlenecks
-                    .get(bottleneck as usize)
-                    .map(drop)?,
+                Happening::Congestion { bottleneck, .. } => {
+                    scenario.obstacles.bottlenecks.get(bottleneck).map(drop)?
+                }
                 Happening::SetOut { goal: Some(goal) }
                 | Happening::Arrived { goal }
                 | Happening::Joined { goal }
                 | Happening::Reneged { goal }
                 | Happening::Called { goal, .. }
-                | Happening::Served { goal } => scenario.goals.get(goal as usize).map(drop)?,
-                Happening::Situation { situation, .. } => scenario
-                    .mixer
-                    .situations
-                    .get(situation as usize)
-                    .map(drop)?,
+                | Happening::Served { goal } => scenario.goals.get(goal).map(drop)?,
+                Happening::Situation { situation, .. } => {
+                    scenario.mixer.situations.get(situation).map(drop)?
+                }
                 Happening::State { state: Some(state) } => {
-                    scenario.mixer.state_names.get(state as usize).map(drop)?
+                    scenario.mixer.state_names.get(state).map(drop)?
                 }
-                Happening::Began { action } => {
-                    scenario.mixer.action_names.get(action as usize).map(drop)?
-                }
+                Happening::Began { action } => scenario.mixer.action_names.get(action).map(drop)?,
                 Happening::SetOut { goal: None }
                 | Happening::State { state: None }
                 | Happening::Wanders { .. }
                 | Happening::Follows { .. }
                 | Happening::CutOff { .. } => {}
             }
-            if id as usize > self.people.len() {
+            if usize::from(id) > self.people.len() {
                 return None;
             }
         }

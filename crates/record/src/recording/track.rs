@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 use serde_bytes::ByteBuf;
 use throng_layers::Vec2;
+use throng_runtime::PersonId;
 
 /// Pieces are written and read in parallel.
 const PIECE: usize = 8192;
@@ -15,7 +16,7 @@ const FAR: u8 = 255;
 /// One person in one frame. Someone who leaves is in one more frame, at the place where they left.
 #[derive(Clone, Copy, Debug)]
 pub struct Track {
-    pub id: u32,
+    pub id: PersonId,
     /// Local x and y in millimetres.
     place: [i32; 2],
     /// Millimetres moved since the frame before.
@@ -39,7 +40,7 @@ pub(super) fn pose(position: Vec2, facing: Vec2) -> u64 {
 }
 
 impl Track {
-    pub(super) fn new(id: u32) -> Track {
+    pub(super) fn new(id: PersonId) -> Track {
         Track {
             id,
             place: [0; 2],
@@ -88,7 +89,10 @@ impl Track {
 }
 
 /// Moves every track on to the pose of its id, and gives the pieces that tell of it.
-pub(super) fn write(tracks: &mut [Track], pose_of: impl Fn(u32) -> u64 + Sync) -> Vec<ByteBuf> {
+pub(super) fn write(
+    tracks: &mut [Track],
+    pose_of: impl Fn(PersonId) -> u64 + Sync,
+) -> Vec<ByteBuf> {
     let piece = |tracks: &mut [Track]| {
         let (count, mut bytes) = (tracks.len(), vec![0; 3 * tracks.len()]);
         for (index, track) in tracks.iter_mut().enumerate() {
@@ -129,7 +133,7 @@ pub(super) fn read(tracks: &mut [Track], pieces: &[ByteBuf]) -> Option<()> {
         })
 }
 
-pub(super) fn drop_leavers(tracks: &mut Vec<Track>, leaving: &mut Vec<u32>) {
+pub(super) fn drop_leavers(tracks: &mut Vec<Track>, leaving: &mut Vec<PersonId>) {
     leaving.sort_unstable();
     let places = leaving
         .drain(..)

@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use throng_bundle::Scenario;
-use throng_runtime::{Agent, Event, Simulation};
+use throng_runtime::{Agent, Event, PersonId, Simulation};
 
 /// Seconds between frames for a crowd of up to so many people.
 const INTERVALS: [(u64, f64); 3] = [(20_000, 0.1), (200_000, 0.5), (u64::MAX, 1.0)];
@@ -24,7 +24,7 @@ pub(crate) struct Writer {
     /// By id.
     latest: Vec<AtomicU64>,
     levels: Vec<(Level, Vec<AtomicU8>)>,
-    leaving: Vec<u32>,
+    leaving: Vec<PersonId>,
     next: StoredFrame,
     block: Vec<StoredFrame>,
     /// Positions and events in the block.
@@ -108,13 +108,13 @@ impl Writer {
                 Event::Stepped { .. } => continue,
                 Event::Fell { id } => (id, Happening::Fell),
                 Event::CutOff { id, now } => (id, Happening::CutOff { now }),
-                Event::Door { door, open } => (0, Happening::Door { door, open }),
+                Event::Door { door, open } => (PersonId(0), Happening::Door { door, open }),
                 Event::Hazard {
                     hazard,
                     inner,
                     outer,
                 } => (
-                    0,
+                    PersonId(0),
                     Happening::Hazard {
                         hazard,
                         inner,
@@ -122,7 +122,7 @@ impl Writer {
                     },
                 ),
                 Event::Congestion { bottleneck, now } => {
-                    (0, Happening::Congestion { bottleneck, now })
+                    (PersonId(0), Happening::Congestion { bottleneck, now })
                 }
                 Event::Left { id } => {
                     self.leaving.push(id);
@@ -150,10 +150,10 @@ impl Writer {
             .iter_mut()
             .for_each(|(_, bytes)| bytes.resize_with(latest.len(), AtomicU8::default));
         let note = |agent: Agent| {
-            latest[agent.id() as usize]
+            latest[usize::from(agent.id())]
                 .store(track::pose(agent.position(), agent.facing()), Relaxed);
             levels.iter().for_each(|(level, bytes)| {
-                bytes[agent.id() as usize].store(level.encode(agent), Relaxed)
+                bytes[usize::from(agent.id())].store(level.encode(agent), Relaxed)
             });
         };
         if only_leavers {
@@ -167,12 +167,12 @@ impl Writer {
         self.note_positions(simulation, false);
         let mut frame = std::mem::take(&mut self.next);
         frame.pieces = track::write(&mut self.tracks, |id| {
-            self.latest[id as usize].load(Relaxed)
+            self.latest[usize::from(id)].load(Relaxed)
         });
         let in_order = |bytes: &[AtomicU8]| {
             self.tracks
                 .iter()
-                .map(|track| bytes[track.id as usize].load(Relaxed))
+                .map(|track| bytes[usize::from(track.id)].load(Relaxed))
                 .collect()
         };
         frame.levels = self

@@ -6,10 +6,15 @@ use throng_bundle::{Trigger, holds};
 
 impl Thinker<'_> {
     /// Puts callbacks in force. An `at` before the step `since` is past.
-    pub(super) fn arm(&mut self, callbacks: &[u32], owner: Owner, since: u32) {
+    pub(super) fn arm(
+        &mut self,
+        callbacks: &[throng_bundle::CallbackId],
+        owner: Owner,
+        since: u32,
+    ) {
         let clock = self.world.clock;
         for &callback in callbacks {
-            let mark = match &self.scenario.program.callbacks[callback as usize].trigger {
+            let mark = match &self.scenario.program.callbacks.raw[callback.0 as usize].trigger {
                 Trigger::At(time) => {
                     Some(self.drawn(time)).filter(|&time| clock.steps_in(time) >= since)
                 }
@@ -19,7 +24,7 @@ impl Thinker<'_> {
             };
             if let Some(mark) = mark {
                 self.mind.extras.watches.push(Watch {
-                    callback,
+                    callback: callback.0,
                     owner,
                     mark,
                 });
@@ -33,7 +38,7 @@ impl Thinker<'_> {
         for index in 0..self.mind.extras.watches.len() {
             let watch = self.mind.extras.watches[index];
             let (fires, mark) =
-                match &self.scenario.program.callbacks[watch.callback as usize].trigger {
+                match &self.scenario.program.callbacks.raw[watch.callback as usize].trigger {
                     Trigger::When(condition) => {
                         let now = holds(self.watch(condition));
                         self.mind.extras.watches[index].mark = f64::from(now);
@@ -62,15 +67,15 @@ impl Thinker<'_> {
 
     /// Runs a callback up to the first thing that takes time, unless its last run is still under way.
     pub(super) fn fire(&mut self, callback: u32) {
-        let routine = self.scenario.program.callbacks[callback as usize].routine;
+        let routine = self.scenario.program.callbacks.raw[callback as usize].routine;
         if self.body.is_here()
             && self
                 .mind
                 .frames
                 .iter()
-                .all(|frame| frame.routine != routine)
+                .all(|frame| frame.routine != routine.0)
         {
-            self.push(routine, Role::Callback, self.now());
+            self.push(routine.0, Role::Callback, self.now());
             self.run_callback(self.mind.frames.len() - 1);
         }
     }
@@ -79,20 +84,20 @@ impl Thinker<'_> {
     /// watch that is never due notes that.
     pub(super) fn enter(&mut self, situation: u32) {
         let (program, owner) = (&self.scenario.program, Owner::Situation(situation));
-        let callbacks = &self.scenario.mixer.situations[situation as usize].callbacks;
+        let callbacks = &self.scenario.mixer.situations.raw[situation as usize].callbacks;
         self.arm(callbacks, owner, self.now());
-        let is_under_way = |callback: &&u32| {
-            let callback = &program.callbacks[**callback as usize];
+        let is_under_way = |callback: &&throng_bundle::CallbackId| {
+            let callback = &program.callbacks.raw[callback.0 as usize];
             matches!(callback.trigger, Trigger::Enter)
                 && self
                     .mind
                     .frames
                     .iter()
-                    .any(|frame| frame.routine == callback.routine)
+                    .any(|frame| frame.routine == callback.routine.0)
         };
         match callbacks.iter().find(is_under_way) {
             Some(&callback) => self.mind.extras.watches.push(Watch {
-                callback,
+                callback: callback.0,
                 owner,
                 mark: f64::INFINITY,
             }),
@@ -108,7 +113,12 @@ impl Thinker<'_> {
                 .extract_if(.., |watch| watch.owner == Owner::Situation(situation))
         });
         if own
-            .filter(|watch| matches!(callbacks[watch.callback as usize].trigger, Trigger::Enter))
+            .filter(|watch| {
+                matches!(
+                    callbacks.raw[watch.callback as usize].trigger,
+                    Trigger::Enter
+                )
+            })
             .count()
             == 0
         {
@@ -119,13 +129,13 @@ impl Thinker<'_> {
     /// Fires those callbacks of a situation that `is_due` picks.
     pub(super) fn fire_on(&mut self, situation: u32, is_due: fn(&Trigger) -> bool) {
         let scenario = self.scenario;
-        for &callback in &scenario.mixer.situations[situation as usize].callbacks {
-            let trigger = &scenario.program.callbacks[callback as usize].trigger;
+        for &callback in &scenario.mixer.situations.raw[situation as usize].callbacks {
+            let trigger = &scenario.program.callbacks.raw[callback.0 as usize].trigger;
             if matches!(trigger, Trigger::Stay) {
                 self.wake_at(0);
             }
             if is_due(trigger) {
-                self.fire(callback);
+                self.fire(callback.0);
             }
         }
     }

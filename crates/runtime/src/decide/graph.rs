@@ -40,7 +40,7 @@ pub(crate) fn situations_of(mix: &Mix, parts: Parts) -> impl Iterator<Item = u32
         .iter()
         .enumerate()
         .filter(move |(bit, _)| parts >> (bit + 1) & 1 == 1)
-        .map(|(_, &situation)| situation)
+        .map(|(_, &situation)| situation.0)
 }
 
 /// The sigmoid of `x`, as a factor near enough to 1 and an exponent of e.
@@ -54,7 +54,10 @@ fn sigmoid(x: f64) -> (f64, f64) {
 
 impl<'a> Thinker<'a> {
     pub(super) fn mix(&self) -> &'a Mix {
-        self.world.bundle.mix(self.mind.zone, self.body.agent)
+        self.world.bundle.mix(
+            throng_bundle::ZoneId(self.mind.zone),
+            throng_bundle::AgentTypeId(self.body.agent),
+        )
     }
 
     pub(super) fn update_situations(&mut self) {
@@ -63,7 +66,7 @@ impl<'a> Thinker<'a> {
         self.mind.zone = self.body.zone;
         self.mind.parts = 1;
         for (bit, &situation) in self.mix().situations.iter().enumerate() {
-            if scenario.mixer.situations[situation as usize]
+            if scenario.mixer.situations.raw[situation.0 as usize]
                 .condition
                 .as_ref()
                 .is_none_or(|condition| holds(self.watch(condition)))
@@ -73,7 +76,7 @@ impl<'a> Thinker<'a> {
                 .mind
                 .extras
                 .act
-                .is_some_and(|act| act.situation == Some(situation))
+                .is_some_and(|act| act.situation == Some(situation.0))
             {
                 // Walking out of a situation lets its action finish; its `while` failing does not.
                 self.mind.end_act();
@@ -85,8 +88,8 @@ impl<'a> Thinker<'a> {
             .filter(|&old| after.clone().all(|new| new != old))
         {
             self.emit(Event::Situation {
-                id,
-                situation,
+                id: crate::PersonId(id),
+                situation: throng_bundle::SituationId(situation),
                 now: false,
             });
             self.exit_from(situation);
@@ -96,8 +99,8 @@ impl<'a> Thinker<'a> {
                 self.fire_on(situation, |trigger| matches!(trigger, Trigger::Stay));
             } else {
                 self.emit(Event::Situation {
-                    id,
-                    situation,
+                    id: crate::PersonId(id),
+                    situation: throng_bundle::SituationId(situation),
                     now: true,
                 });
                 self.enter(situation);
@@ -110,10 +113,10 @@ impl<'a> Thinker<'a> {
         if from != to {
             self.mind.extras.state = to;
             self.emit(Event::State {
-                id: self.body.id,
-                agent: self.body.agent,
-                from,
-                to,
+                id: crate::PersonId(self.body.id),
+                agent: throng_bundle::AgentTypeId(self.body.agent),
+                from: from.map(throng_bundle::StateId),
+                to: to.map(throng_bundle::StateId),
             });
         }
     }
@@ -127,18 +130,18 @@ impl<'a> Thinker<'a> {
         let wanted = self
             .mind
             .end_act()
-            .map(|act| self.scenario.mixer.actions[act.action as usize].to)
-            .or(self.mind.extras.state);
+            .map(|act| self.scenario.mixer.actions.raw[act.action as usize].to)
+            .or(self.mind.extras.state.map(throng_bundle::StateId));
         let parts = self.mind.parts;
         let mut states = self
             .mix()
             .states
             .iter()
-            .filter(|(_, part)| parts & part != 0)
-            .map(|(state, _)| *state);
+            .filter(|state| parts & state.by != 0)
+            .map(|state| state.id.0);
         let state = states
             .clone()
-            .find(|&state| Some(state) == wanted)
+            .find(|&state| Some(state) == wanted.map(|id| id.0))
             .or(states.next());
         self.set_state(state);
 
@@ -164,14 +167,15 @@ impl<'a> Thinker<'a> {
             self.body.facing,
             self.body.wake,
         );
-        let from_state = edges[edges.partition_point(|edge| edge.state < state)..]
+        let from_state = edges
+            [edges.partition_point(|edge| edge.state < throng_bundle::StateId(state))..]
             .iter()
-            .take_while(|edge| edge.state == state);
+            .take_while(|edge| edge.state == throng_bundle::StateId(state));
         candidates.clear();
         for &edge in
             from_state.filter(|edge| parts & edge.part != 0 && parts & edge.replaced_by == 0)
         {
-            let action = &self.scenario.mixer.actions[edge.action as usize];
+            let action = &self.scenario.mixer.actions.raw[edge.action.0 as usize];
             let weight = self.watch(&action.weight);
             let (displacement, direction) = match &action.motion {
                 Motion::Stand => (Vec2::ZERO, Vec2::ZERO),
@@ -190,7 +194,7 @@ impl<'a> Thinker<'a> {
                 };
                 candidates.push(Candidate {
                     edge,
-                    name: action.name,
+                    name: action.name.0,
                     weight,
                     prospect,
                     value: 0.0,
@@ -211,11 +215,15 @@ impl<'a> Thinker<'a> {
         let Some(goal) = self.mind.making_for() else {
             return body.facing;
         };
-        let field = bundle.field_for(goal, body.agent, body.map);
+        let field = bundle.field_for(
+            throng_bundle::GoalId(goal),
+            throng_bundle::AgentTypeId(body.agent),
+            throng_bundle::MapId(body.map),
+        );
         field
             .and_then(|field| {
                 field
-                    .heading_at(&bundle.terrains[body.map as usize], body.position)
+                    .heading_at(&bundle.terrains.raw[body.map as usize], body.position)
                     .direction()
             })
             .unwrap_or(body.facing)
@@ -227,13 +235,16 @@ impl<'a> Thinker<'a> {
             time,
             ..Draw::default()
         });
-        for &(index, _) in self
+        for &throng_bundle::Brought {
+            id: throng_bundle::InclinationId(index),
+            ..
+        } in self
             .mix()
             .inclinations
             .iter()
-            .filter(|(_, from)| parts & from != 0)
+            .filter(|each| parts & each.by != 0)
         {
-            let inclination = &self.scenario.mixer.inclinations[index as usize];
+            let inclination = &self.scenario.mixer.inclinations.raw[index as usize];
             let mut readings = trace.is_some().then(Vec::new);
             self.weigh(inclination, candidates, readings.as_mut());
             if let Some((trace, readings)) = trace.as_mut().zip(readings) {
@@ -242,7 +253,7 @@ impl<'a> Thinker<'a> {
                     .map(|each| 1.0 / (1.0 + libm::exp(-inclination.alpha * each.value)))
                     .collect();
                 trace.inclinations.push(Leaning {
-                    inclination: index,
+                    inclination: throng_bundle::InclinationId(index),
                     readings,
                     factors,
                 });
@@ -305,12 +316,12 @@ impl<'a> Thinker<'a> {
                 if effect
                     .actions
                     .as_ref()
-                    .is_none_or(|names| names.contains(&each.name))
+                    .is_none_or(|names| names.contains(&throng_bundle::ActionNameId(each.name)))
                 {
                     let reading = fixed.unwrap_or_else(|| {
-                        self.sense(effect.sensor, Some(each.prospect), effect.boolean)
+                        self.sense(effect.sensor.0, Some(each.prospect), effect.boolean)
                     });
-                    fixed = Some(reading).filter(|_| !self.reads_prospect(effect.sensor));
+                    fixed = Some(reading).filter(|_| !self.reads_prospect(effect.sensor.0));
                     each.value += Some(magnitude * reading)
                         .filter(|change| change.is_finite())
                         .unwrap_or(0.0);
@@ -344,7 +355,7 @@ impl<'a> Thinker<'a> {
         }: Candidate,
     ) {
         let (action, clock) = (
-            &self.scenario.mixer.actions[edge.action as usize],
+            &self.scenario.mixer.actions.raw[edge.action.0 as usize],
             self.world.clock,
         );
         let steps = clock.steps_in(self.value_of(&action.takes)).max(1);
@@ -362,16 +373,16 @@ impl<'a> Thinker<'a> {
             .and_then(|bit| self.mix().situations.get(bit).copied());
         let until = clock.steps.saturating_add(steps);
         self.mind.extras.act = Some(Act {
-            action: edge.action,
-            situation,
+            action: edge.action.0,
+            situation: situation.map(|id| id.0),
             until,
             motion,
         });
         self.wake_at(until);
         self.emit(Event::Began {
-            id: self.body.id,
-            agent: self.body.agent,
-            action: name,
+            id: crate::PersonId(self.body.id),
+            agent: throng_bundle::AgentTypeId(self.body.agent),
+            action: throng_bundle::ActionNameId(name),
         });
     }
 }

@@ -215,7 +215,7 @@ impl Decider {
         let world = World::of(bundle, cells, surroundings, state, counts, *traced);
         for (mind, &callback) in top_level.iter_mut().zip(&bundle.scenario.program.top_level) {
             Thinker::new(world, Access::Write(shared), mind, Body::default(), serial)
-                .run_top_level(callback);
+                .run_top_level(callback.0);
         }
         let mut nobody = Mind::default();
         let mut reader = Thinker::new(
@@ -290,7 +290,8 @@ impl Decider {
                         changed
                             || body.arrived
                             || body.wake <= clock.steps
-                            || bundle.zone_at(body.map, body.position) != body.zone
+                            || bundle.zone_at(throng_bundle::MapId(body.map), body.position)
+                                != throng_bundle::ZoneId(body.zone)
                     };
                     let mut due = std::mem::take(&mut output.due);
                     due.extend(
@@ -301,7 +302,7 @@ impl Decider {
                     );
                     minds.fetch(due.iter().map(|&index| world.bodies[index].slot));
                     for (index, body) in due.drain(..).map(|index| (index, world.bodies[index])) {
-                        if bundle.scenario.agents[body.agent as usize].takes_turns {
+                        if bundle.scenario.agents.raw[body.agent as usize].takes_turns {
                             output.deferred.push((body.id, index));
                         } else {
                             let body = Thinker::new(
@@ -427,7 +428,7 @@ fn put(bundle: &Bundle, occupancy: &Occupancy, place: &mut Body, body: Body) {
     if occupancy.is_used() {
         occupancy.hold(
             body.map,
-            bundle.terrains[body.map as usize]
+            bundle.terrains.raw[body.map as usize]
                 .grid
                 .index_at(body.position),
             occupancy::tag(&body),

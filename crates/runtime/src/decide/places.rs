@@ -26,12 +26,12 @@ impl Thinker<'_> {
             );
         Some(p)
             .filter(|&p| goal.area.contains(p))
-            .and_then(|p| self.standing_place(goal.map, p))
+            .and_then(|p| self.standing_place(goal.map.0, p))
     }
 
     /// Where a body stands that is to be at `p`: there if it fits, or on the grid at the centre of that cell.
     fn standing_place(&self, map: u32, p: Vec2) -> Option<Vec2> {
-        let terrain = &self.world.bundle.terrains[map as usize];
+        let terrain = &self.world.bundle.terrains.raw[map as usize];
         let place = if self.world.occupancy.is_used() {
             terrain.grid.centre(terrain.grid.cell_at(p))
         } else {
@@ -50,33 +50,34 @@ impl Thinker<'_> {
             return Flow::Waits;
         }
         let index = self.settle_on(target, pending);
-        let goal = &self.scenario.goals[index as usize];
+        let goal = &self.scenario.goals.raw[index as usize];
         let found = (0..PLACE_TRIES).find_map(|_| {
             self.random_point(goal)
-                .filter(|&p| self.has_room(goal.map, p))
+                .filter(|&p| self.has_room(goal.map.0, p))
         });
         if let Some(p) = found.or(self
-            .standing_place(goal.map, goal.spots[0])
-            .filter(|&p| self.has_room(goal.map, p)))
+            .standing_place(goal.map.0, goal.spots[0])
+            .filter(|&p| self.has_room(goal.map.0, p)))
         {
             let id = self.body.id;
             self.shared_mut()
                 .into_iter()
-                .for_each(|shared| shared.placements.push((id, goal.map, p)));
+                .for_each(|shared| shared.placements.push((id, goal.map.0, p)));
             self.top().pending = Pending::Until(self.now() + 1);
             // A service point's arrivals are those whom it has served.
-            self.output.events.extend(
-                goal.service
-                    .is_none()
-                    .then_some(Event::Arrived { id, goal: index }),
-            );
+            self.output
+                .events
+                .extend(goal.service.is_none().then_some(Event::Arrived {
+                    id: crate::PersonId(id),
+                    goal: throng_bundle::GoalId(index),
+                }));
         }
         Flow::Waits
     }
 
     fn has_room(&self, map: u32, p: Vec2) -> bool {
         let (world, radius) = (self.world, self.body.radius);
-        let terrain = &world.bundle.terrains[map as usize];
+        let terrain = &world.bundle.terrains.raw[map as usize];
         if world.occupancy.is_used() {
             let is_coming = self
                 .shared()
@@ -123,9 +124,9 @@ impl Thinker<'_> {
         if let Some(goal) = self
             .entered
             .filter(waits)
-            .map(|goal| &self.scenario.goals[goal as usize])
+            .map(|goal| &self.scenario.goals.raw[goal as usize])
         {
-            let terrain = &self.world.bundle.terrains[self.body.map as usize];
+            let terrain = &self.world.bundle.terrains.raw[self.body.map as usize];
             let mut best = (self.nearest(here, None, ELBOW_ROOM), None);
             for _ in 0..SEAT_TRIES {
                 let point = if best.0 < ELBOW_ROOM {

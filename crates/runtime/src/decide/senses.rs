@@ -16,15 +16,19 @@ impl Environment for Thinker<'_> {
     fn read(&mut self, input: Input) -> f64 {
         match input {
             Input::Time => self.world.clock.time(),
-            Input::Global(global) => self.shared().globals[global as usize],
-            Input::Memory(slot) => self.mind.recall(slot as usize),
-            Input::Count(area) => self.count(area).into(),
+            Input::Global(global) => self.shared().globals[global.0 as usize],
+            Input::Memory(slot) => self.mind.recall(slot.0 as usize),
+            Input::Count(area) => self.count(area.0).into(),
             Input::Inside(area) => {
-                let (map, outline) = &self.scenario.program.areas[area as usize];
-                f64::from(*map == self.body.map && outline.contains(self.body.position))
+                let throng_bundle::Area { map, outline } =
+                    &self.scenario.program.areas.raw[area.0 as usize];
+                f64::from(
+                    *map == throng_bundle::MapId(self.body.map)
+                        && outline.contains(self.body.position),
+                )
             }
-            Input::Reading(sensor) => self.sense(sensor, None, false),
-            Input::Senses(sensor) => self.sense(sensor, None, true),
+            Input::Reading(sensor) => self.sense(sensor.0, None, false),
+            Input::Senses(sensor) => self.sense(sensor.0, None, true),
             Input::Figure(_) => f64::NAN,
         }
     }
@@ -33,13 +37,14 @@ impl Environment for Thinker<'_> {
         self.random.unit()
     }
 
-    fn fault(&mut self, guard: u32, value: f64) {
+    fn fault(&mut self, guard: throng_bundle::GuardId, value: f64) {
+        let guard = guard.0;
         self.output.fault = Fault::first_of(
             self.output.fault,
             Some(Fault {
-                guard,
+                guard: throng_bundle::GuardId(guard),
                 value,
-                id: self.body.id,
+                id: crate::PersonId(self.body.id),
             }),
         );
     }
@@ -47,7 +52,7 @@ impl Environment for Thinker<'_> {
     fn clearance(&mut self, angle: f64) -> f64 {
         let (body, walls) = (
             &self.body,
-            self.world.bundle.terrains[self.body.map as usize].walls(),
+            self.world.bundle.terrains.raw[self.body.map as usize].walls(),
         );
         if angle.is_finite() {
             walls
@@ -66,12 +71,13 @@ impl Environment for Thinker<'_> {
 impl Thinker<'_> {
     /// Two threads may both count, and both store the same number.
     fn count(&self, area: u32) -> u32 {
-        let (world, (map, outline)) = (self.world, &self.scenario.program.areas[area as usize]);
+        let (world, throng_bundle::Area { map, outline }) =
+            (self.world, &self.scenario.program.areas.raw[area as usize]);
         let known = &world.counts[area as usize];
         if known.load(Relaxed) == UNCOUNTED {
             let near = world
                 .cells
-                .exactly_within(*map, outline.bounds(), world.bodies);
+                .exactly_within((*map).0, outline.bounds(), world.bodies);
             known.store(
                 near.filter(|body| body.is_here() && outline.contains(body.position))
                     .count() as u32,
@@ -84,7 +90,7 @@ impl Thinker<'_> {
     /// Whether the sensor reads differently for different actions.
     pub(super) fn reads_prospect(&self, sensor: u32) -> bool {
         matches!(
-            self.scenario.mixer.sensors[sensor as usize],
+            self.scenario.mixer.sensors.raw[sensor as usize],
             Sensor::Proximity(_) | Sensor::Orientation { .. }
         )
     }
@@ -92,8 +98,8 @@ impl Thinker<'_> {
     /// A reading for an action, or without one for the agent as it stands. A Boolean one is 1 or 0.
     pub(super) fn sense(&mut self, sensor: u32, prospect: Option<Prospect>, boolean: bool) -> f64 {
         let body = self.body;
-        let [x, y] = self.scenario.maps[body.map as usize].to_world(body.position);
-        let (reading, holds) = match self.scenario.mixer.sensors[sensor as usize] {
+        let [x, y] = self.scenario.maps.raw[body.map as usize].to_world(body.position);
+        let (reading, holds) = match self.scenario.mixer.sensors.raw[sensor as usize] {
             Sensor::Proximity(point) => {
                 let distance = |step: Vec2| {
                     let (dx, dy) = (
@@ -125,7 +131,7 @@ impl Thinker<'_> {
             Sensor::Nearest { agent, within } => {
                 let distance = self.nearest(
                     body.position,
-                    agent,
+                    agent.map(|id| id.0),
                     if boolean {
                         within as f32
                     } else {
@@ -137,7 +143,7 @@ impl Thinker<'_> {
             Sensor::Sight { point, within } => {
                 let (world, p) = (
                     self.world,
-                    self.scenario.maps[body.map as usize].to_local(point),
+                    self.scenario.maps.raw[body.map as usize].to_local(point),
                 );
                 let sees = f64::from(p.distance(body.position)) <= within
                     && world
@@ -156,7 +162,7 @@ impl Thinker<'_> {
     /// Looks in ever larger squares, so that the cost follows the distance found.
     pub(super) fn nearest(&self, p: Vec2, agent: Option<u32>, range: f32) -> f32 {
         let (world, body) = (self.world, &self.body);
-        let terrain = &world.bundle.terrains[body.map as usize];
+        let terrain = &world.bundle.terrains.raw[body.map as usize];
         let mut reach = range.min(1.2);
         loop {
             let mut best = reach;

@@ -23,7 +23,7 @@ impl Thinker<'_> {
     fn can_walk_to(&self, p: Vec2) -> bool {
         let (body, world) = (&self.body, self.world);
         body.position.distance(p) < SIGHT
-            && world.bundle.terrains[body.map as usize].has_clear_way(
+            && world.bundle.terrains.raw[body.map as usize].has_clear_way(
                 body.position,
                 p,
                 self.girth(),
@@ -40,10 +40,13 @@ impl Thinker<'_> {
         let (bundle, routes) = (self.world.bundle, &self.world.surroundings.routes);
         let leads = |field: &Field| {
             field
-                .distance_at(&bundle.terrains[self.body.map as usize], self.body.position)
+                .distance_at(
+                    &bundle.terrains.raw[self.body.map as usize],
+                    self.body.position,
+                )
                 .is_some()
         };
-        routes.epoch > 0 && !leads(routes.clear(route)) && leads(&bundle.fields[route as usize])
+        routes.epoch > 0 && !leads(routes.clear(route)) && leads(&bundle.fields.raw[route as usize])
     }
 
     /// None if the service time is not a finite number.
@@ -58,16 +61,16 @@ impl Thinker<'_> {
         {
             self.quit(false);
         }
-        let route = self.scenario.goals[goal as usize].routes[self.body.agent as usize];
+        let route = self.scenario.goals.raw[goal as usize].routes.raw[self.body.agent as usize];
         let is_served = self
             .mind
             .extras
             .ticket
             .as_ref()
             .is_some_and(|ticket| ticket.served_until.is_some());
-        if !is_served && self.has_lost_way(route) {
+        if !is_served && self.has_lost_way(route.0) {
             self.quit(false);
-            self.intent = Intent::Follow(route);
+            self.intent = Intent::Follow(route.0);
             return Some(Flow::Waits);
         }
         let Some(mut ticket) = self
@@ -80,7 +83,7 @@ impl Thinker<'_> {
         else {
             return Some(Flow::Waits);
         };
-        let servers = self.scenario.goals[goal as usize].spots.len();
+        let servers = self.scenario.goals.raw[goal as usize].spots.len();
         match self.world.queues[goal as usize].find(ticket.number) {
             Standing::Line(position) => {
                 self.walk_along(&service.places, &mut ticket, position);
@@ -100,7 +103,7 @@ impl Thinker<'_> {
 
     /// Makes for the end of the line, and gives a ticket on joining it.
     fn approach(&mut self, index: u32, service: &Service) -> Option<Ticket> {
-        let (goal, places) = (&self.scenario.goals[index as usize], &service.places);
+        let (goal, places) = (&self.scenario.goals.raw[index as usize], &service.places);
         let end = self.world.queues[index as usize]
             .length()
             .min(places.len() - 1);
@@ -112,13 +115,13 @@ impl Thinker<'_> {
             let routes = service
                 .entrance
                 .as_ref()
-                .map_or(&goal.routes, |(_, routes)| routes);
+                .map_or(&goal.routes, |entrance| &entrance.routes);
             let entry = (service.drawn as usize).clamp(1, places.len()) - 1;
             let met = (entry..=end)
                 .rev()
                 .find(|&place| self.is_within(JOINING, places[place]));
             met.or(self
-                .has_come_by(routes[self.body.agent as usize])
+                .has_come_by(routes.raw[self.body.agent as usize].0)
                 .then_some(entry))?
         };
         let number = (self.now(), self.body.id);
@@ -163,7 +166,9 @@ impl Thinker<'_> {
                 Some(place) => (ticket.place, self.intent) = (place, Intent::Toward(places[place])),
                 None => {
                     self.intent = Intent::Follow(
-                        self.scenario.goals[ticket.goal as usize].routes[self.body.agent as usize],
+                        self.scenario.goals.raw[ticket.goal as usize].routes.raw
+                            [self.body.agent as usize]
+                            .0,
                     )
                 }
             }
@@ -171,7 +176,10 @@ impl Thinker<'_> {
     }
 
     fn be_served(&mut self, service: &Service, ticket: &mut Ticket, server: usize) -> Option<()> {
-        let (goal, clock) = (&self.scenario.goals[ticket.goal as usize], self.world.clock);
+        let (goal, clock) = (
+            &self.scenario.goals.raw[ticket.goal as usize],
+            self.world.clock,
+        );
         let (spot, called) = (
             goal.spots[server],
             *ticket.called.get_or_insert(clock.steps),
@@ -188,7 +196,7 @@ impl Thinker<'_> {
                     self.intent = Intent::Toward(spot);
                     self.is_within(range, spot)
                 }
-                (false, 0) => self.has_come_by(goal.routes[self.body.agent as usize]),
+                (false, 0) => self.has_come_by(goal.routes.raw[self.body.agent as usize].0),
                 (false, _) => {
                     self.walk_along(&service.places, ticket, 0);
                     false

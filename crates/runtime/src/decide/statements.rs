@@ -31,7 +31,7 @@ impl Thinker<'_> {
             pending: Pending::Nothing,
         });
         self.arm(
-            &self.scenario.program.routines[routine as usize].callbacks,
+            &self.scenario.program.routines.raw[routine as usize].callbacks,
             owner,
             since,
         );
@@ -86,7 +86,7 @@ impl Thinker<'_> {
         }
         self.fuel -= 1;
         let frame = *self.top();
-        let flow = match self.scenario.program.routines[frame.routine as usize]
+        let flow = match self.scenario.program.routines.raw[frame.routine as usize]
             .ops
             .get(frame.op as usize)
         {
@@ -141,9 +141,13 @@ impl Thinker<'_> {
         };
         self.set_state(None);
         self.emit(if leaves {
-            Event::Left { id }
+            Event::Left {
+                id: crate::PersonId(id),
+            }
         } else {
-            Event::Fell { id }
+            Event::Fell {
+                id: crate::PersonId(id),
+            }
         });
     }
 
@@ -188,7 +192,7 @@ impl Thinker<'_> {
                 let value = self.finite(value)?;
                 self.shared_mut()
                     .into_iter()
-                    .for_each(|shared| shared.globals[*global as usize] = value);
+                    .for_each(|shared| shared.globals[(*global).0 as usize] = value);
             }
             Op::SetMemory(slot, value) => {
                 let value = self.finite(value)?;
@@ -197,7 +201,7 @@ impl Thinker<'_> {
                     .mind
                     .extras
                     .memory
-                    .get_mut(*slot as usize)
+                    .get_mut((*slot).0 as usize)
                     .is_some_and(|own| std::mem::replace(own, value) != value)
                 {
                     self.wake_at(0);
@@ -214,12 +218,12 @@ impl Thinker<'_> {
                     None => Some(None),
                 };
                 if let Some(left) = left {
-                    self.push(*routine, Role::Loop(left, now), now);
+                    self.push((*routine).0, Role::Loop(left, now), now);
                     return Some(Flow::Moved);
                 }
             }
             Op::Do(plan) => {
-                self.push(*plan, Role::Plan, now);
+                self.push((*plan).0, Role::Plan, now);
                 return Some(Flow::Moved);
             }
             // Plans that switch to each other at once go round once a step.
@@ -231,11 +235,11 @@ impl Thinker<'_> {
                 self.unwind(0);
                 self.switches += 1;
                 self.mind.end_act();
-                self.push(*plan, Role::Plan, now);
+                self.push((*plan).0, Role::Plan, now);
                 return Some(Flow::Moved);
             }
             Op::Log(message) => self.emit(Event::Logged {
-                id,
+                id: crate::PersonId(id),
                 message: *message,
             }),
             Op::Call(function, arguments) => {
@@ -248,11 +252,13 @@ impl Thinker<'_> {
                     (id > 0).then_some((id, self.body.map, self.body.position)),
                 );
                 if let Some(shared) = self.shared_mut() {
-                    shared.functions[*function as usize](Call {
+                    shared.functions[(*function).0 as usize](Call {
                         arguments: &arguments,
                         time,
-                        caller,
-                        globals: &mut shared.globals,
+                        caller: caller.map(|(id, map, p)| {
+                            (crate::PersonId(id), throng_bundle::MapId(map), p)
+                        }),
+                        globals: throng_bundle::TableSlice::from_mut(&mut shared.globals),
                     });
                 }
             }
@@ -277,18 +283,20 @@ impl Thinker<'_> {
 
     fn go(&mut self, target: &Target, pending: Pending) -> Option<Flow> {
         let index = self.settle_on(target, pending);
-        let goal = &self.scenario.goals[index as usize];
+        let goal = &self.scenario.goals.raw[index as usize];
         self.goal = Some(index);
         let flow = match &goal.service {
-            Some(service) if goal.map == self.body.map => self.visit(index, service)?,
-            _ if self.has_come_by(goal.routes[self.body.agent as usize]) => Flow::Done,
+            Some(service) if goal.map == throng_bundle::MapId(self.body.map) => {
+                self.visit(index, service)?
+            }
+            _ if self.has_come_by(goal.routes.raw[self.body.agent as usize].0) => Flow::Done,
             _ => Flow::Waits,
         };
         if matches!(flow, Flow::Done) {
             self.entered = Some(index).filter(|_| goal.service.is_none());
             self.emit(Event::Arrived {
-                id: self.body.id,
-                goal: index,
+                id: crate::PersonId(self.body.id),
+                goal: throng_bundle::GoalId(index),
             });
         }
         Some(flow)
@@ -298,16 +306,27 @@ impl Thinker<'_> {
     pub(super) fn has_come_by(&mut self, route: u32) -> bool {
         let (body, route) = (self.body, self.route_here(route));
         self.intent = Intent::Follow(route);
-        let is_on_map = self.scenario.routes[route as usize].map == body.map
-            && self.scenario.ends_on_map(route);
+        let is_on_map = self.scenario.routes.raw[route as usize].map
+            == throng_bundle::MapId(body.map)
+            && self.scenario.ends_on_map(throng_bundle::RouteId(route));
         (body.arrived && body.intent == self.intent)
-            || (is_on_map && self.world.bundle.end_of(route).contains(body.position))
+            || (is_on_map
+                && self
+                    .world
+                    .bundle
+                    .end_of(throng_bundle::RouteId(route))
+                    .contains(body.position))
     }
 
     /// The same way on its own map, if there is one.
     pub(super) fn route_here(&self, route: u32) -> u32 {
-        self.scenario
-            .route_on(route, self.body.map)
-            .unwrap_or(route)
+        (self
+            .scenario
+            .route_on(
+                throng_bundle::RouteId(route),
+                throng_bundle::MapId(self.body.map),
+            )
+            .unwrap_or(throng_bundle::RouteId(route)))
+        .0
     }
 }

@@ -79,7 +79,8 @@ impl Thinker<'_> {
         let goal = party.goal.filter(|_| {
             party.leader() != Some(self.body.id) && !matches!(target, Target::Goal(_))
         })?;
-        (target.goals().contains(&goal) && self.cost_of(goal, None, false) < BEHIND_DOORS)
+        (target.goals().contains(&throng_bundle::GoalId(goal))
+            && self.cost_of(goal, None, false) < BEHIND_DOORS)
             .then_some(goal)
     }
 
@@ -87,7 +88,7 @@ impl Thinker<'_> {
     /// that it makes for, and the one that it set out for.
     fn pick(&mut self, target: &Target, current: Option<[u32; 2]>, timed: bool) -> (u32, f32) {
         match target {
-            Target::Goal(goal) => (*goal, self.cost_of(*goal, current, timed)),
+            Target::Goal(goal) => ((*goal).0, self.cost_of((*goal).0, current, timed)),
             Target::Nearest(options) | Target::Quickest(options) => {
                 let by_time = matches!(target, Target::Quickest(_));
                 let costs = options
@@ -143,29 +144,29 @@ impl Thinker<'_> {
     fn cost_of(&self, index: u32, current: Option<[u32; 2]>, timed: bool) -> f32 {
         let (bundle, surroundings, body) = (self.world.bundle, self.world.surroundings, &self.body);
         let (goal, terrain) = (
-            &self.scenario.goals[index as usize],
-            &bundle.terrains[body.map as usize],
+            &self.scenario.goals.raw[index as usize],
+            &bundle.terrains.raw[body.map as usize],
         );
         let (routes, traffic) = (&surroundings.routes, &surroundings.traffic);
-        let Some(route) = self
-            .scenario
-            .route_on(goal.routes[body.agent as usize], body.map)
-        else {
+        let Some(route) = self.scenario.route_on(
+            goal.routes.raw[body.agent as usize],
+            throng_bundle::MapId(body.map),
+        ) else {
             return f32::INFINITY;
         };
-        let Some(distance) = routes.clear(route).distance_at(terrain, body.position) else {
+        let Some(distance) = routes.clear(route.0).distance_at(terrain, body.position) else {
             let fields = routes
-                .through_doors(route)
+                .through_doors(route.0)
                 .into_iter()
                 .map(|field| (field, 1.0))
-                .chain([(&*bundle.fields[route as usize], 2.0)]);
+                .chain([(&*bundle.fields.raw[route.0 as usize], 2.0)]);
             let mut behind = fields.filter_map(|(field, rank)| {
                 Some(rank * BEHIND_DOORS + field.distance_at(terrain, body.position)?)
             });
             return behind.next().unwrap_or(f32::INFINITY);
         };
         if !timed {
-            let detour = traffic.detour_for(bundle, routes, route, body, distance);
+            let detour = traffic.detour_for(bundle, routes, route.0, body, distance);
             let is_habit = current.is_some_and(|[now, _]| now == index)
                 && detour == 0.0
                 && self.scenario.obstacles.congestion.is_some();
@@ -182,7 +183,7 @@ impl Thinker<'_> {
             .time_for(
                 bundle,
                 routes,
-                route,
+                route.0,
                 body,
                 (distance, self.mind.speed.max(0.01)),
             )

@@ -149,7 +149,7 @@ impl<'a> Thinker<'a> {
             Changes::With(index) => self
                 .world
                 .watched
-                .get(index as usize)
+                .get(index.0 as usize)
                 .is_some_and(|seen| seen.to_bits() != value.to_bits()),
             Changes::Always => true,
         };
@@ -161,14 +161,18 @@ impl<'a> Thinker<'a> {
 
     pub(super) fn run_top_level(mut self, callback: u32) {
         if self.now() == 0 {
-            self.arm(&[callback], Owner::Agent, 0);
+            self.arm(&[throng_bundle::CallbackId(callback)], Owner::Agent, 0);
         }
         self.run(0);
         self.fire_watches();
     }
 
     pub(super) fn think(mut self) -> Body {
-        self.body.zone = self.world.bundle.zone_at(self.body.map, self.body.position);
+        self.body.zone = (self
+            .world
+            .bundle
+            .zone_at(throng_bundle::MapId(self.body.map), self.body.position))
+        .0;
         if self.body.struck {
             self.end(Presence::Falling);
             self.give_up_stale_ticket();
@@ -190,7 +194,7 @@ impl<'a> Thinker<'a> {
             self.mind.frames.truncate(0);
             // An `at` that fell within the delay still happens, late.
             self.arm(
-                &self.scenario.agents[self.body.agent as usize].callbacks,
+                &self.scenario.agents.raw[self.body.agent as usize].callbacks,
                 Owner::Agent,
                 birth.step,
             );
@@ -256,12 +260,12 @@ impl<'a> Thinker<'a> {
     fn commit(&mut self, own_speed: Option<f32>) {
         let (id, scenario) = (self.body.id, self.scenario);
         let situations = super::situations_of(self.mix(), self.mind.parts)
-            .map(|index| &scenario.mixer.situations[index as usize].pace);
+            .map(|index| &scenario.mixer.situations.raw[index as usize].pace);
         let paces = situations
-            .chain([&scenario.agents[self.body.agent as usize].pace])
+            .chain([&scenario.agents.raw[self.body.agent as usize].pace])
             .flatten();
         let pace: f64 = paces.map(|pace| self.watch(pace).max(0.0)).product();
-        let top = scenario.agents[self.body.agent as usize]
+        let top = scenario.agents.raw[self.body.agent as usize]
             .max_speed
             .as_ref()
             .map_or(100.0, |top| {
@@ -282,15 +286,15 @@ impl<'a> Thinker<'a> {
         }
         if (intent == Intent::Wander) != (self.body.intent == Intent::Wander) {
             self.emit(Event::Wanders {
-                id,
+                id: crate::PersonId(id),
                 now: intent == Intent::Wander,
             });
         }
         if self.goal != self.mind.goal {
             self.mind.goal = self.goal;
             self.emit(Event::SetOut {
-                id,
-                goal: self.goal,
+                id: crate::PersonId(id),
+                goal: self.goal.map(throng_bundle::GoalId),
             });
         }
         self.body.intent = intent;

@@ -14,8 +14,8 @@ const PULL: f32 = 15.0;
 
 pub(super) fn steer(bundle: &Bundle, body: &mut Body, step: f32) {
     let (terrain, kind) = (
-        &bundle.terrains[body.map as usize],
-        &bundle.scenario.agents[body.agent as usize],
+        &bundle.terrains.raw[body.map as usize],
+        &bundle.scenario.agents.raw[body.agent as usize],
     );
     let (p, ahead, look) = (body.position, body.facing, kind.look_ahead);
     let [left, right] = [1.0, -1.0].map(|side| ahead * ASIDE.x + ahead.left() * (side * ASIDE.y));
@@ -48,22 +48,24 @@ pub(super) fn steer(bundle: &Bundle, body: &mut Body, step: f32) {
 
 /// The rate of turning toward what the attraction layers like better.
 fn pull(bundle: &Bundle, body: &Body, probes: [Vec2; 2], habit: f32) -> f32 {
-    let layers = bundle.scenario.agents[body.agent as usize]
+    let layers = bundle.scenario.agents.raw[body.agent as usize]
         .attractions
         .iter()
-        .map(|&index| &bundle.scenario.attractions[index as usize]);
-    let layers = layers.filter(|layer| bundle.sheets[layer.sheet as usize].map == body.map);
+        .map(|&index| &bundle.scenario.attractions.raw[index.0 as usize]);
+    let layers = layers.filter(|layer| {
+        bundle.rasters.raw[layer.raster.0 as usize].map == throng_bundle::MapId(body.map)
+    });
     let liking = |p| {
         layers
             .clone()
             .map(|layer| {
-                layer.weight * f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX)
+                layer.weight * f32::from(bundle.raster_at(layer.raster, p)) / f32::from(u16::MAX)
             })
             .sum::<f32>()
     };
     let here = liking(body.position);
     let in_sight =
-        |probe: &Vec2| bundle.terrains[body.map as usize].in_sight(body.position, *probe);
+        |probe: &Vec2| bundle.terrains.raw[body.map as usize].in_sight(body.position, *probe);
     // With the better side worse than here, it turns back by that side. A wall is never the better side.
     let (lead, best, side) = match probes.map(|probe| Some(probe).filter(in_sight).map(liking)) {
         [Some(left), Some(right)] => (

@@ -190,7 +190,7 @@ fn take_step(scene: &Scene, index: usize, body: &mut Body, walker: &Walker, want
             follow(scene, route, body, (wish, turns_back), walls);
         }
         body.arrived = scene.snapshot.grounds[index].near_goal
-            && bundle.scenario.ends_on_map(route)
+            && bundle.scenario.ends_on_map(throng_bundle::RouteId(route))
             && has_arrived(bundle, route, body);
     }
 }
@@ -243,10 +243,11 @@ fn follow(
     (wish, turns_back): (Vec2, bool),
     walls: &NearWalls,
 ) {
-    let (Some(offset), terrain) = (walls.nearest, &scene.bundle.terrains[body.map as usize]) else {
+    let (Some(offset), terrain) = (walls.nearest, &scene.bundle.terrains.raw[body.map as usize])
+    else {
         return;
     };
-    let barred = scene.bundle.fields[route as usize]
+    let barred = scene.bundle.fields.raw[route as usize]
         .barriers
         .block(body.previous, body.position);
     if barred {
@@ -266,10 +267,10 @@ fn follow(
 
 /// Its centre is in the goal or has stepped over it, or it touches a goal that is tiny or that no body can enter.
 fn has_arrived(bundle: &Bundle, route: u32, body: &Body) -> bool {
-    let terrain = &bundle.terrains[body.map as usize];
+    let terrain = &bundle.terrains.raw[body.map as usize];
     let (area, field, p) = (
-        bundle.end_of(route),
-        &bundle.fields[route as usize],
+        bundle.end_of(throng_bundle::RouteId(route)),
+        &bundle.fields.raw[route as usize],
         body.position,
     );
     if !area.bounds().overlaps(

@@ -60,7 +60,7 @@ impl Mover {
 fn ride(bundle: &Bundle, body: &Body) -> Option<Vec2> {
     bundle
         .scenario
-        .flight(body.map)
+        .flight(throng_bundle::MapId(body.map))
         .filter(|_| body.is_here())?
         .ride()
 }
@@ -68,8 +68,11 @@ fn ride(bundle: &Bundle, body: &Body) -> Option<Vec2> {
 /// The intent's speed, less for a climb. The slope is taken over `span` metres along `direction`.
 #[inline(always)]
 fn climbing_speed(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
-    let is_level = bundle.scenario.flight(body.map).is_none()
-        && bundle.scenario.maps[body.map as usize].relief.is_none();
+    let is_level = bundle
+        .scenario
+        .flight(throng_bundle::MapId(body.map))
+        .is_none()
+        && bundle.scenario.maps.raw[body.map as usize].relief.is_none();
     if is_level {
         body.speed
     } else {
@@ -78,7 +81,7 @@ fn climbing_speed(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f
 }
 
 fn speed_on_slope(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
-    if let Some(stairs) = bundle.scenario.flight(body.map) {
+    if let Some(stairs) = bundle.scenario.flight(throng_bundle::MapId(body.map)) {
         return stairs.speed(
             if matches!(body.intent, Intent::Hold | Intent::Stand) {
                 0.0
@@ -89,11 +92,14 @@ fn speed_on_slope(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f
         );
     }
 
-    let terrain = &bundle.terrains[body.map as usize];
+    let terrain = &bundle.terrains.raw[body.map as usize];
     let height = |side: f32| {
         let probe = Some(body.position + direction * (side * span))
             .filter(|&probe| terrain.in_sight(body.position, probe));
-        bundle.height_at(body.map, probe.unwrap_or(body.position))
+        bundle.height_at(
+            throng_bundle::MapId(body.map),
+            probe.unwrap_or(body.position),
+        )
     };
     body.speed / (1.0 + CLIMB * ((height(1.0) - height(-1.0)) / (2.0 * span)).max(0.0))
 }

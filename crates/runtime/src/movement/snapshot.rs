@@ -184,12 +184,16 @@ fn plain_headings(
         };
         let way = (route, body.map, body.in_jam);
         if last.is_none_or(|last| last.0 != way) {
-            let is_plain = bundle.scenario.routes[route as usize].map == body.map
-                && bundle.scenario.flight(body.map).is_none();
+            let is_plain = bundle.scenario.routes.raw[route as usize].map
+                == throng_bundle::MapId(body.map)
+                && bundle
+                    .scenario
+                    .flight(throng_bundle::MapId(body.map))
+                    .is_none();
             last = is_plain.then(|| {
                 (
                     way,
-                    &*bundle.terrains[body.map as usize],
+                    &*bundle.terrains.raw[body.map as usize],
                     surroundings.routes.followed(route, body.in_jam),
                 )
             });
@@ -214,7 +218,7 @@ pub(crate) fn wish(
     clock: Clock,
 ) -> (Vec2, Ground) {
     let (terrain, anywhere) = (
-        &bundle.terrains[body.map as usize],
+        &bundle.terrains.raw[body.map as usize],
         Ground {
             near_goal: true,
             is_open: false,
@@ -226,12 +230,14 @@ pub(crate) fn wish(
     let direction = match body.intent {
         // Waiting for the rest of a group.
         _ if body.speed == 0.0 && body.is_here() => return (Vec2::ZERO, anywhere),
-        Intent::Follow(route) if bundle.scenario.routes[route as usize].map == body.map => {
+        Intent::Follow(route)
+            if bundle.scenario.routes.raw[route as usize].map == throng_bundle::MapId(body.map) =>
+        {
             let (field, p) = (surroundings.field_for(bundle, route, body), body.position);
             let heading = field.heading_at(terrain, p);
             let straight = || {
-                let goal =
-                    Some(bundle.end_of(route)).filter(|_| bundle.scenario.ends_on_map(route));
+                let goal = Some(bundle.end_of(throng_bundle::RouteId(route)))
+                    .filter(|_| bundle.scenario.ends_on_map(throng_bundle::RouteId(route)));
                 let nearest = || {
                     Field::nearest_point(
                         terrain,

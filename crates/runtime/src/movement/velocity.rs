@@ -110,7 +110,7 @@ pub(super) fn displacements<S: Simd>(
     for (lane, &Walker { place, speed, .. }) in batch.walkers().iter().enumerate() {
         let body = &bodies[place];
         let on_stairs = scenario
-            .flight(body.map)
+            .flight(throng_bundle::MapId(body.map))
             .is_some_and(|stairs| stairs.belt == 0.0)
             && speed > 0.0;
         let haste = if on_stairs {

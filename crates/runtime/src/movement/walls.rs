@@ -35,7 +35,7 @@ impl NearWalls {
         if is_open && touch <= SIGHT {
             return;
         }
-        let terrain = &bundle.terrains[body.map as usize];
+        let terrain = &bundle.terrains.raw[body.map as usize];
         if terrain.clear_for(body.position) < SIGHT.max(touch) {
             self.gather_within(terrain, body.position, touch);
         }

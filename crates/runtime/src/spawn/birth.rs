@@ -6,7 +6,7 @@ use crate::mind::{Agenda, Birth, Mind};
 use crate::random::{Purpose, Stream, draw, mix};
 use crate::{Event, State, occupancy};
 use std::f64::consts::TAU;
-use throng_bundle::{AgentType, Bundle, Movement, Spawn};
+use throng_bundle::{AgentType, Bundle, Spawn};
 use throng_layers::Vec2;
 
 /// `entrants` are one person, or a group with its leader first. A group reacts together and faces one way.
@@ -18,11 +18,11 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
     let party = spawn.group.map(|group| {
         state.parties.found(
             mix(first, Purpose::Party as u64),
-            scenario.groups[group as usize].cohesion,
+            scenario.groups.raw[group.0 as usize].cohesion,
         )
     });
     let birth = Birth {
-        plan: spawn.plan,
+        plan: spawn.plan.map(|id| id.0),
         step: clock.steps,
         reacts_at: clock.after(draw(&spawn.delay, first, Purpose::Delay)),
     };
@@ -38,7 +38,7 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
         position,
     } in entrants
     {
-        let kind = &scenario.agents[agent as usize];
+        let kind = &scenario.agents.raw[agent as usize];
         let speed = draw(&kind.speed, key, Purpose::Speed).max(0.0) as f32;
         let mut mind = Mind {
             key,
@@ -46,11 +46,18 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
             frames: Agenda::Awaits(birth),
             ..Mind::default()
         };
-        for ((slot, first), count) in kind.memory.iter().zip(0..) {
+        for (
+            throng_bundle::Variable {
+                id: slot,
+                initial: first,
+            },
+            count,
+        ) in kind.memory.iter().zip(0..)
+        {
             mind.extras
                 .memory
                 .resize(scenario.program.memory.len(), 0.0);
-            mind.extras.memory[*slot as usize] =
+            mind.extras.memory[(*slot).0 as usize] =
                 first.evaluate(&mut Stream::new(key, Purpose::Memory).occasion(count));
         }
         if party.is_some() {
@@ -62,7 +69,7 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
             id,
             slot,
             agent,
-            map,
+            map: map.0,
             position,
             previous: position,
             facing: Vec2::from_angle(heading as f32).unit_or(Vec2::new(1.0, 0.0)),
@@ -70,23 +77,23 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
             salt: Stream::new(key, Purpose::Sway).bits() as u32,
             ..Body::default()
         });
-        if scenario.movement == Movement::SocialForce {
+        if scenario.movement.gives_pressure() {
             state.builds.resize(state.minds.len(), Build::default());
             state.builds[slot as usize] = build(kind, key);
         }
         state.events.push(Event::Spawned {
-            id,
-            agent,
+            id: crate::PersonId(id),
+            agent: throng_bundle::AgentTypeId(agent),
             map,
             radius,
         });
         state.events.extend(party.map(|party| Event::Follows {
-            id,
-            leader: state.parties.join(party, id, slot),
+            id: crate::PersonId(id),
+            leader: crate::PersonId(state.parties.join(party, id, slot)),
         }));
         state.occupancy.hold(
-            map,
-            bundle.terrains[map as usize].grid.index_at(position),
+            map.0,
+            bundle.terrains.raw[map.0 as usize].grid.index_at(position),
             occupancy::FIXED,
         );
     }

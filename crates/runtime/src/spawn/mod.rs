@@ -155,7 +155,7 @@ impl Spawner {
         }
         let (source, spawn, id) = (
             &mut self.sources[index],
-            &bundle.scenario.spawns[index],
+            &bundle.scenario.spawns.raw[index],
             state.spawned + 1,
         );
         let mut placer = Placer::new(

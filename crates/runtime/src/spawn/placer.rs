@@ -65,12 +65,12 @@ impl<'a> Placer<'a> {
             mix(source.key, u64::from(number) << 8 | member as u64),
             self.bundle.scenario.members_of(self.spawn)[member],
         );
-        let kind = &self.bundle.scenario.agents[agent as usize];
+        let kind = &self.bundle.scenario.agents.raw[agent.0 as usize];
         let radius = (draw(&kind.radius, key, Purpose::Radius).max(RADIUS_RANGE.0) as f32)
             .min(kind.largest_radius);
         Entrant {
             key,
-            agent,
+            agent: agent.0,
             radius,
             position: Vec2::ZERO,
         }
@@ -93,22 +93,26 @@ impl<'a> Placer<'a> {
             return false;
         }
         if self.state.occupancy.is_used() {
-            let terrain = &self.bundle.terrains[self.spawn.map as usize];
+            let terrain = &self.bundle.terrains.raw[self.spawn.map.0 as usize];
             let index = terrain.grid.index_at(p);
             return terrain.clearance[index] > 0
-                && self.state.occupancy.holder(self.spawn.map, index).is_none();
+                && self
+                    .state
+                    .occupancy
+                    .holder(self.spawn.map.0, index)
+                    .is_none();
         }
         let (map, rect) = (self.spawn.map, Rect::around(p, radius + self.widest));
         !self
             .newcomers
             .within(rect)
-            .chain(self.cells.within(map, rect.grown(DRIFT)))
+            .chain(self.cells.within(map.0, rect.grown(DRIFT)))
             .any(|index| {
                 let other = &self.state.bodies[index];
                 other.position.distance(p) < share * (radius + other.radius)
-                    && other.map == map
+                    && other.map == map.0
                     && other.is_here()
-                    && self.bundle.terrains[map as usize].in_sight(p, other.position)
+                    && self.bundle.terrains.raw[map.0 as usize].in_sight(p, other.position)
             })
     }
 
@@ -142,7 +146,7 @@ impl<'a> Placer<'a> {
     pub(super) fn at(&mut self, source: &Source, number: u32, p: Vec2) -> Result<(), Refusal> {
         let (first, terrain) = (
             self.entrant(source, number, 0),
-            &self.bundle.terrains[self.spawn.map as usize],
+            &self.bundle.terrains.raw[self.spawn.map.0 as usize],
         );
         if !terrain.outline.contains(p) {
             return Err(Refusal::Unusable);
@@ -162,7 +166,7 @@ impl<'a> Placer<'a> {
 
     /// On the grid, the nearest free cell in sight of a given start whose own is taken.
     fn cell_beside(&self, p: Vec2) -> Option<Vec2> {
-        let terrain = Some(&self.bundle.terrains[self.spawn.map as usize])
+        let terrain = Some(&self.bundle.terrains.raw[self.spawn.map.0 as usize])
             .filter(|_| self.state.occupancy.is_used())?;
         let centres = terrain
             .grid
@@ -219,7 +223,7 @@ impl<'a> Placer<'a> {
     }
 
     fn random_place(&self, area: &SpawnArea, random: &mut Stream) -> Option<Vec2> {
-        let grid = &self.bundle.terrains[self.spawn.map as usize].grid;
+        let grid = &self.bundle.terrains.raw[self.spawn.map.0 as usize].grid;
         let cell = CellRun::cell(
             &area.runs,
             random.below(area.runs.last()?.total as usize) as u32,
@@ -245,7 +249,7 @@ impl<'a> Placer<'a> {
     /// Whether a body fits between the walls there, and can reach its goal.
     fn is_open(&self, p: Vec2, radius: f32) -> bool {
         let Spawn { map, agent, .. } = *self.spawn;
-        let terrain = &self.bundle.terrains[map as usize];
+        let terrain = &self.bundle.terrains.raw[map.0 as usize];
         let reaches = |goal| {
             self.bundle
                 .field_for(goal, agent, map)
@@ -267,7 +271,7 @@ impl<'a> Placer<'a> {
         first: Entrant,
         area: Option<&SpawnArea>,
     ) -> bool {
-        let terrain = &self.bundle.terrains[self.spawn.map as usize];
+        let terrain = &self.bundle.terrains.raw[self.spawn.map.0 as usize];
         self.entrants.push(first);
         for member in 1..self.bundle.scenario.members_of(self.spawn).len() {
             let next = self.entrant(source, number, member);

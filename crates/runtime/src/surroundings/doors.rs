@@ -36,7 +36,7 @@ impl Surroundings {
         } = body;
         let is_shut = move |(door, gate): &(&Door, &Gate)| {
             (gate.closed || door.max_flow.is_some())
-                && door.map == map
+                && door.map == throng_bundle::MapId(map)
                 && door.area.bounds().grown(range).contains(position)
                 && !door.area.contains(position)
                 && (gate.closed || gate.passes.iter().all(|pass| pass.0 != id))
@@ -55,19 +55,25 @@ impl Surroundings {
     #[inline]
     pub(crate) fn in_sight(&self, bundle: &Bundle, map: u32, a: Vec2, b: Vec2) -> bool {
         let mut doors = bundle.scenario.obstacles.doors.iter().zip(&self.gates);
-        bundle.terrains[map as usize].in_sight(a, b)
-            && !doors
-                .any(|(door, gate)| gate.closed && door.map == map && door.area.edges().block(a, b))
+        bundle.terrains.raw[map as usize].in_sight(a, b)
+            && !doors.any(|(door, gate)| {
+                gate.closed
+                    && door.map == throng_bundle::MapId(map)
+                    && door.area.edges().block(a, b)
+            })
     }
 
     /// Which way a body wants to go, whatever is in the way.
     fn aim(&self, bundle: &Bundle, body: &Body) -> Option<Vec2> {
         match body.intent {
             Intent::Hold | Intent::Stand => None,
-            Intent::Follow(route) if bundle.scenario.routes[route as usize].map == body.map => {
+            Intent::Follow(route)
+                if bundle.scenario.routes.raw[route as usize].map
+                    == throng_bundle::MapId(body.map) =>
+            {
                 let heading = self
                     .field_for(bundle, route, body)
-                    .heading_at(&bundle.terrains[body.map as usize], body.position);
+                    .heading_at(&bundle.terrains.raw[body.map as usize], body.position);
                 heading
                     .reaches_goal()
                     .then(|| heading.direction().unwrap_or(body.facing))
@@ -88,12 +94,12 @@ pub(super) fn admit(
     let clock = state.clock;
     for (index, door) in bundle.scenario.obstacles.doors.iter().enumerate() {
         let Some(flow) = door.max_flow else { continue };
-        let cell = bundle.terrains[door.map as usize].grid.cell();
+        let cell = bundle.terrains.raw[door.map.0 as usize].grid.cell();
         let reach = APPROACH.max(1.5 * cell);
         let near = || {
             cells
                 .exactly_within(
-                    door.map,
+                    door.map.0,
                     door.area.bounds().grown(2.0 * reach + 1.0),
                     &state.bodies,
                 )

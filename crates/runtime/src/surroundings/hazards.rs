@@ -37,7 +37,7 @@ impl Patch {
             ..
         } = hazard;
         Patch {
-            map,
+            map: map.0,
             at,
             avoidance,
             lethal,
@@ -113,7 +113,7 @@ impl Patch {
     #[inline]
     pub(crate) fn distance_within(&self, bundle: &Bundle, p: Vec2, range: f32) -> Option<f32> {
         let distance = p.distance(self.at);
-        (distance <= range && self.sees(bundle.terrains[self.map as usize].grid.cell_at(p)))
+        (distance <= range && self.sees(bundle.terrains.raw[self.map as usize].grid.cell_at(p)))
             .then_some(distance)
     }
 

@@ -62,7 +62,7 @@ impl Surroundings {
         for ((gate, &open), door) in self.gates.iter_mut().zip(doors).zip(0..) {
             if std::mem::replace(&mut gate.closed, !holds(open)) != gate.closed {
                 state.events.push(Event::Door {
-                    door,
+                    door: throng_bundle::DoorId(door),
                     open: !gate.closed,
                 });
             }
@@ -74,11 +74,11 @@ impl Surroundings {
             .zip(0..)
         {
             if patch.update(
-                &bundle.terrains[patch.map as usize],
+                &bundle.terrains.raw[patch.map as usize],
                 holds(values[0]).then_some([values[1], values[2]]),
             ) {
                 state.events.push(Event::Hazard {
-                    hazard,
+                    hazard: throng_bundle::HazardId(hazard),
                     inner: patch.inner,
                     outer: patch.outer,
                 });
@@ -135,7 +135,7 @@ impl Surroundings {
         match self.routes.through_doors(route) {
             Some(fallback)
                 if !field
-                    .heading_at(&bundle.terrains[body.map as usize], body.position)
+                    .heading_at(&bundle.terrains.raw[body.map as usize], body.position)
                     .reaches_goal() =>
             {
                 fallback

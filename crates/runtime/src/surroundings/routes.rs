@@ -60,11 +60,13 @@ impl Routes {
         };
         Routes {
             epoch: 0,
-            clear: bundle.fields.clone(),
+            clear: bundle.fields.raw.clone(),
             avoiding: none(),
             through_doors: none(),
             conditions: (0..bundle.terrains.len() as u32)
-                .filter(|&map| bundle.scenario.maps[map as usize].building == map)
+                .filter(|&map| {
+                    bundle.scenario.maps.raw[map as usize].building == throng_bundle::MapId(map)
+                })
                 .map(bare)
                 .collect(),
             remembered: Vec::new(),
@@ -94,10 +96,10 @@ impl Routes {
 
     fn blockages(bundle: &Bundle, building: u32, gates: &[Gate], patches: &[Patch]) -> Conditions {
         let (doors, is_here) = (&bundle.scenario.obstacles.doors, |map: u32| {
-            bundle.scenario.maps[map as usize].building == building
+            bundle.scenario.maps.raw[map as usize].building == throng_bundle::MapId(building)
         });
         let closed = (0..gates.len())
-            .filter(|&door| gates[door].closed && is_here(doors[door].map))
+            .filter(|&door| gates[door].closed && is_here(doors.raw[door].map.0))
             .collect();
         let hazards = patches
             .iter()
@@ -158,9 +160,10 @@ impl Routes {
             let jams: Vec<_> = traffic
                 .jams()
                 .filter(|&(index, _)| {
-                    bundle.scenario.maps[bundle.scenario.obstacles.bottlenecks[index].map as usize]
+                    bundle.scenario.maps.raw
+                        [bundle.scenario.obstacles.bottlenecks.raw[index].map.0 as usize]
                         .building
-                        == self.conditions[place][0].building
+                        == throng_bundle::MapId(self.conditions[place][0].building)
                 })
                 .collect();
             let now = Conditions {
@@ -193,7 +196,8 @@ impl Routes {
         let (scenario, building) = (&bundle.scenario, conditions.building);
         let own: Vec<usize> = (0..scenario.routes.len())
             .filter(|&route| {
-                scenario.maps[scenario.routes[route].map as usize].building == building
+                scenario.maps.raw[scenario.routes.raw[route].map.0 as usize].building
+                    == throng_bundle::MapId(building)
             })
             .collect();
         let is_bare = conditions
@@ -202,22 +206,22 @@ impl Routes {
                 ..Conditions::default()
             };
         let obstructions: Vec<Obstruction> = scenario
-            .maps_of(building)
-            .map(|map| obstruction(bundle, patches, &conditions, map))
+            .maps_of(throng_bundle::MapId(building))
+            .map(|map| obstruction(bundle, patches, &conditions, map.0))
             .collect();
         let bake = |block: &[usize]| -> Vec<Arc<Field>> {
             if is_bare {
                 return block
                     .iter()
-                    .map(|&route| bundle.fields[route].clone())
+                    .map(|&route| bundle.fields.raw[route].clone())
                     .collect();
             }
             let links = |(&route, obstruction): (&usize, &Obstruction)| {
-                let terrain = &bundle.terrains[scenario.routes[route].map as usize];
+                let terrain = &bundle.terrains.raw[scenario.routes.raw[route].map.0 as usize];
                 let bare = || {
                     Links::new(
                         terrain,
-                        bundle.fields[route].barriers.all().to_vec(),
+                        bundle.fields.raw[route].barriers.all().to_vec(),
                         scenario.movement.stencil(),
                     )
                 };
@@ -230,13 +234,13 @@ impl Routes {
                 .iter()
                 .map(|obstruction| &obstruction.slowness[..])
                 .collect();
-            let route = scenario.routes[block[0]];
+            let route = scenario.routes.raw[block[0]];
             let (map, area) = (
-                scenario.goals[route.goal as usize].map,
-                bundle.end_of(block[0] as u32),
+                scenario.goals.raw[route.goal.0 as usize].map,
+                bundle.end_of(throng_bundle::RouteId(block[0] as u32)),
             );
             bundle
-                .building(building, &links, &slowness)
+                .building(throng_bundle::MapId(building), &links, &slowness)
                 .bake(map, area, route.radius)
                 .into_iter()
                 .map(Arc::new)
@@ -263,14 +267,14 @@ fn obstruction(
     conditions: &Conditions,
     map: u32,
 ) -> Obstruction {
-    let (scenario, terrain) = (&bundle.scenario, &bundle.terrains[map as usize]);
+    let (scenario, terrain) = (&bundle.scenario, &bundle.terrains.raw[map as usize]);
     let grid = &terrain.grid;
     let mut result = Obstruction::default();
     for door in conditions
         .closed
         .iter()
-        .map(|&door| &scenario.obstacles.doors[door])
-        .filter(|door| door.map == map)
+        .map(|&door| &scenario.obstacles.doors.raw[door])
+        .filter(|door| door.map == throng_bundle::MapId(map))
     {
         result
             .blocked
@@ -314,9 +318,9 @@ fn obstruction(
     }
     for &(index, detour) in &conditions.jams {
         // Equation 4 with a = 2, through walls too. Its core is slow instead of shut, since it may be the only way.
-        let bottleneck = &scenario.obstacles.bottlenecks[index];
+        let bottleneck = &scenario.obstacles.bottlenecks.raw[index];
         if let Some(stairs) = scenario
-            .flight(map)
+            .flight(throng_bundle::MapId(map))
             .filter(|stairs| Some(stairs.map) == bottleneck.flight)
         {
             // The flight itself, and not the floor before it, which the flight beside it shares.
@@ -327,7 +331,7 @@ fn obstruction(
             grid.cells_inside(&stairs.footprint)
                 .for_each(|cell| result.slowness[grid.index(cell)] += detour / run);
         }
-        if bottleneck.map != map || bottleneck.flight.is_some() {
+        if bottleneck.map != throng_bundle::MapId(map) || bottleneck.flight.is_some() {
             continue;
         }
         let (inner, outer) = (bottleneck.reach(), JAM_OUTER * bottleneck.reach());

@@ -70,7 +70,7 @@ impl Traffic {
         let counts_crowds = obstacles.counts_crowds || obstacles.congestion.is_some();
         let station = |bottleneck: &throng_bundle::Bottleneck| {
             let (terrain, at, reach) = (
-                &bundle.terrains[bottleneck.map as usize],
+                &bundle.terrains.raw[bottleneck.map.0 as usize],
                 bottleneck.across.middle(),
                 bottleneck.reach(),
             );
@@ -96,7 +96,7 @@ impl Traffic {
                 .bottlenecks
                 .iter()
                 .zip(0..)
-                .filter(|(bottleneck, _)| bottleneck.map == map);
+                .filter(|(bottleneck, _)| bottleneck.map == throng_bundle::MapId(map));
             let (lines, indices) = own
                 .map(|(bottleneck, index)| (bottleneck.across, index))
                 .unzip();
@@ -133,9 +133,12 @@ impl Traffic {
 
     /// The first bottleneck on the way from `p`. It depends on the cell alone, so threads that race find the same.
     fn next_from(&self, bundle: &Bundle, routes: &Routes, route: u32, p: Vec2) -> Option<usize> {
-        let map = bundle.scenario.routes[route as usize].map as usize;
-        let (terrain, (lines, indices), field) =
-            (&bundle.terrains[map], &self.lines[map], routes.clear(route));
+        let map = bundle.scenario.routes.raw[route as usize].map.0 as usize;
+        let (terrain, (lines, indices), field) = (
+            &bundle.terrains.raw[map],
+            &self.lines[map],
+            routes.clear(route),
+        );
         let index = Some(field.index_for(terrain, p))
             .filter(|&index| !indices.is_empty() && field.distance_of(index).is_some())?;
         let known = &self.next[route as usize].get_or_init(|| {
@@ -171,10 +174,14 @@ impl Traffic {
         distance: f32,
     ) -> impl Iterator<Item = (usize, f32)> + 'a {
         let (terrain, field) = (
-            &bundle.terrains[bundle.scenario.routes[route as usize].map as usize],
+            &bundle.terrains.raw[bundle.scenario.routes.raw[route as usize].map.0 as usize],
             routes.clear(route),
         );
-        let middle = |index: usize| bundle.scenario.obstacles.bottlenecks[index].across.middle();
+        let middle = |index: usize| {
+            bundle.scenario.obstacles.bottlenecks.raw[index]
+                .across
+                .middle()
+        };
         let after = move |&index: &usize| {
             let beyond = middle(index)
                 + field.heading_at(terrain, middle(index)).direction()?
@@ -210,7 +217,7 @@ impl Traffic {
     ) -> f32 {
         let through = |(index, away): (usize, f32)| {
             let ahead = self.stations[index].nearer_than[(away as usize).min(BINS - 1)];
-            ahead as f32 / bundle.scenario.obstacles.bottlenecks[index].capacity
+            ahead as f32 / bundle.scenario.obstacles.bottlenecks.raw[index].capacity
                 + (distance - away) / speed
         };
         self.ahead(bundle, routes, route, body.position, distance)
@@ -259,7 +266,7 @@ impl Traffic {
                     distance == Some(f32::INFINITY) && (body.cut_off || is_pinned() || !patches.iter().any(at_rim));
                 let cut_off = no_way && matches!(body.intent, Intent::Follow(route) if had_a_way(bundle, route, body));
                 if std::mem::replace(&mut body.cut_off, cut_off) != cut_off {
-                    findings.events.push(Event::CutOff { id: body.id, now: cut_off });
+                    findings.events.push(Event::CutOff { id: crate::PersonId(body.id), now: cut_off });
                 }
                 body.in_jam = false;
                 let Some((route, distance)) = route.zip(distance) else { continue };
@@ -301,7 +308,7 @@ impl Traffic {
             .ahead(bundle, routes, route, body.position, distance)
             .take(if self.counts_crowds { CHAIN } else { 1 })
         {
-            let bottleneck = &bundle.scenario.obstacles.bottlenecks[index];
+            let bottleneck = &bundle.scenario.obstacles.bottlenecks.raw[index];
             let is_close = away < bottleneck.reach()
                 && body.position.distance(bottleneck.across.middle()) < bottleneck.reach();
             body.in_jam |= is_close;
@@ -335,7 +342,7 @@ impl Traffic {
             };
             if is_congested != station.detour.is_some() {
                 events.push(Event::Congestion {
-                    bottleneck: index,
+                    bottleneck: throng_bundle::BottleneckId(index),
                     now: is_congested,
                 });
             }
@@ -351,8 +358,8 @@ impl Traffic {
 
 /// Whether there was a way from here before any door or hazard.
 fn had_a_way(bundle: &Bundle, route: u32, body: &Body) -> bool {
-    bundle.scenario.routes[route as usize].map == body.map
-        && bundle.fields[route as usize]
-            .heading_at(&bundle.terrains[body.map as usize], body.position)
+    bundle.scenario.routes.raw[route as usize].map == throng_bundle::MapId(body.map)
+        && bundle.fields.raw[route as usize]
+            .heading_at(&bundle.terrains.raw[body.map as usize], body.position)
             .reaches_goal()
 }

@@ -5,15 +5,15 @@ use super::terminal::{printable, say, say_json};
 use super::{Failure, Outcome, compiled, start};
 use serde_json::{Value, json};
 use std::sync::Arc;
-use throng_bundle::{Scenario, Site};
-use throng_runtime::{Agent, Draw, Event, Explanation, Options, Simulation};
+use throng_bundle::{InclinationNote, RoutineNote, Scenario, Site};
+use throng_runtime::{Agent, Draw, Event, Explanation, Options, PersonId, Simulation};
 use throng_syntax::Diagnostic;
 
 pub(super) fn explain(arguments: &Explain) -> Outcome {
     let id = arguments.agent;
     let options = Options {
         seed: arguments.seed,
-        trace: Some(id),
+        trace: Some(PersonId(id)),
         ..super::options()
     };
     let mut simulation = start(Arc::new(compiled(&arguments.input)?), options)?;
@@ -21,7 +21,11 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
         simulation.bundle().scenario.step,
         simulation.bundle().scenario.duration,
     );
-    let has_left = |simulation: &Simulation| simulation.events().contains(&Event::Left { id });
+    let has_left = |simulation: &Simulation| {
+        simulation
+            .events()
+            .contains(&Event::Left { id: PersonId(id) })
+    };
     while simulation.time() + step <= arguments.at + 1e-9
         && !simulation.is_finished()
         && !has_left(&simulation)
@@ -33,7 +37,7 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
     let time = simulation.time();
     let found = simulation
         .explain()
-        .zip(simulation.agents().find(|agent| agent.id() == id))
+        .zip(simulation.agents().find(|agent| agent.id().0 == id))
         .filter(|_| arguments.at <= duration);
     let Some((explanation, agent)) = found else {
         let hint = match simulation.spawned() {
@@ -75,18 +79,18 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
     let (mixer, notes, kind) = (
         &scenario.mixer,
         &scenario.notes,
-        &scenario.agents[agent.kind() as usize],
+        &scenario.agents[agent.kind()],
     );
-    let map = &scenario.maps[agent.map() as usize];
+    let map = &scenario.maps[agent.map()];
     let plan = mind.frames.iter().filter_map(|&(routine, op, is_callback)| {
-        let (title, ops) = &notes.routines[routine as usize];
+        let RoutineNote { heading, ops } = &notes.routines[routine];
         let statement = ops.get(op as usize).or(ops.last())?;
-        Some(json!({ "in": title.text, "callback": is_callback, "statement": statement.text, "file": statement.site.file, "line": statement.site.line }))
+        Some(json!({ "in": heading.text, "callback": is_callback, "statement": statement.text, "file": statement.site.file, "line": statement.site.line }))
     });
-    let own = kind.memory.iter().map(|&(slot, _)| {
+    let own = kind.memory.iter().map(|variable| {
         (
-            scenario.program.memory[slot as usize].clone(),
-            json!(mind.memory[slot as usize]),
+            scenario.program.memory[variable.id].clone(),
+            json!(mind.memory[variable.id]),
         )
     });
     let globals = scenario.program.globals.iter().zip(simulation.globals());
@@ -99,8 +103,8 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
     let situations = || {
         mind.situations.iter().map(|&index| {
             (
-                mixer.situations[index as usize].name.clone(),
-                &notes.situations[index as usize],
+                mixer.situations[index].name.clone(),
+                &notes.situations[index],
             )
         })
     };
@@ -117,11 +121,11 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
         "plan": plan.collect::<Vec<_>>(),
         "until": mind.until,
         "cut_off": mind.is_cut_off,
-        "goal": mind.goal.map(|goal| &scenario.goals[goal as usize].name),
+        "goal": mind.goal.map(|goal| &scenario.goals[goal].name),
         "queue": mind.in_line.map(|ahead| json!({ "ahead": ahead, "served": ahead.is_none() })),
         "vars": own.chain(globals).collect::<Value>(),
         "situations": situations().map(|(name, _)| name).collect::<Vec<_>>(),
-        "state": mind.state.map(|state| &mixer.state_names[state as usize]),
+        "state": mind.state.map(|state| &mixer.state_names[state]),
         "action": null,
         "drawn_at": null,
         "actions": {},
@@ -138,8 +142,7 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
 fn add_draw(account: &mut Value, scenario: &Scenario, draw: &Draw) {
     let (mixer, notes) = (&scenario.mixer, &scenario.notes);
     let name = |position: usize| {
-        mixer.action_names[mixer.actions[draw.options[position].action as usize].name as usize]
-            .clone()
+        mixer.action_names[mixer.actions[draw.options[position].action].name].clone()
     };
     let by_action = |value: &dyn Fn(usize) -> Option<Value>| -> Value {
         (0..draw.options.len())
@@ -151,15 +154,18 @@ fn add_draw(account: &mut Value, scenario: &Scenario, draw: &Draw) {
     account["actions"] =
         by_action(&|position| Some(rounded(draw.options[position].probability, 9).into()));
     account["weights"] = by_action(&|position| Some(draw.options[position].weight.into()));
-    account["sources"]["actions"] = by_action(&|position| {
-        Some(place(
-            &notes.actions[draw.options[position].action as usize],
-        ))
-    });
+    account["sources"]["actions"] =
+        by_action(&|position| Some(place(&notes.actions[draw.options[position].action])));
     for leaning in &draw.inclinations {
-        let (inclination, (site, quotes)) = (
-            &mixer.inclinations[leaning.inclination as usize],
-            &notes.inclinations[leaning.inclination as usize],
+        let (
+            inclination,
+            InclinationNote {
+                site,
+                sensors: quotes,
+            },
+        ) = (
+            &mixer.inclinations[leaning.inclination],
+            &notes.inclinations[leaning.inclination],
         );
         let sensors =
             inclination.effects.iter().zip(quotes).zip(&leaning.readings).map(|((effect, quote), readings)| {

@@ -5,7 +5,7 @@ use super::terminal::{self, say, say_json};
 use super::{Failure, Outcome, write_output};
 use crate::load;
 use serde_json::{Value, json};
-use throng_bundle::{Bundle, Movement};
+use throng_bundle::{Bundle, MapId};
 use throng_record::BottleneckFigures;
 use throng_report::Layer;
 use throng_syntax::{Diagnostic, did_you_mean, listed};
@@ -20,6 +20,7 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
     let map = arguments.map.as_ref().map(|name| {
         names()
             .position(|known| known == name)
+            .map(MapId::from)
             .ok_or_else(|| unknown("map", name, names()))
     });
     let map = map.transpose()?;
@@ -28,7 +29,7 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
         .filter(|layer| map.is_none_or(|map| layer.map == map))
         .collect();
     match (arguments.at, &arguments.layer, &arguments.output) {
-        (Some(point), ..) => probe(&bundle, map.unwrap_or(0), point, arguments.json),
+        (Some(point), ..) => probe(&bundle, map.unwrap_or_default(), point, arguments.json),
         (_, Some(name), Some(output)) => {
             let exact = layers.iter().find(|layer| layer.name == *name);
             let layer = exact.or_else(|| {
@@ -70,13 +71,12 @@ fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Cl
 
 fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
     let scenario = &bundle.scenario;
-    let bottlenecks = |map: usize| {
+    let bottlenecks = |map: MapId| {
         let own = scenario
             .obstacles
             .bottlenecks
-            .iter()
-            .enumerate()
-            .filter(move |(_, each)| each.map as usize == map);
+            .iter_enumerated()
+            .filter(move |(_, each)| each.map == map);
         own.map(|(index, _)| BottleneckFigures::new(scenario, index, 0.0))
     };
     if as_json {
@@ -123,7 +123,7 @@ fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
     }
 }
 
-fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
+fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], as_json: bool) {
     let (terrain, p) = (
         &bundle.terrains[map],
         bundle.scenario.maps[map].to_local(point),
@@ -137,34 +137,36 @@ fn probe(bundle: &Bundle, map: usize, point: [f64; 2], as_json: bool) {
     };
     let distances = bundle.scenario.goals.iter().map(|goal| {
         let distance = || {
-            let field = bundle.field_of(goal, map as u32).filter(|_| walkable)?;
-            match bundle.scenario.movement {
-                Movement::Grid => field.distance_of(terrain.grid.index_at(p)),
-                _ if goal.map as usize == map && goal.area.contains(p) => Some(0.0),
-                _ => field.distance_at(terrain, p),
+            let field = bundle.field_of(goal, map).filter(|_| walkable)?;
+            if bundle.scenario.movement.snaps_to_cells() {
+                field.distance_of(terrain.grid.index_at(p))
+            } else if goal.map == map && goal.area.contains(p) {
+                Some(0.0)
+            } else {
+                field.distance_at(terrain, p)
             }
         };
         (&goal.name, distance().map(metres))
     });
     let mixer = &bundle.scenario.mixer;
-    let zone = mixer.zones[usize::from(bundle.zone_at(map as u32, p))]
+    let zone = mixer.zones[bundle.zone_at(map, p)]
         .iter()
         .filter(|_| walkable);
     let situations: Vec<&str> = zone
-        .map(|&index| mixer.situations[index as usize].name.as_str())
+        .map(|&index| mixer.situations[index].name.as_str())
         .collect();
     let layers = bundle
         .scenario
         .attractions
         .iter()
-        .filter(|layer| bundle.sheets[layer.sheet as usize].map as usize == map);
+        .filter(|layer| bundle.rasters[layer.raster].map == map);
     let layers = layers.map(|layer| {
         (
             layer.name.clone(),
-            metres(f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX)),
+            metres(f32::from(bundle.raster_at(layer.raster, p)) / f32::from(u16::MAX)),
         )
     });
-    let height = metres(bundle.height_at(map as u32, p));
+    let height = metres(bundle.height_at(map, p));
     if as_json {
         let distance: Value = distances
             .map(|(name, distance)| (name.clone(), json!(distance)))

@@ -69,10 +69,13 @@ impl Board<'_> {
     #[inline]
     pub(super) fn choose(&self, body: &mut Body, random: u64) -> Option<(usize, bool)> {
         let (bundle, surroundings) = (self.bundle, self.surroundings);
-        let grid = &bundle.terrains[body.map as usize].grid;
+        let grid = &bundle.terrains.raw[body.map as usize].grid;
         match self.intent_of(body) {
             Intent::Ahead | Intent::Wander => self.drifted(body).map(|cell| (cell, false)),
-            Intent::Follow(route) if bundle.scenario.routes[route as usize].map == body.map => {
+            Intent::Follow(route)
+                if bundle.scenario.routes.raw[route as usize].map
+                    == throng_bundle::MapId(body.map) =>
+            {
                 let (field, own) = (
                     surroundings.field_for(bundle, route, body),
                     self.index_of(body),
@@ -110,7 +113,7 @@ impl Board<'_> {
 
     /// One who walks by heading keeps an exact position as a drift from the cell's centre, and follows it.
     fn drifted(&self, body: &mut Body) -> Option<usize> {
-        let grid = &self.bundle.terrains[body.map as usize].grid;
+        let grid = &self.bundle.terrains.raw[body.map as usize].grid;
         let (own, half) = (grid.cell_at(body.position), 0.5 * grid.cell());
         let [x, y] = [body.drift.x, body.drift.y].map(|drift| {
             if drift.abs() > half {
@@ -157,15 +160,17 @@ impl Board<'_> {
                     patch.log_value(distance, [patch.inner, patch.outer])
                 });
         }
-        for layer in bundle.scenario.agents[body.agent as usize]
+        for layer in bundle.scenario.agents.raw[body.agent as usize]
             .attractions
             .iter()
-            .map(|&index| &bundle.scenario.attractions[index as usize])
+            .map(|&index| &bundle.scenario.attractions.raw[index.0 as usize])
         {
-            if is_led && bundle.sheets[layer.sheet as usize].map == body.map {
+            if is_led
+                && bundle.rasters.raw[layer.raster.0 as usize].map == throng_bundle::MapId(body.map)
+            {
                 sum += layer.weight
                     * libm::logf(
-                        (f32::from(bundle.sheet_at(layer.sheet, p)) / f32::from(u16::MAX))
+                        (f32::from(bundle.raster_at(layer.raster, p)) / f32::from(u16::MAX))
                             .max(FLOOR),
                     );
             }
@@ -181,7 +186,7 @@ impl Board<'_> {
         random: u64,
         path: Option<impl Fn(Cell, usize) -> f32>,
     ) -> Option<(usize, bool)> {
-        let grid = &self.bundle.terrains[body.map as usize].grid;
+        let grid = &self.bundle.terrains.raw[body.map as usize].grid;
         let (own, size) = (grid.cell_at(body.position), grid.cell());
         let own_index = grid.index(own);
         let here = match &path {

@@ -74,8 +74,8 @@ impl GridMover {
                 .scenario
                 .routes
                 .iter()
-                .position(|route| route.map == map)
-                .map(|route| &bundle.fields[route]);
+                .position(|route| route.map == throng_bundle::MapId(map))
+                .map(|route| &bundle.fields.raw[route]);
             Links::new(
                 terrain,
                 field.map_or(Vec::new(), |field| field.barriers.all().to_vec()),
@@ -169,7 +169,7 @@ impl GridMover {
 impl Board<'_> {
     #[inline]
     fn index_of(&self, body: &Body) -> usize {
-        self.bundle.terrains[body.map as usize]
+        self.bundle.terrains.raw[body.map as usize]
             .grid
             .index_at(body.position)
     }
@@ -184,7 +184,7 @@ impl Board<'_> {
 
     #[inline]
     fn cell_size(&self, body: &Body) -> f32 {
-        self.bundle.terrains[body.map as usize].grid.cell()
+        self.bundle.terrains.raw[body.map as usize].grid.cell()
     }
 
     /// Nothing here writes to the occupancy layer, which everyone is reading.
@@ -245,8 +245,8 @@ impl Board<'_> {
         let Intent::Follow(route) = body.intent else {
             return false;
         };
-        self.bundle.scenario.routes[route as usize].map == body.map
-            && self.bundle.fields[route as usize].distance[cell] == 0
+        self.bundle.scenario.routes.raw[route as usize].map == throng_bundle::MapId(body.map)
+            && self.bundle.fields.raw[route as usize].distance[cell] == 0
     }
 
     /// Reads the memory that a body's choice will need. A short loop of this has many cache misses under way at once.
@@ -254,7 +254,7 @@ impl Board<'_> {
     fn fetch(&self, body: &Body) -> u32 {
         let (own, grid) = (
             self.index_of(body),
-            &self.bundle.terrains[body.map as usize].grid,
+            &self.bundle.terrains.raw[body.map as usize].grid,
         );
         let Intent::Follow(route) = body.intent else {
             return 0;
@@ -346,7 +346,7 @@ impl Board<'_> {
 
     #[inline]
     fn step_to(&self, body: &mut Body, cell: usize, arrives: bool) {
-        let grid = &self.bundle.terrains[body.map as usize].grid;
+        let grid = &self.bundle.terrains.raw[body.map as usize].grid;
         let to = grid.centre(grid.cell_of(cell));
         let step = to - body.position;
         (body.position, body.arrived) = (to, arrives);

@@ -85,7 +85,7 @@ pub(super) fn walls_of(
     walls: &mut Vec<(Segment, f32)>,
 ) {
     let (terrain, p, range) = (
-        &scene.bundle.terrains[body.map as usize],
+        &scene.bundle.terrains.raw[body.map as usize],
         body.position,
         reach + body.radius,
     );

@@ -1,0 +1,57 @@
+//! The parameters of the movement models, in SI units. The reference says what each means.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Models {
+    pub velocity: VelocityModel,
+    pub grid: GridModel,
+    pub social_force: SocialForceModel,
+    pub priority: PriorityModel,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct VelocityModel {
+    pub time_gap: f32,
+    pub repulsion: f32,
+    pub range: f32,
+    pub horizon: f32,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct GridModel {
+    pub time_gap: f64,
+    pub progress: f32,
+    pub patience: f32,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct SocialForceModel {
+    pub relaxation: f32,
+    pub repulsion: f32,
+    pub range: f32,
+    pub rear: f32,
+    pub stiffness: f32,
+    pub friction: f32,
+    pub aggregate: f32,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct PriorityModel {
+    pub optimise: bool,
+    pub relaxation: f32,
+    /// In radii.
+    pub comfort: f32,
+    pub horizon: f32,
+    pub look_ahead: f32,
+    pub effort: f32,
+    pub particles: u32,
+    pub iterations: u32,
+}
+
+impl PriorityModel {
+    pub const MAX_PARTICLES: u32 = 64;
+    pub const MAX_ITERATIONS: u32 = 100;
+    /// In seconds, for `horizon` and `look_ahead`.
+    pub const MAX_FORESIGHT: f32 = 10.0;
+}
