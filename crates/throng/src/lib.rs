@@ -23,19 +23,33 @@
 //!
 //! This crate is the whole public interface. The `throng-*` crates beneath it may change in any release.
 //!
+//! # Features
+//!
+//! The library needs none of them, so a program that embeds it can set `default-features = false`.
+//!
+//! | feature | what it adds |
+//! |---|---|
+//! | `cli` | the `throng` command, with its reports and studies |
+//! | `server` | `throng watch` |
+//! | `lsp` | `throng lsp` |
+//! | `sqlite` | `--export sqlite` |
+//!
 //! [rayon]: https://docs.rs/rayon
 #![warn(missing_docs)]
 
 mod call;
+#[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod faults;
 mod load;
+#[cfg(feature = "lsp")]
 mod lsp;
 mod scenario;
 mod simulation;
 
 pub use call::Call;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use error::Error;

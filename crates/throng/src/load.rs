@@ -1,7 +1,7 @@
 //! Gets a bundle from a script or a bundle file.
 
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use throng_bundle::{Bundle, LoadError, SourceSet};
 use throng_compiler::{Cache, Compilation, Disk, Files, Override, compile, compile_with};
 use throng_syntax::{Diagnostic, Sources};
@@ -21,26 +21,16 @@ impl Messages {
         }
     }
 
-    /// In one line, with its place but without its file's folder.
+    /// The first error in one line, with its file's name and its line number.
+    #[cfg(feature = "cli")]
     pub(crate) fn first_error(&self) -> Option<String> {
-        let error = self
-            .diagnostics
-            .iter()
-            .find(|diagnostic| diagnostic.is_error())?;
-        let place = error
-            .span
-            .map(|span| self.sources.locate(span))
-            .map(|place| {
-                format!(
-                    "{}:{}: ",
-                    Path::new(place.file)
-                        .file_name()
-                        .unwrap_or_default()
-                        .display(),
-                    place.line
-                )
-            });
-        Some(place.unwrap_or_default() + &error.message)
+        let error = self.diagnostics.iter().find(|each| each.is_error())?;
+        let Some(span) = error.span else {
+            return Some(error.message.clone());
+        };
+        let place = self.sources.locate(span);
+        let file = Path::new(place.file).file_name().unwrap_or_default();
+        Some(format!("{}:{}: {}", file.display(), place.line, error.message))
     }
 
     pub(crate) fn render(&self, colour: bool) -> Vec<String> {
@@ -54,33 +44,20 @@ impl Messages {
 /// There is a bundle unless some message is an error.
 pub(crate) type Loaded = (Option<Bundle>, Messages);
 
-fn split(
-    Compilation {
-        bundle,
-        diagnostics,
-        sources,
-        ..
-    }: Compilation,
-) -> Loaded {
-    (
-        bundle,
-        Messages {
-            diagnostics,
-            sources,
-        },
-    )
+/// Keeps the bundle and the messages of a compile.
+pub(crate) fn loaded(compilation: Compilation) -> Loaded {
+    let messages = Messages {
+        diagnostics: compilation.diagnostics,
+        sources: compilation.sources,
+    };
+    (compilation.bundle, messages)
 }
 
-/// Compiles from the sources that a bundle keeps, with its own settings under the new ones.
+/// Compiles from the sources that a bundle keeps. `overrides` win over the bundle's own settings.
 pub(crate) fn rebuild(sources: &SourceSet, overrides: &[Override]) -> Loaded {
-    let all: Vec<Override> = sources
-        .settings
-        .iter()
-        .cloned()
-        .map(Override::One)
-        .chain(overrides.iter().cloned())
-        .collect();
-    split(compile(sources, &sources.files[0].path, &all))
+    let own = sources.settings.iter().cloned().map(Override::One);
+    let all: Vec<Override> = own.chain(overrides.iter().cloned()).collect();
+    loaded(compile(sources, &sources.files[0].path, &all))
 }
 
 /// Compiles a main script that is not on disk.
@@ -96,75 +73,33 @@ pub(crate) fn from_text(script: &str) -> Loaded {
             }
         }
     }
-    split(compile(&Unsaved(script), NAME, &[]))
+    loaded(compile(&Unsaved(script), NAME, &[]))
 }
 
-/// The command's cache: in `THRONG_CACHE`, nowhere if that is empty, or else in the user's cache folder.
-pub(crate) fn cache() -> Cache {
-    let named = |name| std::env::var_os(name).map(PathBuf::from);
-    let usual = || {
-        named("XDG_CACHE_HOME")
-            .or(named("LOCALAPPDATA"))
-            .or(std::env::home_dir().map(|home| home.join(".cache")))
-    };
-    let folder = named("THRONG_CACHE").or_else(|| {
-        usual()
-            .filter(|folder| folder.is_absolute())
-            .map(|folder| folder.join("throng"))
-    });
-    folder
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .map_or_else(Cache::default, Cache::in_folder)
-}
-
+/// Loads a script or a bundle, and keeps no baked layer on disk.
 pub(crate) fn load(path: &Path, overrides: &[Override]) -> Loaded {
     load_with(&Cache::default(), path, overrides)
 }
 
-fn compile_script(cache: &Cache, path: &Path, overrides: &[Override]) -> Compilation {
-    let (folder, name) = (
-        path.parent().unwrap_or(path),
-        path.file_name().unwrap_or_default(),
-    );
-    compile_with(
-        cache,
-        &Disk(folder.to_owned()),
-        &name.to_string_lossy(),
-        overrides,
-    )
-}
-
-/// A bundle to look at. There may be one despite errors, and then it must not be run.
-pub(crate) fn layers(path: &Path, overrides: &[Override]) -> Loaded {
-    if is_bundle(path) {
-        return load_with(&cache(), path, overrides);
-    }
-    let mut compilation = compile_script(&cache(), path, overrides);
-    compilation.bundle = compilation.bundle.or(compilation.layers.take());
-    split(compilation)
+pub(crate) fn compile_script(cache: &Cache, path: &Path, overrides: &[Override]) -> Compilation {
+    let folder = Disk(path.parent().unwrap_or(path).to_owned());
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    compile_with(cache, &folder, &name, overrides)
 }
 
 pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> Loaded {
     let refuse = |cause: String, hint: &str| {
-        (
-            None,
-            Messages::of(
-                Diagnostic::error(None, format!("cannot use `{}`: {cause}", path.display()))
-                    .hint(hint),
-            ),
-        )
+        let message = format!("cannot use `{}`: {cause}", path.display());
+        (None, Messages::of(Diagnostic::error(None, message).hint(hint)))
     };
-    if path
-        .extension()
-        .is_some_and(|extension| extension == "yaml" || extension == "yml")
-    {
+    if has_extension(path, "yaml") || has_extension(path, "yml") {
         return refuse(
             "it is YAML, and not a script".to_owned(),
             "a study is for `throng study`, and parameters for `--params`",
         );
     }
     if !is_bundle(path) {
-        return split(compile_script(cache, path, overrides));
+        return loaded(compile_script(cache, path, overrides));
     }
     if !has_magic(path) {
         return refuse(
@@ -184,13 +119,15 @@ pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> L
     }
 }
 
-/// By its name, or by its first bytes.
+/// A bundle is known by its name, or by its first bytes.
 pub(crate) fn is_bundle(path: &Path) -> bool {
-    path.is_file()
-        && (path
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("bundle"))
-            || has_magic(path))
+    path.is_file() && (has_extension(path, "bundle") || has_magic(path))
+}
+
+/// Capitals do not count, since they do not on Windows and macOS.
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension()
+        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 fn has_magic(path: &Path) -> bool {

@@ -1,5 +1,6 @@
 //! Trajectories for other programs, in the author's coordinates.
 
+#[cfg(feature = "sqlite")]
 mod sqlite;
 mod text;
 
@@ -29,7 +30,12 @@ impl Export {
     pub(crate) fn write(self, run: &StoredRun, path: &Path, shown: &Path) -> Result<(), Error> {
         match self {
             Export::Txt | Export::Csv => text::write(run, self == Export::Csv, path, shown),
+            #[cfg(feature = "sqlite")]
             Export::Sqlite => sqlite::write(run, path, shown),
+            #[cfg(not(feature = "sqlite"))]
+            Export::Sqlite => Err(Error::writing(shown)(
+                "this build lacks the `sqlite` feature",
+            )),
         }
     }
 }

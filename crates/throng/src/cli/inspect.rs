@@ -1,9 +1,9 @@
 //! `throng inspect`.
 
-use super::arguments::Inspect;
+use super::arguments::{Input, Inspect};
 use super::terminal::{self, say, say_json};
-use super::{Failure, Outcome, write_output};
-use crate::load;
+use super::{Failure, Outcome, cache, write_output};
+use crate::load::{self, Loaded};
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, MapId};
 use throng_record::BottleneckFigures;
@@ -13,7 +13,7 @@ use throng_syntax::{Diagnostic, did_you_mean, listed};
 pub(super) fn inspect(arguments: &Inspect) -> Outcome {
     // Errors in the spawns are what the layers are most often looked at for.
     let (bundle, messages) =
-        load::layers(&arguments.input.file, &arguments.input.settings.overrides());
+        load_layers(&arguments.input);
     terminal::show(&messages);
     let bundle = bundle.ok_or(Failure::BadInput)?;
     let names = || bundle.scenario.maps.iter().map(|map| map.name.as_str());
@@ -60,6 +60,17 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
         _ => list(&bundle, &layers, arguments.json),
     }
     Ok(())
+}
+
+/// A bundle to look at. There may be one despite errors, and then it must not be run.
+fn load_layers(input: &Input) -> Loaded {
+    let overrides = input.settings.overrides();
+    if load::is_bundle(&input.file) {
+        return load::load_with(&cache(), &input.file, &overrides);
+    }
+    let mut compilation = load::compile_script(&cache(), &input.file, &overrides);
+    compilation.bundle = compilation.bundle.or(compilation.layers.take());
+    load::loaded(compilation)
 }
 
 fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Failure {

@@ -1,6 +1,7 @@
 //! The `throng` command: a thin layer over the crates.
 
 mod arguments;
+mod cache;
 mod check;
 mod explain;
 mod explain_text;
@@ -12,18 +13,20 @@ mod new;
 mod run;
 mod study;
 mod terminal;
+#[cfg(feature = "server")]
 mod watch;
 
 use crate::faults;
 use crate::load::{self, Messages};
 use arguments::{Command, CommandLine, Input, Outputs};
+use cache::cache;
 use clap::Parser;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use terminal::say;
 use throng_bundle::Bundle;
-use throng_record::StoredRun;
+use throng_record::{Export, StoredRun};
 use throng_record::study::StudyFolder;
 use throng_runtime::{Options, Simulation};
 use throng_syntax::Diagnostic;
@@ -103,17 +106,26 @@ fn dispatch(command: Command) -> Outcome {
             ));
             Ok(())
         }
-        Command::Run(arguments) => run::run(&arguments),
+        Command::Run(arguments) => {
+ check_exports(&arguments.outputs)?;
+ run::run(&arguments)
+}
         Command::Study(arguments) => study::study(&arguments),
         Command::StudyTask {
             folder,
             array,
             index,
         } => study::run_task(&folder, &array, index),
-        Command::Report { dir, outputs } => report(&dir, &outputs),
+        Command::Report { dir, outputs } => {
+ check_exports(&outputs)?;
+ report(&dir, &outputs)
+}
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Import { file, output } => import::import(&file, &output),
         Command::Fmt { files, check } => fmt::fmt(&files, check),
+        #[cfg(not(feature = "lsp"))]
+        Command::Lsp { .. } => Err(left_out("`throng lsp`", "lsp")),
+        #[cfg(feature = "lsp")]
         Command::Lsp { .. } => crate::lsp::serve().map_err(|error| {
             Failure::Other.with(Diagnostic::error(
                 None,
@@ -124,15 +136,34 @@ fn dispatch(command: Command) -> Outcome {
             say(arguments::completions(shell).trim_end());
             Ok(())
         }
+        #[cfg(feature = "server")]
         Command::Watch { input, port } => watch::watch(&input, port),
+        #[cfg(not(feature = "server"))]
+        Command::Watch { .. } => Err(left_out("`throng watch`", "server")),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
     }
+}
+
+/// Says how to get something that needs a Cargo feature which this build lacks.
+fn left_out(what: &str, feature: &str) -> Failure {
+    Failure::BadInput.saying(
+        format!("this build of Throng leaves out {what}"),
+        &format!("build it again with `--features {feature}`, or with the default features"),
+    )
+}
+
+/// Refuses an export that this build lacks, before any work is done for it.
+fn check_exports(outputs: &Outputs) -> Outcome {
+    if outputs.export.contains(&Export::Sqlite) && !cfg!(feature = "sqlite") {
+        return Err(left_out("`--export sqlite`", "sqlite"));
+    }
+    Ok(())
 }
 
 /// Loads the input, showing its errors and warnings.
 fn compiled(input: &Input) -> Outcome<Bundle> {
     let (bundle, messages) =
-        load::load_with(&load::cache(), &input.file, &input.settings.overrides());
+        load::load_with(&cache(), &input.file, &input.settings.overrides());
     terminal::show(&messages);
     bundle.ok_or(Failure::BadInput)
 }

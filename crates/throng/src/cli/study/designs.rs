@@ -1,7 +1,7 @@
 //! Compiles a study's designs, all from the files as they were when first read.
 
 use crate::cli::terminal::{self, note, printable};
-use crate::load::{self, Messages};
+use crate::load::Messages;
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::io;
@@ -63,7 +63,7 @@ impl Compiler {
         };
         Compiler {
             files,
-            cache: load::cache(),
+            cache: crate::cli::cache(),
             shown: HashSet::new(),
         }
     }

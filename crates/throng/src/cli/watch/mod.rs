@@ -77,7 +77,7 @@ pub(super) fn watch(input: &Input, port: Option<u16>) -> Outcome {
 
     let mut session = Session {
         input,
-        cache: load::cache(),
+        cache: super::cache(),
         watcher,
         feed,
         edits: Edits::default(),
