@@ -3,7 +3,9 @@
 //! A run is written into the subfolder `unfinished` and moved up only when all of it is there, so a failure never
 //! harms the run that the folder held before. A run that was killed stays in the subfolder, and opens from there.
 
-use crate::files::{lock, make_whole, spare_foreign, write_whole};
+use crate::files::{
+    check_not_held_open, check_unlocked, lock, make_whole, spare_foreign, write_whole,
+};
 use crate::recording::Writer;
 use crate::{Error, Export, Reader, Summary, Tally};
 use serde::{Deserialize, Serialize};
@@ -20,8 +22,12 @@ const REPORT: &str = "report.html";
 const SUMMARY: &str = "summary.json";
 const TIMING: &str = "timing.json";
 
-/// Every name that a run may write, in the order of moving them into place. The first lists the others, and a new
-/// summary means that the rest is there.
+// A study's folder is known by these two entries.
+pub(crate) const STUDY_MANIFEST: &str = "study.json";
+pub(crate) const STUDY_LOGS: &str = "runs";
+
+/// Every name that a run may write, in the order in which they are moved into place. `timing.json`
+/// comes first since it lists the others, and the summary last, so that it vouches for the rest.
 fn all_names() -> impl Iterator<Item = &'static str> {
     [TIMING, BUNDLE, RECORDING, REPORT]
         .into_iter()
@@ -49,10 +55,16 @@ pub struct Timing {
     pub files: Vec<String>,
 }
 
+impl Timing {
+    fn lists(&self, name: &str) -> bool {
+        self.files.iter().any(|file| file == name)
+    }
+}
+
 /// Refuses to replace a file that the folder's last run does not list, unless it is plainly one of Throng's.
 fn spare(folder: &Path, name: &str) -> Result<(), Error> {
     let mark: Option<&[u8]> = match name {
-        _ if read_timing(folder).files.iter().any(|file| file == name) => return Ok(()),
+        _ if read_timing(folder).lists(name) => return Ok(()),
         BUNDLE | RECORDING => Some(b"THRONG"),
         REPORT => Some(b"<meta name=\"generator\" content=\"Throng"),
         SUMMARY => Some(b"\"simulated_time\""),
@@ -67,12 +79,25 @@ pub(crate) fn holds_a_run(folder: &Path) -> bool {
     !read_timing(folder).files.is_empty()
 }
 
+pub(crate) fn holds_a_study(folder: &Path) -> bool {
+    folder.join(STUDY_MANIFEST).is_file() && folder.join(STUDY_LOGS).is_dir()
+}
+
+/// Refuses to go on if another program holds open a file that the next run must replace or remove.
+fn check_replaceable(folder: &Path) -> Result<(), Error> {
+    let earlier = read_timing(folder);
+    all_names()
+        .filter(|name| earlier.lists(name))
+        .try_for_each(|name| check_not_held_open(&folder.join(name)))
+}
+
 /// Writes one run into a folder.
 pub struct RunWriter {
     folder: PathBuf,
     staging: PathBuf,
     recorder: Option<Writer>,
-    /// Held for the whole run, so that two runs cannot mix their files.
+    /// The unfinished `timing.json`. It is locked for the whole run, so that two runs cannot mix
+    /// their files. On Windows it can be read and written only through this handle.
     lock: File,
 }
 
@@ -80,7 +105,7 @@ impl RunWriter {
     /// `exports` is None for a run that records nothing.
     pub fn create(folder: &Path, exports: Option<&[Export]>) -> Result<RunWriter, Error> {
         let staging = folder.join(UNFINISHED);
-        if crate::study::StudyFolder::at(folder).is_in_use() {
+        if holds_a_study(folder) {
             return Err(Error::writing(folder)(
                 "it holds a study; give the run a folder of its own",
             ));
@@ -94,11 +119,13 @@ impl RunWriter {
         recorded
             .chain([TIMING, SUMMARY])
             .try_for_each(|name| spare(folder, name))?;
-        // The lock's file is the first that a run makes there.
+        check_replaceable(folder)?;
+        check_unlocked(folder, &staging.join(TIMING))?;
+        // A run makes its lock before anything else, so files beside one are a killed run's.
         let is_own = staging.join(TIMING).is_file() && spare(&staging, TIMING).is_ok();
-        all_names()
-            .filter(|_| !is_own)
-            .try_for_each(|name| spare(&staging, name))?;
+        if !is_own {
+            all_names().try_for_each(|name| spare(&staging, name))?;
+        }
         let lock = lock(folder, &staging, TIMING)?;
         for name in all_names().filter(|&name| name != TIMING) {
             let _ = fs::remove_file(staging.join(name));
@@ -113,7 +140,8 @@ impl RunWriter {
 
     /// Stores the bundle and starts the recording. With `every_frame`, a large crowd is recorded as finely as a small one.
     pub fn record(&mut self, bundle: &Bundle, every_frame: bool) -> Result<(), Error> {
-        let (bytes, path) = (bundle.to_bytes(), self.staging.join(RECORDING));
+        let bytes = bundle.to_bytes();
+        let path = self.staging.join(RECORDING);
         write_whole(&self.staging.join(BUNDLE), &bytes)?;
         let start = |file| {
             Writer::new(
@@ -173,18 +201,18 @@ impl RunWriter {
             .and_then(|()| self.lock.write_all(json.as_bytes()))
             .map_err(Error::writing(&self.folder))?;
 
+        // Nothing is moved unless all can be. The run then stays whole in the subfolder.
+        check_replaceable(&self.folder)?;
         // A stale report or export would pass for this run's.
-        let earlier = read_timing(&self.folder).files;
-        for name in absent
-            .into_iter()
-            .filter(|name| earlier.iter().any(|file| file == name))
-        {
+        let earlier = read_timing(&self.folder);
+        for name in absent.into_iter().filter(|name| earlier.lists(name)) {
             let _ = fs::remove_file(self.folder.join(name));
         }
         for name in &written {
             fs::rename(self.staging.join(name), self.folder.join(name))
                 .map_err(Error::writing(&self.folder.join(name)))?;
         }
+        let _ = self.lock.unlock();
         let _ = fs::remove_dir(&self.staging);
         Ok(written.contains(&REPORT).then(|| self.folder.join(REPORT)))
     }
@@ -253,7 +281,7 @@ impl StoredRun {
         }
         make_whole(&path, |temporary| export.write(self, temporary, &path))?;
         let mut timing = read_timing(&self.folder);
-        if !timing.files.is_empty() && !timing.files.iter().any(|file| file == export.file_name()) {
+        if !timing.files.is_empty() && !timing.lists(export.file_name()) {
             timing.files.push(export.file_name().to_owned());
             write_whole(
                 &self.folder.join(TIMING),

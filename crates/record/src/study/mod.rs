@@ -10,7 +10,9 @@ mod results;
 pub use log::{Compiled, Entry, Log};
 pub use results::{Column, Design, Results, Row};
 
-use crate::{Error, write_whole};
+use crate::Error;
+use crate::files::{lock, spare_foreign, write_whole};
+use crate::folder::{STUDY_LOGS as LOGS, STUDY_MANIFEST as MANIFEST, holds_a_run, holds_a_study};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -18,8 +20,6 @@ use std::path::{Path, PathBuf};
 use throng_bundle::Setting;
 
 const FORMAT: u32 = 1;
-const MANIFEST: &str = "study.json";
-const LOGS: &str = "runs";
 
 /// Files by their paths from the script's folder, each with the hash of its content if it could be read.
 pub type Inputs = BTreeMap<String, Option<String>>;
@@ -92,11 +92,10 @@ impl Manifest {
 
     /// The script's name among the inputs.
     pub fn main(&self) -> String {
-        self.scenario
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
+        // A study that was started on Windows may be read on a system where `\` separates nothing.
+        let path = self.scenario.to_string_lossy();
+        let name = path.rsplit(['/', '\\']).next();
+        name.unwrap_or_default().to_owned()
     }
 
     fn is_sound(&self) -> bool {
@@ -126,7 +125,7 @@ impl StudyFolder {
     }
 
     pub fn is_in_use(&self) -> bool {
-        self.path.join(MANIFEST).is_file() && self.path.join(LOGS).is_dir()
+        holds_a_study(&self.path)
     }
 
     /// None if no study has been started here.
@@ -156,7 +155,7 @@ impl StudyFolder {
 
     /// Makes the folder, and keeps other studies out of it for as long as the result is held.
     pub fn claim(&self) -> Result<File, Error> {
-        if crate::folder::holds_a_run(&self.path) {
+        if holds_a_run(&self.path) {
             return Err(Error::writing(&self.path)(
                 "it holds a single run; give the study a folder of its own",
             ));
@@ -164,9 +163,9 @@ impl StudyFolder {
         if !self.is_in_use() {
             ["report.html", "results.csv", "timing.json"]
                 .iter()
-                .try_for_each(|name| crate::spare_foreign(&self.path.join(name), None))?;
+                .try_for_each(|name| spare_foreign(&self.path.join(name), None))?;
         }
-        crate::files::lock(&self.path, &self.path.join(LOGS), "lock")
+        lock(&self.path, &self.path.join(LOGS), "lock")
     }
 
     pub fn write_manifest(&self, manifest: &Manifest) -> Result<(), Error> {
@@ -179,5 +178,18 @@ impl StudyFolder {
             &path,
             (serde_json::to_string_pretty(value).map_err(Error::writing(&path))? + "\n").as_bytes(),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_scripts_name_is_found_in_a_path_of_any_system() {
+        for path in ["hall.throng", "plans/hall.throng", r"C:\plans\hall.throng"] {
+            let manifest = Manifest::new(path.into(), vec![1], Vec::new(), Vec::new());
+            assert_eq!(manifest.main(), "hall.throng");
+        }
     }
 }
