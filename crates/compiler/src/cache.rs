@@ -13,7 +13,7 @@ use std::time::SystemTime;
 const MOST_BYTES: u64 = 512 << 20;
 /// A layer of fewer cells is baked as quickly as it is read.
 const LEAST_CELLS: usize = 50_000;
-/// A layer stays in memory for so many compiles that give a bundle, so that an undo finds it.
+/// An unused layer stays in memory for this many generations, so that an undo finds it.
 const GENERATIONS: u32 = 2;
 const EXTENSION: &str = "layer";
 
@@ -33,20 +33,33 @@ pub struct Reuse {
     pub reused: Vec<String>,
 }
 
+struct Remembered {
+    layer: Arc<dyn Any + Send + Sync>,
+    /// The generation that last used it.
+    last_used: u32,
+}
+
+struct Folder {
+    path: PathBuf,
+    /// Tells this build of the program from others, which may bake differently.
+    build: Key,
+}
+
 #[derive(Default)]
 struct Memory {
-    /// Each with the generation that last used it.
-    layers: HashMap<Key, (Arc<dyn Any + Send + Sync>, u32)>,
+    layers: HashMap<Key, Remembered>,
+    /// Counts the compiles that baked something or gave a bundle.
     generation: u32,
     reuse: Reuse,
 }
 
-/// The default one has no folder. Trouble with the folder is never an error: the layer is baked.
+/// Keeps baked layers. The default cache keeps them in memory only.
+///
+/// Trouble with the folder is never an error: the layer is simply baked again.
 #[derive(Default)]
 pub struct Cache {
     memory: Mutex<Memory>,
-    /// With what tells this build from others, which may bake differently.
-    folder: Option<(PathBuf, Key)>,
+    folder: Option<Folder>,
 }
 
 impl Cache {
@@ -62,7 +75,10 @@ impl Cache {
             ))
         });
         Cache {
-            folder: build.map(|build| (folder, build)),
+            folder: build.map(|build| Folder {
+                path: folder,
+                build,
+            }),
             ..Cache::default()
         }
     }
@@ -72,7 +88,10 @@ impl Cache {
     }
 
     fn path(&self, key: Key) -> Option<PathBuf> {
-        let (folder, build) = self.folder.as_ref()?;
+        let Folder {
+            path: folder,
+            build,
+        } = self.folder.as_ref()?;
         Some(folder.join(format!(
             "{}.{EXTENSION}",
             blake3::Hash::from(Key::of(&(build, key)).0)
@@ -88,7 +107,7 @@ impl Cache {
             .memory()
             .layers
             .get(&key)
-            .and_then(|known| known.0.clone().downcast::<T>().ok());
+            .and_then(|known| known.layer.clone().downcast::<T>().ok());
         let layer = known.or_else(|| read(&self.path(key)?, key).map(Arc::new))?;
         self.remember(key, layer.clone())
             .reuse
@@ -117,12 +136,13 @@ impl Cache {
 
     fn remember(&self, key: Key, layer: Arc<dyn Any + Send + Sync>) -> MutexGuard<'_, Memory> {
         let mut memory = self.memory();
-        let generation = memory.generation;
-        memory.layers.insert(key, (layer, generation));
+        let last_used = memory.generation;
+        memory.layers.insert(key, Remembered { layer, last_used });
         memory
     }
 
-    /// Ends a compile. One that failed may not have come to the layers that the next will want.
+    /// Ends a compile, and forgets the layers that have long been unused. A compile that failed
+    /// before it baked anything does not count, since it never asked for its layers.
     pub(crate) fn settle(&self, succeeded: bool) -> Reuse {
         let mut memory = self.memory();
         let mut reuse = std::mem::take(&mut memory.reuse);
@@ -130,9 +150,9 @@ impl Cache {
         let generation = memory.generation;
         memory
             .layers
-            .retain(|_, layer| generation - layer.1 <= GENERATIONS);
-        if let Some((folder, _)) = self.folder.as_ref().filter(|_| !reuse.baked.is_empty()) {
-            trim(folder, MOST_BYTES);
+            .retain(|_, known| generation - known.last_used <= GENERATIONS);
+        if let Some(folder) = self.folder.as_ref().filter(|_| !reuse.baked.is_empty()) {
+            trim(&folder.path, MOST_BYTES);
         }
         for names in [&mut reuse.baked, &mut reuse.reused] {
             names.sort();
@@ -146,8 +166,9 @@ impl Cache {
 fn read<T: DeserializeOwned>(path: &Path, key: Key) -> Option<T> {
     let bytes = fs::read(path).ok()?;
     let (hash, content) = bytes.split_first_chunk::<32>()?;
+    // The time of modification tells `trim` when the layer was last used.
     let _ = File::options()
-        .append(true)
+        .write(true)
         .open(path)
         .and_then(|file| file.set_modified(SystemTime::now()));
     (blake3::keyed_hash(&key.0, content) == *hash).then(|| postcard::from_bytes(content).ok())?
@@ -164,6 +185,7 @@ fn write(path: &Path, key: Key, layer: &impl Serialize) -> Option<()> {
         .ok()
 }
 
+/// Removes the layers that were used longest ago, until the rest take at most `most` bytes.
 fn trim(folder: &Path, most: u64) {
     let is_layer = |path: &PathBuf| {
         path.extension().is_some_and(|own| own == EXTENSION)
@@ -177,16 +199,12 @@ fn trim(folder: &Path, most: u64) {
         .map(|entry| entry.path())
         .filter(is_layer);
     let mut files: Vec<_> = paths
-        .filter_map(|path| {
-            path.metadata()
-                .ok()
-                .map(|file| (file.modified().ok(), file.len(), path))
-        })
+        .filter_map(|path| Some((path.metadata().ok()?, path)))
         .collect();
-    files.sort();
+    files.sort_by_key(|(metadata, _)| metadata.modified().ok());
     let mut total = 0;
-    for (_, length, path) in files.into_iter().rev() {
-        total += length;
+    for (metadata, path) in files.into_iter().rev() {
+        total += metadata.len();
         if total > most {
             let _ = fs::remove_file(path);
         }
@@ -246,7 +264,9 @@ mod tests {
                 "spawn { agent: a, count: 5, area: rect(0, 0, 4, 4), goal: g }",
             ],
         ];
-        let (cache, mut picks, mut reused) = (Cache::default(), [0; 7], 0);
+        let cache = Cache::default();
+        let mut picks = [0; 7];
+        let mut reused = 0;
         for edit in 0..120u32 {
             let Key([line, pick, ..]) = Key::of(&edit);
             picks[usize::from(line) % 7] = usize::from(pick);
@@ -264,10 +284,8 @@ mod tests {
                 files: vec![file],
                 settings: Vec::new(),
             };
-            let (warm, cold) = (
-                crate::compile_with(&cache, &files, "s", &[]),
-                crate::compile(&files, "s", &[]),
-            );
+            let warm = crate::compile_with(&cache, &files, "s", &[]);
+            let cold = crate::compile(&files, "s", &[]);
             reused += warm.reuse.reused.len();
             assert!(
                 warm.bundle.map(|bundle| bundle.to_bytes())

@@ -68,13 +68,15 @@ pub fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
 
 impl Files for SourceSet {
     fn read(&self, path: &str) -> io::Result<Vec<u8>> {
-        let file = self.files.iter().find(|file| file.path == path);
+        let find = |path: &str| self.files.iter().find(|file| file.path == path);
+        // Bundles of format 1 store a leading `//` as `/`.
+        let file = find(path).or_else(|| path.starts_with("//").then(|| find(&path[1..]))?);
         file.map(|file| file.bytes.clone())
             .ok_or(ErrorKind::NotFound.into())
     }
 }
 
-/// An I/O error without its number.
+/// An I/O error in words for a message.
 pub fn describe(error: &io::Error) -> String {
     match error.kind() {
         ErrorKind::NotFound => "there is no such file".to_owned(),
@@ -88,25 +90,82 @@ pub(crate) fn split(path: &str) -> (&str, &str) {
     path.split_at(path.rfind('/').map_or(0, |slash| slash + 1))
 }
 
-/// The path of the file that the script at `from` calls `written`.
+/// The path of the file that the script at `from` calls `written`. It has `/` between its parts on
+/// every system, since it is stored in the bundle.
 pub(crate) fn resolve(from: &str, written: &str) -> String {
-    let written = written.replace('\\', "/");
-    let absolute = written.starts_with('/') || written.get(1..3) == Some(":/");
-    let joined = if absolute {
-        written
-    } else {
-        format!("{}{written}", split(from).0)
-    };
+    let mut path = without_verbatim_prefix(&written.replace('\\', "/"));
+    if root_length(&path) == 0 {
+        path.insert_str(0, split(from).0);
+    }
+    let (root, rest) = path.split_at(root_length(&path));
     let mut parts: Vec<&str> = Vec::new();
-    for (position, part) in joined.split('/').enumerate() {
+    for part in rest.split('/') {
         match part {
-            "." => {}
-            "" if position > 0 => {}
-            ".." if parts.last().is_some_and(|last| !matches!(*last, ".." | "")) => {
-                drop(parts.pop())
-            }
+            "" | "." => {}
+            ".." if parts.last().is_some_and(|&last| last != "..") => drop(parts.pop()),
             _ => parts.push(part),
         }
     }
-    parts.join("/")
+    root.to_owned() + &parts.join("/")
+}
+
+/// Windows takes a path that starts with `\\?\` letter for letter, so `/` would not work in it.
+fn without_verbatim_prefix(path: &str) -> String {
+    match path.strip_prefix("//?/UNC/") {
+        Some(share) => format!("//{share}"),
+        None => path.strip_prefix("//?/").unwrap_or(path).to_owned(),
+    }
+}
+
+/// The length of the start that makes a path absolute: `/`, a drive such as `C:/`, or the `//` of a
+/// network share. It is 0 for a relative path.
+fn root_length(path: &str) -> usize {
+    match path.as_bytes() {
+        [b'/', b'/', server, ..] if *server != b'/' => 2,
+        [b'/', ..] => 1,
+        [_, b':', b'/', ..] => 3,
+        _ => 0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use throng_bundle::SourceFile;
+
+    #[test]
+    fn a_relative_path_starts_at_its_scripts_folder() {
+        assert_eq!(resolve("main.throng", r".\plans\a.dxf"), "plans/a.dxf");
+        assert_eq!(resolve("parts/b.throng", "../plans//a.dxf"), "plans/a.dxf");
+        assert_eq!(resolve("../b.throng", "../a.dxf"), "../../a.dxf");
+        assert_eq!(resolve("/parts/b.throng", "../a.dxf"), "/a.dxf");
+    }
+
+    #[test]
+    fn a_drive_or_a_network_share_is_kept() {
+        for (written, resolved) in [
+            (r"C:\plans\..\a.dxf", "C:/a.dxf"),
+            (r"C:\..\a.dxf", "C:/../a.dxf"),
+            (r"\\server\share\a.dxf", "//server/share/a.dxf"),
+            (r"\\?\C:\plans\a.dxf", "C:/plans/a.dxf"),
+            (r"\\?\UNC\server\share\a.dxf", "//server/share/a.dxf"),
+        ] {
+            assert_eq!(resolve("parts/b.throng", written), resolved);
+        }
+        let beside = resolve("//server/share/parts/b.throng", r"..\a.dxf");
+        assert_eq!(beside, "//server/share/a.dxf");
+    }
+
+    #[test]
+    fn a_bundle_that_stored_a_double_slash_as_one_still_finds_the_file() {
+        let sources = SourceSet {
+            files: vec![SourceFile {
+                path: "/plans/a.dxf".to_owned(),
+                bytes: b"drawing".to_vec(),
+            }],
+            settings: Vec::new(),
+        };
+        let path = resolve("main.throng", "//plans/a.dxf");
+        assert_eq!(sources.read(&path).unwrap(), b"drawing");
+    }
 }

@@ -30,7 +30,12 @@ impl Messages {
         };
         let place = self.sources.locate(span);
         let file = Path::new(place.file).file_name().unwrap_or_default();
-        Some(format!("{}:{}: {}", file.display(), place.line, error.message))
+        Some(format!(
+            "{}:{}: {}",
+            file.display(),
+            place.line,
+            error.message
+        ))
     }
 
     pub(crate) fn render(&self, colour: bool) -> Vec<String> {
@@ -90,7 +95,10 @@ pub(crate) fn compile_script(cache: &Cache, path: &Path, overrides: &[Override])
 pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> Loaded {
     let refuse = |cause: String, hint: &str| {
         let message = format!("cannot use `{}`: {cause}", path.display());
-        (None, Messages::of(Diagnostic::error(None, message).hint(hint)))
+        (
+            None,
+            Messages::of(Diagnostic::error(None, message).hint(hint)),
+        )
     };
     if has_extension(path, "yaml") || has_extension(path, "yml") {
         return refuse(

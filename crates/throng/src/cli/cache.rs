@@ -20,7 +20,10 @@ fn folder(variable: impl Fn(&str) -> Option<PathBuf>, home: Option<PathBuf>) -> 
         variable("LOCALAPPDATA"),
         home.map(|home| home.join(".cache")),
     ];
-    let usual = candidates.into_iter().flatten().find(|each| each.is_absolute());
+    let usual = candidates
+        .into_iter()
+        .flatten()
+        .find(|each| each.is_absolute());
     usual.map(|folder| folder.join("throng"))
 }
 
@@ -39,14 +42,20 @@ mod tests {
     #[test]
     fn a_variable_that_holds_no_absolute_path_is_passed_over() {
         let foreign = [("XDG_CACHE_HOME", ""), ("LOCALAPPDATA", r"C:\Users\ada")];
-        assert_eq!(folder_with(&foreign), Some("/home/ada/.cache/throng".into()));
+        assert_eq!(
+            folder_with(&foreign),
+            Some("/home/ada/.cache/throng".into())
+        );
         let own = [("XDG_CACHE_HOME", "cache"), ("LOCALAPPDATA", "/local")];
         assert_eq!(folder_with(&own), Some("/local/throng".into()));
     }
 
     #[test]
     fn throng_cache_names_the_folder_or_turns_the_cache_off() {
-        assert_eq!(folder_with(&[("THRONG_CACHE", "here")]), Some("here".into()));
+        assert_eq!(
+            folder_with(&[("THRONG_CACHE", "here")]),
+            Some("here".into())
+        );
         assert_eq!(folder_with(&[("THRONG_CACHE", "")]), None);
     }
 }

@@ -12,8 +12,7 @@ use throng_syntax::{Diagnostic, did_you_mean, listed};
 
 pub(super) fn inspect(arguments: &Inspect) -> Outcome {
     // Errors in the spawns are what the layers are most often looked at for.
-    let (bundle, messages) =
-        load_layers(&arguments.input);
+    let (bundle, messages) = load_layers(&arguments.input);
     terminal::show(&messages);
     let bundle = bundle.ok_or(Failure::BadInput)?;
     let names = || bundle.scenario.maps.iter().map(|map| map.name.as_str());

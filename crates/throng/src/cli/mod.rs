@@ -26,8 +26,8 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use terminal::say;
 use throng_bundle::Bundle;
-use throng_record::{Export, StoredRun};
 use throng_record::study::StudyFolder;
+use throng_record::{Export, StoredRun};
 use throng_runtime::{Options, Simulation};
 use throng_syntax::Diagnostic;
 
@@ -107,9 +107,9 @@ fn dispatch(command: Command) -> Outcome {
             Ok(())
         }
         Command::Run(arguments) => {
- check_exports(&arguments.outputs)?;
- run::run(&arguments)
-}
+            check_exports(&arguments.outputs)?;
+            run::run(&arguments)
+        }
         Command::Study(arguments) => study::study(&arguments),
         Command::StudyTask {
             folder,
@@ -117,9 +117,9 @@ fn dispatch(command: Command) -> Outcome {
             index,
         } => study::run_task(&folder, &array, index),
         Command::Report { dir, outputs } => {
- check_exports(&outputs)?;
- report(&dir, &outputs)
-}
+            check_exports(&outputs)?;
+            report(&dir, &outputs)
+        }
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Import { file, output } => import::import(&file, &output),
         Command::Fmt { files, check } => fmt::fmt(&files, check),
@@ -162,8 +162,7 @@ fn check_exports(outputs: &Outputs) -> Outcome {
 
 /// Loads the input, showing its errors and warnings.
 fn compiled(input: &Input) -> Outcome<Bundle> {
-    let (bundle, messages) =
-        load::load_with(&cache(), &input.file, &input.settings.overrides());
+    let (bundle, messages) = load::load_with(&cache(), &input.file, &input.settings.overrides());
     terminal::show(&messages);
     bundle.ok_or(Failure::BadInput)
 }

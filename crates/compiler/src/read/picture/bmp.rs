@@ -41,9 +41,9 @@ pub(super) fn decode(file: &[u8]) -> Result<Pixels, Fault> {
                 palette[usize::from(packed_sample(row, bits, column))]
             })?
         }
-        (UNCOMPRESSED, 24 | 32) => header.rows(data, |row, column| {
-            from_bgr(&row[column * bits / 8..][..3])
-        })?,
+        (UNCOMPRESSED, 24 | 32) => {
+            header.rows(data, |row, column| from_bgr(&row[column * bits / 8..][..3]))?
+        }
         (UNCOMPRESSED, 16) | (BIT_FIELDS, 16 | 32) => {
             let fields = header.fields(file)?;
             header.rows(data, |row, column| {

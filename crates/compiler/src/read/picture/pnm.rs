@@ -79,9 +79,7 @@ impl<'a> Reader<'a> {
                     let tens = number.unwrap_or(0).saturating_mul(10);
                     number = Some(tens.saturating_add(u32::from(byte - b'0')));
                 }
-                b'#' => {
-                    while !matches!(self.0.split_off_first(), None | Some(b'\r' | b'\n')) {}
-                }
+                b'#' => while !matches!(self.0.split_off_first(), None | Some(b'\r' | b'\n')) {},
                 _ if !is_space(byte) => return Err(damaged("a number is expected")),
                 _ if number.is_some() => break,
                 _ => {}

@@ -195,8 +195,16 @@ fn photographs() -> Vec<Vec<u8>> {
     let mut files = Vec::new();
     for turn in 0..=9 {
         for exif in [
-            [&b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0"[..], &[turn, 0, 0]].concat(),
-            [&b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0"[..], &[turn, 0, 0, 0]].concat(),
+            [
+                &b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0"[..],
+                &[turn, 0, 0],
+            ]
+            .concat(),
+            [
+                &b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0"[..],
+                &[turn, 0, 0, 0],
+            ]
+            .concat(),
         ] {
             let mut three = [Vec::new(), Vec::new(), Vec::new()];
             write(JpegEncoder::new(&mut three[0]), &exif, 1);
