@@ -1,18 +1,27 @@
 //! The answers to the editor's requests.
 
 use super::cursor::{offset, range, spot_after, word_at};
-use super::documents::{Documents, path_of, tree_of};
-use serde_json::{Value, json};
-use std::path::PathBuf;
+use super::documents::{Documents, tree_of};
+use super::params::Params;
+use super::uris::path_of;
+use lsp_types::{
+    CompletionItem, CompletionItemKind, DocumentSymbol, Documentation, Hover, HoverContents,
+    Location, MarkupContent, MarkupKind, SymbolKind, TextEdit,
+};
+use std::path::{Path, PathBuf};
 use throng_compiler::{Role, Spot};
 use throng_syntax::Span;
 use throng_syntax::tree::{Declaration, Item, ItemKind};
 
+/// At most this many characters of a declaration are shown.
+const LONGEST_LINE: usize = 200;
+
+/// The document that a request is about.
 pub(super) struct Query<'a> {
     documents: &'a Documents,
     path: PathBuf,
     text: String,
-    /// At the cursor, if the request has one.
+    /// The word at the cursor, if the request has a cursor.
     word: Span,
 }
 
@@ -22,55 +31,34 @@ struct Name {
     name: String,
     /// The line that declares it.
     line: String,
-    location: Value,
+    location: Location,
 }
 
 impl<'a> Query<'a> {
-    pub(super) fn new(documents: &'a Documents, params: &Value) -> Option<Self> {
-        let path = path_of(params["textDocument"]["uri"].as_str()?);
+    pub(super) fn new(documents: &'a Documents, params: &Params) -> Self {
+        let path = path_of(&params.text_document.uri);
         let text = documents.text(&path);
-        Some(Query {
+        Query {
             documents,
             path,
-            word: word_at(&text, offset(&text, &params["position"]).unwrap_or(0)),
+            word: word_at(&text, offset(&text, params.position)),
             text,
-        })
+        }
     }
 
     fn spot(&self) -> Option<Spot<'_>> {
         spot_after(&self.text[..self.word.start as usize])
     }
 
-    /// Those that can stand at a spot.
+    /// The declared names that can stand at a spot.
     fn names(&self, spot: Spot) -> Vec<Name> {
+        if !matches!(spot, Spot::Value { .. }) {
+            return Vec::new();
+        }
+        let main = self.documents.main_of(&self.path);
         let mut names = Vec::new();
-        let scripts = self
-            .documents
-            .scripts_of(&self.documents.main_of(&self.path));
-        for path in scripts
-            .into_iter()
-            .filter(|_| matches!(spot, Spot::Value { .. }))
-        {
-            let (text, uri) = (self.documents.text(&path), self.documents.uri_of(&path));
-            let tree = tree_of(&text);
-            let mut pending: Vec<_> = declarations(&tree.items).collect();
-            while let Some((span, declaration)) = pending.pop() {
-                pending.extend(declarations(declaration.items()));
-                names.extend(declaration.name.as_ref().map(|name| {
-                    Name {
-                        kind: declaration.kind.text.clone(),
-                        name: name.text.clone(),
-                        line: text[span.range()]
-                            .lines()
-                            .next()
-                            .unwrap_or("")
-                            .chars()
-                            .take(200)
-                            .collect(),
-                        location: json!({ "uri": uri, "range": range(&text, name.span) }),
-                    }
-                }));
-            }
+        for path in self.documents.scripts_of(&main) {
+            self.add_names(&path, &mut names);
         }
         let fits = |name: &Name| {
             spot.wanted_kind()
@@ -79,107 +67,129 @@ impl<'a> Query<'a> {
         names.into_iter().rev().filter(fits).collect()
     }
 
-    fn meant(&self) -> Option<Vec<Name>> {
-        Some(
-            self.names(self.spot()?)
-                .into_iter()
-                .filter(|name| name.name == self.text[self.word.range()])
-                .collect(),
-        )
+    /// Adds the names that one script declares, at any depth.
+    fn add_names(&self, path: &Path, names: &mut Vec<Name>) {
+        let Some(uri) = self.documents.uri_of(path) else {
+            return;
+        };
+        let text = self.documents.text(path);
+        let tree = tree_of(&text);
+        let mut pending: Vec<_> = declarations(&tree.items).collect();
+        while let Some((span, declaration)) = pending.pop() {
+            pending.extend(declarations(declaration.items()));
+            let Some(name) = &declaration.name else {
+                continue;
+            };
+            let line = text[span.range()].lines().next().unwrap_or("");
+            names.push(Name {
+                kind: declaration.kind.text.clone(),
+                name: name.text.clone(),
+                line: line.chars().take(LONGEST_LINE).collect(),
+                location: Location::new(uri.clone(), range(&text, name.span)),
+            });
+        }
+    }
+
+    /// The declarations that the word at the cursor may mean.
+    fn meanings(&self) -> Option<Vec<Name>> {
+        let mut names = self.names(self.spot()?);
+        names.retain(|name| name.name == self.text[self.word.range()]);
+        Some(names)
     }
 }
 
 fn declarations(items: &[Item]) -> impl Iterator<Item = (Span, &Declaration)> {
-    items.iter().filter_map(|item| {
-        if let ItemKind::Declaration(own) = &item.kind {
-            Some((item.span, own))
-        } else {
-            None
-        }
+    items.iter().filter_map(|item| match &item.kind {
+        ItemKind::Declaration(declaration) => Some((item.span, declaration)),
+        _ => None,
     })
 }
 
-pub(super) fn completion(query: &Query) -> Option<Value> {
+pub(super) fn completion(query: &Query) -> Option<Vec<CompletionItem>> {
     let spot = query.spot()?;
     let terms = spot.terms().into_iter().map(|term| {
-        let (kind, suffix) = match term.role {
-            Role::Function => (3, ""),
-            Role::Key => (10, ": "),
-            Role::Unit => (11, ""),
-            Role::Value => (12, ""),
-            Role::Keyword => (14, ""),
+        let kind = match term.role {
+            Role::Function => CompletionItemKind::FUNCTION,
+            Role::Key => CompletionItemKind::PROPERTY,
+            Role::Unit => CompletionItemKind::UNIT,
+            Role::Value => CompletionItemKind::VALUE,
+            Role::Keyword => CompletionItemKind::KEYWORD,
         };
-        let text = format!("{}{suffix}", term.word);
-        json!({ "label": term.word, "kind": kind, "insertText": text, "detail": term.form, "documentation": term.help })
+        let suffix = if term.role == Role::Key { ": " } else { "" };
+        CompletionItem {
+            kind: Some(kind),
+            insert_text: Some(format!("{}{suffix}", term.word)),
+            documentation: Some(Documentation::String(term.help.to_owned())),
+            ..CompletionItem::new_simple(term.word.to_owned(), term.form)
+        }
     });
-    let names = query
-        .names(spot)
-        .into_iter()
-        .map(|name| json!({ "label": name.name, "kind": 6, "detail": name.line }));
+    let names = query.names(spot).into_iter().map(|name| CompletionItem {
+        kind: Some(CompletionItemKind::VARIABLE),
+        ..CompletionItem::new_simple(name.name, name.line)
+    });
     Some(names.chain(terms).collect())
 }
 
-pub(super) fn hover(query: &Query) -> Option<Value> {
-    let (word, after) = (
-        &query.text[query.word.range()],
-        query.text[query.word.end as usize..].trim_start(),
-    );
+pub(super) fn hover(query: &Query) -> Option<Hover> {
+    let word = &query.text[query.word.range()];
+    let after = query.text[query.word.end as usize..].trim_start();
     let fits = |role: Role| {
         (role == Role::Key) == after.starts_with(':')
             && (role != Role::Function || after.starts_with('('))
     };
-    let term = query
-        .spot()?
-        .terms()
-        .into_iter()
-        .find(|term| term.word.split(' ').next() == Some(word) && fits(term.role));
-    let (form, help) = term
-        .map(|term| (term.form, term.help))
-        .or_else(|| Some((query.meant()?.pop()?.line, "")))?;
-    let contents =
-        json!({ "kind": "markdown", "value": format!("```throng\n{form}\n```\n{help}") });
-    Some(json!({ "contents": contents, "range": range(&query.text, query.word) }))
+    let mut terms = query.spot()?.terms().into_iter();
+    let term = terms.find(|term| term.word.split(' ').next() == Some(word) && fits(term.role));
+    let markdown = |code: &str, help: &str| format!("```throng\n{code}\n```\n{help}");
+    let value = match term {
+        Some(term) => markdown(&term.form, term.help),
+        None => markdown(&query.meanings()?.pop()?.line, ""),
+    };
+    Some(Hover {
+        contents: HoverContents::Markup(MarkupContent {
+            kind: MarkupKind::Markdown,
+            value,
+        }),
+        range: Some(range(&query.text, query.word)),
+    })
 }
 
-pub(super) fn definition(query: &Query) -> Option<Value> {
-    Some(
-        query
-            .meant()?
-            .into_iter()
-            .map(|name| name.location)
-            .collect(),
-    )
+pub(super) fn definition(query: &Query) -> Option<Vec<Location>> {
+    let names = query.meanings()?.into_iter();
+    Some(names.map(|name| name.location).collect())
 }
 
-pub(super) fn outline(query: &Query) -> Option<Value> {
-    fn symbols(text: &str, items: &[Item]) -> Value {
-        let symbol = |(span, declaration): (Span, &Declaration)| {
-            let name = declaration
-                .name
-                .as_ref()
-                .or(declaration.title.as_ref())
-                .filter(|name| !name.text.trim().is_empty());
-            json!({
-                "name": name.unwrap_or(&declaration.kind).text,
-                "detail": declaration.kind.text,
-                "kind": if declaration.block.is_some() { 23 } else { 13 },
-                "range": range(text, span),
-                "selectionRange": range(text, declaration.head()),
-                "children": symbols(text, declaration.items()),
-            })
-        };
-        declarations(items).map(symbol).collect()
+pub(super) fn outline(query: &Query) -> Vec<DocumentSymbol> {
+    symbols(&query.text, &tree_of(&query.text).items)
+}
+
+#[expect(deprecated, reason = "a symbol cannot be made without `deprecated`")]
+fn symbols(text: &str, items: &[Item]) -> Vec<DocumentSymbol> {
+    let symbol = |(span, declaration): (Span, &Declaration)| {
+        let name = declaration.name.as_ref().or(declaration.title.as_ref());
+        let name = name.filter(|name| !name.text.trim().is_empty());
+        DocumentSymbol {
+            name: name.unwrap_or(&declaration.kind).text.clone(),
+            detail: Some(declaration.kind.text.clone()),
+            kind: match declaration.block {
+                Some(_) => SymbolKind::STRUCT,
+                None => SymbolKind::VARIABLE,
+            },
+            tags: None,
+            deprecated: None,
+            range: range(text, span),
+            selection_range: range(text, declaration.head()),
+            children: Some(symbols(text, declaration.items())),
+        }
+    };
+    declarations(items).map(symbol).collect()
+}
+
+/// None if the text does not parse.
+pub(super) fn formatting(Query { text, .. }: &Query) -> Option<Vec<TextEdit>> {
+    let formatted = throng_syntax::format(0, text).ok()?;
+    if formatted == *text {
+        return Some(Vec::new());
     }
-    Some(symbols(&query.text, &tree_of(&query.text).items))
-}
-
-pub(super) fn formatting(Query { text, .. }: &Query) -> Option<Value> {
-    let formatted =
-        Some(throng_syntax::format(0, text).ok()?).filter(|formatted| formatted != text);
-    Some(
-        formatted
-            .iter()
-            .map(|new| json!({ "range": range(text, Span::new(0, 0..text.len())), "newText": new }))
-            .collect(),
-    )
+    let whole = range(text, Span::new(0, 0..text.len()));
+    Some(vec![TextEdit::new(whole, formatted)])
 }

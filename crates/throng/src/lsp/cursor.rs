@@ -1,38 +1,33 @@
 //! Places in a text: the protocol's lines and UTF-16 columns, and what stands before the cursor.
 
-use serde_json::{Value, json};
+use lsp_types::{Position, Range};
 use throng_compiler::Spot;
 use throng_syntax::Span;
 
-fn position(text: &str, offset: usize) -> Value {
-    let before = &text[..offset];
+fn position(text: &str, offset: u32) -> Position {
+    let before = &text[..offset as usize];
     let line = before.rsplit('\n').next().unwrap_or(before);
-    json!({ "line": before.matches('\n').count(), "character": line.encode_utf16().count() })
+    Position {
+        line: before.matches('\n').count() as u32,
+        character: line.encode_utf16().count() as u32,
+    }
 }
 
-pub(super) fn range(text: &str, span: Span) -> Value {
-    json!({ "start": position(text, span.start as usize), "end": position(text, span.end as usize) })
+pub(super) fn range(text: &str, span: Span) -> Range {
+    Range::new(position(text, span.start), position(text, span.end))
 }
 
-/// A place past the end of its line is at that end.
-pub(super) fn offset(text: &str, position: &Value) -> Option<usize> {
-    let (line, mut column) = (
-        position["line"].as_u64()? as usize,
-        position["character"].as_u64()?,
-    );
-    let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
-    let passed = text[start..]
-        .lines()
-        .next()
-        .unwrap_or("")
-        .chars()
-        .take_while(|c| {
-            column
-                .checked_sub(c.len_utf16() as u64)
-                .inspect(|&left| column = left)
-                .is_some()
-        });
-    Some(start + passed.map(char::len_utf8).sum::<usize>())
+/// The byte offset of a position. One past the end of its line is at that end.
+pub(super) fn offset(text: &str, position: Position) -> usize {
+    let lines_before = text.split_inclusive('\n').take(position.line as usize);
+    let start: usize = lines_before.map(str::len).sum();
+    let line = text[start..].lines().next().unwrap_or("");
+    let mut column = 0;
+    let passed = line.chars().take_while(|c| {
+        column += c.len_utf16();
+        column <= position.character as usize
+    });
+    start + passed.map(char::len_utf8).sum::<usize>()
 }
 
 fn is_letter(c: char) -> bool {
@@ -51,53 +46,89 @@ fn first_word(text: &str) -> &str {
     &text[word_at(text, 0).range()]
 }
 
-/// What can follow `before`; None in a comment or a text. It needs no tree, since a line being typed seldom parses.
-pub(super) fn spot_after(before: &str) -> Option<Spot<'_>> {
-    // Each open bracket, where it is, and where the item that holds it starts.
-    let mut open: Vec<(char, usize, usize)> = Vec::new();
-    let (mut item, mut quote, mut last) = (0, None, ' ');
-    for (at, c) in before.char_indices() {
-        let in_block = open.last().is_none_or(|bracket| bracket.0 == '{');
-        match c {
+/// A bracket that has not been closed.
+struct Bracket {
+    symbol: char,
+    offset: usize,
+    /// Where the item that holds the bracket starts.
+    item_start: usize,
+}
+
+/// Where a text ends, as far as brackets and separators tell.
+struct Nesting {
+    /// From the outermost to the innermost.
+    open: Vec<Bracket>,
+    /// Where the item that is being typed starts.
+    item_start: usize,
+}
+
+/// None if the text ends in a comment or a string.
+fn nesting(text: &str) -> Option<Nesting> {
+    let mut open: Vec<Bracket> = Vec::new();
+    let mut item_start = 0;
+    // The `"` or `#` that began the present string or comment.
+    let mut quote = None;
+    let mut last_symbol = ' ';
+    for (offset, symbol) in text.char_indices() {
+        let is_in_block = open.last().is_none_or(|bracket| bracket.symbol == '{');
+        match symbol {
             '\n' => {
                 quote = None;
-                item = if in_block && !":=+-*/&<>".contains(last) {
-                    at + 1
-                } else {
-                    item
-                };
+                // After an operator, the item goes on in the next line.
+                if is_in_block && !":=+-*/&<>".contains(last_symbol) {
+                    item_start = offset + 1;
+                }
             }
-            '"' if quote == Some('"') && !before[..at].ends_with('\\') => quote = None,
+            '"' if quote == Some('"') && !text[..offset].ends_with('\\') => quote = None,
             _ if quote.is_some() => {}
-            '"' | '#' => quote = Some(c),
-            ',' | ';' if in_block => item = at + 1,
-            '(' | '[' => open.push((c, at, item)),
-            '{' => open.push((c, at, std::mem::replace(&mut item, at + 1))),
-            ')' | ']' | '}' => item = open.pop().map_or(item, |bracket| bracket.2),
+            '"' | '#' => quote = Some(symbol),
+            ',' | ';' if is_in_block => item_start = offset + 1,
+            '(' | '[' | '{' => {
+                open.push(Bracket {
+                    symbol,
+                    offset,
+                    item_start,
+                });
+                if symbol == '{' {
+                    item_start = offset + 1;
+                }
+            }
+            ')' | ']' | '}' => {
+                item_start = open.pop().map_or(item_start, |bracket| bracket.item_start)
+            }
             _ => {}
         }
-        last = if c.is_whitespace() || quote.is_some() {
-            last
-        } else {
-            c
-        };
+        if !symbol.is_whitespace() && quote.is_none() {
+            last_symbol = symbol;
+        }
     }
-    // A block's brace may stand on a line of its own.
-    let head = |&(_, at, item): &(char, usize, usize)| match first_word(&before[item..at]) {
-        "" => first_word(before[..at].trim_end().lines().last().unwrap_or("")),
+    quote.is_none().then_some(Nesting { open, item_start })
+}
+
+/// What can follow `before`, or None in a comment or a string. It uses no syntax tree, since a line
+/// that is being typed seldom parses.
+pub(super) fn spot_after(before: &str) -> Option<Spot<'_>> {
+    let Nesting { open, item_start } = nesting(before)?;
+    let kind_of = |brace: &Bracket| match first_word(&before[brace.item_start..brace.offset]) {
+        // A block's brace may stand on a line of its own.
+        "" => first_word(
+            before[..brace.offset]
+                .trim_end()
+                .lines()
+                .last()
+                .unwrap_or(""),
+        ),
         word => word,
     };
-    let block = open
-        .iter()
-        .rfind(|bracket| bracket.0 == '{')
-        .map_or("", head);
+    let brace = open.iter().rfind(|bracket| bracket.symbol == '{');
+    let block = brace.map_or("", kind_of);
     let call = open
         .last()
-        .filter(|bracket| bracket.0 == '(')
-        .map(|bracket| &before[word_at(before, bracket.1).range()]);
-    let typed = before[item..].trim_end();
+        .filter(|bracket| bracket.symbol == '(')
+        .map(|bracket| &before[word_at(before, bracket.offset).range()]);
+    let typed = before[item_start..].trim_end();
     let last_word = &typed[word_at(typed, typed.len()).range()];
-    quote.is_none().then(|| match typed {
+    Some(match typed {
         "" => Spot::Item(block),
         _ if typed.ends_with('.') => Spot::AfterDot,
         _ if !last_word.is_empty() && last_word.bytes().all(|byte| byte.is_ascii_digit()) => {

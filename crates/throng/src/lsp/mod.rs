@@ -4,22 +4,26 @@ mod answers;
 mod checker;
 mod cursor;
 mod documents;
+mod params;
+mod uris;
 
+use answers::Query;
 use documents::Documents;
 use lsp_server::{Connection, ErrorCode, Message, Request, Response};
-use serde_json::{Value, json};
+use lsp_types::notification::{Exit, Notification as _};
+use lsp_types::request::{
+    Completion, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest, Request as _,
+};
+use lsp_types::{
+    CompletionOptions, OneOf, ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions,
+};
+use params::Params;
 
 pub(crate) fn serve() -> Result<(), Box<dyn std::error::Error>> {
     let (connection, threads) = Connection::stdio();
-    connection.initialize(json!({
-        "textDocumentSync": { "openClose": true, "change": 1, "save": true },
-        "completionProvider": { "triggerCharacters": ["."] },
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "documentSymbolProvider": true,
-        "documentFormattingProvider": true,
-    }))?;
-    let (mut documents, outbox) = (Documents::default(), connection.sender.clone());
+    connection.initialize(serde_json::to_value(capabilities())?)?;
+    let mut documents = Documents::default();
+    let outbox = connection.sender.clone();
     let checker = checker::start(move |message| drop(outbox.send(message)))?;
     for message in &connection.receiver {
         match message {
@@ -27,40 +31,59 @@ pub(crate) fn serve() -> Result<(), Box<dyn std::error::Error>> {
             Message::Request(request) => {
                 connection.sender.send(answer(&documents, request).into())?
             }
-            Message::Notification(note) if note.method == "exit" => {
+            Message::Notification(note) if note.method == Exit::METHOD => {
                 return Err("told to exit without a shutdown".into());
             }
             Message::Notification(note) => {
-                if documents.apply(&note.method, &note.params).is_some() {
+                let params = Params::read(note.params);
+                if params.is_some_and(|params| documents.apply(&note.method, params)) {
                     checker.send(documents.clone())?;
                 }
             }
             Message::Response(_) => {}
         }
     }
-    drop((checker, connection));
+    // The thread that writes ends once nobody can send to it.
+    drop(checker);
+    drop(connection);
     Ok(threads.join()?)
 }
 
-fn answer(documents: &Documents, Request { id, method, params }: Request) -> Response {
-    let handler: fn(&answers::Query) -> Option<Value> = match method.as_str() {
-        "textDocument/completion" => answers::completion,
-        "textDocument/hover" => answers::hover,
-        "textDocument/definition" => answers::definition,
-        "textDocument/documentSymbol" => answers::outline,
-        "textDocument/formatting" => answers::formatting,
-        _ => {
-            return Response::new_err(
-                id,
-                ErrorCode::MethodNotFound as i32,
-                format!("{method} is not supported"),
-            );
-        }
+fn capabilities() -> ServerCapabilities {
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::FULL),
+        save: Some(true.into()),
+        ..Default::default()
     };
-    Response::new_ok(
-        id,
-        answers::Query::new(documents, &params)
-            .as_ref()
-            .and_then(handler),
-    )
+    ServerCapabilities {
+        text_document_sync: Some(sync.into()),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: Some(vec![".".to_owned()]),
+            ..Default::default()
+        }),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        ..Default::default()
+    }
+}
+
+/// A request that names no document is answered with null.
+fn answer(documents: &Documents, Request { id, method, params }: Request) -> Response {
+    let query = Params::read(params).map(|params| Query::new(documents, &params));
+    let query = query.as_ref();
+    match method.as_str() {
+        Completion::METHOD => Response::new_ok(id, query.and_then(answers::completion)),
+        HoverRequest::METHOD => Response::new_ok(id, query.and_then(answers::hover)),
+        GotoDefinition::METHOD => Response::new_ok(id, query.and_then(answers::definition)),
+        DocumentSymbolRequest::METHOD => Response::new_ok(id, query.map(answers::outline)),
+        Formatting::METHOD => Response::new_ok(id, query.and_then(answers::formatting)),
+        _ => Response::new_err(
+            id,
+            ErrorCode::MethodNotFound as i32,
+            format!("{method} is not supported"),
+        ),
+    }
 }
