@@ -17,6 +17,7 @@ mod page;
 mod plan;
 mod raster;
 mod replay;
+mod shell;
 mod study;
 mod words;
 
@@ -26,5 +27,6 @@ pub use layers::Layer;
 pub use live::{live_page, snapshot};
 pub use page::{render, underlays};
 pub use raster::PNG_MARK;
+pub use shell::shell_word;
 pub use study::{render_study, study_headline};
-pub use words::{counted, duration, shell_word};
+pub use words::{counted, duration};

@@ -1,5 +1,7 @@
 //! Numbers and times as people read them.
 
+use crate::shell::shell_word;
+
 /// With commas between the thousands.
 pub(crate) fn grouped(count: u64) -> String {
     match count {
@@ -63,19 +65,6 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
-/// Quoted if need be, so that a POSIX shell takes it as one word.
-pub fn shell_word(text: &str) -> String {
-    let plain = !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_alphanumeric() || "_-./=,:+".contains(c));
-    if plain {
-        text.to_owned()
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
-}
-
 /// The command that repeats a run.
 pub(crate) fn run_command(
     script: &str,
@@ -133,14 +122,6 @@ mod tests {
         assert_eq!(
             [2.2361, 0.04567, 200.0, 1_234_567.0, -0.0].map(number),
             ["2.24", "0.0457", "200", "1,234,567", "0"]
-        );
-    }
-
-    #[test]
-    fn shell_words_stay_words() {
-        assert_eq!(
-            ["door=1.5m", "a b", "$(x)", "it's"].map(shell_word),
-            ["door=1.5m", "'a b'", "'$(x)'", r"'it'\''s'"]
         );
     }
 }
