@@ -1,8 +1,9 @@
 //! The command line's grammar.
 
+use crate::load::has_extension;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use throng_bundle::Setting;
 use throng_compiler::Override;
 use throng_record::Export;
@@ -277,7 +278,7 @@ fn person(text: &str) -> Result<u32, &'static str> {
 }
 
 fn bundle(text: &str) -> Result<PathBuf, &'static str> {
-    if text.ends_with(".throng") {
+    if has_extension(Path::new(text), "throng") {
         Err("that is a script's name; end it in .bundle")
     } else {
         Ok(text.into())

@@ -48,8 +48,12 @@ fn format(path: &Path, check: bool) -> Outcome {
         say(format!("{} is not formatted", path.display()));
         return Err(Failure::Expectation);
     }
-    // Through a link, and with the permissions that it had.
-    let target = path.canonicalize().unwrap_or(path.to_owned());
+    // A link stays a link, and the file keeps its permissions. Other paths are left as they are,
+    // since on Windows `canonicalize` would put `\\?\` into the messages.
+    let target = match path.canonicalize() {
+        Ok(target) if path.is_symlink() => target,
+        _ => path.to_owned(),
+    };
     let permissions = target.metadata().map(|metadata| metadata.permissions());
     if permissions
         .as_ref()

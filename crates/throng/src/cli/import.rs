@@ -10,7 +10,7 @@ use throng_syntax::Diagnostic;
 pub(super) fn import(foreign: &Path, output: &Path) -> Outcome {
     let is_geometry = foreign
         .file_name()
-        .is_some_and(|name| name == "geometry.wkt");
+        .is_some_and(|name| name.eq_ignore_ascii_case("geometry.wkt"));
     let file = match (foreign.is_dir(), is_geometry) {
         (true, _) => foreign.join("config.json"),
         (_, true) => foreign.with_file_name("config.json"),

@@ -66,7 +66,8 @@ impl From<throng_record::Error> for Failure {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let CommandLine { command, threads } = CommandLine::parse();
+    // The shells of Windows leave it to the program to expand `*.throng`.
+    let CommandLine { command, threads } = CommandLine::parse_from(wild::args_os());
     // The command runs inside the pool, so that a parallel phase starts without a hand-over between threads.
     let outcome =
         pool(threads.map_or(0, usize::from)).and_then(|pool| pool.install(|| dispatch(command)));
@@ -240,7 +241,12 @@ fn publish(run: &StoredRun, outputs: &Outputs) -> Outcome<std::path::PathBuf> {
 
 fn announce(report: &Path, opens: bool) {
     say(format!("Report: {}", report.display()));
-    if opens && open::that_detached(report).is_err() {
+    // Windows opens a file only by a path with backslashes, which `absolute` gives.
+    if opens
+        && std::path::absolute(report)
+            .and_then(open::that_detached)
+            .is_err()
+    {
         terminal::note("No browser could be started; open the report by hand.");
     }
 }

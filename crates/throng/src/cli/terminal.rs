@@ -39,12 +39,16 @@ pub(super) fn note(line: impl Display) {
 }
 
 pub(super) fn show(messages: &Messages) {
-    let colour =
-        stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    messages
-        .render(colour)
-        .iter()
-        .for_each(|message| note(format!("{message}\n")));
+    for message in messages.render(wants_colour()) {
+        note(format!("{message}\n"));
+    }
+}
+
+fn wants_colour() -> bool {
+    // A Windows console prints escape codes as they are, unless it is asked to obey them.
+    stderr().is_terminal()
+        && !anstyle_query::no_color()
+        && anstyle_query::windows::enable_ansi_colors().unwrap_or(true)
 }
 
 /// An author's text with nothing in it that a terminal would obey.

@@ -12,8 +12,12 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
 use throng_compiler::{Disk, Files, read_bounded};
 
-/// A file, and the hash of its content if it could be read.
-type Seen = (PathBuf, Option<blake3::Hash>);
+/// A file that a compile asked for.
+struct Seen {
+    path: PathBuf,
+    /// The hash of its content, or None if it could not be read.
+    hash: Option<blake3::Hash>,
+}
 
 /// The disk as one compile sees it.
 pub(super) struct Reading {
@@ -39,11 +43,13 @@ impl Reading {
         }
     }
 
+    /// Reads a file, and remembers that it must be watched.
     pub(super) fn note(&self, path: &Path) -> io::Result<Vec<u8>> {
         let bytes = read_bounded(path);
-        self.seen
-            .borrow_mut()
-            .push((path.to_owned(), bytes.as_deref().ok().map(blake3::hash)));
+        self.seen.borrow_mut().push(Seen {
+            path: path.to_owned(),
+            hash: bytes.as_deref().ok().map(blake3::hash),
+        });
         bytes
     }
 }
@@ -56,6 +62,7 @@ impl Files for Reading {
         } else {
             ""
         };
+        // The added text must be in the script's own encoding, which may be UTF-16.
         match bytes[..] {
             [0xff, 0xfe, ..] | [_, 0, ..] => {
                 bytes.extend(added.encode_utf16().flat_map(u16::to_le_bytes))
@@ -80,8 +87,9 @@ impl Files for Reading {
 pub(super) struct Watcher {
     notify: RecommendedWatcher,
     seen: Vec<Seen>,
-    /// The folders watched, and the entries of them that matter.
+    /// The folders that are watched.
     folders: BTreeSet<PathBuf>,
+    /// The entries of those folders that matter.
     entries: BTreeSet<PathBuf>,
 }
 
@@ -106,35 +114,42 @@ impl Watcher {
         self.seen = reading.seen.into_inner();
     }
 
-    /// An event with no paths says that some were lost.
+    /// Whether an event may be about a followed file. One with no paths says that some were lost.
     pub(super) fn concerns(&self, paths: &[PathBuf]) -> bool {
-        paths.is_empty()
-            || paths
-                .iter()
-                .any(|path| self.entries.contains(path) || self.folders.contains(path))
+        // On Windows and macOS, a script may spell a name with other capitals than the disk does.
+        let folded = |path: &PathBuf| path.to_string_lossy().to_lowercase();
+        let watched = self.entries.iter().chain(&self.folders);
+        let watched: BTreeSet<String> = watched.map(folded).collect();
+        paths.is_empty() || paths.iter().any(|path| watched.contains(&folded(path)))
     }
 
-    /// Also moves the watches to where the files now are, or would appear.
+    /// Whether any file differs from what was compiled. It first moves the watches to where the
+    /// files now are, or would appear.
     pub(super) fn has_changed(&mut self) -> bool {
-        let paths = self
-            .seen
-            .iter()
-            .flat_map(|(path, _)| [std::path::absolute(path), path.canonicalize()])
-            .flatten();
-        let entry = |path: PathBuf| {
-            path.ancestors()
-                .find_map(|part| Some(part.parent()?.canonicalize().ok()?.join(part.file_name()?)))
-        };
-        self.entries = paths.filter_map(entry).collect();
-        let folders: BTreeSet<PathBuf> = self
-            .entries
-            .iter()
-            .filter_map(|entry| entry.parent().map(Path::to_owned))
+        self.renew_watches();
+        self.seen.iter().any(|seen| {
+            let bytes = read_bounded(&seen.path).ok();
+            bytes.as_deref().map(blake3::hash) != seen.hash
+        })
+    }
+
+    fn renew_watches(&mut self) {
+        // Both a link and its target are followed.
+        let paths = self.seen.iter().map(|seen| &seen.path);
+        let paths = paths.flat_map(|path| [std::path::absolute(path), path.canonicalize()]);
+        self.entries = paths
+            .flatten()
+            .filter_map(|path| entry_to_watch(&path))
             .collect();
-        for folder in self.folders.difference(&folders) {
-            let _ = self.notify.unwatch(folder);
+        let folders = self.entries.iter().filter_map(|entry| entry.parent());
+        let folders: BTreeSet<PathBuf> = folders.map(Path::to_owned).collect();
+        for folder in &self.folders {
+            // On Windows, a second watch of a folder is added to the first, which then never ends.
+            if cfg!(windows) || !folders.contains(folder) {
+                let _ = self.notify.unwatch(folder);
+            }
         }
-        // All anew, since a folder may have been replaced by another of its name.
+        // Each is watched anew, since a folder may have been replaced by another of its name.
         for folder in &folders {
             if let Err(error) = self.notify.watch(folder, RecursiveMode::NonRecursive) {
                 super::note(format!(
@@ -144,8 +159,15 @@ impl Watcher {
             }
         }
         self.folders = folders;
-        self.seen
-            .iter()
-            .any(|(path, hash)| read_bounded(path).as_deref().ok().map(blake3::hash) != *hash)
     }
+}
+
+/// The file itself if its folder exists, and else the first folder on the way to it that is missing.
+fn entry_to_watch(path: &Path) -> Option<PathBuf> {
+    path.ancestors().find_map(|entry| {
+        let folder = entry.parent().filter(|folder| folder.is_dir())?;
+        // Some drives on Windows, such as those in memory, have no canonical paths.
+        let folder = folder.canonicalize().unwrap_or(folder.to_owned());
+        Some(folder.join(entry.file_name()?))
+    })
 }
