@@ -1,4 +1,5 @@
-//! Baked layers by the hash of all that they were baked from: in memory between compiles, and on disk between runs.
+//! Baked layers by the hash of all that they were baked from: in memory between compiles, and on
+//! disk between runs.
 
 use serde::{Serialize, de::DeserializeOwned};
 use std::any::Any;

@@ -1,7 +1,8 @@
 //! A run's folder.
 //!
-//! A run is written into the subfolder `unfinished` and moved up only when all of it is there, so a failure never
-//! harms the run that the folder held before. A run that was killed stays in the subfolder, and opens from there.
+//! A run is written into the subfolder `unfinished` and moved up only when all of it is there, so a
+//! failure never harms the run that the folder held before. A run that was killed stays in the
+//! subfolder, and opens from there.
 
 use crate::files::{
     check_not_held_open, check_unlocked, lock, make_whole, spare_foreign, write_whole,
@@ -61,7 +62,8 @@ impl Timing {
     }
 }
 
-/// Refuses to replace a file that the folder's last run does not list, unless it is plainly one of Throng's.
+/// Refuses to replace a file that the folder's last run does not list, unless it is plainly one of
+/// Throng's.
 fn spare(folder: &Path, name: &str) -> Result<(), Error> {
     let mark: Option<&[u8]> = match name {
         _ if read_timing(folder).lists(name) => return Ok(()),
@@ -138,7 +140,8 @@ impl RunWriter {
         })
     }
 
-    /// Stores the bundle and starts the recording. With `every_frame`, a large crowd is recorded as finely as a small one.
+    /// Stores the bundle and starts the recording. With `every_frame`, a large crowd is recorded as
+    /// finely as a small one.
     pub fn record(&mut self, bundle: &Bundle, every_frame: bool) -> Result<(), Error> {
         let bytes = bundle.to_bytes();
         let path = self.staging.join(RECORDING);

@@ -18,10 +18,11 @@
 //! # Ok::<(), throng::Error>(())
 //! ```
 //!
-//! [`Scenario::load`] reads a script or a bundle from disk. The work is spread over the current [rayon] thread pool,
-//! and the results do not depend on its size.
+//! [`Scenario::load`] reads a script or a bundle from disk. The work is spread over the current
+//! [rayon] thread pool, and the results do not depend on its size.
 //!
-//! This crate is the whole public interface. The `throng-*` crates beneath it may change in any release.
+//! This crate is the whole public interface. The `throng-*` crates beneath it may change in any
+//! release.
 //!
 //! # Features
 //!

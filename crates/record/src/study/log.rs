@@ -27,6 +27,7 @@ pub struct Compiled {
 }
 
 impl Compiled {
+    /// Identifies a design by all that its runs depend on.
     pub fn key_of(main: &str, settings: &[Setting], inputs: &Inputs) -> String {
         let all = serde_json::json!([main, sorted(settings), inputs]);
         blake3::hash(all.to_string().as_bytes()).to_hex()[..24].to_owned()
@@ -50,9 +51,9 @@ pub enum Entry {
     Run {
         design: String,
         seed: u64,
-        /// Of Throng.
+        /// The version of Throng that made the run.
         version: String,
-        /// Stepping alone.
+        /// The time spent stepping.
         seconds: f64,
         /// The content of `summary.json`, or null if the run crashed.
         summary: serde_json::Value,
@@ -60,7 +61,7 @@ pub enum Entry {
     },
 }
 
-/// Several threads may append to it.
+/// A log that is open for writing. Several threads may append to it.
 #[derive(Clone)]
 pub struct Log {
     file: Arc<Mutex<File>>,
@@ -84,7 +85,7 @@ impl Log {
 }
 
 impl StudyFolder {
-    /// No two processes may use one name at a time.
+    /// Opens a log to append to. No two processes may use one name at a time.
     pub fn log(&self, name: &str) -> Result<Log, Error> {
         let path = self.path.join(LOGS).join(format!("{name}.jsonl"));
         let file = File::options()
@@ -98,7 +99,7 @@ impl StudyFolder {
         })
     }
 
-    /// Visits the whole lines of the logs whose names start so.
+    /// Visits the whole lines of the logs whose names start with `prefix`.
     pub fn each_entry(&self, prefix: &str, mut visit: impl FnMut(Entry)) -> Result<(), Error> {
         let folder = self.path.join(LOGS);
         let files = folder
@@ -136,7 +137,8 @@ impl StudyFolder {
 }
 
 impl Manifest {
-    /// For each design, the one of `compiled` that has its settings and was made from the present files.
+    /// For each design, the one of `compiled` that has its settings and was made from the present
+    /// files.
     pub fn match_up(&self, compiled: Vec<Compiled>) -> Vec<Option<Compiled>> {
         let is_current = |each: &Compiled| {
             each.main == self.main()

@@ -1,8 +1,9 @@
 //! A study's folder.
 //!
-//! `study.json` says what is asked. The answers are lines of JSON that each process appends to a log of its own under
-//! `runs`, so a kill or a shared file system can cost at most the line being written. A design is known by the hash
-//! of its settings and of the files that it was compiled from, so runs outlive any edit that does not touch them.
+//! `study.json` says what is asked. The answers are lines of JSON that each process appends to a
+//! log of its own under `runs`, so a kill or a shared file system can cost at most the line being
+//! written. A design is known by the hash of its settings and of the files that it was compiled
+//! from, so runs outlive any edit that does not touch them.
 
 mod log;
 mod results;
@@ -21,19 +22,21 @@ use throng_bundle::Setting;
 
 const FORMAT: u32 = 1;
 
-/// Files by their paths from the script's folder, each with the hash of its content if it could be read.
+/// Files by their paths from the script's folder, each with the hash of its content if it could be
+/// read.
 pub type Inputs = BTreeMap<String, Option<String>>;
 
 /// `study.json`.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Manifest {
     format: u32,
-    /// As the command named it.
+    /// The script's path, as the command named it.
     pub scenario: PathBuf,
     pub seeds: Vec<u64>,
     pub varied: Vec<Axis>,
     pub fixed: Vec<Setting>,
-    /// The files that earlier designs were compiled from, as they were when the study was last started.
+    /// The files that earlier designs were compiled from, as they were when the study was last
+    /// started.
     pub inputs: Inputs,
 }
 

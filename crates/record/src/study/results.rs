@@ -1,4 +1,4 @@
-//! What a study's logs hold of what is asked, as one table.
+//! Gathers the runs that a study asks for from its logs into one table.
 
 use super::{Compiled, Entry, Manifest, StudyFolder};
 use crate::files::make_whole;
@@ -15,9 +15,9 @@ pub struct Results {
     pub designs: Vec<Design>,
     /// In the order in which the designs bring them. The first is the evacuation time.
     pub columns: Vec<Column>,
-    /// Those of Throng that made the runs.
+    /// The versions of Throng that made the runs.
     pub versions: BTreeSet<String>,
-    /// Stepping alone, over all the runs.
+    /// The time spent stepping, summed over all the runs.
     pub seconds: f64,
 }
 
@@ -71,9 +71,27 @@ impl Row {
     }
 }
 
-/// For each figure's name: whether it is a condition, and the first design and position that have it.
-type Slots = IndexMap<String, (bool, (usize, usize))>;
+/// The figures that have been seen, by name. A row keeps each at its index here.
+type Slots = IndexMap<String, Slot>;
 
+#[derive(Default)]
+struct Slot {
+    is_condition: bool,
+    /// Orders the columns, whatever the order in which the runs finished.
+    first_seen: Place,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    design: usize,
+    /// Among the figures of that design's summary.
+    position: usize,
+}
+
+/// These come first in every table.
+const LEADING_COLUMNS: [&str; 2] = ["evacuation_time", "simulated_time"];
+
+/// Lists the numbers and conditions under `value`, each by the keys that lead to it.
 fn flatten(name: String, value: &Value, figures: &mut Vec<(String, Value)>) {
     match value {
         Value::Object(entries) => entries
@@ -98,7 +116,8 @@ fn row(design: usize, summary: &Value, error: Option<String>, slots: &mut Slots)
     let Ok(status) = serde_json::from_value(summary["status"].clone()) else {
         return Row::failed(error);
     };
-    let (mut figures, mut values) = (Vec::new(), vec![f64::NAN; slots.len()]);
+    let mut figures = Vec::new();
+    let mut values = vec![f64::NAN; slots.len()];
     summary
         .as_object()
         .into_iter()
@@ -111,8 +130,12 @@ fn row(design: usize, summary: &Value, error: Option<String>, slots: &mut Slots)
             .as_f64()
             .or(value.as_bool().map(f64::from))
             .unwrap_or(f64::NAN);
-        let (_, first) = entry.or_insert((value.is_boolean(), (design, position)));
-        *first = (design, position).min(*first);
+        let place = Place { design, position };
+        let slot = entry.or_insert(Slot {
+            is_condition: value.is_boolean(),
+            first_seen: place,
+        });
+        slot.first_seen = slot.first_seen.min(place);
     }
     Row {
         status,
@@ -145,10 +168,11 @@ impl StudyFolder {
             .collect();
         let seeds: HashMap<u64, usize> = manifest.seeds.iter().copied().zip(0..).collect();
 
-        let mut slots: Slots = ["evacuation_time", "simulated_time"]
-            .map(|name| (name.to_owned(), (false, (0, 0))))
+        let mut slots: Slots = LEADING_COLUMNS
+            .map(|name| (name.to_owned(), Slot::default()))
             .into();
-        let (mut versions, mut stepping) = (BTreeSet::new(), 0.0);
+        let mut versions = BTreeSet::new();
+        let mut stepping = 0.0;
         self.each_entry("", |entry| {
             let Entry::Run {
                 design,
@@ -172,15 +196,16 @@ impl StudyFolder {
         })?;
 
         let mut columns: Vec<_> = slots.into_iter().enumerate().collect();
-        columns.sort_by_key(|(slot, (name, (_, first)))| {
-            ((*slot).min(2), name.starts_with(EXPECT), *first)
+        columns.sort_by_key(|(index, (name, slot))| {
+            let rank = LEADING_COLUMNS.len().min(*index);
+            (rank, name.starts_with(EXPECT), slot.first_seen)
         });
         let columns = columns
             .into_iter()
-            .map(|(slot, (name, (is_condition, _)))| Column {
+            .map(|(index, (name, slot))| Column {
                 name,
-                is_condition,
-                slot,
+                is_condition: slot.is_condition,
+                slot: index,
             })
             .collect();
         Ok(Results {
@@ -207,7 +232,7 @@ impl StudyFolder {
 }
 
 impl Results {
-    /// Those that are finished, each with its design and the place of its seed.
+    /// The finished runs, each after the index of its design and of its seed.
     pub fn runs(&self) -> impl Iterator<Item = (usize, usize, &Row)> + Clone {
         self.designs
             .iter()
@@ -220,7 +245,7 @@ impl Results {
     }
 
     pub fn count(&self, status: Status) -> usize {
-        self.runs().filter(|run| run.2.status == status).count()
+        self.runs().filter(|(.., row)| row.status == status).count()
     }
 
     pub fn has_exit(&self) -> bool {
@@ -234,6 +259,7 @@ impl Results {
         self.designs.len() * self.manifest.seeds.len() - self.runs().count()
     }
 
+    /// The lines of `results.csv`, with its header.
     fn records(&self) -> impl Iterator<Item = Vec<String>> {
         let Manifest { varied, seeds, .. } = &self.manifest;
         let rest: Vec<&str> = ["seed", "status"]
@@ -242,15 +268,12 @@ impl Results {
             .chain(["error"])
             .collect();
         let names = varied.iter().map(|axis| {
-            format!(
-                "{}{}",
-                if rest.contains(&axis.name.as_str()) {
-                    "param."
-                } else {
-                    ""
-                },
-                axis.name
-            )
+            // A param may have the name of another column.
+            if rest.contains(&axis.name.as_str()) {
+                format!("param.{}", axis.name)
+            } else {
+                axis.name.clone()
+            }
         });
         let head = names
             .chain(rest.iter().map(|&name| name.to_owned()))
@@ -282,14 +305,11 @@ impl Results {
     }
 }
 
-/// With an apostrophe before anything that a spreadsheet would take for a formula.
+/// Puts an apostrophe before anything that a spreadsheet would take for a formula.
 fn as_text(text: &str) -> String {
-    format!(
-        "{}{text}",
-        if text.trim_start().starts_with(['=', '+', '-', '@']) {
-            "'"
-        } else {
-            ""
-        }
-    )
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
 }

@@ -24,7 +24,8 @@ pub(super) struct CommandLine {
     #[command(subcommand)]
     pub command: Command,
     /// Threads to use; the results do not depend on it [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 }
 
@@ -55,9 +56,9 @@ pub(super) enum Command {
         output: PathBuf,
     },
     /// Run a scenario and write its report
-    #[command(
-        after_help = "Example:\n  throng run hall.throng -o out --set door=1.6m --seed 7 --export txt,sqlite"
-    )]
+    #[command(after_help = "\
+Example:
+  throng run hall.throng -o out --set door=1.6m --seed 7 --export txt,sqlite")]
     Run(Run),
     /// Run again on every save, and show it on a live page
     #[command(after_help = "Example:\n  throng watch hall.throng --set door=2m")]
@@ -69,9 +70,12 @@ pub(super) enum Command {
         port: Option<u16>,
     },
     /// Run many seeds of many designs, here or on a Slurm cluster
-    #[command(
-        after_help = "Examples:\n  throng study doors.yaml -o doors\n  throng study doors.yaml -o doors --slurm\n\nThe same command resumes a study, or collects it from the cluster."
-    )]
+    #[command(after_help = "\
+Examples:
+  throng study doors.yaml -o doors
+  throng study doors.yaml -o doors --slurm
+
+The same command resumes a study, or collects it from the cluster.")]
     Study(Study),
     /// One task of a study's job array
     #[command(hide = true)]
@@ -89,17 +93,19 @@ pub(super) enum Command {
         outputs: Outputs,
     },
     /// List the layers, draw one, or read them at a point
-    #[command(
-        after_help = "Examples:\n  throng inspect hall.throng --layer street -o street.png\n  throng inspect hall.throng --at 3,4.5 --json"
-    )]
+    #[command(after_help = "\
+Examples:
+  throng inspect hall.throng --layer street -o street.png
+  throng inspect hall.throng --at 3,4.5 --json")]
     Inspect(Inspect),
     /// Tell why one person does what they do at one moment
     #[command(after_help = "Example:\n  throng explain store.throng --agent 12 --at 90s")]
     Explain(Explain),
     /// Turn a Vadere or JuPedSim web scenario into a script
-    #[command(
-        after_help = "Examples:\n  throng import station.scenario -o station.throng\n  throng import web/config.json -o web.throng"
-    )]
+    #[command(after_help = "\
+Examples:
+  throng import station.scenario -o station.throng
+  throng import web/config.json -o web.throng")]
     Import {
         /// A Vadere .scenario, or a config.json beside its geometry.wkt
         #[arg(value_name = "FOREIGN_FILE")]
@@ -119,9 +125,11 @@ pub(super) enum Command {
         check: bool,
     },
     /// Print the completions for a shell
-    #[command(
-        after_help = "Examples:\n  source <(throng completions bash)\n  throng completions zsh > ~/.zfunc/_throng\n  throng completions fish > ~/.config/fish/completions/throng.fish"
-    )]
+    #[command(after_help = "\
+Examples:
+  source <(throng completions bash)
+  throng completions zsh > ~/.zfunc/_throng
+  throng completions fish > ~/.config/fish/completions/throng.fish")]
     Completions { shell: Shell },
     /// Serve an editor on standard input and output
     #[command(

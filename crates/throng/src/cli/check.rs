@@ -32,10 +32,8 @@ pub(super) fn check(input: &Input, as_json: bool) -> Outcome {
         say_json(&json!({ "ok": bundle.is_some(), "diagnostics": all }));
     } else {
         terminal::show(&messages);
-        let (errors, warnings) = (
-            counted(errors as u64, "error", "errors"),
-            counted(warnings as u64, "warning", "warnings"),
-        );
+        let errors = counted(errors as u64, "error", "errors");
+        let warnings = counted(warnings as u64, "warning", "warnings");
         say(format!("{}: {errors}, {warnings}", input.file.display()));
     }
     bundle.map(drop).ok_or(Failure::BadInput)

@@ -17,10 +17,8 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
         ..super::options()
     };
     let mut simulation = start(Arc::new(compiled(&arguments.input)?), options)?;
-    let (step, duration) = (
-        simulation.bundle().scenario.step,
-        simulation.bundle().scenario.duration,
-    );
+    let step = simulation.bundle().scenario.step;
+    let duration = simulation.bundle().scenario.duration;
     let has_left = |simulation: &Simulation| {
         simulation
             .events()
@@ -66,6 +64,7 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
     Ok(())
 }
 
+/// Adding zero turns a negative zero into a plain one.
 fn rounded(value: f64, decimals: i32) -> f64 {
     (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
 }
@@ -74,19 +73,27 @@ fn place(site: &Site) -> Value {
     json!({ "file": site.file, "line": site.line })
 }
 
+/// The explanation as `--json` prints it. The text form is made from the same value.
 fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
     let scenario = &simulation.bundle().scenario;
-    let (mixer, notes, kind) = (
-        &scenario.mixer,
-        &scenario.notes,
-        &scenario.agents[agent.kind()],
-    );
+    let mixer = &scenario.mixer;
+    let notes = &scenario.notes;
+    let kind = &scenario.agents[agent.kind()];
     let map = &scenario.maps[agent.map()];
-    let plan = mind.frames.iter().filter_map(|&(routine, op, is_callback)| {
-        let RoutineNote { heading, ops } = &notes.routines[routine];
-        let statement = ops.get(op as usize).or(ops.last())?;
-        Some(json!({ "in": heading.text, "callback": is_callback, "statement": statement.text, "file": statement.site.file, "line": statement.site.line }))
-    });
+    let plan = mind
+        .frames
+        .iter()
+        .filter_map(|&(routine, op, is_callback)| {
+            let RoutineNote { heading, ops } = &notes.routines[routine];
+            let statement = ops.get(op as usize).or(ops.last())?;
+            Some(json!({
+                "in": heading.text,
+                "callback": is_callback,
+                "statement": statement.text,
+                "file": statement.site.file,
+                "line": statement.site.line,
+            }))
+        });
     let own = kind.memory.iter().map(|variable| {
         (
             scenario.program.memory[variable.id].clone(),
@@ -131,7 +138,10 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
         "actions": {},
         "weights": {},
         "inclinations": {},
-        "sources": { "situations": situations().map(|(name, site)| (name, place(site))).collect::<Value>(), "actions": {} },
+        "sources": {
+            "situations": situations().map(|(name, site)| (name, place(site))).collect::<Value>(),
+            "actions": {},
+        },
     });
     mind.draw
         .iter()
@@ -139,8 +149,10 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
     account
 }
 
+/// Adds the last random choice among actions, with all that weighed in it.
 fn add_draw(account: &mut Value, scenario: &Scenario, draw: &Draw) {
-    let (mixer, notes) = (&scenario.mixer, &scenario.notes);
+    let mixer = &scenario.mixer;
+    let notes = &scenario.notes;
     let name = |position: usize| {
         mixer.action_names[mixer.actions[draw.options[position].action].name].clone()
     };
@@ -157,23 +169,34 @@ fn add_draw(account: &mut Value, scenario: &Scenario, draw: &Draw) {
     account["sources"]["actions"] =
         by_action(&|position| Some(place(&notes.actions[draw.options[position].action])));
     for leaning in &draw.inclinations {
-        let (
-            inclination,
-            InclinationNote {
-                site,
-                sensors: quotes,
-            },
-        ) = (
-            &mixer.inclinations[leaning.inclination],
-            &notes.inclinations[leaning.inclination],
-        );
-        let sensors =
-            inclination.effects.iter().zip(quotes).zip(&leaning.readings).map(|((effect, quote), readings)| {
-                let reading = |value: f64| if effect.boolean { json!(value > 0.0) } else { json!(rounded(value, 6)) };
-                let readings = by_action(&|position| readings[position].map(reading));
-                json!({ "sensor": quote.text, "file": quote.site.file, "line": quote.site.line, "readings": readings })
-            });
+        let inclination = &mixer.inclinations[leaning.inclination];
+        let InclinationNote {
+            site,
+            sensors: quotes,
+        } = &notes.inclinations[leaning.inclination];
+        let mut sensors = Vec::new();
+        let effects = inclination.effects.iter().zip(quotes);
+        for ((effect, quote), readings) in effects.zip(&leaning.readings) {
+            let reading = |value: f64| {
+                if effect.boolean {
+                    json!(value > 0.0)
+                } else {
+                    json!(rounded(value, 6))
+                }
+            };
+            sensors.push(json!({
+                "sensor": quote.text,
+                "file": quote.site.file,
+                "line": quote.site.line,
+                "readings": by_action(&|position| readings[position].map(reading)),
+            }));
+        }
         let factors = by_action(&|position| Some(rounded(leaning.factors[position], 9).into()));
-        account["inclinations"][&inclination.name] = json!({ "file": site.file, "line": site.line, "sensors": sensors.collect::<Vec<_>>(), "factors": factors });
+        account["inclinations"][&inclination.name] = json!({
+            "file": site.file,
+            "line": site.line,
+            "sensors": sensors,
+            "factors": factors,
+        });
     }
 }

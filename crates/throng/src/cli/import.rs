@@ -16,10 +16,8 @@ pub(super) fn import(foreign: &Path, output: &Path) -> Outcome {
         (_, true) => foreign.with_file_name("config.json"),
         _ => foreign.to_owned(),
     };
-    let (folder, name) = (
-        file.parent().unwrap_or(&file),
-        file.file_name().unwrap_or_default(),
-    );
+    let folder = file.parent().unwrap_or(&file);
+    let name = file.file_name().unwrap_or_default();
     let (imported, diagnostics, sources) =
         throng_compiler::import(&Disk(folder.to_owned()), &name.to_string_lossy());
     terminal::show(&Messages {
@@ -27,7 +25,7 @@ pub(super) fn import(foreign: &Path, output: &Path) -> Outcome {
         sources,
     });
     let imported = imported.ok_or(Failure::BadInput)?;
-    // It may have been edited since.
+    // A script from an earlier import may have been edited since.
     if output.is_file()
         && throng_compiler::read_bounded(output).ok().as_deref() != Some(imported.script.as_bytes())
     {

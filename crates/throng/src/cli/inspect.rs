@@ -11,7 +11,7 @@ use throng_report::Layer;
 use throng_syntax::{Diagnostic, did_you_mean, listed};
 
 pub(super) fn inspect(arguments: &Inspect) -> Outcome {
-    // Errors in the spawns are what the layers are most often looked at for.
+    // People often look at the layers to understand an error, so errors do not stop this.
     let (bundle, messages) = load_layers(&arguments.input);
     terminal::show(&messages);
     let bundle = bundle.ok_or(Failure::BadInput)?;
@@ -30,22 +30,7 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
     match (arguments.at, &arguments.layer, &arguments.output) {
         (Some(point), ..) => probe(&bundle, map.unwrap_or_default(), point, arguments.json),
         (_, Some(name), Some(output)) => {
-            let exact = layers.iter().find(|layer| layer.name == *name);
-            let layer = exact.or_else(|| {
-                layers.iter().find(|layer| {
-                    layer
-                        .name
-                        .split_once('.')
-                        .is_some_and(|(_, short)| short == name)
-                })
-            });
-            let layer = layer.ok_or_else(|| {
-                unknown(
-                    "layer",
-                    name,
-                    layers.iter().map(|layer| layer.name.as_str()),
-                )
-            })?;
+            let layer = find_layer(&layers, name)?;
             let (png, legend) = layer.drawing(&bundle);
             write_output(
                 &arguments.input,
@@ -72,6 +57,17 @@ fn load_layers(input: &Input) -> Loaded {
     load::loaded(compilation)
 }
 
+/// Finds a layer by its whole name, or else by the part after the dot.
+fn find_layer<'a>(layers: &'a [Layer], name: &str) -> Outcome<&'a Layer> {
+    let names = || layers.iter().map(|layer| layer.name.as_str());
+    let ends_so = |whole: &str| whole.split_once('.').is_some_and(|(_, end)| end == name);
+    let exact = names().position(|whole| whole == name);
+    let index = exact.or_else(|| names().position(ends_so));
+    index
+        .map(|index| &layers[index])
+        .ok_or_else(|| unknown("layer", name, names()))
+}
+
 fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Failure {
     let hint = did_you_mean(name, known.clone())
         .unwrap_or_else(|| format!("there is {}", listed(known, "and")));
@@ -90,16 +86,18 @@ fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
         own.map(|(index, _)| BottleneckFigures::new(scenario, index, 0.0))
     };
     if as_json {
-        let entry = |layer: &Layer| json!({ "name": layer.name, "map": scenario.maps[layer.map].name, "about": layer.title });
+        let entry = |layer: &Layer| {
+            let map = &scenario.maps[layer.map].name;
+            json!({ "name": layer.name, "map": map, "about": layer.title })
+        };
         let narrows = layers
             .chunk_by(|a, b| a.map == b.map)
             .flat_map(|layers| bottlenecks(layers[0].map));
         let narrows: Value = narrows
             .map(|each| json!({ "map": each.map, "at": each.at, "width": each.width }))
             .collect();
-        return say_json(
-            &json!({ "layers": layers.iter().map(entry).collect::<Vec<_>>(), "bottlenecks": narrows }),
-        );
+        let layers: Value = layers.iter().map(entry).collect();
+        return say_json(&json!({ "layers": layers, "bottlenecks": narrows }));
     }
     let width = layers
         .iter()
@@ -107,14 +105,10 @@ fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
         .max()
         .unwrap_or(0);
     for layers in layers.chunk_by(|a, b| a.map == b.map) {
-        let (map, terrain) = (
-            &scenario.maps[layers[0].map],
-            &bundle.terrains[layers[0].map],
-        );
-        let (from, to) = (
-            map.describe(terrain.outline.bounds().min),
-            map.describe(terrain.outline.bounds().max),
-        );
+        let map = &scenario.maps[layers[0].map];
+        let terrain = &bundle.terrains[layers[0].map];
+        let from = map.describe(terrain.outline.bounds().min);
+        let to = map.describe(terrain.outline.bounds().max);
         say(format!(
             "map {}: {from} to {to}, {:.0} m2 walkable, cells of {} m",
             map.name,
@@ -133,15 +127,14 @@ fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
     }
 }
 
+/// Prints what each layer holds at a point, which is in the script's coordinates.
 fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], as_json: bool) {
-    let (terrain, p) = (
-        &bundle.terrains[map],
-        bundle.scenario.maps[map].to_local(point),
-    );
-    let walkable = terrain.outline.contains(p);
+    let terrain = &bundle.terrains[map];
+    let local = bundle.scenario.maps[map].to_local(point);
+    let walkable = terrain.outline.contains(local);
     let metres = |value: f32| (f64::from(value) * 1e3).round() / 1e3;
     let clearance = if walkable {
-        metres(terrain.exact_clearance(p))
+        metres(terrain.exact_clearance(local))
     } else {
         0.0
     };
@@ -149,17 +142,17 @@ fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], as_json: bool) {
         let distance = || {
             let field = bundle.field_of(goal, map).filter(|_| walkable)?;
             if bundle.scenario.movement.snaps_to_cells() {
-                field.distance_of(terrain.grid.index_at(p))
-            } else if goal.map == map && goal.area.contains(p) {
+                field.distance_of(terrain.grid.index_at(local))
+            } else if goal.map == map && goal.area.contains(local) {
                 Some(0.0)
             } else {
-                field.distance_at(terrain, p)
+                field.distance_at(terrain, local)
             }
         };
         (&goal.name, distance().map(metres))
     });
     let mixer = &bundle.scenario.mixer;
-    let zone = mixer.zones[bundle.zone_at(map, p)]
+    let zone = mixer.zones[bundle.zone_at(map, local)]
         .iter()
         .filter(|_| walkable);
     let situations: Vec<&str> = zone
@@ -173,17 +166,22 @@ fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], as_json: bool) {
     let layers = layers.map(|layer| {
         (
             layer.name.clone(),
-            metres(f32::from(bundle.raster_at(layer.raster, p)) / f32::from(u16::MAX)),
+            metres(f32::from(bundle.raster_at(layer.raster, local)) / f32::from(u16::MAX)),
         )
     });
-    let height = metres(bundle.height_at(map, p));
+    let height = metres(bundle.height_at(map, local));
     if as_json {
         let distance: Value = distances
             .map(|(name, distance)| (name.clone(), json!(distance)))
             .collect();
-        return say_json(
-            &json!({ "walkable": walkable, "distance": distance, "clearance": clearance, "situations": situations, "height": height, "layers": layers.collect::<Value>() }),
-        );
+        return say_json(&json!({
+            "walkable": walkable,
+            "distance": distance,
+            "clearance": clearance,
+            "situations": situations,
+            "height": height,
+            "layers": layers.collect::<Value>(),
+        }));
     }
     if !walkable {
         return say("This point is not on the walkable area.");
@@ -192,10 +190,9 @@ fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], as_json: bool) {
     if !situations.is_empty() {
         say(format!("situations: {}", situations.join(", ")));
     }
-    bundle.scenario.maps[map]
-        .relief
-        .iter()
-        .for_each(|_| say(format!("height: {height} m")));
+    if bundle.scenario.maps[map].relief.is_some() {
+        say(format!("height: {height} m"));
+    }
     layers.for_each(|(name, value)| say(format!("layer {name}: {value}")));
     for (name, distance) in distances {
         say(format!(

@@ -68,7 +68,8 @@ impl From<throng_record::Error> for Failure {
 pub fn main() -> ExitCode {
     // The shells of Windows leave it to the program to expand `*.throng`.
     let CommandLine { command, threads } = CommandLine::parse_from(wild::args_os());
-    // The command runs inside the pool, so that a parallel phase starts without a hand-over between threads.
+    // The command runs inside the pool, so that a parallel phase starts without a hand-over between
+    // threads.
     let outcome =
         pool(threads.map_or(0, usize::from)).and_then(|pool| pool.install(|| dispatch(command)));
     let outcome = outcome.and_then(|()| terminal::check_output());
@@ -78,7 +79,7 @@ pub fn main() -> ExitCode {
     )
 }
 
-/// With one thread for each core if `threads` is 0.
+/// Makes a thread pool, with one thread for each core if `threads` is 0.
 fn pool(threads: usize) -> Outcome<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
@@ -170,12 +171,12 @@ fn compiled(input: &Input) -> Outcome<Bundle> {
 
 fn report(dir: &Path, outputs: &Outputs) -> Outcome {
     let folder = StudyFolder::at(dir);
-    match folder
-        .is_in_use()
-        .then(|| folder.manifest())
-        .transpose()?
-        .flatten()
-    {
+    let manifest = if folder.is_in_use() {
+        folder.manifest()?
+    } else {
+        None
+    };
+    match manifest {
         Some(_) if !outputs.export.is_empty() => Err(Failure::BadInput.saying(
             "a study keeps no trajectories",
             "replay one of its runs with `--export`",
@@ -187,7 +188,7 @@ fn report(dir: &Path, outputs: &Outputs) -> Outcome {
     }
 }
 
-/// What the environment sets for every run.
+/// The options that environment variables set for every run.
 fn options() -> Options {
     Options {
         scalar: std::env::var_os("THRONG_NO_SIMD").is_some_and(|value| !value.is_empty()),
@@ -209,16 +210,13 @@ fn check_fault(simulation: &Simulation) -> Outcome {
     })
 }
 
-/// Writes a file, unless one is there that the scenario was made from or that lacks the `mark` of its kind.
+/// Writes a file, unless one is there that the scenario was made from or that lacks the `mark` of
+/// its kind.
 fn write_output(input: &Input, bundle: &Bundle, path: &Path, bytes: &[u8], mark: &[u8]) -> Outcome {
     let folder = input.file.parent().unwrap_or(Path::new(""));
     let target = path.canonicalize().ok();
-    if target.is_some()
-        && bundle
-            .sources
-            .files
-            .iter()
-            .any(|file| folder.join(&file.path).canonicalize().ok() == target)
+    let mut sources = bundle.sources.files.iter();
+    if target.is_some() && sources.any(|file| folder.join(&file.path).canonicalize().ok() == target)
     {
         let error = Diagnostic::error(
             None,

@@ -5,16 +5,16 @@ use super::terminal::{note, printable, say};
 use super::{Failure, Outcome, announce, check_fault, compiled, interrupt, publish, start};
 use indicatif::ProgressBar;
 use std::sync::Arc;
-
 use std::time::{Duration, Instant};
 use throng_record::{RunWriter, Status, Summary, Tally, Timing};
 use throng_report::{counted, duration};
 use throng_runtime::{Options, Simulation};
 
-/// Seconds since it was last asked.
+/// Splits the wall time among the phases of a run.
 struct Stopwatch(Instant);
 
 impl Stopwatch {
+    /// The seconds since the last lap.
     fn lap(&mut self) -> f64 {
         let before = std::mem::replace(&mut self.0, Instant::now());
         (self.0 - before).as_secs_f64()
@@ -24,11 +24,10 @@ impl Stopwatch {
 pub(super) fn run(arguments: &Run) -> Outcome {
     let mut watch = Stopwatch(Instant::now());
     let bundle = Arc::new(compiled(&arguments.input)?);
-    let (step, threads) = (bundle.scenario.step, rayon::current_num_threads());
     let mut timing = Timing {
         compile_seconds: watch.lap(),
-        step,
-        threads,
+        step: bundle.scenario.step,
+        threads: rayon::current_num_threads(),
         ..Timing::default()
     };
 
@@ -68,15 +67,16 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     progress.bar.set_message("writing the report");
     let recorded = writer.close_recording(&simulation, &tally)?;
     timing.record_seconds += watch.lap();
-    recorded
-        .map(|run| publish(&run, &arguments.outputs))
-        .transpose()?;
-    (timing.report_seconds, timing.agent_steps) = (watch.lap(), tally.agent_steps());
+    if let Some(run) = recorded {
+        publish(&run, &arguments.outputs)?;
+    }
+    timing.report_seconds = watch.lap();
+    timing.agent_steps = tally.agent_steps();
     let summary = tally.summary(&simulation);
     let report = writer.commit(&summary, timing)?;
     drop(progress);
 
-    tell(&simulation, &summary);
+    print_summary(&simulation, &summary);
     match report {
         Some(report) => announce(&report, arguments.outputs.open),
         None => say(format!(
@@ -95,7 +95,7 @@ pub(super) fn run(arguments: &Run) -> Outcome {
     }
 }
 
-fn tell(simulation: &Simulation, summary: &Summary) {
+fn print_summary(simulation: &Simulation, summary: &Summary) {
     let scenario = &simulation.bundle().scenario;
     say(format!(
         "{}: {}.",
@@ -127,21 +127,19 @@ fn tell(simulation: &Simulation, summary: &Summary) {
             .collect();
         say(format!("  {name}: {}", figures.join(", ")));
     };
-    summary
-        .measures
-        .iter()
-        .for_each(|(name, figures)| tell_figures(name, &throng_report::measure_figures(figures)));
-    summary
-        .stairs
-        .iter()
-        .for_each(|(name, used)| say(format!("  {name}: {} up, {} down", used.up, used.down)));
+    for (name, figures) in &summary.measures {
+        tell_figures(name, &throng_report::measure_figures(figures));
+    }
+    for (name, used) in &summary.stairs {
+        say(format!("  {name}: {} up, {} down", used.up, used.down));
+    }
     for (name, goal) in &summary.goals {
-        goal.service.iter().for_each(|figures| {
+        if let Some(figures) = &goal.service {
             tell_figures(
                 name,
                 &throng_report::service_figures(goal.arrivals, figures),
-            )
-        });
+            );
+        }
     }
     for (index, verdict) in summary.expectations.iter().enumerate() {
         let mark = if verdict.holds { "met" } else { "NOT MET" };
@@ -156,7 +154,7 @@ fn tell(simulation: &Simulation, summary: &Summary) {
 /// A bar on standard error, if that is a terminal.
 struct Progress {
     bar: ProgressBar,
-    next: Instant,
+    next_update: Instant,
 }
 
 impl Progress {
@@ -164,15 +162,15 @@ impl Progress {
         let bar = super::terminal::bar(1000, "{bar:30} {percent:>3}% {msg}");
         Progress {
             bar,
-            next: Instant::now(),
+            next_update: Instant::now(),
         }
     }
 
     fn show(&mut self, simulation: &Simulation, now: Instant) {
-        if now < self.next {
+        if now < self.next_update {
             return;
         }
-        self.next = now + Duration::from_millis(100);
+        self.next_update = now + Duration::from_millis(100);
         // The run ends at the time limit or when all have left, whichever comes first.
         let scenario = &simulation.bundle().scenario;
         let people = scenario.people() as f64;

@@ -1,4 +1,5 @@
-//! Printing. A closed pipe is never an error: the files matter, not the chatter.
+//! Prints results, messages and progress. A closed pipe is not an error, so that a command whose
+//! output goes to `head` still writes its files.
 
 use super::{Failure, Outcome};
 use crate::load::Messages;
@@ -7,9 +8,10 @@ use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 use std::sync::OnceLock;
 
+/// Why standard output could not be written, if it could not.
 static LOST: OnceLock<String> = OnceLock::new();
 
-/// A result, on standard output.
+/// Prints a result on standard output.
 pub(super) fn say(line: impl Display) {
     if let Some(error) = writeln!(stdout(), "{line}")
         .err()
@@ -33,7 +35,7 @@ pub(super) fn say_json(value: &serde_json::Value) {
     say(format!("{value:#}"));
 }
 
-/// An aside, on standard error.
+/// Prints a remark on standard error.
 pub(super) fn note(line: impl Display) {
     let _ = writeln!(stderr(), "{line}");
 }
@@ -51,7 +53,7 @@ fn wants_colour() -> bool {
         && anstyle_query::windows::enable_ansi_colors().unwrap_or(true)
 }
 
-/// An author's text with nothing in it that a terminal would obey.
+/// Blanks the control characters in an author's text, which a terminal would obey.
 pub(super) fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
@@ -64,7 +66,7 @@ pub(super) fn size(bytes: usize) -> String {
     }
 }
 
-/// On standard error, if that is a terminal.
+/// A progress bar. It is drawn on standard error, if that is a terminal.
 pub(super) fn bar(length: usize, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_bar());
     ProgressBar::new(length as u64)

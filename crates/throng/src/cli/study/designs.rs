@@ -9,9 +9,11 @@ use throng_bundle::Bundle;
 use throng_compiler::{Cache, Compilation, Disk, Files, Override, compile_with};
 use throng_record::study::{Compiled, Inputs, Manifest};
 
-/// Only so many different errors and warnings are shown. Each design's error is in the results.
+/// At most this many different errors and warnings are shown. Each design's error is in the
+/// results.
 const MOST_SHOWN: usize = 5;
 
+/// The disk, with each file as it was when it was first read.
 struct Snapshot {
     disk: Disk,
     contents: RefCell<HashMap<String, io::Result<Vec<u8>>>>,
@@ -68,7 +70,7 @@ impl Compiler {
         }
     }
 
-    /// The present state of these files.
+    /// The present hashes of these files.
     pub(super) fn inputs<'a>(&self, paths: impl Iterator<Item = &'a String>) -> Inputs {
         paths
             .collect::<HashSet<_>>()
@@ -83,7 +85,8 @@ impl Compiler {
         design: usize,
         bar: &indicatif::ProgressBar,
     ) -> (Compiled, Option<Bundle>) {
-        let (main, settings) = (manifest.main(), manifest.settings(design));
+        let main = manifest.main();
+        let settings = manifest.settings(design);
         let overrides: Vec<Override> = settings.iter().cloned().map(Override::One).collect();
         let Compilation {
             bundle,
@@ -91,13 +94,11 @@ impl Compiler {
             sources,
             ..
         } = compile_with(&self.cache, &self.files, &main, &overrides);
-        let (messages, inputs) = (
-            Messages {
-                diagnostics,
-                sources,
-            },
-            self.files.seen.take(),
-        );
+        let messages = Messages {
+            diagnostics,
+            sources,
+        };
+        let inputs = self.files.seen.take();
         let is_news =
             |message: &String| self.shown.len() < MOST_SHOWN && self.shown.insert(message.clone());
         if messages

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use std::time::Instant;
 use throng_bundle::Bundle;
 use throng_record::Status;
-use throng_record::study::{Axis, Entry, Log, Manifest, Results, StudyFolder};
+use throng_record::study::{Axis, Column, Entry, Log, Manifest, Results, StudyFolder};
 use throng_report::counted;
 use throng_syntax::listed;
 use workers::Job;
@@ -58,25 +58,21 @@ pub(super) fn study(arguments: &Study) -> Outcome {
         values: varied.values,
         numbers: varied.numbers,
     });
-    let (folder, manifest) = (
-        StudyFolder::at(&arguments.output),
-        Manifest::new(study.scenario, study.seeds, axes.collect(), study.fixed),
-    );
+    let folder = StudyFolder::at(&arguments.output);
+    let manifest = Manifest::new(study.scenario, study.seeds, axes.collect(), study.fixed);
     let earlier = folder.manifest()?;
     let _lock = folder.claim()?;
     let mut session = Session::open(folder, manifest, earlier)?;
 
     interrupt::catch();
     let remainders = session.remainders()?;
-    let (all, left) = (
-        session.manifest.designs() * session.manifest.seeds.len(),
-        count(&remainders),
-    );
+    let all = session.manifest.designs() * session.manifest.seeds.len();
+    let left = count(&remainders);
     if left < all {
         say(format!("{} of {all} runs were done already.", all - left));
     }
     match arguments.slurm {
-        true => slurm::see_through(&mut session, &study.cluster, !arguments.no_wait)?,
+        true => slurm::run_on_cluster(&mut session, &study.cluster, !arguments.no_wait)?,
         false => session.run_here(remainders)?,
     }
 
@@ -104,7 +100,8 @@ impl Session {
         mut manifest: Manifest,
         earlier: Option<Manifest>,
     ) -> Outcome<Session> {
-        let (compiler, compiled) = (Compiler::new(&manifest), folder.compiled()?);
+        let compiler = Compiler::new(&manifest);
+        let compiled = folder.compiled()?;
         manifest.inputs = compiler.inputs(compiled.iter().flat_map(|design| design.inputs.keys()));
         let in_use = earlier
             .map(|earlier| earlier.match_up(compiled))
@@ -116,7 +113,8 @@ impl Session {
             .collect();
         if !changed.is_empty() {
             say(printable(&format!(
-                "The inputs have changed: {}. The runs that depend on them are made anew; the earlier ones are kept, and count again if you undo that.",
+                "The inputs have changed: {}. The runs that depend on them are made anew; the \
+                 earlier ones are kept, and count again if you undo that.",
                 listed(changed, "and")
             )));
         }
@@ -170,10 +168,8 @@ impl Session {
     }
 
     fn run_here(&mut self, remainders: Vec<Remainder>) -> Outcome {
-        let (bar, log) = (
-            terminal::progress(count(&remainders), "runs"),
-            self.log.clone(),
-        );
+        let bar = terminal::progress(count(&remainders), "runs");
+        let log = self.log.clone();
         workers::run_all(
             &log,
             count(&remainders),
@@ -219,14 +215,11 @@ pub(super) fn publish(folder: &StudyFolder, results: &Results, open: bool) -> Ou
         }
     }
     for column in &results.columns {
-        let held = results.runs().filter(|run| run.2.meets(column)).count();
-        column.expectation().inspect(|text| {
-            say(format!(
-                "  met in {held} of {}: {}",
-                results.runs().count(),
-                printable(text)
-            ))
-        });
+        if let Some(text) = column.expectation() {
+            let held = results.runs().filter(|(.., row)| row.meets(column)).count();
+            let all = results.runs().count();
+            say(format!("  met in {held} of {all}: {}", printable(text)));
+        }
     }
     if let count @ 1.. = results.pending() {
         say(format!(
@@ -236,7 +229,8 @@ pub(super) fn publish(folder: &StudyFolder, results: &Results, open: bool) -> Ou
     }
     if results.versions.len() > 1 {
         note(
-            "The runs were made by different versions of Throng, whose figures may differ. A new folder makes them all alike.",
+            "The runs were made by different versions of Throng, whose figures may differ. \
+             A new folder makes them all alike.",
         );
     }
     say(format!(
@@ -247,19 +241,17 @@ pub(super) fn publish(folder: &StudyFolder, results: &Results, open: bool) -> Ou
     Ok(())
 }
 
-/// As `throng run` would have ended for the worst of the runs.
+/// Ends the command as `throng run` would have ended for the worst of the runs.
 fn verdict(results: &Results) -> Outcome {
-    let mut expectations = results
-        .columns
-        .iter()
-        .filter(|column| column.expectation().is_some());
-    match results.count(Status::Failed) {
-        0 if expectations
-            .any(|column| results.runs().any(|run| run.2.get(column) == Some(0.0))) =>
-        {
-            Err(Failure::Expectation)
-        }
-        0 => Ok(()),
-        _ => Err(Failure::BadInput),
+    if results.count(Status::Failed) > 0 {
+        return Err(Failure::BadInput);
     }
+    let is_missed = |column: &Column| {
+        column.expectation().is_some()
+            && results.runs().any(|(.., row)| row.get(column) == Some(0.0))
+    };
+    if results.columns.iter().any(is_missed) {
+        return Err(Failure::Expectation);
+    }
+    Ok(())
 }

@@ -1,9 +1,10 @@
 //! Runs a study as job arrays.
 //!
-//! The queue and the logs are the only truth. An array's job has the array's name, so whichever process holds the
-//! folder next can tell what is under way, and submits only the runs that no log and no job holds.
+//! The queue and the logs are the only truth. An array's job has the array's name, so whichever
+//! process holds the folder next can tell what is under way, and submits only the runs that no log
+//! and no job holds.
 
-use super::task::{Array, FOLDER, bundle_path};
+use super::task::{Array, FOLDER, RunId, bundle_path};
 use super::{Remainder, Session};
 use crate::cli::terminal::{self, note, say};
 use crate::cli::{Failure, Outcome, interrupt};
@@ -17,19 +18,23 @@ use throng_record::study::StudyFolder;
 use throng_record::write_whole;
 use throng_report::counted;
 
-/// Paths and names reach it as arguments, so no shell ever reads one as code.
-const SCRIPT: &str = "#!/bin/sh\nexec \"$1\" study-task --threads \"${SLURM_CPUS_PER_TASK:-1}\" -- \"$2\" \"$3\" \"$SLURM_ARRAY_TASK_ID\"\n";
+/// The batch script. Paths and names reach it as arguments, so no shell ever reads one as code.
+const SCRIPT: &str = r#"#!/bin/sh
+exec "$1" study-task --threads "${SLURM_CPUS_PER_TASK:-1}" -- "$2" "$3" "$SLURM_ARRAY_TASK_ID"
+"#;
 const PREFIX: &str = "throng-";
-/// Slurm's own default, for when it does not say.
+/// Slurm's default `MaxArraySize`, for a cluster that does not tell its own.
 const USUAL_ARRAY_LIMIT: usize = 1001;
-/// Without `runs_per_task`, a study is cut into at most so many tasks, each of at least so many runs if it has many.
+/// Without `runs_per_task`, a study is cut into at most this many tasks.
 const MOST_TASKS: usize = 200;
+/// Without `runs_per_task`, each task of a large study has at least this many runs.
 const LEAST_RUNS: usize = 20;
-/// The queue is asked less and less often, up to this.
+/// The pauses between looks at the queue grow up to this.
 const LONGEST_PAUSE: Duration = Duration::from_secs(15);
 
-/// Waits for what is in the queue, submits what is missing then, and waits for that. Without `waits` it only submits.
-pub(super) fn see_through(session: &mut Session, cluster: &Cluster, waits: bool) -> Outcome {
+/// Waits for what is in the queue, submits what is missing then, and waits for that. Without
+/// `waits` it only submits.
+pub(super) fn run_on_cluster(session: &mut Session, cluster: &Cluster, waits: bool) -> Outcome {
     if session.remainders()?.is_empty() {
         return Ok(());
     }
@@ -43,7 +48,7 @@ pub(super) fn see_through(session: &mut Session, cluster: &Cluster, waits: bool)
             return Ok(());
         }
     }
-    // Only now, since a task may have ended while the queue was asked.
+    // The logs are read again, since a task may have ended while the queue was asked.
     let remainders = session.remainders()?;
     under_way = submit(session, cluster, &remainders)?;
     if waits && !under_way.is_empty() && wait_for(&under_way)? && !session.remainders()?.is_empty()
@@ -56,6 +61,7 @@ pub(super) fn see_through(session: &mut Session, cluster: &Cluster, waits: bool)
     Ok(())
 }
 
+/// Runs one of Slurm's commands, and gives what it prints.
 fn ask(program: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Outcome<String> {
     let output = Command::new(program)
         .args(arguments.into_iter().map(Into::into))
@@ -113,25 +119,27 @@ fn files_in(folder: &StudyFolder) -> impl Iterator<Item = PathBuf> {
         .map(|file| file.path())
 }
 
+fn runs_of(design: &str, seeds: &[u64]) -> impl Iterator<Item = RunId> {
+    seeds.iter().map(move |&seed| RunId {
+        design: design.to_owned(),
+        seed,
+    })
+}
+
 /// The arrays in the queue that hold a run which is still wanted.
 fn under_way(session: &Session) -> Outcome<Vec<String>> {
     let remainders = session.remainders()?;
-    let wanted: HashSet<(&str, u64)> = remainders
-        .iter()
-        .filter_map(|each| Some((each.key.as_deref()?, &each.seeds)))
-        .flat_map(|(key, seeds)| seeds.iter().map(move |&seed| (key, seed)))
-        .collect();
+    let mut wanted = HashSet::new();
+    for remainder in &remainders {
+        if let Some(key) = &remainder.key {
+            wanted.extend(runs_of(key, &remainder.seeds));
+        }
+    }
     let name = |path: PathBuf| {
-        let name = path
-            .file_name()?
-            .to_str()?
-            .strip_suffix(".json")
-            .filter(|name| name.starts_with(PREFIX))?;
-        Array::read(&path)?
-            .0
-            .iter()
-            .flatten()
-            .any(|(key, seed)| wanted.contains(&(key, *seed)))
+        let name = path.file_name()?.to_str()?.strip_suffix(".json");
+        let name = name.filter(|name| name.starts_with(PREFIX))?;
+        let mut runs = Array::read(&path)?.tasks.into_iter().flatten();
+        runs.any(|run| wanted.contains(&run))
             .then(|| name.to_owned())
     };
     let mut arrays: Vec<String> = files_in(&session.folder).filter_map(name).collect();
@@ -140,13 +148,16 @@ fn under_way(session: &Session) -> Outcome<Vec<String>> {
     Ok(arrays)
 }
 
-/// False if it was interrupted.
+/// Waits until the arrays have left the queue. Gives false if it was interrupted.
 fn wait_for(arrays: &[String]) -> Outcome<bool> {
     say(
-        "Waiting for the cluster. You may disconnect or press Ctrl-C; the jobs go on, and the same command collects them.",
+        "Waiting for the cluster. You may disconnect or press Ctrl-C; the jobs go on, and \
+         the same command collects them.",
     );
-    let (began, mut left) = (Instant::now(), queued(arrays)?.len());
-    let (bar, all) = (terminal::progress(left, "tasks"), left);
+    let began = Instant::now();
+    let mut left = queued(arrays)?.len();
+    let bar = terminal::progress(left, "tasks");
+    let all = left;
     while left > 0 {
         let until =
             Instant::now() + (began.elapsed() / 5).clamp(Duration::from_millis(500), LONGEST_PAUSE);
@@ -178,13 +189,14 @@ fn array_limit() -> Outcome<usize> {
     }
 }
 
-/// Gives the names of the arrays.
+/// Compiles the designs that are left and submits their runs. Gives the names of the arrays.
 fn submit(
     session: &mut Session,
     cluster: &Cluster,
     remainders: &[Remainder],
 ) -> Outcome<Vec<String>> {
-    let (limit, mut runs) = (array_limit()?, Vec::new());
+    let limit = array_limit()?;
+    let mut runs = Vec::new();
     let bar = terminal::progress(remainders.len(), "designs compiled");
     for remainder in bar
         .wrap_iter(remainders.iter())
@@ -204,10 +216,11 @@ fn submit(
                     .map(|()| key)?
             }
         };
-        runs.extend(remainder.seeds.iter().map(|&seed| (key.clone(), seed)));
+        runs.extend(runs_of(&key, &remainder.seeds));
     }
     drop(bar);
-    // A retry has fewer runs and so smaller tasks, which in the end isolates a run that brings its task down.
+    // A retry has fewer runs and so smaller tasks, which in the end isolates a run that brings its
+    // task down.
     let usual = runs
         .len()
         .div_ceil(limit.min(MOST_TASKS))
@@ -219,7 +232,15 @@ fn submit(
         .collect();
     let arrays = tasks.chunks(limit).take_while(|_| !interrupt::has_come());
     arrays
-        .map(|tasks| submit_array(&session.folder, cluster, &Array(tasks.to_vec())))
+        .map(|tasks| {
+            submit_array(
+                &session.folder,
+                cluster,
+                &Array {
+                    tasks: tasks.to_vec(),
+                },
+            )
+        })
         .collect()
 }
 
@@ -230,22 +251,12 @@ fn submit_array(folder: &StudyFolder, cluster: &Cluster, array: &Array) -> Outco
             "they need this program and the study's folder",
         )
     };
-    let (program, root) = (
-        std::env::current_exe().map_err(lost)?,
-        folder.path.canonicalize().map_err(lost)?,
-    );
-    let identity = format!(
-        "{root:?} {:?} {:?}",
-        std::time::SystemTime::now(),
-        array.0[0][0]
-    );
-    let (name, script) = (
-        format!(
-            "{PREFIX}{}",
-            &blake3::hash(identity.as_bytes()).to_hex()[..12]
-        ),
-        root.join(FOLDER).join("task.sh"),
-    );
+    let program = std::env::current_exe().map_err(lost)?;
+    let root = folder.path.canonicalize().map_err(lost)?;
+    let now = std::time::SystemTime::now();
+    let identity = blake3::hash(format!("{root:?} {now:?} {:?}", array.tasks[0][0]).as_bytes());
+    let name = format!("{PREFIX}{}", &identity.to_hex()[..12]);
+    let script = root.join(FOLDER).join("task.sh");
     write_whole(
         &root.join(FOLDER).join(format!("{name}.json")),
         serde_json::json!(array).to_string().as_bytes(),
@@ -254,7 +265,7 @@ fn submit_array(folder: &StudyFolder, cluster: &Cluster, array: &Array) -> Outco
 
     let options = [
         ("job-name", Some(name.clone())),
-        ("array", Some(format!("0-{}", array.0.len() - 1))),
+        ("array", Some(format!("0-{}", array.tasks.len() - 1))),
         ("output", Some(output_pattern(&root.join(FOLDER)))),
         ("partition", cluster.partition.clone()),
         ("account", cluster.account.clone()),
@@ -279,14 +290,14 @@ fn submit_array(folder: &StudyFolder, cluster: &Cluster, array: &Array) -> Outco
             .chain(arguments),
     )?;
     let runs = counted(
-        array.0.iter().map(Vec::len).sum::<usize>() as u64,
+        array.tasks.iter().map(Vec::len).sum::<usize>() as u64,
         "run",
         "runs",
     );
     say(format!(
         "Submitted job {}: {runs} in {}.",
         job.trim(),
-        counted(array.0.len() as u64, "task", "tasks")
+        counted(array.tasks.len() as u64, "task", "tasks")
     ));
     Ok(name)
 }

@@ -7,8 +7,8 @@ use std::sync::mpsc::sync_channel;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use throng_bundle::Bundle;
-use throng_record::Tally;
 use throng_record::study::{Entry, Log};
+use throng_record::{Summary, Tally};
 use throng_runtime::{Options, Simulation};
 
 pub(super) struct Job {
@@ -18,7 +18,8 @@ pub(super) struct Job {
     pub seed: u64,
 }
 
-/// `feed` hands out `count` jobs or fewer, and stops when it is told false. `done` is called for each one that is logged.
+/// `feed` hands out `count` jobs or fewer, and stops when it is told false. `done` is called for
+/// each one that is logged.
 pub(super) fn run_all(
     log: &Log,
     count: usize,
@@ -28,11 +29,13 @@ pub(super) fn run_all(
     let cores = rayon::current_num_threads();
     let workers = cores.min(count).max(1);
     let (sender, receiver) = sync_channel::<Job>(workers);
-    // The channel closes with the last worker, so that `feed` cannot wait for one that has given up.
+    // The channel closes with the last worker, so that `feed` cannot wait for one that has given
+    // up.
     let receiver = Arc::new(Mutex::new(receiver));
     std::thread::scope(|scope| {
         let start = |_| {
-            let (receiver, done) = (receiver.clone(), &done);
+            let receiver = receiver.clone();
+            let done = &done;
             let work = move || {
                 let next = || {
                     receiver
@@ -47,7 +50,8 @@ pub(super) fn run_all(
                 }
                 Ok(())
             };
-            // A pool of its own, or a thread that waits within one run would take up another.
+            // Each worker has a pool of its own. In a shared one, a thread that waits within one
+            // run would start on another.
             scope.spawn(move || crate::cli::pool(cores / workers)?.install(work))
         };
         let threads: Vec<_> = (0..workers).map(start).collect();
@@ -61,60 +65,60 @@ pub(super) fn run_all(
     })
 }
 
-/// None if it was interrupted.
-fn run(
-    Job {
-        design,
-        bundle,
-        seed,
-    }: Job,
-) -> Option<Entry> {
+/// How a run ended.
+struct Ending {
+    /// None if the run could not start, or crashed.
+    summary: Option<Summary>,
+    error: Option<String>,
+}
+
+/// Runs a job and gives its line for the log, or None if it was interrupted.
+fn run(job: Job) -> Option<Entry> {
     let mut stepping = Duration::ZERO;
-    let simulate = || {
-        let mut simulation = match Simulation::new(
-            bundle.clone(),
-            Options {
-                seed: Some(seed),
-                ..options()
-            },
-        ) {
-            Ok(simulation) => simulation,
-            Err(missing) => {
-                return Some((
-                    None,
-                    faults::missing_function(&bundle.scenario, missing).first_error(),
-                ));
-            }
-        };
-        let mut tally = Tally::new(&simulation);
-        while !simulation.is_finished() {
-            if interrupt::has_come() {
-                return None;
-            }
-            let began = Instant::now();
-            simulation.step();
-            stepping += began.elapsed();
-            tally.observe(&simulation);
-        }
-        Some((
-            Some(tally.summary(&simulation)),
-            faults::fault(&simulation).and_then(|messages| messages.first_error()),
-        ))
+    let ending = match catch_unwind(AssertUnwindSafe(|| simulate(&job, &mut stepping))) {
+        Ok(ending) => ending?,
+        Err(_) => Ending {
+            summary: None,
+            error: Some("Throng crashed; please report this run".to_owned()),
+        },
     };
-    let crashed = |_| {
-        Some((
-            None,
-            Some("Throng crashed; please report this run".to_owned()),
-        ))
-    };
-    let (summary, error) = catch_unwind(AssertUnwindSafe(simulate)).unwrap_or_else(crashed)?;
-    let (version, seconds) = (env!("CARGO_PKG_VERSION").to_owned(), stepping.as_secs_f64());
     Some(Entry::Run {
-        design,
-        seed,
-        version,
-        seconds,
-        summary: serde_json::json!(summary),
-        error,
+        design: job.design,
+        seed: job.seed,
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        seconds: stepping.as_secs_f64(),
+        summary: serde_json::json!(ending.summary),
+        error: ending.error,
+    })
+}
+
+/// Adds the time spent in steps to `stepping`. None if it was interrupted.
+fn simulate(job: &Job, stepping: &mut Duration) -> Option<Ending> {
+    let options = Options {
+        seed: Some(job.seed),
+        ..options()
+    };
+    let mut simulation = match Simulation::new(job.bundle.clone(), options) {
+        Ok(simulation) => simulation,
+        Err(missing) => {
+            return Some(Ending {
+                summary: None,
+                error: faults::missing_function(&job.bundle.scenario, missing).first_error(),
+            });
+        }
+    };
+    let mut tally = Tally::new(&simulation);
+    while !simulation.is_finished() {
+        if interrupt::has_come() {
+            return None;
+        }
+        let began = Instant::now();
+        simulation.step();
+        *stepping += began.elapsed();
+        tally.observe(&simulation);
+    }
+    Some(Ending {
+        summary: Some(tally.summary(&simulation)),
+        error: faults::fault(&simulation).and_then(|messages| messages.first_error()),
     })
 }

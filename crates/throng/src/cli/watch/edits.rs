@@ -13,6 +13,7 @@ pub(super) struct Edits {
     hazards: Vec<Dropped>,
 }
 
+/// A hazard that the user has dropped onto the page.
 #[derive(Serialize, Deserialize)]
 struct Dropped {
     map: String,
@@ -36,7 +37,8 @@ impl Edits {
         self.params.is_empty() && self.hazards.is_empty()
     }
 
-    /// Gives up each param that the author has since edited in the script, and says whether there was one.
+    /// Gives up each param that the author has since edited in the script, and says whether there
+    /// was one.
     pub(super) fn yield_to(&mut self, before: &Notes, now: &Notes) -> bool {
         let count = self.params.len();
         self.params
@@ -53,21 +55,19 @@ impl Edits {
         })
     }
 
-    /// The lines to add to the main script. The run is made again with them, and is the same up to their time.
+    /// The lines to add to the main script. The run is made again with them, and is the same up to
+    /// their time.
     pub(super) fn script(&self) -> String {
-        let line = |(
-            Dropped {
-                map,
-                at: [x, y],
-                time,
-            },
-            number,
-        ): (&Dropped, u32)| {
-            let map = map.replace(|c: char| !c.is_alphanumeric() && c != '_', "");
-            format!(
-                "\nhazard dropped_{number} {{ at: ({x:.2}, {y:.2}), map: {map}, while: time >= {time:.1} s }}\n"
-            )
-        };
-        self.hazards.iter().zip(1..).map(line).collect()
+        let mut script = String::new();
+        for (hazard, number) in self.hazards.iter().zip(1..) {
+            let map = hazard
+                .map
+                .replace(|c: char| !c.is_alphanumeric() && c != '_', "");
+            let [x, y] = hazard.at;
+            let time = hazard.time;
+            let keys = format!("at: ({x:.2}, {y:.2}), map: {map}, while: time >= {time:.1} s");
+            script += &format!("\nhazard dropped_{number} {{ {keys} }}\n");
+        }
+        script
     }
 }

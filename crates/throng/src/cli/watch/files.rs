@@ -1,7 +1,7 @@
 //! Follows the files that the last compile read or looked for.
 //!
-//! Their folders are watched, since a save may replace a file. An event is only a reason to look: what counts is
-//! whether the content differs from what was compiled.
+//! Their folders are watched, since a save may replace a file. An event is only a reason to look:
+//! what counts is whether the content differs from what was compiled.
 
 use super::Notice;
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
@@ -162,7 +162,8 @@ impl Watcher {
     }
 }
 
-/// The file itself if its folder exists, and else the first folder on the way to it that is missing.
+/// The file itself if its folder exists, and else the first folder on the way to it that is
+/// missing.
 fn entry_to_watch(path: &Path) -> Option<PathBuf> {
     path.ancestors().find_map(|entry| {
         let folder = entry.parent().filter(|folder| folder.is_dir())?;

@@ -22,12 +22,14 @@ use throng_record::{LiveRecording, Tally};
 use throng_runtime::{Options, Simulation};
 use throng_syntax::Diagnostic;
 
-/// A save is over when the files have been quiet for this long, or at the latest after the second time.
+/// A save is over when the files have been quiet for this long.
 const QUIET: Duration = Duration::from_millis(10);
+/// Files that never fall quiet are compiled after this long.
 const LONGEST_BURST: Duration = Duration::from_millis(300);
 /// The least time between two snapshots. They also take no more than a quarter of the time.
 const SNAPSHOT_GAP: Duration = Duration::from_millis(150);
 
+/// What the watcher, the server and Ctrl-C tell the main loop.
 enum Notice {
     Touched(Vec<std::path::PathBuf>),
     Edited(Edits),
@@ -40,10 +42,11 @@ struct Session<'a> {
     watcher: Watcher,
     feed: Arc<Feed>,
     edits: Edits,
-    /// Those of the last good compile.
+    /// The notes of the last good compile.
     notes: Notes,
-    /// The run under way, and how many have been started.
+    /// The run under way.
     run: Option<Run>,
+    /// How many runs have been started.
     runs: u32,
 }
 
@@ -62,14 +65,16 @@ pub(super) fn watch(input: &Input, port: Option<u16>) -> Outcome {
         return Err(Failure::BadInput
             .with(Diagnostic::error(None, "a bundle cannot be watched").hint("give its script")));
     }
-    let ((sender, notices), feed) = (channel(), Arc::new(Feed::default()));
+    let (sender, notices) = channel();
+    let feed = Arc::new(Feed::default());
     let watcher =
         Watcher::new(sender.clone()).map_err(|error| failed("watch files", error.to_string()))?;
     let taken = server::start(port, feed.clone(), sender.clone())
         .map_err(|error| failed("serve the page", error.to_string()))?;
     let _ = ctrlc::set_handler(move || drop(sender.send(Notice::Quit)));
-    port.filter(|&port| port != 0 && port != taken)
-        .inspect(|port| note(format!("Port {port} is not free, so another is used.")));
+    if let Some(port) = port.filter(|&port| port != 0 && port != taken) {
+        note(format!("Port {port} is not free, so another is used."));
+    }
     say(format!(
         "Watching {} at http://127.0.0.1:{taken}/",
         input.file.display()
@@ -93,12 +98,14 @@ pub(super) fn watch(input: &Input, port: Option<u16>) -> Outcome {
 
 impl Session<'_> {
     fn follow(&mut self, notices: &Receiver<Notice>) -> Outcome {
-        let (mut is_saved, mut is_edited) = (true, false);
+        let mut is_saved = true;
+        let mut is_edited = false;
         loop {
             if is_saved || is_edited {
                 self.reload(is_saved)?;
                 // A save during the compile may have come before its folder was watched.
-                (is_saved, is_edited) = (self.watcher.has_changed(), false);
+                is_saved = self.watcher.has_changed();
+                is_edited = false;
             }
             self.advance()?;
             let mut next = if self.run.is_some() || is_saved {
@@ -106,11 +113,15 @@ impl Session<'_> {
             } else {
                 notices.recv().ok()
             };
-            let (began, mut is_touched) = (Instant::now(), false);
+            let began = Instant::now();
+            let mut is_touched = false;
             while let Some(notice) = next {
                 match notice {
                     Notice::Quit => return Ok(()),
-                    Notice::Edited(edits) => (self.edits, is_edited) = (edits, true),
+                    Notice::Edited(edits) => {
+                        self.edits = edits;
+                        is_edited = true;
+                    }
                     Notice::Touched(paths) => is_touched |= self.watcher.concerns(&paths),
                 }
                 let patience = if is_touched { QUIET } else { Duration::ZERO };
@@ -125,10 +136,8 @@ impl Session<'_> {
     }
 
     fn compile(&mut self) -> Compilation {
-        let (reading, mut overrides) = (
-            Reading::new(&self.input.file, self.edits.script()),
-            self.input.settings.overrides(),
-        );
+        let reading = Reading::new(&self.input.file, self.edits.script());
+        let mut overrides = self.input.settings.overrides();
         for each in &overrides {
             if let Override::File(path) = each {
                 drop(reading.note(path));
@@ -140,7 +149,8 @@ impl Session<'_> {
         compilation
     }
 
-    /// A save wins over the page's edits: they are given up if they contradict it, or are all that keeps it from compiling.
+    /// A save wins over the page's edits: they are given up if they contradict it, or are all that
+    /// keeps it from compiling.
     fn compile_saved(&mut self) -> Compilation {
         let edited = self.compile();
         match (&edited.bundle, &self.notes) {
@@ -192,26 +202,23 @@ impl Session<'_> {
         let status = format!(
             "Compiled in {} ms: {}.",
             began.elapsed().as_millis(),
-            account(&reuse)
+            describe_reuse(&reuse)
         );
         self.notes = simulation.bundle().scenario.notes.clone();
-        let (tally, mut recording) = (
-            Tally::new(&simulation),
-            LiveRecording::new(simulation.bundle())?,
-        );
+        let tally = Tally::new(&simulation);
+        let mut recording = LiveRecording::new(simulation.bundle())?;
         recording.observe(&simulation, &tally)?;
-        (self.run, self.runs) = (
-            Some(Run {
-                simulation,
-                tally,
-                recording,
-                next_snapshot: began,
-            }),
-            self.runs + 1,
-        );
+        self.run = Some(Run {
+            simulation,
+            tally,
+            recording,
+            next_snapshot: began,
+        });
+        self.runs += 1;
         self.tell(&messages, &status);
         self.publish()?;
-        // The page then asks for the pictures of the layers, which keeps them off the way to the first frame.
+        // The page then asks for the pictures of the layers, which keeps them off the way to the
+        // first frame.
         self.feed.post("layers", &true.into());
         Ok(())
     }
@@ -220,10 +227,13 @@ impl Session<'_> {
         terminal::show(messages);
         say(status);
         let failed = messages.diagnostics.iter().any(Diagnostic::is_error);
-        self.feed.post(
-            "status",
-            &json!({ "text": status, "failed": failed, "messages": messages.render(false), "edits": self.edits }),
-        );
+        let news = json!({
+            "text": status,
+            "failed": failed,
+            "messages": messages.render(false),
+            "edits": self.edits,
+        });
+        self.feed.post("status", &news);
     }
 
     fn advance(&mut self) -> Outcome {
@@ -241,13 +251,14 @@ impl Session<'_> {
     }
 
     fn publish(&mut self) -> Outcome {
-        let (Some(run), began) = (&mut self.run, Instant::now()) else {
+        let began = Instant::now();
+        let Some(run) = &mut self.run else {
             return Ok(());
         };
         let so_far = run.recording.so_far(&run.simulation, &run.tally)?;
         let mut snapshot = throng_report::snapshot(&so_far.run)?;
-        (snapshot["number"], snapshot["finished"]) =
-            (self.runs.into(), run.simulation.is_finished().into());
+        snapshot["number"] = self.runs.into();
+        snapshot["finished"] = run.simulation.is_finished().into();
         self.feed.set_run(Some(so_far));
         self.feed.post("snapshot", &snapshot);
         run.next_snapshot = Instant::now() + SNAPSHOT_GAP.max(3 * began.elapsed());
@@ -256,14 +267,16 @@ impl Session<'_> {
                 "{}.",
                 printable(snapshot["headline"].as_str().unwrap_or_default())
             ));
-            faults::fault(&run.simulation)
-                .inspect(|messages| self.tell(messages, "A fault stopped the run."));
+            if let Some(messages) = faults::fault(&run.simulation) {
+                self.tell(&messages, "A fault stopped the run.");
+            }
         }
         Ok(())
     }
 }
 
-fn account(Reuse { baked, reused }: &Reuse) -> String {
+/// Says which layers were baked and which were found in the cache.
+fn describe_reuse(Reuse { baked, reused }: &Reuse) -> String {
     let part = |verb: &str, names: &[String]| match names.len() {
         0 => format!("{verb} nothing"),
         1..=6 => format!("{verb} {}", names.join(", ")),

@@ -18,14 +18,22 @@ const HTML: &str = "text/html; charset=utf-8";
 const JSON: &str = "application/json";
 const TEXT: &str = "text/plain; charset=utf-8";
 
+struct Post {
+    /// Counted from 1, over all topics.
+    number: u64,
+    json: String,
+}
+
 #[derive(Default)]
 struct State {
-    /// Counts the posts. Only the latest on each topic is kept, with its number.
+    /// How many posts there have been.
     count: u64,
-    posts: BTreeMap<&'static str, (u64, String)>,
+    /// The latest post on each topic.
+    posts: BTreeMap<&'static str, Post>,
     run: Option<Arc<RunSoFar>>,
 }
 
+/// The news for the page: the main loop posts them, and requests wait for them.
 #[derive(Default)]
 pub(super) struct Feed {
     state: Mutex<State>,
@@ -38,10 +46,11 @@ impl Feed {
     }
 
     pub(super) fn post(&self, topic: &'static str, content: &Value) {
-        let (content, mut state) = (content.to_string(), self.state());
+        let json = content.to_string();
+        let mut state = self.state();
         state.count += 1;
         let number = state.count;
-        state.posts.insert(topic, (number, content));
+        state.posts.insert(topic, Post { number, json });
         self.news.notify_all();
     }
 
@@ -58,17 +67,17 @@ impl Feed {
             .news
             .wait_timeout_while(self.state(), LONGEST_WAIT, |state| state.count == seen);
         let (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
-        let new = state.posts.iter().filter(|(_, post)| post.0 > seen);
+        let new = state.posts.iter().filter(|(_, post)| post.number > seen);
         format!(
             "{{\"count\":{}{}}}",
             state.count,
-            new.map(|(topic, post)| format!(",\"{topic}\":{}", post.1))
+            new.map(|(topic, post)| format!(",\"{topic}\":{}", post.json))
                 .collect::<String>()
         )
     }
 }
 
-/// Gives the port, which is any free one if the wanted one is not.
+/// Starts the server and gives its port, which is any free one if the wanted one is taken.
 pub(super) fn start(
     wanted: Option<u16>,
     feed: Arc<Feed>,
@@ -83,11 +92,16 @@ pub(super) fn start(
         .port();
     std::thread::spawn(move || {
         for mut request in server.incoming_requests() {
-            let (feed, notices) = (feed.clone(), notices.clone());
+            let feed = feed.clone();
+            let notices = notices.clone();
             let _ = std::thread::Builder::new().spawn(move || {
-                let (status, kind, body) = answer(&mut request, port, &feed, &notices);
+                let Reply {
+                    status,
+                    content_type,
+                    body,
+                } = answer(&mut request, port, &feed, &notices);
                 let headers = [
-                    ("Content-Type", kind),
+                    ("Content-Type", content_type),
                     ("Cache-Control", "no-store"),
                     ("X-Content-Type-Options", "nosniff"),
                     ("X-Frame-Options", "DENY"),
@@ -105,7 +119,8 @@ pub(super) fn start(
     Ok(port)
 }
 
-/// Another site could reach loopback by a name of its own, or from a page of its own.
+/// Whether a request comes from this server's own page. Another site could reach loopback through
+/// a host name that it controls, or by a request from its page.
 fn is_own(request: &Request, port: u16) -> bool {
     let header = |name| {
         request
@@ -124,58 +139,63 @@ fn is_own(request: &Request, port: u16) -> bool {
     })
 }
 
-fn answer(
-    request: &mut Request,
-    port: u16,
-    feed: &Feed,
-    notices: &Sender<Notice>,
-) -> (u16, &'static str, String) {
+struct Reply {
+    status: u16,
+    content_type: &'static str,
+    body: String,
+}
+
+impl Reply {
+    fn ok(content_type: &'static str, body: String) -> Reply {
+        Reply {
+            status: 200,
+            content_type,
+            body,
+        }
+    }
+
+    fn text(status: u16, text: impl ToString) -> Reply {
+        Reply {
+            status,
+            content_type: TEXT,
+            body: text.to_string(),
+        }
+    }
+}
+
+fn answer(request: &mut Request, port: u16, feed: &Feed, notices: &Sender<Notice>) -> Reply {
     if !is_own(request, port) {
-        return (
-            403,
-            TEXT,
-            "This server answers only its own page.".to_owned(),
-        );
+        return Reply::text(403, "This server answers only its own page.");
     }
     let url = request.url().to_owned();
-    match (request.method(), url.split_once('?').unwrap_or((&url, ""))) {
-        (Method::Get, ("/", _)) => (200, HTML, throng_report::live_page()),
-        (Method::Get, ("/news", query)) => (
-            200,
-            JSON,
-            feed.news_after(query.trim_start_matches("after=").parse().unwrap_or(0)),
-        ),
-        (Method::Get, ("/layers", _)) => {
+    let (path, query) = url.split_once('?').unwrap_or((&url, ""));
+    match (request.method(), path) {
+        (Method::Get, "/") => Reply::ok(HTML, throng_report::live_page()),
+        (Method::Get, "/news") => {
+            let seen = query.trim_start_matches("after=").parse().unwrap_or(0);
+            Reply::ok(JSON, feed.news_after(seen))
+        }
+        (Method::Get, "/layers") => {
             let layers = feed
                 .run()
                 .map(|so_far| throng_report::underlays(&so_far.run.bundle));
-            (
-                200,
-                JSON,
-                Value::from(layers.unwrap_or_default()).to_string(),
-            )
+            Reply::ok(JSON, Value::from(layers.unwrap_or_default()).to_string())
         }
-        (Method::Get, ("/report", _)) => {
+        (Method::Get, "/report") => {
             match feed.run().map(|so_far| throng_report::render(&so_far.run)) {
-                Some(Ok(page)) => (200, HTML, page),
-                Some(Err(error)) => (500, TEXT, error.to_string()),
-                None => (404, TEXT, "Nothing has run yet.".to_owned()),
+                Some(Ok(page)) => Reply::ok(HTML, page),
+                Some(Err(error)) => Reply::text(500, error),
+                None => Reply::text(404, "Nothing has run yet."),
             }
         }
-        (Method::Post, ("/edits", _)) => {
-            match serde_json::from_reader(request.as_reader().take(MOST_BODY_BYTES)) {
-                Ok(edits) => (
-                    if notices.send(Notice::Edited(edits)).is_ok() {
-                        200
-                    } else {
-                        503
-                    },
-                    TEXT,
-                    String::new(),
-                ),
-                Err(error) => (400, TEXT, error.to_string()),
+        (Method::Post, "/edits") => {
+            let edits = serde_json::from_reader(request.as_reader().take(MOST_BODY_BYTES));
+            match edits.map(|edits| notices.send(Notice::Edited(edits))) {
+                Ok(Ok(())) => Reply::text(200, ""),
+                Ok(Err(_)) => Reply::text(503, ""),
+                Err(error) => Reply::text(400, error),
             }
         }
-        _ => (404, TEXT, "There is no such page.".to_owned()),
+        _ => Reply::text(404, "There is no such page."),
     }
 }
