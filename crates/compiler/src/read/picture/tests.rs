@@ -26,7 +26,7 @@ fn assert_reads_alike(name: &str, file: &[u8]) {
     let picture = Picture::read(file).expect(name);
     assert_eq!(picture.size(), expected.dimensions(), "{name}");
     assert!(
-        picture.pixels.rgba.as_flattened() == *expected,
+        picture.pixels.rgba.as_flattened() == expected.as_raw(),
         "{name} has other pixels"
     );
 }
