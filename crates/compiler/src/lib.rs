@@ -1,16 +1,24 @@
 //! From a script and the files that it names to a bundle.
 //!
-//! The phases are `scope` (load and sort declarations), `check` (values and types) and `lower` (bake the layers,
-//! and check what only they can tell). The crate knows nothing of running.
+//! The phases are `scope` (load the scripts and sort their declarations), `check` (values and
+//! types) and `lower` (one file for each kind of declaration, the baking of the layers, and the
+//! checks that need them). The crate knows nothing of running.
+//!
+//! A module imports only from those before it in this order: `limits`, `tables`, `crossings`,
+//! `region`, `read`, `images`, `files`, `cache`, `context`, `schema`, `value`, `fields`, `sizes`,
+//! `scope`, `check`, `settings`, `lower`, and last `manual`, `study` and `import`.
 
 mod cache;
 mod check;
 mod context;
 mod crossings;
+mod fields;
 mod files;
+mod images;
 mod import;
 mod limits;
 mod lower;
+mod manual;
 mod read;
 mod region;
 mod schema;
@@ -18,14 +26,16 @@ mod scope;
 mod settings;
 mod sizes;
 mod study;
+mod tables;
+mod value;
 
 pub use cache::{Cache, Reuse};
 pub use files::{Disk, Files, describe, read_bounded};
 pub use import::{Imported, import};
+pub use manual::reference::reference;
+pub use manual::vocabulary::{Role, Spot, Term};
 pub use schema::figures::units;
-pub use schema::reference::reference;
 pub use schema::units::seconds;
-pub use schema::vocabulary::{Role, Spot, Term};
 pub use settings::Override;
 pub use study::{Cluster, Study, Varied, read_study};
 
@@ -63,7 +73,7 @@ pub fn compile_with(
     let Ok(program) = Program::load(&mut context, main, None) else {
         return finish(None, context);
     };
-    let scope = Scope::new(&mut context, &program);
+    let scope = Scope::new(&mut context, &program, lower::schema_of);
     let mut checker = Checker::new(context, &scope);
     let settings = settings::apply(&mut checker, overrides);
     let bundle = lower::bundle(&mut checker, &program, settings).ok();

@@ -34,12 +34,10 @@ pub(crate) const YAML_DEPTH: usize = 48;
 pub(crate) const DESIGNS: usize = 10_000;
 pub(crate) const RUNS: usize = 1_000_000;
 
-/// How many declarations of one kind, callbacks or statements there may be.
-pub(crate) fn most_of(what: &str) -> usize {
-    match what {
-        "let" | "param" | "statement" => 50_000,
-        "agent" | "map" | "stairs" => 1000,
-        "layer" => 100,
-        _ => 5000,
-    }
-}
+/// Declarations of one kind, and also callbacks and expectations, unless a limit below applies.
+pub(crate) const DECLARATIONS: usize = 5000;
+/// Statements, and declarations of `let` and of `param`.
+pub(crate) const SMALL_ITEMS: usize = 50_000;
+/// Agent types, maps, and stairs.
+pub(crate) const LARGE_ITEMS: usize = 1000;
+pub(crate) const LAYERS: usize = 100;

@@ -2,7 +2,8 @@
 
 use crate::context::{Checked, Context};
 use crate::limits;
-use crate::schema::kinds::{KINDS, Kind, Shape};
+use crate::schema::kinds::{DeclaredId, Kind, Shape};
+use crate::schema::{Key, Schema};
 use std::collections::{HashMap, HashSet};
 use throng_syntax::tree::{Declaration, Expr, Item, ItemKind};
 use throng_syntax::{Diagnostic, FileId, Span, did_you_mean, listed};
@@ -89,161 +90,196 @@ impl Program {
     }
 }
 
-#[derive(Default)]
+/// The declarations of a program by kind and name.
 pub(crate) struct Scope<'a> {
+    /// Gives the keys of each kind. They are declared in the modules that lower them, which come
+    /// after this one.
+    schema_of: fn(Kind) -> Schema,
+    /// Both are keyed by the kind's name.
     by_kind: HashMap<&'static str, Vec<&'a Declaration>>,
-    by_name: HashMap<(&'a str, &'a str), u32>,
+    positions: HashMap<(&'static str, &'a str), usize>,
     pub expectations: Vec<&'a Expr>,
-    /// Those at top level.
+    /// The callbacks at top level.
     pub callbacks: Vec<&'a Item>,
     /// Words of declarations that were refused. Using one as a name is no further error.
     excused: HashSet<&'a str>,
+    /// An include could not be read, so any name might have been declared in it.
     incomplete: bool,
 }
 
 impl<'a> Scope<'a> {
-    pub(crate) fn new(context: &mut Context, program: &'a Program) -> Self {
+    pub(crate) fn new(
+        context: &mut Context,
+        program: &'a Program,
+        schema_of: fn(Kind) -> Schema,
+    ) -> Self {
         let mut scope = Scope {
+            schema_of,
+            by_kind: HashMap::new(),
+            positions: HashMap::new(),
+            expectations: Vec::new(),
+            callbacks: Vec::new(),
+            excused: HashSet::new(),
             incomplete: program.incomplete,
-            ..Scope::default()
         };
         for item in &program.items {
-            match &item.kind {
-                ItemKind::Declaration(declaration) => {
-                    if let Err(diagnostic) = scope.declare(declaration) {
-                        context.report(*diagnostic);
-                        scope.excused.insert(&declaration.kind.text);
-                        scope
-                            .excused
-                            .extend(declaration.name.as_ref().map(|name| name.text.as_str()));
-                    }
-                }
-                ItemKind::Expect(condition) => scope.expectations.push(condition),
-                ItemKind::Broken(words) => scope.excused.extend(words.iter().map(String::as_str)),
-                ItemKind::Include(_) => {}
-                ItemKind::Entry(key, _) => {
-                    let owners = KINDS
-                        .iter()
-                        .filter(|kind| kind.keys.iter().any(|known| known.name == key.text));
-                    let hint = match listed(owners.map(|kind| kind.name), "or").as_str() {
-                        "" => format!("to name a value, write `let {} = ...`", key.text),
-                        owners => format!("it belongs between the braces of {owners}"),
-                    };
-                    let message = format!("`{}:` stands outside any declaration", key.text);
-                    context.report(Diagnostic::error(key.span, message).hint(hint));
-                }
-                ItemKind::Callback(..) => scope.callbacks.push(item),
-                ItemKind::Statement(_) => {
-                    let error = Diagnostic::error(
-                        item.span,
-                        "this statement stands outside any plan or callback",
-                    );
-                    context.report(
-                        error.hint("put it in `plan NAME { ... }`, or in `at 0 s { ... }`"),
-                    );
-                }
+            if let Err(diagnostic) = scope.add_item(item) {
+                context.report(*diagnostic);
             }
         }
-        // An emotion is a variable that every type has.
+        scope.add_nested();
         scope
-            .all("emotion")
-            .to_vec()
-            .into_iter()
-            .for_each(|emotion| scope.share(MEMORY, emotion));
-        for holder in [scope.all("agent"), scope.all("situation")].concat() {
-            let states = || nested(holder, "state");
-            nested(holder, "var").for_each(|var| scope.share(MEMORY, var));
-            states().for_each(|state| scope.share("state", state));
-            states()
-                .flat_map(|state| nested(state, "action"))
-                .for_each(|action| scope.share("action", action));
+    }
+
+    fn add_item(&mut self, item: &'a Item) -> Result<(), Box<Diagnostic>> {
+        match &item.kind {
+            ItemKind::Declaration(declaration) => self.declare(declaration).inspect_err(|_| {
+                self.excused.insert(&declaration.kind.text);
+                self.excused
+                    .extend(declaration.name.as_ref().map(|name| name.text.as_str()));
+            })?,
+            ItemKind::Expect(condition) => self.expectations.push(condition),
+            ItemKind::Callback(..) => self.callbacks.push(item),
+            ItemKind::Broken(words) => self.excused.extend(words.iter().map(String::as_str)),
+            ItemKind::Include(_) => {}
+            ItemKind::Entry(key, _) => {
+                let owners = self.kinds_with_key(&key.text).map(Kind::name);
+                let hint = match listed(owners, "or").as_str() {
+                    "" => format!("to name a value, write `let {} = ...`", key.text),
+                    owners => format!("it belongs between the braces of {owners}"),
+                };
+                let message = format!("`{}:` stands outside any declaration", key.text);
+                return Err(Diagnostic::error(key.span, message).hint(hint).into());
+            }
+            ItemKind::Statement(_) => {
+                let message = "this statement stands outside any plan or callback";
+                let hint = "put it in `plan NAME { ... }`, or in `at 0 s { ... }`";
+                return Err(Diagnostic::error(item.span, message).hint(hint).into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives names to the variables, states and actions inside agent types and situations.
+    fn add_nested(&mut self) {
+        // An emotion is a variable that every type has.
+        for emotion in self.all(Kind::Emotion).to_vec() {
+            self.share(Kind::OwnVar, emotion);
+        }
+        for holder in [self.all(Kind::Agent), self.all(Kind::Situation)].concat() {
+            let states = || nested(holder, Kind::State);
+            nested(holder, Kind::Var).for_each(|var| self.share(Kind::OwnVar, var));
+            states().for_each(|state| self.share(Kind::State, state));
+            for action in states().flat_map(|state| nested(state, Kind::Action)) {
+                self.share(Kind::Action, action);
+            }
             for item in holder
                 .items()
                 .iter()
                 .chain(states().flat_map(Declaration::items))
             {
                 if let ItemKind::Broken(words) = &item.kind {
-                    scope.excused.extend(words.iter().map(String::as_str));
+                    self.excused.extend(words.iter().map(String::as_str));
                 }
             }
         }
-        scope
     }
 
     /// Notes a nested declaration. All of one kind and name are one thing, which the first stands for.
-    fn share(&mut self, kind: &'static str, declaration: &'a Declaration) {
-        if self.find(kind, name_of(declaration)).is_none() {
-            self.by_name
-                .insert((kind, name_of(declaration)), self.all(kind).len() as u32);
-            self.by_kind.entry(kind).or_default().push(declaration);
+    fn share(&mut self, kind: Kind, declaration: &'a Declaration) {
+        let name = name_of(declaration);
+        if !self.has(kind, name) {
+            self.insert(kind, Some(name), declaration);
         }
     }
 
     fn declare(&mut self, declaration: &'a Declaration) -> Result<(), Box<Diagnostic>> {
-        let kind = Kind::find(&declaration.kind.text).ok_or_else(|| unknown_kind(declaration))?;
-        if !kind.within.contains(&"") {
-            let error = Diagnostic::error(
-                declaration.head(),
-                format!("`{}` cannot stand at top level", kind.name),
-            );
-            return Err(error
-                .hint(format!(
-                    "it belongs in {}",
-                    listed(kind.within.iter().copied(), "or")
-                ))
+        let kind = Kind::of(declaration).ok_or_else(|| unknown_kind(declaration))?;
+        if !kind.stands_at_top_level() {
+            let message = format!("`{}` cannot stand at top level", kind.name());
+            let parents = kind.parents().iter().map(|parent| parent.name());
+            let hint = format!("it belongs in {}", listed(parents, "or"));
+            return Err(Diagnostic::error(declaration.head(), message)
+                .hint(hint)
                 .into());
         }
         check_shape(kind, declaration)?;
-        let name = match (&declaration.name, kind.shape) {
-            (_, Shape::Titled) => Some(""),
-            (name, _) => name.as_ref().map(|name| name.text.as_str()),
+        let name = match kind.shape() {
+            Shape::Titled => Some(""),
+            _ => declaration.name.as_ref().map(|name| name.text.as_str()),
         };
-        if let Some(name) = name {
-            // These stand in the same places of an expression, so they share their names.
-            let rivals: &[&str] = match kind.name {
-                "let" | "param" => &["let", "param", "var", "emotion"],
-                "var" | "emotion" => &["let", "param", "var", "signal", "emotion"],
-                "map" | "stairs" => &["map", "stairs"],
-                "signal" => &["var", "signal", "emotion"],
-                _ => &[kind.name],
+        if let Some(name) = name
+            && let Some(first) = self.find_among(&kind.rivals(), name)
+        {
+            let what = match name {
+                "" => "the scenario".to_owned(),
+                _ => format!("{} `{name}`", kind.name()),
             };
-            if let Some((rival, index)) = rivals
-                .iter()
-                .find_map(|&rival| Some((rival, self.find(rival, name)?)))
-            {
-                let what = if name.is_empty() {
-                    "the scenario".to_owned()
-                } else {
-                    format!("{} `{name}`", kind.name)
-                };
-                let error =
-                    Diagnostic::error(declaration.head(), format!("{what} is declared twice"));
-                let first = self.all(rival)[index as usize].head();
-                return Err(error
-                    .related(first, "first declared here")
-                    .hint("rename or remove one of them")
-                    .into());
-            }
-            self.by_name
-                .insert((kind.name, name), self.all(kind.name).len() as u32);
+            let error = Diagnostic::error(declaration.head(), format!("{what} is declared twice"))
+                .related(first.head(), "first declared here")
+                .hint("rename or remove one of them");
+            return Err(error.into());
         }
-        self.by_kind.entry(kind.name).or_default().push(declaration);
+        self.insert(kind, name, declaration);
         Ok(())
     }
 
-    pub(crate) fn all(&self, kind: &str) -> &[&'a Declaration] {
-        self.by_kind.get(kind).map_or(&[], Vec::as_slice)
+    fn insert(&mut self, kind: Kind, name: Option<&'a str>, declaration: &'a Declaration) {
+        let of_kind = self.by_kind.entry(kind.name()).or_default();
+        if let Some(name) = name {
+            self.positions.insert((kind.name(), name), of_kind.len());
+        }
+        of_kind.push(declaration);
     }
 
-    /// The position of a declaration among those of its kind.
-    pub(crate) fn find(&self, kind: &str, name: &str) -> Option<u32> {
-        self.by_name.get(&(kind, name)).copied()
+    pub(crate) fn schema(&self, kind: Kind) -> Schema {
+        (self.schema_of)(kind)
     }
 
-    pub(crate) fn names(&self, kind: &str) -> impl Iterator<Item = &'a str> {
+    pub(crate) fn kinds_with_key(&self, key: &str) -> impl Iterator<Item = Kind> {
+        Kind::all().filter(move |&kind| self.schema(kind).key(key).is_some())
+    }
+
+    /// The declarations of one kind, in the order of their ids.
+    pub(crate) fn all(&self, kind: Kind) -> &[&'a Declaration] {
+        self.by_kind.get(kind.name()).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn with_ids<Id: DeclaredId>(&self) -> impl Iterator<Item = (Id, &'a Declaration)> {
+        (0..).map(Id::from).zip(self.all(Id::KIND).iter().copied())
+    }
+
+    pub(crate) fn names(&self, kind: Kind) -> impl Iterator<Item = &'a str> {
         self.all(kind)
             .iter()
             .filter_map(|declaration| Some(declaration.name.as_ref()?.text.as_str()))
+    }
+
+    /// The position of a declaration among those of its kind.
+    pub(crate) fn position(&self, kind: Kind, name: &str) -> Option<usize> {
+        self.positions.get(&(kind.name(), name)).copied()
+    }
+
+    pub(crate) fn has(&self, kind: Kind, name: &str) -> bool {
+        self.position(kind, name).is_some()
+    }
+
+    /// The id of the declaration that has this name, among those of the id's kind.
+    pub(crate) fn id<Id: DeclaredId>(&self, name: &str) -> Option<Id> {
+        self.position(Id::KIND, name).map(Id::from)
+    }
+
+    pub(crate) fn declaration<Id: DeclaredId>(&self, id: Id) -> &'a Declaration {
+        self.all(Id::KIND)[id.into()]
+    }
+
+    pub(crate) fn find(&self, kind: Kind, name: &str) -> Option<&'a Declaration> {
+        Some(self.all(kind)[self.position(kind, name)?])
+    }
+
+    /// The declaration of this name in the first of `kinds` that has one.
+    pub(crate) fn find_among(&self, kinds: &[Kind], name: &str) -> Option<&'a Declaration> {
+        kinds.iter().find_map(|&kind| self.find(kind, name))
     }
 
     /// Whether an error has been reported that would explain why this word is not declared.
@@ -252,19 +288,16 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// The kind under which the scope keeps the agents' own variables.
-pub(crate) const MEMORY: &str = "memory";
-
 /// The declarations of one kind inside another.
 pub(crate) fn nested<'a>(
     holder: &'a Declaration,
-    kind: &str,
+    kind: Kind,
 ) -> impl Iterator<Item = &'a Declaration> {
     holder
         .items()
         .iter()
         .filter_map(move |item| match &item.kind {
-            ItemKind::Declaration(inner) if inner.kind.text == kind => Some(inner),
+            ItemKind::Declaration(inner) if inner.kind.text == kind.name() => Some(inner),
             _ => None,
         })
 }
@@ -275,24 +308,19 @@ pub(crate) fn name_of(declaration: &Declaration) -> &str {
 }
 
 /// The expression after `key:`, unchecked.
-pub(crate) fn entry_of<'a>(declaration: &'a Declaration, key: &str) -> Option<&'a Expr> {
+pub(crate) fn entry_of<'a>(declaration: &'a Declaration, key: &Key) -> Option<&'a Expr> {
     declaration
         .items()
         .iter()
         .find_map(|item| match &item.kind {
-            ItemKind::Entry(name, value) if name.text == key => Some(value),
+            ItemKind::Entry(name, value) if name.text == key.name => Some(value),
             _ => None,
         })
 }
 
 fn unknown_kind(declaration: &Declaration) -> Diagnostic {
     let word = &declaration.kind;
-    let names = || {
-        KINDS
-            .iter()
-            .map(|kind| kind.name)
-            .chain(["include", "expect"])
-    };
+    let names = || Kind::all().map(Kind::name).chain(["include", "expect"]);
     let hint = match declaration.name.is_none() && declaration.value.is_some() {
         true => format!("to name a value, write `let {} = ...`", word.text),
         false => did_you_mean(&word.text, names())
@@ -305,7 +333,7 @@ fn unknown_kind(declaration: &Declaration) -> Diagnostic {
     .hint(hint)
 }
 
-pub(crate) fn check_shape(kind: &Kind, declaration: &Declaration) -> Result<(), Box<Diagnostic>> {
+pub(crate) fn check_shape(kind: Kind, declaration: &Declaration) -> Result<(), Box<Diagnostic>> {
     let Declaration {
         name,
         title,
@@ -313,7 +341,7 @@ pub(crate) fn check_shape(kind: &Kind, declaration: &Declaration) -> Result<(), 
         block,
         ..
     } = declaration;
-    let fault = match kind.shape {
+    let fault = match kind.shape() {
         Shape::Titled if name.is_some() => "needs its title in double quotes",
         Shape::Value | Shape::Named | Shape::Anonymous | Shape::Bare if title.is_some() => {
             "takes a name without quotes"
@@ -326,6 +354,6 @@ pub(crate) fn check_shape(kind: &Kind, declaration: &Declaration) -> Result<(), 
         }
         _ => return Ok(()),
     };
-    let error = Diagnostic::error(declaration.head(), format!("`{}` {fault}", kind.name));
+    let error = Diagnostic::error(declaration.head(), format!("`{}` {fault}", kind.name()));
     Err(error.hint(format!("write `{}`", kind.form())).into())
 }

@@ -2,9 +2,12 @@
 
 use crate::context::{Checked, Context};
 use crate::limits;
+use crate::schema::kinds::Kind;
 use std::collections::HashMap;
 use throng_syntax::Diagnostic;
 use throng_syntax::tree::{Block, Item, ItemKind, Statement};
+
+const STATEMENT: &str = "statement";
 
 pub(crate) fn check(context: &mut Context, items: &[Item]) -> Checked<()> {
     count(items, &mut HashMap::new()).map_err(|error| context.report(*error))
@@ -23,11 +26,9 @@ fn count<'a>(
             ),
             ItemKind::Expect(_) => ("expect", item.span, Vec::new()),
             ItemKind::Callback(_, block) => ("callback", item.span, vec![block]),
-            ItemKind::Statement(Statement::Repeat(_, block)) => {
-                ("statement", item.span, vec![block])
-            }
+            ItemKind::Statement(Statement::Repeat(_, block)) => (STATEMENT, item.span, vec![block]),
             ItemKind::Statement(Statement::If(branches, otherwise)) => (
-                "statement",
+                STATEMENT,
                 item.span,
                 branches
                     .iter()
@@ -35,10 +36,10 @@ fn count<'a>(
                     .chain(otherwise)
                     .collect(),
             ),
-            ItemKind::Statement(_) => ("statement", item.span, Vec::new()),
+            ItemKind::Statement(_) => (STATEMENT, item.span, Vec::new()),
             ItemKind::Entry(..) | ItemKind::Include(_) | ItemKind::Broken(_) => continue,
         };
-        let (so_far, most) = (counts.entry(what).or_default(), limits::most_of(what));
+        let (so_far, most) = (counts.entry(what).or_default(), most_of(what));
         *so_far += 1;
         if *so_far > most {
             let error = Diagnostic::error(
@@ -54,4 +55,15 @@ fn count<'a>(
             .try_for_each(|block| count(&block.items, counts))?;
     }
     Ok(())
+}
+
+/// How many items there may be that messages call `what`.
+fn most_of(what: &str) -> usize {
+    match Kind::find(what) {
+        Some(Kind::Let | Kind::Param) => limits::SMALL_ITEMS,
+        Some(Kind::Agent | Kind::Map | Kind::Stairs) => limits::LARGE_ITEMS,
+        Some(Kind::Layer) => limits::LAYERS,
+        None if what == STATEMENT => limits::SMALL_ITEMS,
+        _ => limits::DECLARATIONS,
+    }
 }

@@ -1,11 +1,13 @@
 //! Fits a value to the place where it stands: its type, its dimension and its limits.
 
+use super::Checker;
 use super::guards::within;
-use super::{Checker, Scalar, Sort, Value};
 use crate::context::{Checked, all};
+use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
-use throng_bundle::GoalId;
+use crate::value::{FromValue, Scalar, Sort, Spanned, Text, Value};
+use std::rc::Rc;
 use throng_bundle::{Expr, Target};
 use throng_syntax::{Diagnostic, Span};
 
@@ -49,6 +51,39 @@ fn colour(text: &str) -> Option<[u8; 3]> {
     }
 }
 
+/// What the author may have meant by a value of the wrong type.
+fn mismatch_hint(wanted: Type, value: &Value) -> Option<String> {
+    let hint = match (wanted, value) {
+        (Type::Target, Value::Region(_)) => "declare `goal NAME { area: ... }` and give its name",
+        (Type::Target, Value::List(_)) => {
+            "pick among goals with `nearest(a, b)` or `choice(a: 3, b: 1)`"
+        }
+        (Type::Target, Value::Named(Kind::Agent, _)) => {
+            "for a mixed crowd, write one `spawn` for each type"
+        }
+        (Type::Number(Dimension::LENGTH, _), Value::Point(_)) => {
+            "a line between two points is `line((0, 0), (0, 2))`"
+        }
+        (Type::Number(Dimension::TIME, _), Value::Scalar(scalar))
+            if scalar.sort == Sort::Number(Dimension::LENGTH) =>
+        {
+            "`m` is metres; minutes are `min`"
+        }
+        (Type::Region, Value::Text(_)) => {
+            "read the file with `wkt(...)`, `dxf(...)`, `image(...)`, `ros(...)` or `grid(...)`"
+        }
+        (Type::Target | Type::Named(_) | Type::OneOf(_), Value::Text(Text { text, .. })) => {
+            return Some(format!("a name has no quotes: `{text}`"));
+        }
+        _ => {
+            return wanted
+                .example()
+                .map(|example| format!("for example `{example}`"));
+        }
+    };
+    Some(hint.to_owned())
+}
+
 impl Checker<'_> {
     pub(super) fn coerce(&mut self, value: Value, span: Span, key: &Key) -> Checked<Value> {
         match (key.ty, value) {
@@ -71,24 +106,18 @@ impl Checker<'_> {
                     key,
                 ),
             (Type::Names(_), value @ Value::Named(..)) => {
-                self.coerce(Value::List([(value, span)].into()), span, key)
+                self.coerce(Value::List([Spanned { value, span }].into()), span, key)
             }
-            (Type::Names(kind), Value::List(items)) => {
-                let name = Key::required("each item of this list", Type::Named(kind), "");
-                all(items
-                    .iter()
-                    .map(|(item, span)| self.coerce(item.clone(), *span, &name)))?;
-                Ok(Value::List(items))
-            }
-            (Type::Target, Value::Named("goal", goal)) => {
-                Ok(Value::Target(Target::Goal(GoalId(goal))))
+            (Type::Names(kind), Value::List(items)) => self.coerce_list(items, Type::Named(kind)),
+            (Type::Target, Value::Named(Kind::Goal, goal)) => {
+                Ok(Value::Target(Target::Goal(goal.into())))
             }
             (Type::Named(wanted), value @ Value::Named(kind, _)) if kind == wanted => Ok(value),
             (Type::OneOf(words), value @ Value::Word(word)) if words.contains(&word) => Ok(value),
             (Type::Region, value @ Value::Named(kind, index)) => self
                 .region_of(kind, index, span)
                 .unwrap_or_else(|| self.mismatch(&value, span, key)),
-            (Type::Color, Value::Text(text, _)) => match colour(&text) {
+            (Type::Color, Value::Text(Text { text, .. })) => match colour(&text) {
                 Some(colour) => Ok(Value::Color(colour)),
                 None => self.fail(
                     span,
@@ -96,41 +125,36 @@ impl Checker<'_> {
                     "write it in hexadecimal, like \"#e4572e\"",
                 ),
             },
-            (Type::Points, value @ Value::Point(_)) => Ok(Value::List([(value, span)].into())),
-            (Type::Points, Value::List(items)) => {
-                let point = Key::required("each item of this list", Type::Point, "");
-                all(items
-                    .iter()
-                    .map(|(item, span)| self.coerce(item.clone(), *span, &point)))?;
-                Ok(Value::List(items))
+            (Type::Points, value @ Value::Point(_)) => {
+                Ok(Value::List([Spanned { value, span }].into()))
             }
+            (Type::Points, Value::List(items)) => self.coerce_list(items, Type::Point),
             (_, value) => self.mismatch(&value, span, key),
         }
     }
 
+    fn coerce_list(&mut self, items: Rc<[Spanned<Value>]>, item_type: Type) -> Checked<Value> {
+        let key = Key::required("each item of this list", item_type);
+        all(items
+            .iter()
+            .map(|item| self.coerce(item.value.clone(), item.span, &key)))?;
+        Ok(Value::List(items))
+    }
+
+    /// Fits each value to the same place, whose type must be the one that is read as a `T`.
+    pub(super) fn coerce_each<T: FromValue>(
+        &mut self,
+        items: Vec<Spanned<Value>>,
+        key: &Key,
+    ) -> Checked<Vec<Spanned<T>>> {
+        all(items.into_iter().map(|Spanned { value, span }| {
+            let value = self.coerce(value, span, key)?.to();
+            Ok(Spanned { value, span })
+        }))
+    }
+
     fn mismatch<T>(&mut self, value: &Value, span: Span, key: &Key) -> Checked<T> {
-        let hint = match (key.ty, value) {
-            (Type::Target, Value::Region(_)) => Some("declare `goal NAME { area: ... }` and give its name".to_owned()),
-            (Type::Target, Value::List(_)) => {
-                Some("pick among goals with `nearest(a, b)` or `choice(a: 3, b: 1)`".to_owned())
-            }
-            (Type::Target, Value::Named("agent", _)) => {
-                Some("for a mixed crowd, write one `spawn` for each type".to_owned())
-            }
-            (Type::Number(Dimension::LENGTH, _), Value::Point(_)) => {
-                Some("a line between two points is `line((0, 0), (0, 2))`".to_owned())
-            }
-            (Type::Number(Dimension::TIME, _), Value::Scalar(Scalar { sort: Sort::Number(Dimension::LENGTH), .. })) => {
-                Some("`m` is metres; minutes are `min`".to_owned())
-            }
-            (Type::Region, Value::Text(..)) => {
-                Some("read the file with `wkt(...)`, `dxf(...)`, `image(...)`, `ros(...)` or `grid(...)`".to_owned())
-            }
-            (Type::Target | Type::Named(_) | Type::OneOf(_), Value::Text(text, _)) => {
-                Some(format!("a name has no quotes: `{text}`"))
-            }
-            (ty, _) => ty.example().map(|example| format!("for example `{example}`")),
-        };
+        let hint = mismatch_hint(key.ty, value);
         let message = format!(
             "{} needs {}, but this is {}",
             place(key),

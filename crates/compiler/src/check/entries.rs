@@ -1,277 +1,206 @@
-//! Checks a declaration's entries, or a call's arguments, against their row of the schema.
+//! Checks a declaration's entries, or a call's arguments, against their table of keys.
 
-use super::value::FromValue;
-use super::{Checker, Value};
-use crate::context::{Checked, Reported};
-use crate::schema::functions::Function;
-use crate::schema::kinds::{KINDS, Kind};
-use crate::schema::{Key, Presence, Type, with_article};
-use crate::scope::{check_shape, name_of, nested};
-use throng_syntax::tree::{Argument, Declaration, Expr, ItemKind, Word};
+use super::Checker;
+use crate::context::{Checked, Reported, all};
+use crate::fields::{Declared, Entries, Entry, Field, Written};
+use crate::schema::kinds::Kind;
+use crate::schema::{Key, Presence, Type};
+use crate::scope::{Scope, check_shape, name_of, nested};
+use crate::value::Value;
+use throng_syntax::tree::{Declaration, Expr, ItemKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
-/// Checked values by key, with defaults filled in.
-pub(crate) struct Entries {
-    /// The head of the declaration, or the whole call.
+/// The declaration or the call that has the keys.
+pub(super) struct Holder<'a> {
+    /// What messages call it.
+    pub name: String,
+    pub keys: &'static [Key],
+    /// For a call, how it is written.
+    pub form: Option<&'a str>,
     pub span: Span,
-    /// A default has no span.
-    values: Vec<(&'static str, Value, Option<Span>)>,
 }
 
-impl Entries {
-    pub(crate) fn optional<T: FromValue>(&self, key: &str) -> Option<T> {
-        self.value(key).map(Value::to)
-    }
-
-    /// The value of a key that is required or has a default.
-    pub(crate) fn get<T: FromValue>(&self, key: &str) -> T {
-        self.optional(key)
-            .expect("the schema table requires this key or gives it a default")
-    }
-
-    /// The declarations that a list names, or none if it is left out.
-    pub(crate) fn names<Id: FromValue>(&self, key: &str) -> Vec<Id> {
-        self.optional::<Vec<(Id, Span)>>(key)
-            .unwrap_or_default()
-            .into_iter()
-            .map(|(index, _)| index)
-            .collect()
-    }
-
-    pub(crate) fn value(&self, key: &str) -> Option<&Value> {
-        self.values
-            .iter()
-            .find(|entry| entry.0 == key)
-            .map(|entry| &entry.1)
-    }
-
-    /// Where the author wrote this key's value, if they did.
-    pub(crate) fn written(&self, key: &str) -> Option<Span> {
-        self.values.iter().find(|entry| entry.0 == key)?.2
-    }
-
-    /// The best place to point at for this key.
-    pub(crate) fn span_of(&self, key: &str) -> Span {
-        self.written(key).unwrap_or(self.span)
-    }
-}
-
-/// What has keys, for messages.
-struct Holder<'a> {
-    name: String,
-    keys: &'static [Key],
-    /// How a call reads.
-    form: Option<&'a str>,
-    span: Span,
+/// A key and its value as the author wrote them.
+pub(super) struct Given<'a> {
+    pub key: Word,
+    pub value: &'a Expr,
 }
 
 impl Checker<'_> {
-    pub(crate) fn entries(&mut self, declaration: &Declaration) -> Checked<Entries> {
-        let kind = Kind::find(&declaration.kind.text).ok_or(Reported)?;
+    /// Reads a declaration, which must be of the struct's kind.
+    pub(crate) fn read<D: Declared>(&mut self, declaration: &Declaration) -> Checked<D> {
+        let mut entries = self.entries(D::KIND, declaration)?;
+        Ok(D::read(name_of(declaration), &mut entries))
+    }
+
+    /// Reads every declaration of a kind, in the order of their ids.
+    pub(crate) fn read_all<D: Declared>(&mut self) -> Checked<Vec<D>> {
+        let scope = self.scope;
+        all(scope
+            .all(D::KIND)
+            .iter()
+            .map(|declaration| self.read(declaration)))
+    }
+
+    /// Reads a kind that applies to the whole scenario, if it is declared.
+    pub(crate) fn read_single<D: Declared>(&mut self) -> Checked<Option<D>> {
+        let mut read = self.read_all()?;
+        if let Some(second) = self.scope.all(D::KIND).get(1) {
+            let message = format!("`{}` is declared twice", D::KIND.name());
+            return self.fail(
+                second.head(),
+                message,
+                "it applies to the whole scenario; keep one",
+            );
+        }
+        Ok(read.pop())
+    }
+
+    /// The same, with the defaults if it is not declared. Messages about those point at `span`.
+    pub(crate) fn read_or_defaults<D: Declared>(&mut self, span: Span) -> Checked<D> {
+        match self.read_single()? {
+            Some(declared) => Ok(declared),
+            None => self.read_defaults(span),
+        }
+    }
+
+    /// Reads a declaration as if it stood at `span` with every key left out.
+    pub(crate) fn read_defaults<D: Declared>(&mut self, span: Span) -> Checked<D> {
+        let mut entries = self.bind(&self.holder(D::KIND, span), &[], true)?;
+        Ok(D::read("", &mut entries))
+    }
+
+    fn holder(&self, kind: Kind, span: Span) -> Holder<'static> {
+        Holder {
+            name: kind.with_article(),
+            keys: self.scope.schema(kind).keys,
+            form: None,
+            span,
+        }
+    }
+
+    fn entries(&mut self, kind: Kind, declaration: &Declaration) -> Checked<Entries> {
         let mut given = Vec::new();
-        let mut whole = true;
+        let mut is_whole = true;
         for item in declaration.items() {
             match &item.kind {
-                ItemKind::Entry(key, value) => given.push((key.clone(), value)),
-                ItemKind::Broken(_) => whole = false,
+                ItemKind::Entry(key, value) => given.push(Given {
+                    key: key.clone(),
+                    value,
+                }),
+                ItemKind::Broken(_) => is_whole = false,
                 ItemKind::Callback(..) if kind.takes_callbacks() => {}
                 ItemKind::Declaration(inner)
-                    if Kind::find(&inner.kind.text)
-                        .is_some_and(|k| k.within.contains(&kind.name)) =>
+                    if Kind::of(inner).is_some_and(|inner| inner.parents().contains(&kind)) =>
                 {
-                    whole &= self.nested_is_sound(declaration, inner);
+                    is_whole &= self.check_nested(declaration, inner).is_ok();
                 }
                 other => {
-                    whole = false;
-                    self.context.report(misplaced(kind, other, item.span));
+                    is_whole = false;
+                    self.context
+                        .report(misplaced(self.scope, kind, other, item.span));
                 }
             }
         }
-        let holder = Holder {
-            name: with_article(kind.name),
-            keys: kind.keys,
-            form: None,
-            span: declaration.head(),
-        };
-        self.bind(&holder, given, whole)
+        self.bind(&self.holder(kind, declaration.head()), &given, is_whole)
     }
 
     /// Checks a nested declaration's shape, and that no earlier one beside it has its name.
-    fn nested_is_sound(&mut self, holder: &Declaration, inner: &Declaration) -> bool {
-        let shape = Kind::find(&inner.kind.text).map_or(Ok(()), |kind| check_shape(kind, inner));
+    fn check_nested(&mut self, holder: &Declaration, inner: &Declaration) -> Checked<()> {
+        let kind = Kind::of(inner).ok_or(Reported)?;
+        check_shape(kind, inner).map_err(|fault| self.context.report(*fault))?;
+        let name = name_of(inner);
         let mut earlier =
-            nested(holder, &inner.kind.text).take_while(|other| other.kind.span != inner.kind.span);
-        let twin = earlier
-            .find(|other| inner.name.is_some() && name_of(other) == name_of(inner))
-            .map(|first| {
-                let error = Diagnostic::error(
-                    inner.head(),
-                    format!(
-                        "{} `{}` is declared twice here",
-                        inner.kind.text,
-                        name_of(inner)
-                    ),
-                );
-                error
-                    .related(first.head(), "first declared here")
-                    .hint("rename or remove one of them")
-            });
-        shape
-            .err()
-            .map(|fault| *fault)
-            .or(twin)
-            .map(|fault| self.context.report(fault))
-            .is_none()
+            nested(holder, kind).take_while(|other| other.kind.span != inner.kind.span);
+        let Some(first) = earlier.find(|other| inner.name.is_some() && name_of(other) == name)
+        else {
+            return Ok(());
+        };
+        let message = format!("{} `{name}` is declared twice here", kind.name());
+        let error = Diagnostic::error(inner.head(), message)
+            .related(first.head(), "first declared here")
+            .hint("rename or remove one of them");
+        self.context.fail(error)
     }
 
-    /// The entries of a kind with every key left out.
-    pub(crate) fn default_entries(&mut self, kind: &str, span: Span) -> Checked<Entries> {
-        let keys = Kind::find(kind).ok_or(Reported)?.keys;
-        self.bind(
-            &Holder {
-                name: with_article(kind),
-                keys,
-                form: None,
-                span,
-            },
-            Vec::new(),
-            true,
-        )
-    }
-
-    pub(super) fn arguments(
-        &mut self,
-        function: &Function,
-        arguments: &[Argument],
-        span: Span,
-    ) -> Checked<Entries> {
-        let (name, form) = (format!("`{}`", function.name), function.form());
-        let mut given = Vec::new();
-        for (position, Argument { label, value }) in arguments.iter().enumerate() {
-            let key = match (label, function.parameters.get(position)) {
-                (Some(label), _) => label.as_name().cloned(),
-                (None, parameter) => parameter.map(|key| Word {
-                    text: key.name.to_owned(),
-                    span: value.span,
-                }),
-            };
-            let Some(key) = key else {
-                let (span, message) = match label {
-                    Some(label) => (
-                        label.span,
-                        "only a name can stand before this colon".to_owned(),
-                    ),
-                    None => (
-                        value.span,
-                        format!(
-                            "{name} takes {position} values, but gets {}",
-                            arguments.len()
-                        ),
-                    ),
-                };
-                return self.fail(
-                    span,
-                    message,
-                    format!("write `{form}`, with points as `(x, y)` and decimals as `1.5`"),
-                );
-            };
-            given.push((key, value));
-        }
-        self.bind(
-            &Holder {
-                name,
-                keys: function.parameters,
-                form: Some(&form),
-                span,
-            },
-            given,
-            true,
-        )
-    }
-
-    /// Unless the list is `whole`, a missing key may be the one that was refused, and is not reported again.
-    fn bind(
+    /// Checks the given values and fills in the defaults. Unless the list `is_whole`, a missing key
+    /// may be one that has been refused already, and is not reported again.
+    pub(super) fn bind(
         &mut self,
         holder: &Holder,
-        given: Vec<(Word, &Expr)>,
-        mut whole: bool,
+        given: &[Given],
+        mut is_whole: bool,
     ) -> Checked<Entries> {
-        let mut entries = Entries {
-            span: holder.span,
-            values: Vec::new(),
+        let blank = |key| Entry {
+            key,
+            value: None,
+            written: None,
         };
+        let mut entries: Vec<Entry> = holder.keys.iter().map(blank).collect();
+        let mut is_sound = is_whole;
         let mut seen: Vec<&Word> = Vec::new();
-        let mut sound = whole;
-        for (word, expr) in &given {
-            let value = match (
-                holder.keys.iter().find(|key| key.name == word.text),
-                seen.iter().find(|w| w.text == word.text),
-            ) {
-                (None, _) => {
-                    whole = false;
-                    self.context.fail(unknown_key(holder, word))
-                }
-                (_, Some(first)) => {
-                    let error =
-                        Diagnostic::error(word.span, format!("`{}` is given twice", word.text));
-                    self.context.fail(
-                        error
-                            .related(first.span, "first given here")
-                            .hint("remove one of them"),
-                    )
-                }
-                (Some(key), None) => {
-                    seen.push(word);
-                    // Other declarations may name this region, and a plan is too dear to read twice.
-                    let value = if key.ty == Type::Region {
-                        self.once(expr, key, expr.span)
-                    } else {
-                        self.checked(expr, key)
-                    };
-                    value.map(|value| (key.name, value, Some(expr.span)))
-                }
-            };
-            sound &= value.map(|value| entries.values.push(value)).is_ok();
-        }
-        for key in holder
-            .keys
-            .iter()
-            .filter(|key| seen.iter().all(|word| word.text != key.name))
+        for Given {
+            key: word,
+            value: expr,
+        } in given
         {
-            match key.presence {
-                Presence::Default(text) => {
-                    entries
-                        .values
-                        .push((key.name, self.default_value(text, key)?, None))
+            let Some(entry) = entries.iter_mut().find(|entry| entry.key.name == word.text) else {
+                self.context.report(unknown_key(self.scope, holder, word));
+                is_whole = false;
+                is_sound = false;
+                continue;
+            };
+            if let Some(first) = seen.iter().find(|first| first.text == word.text) {
+                let error = Diagnostic::error(word.span, format!("`{}` is given twice", word.text))
+                    .related(first.span, "first given here")
+                    .hint("remove one of them");
+                self.context.report(error);
+                is_sound = false;
+                continue;
+            }
+            seen.push(word);
+            entry.written = Some(expr.span);
+            entry.value = match entry.key.ty {
+                // Other declarations may name this region, and a plan is slow to read twice.
+                Type::Region => self.once(expr, entry.key, expr.span).ok(),
+                _ => self.checked(expr, entry.key).ok(),
+            };
+            is_sound &= entry.value.is_some();
+        }
+        for entry in entries.iter_mut().filter(|entry| entry.written.is_none()) {
+            match entry.key.presence {
+                Presence::Default(text) => entry.value = Some(self.default_value(text, entry.key)?),
+                Presence::Required if is_whole => {
+                    return self.context.fail(missing_key(holder, entry.key));
                 }
-                Presence::Required if whole => {
-                    let example = key.ty.example().unwrap_or("...".to_owned());
-                    let hint = holder
-                        .form
-                        .map_or(format!("add `{}: {example}`", key.name), |form| {
-                            format!("write `{form}`")
-                        });
-                    return self.fail(
-                        holder.span,
-                        format!("{} needs `{}`", holder.name, key.name),
-                        hint,
-                    );
+                _ if entry.key.is_own_map && is_sound => {
+                    entry.value = self.implied_map(holder, given)
                 }
                 _ => {}
             }
         }
-        if holder.keys.iter().any(|key| key.name == "map") && entries.value("map").is_none() {
-            let regions = given
-                .iter()
-                .filter(|(word, _)| matches!(word.text.as_str(), "area" | "region"));
-            let implied = regions
-                .filter(|_| sound)
-                .find_map(|(_, region)| self.map_named_in(region, 0));
-            entries
-                .values
-                .extend(implied.map(|map| ("map", Value::Named("map", map), None)));
+        if !is_sound {
+            return Err(Reported);
         }
-        if sound { Ok(entries) } else { Err(Reported) }
+        Ok(Entries {
+            span: holder.span,
+            rest: entries.into_iter(),
+        })
+    }
+
+    /// The map that one of the given regions names.
+    fn implied_map(&self, holder: &Holder, given: &[Given]) -> Option<Value> {
+        let is_region = |given: &&Given| {
+            holder
+                .keys
+                .iter()
+                .any(|key| key.ty == Type::Region && key.name == given.key.text)
+        };
+        let map = given
+            .iter()
+            .filter(is_region)
+            .find_map(|region| self.map_named_in(region.value, 0))?;
+        Some(Value::Named(Kind::Map, map.into()))
     }
 
     fn default_value(&mut self, text: &'static str, key: &Key) -> Checked<Value> {
@@ -287,76 +216,93 @@ impl Checker<'_> {
         self.checked(&self.defaults[text].clone(), key)
     }
 
-    /// Which one of several keys that exclude each other is given.
-    pub(crate) fn one_of(
+    /// Refuses more than one of several keys that exclude each other.
+    pub(crate) fn at_most_one(&mut self, keys: &[Option<Written>]) -> Checked<()> {
+        let mut written = keys.iter().flatten();
+        let Some((first, second)) = written.next().zip(written.next()) else {
+            return Ok(());
+        };
+        let message = format!(
+            "`{}` cannot be given together with `{}`",
+            second.key, first.key
+        );
+        let error = Diagnostic::error(second.span, message)
+            .related(first.span, format!("`{}` is here", first.key))
+            .hint("remove one of them");
+        self.context.fail(error)
+    }
+
+    /// Refuses any of `keys` unless `needed` is written too.
+    pub(crate) fn only_with<T>(
         &mut self,
-        entries: &Entries,
-        keys: &[&'static str],
-    ) -> Checked<Option<&'static str>> {
-        let mut given = keys
-            .iter()
-            .filter_map(|&key| Some((key, entries.written(key)?)));
-        match (given.next(), given.next()) {
-            (Some((first, at)), Some((second, span))) => {
-                let error = Diagnostic::error(
-                    span,
-                    format!("`{second}` cannot be given together with `{first}`"),
-                );
-                self.context.fail(
-                    error
-                        .related(at, format!("`{first}` is here"))
-                        .hint("remove one of them"),
+        needed: &Field<T>,
+        keys: &[Option<Written>],
+    ) -> Checked<()> {
+        match keys.iter().flatten().next() {
+            Some(Written { key, span }) if !needed.is_written => {
+                let message = format!("`{key}` only applies together with `{}`", needed.key);
+                self.fail(
+                    *span,
+                    message,
+                    format!("add `{}: ...`, or remove it", needed.key),
                 )
             }
-            (first, _) => Ok(first.map(|(key, _)| key)),
+            _ => Ok(()),
         }
     }
 }
 
-fn unknown_key(holder: &Holder, word: &Word) -> Diagnostic {
+fn missing_key(holder: &Holder, key: &Key) -> Diagnostic {
+    let hint = match holder.form {
+        Some(form) => format!("write `{form}`"),
+        None => {
+            let example = key.ty.example().unwrap_or("...".to_owned());
+            format!("add `{}: {example}`", key.name)
+        }
+    };
+    Diagnostic::error(holder.span, format!("{} needs `{}`", holder.name, key.name)).hint(hint)
+}
+
+fn unknown_key(scope: &Scope, holder: &Holder, word: &Word) -> Diagnostic {
     let names = || holder.keys.iter().map(|key| key.name);
-    let owner = KINDS
-        .iter()
-        .find(|kind| holder.form.is_none() && kind.keys.iter().any(|key| key.name == word.text));
-    let hint = did_you_mean(&word.text, names()).unwrap_or_else(|| match owner {
-        Some(kind) if holder.keys.is_empty() => format!("it is a key of `{}`", kind.name),
+    let owner = scope
+        .kinds_with_key(&word.text)
+        .next()
+        .filter(|_| holder.form.is_none());
+    let hint = did_you_mean(&word.text, names()).unwrap_or_else(|| match owner.map(Kind::name) {
+        Some(kind) if holder.keys.is_empty() => format!("it is a key of `{kind}`"),
         Some(kind) => format!(
-            "it is a key of `{}`; here there is {}",
-            kind.name,
+            "it is a key of `{kind}`; here there is {}",
             listed(names(), "and")
         ),
         None => format!("there is {}", listed(names(), "and")),
     });
-    Diagnostic::error(
-        word.span,
-        format!("{} has no key `{}`", holder.name, word.text),
-    )
-    .hint(hint)
+    let message = format!("{} has no key `{}`", holder.name, word.text);
+    Diagnostic::error(word.span, message).hint(hint)
 }
 
-fn misplaced(kind: &Kind, item: &ItemKind, span: Span) -> Diagnostic {
-    let inside = with_article(kind.name);
+/// The error for an item that cannot stand in a declaration of this kind.
+fn misplaced(scope: &Scope, kind: Kind, item: &ItemKind, span: Span) -> Diagnostic {
+    let inside = kind.with_article();
+    let schema = scope.schema(kind);
     match item {
-        ItemKind::Declaration(inner) if kind.keys.iter().any(|key| key.name == inner.kind.text) => {
+        ItemKind::Declaration(inner) if schema.key(&inner.kind.text).is_some() => {
             let key = &inner.kind.text;
             Diagnostic::error(inner.kind.span, format!("`{key}` needs a colon after it"))
                 .hint(format!("write `{key}: ...`"))
         }
-        ItemKind::Declaration(inner) if Kind::find(&inner.kind.text).is_some() => {
-            Diagnostic::error(
-                inner.head(),
-                format!("`{}` cannot stand inside {inside}", inner.kind.text),
-            )
-            .hint("move it out, or add the `}` that is missing before it")
-        }
+        ItemKind::Declaration(inner) if Kind::of(inner).is_some() => Diagnostic::error(
+            inner.head(),
+            format!("`{}` cannot stand inside {inside}", inner.kind.text),
+        )
+        .hint("move it out, or add the `}` that is missing before it"),
         ItemKind::Declaration(inner) => {
             let nested = || {
-                KINDS
-                    .iter()
-                    .filter(|other| other.within.contains(&kind.name))
-                    .map(|other| other.name)
+                Kind::all()
+                    .filter(|other| other.parents().contains(&kind))
+                    .map(Kind::name)
             };
-            let known = || nested().chain(kind.keys.iter().map(|key| key.name));
+            let known = || nested().chain(schema.keys.iter().map(|key| key.name));
             let hint = did_you_mean(&inner.kind.text, known())
                 .unwrap_or_else(|| format!("there is {}", listed(known(), "and")));
             Diagnostic::error(
@@ -372,7 +318,7 @@ fn misplaced(kind: &Kind, item: &ItemKind, span: Span) -> Diagnostic {
         .hint("put it in a callback, like `when CONDITION { ... }`, or in a `plan`"),
         _ => Diagnostic::error(span, format!("this cannot stand inside {inside}")).hint(format!(
             "an entry is `key: value`, with {}",
-            listed(kind.keys.iter().map(|key| key.name), "or")
+            listed(schema.keys.iter().map(|key| key.name), "or")
         )),
     }
 }

@@ -1,43 +1,46 @@
 //! Names with dots: the figures of a run's summary.
 
-use super::{Checker, Scalar, Sort, Value, intern};
+use super::Checker;
 use crate::context::{Checked, Reported};
 use crate::schema::figures::{FIGURES, Owner};
+use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::schema::{Needs, Type};
 use crate::scope::entry_of;
-use throng_bundle::{Expr, Figure, Input};
+use crate::tables::intern;
+use crate::value::{Scalar, Sort, Value};
+use throng_bundle::{Figure, Input};
 use throng_syntax::tree::Word;
 use throng_syntax::{Span, did_you_mean, listed};
 
 impl Checker<'_> {
-    /// What a name can own figures as. A goal and a measure may share a name.
+    /// The sets of figures that a name has. A goal and a measure may share a name.
     fn owners(&self, name: &str) -> Vec<Owner> {
-        let measure = self.scope.find("measure", name).map(|index| {
-            if entry_of(self.scope.all("measure")[index as usize], "line").is_some() {
-                Owner::Line
-            } else {
-                Owner::Area
-            }
-        });
-        let goal = self.scope.find("goal", name).map(|_| Owner::Goal);
-        let serves =
-            |&index: &u32| entry_of(self.scope.all("goal")[index as usize], "service").is_some();
-        let service = self
-            .scope
-            .find("goal", name)
-            .filter(serves)
-            .map(|_| Owner::Service);
-        [
-            (name == "agents").then_some(Owner::Agents),
-            measure,
-            goal,
-            service,
-            self.scope.find("stairs", name).map(|_| Owner::Stairs),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
+        let mut owners = Vec::new();
+        if name == "agents" {
+            owners.push(Owner::Agents);
+        }
+        if self.scope.has(Kind::Measure, name) {
+            owners.push(
+                self.brought_by_key(Kind::Measure, name)
+                    .unwrap_or(Owner::Area),
+            );
+        }
+        if self.scope.has(Kind::Goal, name) {
+            owners.push(Owner::Goal);
+            owners.extend(self.brought_by_key(Kind::Goal, name));
+        }
+        if self.scope.has(Kind::Stairs, name) {
+            owners.push(Owner::Stairs);
+        }
+        owners
+    }
+
+    /// The figures that a declaration has because it writes some key.
+    fn brought_by_key(&self, kind: Kind, name: &str) -> Option<Owner> {
+        let declaration = self.scope.find(kind, name)?;
+        let mut keys = self.scope.schema(kind).keys.iter();
+        keys.find_map(|key| key.figures.filter(|_| entry_of(declaration, key).is_some()))
     }
 
     /// `doorway.flow` is short for `measures.doorway.flow`, its path in the summary.
@@ -45,12 +48,12 @@ impl Checker<'_> {
         let (owner, last) = match words {
             [group, agent, last] if matches!(group.text.as_str(), "actions" | "states") => {
                 let (kind, dimension) = if group.text == "actions" {
-                    ("action", Dimension::NONE)
+                    (Kind::Action, Dimension::NONE)
                 } else {
-                    ("state", Dimension::TIME)
+                    (Kind::State, Dimension::TIME)
                 };
-                for (word, kind) in [(agent, "agent"), (last, kind)] {
-                    if self.scope.find(kind, &word.text).is_none() && word.text != "person" {
+                for (word, kind) in [(agent, Kind::Agent), (last, kind)] {
+                    if !self.scope.has(kind, &word.text) && word.text != "person" {
                         return self
                             .context
                             .fail(self.unknown_name(word, Type::Named(kind)));
@@ -82,8 +85,8 @@ impl Checker<'_> {
         if owners.is_empty() {
             let names = || {
                 self.scope
-                    .names("measure")
-                    .chain(self.scope.names("goal"))
+                    .names(Kind::Measure)
+                    .chain(self.scope.names(Kind::Goal))
                     .chain(["agents"])
             };
             let hint = did_you_mean(name, names())
@@ -126,12 +129,7 @@ impl Checker<'_> {
             path: path.iter().map(|&key| key.to_owned()).collect(),
             unit: dimension.symbol(),
         };
-        let expr = Expr::Input(Input::Figure(intern(&mut self.figures, figure)));
-        Scalar {
-            expr,
-            sort: Sort::Number(dimension),
-            needs: Needs::RESULTS,
-        }
-        .into()
+        let input = Input::Figure(intern(&mut self.figures, figure));
+        Scalar::input(input, Sort::Number(dimension), Needs::RESULTS).into()
     }
 }

@@ -1,8 +1,9 @@
 //! Keeps numbers within the range of their place: now if that can be told, and else by a guard for the run.
 
-use super::{Checker, Scalar};
+use super::Checker;
 use crate::context::Checked;
 use crate::schema::Needs;
+use crate::value::Scalar;
 use throng_bundle::{Draw, Environment, Expr, Guard, GuardNote, Input, Range};
 use throng_syntax::Span;
 

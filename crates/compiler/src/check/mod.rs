@@ -3,34 +3,33 @@
 //! Checking and evaluating are one pass. What is constant is worked out now; what is not becomes a
 //! [`throng_bundle::Expr`] for the run.
 
-mod calls;
 mod coerce;
 mod entries;
 mod figures;
+pub(crate) mod functions;
 mod guards;
 mod live;
-mod names;
+pub(crate) mod names;
 mod operators;
-mod plans;
-mod regions;
-mod value;
-
-pub(crate) use entries::Entries;
-pub(crate) use value::{Image, Scalar, Sort, Value};
 
 use crate::context::{Checked, Context, Reported, all};
+use crate::fields::Spec;
+use crate::fields::spec::coordinate;
 use crate::limits;
 use crate::region::Region;
 use crate::schema::units::UNITS;
-use crate::schema::{COORDINATE, Key, Type};
+use crate::schema::{Key, Type};
 use crate::scope::Scope;
+use crate::value::{FromValue, Scalar, Sort, Spanned, Text, Value};
 use std::collections::HashMap;
 use std::rc::Rc;
-use throng_bundle::{AreaId, CutNote, FigureId, GuardId, MapId, SensorId, Table};
-use throng_bundle::{Figure, GuardNote, Sensor};
+use throng_bundle::{
+    AreaId, CutNote, Figure, FigureId, GuardId, GuardNote, MapId, Sensor, SensorId, Table,
+};
 use throng_syntax::tree::{Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
+/// Evaluates expressions, and gathers the tables of the bundle that they refer to.
 pub(crate) struct Checker<'a> {
     pub context: Context<'a>,
     pub scope: &'a Scope<'a>,
@@ -43,26 +42,27 @@ pub(crate) struct Checker<'a> {
     pub areas: Table<AreaId, (MapId, Rc<Region>)>,
     /// Where the ways to goals are cut.
     pub cuts: Vec<CutNote>,
-    /// Some target is a `quickest`.
+    /// Whether some target is a `quickest`, for which the run must count the crowds.
     pub counts_crowds: bool,
     /// The values of expressions that names refer to. None while one is being worked out.
     known: HashMap<Span, Option<Checked<Value>>>,
+    /// The defaults of keys, parsed, by their source text.
     defaults: HashMap<&'static str, Expr>,
+    /// How many expressions are being evaluated inside one another.
     depth: usize,
 }
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(context: Context<'a>, scope: &'a Scope<'a>) -> Self {
-        let (settings, figures, sensors, areas, known, defaults) = Default::default();
         Checker {
             context,
             scope,
-            settings,
-            figures,
-            sensors,
-            areas,
-            known,
-            defaults,
+            settings: HashMap::new(),
+            figures: Table::new(),
+            sensors: Table::new(),
+            areas: Table::new(),
+            known: HashMap::new(),
+            defaults: HashMap::new(),
             guards: Table::new(),
             cuts: Vec::new(),
             counts_crowds: false,
@@ -96,6 +96,23 @@ impl<'a> Checker<'a> {
         self.coerce(value, expr.span, key)
     }
 
+    /// The value of an expression that stands outside any key. Messages call its place `what`.
+    pub(crate) fn read_value<T: FromValue>(
+        &mut self,
+        expr: &Expr,
+        what: &'static str,
+        spec: Spec<T>,
+    ) -> Checked<T> {
+        Ok(self.checked(expr, &spec.key(what, ""))?.to())
+    }
+
+    fn spanned(&mut self, expr: &Expr, wanted: Type) -> Checked<Spanned<Value>> {
+        Ok(Spanned {
+            value: self.evaluate(expr, wanted)?,
+            span: expr.span,
+        })
+    }
+
     /// `wanted` only settles which of several things a name means; the result may be of any type.
     fn evaluate(&mut self, expr: &Expr, wanted: Type) -> Checked<Value> {
         if self.context.has_given_up() {
@@ -123,7 +140,10 @@ impl<'a> Checker<'a> {
     fn evaluate_kind(&mut self, expr: &Expr, wanted: Type) -> Checked<Value> {
         match &expr.kind {
             ExprKind::Number(number, unit) => self.number(*number, unit.as_ref()),
-            ExprKind::Text(text) => Ok(Value::Text(text.as_str().into(), expr.span)),
+            ExprKind::Text(text) => Ok(Value::Text(Text {
+                text: text.as_str().into(),
+                span: expr.span,
+            })),
             ExprKind::Bool(truth) => {
                 Ok(Scalar::constant(f64::from(*truth), Sort::Condition).into())
             }
@@ -133,15 +153,14 @@ impl<'a> Checker<'a> {
             },
             ExprKind::Call(name, arguments) => self.call(name, arguments, expr.span, wanted),
             ExprKind::List(items) => {
-                let items = all(items
-                    .iter()
-                    .map(|item| Ok((self.evaluate(item, wanted)?, item.span))))?;
+                let items = all(items.iter().map(|item| self.spanned(item, wanted)))?;
                 Ok(Value::List(items.into()))
             }
             ExprKind::Tuple(parts) if parts.len() == 2 => {
-                let key = Key::required("a coordinate", COORDINATE, "");
-                let parts = all(parts.iter().map(|part| self.checked(part, &key)))?;
-                Ok(Value::Point([parts[0].to(), parts[1].to()]))
+                let parts: Vec<f64> = all(parts
+                    .iter()
+                    .map(|part| self.read_value(part, "a coordinate", coordinate())))?;
+                Ok(Value::Point([parts[0], parts[1]]))
             }
             ExprKind::Tuple(parts) => {
                 let message = format!("a point has two coordinates, not {}", parts.len());
@@ -209,10 +228,4 @@ impl<'a> Checker<'a> {
         };
         self.fail(word.span, format!("unknown unit `{}`", word.text), hint)
     }
-}
-
-/// The id of `item` in `table`, where it is added if it is new.
-pub(crate) fn intern<Id: From<usize>, T: PartialEq>(table: &mut Table<Id, T>, item: T) -> Id {
-    let known = table.position(|known| *known == item);
-    known.unwrap_or_else(|| table.push_and_get_key(item))
 }

@@ -1,136 +1,166 @@
 //! Finds what a name means. Kinds have their own names, so the place where it stands decides.
 
-use super::{Checker, Scalar, Sort, Value};
+use super::Checker;
+use super::functions::FUNCTIONS;
 use crate::context::{Checked, Reported};
+use crate::fields::spec::one_of;
 use crate::schema::figures::{FIGURES, Owner};
-use crate::schema::functions::FUNCTIONS;
-use crate::schema::kinds::{KINDS, Kind, Shape};
+use crate::schema::kinds::{Kind, Shape};
 use crate::schema::units::UNITS;
 use crate::schema::{Key, Needs, Type};
-use crate::scope::{MEMORY, entry_of, name_of};
-use throng_bundle::Movement;
+use crate::scope::{entry_of, name_of};
+use crate::value::{Scalar, Sort, Value};
+use throng_bundle::{MapId, Movement};
 use throng_syntax::tree::{Declaration, Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
 /// The one setting that needs no `param`.
 const MOVEMENT: &str = "movement";
 
-/// Kinds whose name stands for a region, and the key that holds it.
-const PLACES: [(&str, &str); 3] = [("goal", "area"), ("map", "walkable"), ("door", "area")];
+/// The position given to the name of an action that no state declares.
+pub(crate) const UNDECLARED_ACTION: usize = u32::MAX as usize;
 
-/// Every fixed word that some key takes.
-fn fixed_words() -> impl Iterator<Item = &'static str> {
-    let lists = KINDS.iter().flat_map(|kind| kind.keys).map(|key| {
-        if let Type::OneOf(words) = key.ty {
-            words
-        } else {
-            &[]
-        }
-    });
-    lists.flatten().copied()
+/// The figures of the whole run, which are names without a dot.
+fn run_figures() -> impl Iterator<Item = &'static str> {
+    FIGURES
+        .iter()
+        .filter(|figure| figure.owner == Owner::Run)
+        .map(|figure| figure.name)
+}
+
+/// Of several declarations with one name, a goal is the one most likely meant.
+fn goal_first(kinds: impl Iterator<Item = Kind>) -> impl Iterator<Item = Kind> {
+    std::iter::once(Kind::Goal).chain(kinds.filter(|&kind| kind != Kind::Goal))
+}
+
+fn word_among(words: &[&'static str], name: &str) -> Option<Value> {
+    words
+        .iter()
+        .copied()
+        .find(|&word| word == name)
+        .map(Value::Word)
 }
 
 impl<'a> Checker<'a> {
     /// The `let` or `param` of this name.
     pub(crate) fn binding(&self, name: &str) -> Option<&'a Declaration> {
-        ["let", "param"]
-            .into_iter()
-            .find_map(|kind| Some(self.scope.all(kind)[self.scope.find(kind, name)? as usize]))
+        self.scope.find_among(&[Kind::Let, Kind::Param], name)
     }
 
     pub(super) fn name(&mut self, word: &Word, wanted: Type) -> Checked<Value> {
-        let (name, scope) = (word.text.as_str(), self.scope);
-        let named = |kind: &'static str| {
-            scope
-                .find(kind, name)
-                .map(|index| Value::Named(kind, index))
-        };
-        let expected = match wanted {
-            Type::Target => named("goal"),
-            Type::Named("agent") if name == "person" && scope.all("agent").is_empty() => {
-                Some(Value::Named("agent", 0))
-            }
-            // Whether an action is ever available is found out later, and is a warning.
-            Type::Named("action") if self.binding(name).is_none() => {
-                named("action").or(Some(Value::Named("action", u32::MAX)))
-            }
-            // The flights come after the floors.
-            Type::Named("map") => named("map").or_else(|| {
-                Some(Value::Named(
-                    "map",
-                    scope.all("map").len() as u32 + scope.find("stairs", name)?,
-                ))
-            }),
-            Type::Named(kind) => named(kind),
-            Type::OneOf(words) => words
-                .iter()
-                .find(|&&known| known == name)
-                .map(|known| Value::Word(known)),
-            _ => None,
-        };
-        if let Some(value) = expected {
+        let name = word.text.as_str();
+        let scope = self.scope;
+        if let Some(value) = self.wanted_name(name, wanted) {
             return Ok(value);
         }
-        let prefers = |kind: &str, ty: Type| wanted == ty && scope.find(kind, name).is_some();
-        let live_first = prefers("sensor", Type::Sensor) || prefers("signal", Type::Condition);
-        if let Some(declaration) = self.binding(name).filter(|_| !live_first) {
+        let is_live = match wanted {
+            Type::Sensor => scope.has(Kind::Sensor, name),
+            Type::Condition => scope.has(Kind::Signal, name),
+            _ => false,
+        };
+        if !is_live && let Some(declaration) = self.binding(name) {
             return self.bound_value(declaration, word.span);
         }
-        let is_place = wanted == Type::Region
-            && PLACES
-                .iter()
-                .any(|place| scope.find(place.0, name).is_some());
+        let is_place = wanted == Type::Region && self.places().any(|kind| scope.has(kind, name));
         if !is_place && let Some(value) = self.live_name(word, wanted) {
             return value;
         }
-        if FIGURES
-            .iter()
-            .any(|figure| figure.owner == Owner::Run && figure.name == name)
-        {
+        if run_figures().any(|figure| figure == name) {
             return self.figure(std::slice::from_ref(word), word.span);
         }
-        let declared = || {
-            KINDS
-                .iter()
-                .filter(|kind| kind.shape == Shape::Named)
-                .find_map(|kind| named(kind.name))
-        };
-        let fixed = || fixed_words().find(|&known| known == name).map(Value::Word);
-        match named("goal").or_else(declared).or_else(fixed) {
+        let mut kinds = goal_first(Kind::all().filter(|kind| kind.shape() == Shape::Named));
+        let declared = kinds.find_map(|kind| self.declared(kind, name));
+        match declared.or_else(|| self.fixed_word(name)) {
             Some(value) => Ok(value),
             None if scope.excuses(name) => Err(Reported),
             None => self.context.fail(self.unknown_name(word, wanted)),
         }
     }
 
+    fn declared(&self, kind: Kind, name: &str) -> Option<Value> {
+        Some(Value::Named(kind, self.scope.position(kind, name)?))
+    }
+
+    /// What a name means among the things that its place asks for. That wins over any other meaning.
+    fn wanted_name(&self, name: &str, wanted: Type) -> Option<Value> {
+        let scope = self.scope;
+        match wanted {
+            Type::Target => self.declared(Kind::Goal, name),
+            Type::Named(Kind::Agent) if name == "person" && scope.all(Kind::Agent).is_empty() => {
+                Some(Value::Named(Kind::Agent, 0))
+            }
+            // Whether an action is ever available is found out later, and is a warning.
+            Type::Named(Kind::Action) if self.binding(name).is_none() => {
+                let position = scope.position(Kind::Action, name);
+                Some(Value::Named(
+                    Kind::Action,
+                    position.unwrap_or(UNDECLARED_ACTION),
+                ))
+            }
+            // Each flight of stairs is a map too. The flights come after the floors.
+            Type::Named(Kind::Map) => self.declared(Kind::Map, name).or_else(|| {
+                let flight = scope.position(Kind::Stairs, name)?;
+                Some(Value::Named(Kind::Map, scope.all(Kind::Map).len() + flight))
+            }),
+            Type::Named(kind) => self.declared(kind, name),
+            Type::OneOf(words) => word_among(words, name),
+            _ => None,
+        }
+    }
+
+    /// The name as one of the fixed words that some key takes.
+    fn fixed_word(&self, name: &str) -> Option<Value> {
+        let mut keys = Kind::all().flat_map(|kind| self.scope.schema(kind).keys);
+        keys.find_map(|key| match key.ty {
+            Type::OneOf(words) => word_among(words, name),
+            _ => None,
+        })
+    }
+
+    /// The key whose value the name of a declaration stands for, where a region is needed.
+    fn region_key(&self, kind: Kind) -> Option<&'static Key> {
+        self.scope
+            .schema(kind)
+            .keys
+            .iter()
+            .find(|key| key.is_own_region)
+    }
+
+    /// The kinds whose names stand for regions.
+    fn places(&self) -> impl Iterator<Item = Kind> {
+        goal_first(Kind::all().filter(|&kind| self.region_key(kind).is_some()))
+    }
+
     pub(super) fn unknown_name(&self, word: &Word, wanted: Type) -> Diagnostic {
         let name = word.text.as_str();
-        let (what, fitting): (&str, Vec<&str>) = match wanted {
-            Type::Target => ("goal", self.scope.names("goal").collect()),
-            Type::Named(kind) => (kind, self.scope.names(kind).collect()),
-            Type::Sensor => ("sensor", self.scope.names("sensor").collect()),
-            Type::OneOf(words) => ("option", words.to_vec()),
+        let kind = match wanted {
+            Type::Target => Some(Kind::Goal),
+            Type::Named(kind) => Some(kind),
+            Type::Sensor => Some(Kind::Sensor),
+            _ => None,
+        };
+        let (what, fitting): (&str, Vec<&str>) = match (kind, wanted) {
+            (Some(kind), _) => (kind.name(), self.scope.names(kind).collect()),
+            (None, Type::OneOf(words)) => ("option", words.to_vec()),
             _ => ("name", Vec::new()),
         };
-        let places = PLACES
-            .iter()
-            .filter(|_| wanted == Type::Region)
-            .flat_map(|place| self.scope.names(place.0));
-        let others = (["let", "param", "var", "signal", "sensor", MEMORY]
+        let values = [
+            Kind::Let,
+            Kind::Param,
+            Kind::Var,
+            Kind::Signal,
+            Kind::Sensor,
+            Kind::OwnVar,
+        ];
+        let places = self.places().filter(|_| wanted == Type::Region);
+        let mut others: Vec<&str> = values
             .into_iter()
+            .chain(places)
             .flat_map(|kind| self.scope.names(kind))
-            .chain(places))
-        .chain(
-            FIGURES
-                .iter()
-                .filter(|figure| figure.owner == Owner::Run)
-                .map(|figure| figure.name),
-        )
-        .chain(["true", "false", "time"]);
-        let hint = if let Some(function) = FUNCTIONS
-            .iter()
-            .find(|function| function.name == name && what == "name")
-        {
+            .collect();
+        others.append(&mut run_figures().chain(["true", "false", "time"]).collect());
+        let function = FUNCTIONS.iter().find(|function| function.name == name);
+        let hint = if let Some(function) = function.filter(|_| what == "name") {
             format!("it is a function: write `{}`", function.form())
         } else if let Some(hint) =
             did_you_mean(name, fitting.iter().copied()).or_else(|| did_you_mean(name, others))
@@ -138,7 +168,7 @@ impl<'a> Checker<'a> {
             hint
         } else if !fitting.is_empty() {
             format!("there is {}", listed(fitting, "and"))
-        } else if let Some(kind) = Kind::find(what) {
+        } else if let Some(kind) = kind {
             format!("declare it with `{}`", kind.form().replace("NAME", name))
         } else if wanted == Type::Condition {
             format!("declare it with `signal {name}`")
@@ -175,44 +205,47 @@ impl<'a> Checker<'a> {
         value
     }
 
-    /// The region that the name of a goal or a map stands for.
+    /// The region that the name of a declaration stands for, if its kind has one.
     pub(super) fn region_of(
         &mut self,
-        kind: &str,
-        index: u32,
+        kind: Kind,
+        position: usize,
         used_at: Span,
     ) -> Option<Checked<Value>> {
-        let key = PLACES.iter().find(|place| place.0 == kind)?.1;
+        let key = self.region_key(kind)?;
         // A missing key is reported with its declaration.
-        let Some(expr) = entry_of(self.scope.all(kind)[index as usize], key) else {
+        let Some(expr) = entry_of(self.scope.all(kind)[position], key) else {
             return Some(Err(Reported));
         };
-        Some(self.once(expr, &Key::required(key, Type::Region, ""), used_at))
+        Some(self.once(expr, key, used_at))
     }
 
     /// The map that a region implies by naming it or a goal on it.
-    pub(super) fn map_named_in(&self, region: &Expr, depth: usize) -> Option<u32> {
+    pub(super) fn map_named_in(&self, region: &Expr, depth: usize) -> Option<MapId> {
+        if depth > 4 {
+            return None;
+        }
         let within = |inner: &Expr| self.map_named_in(inner, depth + 1);
-        match (&region.kind, region.as_name()) {
-            _ if depth > 4 => None,
-            (ExprKind::Chain(first, rest), _) => {
-                within(first).or_else(|| rest.iter().take(8).find_map(|(_, part)| within(part)))
-            }
-            (_, Some(Word { text, .. })) => {
-                match (self.binding(text), self.scope.find("goal", text)) {
-                    (Some(binding), _) => within(binding.value.as_ref()?),
-                    (_, Some(goal)) => {
-                        match ["map", "area"]
-                            .map(|key| entry_of(self.scope.all("goal")[goal as usize], key))
-                        {
-                            [Some(map), _] => self.scope.find("map", &map.as_name()?.text),
-                            [None, area] => within(area?),
-                        }
-                    }
-                    _ => self.scope.find("map", text),
-                }
-            }
-            _ => None,
+        if let ExprKind::Chain(first, rest) = &region.kind {
+            return within(first)
+                .or_else(|| rest.iter().take(8).find_map(|(_, part)| within(part)));
+        }
+        let name = &region.as_name()?.text;
+        if let Some(binding) = self.binding(name) {
+            return within(binding.value.as_ref()?);
+        }
+        let Some(goal) = self.scope.find(Kind::Goal, name) else {
+            return self.scope.id(name);
+        };
+        let map_key = self
+            .scope
+            .schema(Kind::Goal)
+            .keys
+            .iter()
+            .find(|key| key.is_own_map)?;
+        match entry_of(goal, map_key) {
+            Some(map) => self.scope.id(&map.as_name()?.text),
+            None => within(entry_of(goal, self.region_key(Kind::Goal)?)?),
         }
     }
 
@@ -222,7 +255,7 @@ impl<'a> Checker<'a> {
         declaration: &Declaration,
         used_at: Span,
     ) -> Checked<Value> {
-        let key = |ty| Key::required("this param", ty, "").allowing(Needs::ANYTHING);
+        let key = |ty| Key::required("this param", ty).allowing(Needs::ANYTHING);
         let default = self.once(
             declaration.value.as_ref().ok_or(Reported)?,
             &key(Type::Any),
@@ -231,7 +264,7 @@ impl<'a> Checker<'a> {
         let setting = self
             .settings
             .get(name_of(declaration))
-            .filter(|_| declaration.kind.text == "param");
+            .filter(|_| Kind::of(declaration) == Some(Kind::Param));
         let Some(setting) = setting.cloned() else {
             return Ok(default);
         };
@@ -254,25 +287,19 @@ impl<'a> Checker<'a> {
     }
 
     /// The model that a setting picks in place of the scenario's own. A `param` of that name comes first.
-    pub(crate) fn set_movement(&mut self) -> Option<Checked<&'static str>> {
+    pub(crate) fn set_movement(&mut self) -> Option<Checked<Movement>> {
         let expr = self
             .settings
             .get(MOVEMENT)
-            .filter(|_| self.scope.find("param", MOVEMENT).is_none())?
+            .filter(|_| !self.scope.has(Kind::Param, MOVEMENT))?
             .clone();
-        Some(
-            self.checked(
-                &expr,
-                &Key::required(MOVEMENT, Type::OneOf(&Movement::NAMES), ""),
-            )
-            .map(|word| word.to()),
-        )
+        Some(self.read_value(&expr, MOVEMENT, one_of()))
     }
 
     /// Checks the type of a setting that is in force.
     pub(crate) fn check_setting(&mut self, name: &str) -> Checked<()> {
         match self.binding(name) {
-            Some(param) if param.kind.text == "param" => {
+            Some(param) if Kind::of(param) == Some(Kind::Param) => {
                 self.bound_value(param, param.head()).map(drop)
             }
             _ => self.set_movement().transpose().map(drop),
@@ -281,10 +308,7 @@ impl<'a> Checker<'a> {
 
     /// Takes the value of a setting, which stands at `span`.
     pub(crate) fn set(&mut self, name: Word, span: Span) -> Checked<()> {
-        let param = self
-            .scope
-            .find("param", &name.text)
-            .map(|index| self.scope.all("param")[index as usize]);
+        let param = self.scope.find(Kind::Param, &name.text);
         if param.is_none() && name.text != MOVEMENT {
             let hint = if self.scope.excuses(&name.text) {
                 return Err(Reported);
@@ -293,14 +317,14 @@ impl<'a> Checker<'a> {
                     "declare it as `param {}` instead of `let` to allow that",
                     name.text
                 )
-            } else if self.scope.all("param").is_empty() {
+            } else if self.scope.all(Kind::Param).is_empty() {
                 format!(
                     "the script has none; declare `param {} = ...` and use it there",
                     name.text
                 )
             } else {
-                did_you_mean(&name.text, self.scope.names("param")).unwrap_or_else(|| {
-                    format!("there is {}", listed(self.scope.names("param"), "and"))
+                did_you_mean(&name.text, self.scope.names(Kind::Param)).unwrap_or_else(|| {
+                    format!("there is {}", listed(self.scope.names(Kind::Param), "and"))
                 })
             };
             return self.fail(

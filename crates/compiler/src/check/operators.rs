@@ -1,41 +1,35 @@
 //! Arithmetic with dimensions, comparisons, logic, and the algebra of points and regions.
 
-use super::{Checker, Scalar, Sort, Value};
+use super::Checker;
 use crate::context::{Checked, all};
+use crate::fields::spec::{condition, quantity};
 use crate::limits;
 use crate::region::{Point, Region};
+use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
+use crate::value::{Scalar, Sort, Spanned, Value};
 use std::rc::Rc;
 use throng_bundle::{Binary, Expr as Code, Unary};
 use throng_syntax::tree::{Expr, Operator};
 use throng_syntax::{Diagnostic, Span};
 
-type Operand = (Value, Span);
+type Operand = Spanned<Value>;
 
 fn operand_key(name: &'static str, ty: Type) -> Key {
-    Key::required(name, ty, "").allowing(Needs::ANYTHING)
+    Key::required(name, ty).allowing(Needs::ANYTHING)
 }
 
 impl Checker<'_> {
     pub(super) fn negate(&mut self, inner: &Expr) -> Checked<Value> {
-        let scalar: Scalar = self.checked(inner, &operand_key("-", Type::Quantity))?.to();
-        Ok(Scalar {
-            expr: Code::unary(Unary::Negate, scalar.expr),
-            ..scalar
-        }
-        .into())
+        let scalar: Scalar = self.read_value(inner, "-", quantity().allowing(Needs::ANYTHING))?;
+        Ok(scalar.apply(Unary::Negate).into())
     }
 
     pub(super) fn not(&mut self, inner: &Expr) -> Checked<Value> {
-        let scalar: Scalar = self
-            .checked(inner, &operand_key("not", Type::Condition))?
-            .to();
-        Ok(Scalar {
-            expr: Code::unary(Unary::Not, scalar.expr),
-            ..scalar
-        }
-        .into())
+        let scalar: Scalar =
+            self.read_value(inner, "not", condition().allowing(Needs::ANYTHING))?;
+        Ok(scalar.apply(Unary::Not).into())
     }
 
     pub(super) fn chain(
@@ -50,11 +44,14 @@ impl Checker<'_> {
             _ => Type::Quantity,
         };
         let exprs = std::iter::once(first).chain(rest.iter().map(|(_, expr)| expr));
-        let operands = all(exprs.map(|expr| Ok((self.evaluate(expr, wanted)?, expr.span))))?;
+        let operands = all(exprs.map(|expr| self.spanned(expr, wanted)))?;
         let operators: Vec<Operator> = rest.iter().map(|(operator, _)| *operator).collect();
 
-        let is_place = |(value, _): &Operand| {
-            matches!(value, Value::Region(_) | Value::Named("goal" | "map", _))
+        let is_place = |operand: &Operand| {
+            matches!(
+                operand.value,
+                Value::Region(_) | Value::Named(Kind::Goal | Kind::Map, _)
+            )
         };
         if matches!(
             operators[0],
@@ -74,11 +71,14 @@ impl Checker<'_> {
         let mut operands = operands.into_iter();
         let mut left = operands.next().expect("a chain has a first operand");
         for (operator, right) in operators.into_iter().zip(operands) {
-            let span = left.1.to(right.1);
+            let span = left.span.to(right.span);
             let value = self.apply(operator, left, right)?;
-            left = (self.bounded(value, span)?, span);
+            left = Spanned {
+                value: self.bounded(value, span)?,
+                span,
+            };
         }
-        Ok(left.0)
+        Ok(left.value)
     }
 
     /// Left to right, but a run of one operator is done at once: a hall less a thousand pillars is one operation.
@@ -89,15 +89,13 @@ impl Checker<'_> {
                 limits::ALTERNATIONS
             );
             return self.fail(
-                operands[0].1,
+                operands[0].span,
                 message,
                 "add all the floors first, and then cut out all the walls",
             );
         }
         let key = operand_key("joining regions", Type::Region);
-        let regions: Vec<Rc<Region>> = all(operands
-            .into_iter()
-            .map(|(value, span)| Ok(self.coerce(value, span, &key)?.to())))?;
+        let regions: Vec<Rc<Region>> = Spanned::values(self.coerce_each(operands, &key)?);
         let mut result = Region::clone(&regions[0]);
         let steps: Vec<(Operator, &Region)> = operators
             .iter()
@@ -117,14 +115,9 @@ impl Checker<'_> {
         Ok(result.into())
     }
 
-    fn apply(
-        &mut self,
-        operator: Operator,
-        (a, a_span): Operand,
-        (b, b_span): Operand,
-    ) -> Checked<Value> {
-        let (span, symbol) = (a_span.to(b_span), operator.symbol());
-        let ty = match (operator, &a, &b) {
+    fn apply(&mut self, operator: Operator, left: Operand, right: Operand) -> Checked<Value> {
+        let span = left.span.to(right.span);
+        let ty = match (operator, &left.value, &right.value) {
             (Operator::Add, Value::Point(p), Value::Point(q)) => {
                 return self.point([p[0] + q[0], p[1] + q[1]], span);
             }
@@ -146,9 +139,10 @@ impl Checker<'_> {
             }
             _ => Type::Quantity,
         };
-        let key = operand_key(symbol, ty);
-        let (a, b) = (self.coerce(a, a_span, &key), self.coerce(b, b_span, &key));
-        let (a, b): (Scalar, Scalar) = (a?.to(), b?.to());
+        let key = operand_key(operator.symbol(), ty);
+        let operands: Vec<Spanned<Scalar>> = self.coerce_each(vec![left, right], &key)?;
+        let a = &operands[0].value;
+        let b = &operands[1].value;
 
         let sort = match operator {
             Operator::Multiply | Operator::Divide
@@ -168,20 +162,17 @@ impl Checker<'_> {
                     dimension => Sort::Number(dimension),
                 }
             }
-            Operator::Add => {
-                self.common_sort("add", &[(a.clone(), a_span), (b.clone(), b_span)])?
-            }
-            Operator::Subtract => {
-                self.common_sort("subtract", &[(a.clone(), a_span), (b.clone(), b_span)])?
-            }
+            Operator::Add => self.common_sort("add", &operands)?,
+            Operator::Subtract => self.common_sort("subtract", &operands)?,
             _ => self
-                .common_sort("compare", &[(a.clone(), a_span), (b.clone(), b_span)])
+                .common_sort("compare", &operands)
                 .map(|_| Sort::Condition)?,
         };
         let needs = a.needs | b.needs;
         let divides_by_unknown =
             operator == Operator::Divide && b.as_constant().is_none_or(|divisor| divisor == 0.0);
-        let (a, b) = (a.expr, b.expr);
+        let a = a.expr.clone();
+        let b = b.expr.clone();
         let expr = match operator {
             Operator::Or => Code::binary(Binary::Or, a, b),
             Operator::And | Operator::Intersect => Code::binary(Binary::And, a, b),
@@ -217,13 +208,17 @@ impl Checker<'_> {
     }
 
     /// The one sort that these scalars share, once bare numbers have taken the others' dimension.
-    pub(super) fn common_sort(&mut self, verb: &str, scalars: &[(Scalar, Span)]) -> Checked<Sort> {
-        let Some((first, first_span)) =
-            scalars.iter().find(|(scalar, _)| scalar.sort != Sort::Bare)
+    pub(super) fn common_sort(&mut self, verb: &str, scalars: &[Spanned<Scalar>]) -> Checked<Sort> {
+        let Some(Spanned {
+            value: first,
+            span: first_span,
+        }) = scalars
+            .iter()
+            .find(|scalar| scalar.value.sort != Sort::Bare)
         else {
             return Ok(Sort::Bare);
         };
-        for (other, span) in scalars {
+        for Spanned { value: other, span } in scalars {
             match (first.sort, other.sort) {
                 (Sort::Number(Dimension::ANGLE), Sort::Bare)
                     if other.as_constant() != Some(0.0) =>

@@ -2,10 +2,11 @@
 
 use super::json::Node;
 use super::script::{Script, Shape, crowd, number, wrapped};
-use crate::check::intern;
 use crate::read::Fault;
 use crate::region::Region;
+use crate::tables::intern;
 use std::collections::HashMap;
+use throng_bundle::Table;
 
 /// The keys that are carried over, or that hold nothing of the scenario.
 const KNOWN: [&str; 8] = [
@@ -32,8 +33,8 @@ struct Importer<'a> {
     stages: HashMap<&'a str, Stage>,
     exits: Vec<String>,
     /// The bodies of the agents and of the plans, which are named by their place here.
-    types: throng_bundle::Table<usize, String>,
-    plans: throng_bundle::Table<usize, String>,
+    types: Table<usize, String>,
+    plans: Table<usize, String>,
     spawns: Vec<String>,
 }
 

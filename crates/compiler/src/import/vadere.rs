@@ -4,7 +4,9 @@ use super::json::Node;
 use super::script::{Script, Shape, crowd, number, point, wrapped};
 use crate::read::Fault;
 use crate::region::{Point, Region};
+use crate::tables::intern;
 use std::collections::BTreeMap;
+use throng_bundle::Table;
 
 /// The lists of the topography that are carried over.
 const KNOWN: [&str; 7] = [
@@ -29,7 +31,7 @@ struct Importer {
     floor: Region,
     targets: BTreeMap<i64, Target>,
     /// The names of the plans, by their statements.
-    plans: throng_bundle::Table<usize, String>,
+    plans: Table<usize, String>,
     radius: f64,
     limit: f64,
     ends_by_itself: bool,
@@ -403,7 +405,7 @@ impl Importer {
         }
         let (known, plan) = (
             self.plans.len(),
-            crate::check::intern(&mut self.plans, steps.join("; ")) + 1,
+            intern(&mut self.plans, steps.join("; ")) + 1,
         );
         if self.plans.len() > known {
             self.script

@@ -1,27 +1,35 @@
-//! Compiles statements and callbacks to routines.
+//! The `plan` declaration, statements and callbacks, which are compiled to routines.
 
-use super::usage::Usage;
-use crate::check::{Checker, Scalar, Sort, Value, intern};
+use super::usage::{self, Usage};
+use super::variables::as_intensity;
+use crate::check::Checker;
 use crate::context::{Checked, Reported, all};
-use crate::schema::units::Dimension;
-use crate::schema::{ANGLE, Key, Needs, TIME, Type};
-use crate::scope::MEMORY;
-use throng_bundle::{
-    Binary, Callback, Changes, Expr as Code, Input, Live, Op, Program, Quote, Routine, Target,
-    Trigger,
+use crate::fields::spec::{
+    self, ANY_SCALAR, TARGET, angle, duration, factor, number, quantity, time,
 };
-use throng_bundle::{CallbackId, RoutineId, RoutineNote, Table};
+use crate::fields::{Field, Spec};
+use crate::schema::kinds::Kind;
+use crate::schema::{Needs, Schema};
+use crate::tables::intern;
+use crate::value::{Scalar, Sort, Spanned, Value};
+use throng_bundle::{
+    Callback, CallbackId, Changes, Draw, Expr as Code, Input, Live, MAX_DURATION, Op, Program,
+    Quote, Routine, RoutineId, RoutineNote, Table, Target, Trigger,
+};
 use throng_syntax::tree::{
     self, Block, Declaration, Expr, ExprKind, Item, ItemKind, Statement, Word,
 };
 use throng_syntax::{Span, did_you_mean, listed};
+
+pub(super) const PLAN: Schema = Schema::without_keys(
+    "Statements that a person carries out in turn, and callbacks that hold meanwhile.",
+);
 
 /// The words that begin a statement or a callback.
 const WORDS: [&str; 17] = [
     "go", "wait", "wander", "turn", "place", "leave", "set", "if", "repeat", "do", "switch", "log",
     "call", "at", "every", "when", "on",
 ];
-const COUNT: Type = Type::Number(Dimension::NONE, (0.0, 4e9));
 
 /// What a piece of code belongs to.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,13 +40,13 @@ pub(super) enum Holder {
     Person,
 }
 
-/// Gathers the program.
+/// Compiles code, and gathers the program from it.
 #[derive(Default)]
 pub(super) struct Coder {
     pub program: Program,
     pub notes: Table<RoutineId, RoutineNote>,
-    /// Of the declaration being compiled; taken when it is done.
-    pub usage: Usage,
+    /// What the declaration being compiled has touched so far.
+    usage: Usage,
     /// The code being compiled belongs to no person.
     top_level: bool,
 }
@@ -48,15 +56,6 @@ pub(super) struct Coder {
 struct Draft {
     ops: Vec<Op>,
     quotes: Vec<Quote>,
-}
-
-/// Kept between 0 and 1.
-pub(super) fn as_intensity(value: Code) -> Code {
-    Code::binary(
-        Binary::Min,
-        Code::binary(Binary::Max, value, Code::Const(0.0)),
-        Code::Const(1.0),
-    )
 }
 
 /// An item up to its first block.
@@ -108,12 +107,25 @@ impl Coder {
         )
     }
 
-    pub(super) fn plan(
-        &mut self,
-        checker: &mut Checker,
-        index: RoutineId,
-        plan: &Declaration,
-    ) -> Checked<()> {
+    /// Ends a declaration, and gives what its code has touched.
+    pub(super) fn take_usage(&mut self) -> Usage {
+        std::mem::take(&mut self.usage)
+    }
+
+    /// Compiles every plan, and gives what each touches.
+    pub(super) fn plans(&mut self, checker: &mut Checker) -> Checked<Table<RoutineId, Usage>> {
+        let scope = checker.scope;
+        let mut usages = Table::new();
+        let compiled = all(scope.with_ids().map(|(id, plan)| {
+            let compiled = self.plan(checker, id, plan);
+            usages.push(self.take_usage());
+            compiled
+        }));
+        usage::check_nesting(checker, &usages)?;
+        compiled.map(|_| usages)
+    }
+
+    fn plan(&mut self, checker: &mut Checker, id: RoutineId, plan: &Declaration) -> Checked<()> {
         let callbacks = self.callbacks(checker, plan.items(), Holder::Person);
         let mut draft = Draft::default();
         let statements = plan
@@ -121,11 +133,11 @@ impl Coder {
             .iter()
             .filter(|item| !matches!(item.kind, ItemKind::Callback(..)));
         all(statements.map(|item| self.item(checker, &mut draft, item)))?;
-        self.program.routines[index] = Routine {
+        self.program.routines[id] = Routine {
             ops: draft.ops,
             callbacks: callbacks?,
         };
-        self.notes[index] = RoutineNote {
+        self.notes[id] = RoutineNote {
             heading: checker.context.quote(plan.head()),
             ops: draft.quotes,
         };
@@ -149,11 +161,11 @@ impl Coder {
                 self.routine(checker, item.span, block),
             );
             Some(trigger.and_then(|trigger| {
-                self.program.callbacks.push(Callback {
-                    trigger,
-                    routine: routine?,
-                });
-                Ok(CallbackId::from(self.program.callbacks.len() - 1))
+                let routine = routine?;
+                Ok(self
+                    .program
+                    .callbacks
+                    .push_and_get_key(Callback { trigger, routine }))
             }))
         }));
         self.top_level = false;
@@ -167,13 +179,15 @@ impl Coder {
         holder: Holder,
     ) -> Checked<Trigger> {
         Ok(match trigger {
-            tree::Trigger::At(time) => Trigger::At(self.value(checker, time, "at", TIME)?.expr),
-            tree::Trigger::Every(period) => {
-                let ty = Type::Number(Dimension::TIME, (0.001, throng_bundle::MAX_DURATION));
-                Trigger::Every(self.value(checker, period, "every", ty)?.expr)
+            tree::Trigger::At(time) => {
+                Trigger::At(self.value(checker, time, "at", duration())?.expr)
             }
+            tree::Trigger::Every(period) => Trigger::Every(
+                self.value(checker, period, "every", time(0.001, MAX_DURATION))?
+                    .expr,
+            ),
             tree::Trigger::When(condition) => {
-                let scalar = self.value(checker, condition, "when", Type::Condition)?;
+                let scalar = self.value(checker, condition, "when", spec::condition())?;
                 Trigger::When(self.awaited(checker, scalar, condition.span))
             }
             tree::Trigger::On(word) => match word.text.as_str() {
@@ -233,7 +247,7 @@ impl Coder {
                 "this is not a statement",
                 format!("to change it, write `set {} = ...`", kind.text),
             ),
-            ItemKind::Declaration(Declaration { kind, .. }) if kind.text == "var" => (
+            ItemKind::Declaration(Declaration { kind, .. }) if kind.text == Kind::Var.name() => (
                 kind.span,
                 "a `var` cannot be declared here",
                 "declare it at top level, or in the `agent`".to_owned(),
@@ -262,16 +276,16 @@ impl Coder {
         checker: &mut Checker,
         expr: &Expr,
         place: &'static str,
-        ty: Type,
+        spec: Spec<Scalar>,
     ) -> Checked<Scalar> {
         let allowed = if self.top_level {
             Needs::LIVE_OR_RANDOM.without(Needs::MEMORY | Needs::BODY)
         } else {
             Needs::LIVE_OR_RANDOM
         };
-        let scalar = match checker.checked(expr, &Key::required(place, ty, "").allowing(allowed))? {
+        let scalar = match checker.checked(expr, &spec.allowing(allowed).key(place, ""))? {
             Value::Scalar(scalar) => scalar,
-            Value::Sensor(_) => return self.value(checker, expr, place, Type::Quantity),
+            Value::Sensor(_) => return self.value(checker, expr, place, quantity()),
             other => {
                 let message = format!(
                     "`{place}` takes numbers and conditions, but this is {}",
@@ -289,12 +303,22 @@ impl Coder {
         Ok(scalar)
     }
 
+    /// Notes what an expression reads, and gives it back.
+    pub(super) fn noted(&mut self, expr: Code, span: Span) -> Code {
+        self.usage.note(&expr, span);
+        expr
+    }
+
+    pub(super) fn optional_live(&mut self, field: Field<Option<Scalar>>) -> Option<Live> {
+        Some(self.live(field.value?, field.span))
+    }
+
     /// An expression that the runtime must keep up with.
     pub(super) fn live(&mut self, Scalar { expr, needs, .. }: Scalar, span: Span) -> Live {
         self.usage.note(&expr, span);
         let changes = if needs.without(Needs::MEMORY) == Needs::NOTHING {
             Changes::WhileAwake
-        } else if needs.without(Needs::GLOBALS | Needs::WORLD) == Needs::NOTHING {
+        } else if needs.without(Needs::SHARED) == Needs::NOTHING {
             Changes::With(intern(&mut self.program.watched, expr.clone()))
         } else {
             Changes::Always
@@ -306,7 +330,7 @@ impl Coder {
     fn awaited(&mut self, checker: &mut Checker, condition: Scalar, span: Span) -> Live {
         let mut draws = false;
         condition.expr.walk(&mut |part| {
-            draws |= matches!(part, throng_bundle::Expr::Draw(draw, _) if !matches!(draw, throng_bundle::Draw::Chance))
+            draws |= matches!(part, Code::Draw(draw, _) if !matches!(draw, Draw::Chance))
         });
         if draws {
             let hint = "to draw it once, `set` a `var` of the agent to it first";
@@ -336,33 +360,28 @@ impl Coder {
             let hint = "a callback at top level runs once, for nobody; move it into an `agent` or a `plan`";
             return checker.fail(span, "only a person can do this", hint);
         }
-        let mut target = |expr: &Expr, place| {
-            Ok(checker
-                .checked(expr, &Key::required(place, Type::Target, ""))?
-                .to::<Target>())
-        };
         let mut quoted = span;
         let op = match statement {
             Go(goal) => {
-                let goal = target(goal, "go")?;
+                let goal = checker.read_value(goal, "go", TARGET)?;
                 self.usage.goals.push(goal.clone());
                 Op::Go(goal)
             }
             Place(goal) => {
                 self.usage.is_placed = true;
-                Op::Place(target(goal, "place")?)
+                Op::Place(checker.read_value(goal, "place", TARGET)?)
             }
-            Wait(time) => Op::Wait(self.value(checker, time, "wait", TIME)?.expr),
+            Wait(time) => Op::Wait(self.value(checker, time, "wait", duration())?.expr),
             WaitUntil(condition) => {
-                let scalar = self.value(checker, condition, "wait until", Type::Condition)?;
+                let scalar = self.value(checker, condition, "wait until", spec::condition())?;
                 Op::WaitUntil(self.awaited(checker, scalar, condition.span))
             }
             Wander(time) => Op::Wander(
                 time.as_ref()
-                    .map(|time| Ok(self.value(checker, time, "wander", TIME)?.expr))
+                    .map(|time| Ok(self.value(checker, time, "wander", duration())?.expr))
                     .transpose()?,
             ),
-            Turn(angle) => Op::Turn(self.value(checker, angle, "turn", ANGLE)?.expr),
+            Turn(by) => Op::Turn(self.value(checker, by, "turn", angle())?.expr),
             Leave => Op::Leave,
             Set(name, value) => self.assignment(checker, name, value)?,
             If(branches, otherwise) => {
@@ -372,7 +391,7 @@ impl Coder {
                 quoted = heading(span, block);
                 let count = count
                     .as_ref()
-                    .map(|count| Ok(self.value(checker, count, "repeat", COUNT)?.expr))
+                    .map(|count| Ok(self.value(checker, count, "repeat", factor(0.0, 4e9))?.expr))
                     .transpose();
                 let routine = self.routine(checker, span, block);
                 Op::Repeat(count?, routine?)
@@ -382,15 +401,13 @@ impl Coder {
                     kind: ExprKind::Path(vec![name.clone()]),
                     span: name.span,
                 };
-                let plan = checker
-                    .checked(
-                        &named,
-                        &Key::required("this statement", Type::Named("plan"), ""),
-                    )?
-                    .to();
-                let nests = matches!(statement, Do(_));
-                self.usage.plans.push((plan, nests, name.span));
-                if nests {
+                let plan = checker.read_value(&named, "this statement", spec::name())?;
+                self.usage.plans.push(plan);
+                if matches!(statement, Do(_)) {
+                    self.usage.nested_plans.push(Spanned {
+                        value: plan,
+                        span: name.span,
+                    });
                     Op::Do(plan)
                 } else {
                     Op::Switch(plan)
@@ -410,7 +427,7 @@ impl Coder {
                 }
                 let arguments = all(arguments.iter().map(|argument| {
                     Ok(self
-                        .value(checker, &argument.value, "call", Type::Any)?
+                        .value(checker, &argument.value, "call", ANY_SCALAR)?
                         .expr)
                 }))?;
                 self.usage.calls = true;
@@ -427,7 +444,7 @@ impl Coder {
 
     fn assignment(&mut self, checker: &mut Checker, name: &Word, value: &Expr) -> Checked<Op> {
         let Some(variable) = checker.variable(name) else {
-            let known = ["var", "signal", MEMORY]
+            let known = [Kind::Var, Kind::Signal, Kind::OwnVar]
                 .into_iter()
                 .flat_map(|kind| checker.scope.names(kind));
             let hint = match checker.binding(&name.text) {
@@ -447,22 +464,22 @@ impl Coder {
             sort,
             ..
         } = variable?;
-        let ty = match sort {
-            Sort::Bare => Type::Quantity,
-            Sort::Number(dimension) => Type::Number(dimension, (f64::MIN, f64::MAX)),
-            Sort::Condition => Type::Condition,
+        let spec = match sort {
+            Sort::Bare => quantity(),
+            Sort::Number(dimension) => number(dimension, (f64::MIN, f64::MAX)),
+            Sort::Condition => spec::condition(),
         };
-        let value = self.value(checker, value, "this variable", ty)?.expr;
+        let value = self.value(checker, value, "this variable", spec)?.expr;
         self.usage.note(&variable, name.span);
         match variable {
             Code::Input(Input::Global(global)) => {
                 self.usage.writes.insert(global);
                 Ok(Op::SetGlobal(global, value))
             }
-            Code::Input(Input::Memory(slot)) if !self.top_level => {
-                let is_emotion = checker.scope.find("emotion", &name.text).is_some();
+            Code::Input(Input::Memory(own)) if !self.top_level => {
+                let is_emotion = checker.scope.has(Kind::Emotion, &name.text);
                 Ok(Op::SetMemory(
-                    slot,
+                    own,
                     if is_emotion {
                         as_intensity(value)
                     } else {
@@ -495,7 +512,7 @@ impl Coder {
                 draft.quotes.push(quote.clone());
                 draft.ops.len() - 1
             };
-            let condition = self.value(checker, condition, "if", Type::Condition);
+            let condition = self.value(checker, condition, "if", spec::condition());
             let test = jump(draft);
             let body = self.block(checker, draft, block);
             exits.push(jump(draft));

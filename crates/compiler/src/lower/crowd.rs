@@ -1,5 +1,6 @@
 //! Where a spawn's people can stand.
 
+use super::{cuts, routes};
 use crate::cache::Key;
 use crate::check::Checker;
 use crate::context::Checked;
@@ -13,6 +14,15 @@ use throng_syntax::{Diagnostic, Span, listed};
 
 /// In an area with room for more than this, a sparse crowd needs no lattice.
 pub(super) const LARGE: f64 = 5000.0;
+
+/// How a lattice lies on the map.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Alignment {
+    /// It is shifted by so many spacings.
+    phase: Vec2,
+    /// Its rows are turned into columns.
+    upright: bool,
+}
 
 /// What decides whether a person of one spawn may stand somewhere.
 pub(super) struct Access<'a> {
@@ -39,11 +49,11 @@ impl Access<'_> {
             .girth(self.bundle.scenario.agents[self.agent].largest_radius)
     }
 
-    pub(super) fn is_grid(&self) -> bool {
+    pub(super) fn snaps_to_cells(&self) -> bool {
         self.bundle.scenario.movement.snaps_to_cells()
     }
 
-    /// On the grid: the centres of the usable cells in `outline`, or of the one at its middle if it holds none.
+    /// Where people stand on cells: the centres of the usable cells in `outline`, or of the one at its middle if it holds none.
     fn centres(&self, outline: &Outline) -> Vec<Vec2> {
         let grid = &self.terrain().grid;
         let is_usable =
@@ -118,7 +128,7 @@ impl Access<'_> {
                 "it lies on another map; join the two with `stairs`, or add `map:` to the spawn",
             ));
         }
-        let Some((map, cut)) = super::cuts::find(self.bundle, goal, self.agent, self.map, p) else {
+        let Some((map, cut)) = cuts::find(self.bundle, goal, self.agent, self.map, p) else {
             let cell = self.terrain().grid.cell();
             return checker.context.fail(error.hint(match scenario.stairs.is_empty() {
                 true => format!(
@@ -174,7 +184,7 @@ impl Access<'_> {
         let (terrain, radius) = (self.terrain(), self.radius());
         let given = self.frame().to_local(point);
         let moved = || {
-            if self.is_grid() {
+            if self.snaps_to_cells() {
                 let centres = terrain
                     .grid
                     .cells_in(Rect::around(given, 1.5 * terrain.grid.cell()))
@@ -196,7 +206,7 @@ impl Access<'_> {
                 terrain.fits(p, radius) && terrain.in_sight(p, given + (p - given) * 0.01)
             })
         };
-        let Some(p) = (terrain.fits(given, radius) && !self.is_grid())
+        let Some(p) = (terrain.fits(given, radius) && !self.snaps_to_cells())
             .then_some(given)
             .or_else(moved)
         else {
@@ -231,15 +241,14 @@ impl Access<'_> {
         }
     }
 
-    /// The points of a hexagonal lattice in `outline` where a body fits. `phase` shifts the lattice by so many
-    /// spacings, and `upright` turns its rows into columns.
+    /// The points of a hexagonal lattice in `outline` where a body fits.
     pub(super) fn lattice(
         &self,
         outline: &Outline,
         spacing: f32,
-        (phase, upright): (Vec2, bool),
+        Alignment { phase, upright }: Alignment,
     ) -> Vec<Vec2> {
-        if self.is_grid() {
+        if self.snaps_to_cells() {
             return self.centres(outline);
         }
         let turn = |p: Vec2| if upright { Vec2::new(p.y, p.x) } else { p };
@@ -285,11 +294,11 @@ impl Access<'_> {
                 (centre.x / spacing).fract(),
                 (centre.y / spacing / 0.75f32.sqrt()).fract(),
             ) + shift;
-            let points = self.lattice(outline, spacing, (phase, upright));
+            let points = self.lattice(outline, spacing, Alignment { phase, upright });
             if points.len() > best.len() {
                 best = points;
             }
-            if best.len() >= wanted || best.len() as f64 > LARGE || self.is_grid() {
+            if best.len() >= wanted || best.len() as f64 > LARGE || self.snaps_to_cells() {
                 break;
             }
         }
@@ -308,8 +317,11 @@ pub(super) struct Usable {
 #[derive(Clone, Serialize, Deserialize)]
 struct Census {
     runs: Vec<CellRun>,
+    /// The cells on the floor.
     walkable: u32,
+    /// Those from which the goal can be reached.
     reached: u32,
+    /// Those among them where a body fits.
     standing: u32,
     /// A place where a body fits and is cut off.
     pocket: Option<Vec2>,
@@ -364,7 +376,7 @@ impl Usable {
         let (cache, radius) = (checker.context.cache, access.radius());
         let key = Key::of(&(
             "census",
-            super::routes::key(access.bundle, access.map),
+            routes::key(access.bundle, access.map),
             access.agent,
             radius,
             &access.target,

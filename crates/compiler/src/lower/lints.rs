@@ -1,13 +1,16 @@
 //! Warnings of behaviour that can never take effect.
 
 use super::behaviour::Behaviour;
+use super::graph::Subgraph;
 use crate::check::Checker;
+use crate::check::names::UNDECLARED_ACTION;
+use crate::schema::kinds::Kind;
 use crate::scope::name_of;
 use std::collections::BTreeSet;
 use throng_bundle::{
-    ActionId, AgentTypeId, AttractionId, CallbackId, InclinationId, StateId, Table,
+    ActionId, AgentTypeId, Bundle, CallbackId, Edge, Expr, InclinationId, Mix, Motion, Op,
+    Scenario, SpawnId, StateId, Table, Trigger,
 };
-use throng_bundle::{Bundle, Edge, Expr, Mix, Motion, Op, Trigger};
 use throng_syntax::did_you_mean;
 use throng_syntax::tree::{self, ItemKind};
 
@@ -67,193 +70,222 @@ fn trap_in<'a>(bundle: &'a Bundle, mix: &Mix) -> Option<&'a str> {
 }
 
 pub(super) fn check(checker: &mut Checker, behaviour: &Behaviour, bundle: &Bundle) {
-    let (scope, mixer) = (checker.scope, &bundle.scenario.mixer);
-    let types = bundle.scenario.agents.len();
-    let mixes: Table<AgentTypeId, Vec<&Mix>> = (0..types)
-        .map(|agent| mixer.mixes.iter().skip(agent).step_by(types).collect())
-        .collect();
-    let reached: Table<AgentTypeId, BTreeSet<StateId>> =
-        mixes.iter().map(|mixes| reachable(bundle, mixes)).collect();
+    let scenario = &bundle.scenario;
+    let mixes_of = |agent: AgentTypeId| {
+        let from_first = scenario.mixer.mixes.iter().skip(agent.into());
+        from_first.step_by(scenario.agents.len()).collect()
+    };
+    let mixes: Table<AgentTypeId, Vec<&Mix>> = scenario.agents.keys().map(mixes_of).collect();
+    let reached = mixes.iter().map(|mixes| reachable(bundle, mixes)).collect();
+    let graphs = Graphs {
+        behaviour,
+        bundle,
+        mixes,
+        reached,
+    };
+    graphs.unreachable_states(checker);
+    graphs.idle_inclinations(checker);
+    graphs.blocked_plans(checker);
+    graphs.idle_spawns(checker);
+    late_callbacks(checker, scenario);
+    unused_layers(checker, scenario);
+}
 
-    let own = behaviour
-        .agent_graphs
-        .iter_enumerated()
-        .map(|(agent, graph)| (graph, vec![agent]));
-    let added = behaviour.situations.iter().map(|(reach, graph)| {
-        (
-            graph,
-            mixes
+/// The transition graphs of the whole scenario, by agent type.
+struct Graphs<'a> {
+    behaviour: &'a Behaviour,
+    bundle: &'a Bundle,
+    /// The type's graph in each zone.
+    mixes: Table<AgentTypeId, Vec<&'a Mix>>,
+    /// The states that the type can come to.
+    reached: Table<AgentTypeId, BTreeSet<StateId>>,
+}
+
+impl Graphs<'_> {
+    fn unreachable_states(&self, checker: &mut Checker) {
+        let names = &self.bundle.scenario.mixer.state_names;
+        let mut check = |graph: &Subgraph, agents: &[AgentTypeId]| {
+            for state in &graph.states {
+                if agents
+                    .iter()
+                    .any(|&agent| self.reached[agent].contains(&state.id))
+                {
+                    continue;
+                }
+                let name = &names[state.id];
+                let near = did_you_mean(name, names.iter().map(String::as_str));
+                let hint = near.unwrap_or_else(|| {
+                    format!("a person starts in their first state; give some action `to: {name}`")
+                });
+                checker.warn(
+                    state.span,
+                    format!("state `{name}` can never be reached"),
+                    hint,
+                );
+            }
+        };
+        for (agent, graph) in self.behaviour.agent_graphs.iter_enumerated() {
+            check(graph, &[agent]);
+        }
+        for reach in &self.behaviour.situations {
+            let agents: Vec<_> = self
+                .mixes
                 .keys()
                 .filter(|&agent| reach.includes(agent))
-                .collect(),
-        )
-    });
-    for (graph, agents) in own.chain(added) {
-        for (state, _, span) in graph.states.iter().filter(|state| {
-            !agents
-                .iter()
-                .any(|&agent| reached[agent].contains(&state.0))
-        }) {
-            let name = &mixer.state_names[*state];
-            let near = did_you_mean(name, mixer.state_names.iter().map(String::as_str));
-            let hint = near.unwrap_or_else(|| {
-                format!("a person starts in their first state; give some action `to: {name}`")
-            });
-            checker.warn(*span, format!("state `{name}` can never be reached"), hint);
+                .collect();
+            check(&reach.graph, &agents);
         }
     }
 
-    // Each inclination with each action that can be drawn while it applies.
-    let (mut applied, mut met) = (BTreeSet::new(), BTreeSet::new());
-    for (mix, reached) in mixes
-        .iter()
-        .zip(&reached)
-        .flat_map(|(mixes, reached)| mixes.iter().map(move |mix| (mix, reached)))
-    {
-        for inclination in mix.inclinations.iter().map(|brought| brought.id) {
-            applied.insert(inclination);
-            let edges = mix
-                .edges
-                .iter()
-                .filter(|edge| reached.contains(&edge.state));
-            met.extend(edges.map(|edge| (inclination, mixer.actions[edge.action].name)));
+    /// Warns of inclinations that never apply, and of actions that they name and never meet.
+    fn idle_inclinations(&self, checker: &mut Checker) {
+        let scope = checker.scope;
+        let actions = &self.bundle.scenario.mixer.actions;
+        let mut applied = BTreeSet::new();
+        // Each inclination with each action that can be drawn while it applies.
+        let mut met = BTreeSet::new();
+        for (mixes, reached) in self.mixes.iter().zip(&self.reached) {
+            for mix in mixes {
+                for inclination in &mix.inclinations {
+                    applied.insert(inclination.id);
+                    let edges = mix
+                        .edges
+                        .iter()
+                        .filter(|edge| reached.contains(&edge.state));
+                    met.extend(edges.map(|edge| (inclination.id, actions[edge.action].name)));
+                }
+            }
         }
-    }
-    for ((named, declaration), index) in behaviour
-        .named_actions
-        .iter()
-        .zip(scope.all("inclination"))
-        .zip((0..).map(InclinationId))
-    {
-        if !applied.contains(&index) {
-            let hint = format!(
-                "add `inclinations: [{}]` to a situation or an agent",
-                name_of(declaration)
-            );
-            checker.warn(
-                declaration.head(),
-                format!("inclination `{}` never applies", name_of(declaration)),
-                hint,
-            );
-        }
-        for &(_, span) in named.iter().filter(|&&(action, _)| {
-            action.0 == u32::MAX || (applied.contains(&index) && !met.contains(&(index, action)))
-        }) {
-            let name = checker.context.sources.slice(span).to_owned();
-            let near = did_you_mean(&name, scope.names("action"))
-                .filter(|_| scope.find("action", &name).is_none());
-            let hint = near.unwrap_or(
-                "declare it in a state that those people reach there, or remove it from the effect"
-                    .to_owned(),
-            );
-            checker.warn(
-                span,
-                format!("action `{name}` is never available where this inclination applies"),
-                hint,
-            );
+        for (id, declaration) in scope.with_ids::<InclinationId>() {
+            let applies = applied.contains(&id);
+            if !applies {
+                let name = name_of(declaration);
+                let message = format!("inclination `{name}` never applies");
+                let hint = format!("add `inclinations: [{name}]` to a situation or an agent");
+                checker.warn(declaration.head(), message, hint);
+            }
+            for action in &self.behaviour.inclinations[id].actions {
+                let is_declared = usize::from(action.value) != UNDECLARED_ACTION;
+                if is_declared && (!applies || met.contains(&(id, action.value))) {
+                    continue;
+                }
+                let name = checker.context.sources.slice(action.span).to_owned();
+                let message =
+                    format!("action `{name}` is never available where this inclination applies");
+                let near = did_you_mean(&name, scope.names(Kind::Action))
+                    .filter(|_| !scope.has(Kind::Action, &name));
+                let hint = near.as_deref().unwrap_or(
+                    "declare it in a state that those people reach there, \
+                     or remove it from the effect",
+                );
+                checker.warn(action.span, message, hint);
+            }
         }
     }
 
-    let switches = |callback: &CallbackId| {
-        let program = &bundle.scenario.program;
-        program.routines[program.callbacks[*callback].routine]
-            .ops
-            .iter()
-            .any(|op| matches!(op, Op::Switch(_)))
-    };
-    let gets_a_plan = |agent: AgentTypeId| {
-        let situations = mixes[agent].iter().flat_map(|mix| &mix.situations);
-        let callbacks = situations.flat_map(|&situation| &mixer.situations[situation].callbacks);
-        callbacks
-            .chain(&bundle.scenario.agents[agent].callbacks)
-            .any(switches)
-    };
-    let spawns = bundle.scenario.spawns.iter().zip(scope.all("spawn"));
-    for (spawn, declaration) in
-        spawns.filter(|(spawn, _)| spawn.target.is_some() || gets_a_plan(spawn.agent))
-    {
-        let (agent, graph) = (spawn.agent, &behaviour.agent_graphs[spawn.agent]);
-        let is_fixed = |action: &ActionId| matches!(mixer.actions[*action].weight.expr, Expr::Const(weight) if weight > 0.0);
-        let busy = |state: &StateId| {
-            graph
-                .states
-                .iter()
-                .any(|own| own.0 == *state && own.1.iter().any(is_fixed))
+    /// Warns of people whose graph keeps them from their plan.
+    fn blocked_plans(&self, checker: &mut Checker) {
+        let scope = checker.scope;
+        for (id, declaration) in scope.with_ids::<SpawnId>() {
+            let spawn = &self.bundle.scenario.spawns[id];
+            if spawn.target.is_none() && !self.switches_to_a_plan(spawn.agent) {
+                continue;
+            }
+            let mut mixes = self.mixes[spawn.agent].iter();
+            if self.is_always_busy(spawn.agent) {
+                let message =
+                    "these people always have an action to draw, so they never follow their plan";
+                let hint = "add `action go_on { proceed: true }` to one of their states";
+                checker.warn(declaration.head(), message, hint);
+            } else if let Some(situation) = mixes.find_map(|mix| trap_in(self.bundle, mix)) {
+                let message = format!(
+                    "those who enter situation `{situation}` can only stand, so they never go on"
+                );
+                let hint = "add `action go_on { proceed: true }` to one of its states";
+                checker.warn(declaration.head(), message, hint);
+            }
+        }
+    }
+
+    /// Whether a callback of the type, or of a situation that it meets, has a `switch`.
+    fn switches_to_a_plan(&self, agent: AgentTypeId) -> bool {
+        let Scenario {
+            program,
+            mixer,
+            agents,
+            ..
+        } = &self.bundle.scenario;
+        let switches = |callback: &CallbackId| {
+            let routine = &program.routines[program.callbacks[*callback].routine];
+            routine.ops.iter().any(|op| matches!(op, Op::Switch(_)))
         };
-        let mut edges = mixes[agent].iter().flat_map(|mix| &mix.edges);
-        if !graph.states.is_empty()
-            && reached[agent]
-                .iter()
-                .all(|state| busy(state) || graph.states.iter().all(|own| own.0 != *state))
-            && !edges.any(|edge| matches!(mixer.actions[edge.action].motion, Motion::Proceed))
-        {
-            let message =
-                "these people always have an action to draw, so they never follow their plan";
-            checker.warn(
-                declaration.head(),
-                message,
-                "add `action go_on { proceed: true }` to one of their states",
-            );
-        } else if let Some(situation) = mixes[agent].iter().find_map(|mix| trap_in(bundle, mix)) {
-            let message = format!(
-                "those who enter situation `{situation}` can only stand, so they never go on"
-            );
-            checker.warn(
-                declaration.head(),
-                message,
-                "add `action go_on { proceed: true }` to one of its states",
-            );
-        }
+        let situations = self.mixes[agent].iter().flat_map(|mix| &mix.situations);
+        let callbacks = situations.flat_map(|&situation| &mixer.situations[situation].callbacks);
+        callbacks.chain(&agents[agent].callbacks).any(switches)
     }
 
-    for (spawn, declaration) in bundle
-        .scenario
-        .spawns
-        .iter()
-        .zip(scope.all("spawn"))
-        .filter(|(spawn, _)| spawn.plan.is_none())
-    {
-        let agent = spawn.agent;
+    /// Whether each of the type's own states that it can reach has an action of fixed weight, and
+    /// no action anywhere lets it proceed.
+    fn is_always_busy(&self, agent: AgentTypeId) -> bool {
+        let actions = &self.bundle.scenario.mixer.actions;
+        let is_fixed = |&action: &ActionId| matches!(actions[action].weight.expr, Expr::Const(weight) if weight > 0.0);
+        let states = &self.behaviour.agent_graphs[agent].states;
+        let mut reached = states
+            .iter()
+            .filter(|state| self.reached[agent].contains(&state.id));
+        let mut edges = self.mixes[agent].iter().flat_map(|mix| &mix.edges);
+        !states.is_empty()
+            && reached.all(|state| state.actions.iter().any(is_fixed))
+            && !edges.any(|edge| matches!(actions[edge.action].motion, Motion::Proceed))
+    }
+
+    /// Warns of people with no plan, callback or action, if there is a goal that they could have.
+    fn idle_spawns(&self, checker: &mut Checker) {
+        let scope = checker.scope;
+        let scenario = &self.bundle.scenario;
+        let Some(goal) = scenario.goals.first() else {
+            return;
+        };
         let is_bare = |mix: &&Mix| mix.edges.is_empty() && mix.situations.is_empty();
-        if !scope.all("goal").is_empty()
-            && bundle.scenario.agents[agent].callbacks.is_empty()
-            && mixes[agent].iter().all(is_bare)
-        {
-            let hint = format!("add `goal: {}`, or a `plan`", name_of(scope.all("goal")[0]));
-            checker.warn(
-                declaration.head(),
-                "these people have nothing to do, so they will only stand",
-                hint,
-            );
+        for (id, declaration) in scope.with_ids::<SpawnId>() {
+            let spawn = &scenario.spawns[id];
+            if spawn.plan.is_none()
+                && scenario.agents[spawn.agent].callbacks.is_empty()
+                && self.mixes[spawn.agent].iter().all(is_bare)
+            {
+                let message = "these people have nothing to do, so they will only stand";
+                let hint = format!("add `goal: {}`, or a `plan`", goal.name);
+                checker.warn(declaration.head(), message, hint);
+            }
         }
     }
+}
 
-    let program = &bundle.scenario.program;
-    for (callback, item) in program.top_level.iter().zip(&scope.callbacks) {
-        if let (Trigger::At(Expr::Const(time)), ItemKind::Callback(tree::Trigger::At(written), _)) =
-            (&program.callbacks[*callback].trigger, &item.kind)
-            && *time > bundle.scenario.duration
+fn late_callbacks(checker: &mut Checker, scenario: &Scenario) {
+    let scope = checker.scope;
+    let program = &scenario.program;
+    for (&callback, item) in program.top_level.iter().zip(&scope.callbacks) {
+        if let Trigger::At(Expr::Const(time)) = program.callbacks[callback].trigger
+            && let ItemKind::Callback(tree::Trigger::At(written), _) = &item.kind
+            && time > scenario.duration
         {
-            checker.warn(
-                written.span,
-                "this comes after the run has ended",
-                "raise the scenario's `duration`",
-            );
+            let message = "this comes after the run has ended";
+            checker.warn(written.span, message, "raise the scenario's `duration`");
         }
     }
-    for (layer, index) in scope.all("layer").iter().zip((0..).map(AttractionId)) {
-        if bundle
-            .scenario
+}
+
+fn unused_layers(checker: &mut Checker, scenario: &Scenario) {
+    let scope = checker.scope;
+    for (id, layer) in scope.with_ids() {
+        if scenario
             .agents
             .iter()
-            .all(|agent| !agent.attractions.contains(&index))
+            .all(|agent| !agent.attractions.contains(&id))
         {
-            let hint = format!("add `layers: [{}]` to an agent", name_of(layer));
-            checker.warn(
-                layer.head(),
-                format!("layer `{}` draws nobody", name_of(layer)),
-                hint,
-            );
+            let name = name_of(layer);
+            let hint = format!("add `layers: [{name}]` to an agent");
+            checker.warn(layer.head(), format!("layer `{name}` draws nobody"), hint);
         }
     }
 }

@@ -1,281 +1,279 @@
-//! Turns checked declarations into a bundle.
+//! Turns declarations into a bundle.
+//!
+//! Each kind of declaration has a file named after it, with the struct that it is read into and
+//! its lowering. This file lists the kinds, and gives the order of the work.
 
+mod agent;
 mod behaviour;
+mod bottlenecks;
 mod code;
+mod congestion;
 mod crowd;
 mod cuts;
+mod door;
+mod emotion;
+mod floor;
+mod goal;
+mod graph;
+mod group;
+mod hazard;
+mod inclination;
+mod layer;
 mod lints;
-mod models;
-mod obstacles;
+mod map;
+mod measure;
+mod movement;
+mod notes;
 mod packing;
-mod places;
+mod rasters;
+mod relief;
 mod routes;
+mod scenario;
 mod service;
-mod sheets;
-mod social;
-mod spawns;
+mod situation;
+mod spawn;
 mod stairs;
 mod usage;
+mod variables;
+mod window;
 mod zones;
 
-use crate::check::{Checker, Entries};
+use crate::check::Checker;
 use crate::context::{Checked, Reported, all};
-use crate::files;
-use crate::schema::{Key, Needs, Type};
-use crate::scope::{Program, name_of};
+use crate::fields::Declared;
+use crate::fields::spec::condition;
+use crate::schema::kinds::Kind;
+use crate::schema::{Needs, Schema};
+use crate::scope::Program;
 use behaviour::Behaviour;
-use throng_bundle::{Area, Table};
-use throng_bundle::{Bundle, Expectation, Movement, Notes, Scenario, Setting, SourceSet, Warning};
+use floor::Floors;
+use goal::GoalDecl;
+use measure::MeasureDecl;
+use throng_bundle::{
+    AgentType, Area, Bundle, Expectation, GoalId, Notes, Obstacles, Scenario, Setting, SourceSet,
+    Table,
+};
 use throng_syntax::Span;
-use throng_syntax::tree::Declaration;
+use throng_syntax::tree::Expr;
 
-/// A declaration with its checked entries.
-struct Declared<'a> {
-    name: &'a str,
-    entries: Entries,
-}
-
-fn declared<'a>(checker: &mut Checker<'a>, kind: &str) -> Checked<Vec<Declared<'a>>> {
-    let scope = checker.scope;
-    let check = |declaration: &&'a Declaration| {
-        Ok(Declared {
-            name: name_of(declaration),
-            entries: checker.entries(declaration)?,
-        })
-    };
-    all(scope.all(kind).iter().map(check))
-}
-
-/// The entries of a kind that applies to the whole scenario, if it is declared.
-fn single(checker: &mut Checker, kind: &str) -> Checked<Option<Entries>> {
-    let mut all = declared(checker, kind)?.into_iter();
-    match (all.next(), all.next()) {
-        (_, Some(second)) => checker.fail(
-            second.entries.span,
-            format!("`{kind}` is declared twice"),
-            "it applies to the whole scenario; keep one",
+/// The help and the keys of each kind.
+pub(crate) fn schema_of(kind: Kind) -> Schema {
+    match kind {
+        Kind::Scenario => scenario::ScenarioDecl::SCHEMA,
+        Kind::Param => Schema::without_keys(
+            "A named value that `--set` and `--params` can override, geometry included.",
         ),
-        (only, None) => Ok(only.map(|only| only.entries)),
+        Kind::Let => {
+            Schema::without_keys("A named value. A distribution is drawn anew at each use.")
+        }
+        Kind::Map => map::MapDecl::SCHEMA,
+        Kind::Stairs => stairs::StairsDecl::SCHEMA,
+        Kind::Goal => goal::GoalDecl::SCHEMA,
+        Kind::Agent => agent::AgentDecl::SCHEMA,
+        Kind::Spawn => spawn::SpawnDecl::SCHEMA,
+        Kind::Measure => measure::MeasureDecl::SCHEMA,
+        Kind::Layer => layer::LayerDecl::SCHEMA,
+        Kind::Door => door::DoorDecl::SCHEMA,
+        Kind::Hazard => hazard::HazardDecl::SCHEMA,
+        Kind::Congestion => congestion::CongestionDecl::SCHEMA,
+        Kind::Plan => code::PLAN,
+        Kind::Signal => variables::SIGNAL,
+        Kind::Var | Kind::OwnVar => variables::VAR,
+        Kind::Situation => situation::SituationDecl::SCHEMA,
+        Kind::State => graph::StateDecl::SCHEMA,
+        Kind::Action => graph::ActionDecl::SCHEMA,
+        Kind::Sensor => Schema::without_keys(
+            "A reading for effects and expressions: `proximity`, `orientation`, `occupied`, \
+             `signal`, `nearest`, or any expression.",
+        ),
+        Kind::Inclination => inclination::InclinationDecl::SCHEMA,
+        Kind::Effect => inclination::EffectDecl::SCHEMA,
+        Kind::Emotion => emotion::EmotionDecl::SCHEMA,
+        Kind::Group => group::GroupDecl::SCHEMA,
+        Kind::Model(model) => movement::schema_of(model),
     }
 }
 
-/// If only the spawns have errors, the bundle is given without them, so that its layers can be looked at.
+/// A scenario that has passed every check that needs no layer, with what its baking needs.
+struct Draft {
+    scenario: Scenario,
+    floors: Floors,
+    behaviour: Behaviour,
+    goals: Table<GoalId, GoalDecl>,
+    layers: Vec<layer::Layer>,
+    spawns: Vec<spawn::Request>,
+}
+
+/// If only the spawns have errors, the bundle is given without them, so that its layers can be
+/// looked at.
 pub(crate) fn bundle(
     checker: &mut Checker,
     program: &Program,
     settings: Vec<Setting>,
 ) -> Checked<Bundle> {
-    let scope = checker.scope;
     let top = Span::new(program.scripts[0], 0..0);
+    let Draft {
+        scenario,
+        mut floors,
+        behaviour,
+        goals,
+        layers,
+        spawns,
+    } = draft(checker, top)?;
 
-    // Everything that needs no layer is checked before anything is baked, so that errors come at once and together.
-    let bindings = scope.all("param").iter().chain(scope.all("let"));
-    let values =
-        all(bindings.map(|declaration| checker.bound_value(declaration, declaration.head())));
-    let run = match scope.all("scenario") {
-        [scenario, ..] => checker.entries(scenario),
-        [] => checker.default_entries("scenario", top),
+    let narrowest = scenario
+        .agents
+        .iter()
+        .map(body_width)
+        .fold(f32::MAX, f32::min);
+    let mut bundle = Bundle {
+        terrains: floor::bake(checker, &mut floors, narrowest)?,
+        sources: SourceSet {
+            files: checker.context.files_read(),
+            settings,
+        },
+        scenario,
+        fields: Table::new(),
+        rasters: Table::new(),
     };
-    let behaviour = Behaviour::new(checker, top);
-    let movement = checker
-        .set_movement()
-        .unwrap_or_else(|| Ok(run.as_ref().map_err(|&reported| reported)?.get("movement")));
-    let movement = movement.ok().and_then(Movement::named).unwrap_or_default();
-    let (models, emotions, groups) = (
-        models::lower(checker, top),
-        social::emotions(checker),
-        social::groups(checker),
-    );
-    let floors = places::maps(checker, top, movement);
-    let (goals, measures) = (declared(checker, "goal"), declared(checker, "measure"));
-    let layers = declared(checker, "layer").and_then(|layers| {
-        all(layers
-            .into_iter()
-            .map(|layer| sheets::source(checker, &layer).map(|source| (layer, source))))
-    });
-    let requests = declared(checker, "spawn")
-        .and_then(|spawns| all(spawns.into_iter().map(|s| spawns::request(checker, s))));
+    routes::check_goals(checker, &floors, &bundle)?;
+    all(goals
+        .iter_enumerated()
+        .map(|(id, goal)| service::lay_out(checker, goal, id, &mut bundle)))?;
+    zones::bake(checker, &floors, &behaviour, &mut bundle)?;
+    layer::check_size(checker, &layers, &bundle)?;
+    for (map, floor) in floors.iter_enumerated() {
+        if let Some(heights) = &floor.heights {
+            heights.bake(map, &mut bundle);
+        }
+    }
+    layer::bake(&floors, &layers, &mut bundle);
+    routes::bake(checker, &floors, &mut bundle)?;
+    let spawns = spawn::lower(checker, &floors, &bundle, &spawns);
+    let has_spawns = spawns.is_ok();
+    bundle.scenario.spawns = spawns.unwrap_or_default().into();
+    bundle.scenario.obstacles.bottlenecks =
+        bottlenecks::find(checker.context.cache, &bundle).into();
+    service::extend_lines(&mut bundle);
+    if has_spawns {
+        lints::check(checker, &behaviour, &bundle);
+    }
+    bundle.scenario.notes = notes::gather(checker, program, behaviour.output);
+    Ok(bundle)
+}
+
+/// Checks all that needs no layer. Each kind is read even if one before it has failed, so that the
+/// errors come together, and before anything slow. `top` is the start of the main script.
+fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
+    let scope = checker.scope;
+    let bindings = scope.all(Kind::Param).iter().chain(scope.all(Kind::Let));
+    let values = all(bindings.map(|binding| checker.bound_value(binding, binding.head())));
+    let run = checker.read_or_defaults::<scenario::ScenarioDecl>(top);
+    let behaviour = Behaviour::lower(checker, top);
+    let movement = scenario::movement(checker, run.as_ref().ok());
+    let models = movement::lower(checker, top);
+    let emotions = emotion::lower(checker);
+    let groups = group::lower(checker);
+    let floors = map::lower(checker, top, movement);
+    let goals = checker.read_all::<GoalDecl>();
+    let measures = checker.read_all::<MeasureDecl>();
+    let layers = layer::read(checker);
+    let spawns = spawn::read(checker);
     let expectations = all(scope
         .expectations
         .iter()
-        .map(|condition| expectation(checker, condition)));
+        .map(|expr| expectation(checker, expr)));
+
+    // These lie on maps.
     let mut floors = floors?;
     let stairs = stairs::lay_out(checker, &mut floors)?;
-    places::join(&mut floors, &stairs);
-    let placed_goals = goals.as_ref().map(|goals| {
-        all(goals
-            .iter()
-            .map(|goal| places::goal(checker, &floors, goal)))
-    });
-    let placed_goals = placed_goals.unwrap_or(Err(Reported));
+    floor::join(&mut floors, &stairs);
+    let placed_goals = match &goals {
+        Ok(goals) => all(goals.iter().map(|goal| goal.lower(checker, &floors))),
+        Err(reported) => Err(*reported),
+    };
     let measures = measures.and_then(|measures| {
         all(measures
-            .iter()
-            .map(|m| places::measure(checker, &floors, m)))
+            .into_iter()
+            .map(|measure| measure.lower(checker, &floors)))
     });
-    let widest = behaviour
-        .iter()
-        .flat_map(|behaviour| &behaviour.agents)
-        .map(|agent| 2.0 * agent.largest_radius)
-        .fold(0.0, f32::max);
-    let obstacles = obstacles::lower(checker, &floors, movement, widest);
-    let (_, run, mut behaviour, goals, layers, mut requests) =
-        (values?, run?, behaviour?, goals?, layers?, requests?);
-    let groups: Table<_, _> = groups?.into();
-    let starts: Vec<_> = requests
+    let agents = behaviour.iter().flat_map(|behaviour| &behaviour.agents);
+    let widest = agents.map(body_width).fold(0.0, f32::max);
+    let doors = door::lower(checker, &floors, widest);
+    let hazards = hazard::lower(checker, &floors);
+    let congestion = congestion::lower(checker);
+
+    // The spawns tell which code each agent type runs.
+    values?;
+    let run = run?;
+    let mut behaviour = behaviour?;
+    let goals = Table::from(goals?);
+    let layers = layers?;
+    let mut spawns = spawns?;
+    let groups = groups?;
+    let starts: Vec<_> = spawns
         .iter_mut()
-        .flat_map(|request| request.start_on(checker, &mut behaviour, &groups))
+        .flat_map(|spawn| spawn.start_on(checker, &mut behaviour, &groups))
         .collect();
-    let service_time = |goal: &Declared| {
-        Some((
-            goal.entries.optional("service")?,
-            goal.entries.span_of("service"),
-        ))
-    };
-    behaviour.settle(
-        checker,
-        &starts,
-        &goals.iter().map(service_time).collect::<Vec<_>>(),
-    )?;
+    behaviour.settle(checker, &starts, &goals)?;
     if checker.context.has_errors() {
         return Err(Reported);
     }
 
-    let main = checker.context.path_of(top.file);
-    let title = scope
-        .all("scenario")
-        .first()
-        .and_then(|scenario| scenario.title.as_ref());
     let mut scenario = Scenario {
-        title: title
-            .map_or(files::split(main).1.trim_end_matches(".throng"), |title| {
-                &title.text
-            })
-            .to_owned(),
-        duration: run.get("duration"),
-        seed: run.get::<f64>("seed") as u64,
-        step: run.optional("step").unwrap_or(movement.usual_step()),
-        models: models?,
-        emotions: emotions?.into(),
-        groups,
+        title: scenario::title(checker, top),
+        duration: run.duration.value,
+        seed: run.seed.value,
+        step: run.step.value.unwrap_or(movement.usual_step()),
         movement,
+        models: models?,
         maps: floors.iter().map(|floor| floor.map.clone()).collect(),
         stairs: stairs.into(),
         goals: placed_goals?.into(),
         routes: Table::new(),
         agents: behaviour.agents.clone(),
+        emotions: emotions?,
+        groups,
         spawns: Table::new(),
         measures: measures?.into(),
         attractions: Table::new(),
-        obstacles: obstacles?,
-        program: behaviour.coder.program.clone(),
-        mixer: behaviour.mixer.clone(),
+        obstacles: Obstacles {
+            doors: doors?,
+            hazards: hazards?,
+            congestion: congestion?,
+            bottlenecks: Table::new(),
+            counts_crowds: checker.counts_crowds,
+        },
+        program: behaviour.output.coder.program.clone(),
+        mixer: behaviour.output.mixer.clone(),
         figures: checker.figures.clone(),
         expectations: expectations?,
         notes: Notes::default(),
     };
     scenario.mixer.sensors = checker.sensors.clone();
-    scenario.program.areas = checker
-        .areas
-        .iter()
-        .map(|(map, area)| Area {
-            map: *map,
-            outline: area.outline(&floors[*map].map),
-        })
-        .collect();
-
-    let body = scenario
-        .agents
-        .iter()
-        .map(|agent| 2.0 * agent.largest_radius)
-        .fold(f32::MAX, f32::min);
-    let terrains = places::bake(checker, &mut floors, body)?;
-    let sources = SourceSet {
-        files: checker.context.files_read(),
-        settings,
-    };
-    let mut bundle = Bundle {
-        sources,
-        scenario,
-        terrains,
-        fields: Table::new(),
-        rasters: Table::new(),
-    };
-    routes::check_goals(checker, &floors, &bundle)?;
-    all(goals.iter().enumerate().map(|(index, goal)| {
-        service::lay_out(
-            checker,
-            &floors[places::map_of(&goal.entries)],
-            goal,
-            &mut bundle,
-            index.into(),
-        )
-    }))?;
-    zones::bake(checker, &floors, &behaviour, &mut bundle)?;
-    sheets::bake(checker, &floors, &layers, &mut bundle)?;
-    routes::bake(checker, &floors, &mut bundle)?;
-    let spawns = spawns::lower(checker, &floors, &bundle, &requests);
-    bundle.scenario.spawns = spawns.clone().unwrap_or_default().into();
-    bundle.scenario.obstacles.bottlenecks =
-        obstacles::bottlenecks(checker.context.cache, &bundle).into();
-    service::extend_lines(&mut bundle);
-    if spawns.is_ok() {
-        lints::check(checker, &behaviour, &bundle);
+    for (map, region) in &checker.areas {
+        let outline = region.outline(&floors[*map].map);
+        scenario.program.areas.push(Area { map: *map, outline });
     }
-    bundle.scenario.notes = notes(checker, program, behaviour);
-    Ok(bundle)
-}
-
-fn expectation(
-    checker: &mut Checker,
-    condition: &throng_syntax::tree::Expr,
-) -> Checked<Expectation> {
-    let key =
-        Key::required("expect", Type::Condition, "").allowing(Needs::RESULTS | Needs::GLOBALS);
-    Ok(Expectation {
-        text: checker.context.one_line(condition.span),
-        condition: checker.checked(condition, &key)?.to(),
+    Ok(Draft {
+        scenario,
+        floors,
+        behaviour,
+        goals,
+        layers,
+        spawns,
     })
 }
 
-fn notes(checker: &Checker, program: &Program, behaviour: Behaviour) -> Notes {
-    let context = &checker.context;
-    let script = |&file: &u32| {
-        (
-            context.path_of(file).to_owned(),
-            context.sources.text(file).to_owned(),
-        )
-    };
-    let param = |declaration: &&Declaration| {
-        let value = checker
-            .settings
-            .get(name_of(declaration))
-            .or(declaration.value.as_ref())?;
-        Some((
-            name_of(declaration).to_owned(),
-            checker.context.one_line(value.span),
-        ))
-    };
-    let warnings = context.diagnostics.iter().map(|warning| Warning {
-        message: warning.message.clone(),
-        hints: warning.hints.clone(),
-        site: warning
-            .span
-            .map(|span| context.site(span))
-            .unwrap_or_default(),
-    });
-    Notes {
-        scripts: program.scripts.iter().map(script).collect(),
-        params: checker
-            .scope
-            .all("param")
-            .iter()
-            .filter_map(param)
-            .collect(),
-        warnings: warnings.collect(),
-        cuts: checker.cuts.clone(),
-        guards: checker.guards.clone(),
-        routines: behaviour.coder.notes,
-        ..behaviour.notes
-    }
+/// The width of the largest body that a type can have.
+fn body_width(agent: &AgentType) -> f32 {
+    2.0 * agent.largest_radius
+}
+
+fn expectation(checker: &mut Checker, expr: &Expr) -> Checked<Expectation> {
+    let spec = condition().allowing(Needs::RESULTS | Needs::GLOBALS);
+    Ok(Expectation {
+        text: checker.context.one_line(expr.span),
+        condition: checker.read_value(expr, "expect", spec)?,
+    })
 }

@@ -1,14 +1,22 @@
 //! Whether the crowds that come at once fit, and the lattice that a dense one stands on.
 
-use super::crowd::{Access, LARGE, Usable};
+use super::crowd::{Access, Alignment, LARGE, Usable};
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use throng_bundle::{CellRun, Placement, Spawn, Timing};
-use throng_layers::{Outline, Terrain, Vec2};
+use throng_layers::{Outline, Terrain};
 use throng_syntax::Span;
 
 /// Above this share of the closest packing, places drawn at random no longer fit reliably.
 const RANDOM_LIMIT: f64 = 0.4;
+
+/// The area of a spawn, as far as its people can use it.
+pub(super) struct Ground<'a> {
+    pub access: Access<'a>,
+    pub usable: Usable,
+    /// Where the author says how many come.
+    pub span: Span,
+}
 
 /// The area of a spawn whose people all come at one moment.
 fn at_once(spawn: &Spawn) -> Option<&Outline> {
@@ -22,11 +30,17 @@ fn at_once(spawn: &Spawn) -> Option<&Outline> {
 pub(super) fn fit(
     checker: &mut Checker,
     spawns: &mut [Spawn],
-    areas: &[Option<(Access, Usable, Span)>],
+    grounds: &[Option<Ground>],
 ) -> Checked<()> {
     all((0..spawns.len()).map(|index| {
-        let (Some((access, usable, span)), Placement::Area(area)) =
-            (&areas[index], &spawns[index].placement)
+        let (
+            Some(Ground {
+                access,
+                usable,
+                span,
+            }),
+            Placement::Area(area),
+        ) = (&grounds[index], &spawns[index].placement)
         else {
             return Ok(());
         };
@@ -48,34 +62,36 @@ pub(super) fn fit(
             .clamp(8, 2000) as u32;
         // Other crowds count with the share of their cells that lies in this area.
         let (mut others, mut radius) = (0.0, access.radius());
-        for (other, (other_access, other_usable, _)) in spawns
+        for (other, ground) in spawns
             .iter()
-            .zip(areas)
-            .filter_map(|(other, area)| Some((other, area.as_ref()?)))
+            .zip(grounds)
+            .filter_map(|(other, ground)| Some((other, ground.as_ref()?)))
         {
             if own > 0.0 && is_near(other) && other.key != spawn.key && other.start == spawn.start {
-                let share =
-                    share_inside(&other_usable.runs, access.terrain(), &area.outline, samples);
+                let share = share_inside(
+                    &ground.usable.runs,
+                    access.terrain(),
+                    &area.outline,
+                    samples,
+                );
                 others += people(other) * share;
-                radius = if share > 0.0 {
-                    radius.max(other_access.radius())
-                } else {
-                    radius
-                };
+                if share > 0.0 {
+                    radius = radius.max(ground.access.radius());
+                }
             }
         }
-        let each = if access.is_grid() {
+        let area_per_person = if access.snaps_to_cells() {
             access.terrain().grid.cell().powi(2)
         } else {
             12f32.sqrt() * radius * radius
         };
-        let estimate = usable.area / f64::from(each);
+        let estimate = usable.area / f64::from(area_per_person);
         if estimate > LARGE && own + others < 0.7 * RANDOM_LIMIT * estimate {
             return Ok(());
         }
         let slots = match others > 0.0 {
             // Crowds that share ground share one lattice, or the first would spoil the places of the second.
-            true => access.lattice(&area.outline, 2.0 * radius + 1e-3, (Vec2::ZERO, false)),
+            true => access.lattice(&area.outline, 2.0 * radius + 1e-3, Alignment::default()),
             false => Vec::new(),
         };
         let slots = if slots.is_empty() {

@@ -1,6 +1,6 @@
 //! Bakes a field for each goal and each size of body that sees the map differently.
 
-use super::places::{Floor, too_many_cells};
+use super::floor::{Floor, Floors};
 use crate::cache::{Cache, Key};
 use crate::check::Checker;
 use crate::context::Checked;
@@ -15,18 +15,14 @@ use throng_layers::{Field, Gap, Links, Segment, Stencil, find_gaps};
 const SAME_PLACE: f32 = 1.0;
 const MOST_PLACES_NAMED: usize = 5;
 
-pub(super) fn bake(
-    checker: &mut Checker,
-    floors: &Table<MapId, Floor>,
-    bundle: &mut Bundle,
-) -> Checked<()> {
+pub(super) fn bake(checker: &mut Checker, floors: &Floors, bundle: &mut Bundle) -> Checked<()> {
     let mut widths: Vec<f32> = bundle
         .scenario
         .agents
         .iter()
         .map(|agent| 2.0 * agent.largest_radius)
         .collect();
-    // On the grid everyone takes one cell, and so the way of the narrowest.
+    // Where people stand on cells, everyone takes one cell, and so the way of the narrowest.
     if bundle.scenario.movement.snaps_to_cells() {
         widths = vec![widths.iter().copied().fold(f32::MAX, f32::min); widths.len()];
     }
@@ -39,7 +35,7 @@ pub(super) fn bake(
             .map(|&map| find_gaps(&bundle.terrains[map].outline, widest))
             .collect();
         maps.iter().zip(&gaps).for_each(|(&map, gaps)| {
-            warn_of(checker, (&floors[map], map), &bundle.scenario, gaps, widest)
+            warn_of_gaps(checker, &floors[map], map, &bundle.scenario, gaps, widest)
         });
         let (first, sizes) = (bundle.scenario.routes.len(), Sizes::new(&gaps, &widths));
         add_routes(&mut bundle.scenario, &maps, &sizes);
@@ -54,11 +50,7 @@ pub(super) fn bake(
 }
 
 /// Refuses too many goals before anything is worked out for them. Each needs at least one field.
-pub(super) fn check_goals(
-    checker: &mut Checker,
-    floors: &Table<MapId, Floor>,
-    bundle: &Bundle,
-) -> Checked<()> {
+pub(super) fn check_goals(checker: &mut Checker, floors: &Floors, bundle: &Bundle) -> Checked<()> {
     let mut cells = 0;
     let mut goals = Table::<MapId, usize>::from(vec![0; floors.len()]);
     bundle
@@ -86,22 +78,18 @@ fn check_cells(checker: &mut Checker, floor: &Floor, cells: usize) -> Checked<()
         return Ok(());
     }
     let finest = floor.cell * (cells as f64 / limits::FIELD_CELLS as f64).sqrt();
-    too_many_cells(
-        checker,
-        floor,
-        finest,
-        &format!(
-            "needs {} GB for its goals' fields",
-            cells * 6 / 1_000_000_000
-        ),
-    )
+    let fault = format!(
+        "needs {} GB for its goals' fields",
+        cells * 6 / 1_000_000_000
+    );
+    Err(floor.refuse_cell(checker, finest, &fault))
 }
 
 /// The classes of bodies that the same gaps stop. Most buildings have just one.
 struct Sizes {
     /// The width of the widest in each class, narrowest first.
     widths: Vec<f32>,
-    /// For each agent type.
+    /// The class of each agent type.
     classes: Vec<usize>,
 }
 
@@ -155,6 +143,20 @@ fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[MapId], siz
     }
 }
 
+/// The fields of one block of routes: the way to one goal for one size, on each map of a building.
+struct Job {
+    /// The block's first route.
+    route: Route,
+    id: RouteId,
+    /// The class of bodies, as an index into [`Sizes::widths`].
+    size: usize,
+    key: Key,
+    /// What the cache calls it.
+    name: String,
+    /// The fields, if the cache has them all.
+    found: Option<Vec<Arc<Field>>>,
+}
+
 /// The fields of the routes from `first` on.
 fn fields(
     cache: &Cache,
@@ -193,7 +195,14 @@ fn fields(
         let found: Option<Vec<Arc<Field>>> = (0..maps.len())
             .map(|rank| cache.find(Key::of(&(key, rank)), &name))
             .collect();
-        (start, size, key, name, found)
+        Job {
+            route,
+            id: start.into(),
+            size,
+            key,
+            name,
+            found,
+        }
     };
     let jobs: Vec<_> = (first..scenario.routes.len())
         .into_par_iter()
@@ -207,30 +216,38 @@ fn fields(
         };
         maps.par_iter().zip(barriers(size)).map(links).collect()
     };
-    let needed = if jobs.iter().all(|job| job.4.is_some()) {
+    let needed = if jobs.iter().all(|job| job.found.is_some()) {
         0
     } else {
         sizes.widths.len()
     };
     let links: Vec<Vec<Links>> = (0..needed).into_par_iter().map(links).collect();
-    let baked = jobs.into_par_iter().map(|(start, size, key, name, found)| {
-        found.unwrap_or_else(|| {
-            let route = scenario.routes[RouteId::from(start)];
-            let building = bundle.building(building, &links[size], &vec![&[][..]; maps.len()]);
-            let fields = building.bake(
-                scenario.goals[route.goal].map,
-                bundle.end_of(start.into()),
-                route.radius,
-            );
-            fields
-                .into_iter()
-                .enumerate()
-                .map(|(rank, field)| {
-                    cache.keep(Key::of(&(key, rank)), &name, field.heading.len(), field)
-                })
-                .collect()
-        })
-    });
+    let baked = jobs.into_par_iter().map(
+        |Job {
+             route,
+             id,
+             size,
+             key,
+             name,
+             found,
+         }| {
+            found.unwrap_or_else(|| {
+                let building = bundle.building(building, &links[size], &vec![&[][..]; maps.len()]);
+                let fields = building.bake(
+                    scenario.goals[route.goal].map,
+                    bundle.end_of(id),
+                    route.radius,
+                );
+                fields
+                    .into_iter()
+                    .enumerate()
+                    .map(|(rank, field)| {
+                        cache.keep(Key::of(&(key, rank)), &name, field.heading.len(), field)
+                    })
+                    .collect()
+            })
+        },
+    );
     baked.flatten().collect()
 }
 
@@ -272,9 +289,10 @@ pub(super) fn key(bundle: &Bundle, map: MapId) -> Key {
     Key::of(&(map, ground_key(bundle, map), routes, goals))
 }
 
-fn warn_of(
+fn warn_of_gaps(
     checker: &mut Checker,
-    (floor, map): (&Floor, MapId),
+    floor: &Floor,
+    map: MapId,
     scenario: &Scenario,
     gaps: &[Gap],
     body: f32,

@@ -1,16 +1,15 @@
 //! Service points: where the servers stand, and where people wait in line.
 
-use super::Declared;
-use super::places::Floor;
+use super::goal::GoalDecl;
 use crate::check::Checker;
 use crate::context::Checked;
 use crate::limits;
 use crate::region::{Point, Region, describe};
+use crate::value::Spanned;
 use std::f32::consts::FRAC_PI_8;
 use throng_bundle::{Bundle, Environment, Expr, Goal, Input, Service};
 use throng_bundle::{Entrance, GoalId, Table};
 use throng_layers::{Portal, Rect, Terrain, Vec2};
-use throng_syntax::Span;
 
 /// The space between two bodies in line, in metres.
 const GAP: f32 = 0.25;
@@ -142,46 +141,47 @@ impl<'a> Ground<'a> {
 /// Gives a goal its spots, and a service point the drawn part of its line. This comes before the fields.
 pub(super) fn lay_out(
     checker: &mut Checker,
-    floor: &Floor,
-    Declared { entries, .. }: &Declared,
+    declared: &GoalDecl,
+    id: GoalId,
     bundle: &mut Bundle,
-    index: GoalId,
 ) -> Checked<()> {
-    let goal = &bundle.scenario.goals[index];
+    let goal = &bundle.scenario.goals[id];
+    let frame = &bundle.scenario.maps[goal.map];
     let ground = Ground::of(bundle, goal);
-    let spots = ground.spots(goal, entries.get::<f64>("servers") as usize);
+    let spots = ground.spots(goal, declared.servers.value as usize);
     if spots
         .windows(2)
         .any(|pair| pair[0].distance(pair[1]) < 1.5 * ground.radius)
     {
         let hint = "enlarge the area: the servers stand side by side along its longer side";
         checker.warn(
-            entries.span_of("servers"),
+            declared.servers.span,
             "there is too little room for so many to be served at once",
             hint,
         );
     }
 
-    let mut corners: Vec<(Point, Span)> = entries.optional("queue").unwrap_or_default();
-    let remoteness = |corner: Option<&(Point, Span)>| {
-        corner.map(|corner| {
-            goal.area
-                .edges()
-                .all()
-                .iter()
-                .map(|edge| {
-                    edge.nearest(floor.map.to_local(corner.0))
-                        .distance(floor.map.to_local(corner.0))
-                })
-                .fold(f32::MAX, f32::min)
-        })
+    // The line's front is the end that is nearer to the area.
+    let mut corners = declared.queue.value.clone().unwrap_or_default();
+    let remoteness = |corner: Option<&Spanned<Point>>| {
+        let p = frame.to_local(corner?.value);
+        let edges = goal.area.edges().all().iter();
+        Some(
+            edges
+                .map(|edge| edge.nearest(p).distance(p))
+                .fold(f32::MAX, f32::min),
+        )
     };
     if remoteness(corners.last()) < remoteness(corners.first()) {
         corners.reverse();
     }
     let mut places: Vec<Vec2> = Vec::new();
-    for &(corner, span) in &corners {
-        let to = floor.map.to_local(corner);
+    for &Spanned {
+        value: corner,
+        span,
+    } in &corners
+    {
+        let to = frame.to_local(corner);
         let from = places.last().copied().unwrap_or(to);
         if !ground.terrain.fits(to, 0.9 * ground.radius)
             || !ground.terrain.has_clear_way(from, to, ground.radius)
@@ -206,22 +206,22 @@ pub(super) fn lay_out(
     }
     let entrance = places.last().map(|&end| {
         let area = Region::circle(
-            floor.map.to_world(end),
+            frame.to_world(end),
             ENTRANCE.min(ground.terrain.exact_clearance(end).into()),
         );
         Entrance {
-            area: area.outline(&floor.map),
+            area: area.outline(frame),
             routes: Table::new(),
         }
     });
-    let service = entries.optional("service").map(|duration| Service {
+    let service = declared.service.value.clone().map(|duration| Service {
         typical: typical(&duration),
         duration,
         drawn: places.len() as u32,
         places,
         entrance,
     });
-    let goal = &mut bundle.scenario.goals[index];
+    let goal = &mut bundle.scenario.goals[id];
     (goal.spots, goal.service) = (spots, service);
     Ok(())
 }
@@ -229,8 +229,8 @@ pub(super) fn lay_out(
 /// Lets each line grow past its drawn end, far enough for everyone in the scenario.
 pub(super) fn extend_lines(bundle: &mut Bundle) {
     let people = bundle.scenario.people() as usize;
-    for index in bundle.scenario.goals.keys() {
-        let goal = &bundle.scenario.goals[index];
+    for id in bundle.scenario.goals.keys() {
+        let goal = &bundle.scenario.goals[id];
         let Some(service) = &goal.service else {
             continue;
         };
@@ -254,7 +254,7 @@ pub(super) fn extend_lines(bundle: &mut Bundle) {
             people.min(limits::QUEUE_PLACES),
             &counters,
         );
-        bundle.scenario.goals[index]
+        bundle.scenario.goals[id]
             .service
             .iter_mut()
             .for_each(|service| service.places = places.clone());

@@ -1,15 +1,45 @@
-//! Lays out stairs and escalators: a map for each flight, and a stub in the floor at each end.
+//! The `stairs` declaration. Each flight becomes a map of its own, with a stub in the floor at
+//! each end.
 
-use super::places::Floor;
-use super::{Declared, declared};
-use crate::check::{Checker, Entries, Scalar};
+use super::floor::{FINE_CELL, Floor, Floors};
+use crate::check::Checker;
 use crate::context::{Checked, all};
+use crate::fields::spec::{LINE, length, name, quantity, speed};
+use crate::fields::{Field, declaration};
 use crate::region::{Point, Region, describe};
+use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
-use throng_bundle::{Map, StairSpeed, Stairs};
-use throng_bundle::{MapId, StairsId, Table};
+use crate::value::{Quantity, Sort};
+use std::rc::Rc;
+use throng_bundle::{Map, MapId, StairSpeed, Stairs, StairsId};
 use throng_layers::{Mouth, Portal, Vec2};
 
+declaration! {
+    /// A flight of stairs or an escalator between two maps. With `map: NAME`, other things can be
+    /// put on the flight itself.
+    struct StairsDecl for Kind::Stairs;
+
+    /// The map at the bottom.
+    from: MapId = name(),
+    /// The first step, across the flight's width.
+    bottom: [Point; 2] = LINE,
+    /// The map at the top; it may be the same.
+    to: MapId = name(),
+    /// The last step.
+    top: [Point; 2] = LINE,
+    /// Along the slope. By default it follows from the two lines and the maps' elevations.
+    length: Option<f64> = length(0.3, 500.0).optional(),
+    /// The speed along the slope, or a share of each person's own: 53% by default, and 0 on an
+    /// escalator.
+    up: Option<Quantity> = quantity().optional(),
+    /// The same going down: 60% by default.
+    down: Option<Quantity> = quantity().optional(),
+    /// Makes it an escalator with this speed along the slope, from `from` to `to`; if negative, the
+    /// other way.
+    carries: Option<f32> = speed(-5.0, 5.0).optional(),
+}
+
+/// How far each map reaches past the line where it joins the other, in metres.
 const STUB: f64 = Portal::STUB as f64;
 /// The thickness of the wall round a stub.
 const RAIL: f64 = 0.005;
@@ -17,6 +47,7 @@ const RAIL: f64 = 0.005;
 const THRESHOLD: f64 = 0.1;
 /// How much wider than the flight its own stubs are on each side.
 const FLARE: f64 = 0.6;
+/// The least width of a flight, in metres.
 const NARROWEST: f64 = 0.4;
 /// The plan of a flight whose ends do not show its length is so many times its rise: a slope of 30 degrees.
 const GOING: f64 = 1.732;
@@ -95,11 +126,13 @@ impl End {
 }
 
 /// A flight before the floors have their final frames.
-struct Flight<'a> {
-    declared: Declared<'a>,
+struct Flight {
+    declared: StairsDecl,
+    /// The bottom and the top.
     ends: [End; 2],
-    /// In the plan, and along the slope.
+    /// Its length in the plan.
     run: f64,
+    /// Its length along the slope.
     length: f64,
     rise: f64,
     /// Its footprint joins its two ends. If not, it stands for stairs that turn, and runs straight on from the bottom.
@@ -107,136 +140,164 @@ struct Flight<'a> {
 }
 
 /// Adds a floor for each flight.
-pub(super) fn lay_out(
-    checker: &mut Checker,
-    floors: &mut Table<MapId, Floor>,
-) -> Checked<Vec<Stairs>> {
-    let declared = declared(checker, "stairs")?;
+pub(super) fn lay_out(checker: &mut Checker, floors: &mut Floors) -> Checked<Vec<Stairs>> {
+    let declared: Vec<StairsDecl> = checker.read_all()?;
     let flights = all(declared
         .into_iter()
         .map(|declared| flight(checker, floors, declared)))?;
     for (map, floor) in floors.iter_mut_enumerated() {
         open_up(checker, floor, map, &flights)?;
     }
-    all(flights.iter().zip(0..).map(|(flight, index)| {
-        let (bottom, run, entries) = (flight.ends[0], flight.run, &flight.declared.entries);
-        let footprint = bottom.strip(0.0, run, 0.0);
-        let ground = Region::union(&[
-            &footprint,
-            &bottom.strip(-STUB, 0.0, FLARE),
-            &bottom.strip(run, run + STUB, FLARE),
-        ]);
-        let floor = floors[bottom.map].flight(
-            flight.declared.name,
-            StairsId(index),
-            footprint,
-            ground,
-            entries.span,
-        );
-        let (map, belt) = (
-            floors.next_key(),
-            entries.optional::<f64>("carries").unwrap_or(0.0) as f32,
-        );
-        let own = [
-            End {
-                map,
-                ..bottom.reversed()
-            },
-            End {
-                map,
-                middle: bottom.at(run, 0.0),
-                ..bottom
-            },
-        ];
-        let portals = [0, 1, 2, 3].map(|portal: usize| {
-            let (end, leaves) = (flight.ends[portal / 2], portal % 2 == 1);
-            let mouths = [
-                end.mouth(&floors[end.map].map),
-                own[portal / 2].mouth(&floor.map),
-            ];
-            let upward = matches!(portal, 0 | 3);
-            let is_open = belt == 0.0 || upward == (belt > 0.0);
-            Portal {
-                from: mouths[usize::from(leaves)],
-                to: mouths[usize::from(!leaves)],
-                width: end.width as f32,
-                is_open,
-            }
-        });
-        let [up, down] = [("up", 0), ("down", 1)].map(|(key, way)| {
-            speed(
-                checker,
-                entries,
-                key,
-                if belt == 0.0 { USUAL_SHARES[way] } else { 0.0 },
-            )
-        });
-        let speeds = if flight.rise < 0.0 {
+    let flights = flights.iter().zip((0..).map(StairsId));
+    all(flights.map(|(flight, id)| flight.lower(checker, id, floors)))
+}
+
+impl Flight {
+    fn lower(&self, checker: &mut Checker, id: StairsId, floors: &mut Floors) -> Checked<Stairs> {
+        let belt = self.declared.carries.value.unwrap_or(0.0);
+        // People stand still on an escalator unless the author says otherwise.
+        let [usual_up, usual_down] = if belt == 0.0 { USUAL_SHARES } else { [0.0; 2] };
+        let up = stair_speed(checker, &self.declared.up, usual_up);
+        let down = stair_speed(checker, &self.declared.down, usual_down);
+        let speeds = if self.rise < 0.0 {
             [down?, up?]
         } else {
             [up?, down?]
         };
+        let floor = self.floor(id, &floors[self.ends[0].map]);
         let footprint = floor.walkable.outline(&floor.map);
-        floors.push(floor);
+        let map = floors.push_and_get_key(floor);
         Ok(Stairs {
             map,
-            portals,
+            portals: self.portals(map, floors, belt),
             footprint,
-            rise: flight.rise as f32,
-            stretch: (flight.length / run) as f32,
+            rise: self.rise as f32,
+            stretch: (self.length / self.run) as f32,
             speeds,
             belt,
         })
-    }))
-}
+    }
 
-fn speed(checker: &mut Checker, entries: &Entries, key: &str, usual: f32) -> Checked<StairSpeed> {
-    let Some(scalar) = entries.optional::<Scalar>(key) else {
-        return Ok(StairSpeed::Share(usual));
-    };
-    let (value, least): (f64, _) = (entries.get(key), if usual > 0.0 { 0.01 } else { 0.0 });
-    match scalar.sort {
-        crate::check::Sort::Number(Dimension::NONE) if (least..=2.0).contains(&value) => {
-            Ok(StairSpeed::Share(value as f32))
-        }
-        crate::check::Sort::Bare | crate::check::Sort::Number(Dimension::SPEED)
-            if (least..=10.0).contains(&value) =>
-        {
-            Ok(StairSpeed::Fixed(value as f32))
-        }
-        _ => checker.fail(
-            entries.span_of(key),
-            format!("`{key}` needs a walking speed, or a share of each person's own"),
-            "for example `0.7 m/s` or `55%`",
-        ),
+    /// The flight's own map, whose cells line up with those of the floor that it starts on.
+    fn floor(&self, id: StairsId, start: &Floor) -> Floor {
+        let bottom = self.ends[0];
+        let footprint = bottom.strip(0.0, self.run, 0.0);
+        let ground = Region::union(&[
+            &footprint,
+            &bottom.strip(-STUB, 0.0, FLARE),
+            &bottom.strip(self.run, self.run + STUB, FLARE),
+        ]);
+        let mut floor = Floor {
+            map: Map {
+                name: self.declared.name.clone(),
+                flight: Some(id),
+                ..start.map.clone()
+            },
+            walkable: Rc::default(),
+            ground: Rc::default(),
+            cell: if start.snaps_to_cells {
+                start.cell
+            } else {
+                FINE_CELL
+            },
+            is_cell_fixed: true,
+            snaps_to_cells: start.snaps_to_cells,
+            heights: None,
+            span: self.declared.span,
+        };
+        floor.reshape(ground, footprint);
+        floor
+    }
+
+    /// Onto the flight's `map` and off it at the bottom, and then the same at the top.
+    fn portals(&self, map: MapId, floors: &Floors, belt: f32) -> [Portal; 4] {
+        let [bottom, top] = self.ends;
+        let own_bottom = End {
+            map,
+            ..bottom.reversed()
+        };
+        let own_top = End {
+            map,
+            middle: bottom.at(self.run, 0.0),
+            ..bottom
+        };
+        let portal = |from: End, to: End, is_open| Portal {
+            from: from.mouth(&floors[from.map].map),
+            to: to.mouth(&floors[to.map].map),
+            width: bottom.width as f32,
+            is_open,
+        };
+        let leads_up = belt >= 0.0;
+        let leads_down = belt <= 0.0;
+        [
+            portal(bottom, own_bottom, leads_up),
+            portal(own_bottom, bottom, leads_down),
+            portal(top, own_top, leads_down),
+            portal(own_top, top, leads_up),
+        ]
     }
 }
 
-fn flight<'a>(
+/// `usual` is the share of a person's own speed that applies if the key is left out.
+fn stair_speed(
     checker: &mut Checker,
-    floors: &Table<MapId, Floor>,
-    declared: Declared<'a>,
-) -> Checked<Flight<'a>> {
-    let entries = &declared.entries;
-    let lines: [[Point; 2]; 2] = [entries.get("bottom"), entries.get("top")];
-    let middles = lines.map(|[a, b]| [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]);
-    let [bottom, top] = [("from", "bottom", 0), ("to", "top", 1)]
-        .map(|(map, line, own)| end(checker, floors, entries, (map, line), middles[1 - own]));
-    let (mut bottom, mut top) = (bottom?, top?);
-    (bottom.width, top.width) = (bottom.width.min(top.width), bottom.width.min(top.width));
+    field: &Field<Option<Quantity>>,
+    usual: f32,
+) -> Checked<StairSpeed> {
+    let Some(Quantity { value, sort }) = field.value else {
+        return Ok(StairSpeed::Share(usual));
+    };
+    let least = if usual > 0.0 { 0.01 } else { 0.0 };
+    match sort {
+        Sort::Number(Dimension::NONE) if (least..=2.0).contains(&value) => {
+            Ok(StairSpeed::Share(value as f32))
+        }
+        Sort::Bare | Sort::Number(Dimension::SPEED) if (least..=10.0).contains(&value) => {
+            Ok(StairSpeed::Fixed(value as f32))
+        }
+        _ => {
+            let message = format!(
+                "`{}` needs a walking speed, or a share of each person's own",
+                field.key
+            );
+            checker.fail(field.span, message, "for example `0.7 m/s` or `55%`")
+        }
+    }
+}
+
+fn middle_of([a, b]: [Point; 2]) -> Point {
+    [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]
+}
+
+fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Checked<Flight> {
+    let bottom = end(
+        checker,
+        floors,
+        &declared.from,
+        &declared.bottom,
+        middle_of(declared.top.value),
+    );
+    let top = end(
+        checker,
+        floors,
+        &declared.to,
+        &declared.top,
+        middle_of(declared.bottom.value),
+    );
+    let mut bottom = bottom?;
+    let mut top = top?;
+    bottom.width = bottom.width.min(top.width);
+    top.width = bottom.width;
     let rise = floors[top.map].map.elevation - floors[bottom.map].map.elevation;
-    if rise == 0.0 && bottom.map != top.map && entries.written("carries").is_none() {
-        checker.warn(
-            entries.span,
-            "these stairs join two maps at one height",
-            "give the upper map an `elevation`",
-        );
+    if rise == 0.0 && bottom.map != top.map && !declared.carries.is_written {
+        let message = "these stairs join two maps at one height";
+        checker.warn(declared.span, message, "give the upper map an `elevation`");
     }
     let apart = libm::hypot(
         top.middle[0] - bottom.middle[0],
         top.middle[1] - bottom.middle[1],
     );
-    let (reached, given) = (bottom.at(apart, 0.0), entries.optional::<f64>("length"));
+    let (reached, given) = (bottom.at(apart, 0.0), declared.length.value);
     let is_straight = libm::hypot(reached[0] - top.middle[0], reached[1] - top.middle[1])
         < 0.05 * apart + 0.05
         && top.inward[0] * bottom.inward[0] + top.inward[1] * bottom.inward[1] < -0.99
@@ -250,7 +311,7 @@ fn flight<'a>(
                 rise.abs()
             );
             return checker.fail(
-                entries.span_of("length"),
+                declared.length.span,
                 message,
                 "`length` is along the slope, and the rise comes from the maps' `elevation`",
             );
@@ -260,7 +321,7 @@ fn flight<'a>(
     };
     if run > 500.0 {
         return checker.fail(
-            entries.span,
+            declared.span,
             format!("this flight would be {run:.0} m long; the limit is 500 m"),
             format!(
                 "its lines are {apart:.0} m apart, and its maps {:.0} m in `elevation`",
@@ -281,30 +342,29 @@ fn flight<'a>(
 /// People step on from the side that faces away from the other end, unless only the other side has floor.
 fn end(
     checker: &mut Checker,
-    floors: &Table<MapId, Floor>,
-    entries: &Entries,
-    (map_key, key): (&str, &str),
+    floors: &Floors,
+    map: &Field<MapId>,
+    line: &Field<[Point; 2]>,
     other: Point,
 ) -> Checked<End> {
-    let (map, [a, b]): (MapId, [Point; 2]) = (entries.get(map_key), entries.get(key));
-    let Some(floor) = floors.get(map) else {
+    let Some(floor) = floors.get(map.value) else {
         return checker.fail(
-            entries.span_of(map_key),
+            map.span,
             "stairs join maps, and not other stairs",
             "put a small map between them as a landing",
         );
     };
-    let (middle, width) = (
-        [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0],
-        libm::hypot(b[0] - a[0], b[1] - a[1]),
-    );
+    let [a, b] = line.value;
+    let middle = middle_of(line.value);
+    let width = libm::hypot(b[0] - a[0], b[1] - a[1]);
     let one = End {
-        map,
+        map: map.value,
         middle,
         inward: [(a[1] - b[1]) / width, (b[0] - a[0]) / width],
         width,
     };
     let sides = [one, one.reversed()].map(|side| side.trimmed(&floor.walkable));
+    // A side is judged by whether it has floor, then whether it faces the other end, then its room.
     let merit = |side: &End| {
         let faces =
             side.inward[0] * (other[0] - middle[0]) + side.inward[1] * (other[1] - middle[1]) > 0.3;
@@ -325,18 +385,19 @@ fn end(
     {
         Some(side) => Ok(side),
         None if width < NARROWEST => checker.fail(
-            entries.span_of(key),
+            line.span,
             format!("these stairs are only {width:.2} m wide"),
             format!("the line runs across the flight, and needs {NARROWEST} m"),
         ),
         None => {
             let message = format!(
-                "the `{key}` at {} has no floor of map `{}` before it",
+                "the `{}` at {} has no floor of map `{}` before it",
+                line.key,
                 describe(middle),
                 floor.map.name
             );
             checker.fail(
-                entries.span_of(key),
+                line.span,
                 message,
                 format!(
                     "put the line on the floor or on its edge; the map spans {}",
@@ -407,7 +468,7 @@ fn open_up(
             );
             let hint = "put flights side by side, and leave some floor before each end";
             return checker.fail(
-                flight.declared.entries.span_of(["bottom", "top"][index]),
+                [flight.declared.bottom.span, flight.declared.top.span][index],
                 message,
                 hint,
             );

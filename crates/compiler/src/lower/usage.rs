@@ -2,7 +2,8 @@
 
 use crate::check::Checker;
 use crate::context::{Checked, all};
-use crate::scope::{MEMORY, name_of};
+use crate::scope::name_of;
+use crate::value::Spanned;
 use std::collections::BTreeSet;
 use throng_bundle::{AgentType, Expr, Input, Target};
 use throng_bundle::{AgentTypeId, GlobalId, RoutineId, Table, VariableId};
@@ -11,30 +12,38 @@ use throng_syntax::Span;
 /// How deep `do` may nest.
 const MAX_NESTING: usize = 100;
 
+/// What a piece of code touches.
 #[derive(Clone, Default)]
 pub(super) struct Usage {
-    /// The agents' own variables, with where each is used.
-    pub memory: Vec<(VariableId, Span)>,
+    /// The person's own variables that it reads or writes.
+    pub variables: Vec<Spanned<VariableId>>,
     pub reads: BTreeSet<GlobalId>,
     pub writes: BTreeSet<GlobalId>,
-    /// Each plan that it names, whether by `do`, and where.
-    pub plans: Vec<(RoutineId, bool, Span)>,
+    /// The plans that it names, by `do` or by `switch`.
+    pub plans: Vec<RoutineId>,
+    /// Those that it names by `do`.
+    pub nested_plans: Vec<Spanned<RoutineId>>,
+    /// Where it goes by `go`.
     pub goals: Vec<Target>,
+    /// Whether it has a `call`.
     pub calls: bool,
+    /// Whether it has a `place`.
     pub is_placed: bool,
 }
 
 impl Usage {
+    /// Notes the variables that an expression reads.
     pub(super) fn note(&mut self, expr: &Expr, span: Span) {
         expr.walk(&mut |part| match part {
-            Expr::Input(Input::Memory(slot)) => self.memory.push((*slot, span)),
+            Expr::Input(Input::Memory(id)) => self.variables.push(Spanned { value: *id, span }),
             Expr::Input(Input::Global(global)) => self.reads.extend([*global]),
             _ => {}
         });
     }
 
     pub(super) fn add(&mut self, other: &Usage) {
-        self.memory.extend(&other.memory);
+        self.variables.extend(&other.variables);
+        self.nested_plans.extend(&other.nested_plans);
         self.reads.extend(&other.reads);
         self.writes.extend(&other.writes);
         self.plans.extend(&other.plans);
@@ -43,10 +52,10 @@ impl Usage {
         self.is_placed |= other.is_placed;
     }
 
-    /// With that of every plan that it leads to.
-    pub(super) fn closed(mut self, plans: &Table<RoutineId, Usage>) -> Usage {
+    /// Adds the usage of every plan that it leads to.
+    pub(super) fn with_plans(mut self, plans: &Table<RoutineId, Usage>) -> Usage {
         let mut seen = BTreeSet::new();
-        while let Some((plan, ..)) = self.plans.pop() {
+        while let Some(plan) = self.plans.pop() {
             if seen.insert(plan) {
                 self.add(&plans[plan]);
             }
@@ -64,7 +73,7 @@ pub(super) fn check_nesting(checker: &mut Checker, plans: &Table<RoutineId, Usag
         done: &mut BTreeSet<RoutineId>,
     ) -> Checked<()> {
         let current = chain[chain.len() - 1];
-        for &(plan, _, span) in plans[current].plans.iter().filter(|(_, nests, _)| *nests) {
+        for &Spanned { value: plan, span } in &plans[current].nested_plans {
             chain.push(plan);
             if let Some(first) = chain[..chain.len() - 1]
                 .iter()
@@ -72,7 +81,7 @@ pub(super) fn check_nesting(checker: &mut Checker, plans: &Table<RoutineId, Usag
             {
                 let names: Vec<&str> = chain[first..]
                     .iter()
-                    .map(|&plan| name_of(checker.scope.all("plan")[usize::from(plan)]))
+                    .map(|&plan| name_of(checker.scope.declaration(plan)))
                     .collect();
                 let message = format!("plan `{}` does itself: {}", names[0], names.join(" -> "));
                 return checker.fail(
@@ -121,14 +130,16 @@ pub(super) fn settle(
             .iter()
             .any(|global| any_call || written.contains(global));
         agent.takes_turns = contested || usage.calls || usage.is_placed;
-        let Some(&(slot, span)) = usage
-            .memory
-            .iter()
-            .find(|used| agent.memory.iter().all(|own| own.id != used.0))
+        let is_missing =
+            |used: &&Spanned<VariableId>| agent.memory.iter().all(|own| own.id != used.value);
+        let Some(&Spanned {
+            value: missing,
+            span,
+        }) = usage.variables.iter().find(is_missing)
         else {
             return Ok(());
         };
-        let name = name_of(checker.scope.all(MEMORY)[usize::from(slot)]);
+        let name = name_of(checker.scope.declaration(missing));
         let hint = format!(
             "add `var {name} = ...` to it, or keep this from it, as a situation's `for` does"
         );

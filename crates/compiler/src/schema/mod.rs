@@ -1,17 +1,11 @@
-//! The one table of what the language knows: kinds, keys, functions, units and figures, with their types, defaults
-//! and help. The checker and the reference page are both driven by it.
+//! The terms in which the language describes itself: kinds, keys, types, units and figures.
 
-mod behaviour;
 pub(crate) mod figures;
-pub(crate) mod functions;
 pub(crate) mod kinds;
-mod models;
-mod obstacles;
-pub(crate) mod reference;
-mod social;
 pub(crate) mod units;
-pub(crate) mod vocabulary;
 
+use figures::Owner;
+use kinds::Kind;
 use std::ops::BitOr;
 use throng_bundle::Range;
 use units::Dimension;
@@ -30,12 +24,14 @@ impl Needs {
     pub(crate) const GLOBALS: Needs = Needs(4);
     /// The time, or the crowd.
     pub(crate) const WORLD: Needs = Needs(8);
-    /// An agent's own variables.
+    /// A person's own variables.
     pub(crate) const MEMORY: Needs = Needs(16);
-    /// Where an agent is and what is round it.
+    /// Where a person is and what is round them.
     pub(crate) const BODY: Needs = Needs(32);
-    /// All that an agent can know during the run.
-    pub(crate) const LIVE: Needs = Needs(4 | 8 | 16 | 32);
+    /// What is the same for everyone at one moment.
+    pub(crate) const SHARED: Needs = Needs(Needs::GLOBALS.0 | Needs::WORLD.0);
+    /// All that a person can know during the run.
+    pub(crate) const LIVE: Needs = Needs(Needs::SHARED.0 | Needs::MEMORY.0 | Needs::BODY.0);
     pub(crate) const LIVE_OR_RANDOM: Needs = Needs(Needs::LIVE.0 | Needs::CHANCE.0);
     pub(crate) const ANYTHING: Needs = Needs(u8::MAX);
 
@@ -71,9 +67,9 @@ pub(crate) enum Type {
     /// A goal, or a rule for picking one.
     Target,
     /// The name of a declaration of this kind.
-    Named(&'static str),
+    Named(Kind),
     /// A list of them, or just one.
-    Names(&'static str),
+    Names(Kind),
     Sensor,
     /// An image taken as grey levels, not as a region.
     Relief,
@@ -86,8 +82,8 @@ impl Type {
     pub(crate) fn describe(self) -> String {
         match self {
             Type::Number(dimension, _) => return dimension.describe(),
-            Type::Named(kind) => return format!("the name of {}", with_article(kind)),
-            Type::Names(kind) => return format!("a list of {kind} names"),
+            Type::Named(kind) => return format!("the name of {}", kind.with_article()),
+            Type::Names(kind) => return format!("a list of {} names", kind.name()),
             Type::Sensor => "a sensor",
             Type::Relief => "an `image(...)`",
             Type::OneOf(words) => return throng_syntax::listed(words.iter().copied(), "or"),
@@ -126,17 +122,6 @@ impl Type {
     }
 }
 
-pub(crate) fn with_article(noun: &str) -> String {
-    format!(
-        "{} {noun}",
-        if noun.starts_with(['a', 'e', 'i', 'o']) {
-            "an"
-        } else {
-            "a"
-        }
-    )
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Presence {
     Required,
@@ -154,35 +139,26 @@ pub(crate) struct Key {
     /// What its value may depend on.
     pub allows: Needs,
     pub help: &'static str,
+    /// Where a region is needed, the declaration's name stands for the value of this key.
+    pub is_own_region: bool,
+    /// It names the map that the declaration lies on.
+    pub is_own_map: bool,
+    /// The figures that a declaration has if it writes this key.
+    pub figures: Option<Owner>,
 }
 
 impl Key {
-    pub(crate) const fn required(name: &'static str, ty: Type, help: &'static str) -> Key {
+    /// A place that needs a fixed value of this type.
+    pub(crate) const fn required(name: &'static str, ty: Type) -> Key {
         Key {
             name,
             ty,
             presence: Presence::Required,
             allows: Needs::NOTHING,
-            help,
-        }
-    }
-
-    const fn optional(name: &'static str, ty: Type, help: &'static str) -> Key {
-        Key {
-            presence: Presence::Optional,
-            ..Key::required(name, ty, help)
-        }
-    }
-
-    const fn default(
-        name: &'static str,
-        ty: Type,
-        default: &'static str,
-        help: &'static str,
-    ) -> Key {
-        Key {
-            presence: Presence::Default(default),
-            ..Key::required(name, ty, help)
+            help: "",
+            is_own_region: false,
+            is_own_map: false,
+            figures: None,
         }
     }
 
@@ -191,16 +167,19 @@ impl Key {
     }
 }
 
-pub(crate) const COORDINATE: Type = Type::Number(
-    Dimension::LENGTH,
-    (-crate::limits::COORDINATE, crate::limits::COORDINATE),
-);
-pub(crate) const TIME: Type = Type::Number(Dimension::TIME, (0.0, throng_bundle::MAX_DURATION));
-pub(crate) const ANGLE: Type = Type::Number(Dimension::ANGLE, (f64::MIN, f64::MAX));
-const SHARE: Type = Type::Number(Dimension::NONE, (0.0, 1.0));
-const SIZE: Type = Type::Number(Dimension::LENGTH, (1e-4, 1e6));
-const MAP: Key = Key::optional(
-    "map",
-    Type::Named("map"),
-    "The map that it lies on: by default the one that its area names, or else the first.",
-);
+/// What a kind of declaration is for, and its keys.
+#[derive(Clone, Copy)]
+pub(crate) struct Schema {
+    pub help: &'static str,
+    pub keys: &'static [Key],
+}
+
+impl Schema {
+    pub(crate) const fn without_keys(help: &'static str) -> Schema {
+        Schema { help, keys: &[] }
+    }
+
+    pub(crate) fn key(self, name: &str) -> Option<&'static Key> {
+        self.keys.iter().find(|key| key.name == name)
+    }
+}

@@ -12,7 +12,8 @@ use crate::files::{self, Disk};
 use crate::read::Fault;
 use crate::read::yaml::{self, Content, Node};
 use crate::scope::{Program, Scope};
-use crate::{Override, limits, settings};
+use crate::settings::{self, Override};
+use crate::{limits, lower};
 use std::path::{Path, PathBuf};
 use throng_bundle::Setting;
 use throng_syntax::{Diagnostic, Sources, Span, did_you_mean, listed};
@@ -60,7 +61,7 @@ pub fn read_study(
     };
     study.scenario = disk.0.join(study.scenario);
 
-    let scope = Scope::new(&mut context, &program);
+    let scope = Scope::new(&mut context, &program, lower::schema_of);
     let mut checker = Checker::new(context, &scope);
     study.fixed = settings::apply(&mut checker, overrides);
     study

@@ -1,19 +1,16 @@
 //! The values of the language.
 
+use crate::images::Image;
 use crate::limits;
-use crate::read::picture::Picture;
 use crate::region::{Point, Region};
+use crate::schema::Needs;
+use crate::schema::kinds::{DeclaredId, Kind};
 use crate::schema::units::Dimension;
-use crate::schema::{Needs, with_article};
 use std::rc::Rc;
-use throng_bundle::{
-    ActionNameId, AgentTypeId, AttractionId, GroupId, InclinationId, MapId, RoutineId, SensorId,
-    StateId,
-};
-use throng_bundle::{Expr, Target};
+use throng_bundle::{Expr, Input, Movement, SensorId, Target, Unary};
 use throng_syntax::Span;
 
-/// What a scalar is.
+/// Whether a scalar is a condition or a number, and of what dimension.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Sort {
     /// A number without a unit, which takes the dimension that its place needs.
@@ -56,6 +53,23 @@ impl Scalar {
         }
     }
 
+    /// A value that the run supplies.
+    pub(crate) fn input(input: Input, sort: Sort, needs: Needs) -> Scalar {
+        Scalar {
+            expr: Expr::Input(input),
+            sort,
+            needs,
+        }
+    }
+
+    /// The result of an operator that keeps the sort.
+    pub(crate) fn apply(self, operator: Unary) -> Scalar {
+        Scalar {
+            expr: Expr::unary(operator, self.expr),
+            ..self
+        }
+    }
+
     pub(crate) fn as_constant(&self) -> Option<f64> {
         match self.expr {
             Expr::Const(value) => Some(value),
@@ -75,39 +89,71 @@ impl Scalar {
     }
 }
 
+/// All that these scalars depend on.
+pub(crate) fn needs_of(scalars: &[Spanned<Scalar>]) -> Needs {
+    scalars
+        .iter()
+        .fold(Needs::NOTHING, |needs, scalar| needs | scalar.value.needs)
+}
+
+/// A number that is known now, in SI units, for a key that takes more than one dimension.
+#[derive(Clone, Copy)]
+pub(crate) struct Quantity {
+    pub value: f64,
+    pub sort: Sort,
+}
+
+/// A text with the place where it is written, since the name of a file is relative to the script
+/// that holds it.
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    pub text: Rc<str>,
+    pub span: Span,
+}
+
+/// What stands where a sensor is wanted.
+pub(crate) enum Sensing {
+    Sensor(SensorId),
+    Expression(Expr),
+}
+
+/// A value with the place where it is written.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spanned<T> {
+    pub value: T,
+    pub span: Span,
+}
+
+impl<T> Spanned<T> {
+    pub(crate) fn values(items: Vec<Spanned<T>>) -> Vec<T> {
+        items.into_iter().map(|item| item.value).collect()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
     Scalar(Scalar),
-    /// With where it was written, since a file's name is relative to the script that holds it.
-    Text(Rc<str>, Span),
+    Text(Text),
     Color([u8; 3]),
     Point(Point),
     Line([Point; 2]),
-    List(Rc<[(Value, Span)]>),
+    List(Rc<[Spanned<Value>]>),
     Region(Rc<Region>),
     Target(Target),
-    /// One that reads differently for each action, or as a number and as a condition.
+    /// A sensor that reads differently for each action, or as a number and as a condition.
     Sensor(SensorId),
     Relief(Rc<Image>),
     /// A declaration: its kind, and its position among those of the kind.
-    Named(&'static str, u32),
+    Named(Kind, usize),
     /// One of the fixed words that some key takes.
     Word(&'static str),
-}
-
-/// A picture laid on the ground.
-#[derive(Debug)]
-pub(crate) struct Image {
-    pub picture: Picture,
-    pub pixel: f64,
-    pub origin: Point,
 }
 
 impl Value {
     pub(crate) fn describe(&self) -> String {
         match self {
             Value::Scalar(scalar) => return scalar.sort.describe(),
-            Value::Named(kind, _) => return with_article(kind),
+            Value::Named(kind, _) => return kind.with_article(),
             Value::Word(word) => return format!("`{word}`"),
             Value::Text(..) => "a text",
             Value::Color(_) => "a colour",
@@ -145,7 +191,7 @@ impl Value {
 
     /// The content of a value that has been coerced to the matching type.
     pub(crate) fn to<T: FromValue>(&self) -> T {
-        T::from_value(self).expect("the schema table and its reader agree on each key's type")
+        T::from_value(self).expect("the value has been coerced to this type")
     }
 }
 
@@ -161,8 +207,14 @@ impl From<Region> for Value {
     }
 }
 
+/// A Rust type that values of the language can be read as.
 pub(crate) trait FromValue: Sized {
     fn from_value(value: &Value) -> Option<Self>;
+
+    /// What a key is read as if it is left out and has no default.
+    fn absent() -> Option<Self> {
+        None
+    }
 }
 
 macro_rules! from_value {
@@ -180,37 +232,67 @@ macro_rules! from_value {
 
 from_value! {
     f64: Value::Scalar(scalar) => scalar.as_constant()?;
+    f32: Value::Scalar(scalar) => scalar.as_constant()? as f32;
+    u64: Value::Scalar(scalar) => scalar.as_constant()? as u64;
+    bool: Value::Scalar(scalar) => scalar.as_constant()? > 0.0;
+    Quantity: Value::Scalar(scalar) => Quantity { value: scalar.as_constant()?, sort: scalar.sort };
     Scalar: Value::Scalar(scalar) => scalar.clone();
     Expr: Value::Scalar(scalar) => scalar.expr.clone();
-    (Rc<str>, Span): Value::Text(text, span) => (text.clone(), *span);
+    Text: Value::Text(text) => text.clone();
     [u8; 3]: Value::Color(colour) => *colour;
     Point: Value::Point(point) => *point;
     [Point; 2]: Value::Line(ends) => *ends;
     Rc<Region>: Value::Region(region) => region.clone();
     Target: Value::Target(target) => target.clone();
     Rc<Image>: Value::Relief(image) => image.clone();
-    u32: Value::Named(_, index) => *index;
-SensorId: Value::Sensor(id) => *id;
-ActionNameId: Value::Named(_, index) => ActionNameId(*index);
-AgentTypeId: Value::Named(_, index) => AgentTypeId(*index);
-AttractionId: Value::Named(_, index) => AttractionId(*index);
-GroupId: Value::Named(_, index) => GroupId(*index);
-InclinationId: Value::Named(_, index) => InclinationId(*index);
-MapId: Value::Named(_, index) => MapId(*index);
-RoutineId: Value::Named(_, index) => RoutineId(*index);
-StateId: Value::Named(_, index) => StateId(*index);
-
-    &'static str: Value::Word(word) => *word;
+    Movement: Value::Word(word) => Movement::named(word)?;
 }
 
-impl<T: FromValue> FromValue for Vec<(T, Span)> {
+impl FromValue for Sensing {
+    fn from_value(value: &Value) -> Option<Self> {
+        match value {
+            Value::Sensor(sensor) => Some(Sensing::Sensor(*sensor)),
+            other => Expr::from_value(other).map(Sensing::Expression),
+        }
+    }
+}
+
+impl<Id: DeclaredId> FromValue for Id {
+    fn from_value(value: &Value) -> Option<Self> {
+        match *value {
+            Value::Named(kind, position) if kind == Id::KIND => Some(position.into()),
+            _ => None,
+        }
+    }
+}
+
+impl<T: FromValue> FromValue for Option<T> {
+    fn from_value(value: &Value) -> Option<Self> {
+        T::from_value(value).map(Some)
+    }
+
+    fn absent() -> Option<Self> {
+        Some(None)
+    }
+}
+
+impl<T: FromValue> FromValue for Vec<Spanned<T>> {
     fn from_value(value: &Value) -> Option<Self> {
         let Value::List(items) = value else {
             return None;
         };
-        items
-            .iter()
-            .map(|(item, span)| Some((T::from_value(item)?, *span)))
-            .collect()
+        let read = |item: &Spanned<Value>| {
+            Some(Spanned {
+                value: T::from_value(&item.value)?,
+                span: item.span,
+            })
+        };
+        items.iter().map(read).collect()
+    }
+}
+
+impl<Id: DeclaredId> FromValue for Vec<Id> {
+    fn from_value(value: &Value) -> Option<Self> {
+        Vec::<Spanned<Id>>::from_value(value).map(Spanned::values)
     }
 }

@@ -1,11 +1,12 @@
 //! The table as an editor needs it: which words can stand where, and what they mean.
 
-use super::behaviour::{CALLBACKS, STATEMENTS};
-use super::figures::FIGURES;
-use super::functions::FUNCTIONS;
-use super::kinds::{KINDS, Kind};
-use super::units::UNITS;
-use super::{Key, Presence, Type};
+use super::statements::{CALLBACKS, STATEMENTS};
+use crate::check::functions::FUNCTIONS;
+use crate::lower::schema_of;
+use crate::schema::figures::FIGURES;
+use crate::schema::kinds::Kind;
+use crate::schema::units::UNITS;
+use crate::schema::{Key, Presence, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -67,6 +68,41 @@ fn keyword(&(form, help): &(&'static str, &'static str)) -> Term {
     }
 }
 
+/// The words that can start an item in this block.
+fn item_terms(block: &str) -> Vec<Term> {
+    let is_top_level = block.is_empty();
+    let holder = Kind::find(block);
+    let fits = |kind: &Kind| match holder {
+        Some(holder) => kind.parents().contains(&holder),
+        None => is_top_level && kind.stands_at_top_level(),
+    };
+    let kinds = Kind::all().filter(fits).map(|kind| Term {
+        word: kind.name(),
+        role: Role::Keyword,
+        form: kind.form(),
+        help: schema_of(kind).help,
+    });
+    let mut terms: Vec<Term> = kinds.collect();
+    terms.extend(
+        holder
+            .iter()
+            .flat_map(|&kind| schema_of(kind).keys)
+            .map(key_term),
+    );
+    if is_top_level || holder.is_some_and(Kind::takes_callbacks) {
+        let callbacks = CALLBACKS
+            .iter()
+            .filter(|(form, _)| holder == Some(Kind::Situation) || !form.starts_with("on "));
+        terms.extend(callbacks.map(keyword));
+    }
+    if is_top_level {
+        terms.extend(TOP_LEVEL.iter().map(keyword));
+    } else if matches!(holder, None | Some(Kind::Plan)) {
+        terms.extend(STATEMENTS.iter().map(keyword));
+    }
+    terms
+}
+
 impl Spot<'_> {
     fn key_type(self) -> Option<Type> {
         let Spot::Value {
@@ -77,15 +113,15 @@ impl Spot<'_> {
         else {
             return None;
         };
-        Kind::find(block)?
-            .keys
-            .iter()
-            .find(|key| key.name == word)
-            .map(|key| key.ty)
+        Some(schema_of(Kind::find(block)?).key(word)?.ty)
     }
 
     /// The kind of declaration whose names belong here, if it is just one.
     pub fn wanted_kind(self) -> Option<&'static str> {
+        self.wanted().map(Kind::name)
+    }
+
+    fn wanted(self) -> Option<Kind> {
         match (self.key_type(), self) {
             (Some(Type::Named(kind) | Type::Names(kind)), _) => Some(kind),
             (Some(Type::Target), _)
@@ -95,14 +131,14 @@ impl Spot<'_> {
                     word: "go" | "place",
                     ..
                 },
-            ) => Some("goal"),
+            ) => Some(Kind::Goal),
             (
                 None,
                 Spot::Value {
                     word: "do" | "switch",
                     ..
                 },
-            ) => Some("plan"),
+            ) => Some(Kind::Plan),
             _ => None,
         }
     }
@@ -110,30 +146,7 @@ impl Spot<'_> {
     pub fn terms(self) -> Vec<Term> {
         let mut terms = Vec::new();
         match (self, self.key_type()) {
-            (Spot::Item(block), _) => {
-                let kind = Kind::find(block);
-                let kinds = KINDS.iter().filter(|kind| kind.within.contains(&block));
-                terms.extend(kinds.map(|kind| Term {
-                    word: kind.name,
-                    role: Role::Keyword,
-                    form: kind.form(),
-                    help: kind.help,
-                }));
-                terms.extend(kind.iter().flat_map(|kind| kind.keys).map(key_term));
-                if block.is_empty() || kind.is_some_and(Kind::takes_callbacks) {
-                    terms.extend(
-                        CALLBACKS
-                            .iter()
-                            .filter(|row| block == "situation" || !row.0.starts_with("on "))
-                            .map(keyword),
-                    );
-                }
-                match (block, kind) {
-                    ("", _) => terms.extend(TOP_LEVEL.iter().map(keyword)),
-                    ("plan", _) | (_, None) => terms.extend(STATEMENTS.iter().map(keyword)),
-                    _ => {}
-                }
-            }
+            (Spot::Item(block), _) => return item_terms(block),
             (_, Some(Type::OneOf(words))) => {
                 terms.extend(words.iter().map(|&word| Term {
                     word,
@@ -142,7 +155,7 @@ impl Spot<'_> {
                     help: "",
                 }));
             }
-            (Spot::Value { .. }, _) if self.wanted_kind().is_some_and(|kind| kind != "goal") => {}
+            (Spot::Value { .. }, _) if self.wanted().is_some_and(|kind| kind != Kind::Goal) => {}
             (Spot::Value { call, .. }, _) => {
                 terms.extend(
                     FUNCTIONS

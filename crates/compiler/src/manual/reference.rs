@@ -1,11 +1,12 @@
 //! Writes the reference page from the table.
 
-use super::behaviour::{CALLBACKS, STATEMENTS};
-use super::figures::{FIGURES, Owner};
-use super::functions::FUNCTIONS;
-use super::kinds::KINDS;
-use super::units::UNITS;
-use super::{Key, Needs, Presence, Type};
+use super::statements::{CALLBACKS, STATEMENTS};
+use crate::check::functions::FUNCTIONS;
+use crate::lower::schema_of;
+use crate::schema::figures::{FIGURES, Owner};
+use crate::schema::kinds::Kind;
+use crate::schema::units::UNITS;
+use crate::schema::{Key, Needs, Presence, Type};
 
 /// The language reference in Markdown.
 pub fn reference() -> String {
@@ -16,17 +17,18 @@ pub fn reference() -> String {
         "This page is written from the compiler's own table by `THRONG_BLESS=1 cargo test reference`.".to_owned(),
         "\n## Declarations".to_owned(),
     ];
-    for kind in KINDS {
-        lines.push(format!("\n### `{}`\n\n{}", kind.form(), kind.help));
-        if !kind.within.contains(&"") {
+    for kind in Kind::all() {
+        let schema = schema_of(kind);
+        lines.push(format!("\n### `{}`\n\n{}", kind.form(), schema.help));
+        if !kind.stands_at_top_level() {
             lines.push(format!(
                 "It stands in {}.",
-                throng_syntax::listed(kind.within.iter().copied(), "or")
+                throng_syntax::listed(kind.parents().iter().map(|parent| parent.name()), "or")
             ));
         }
-        if !kind.keys.is_empty() {
+        if !schema.keys.is_empty() {
             lines.push("\n| key | value | default | meaning |\n|---|---|---|---|".to_owned());
-            lines.extend(kind.keys.iter().map(key_row));
+            lines.extend(schema.keys.iter().map(key_row));
         }
     }
     for (title, rows) in [("Statements", STATEMENTS), ("Callbacks", CALLBACKS)] {

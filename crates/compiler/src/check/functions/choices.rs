@@ -1,0 +1,69 @@
+//! Functions that pick among goals, or among numbers.
+
+use super::call::Call;
+use crate::check::Checker;
+use crate::context::{Checked, all};
+use crate::fields::spec::{TARGET, factor};
+use crate::schema::{Key, Needs, Type};
+use crate::value::{Scalar, Sort, Spanned, Value, needs_of};
+use throng_bundle::{Draw, Expr, Target};
+use throng_syntax::tree::Argument;
+
+/// What messages call one of the things to pick from.
+const OPTION: &str = "each option";
+
+pub(super) fn nearest(checker: &mut Checker, call: &Call) -> Checked<Value> {
+    let goals = call.read_list(checker, OPTION, TARGET)?;
+    Ok(Value::Target(Target::Nearest(Spanned::values(goals))))
+}
+
+pub(super) fn quickest(checker: &mut Checker, call: &Call) -> Checked<Value> {
+    let goals = call.read_list(checker, OPTION, TARGET)?;
+    checker.counts_crowds = true;
+    Ok(Value::Target(Target::Quickest(Spanned::values(goals))))
+}
+
+pub(super) fn choice(checker: &mut Checker, call: &Call) -> Checked<Value> {
+    let weighted = all(call.arguments.iter().map(|Argument { label, value }| {
+        let weight: Checked<f64> = match label {
+            Some(_) => checker.read_value(value, "a weight", factor(0.0, 1e15)),
+            None => Ok(1.0),
+        };
+        let option = checker.spanned(label.as_ref().unwrap_or(value), call.wanted)?;
+        Ok((option, weight?))
+    }))?;
+    let total: f64 = weighted.iter().map(|(_, weight)| weight).sum();
+    if total == 0.0 {
+        let hint = format!("write `{}`", call.function.form());
+        return checker.fail(call.span, "this choice has no option with a weight", hint);
+    }
+    let (options, shares): (Vec<_>, Vec<f64>) = weighted
+        .into_iter()
+        .filter(|(_, weight)| *weight > 0.0)
+        .map(|(option, weight)| (option, weight / total))
+        .unzip();
+
+    // The first option tells what sort of thing is picked.
+    let ty = match &options[0].value {
+        _ if call.wanted == Type::Target => Type::Target,
+        Value::Scalar(first) if first.sort == Sort::Condition => Type::Condition,
+        Value::Scalar(_) | Value::Sensor(_) => Type::Quantity,
+        _ => Type::Target,
+    };
+    let key = Key::required(OPTION, ty);
+    if ty == Type::Target {
+        let targets: Vec<Target> = Spanned::values(checker.coerce_each(options, &key)?);
+        return Ok(Value::Target(Target::Choice(
+            targets.into_iter().zip(shares).collect(),
+        )));
+    }
+    let scalars = checker.coerce_each(options, &key.allowing(Needs::ANYTHING))?;
+    let sort = checker.common_sort("mix", &scalars)?;
+    let needs = needs_of(&scalars) | Needs::CHANCE;
+    let operands = scalars
+        .into_iter()
+        .zip(shares)
+        .flat_map(|(scalar, share)| [scalar.value.expr, Expr::Const(share)]);
+    let expr = Expr::Draw(Draw::Choice, operands.collect());
+    Ok(Scalar { expr, sort, needs }.into())
+}

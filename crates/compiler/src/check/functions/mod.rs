@@ -1,0 +1,163 @@
+//! The built-in functions. A function is a row of the table here, and a Rust function whose last
+//! parameter is the struct that its arguments are read into.
+
+mod call;
+mod choices;
+mod distributions;
+mod maths;
+mod plans;
+mod sensors;
+mod shapes;
+
+use super::Checker;
+use crate::context::Checked;
+use crate::schema::Type;
+use crate::value::Value;
+use call::{Call, Function, keys_of};
+use throng_syntax::tree::{Argument, Word};
+use throng_syntax::{Span, did_you_mean, listed};
+
+/// Makes the table. A row's doc comment is the help that authors read. A function that takes any
+/// number of values gives its form in brackets, and reads its arguments itself.
+macro_rules! functions {
+    ($($(#[doc = $help:literal])+ $name:literal $(($form:literal))? => $evaluate:path,)*) => {
+        &[$(functions!(@row $name, concat!($($help),+).trim_ascii_start(), $evaluate $(, $form)?)),*]
+    };
+    (@row $name:literal, $help:expr, $evaluate:path) => {
+        Function {
+            name: $name,
+            help: $help,
+            parameters: keys_of($evaluate),
+            open_form: None,
+            evaluate: |checker, call| {
+                let arguments = call.read(checker)?;
+                $evaluate(checker, call, arguments)
+            },
+        }
+    };
+    (@row $name:literal, $help:expr, $evaluate:path, $form:literal) => {
+        Function {
+            name: $name,
+            help: $help,
+            parameters: &[],
+            open_form: Some($form),
+            evaluate: $evaluate,
+        }
+    };
+}
+
+/// In the order of the reference.
+pub(crate) static FUNCTIONS: &[Function] = functions! {
+    /// The rectangle between two opposite corners.
+    "rect" => shapes::rect,
+    /// A disc.
+    "circle" => shapes::circle,
+    /// The region within three or more points, or a list of them.
+    "polygon"("p, q, r, ...") => shapes::polygon,
+    /// A band along a list of points, with square ends and round bends.
+    "path" => shapes::path,
+    /// Every polygon in a file of well-known text.
+    "wkt" => plans::wkt,
+    /// The light pixels of a PNG, JPEG, PGM or BMP image, or those of one `color`. Transparent
+    /// counts as white. `origin` is the lower left corner. A pixel is light from `threshold`, 50%
+    /// by default. Dark strokes thinner than `min_wall` are ignored.
+    "image" => plans::image,
+    /// The floor of a Moving AI text map, first row on top. `cell` is 1 m by default.
+    "grid" => plans::grid,
+    /// What the closed outlines on a layer of a DXF drawing enclose; or, with `thickness`, its
+    /// lines as walls. `unit` overrides the drawing's.
+    "dxf" => plans::dxf,
+    /// The free space of a ROS occupancy map, by its YAML file.
+    "ros" => plans::ros,
+    /// The line between two points.
+    "line" => shapes::line,
+    /// The goal that is nearest by walking distance, for each person.
+    "nearest"("a, b, ...") => choices::nearest,
+    /// The goal that can be reached soonest, counting the crowd at the bottlenecks on the way.
+    "quickest"("a, b, ...") => choices::quickest,
+    /// One of the goals or numbers at random, by weight; equal if no weights are given.
+    "choice"("a: 3, b: 1, ...") => choices::choice,
+    /// A normal distribution, cut at `min` and `max`. By default it is cut three deviations out,
+    /// at the limits of its place, and at a quarter of the mean where the value must be positive.
+    "normal" => distributions::normal,
+    /// A log-normal distribution whose values have this mean and deviation.
+    "lognormal" => distributions::lognormal,
+    /// Any value between the two.
+    "uniform" => distributions::uniform,
+    /// An exponential distribution.
+    "exponential" => distributions::exponential,
+    /// A condition that holds with this probability.
+    "chance" => distributions::chance,
+    /// The number of people in a region.
+    "count" => sensors::count,
+    /// Whether this person is in it.
+    "inside" => sensors::inside,
+    /// The distance to the wall at this angle from the heading, up to 50 m.
+    "clearance" => sensors::clearance,
+    /// A sensor: how much further from the point an action leads, and whether it does. In an
+    /// expression: the distance, and whether the heading leads away.
+    "proximity" => sensors::proximity,
+    /// A sensor: the distance, from 0 to 2, between the unit vectors toward the point and along
+    /// the action (or heading), and whether it is under `within`. That may also be an angle, and
+    /// is 45 deg by default.
+    "orientation" => sensors::orientation,
+    /// A sensor: whether the point is in sight, with no wall or closed door between, and no
+    /// further than `within`, 100 m by default.
+    "sees" => sensors::sees,
+    /// A sensor: whether anyone is in the region, oneself included.
+    "occupied" => sensors::occupied,
+    /// A sensor: whether the signal is set.
+    "signal" => sensors::signal,
+    /// A sensor: the distance to the nearest other person in sight, or the nearest of a type, and
+    /// whether it is under `within`. It sees 20 m, or as far as `within`.
+    "nearest" => sensors::nearest,
+    /// The least.
+    "min"("a, b, ...") => maths::min,
+    /// The greatest.
+    "max"("a, b, ...") => maths::max,
+    /// The size without the sign.
+    "abs" => maths::abs,
+    /// Rounded down to whole SI units.
+    "floor" => maths::floor,
+    /// Rounded to the nearest whole SI unit.
+    "round" => maths::round,
+    /// The square root.
+    "sqrt" => maths::sqrt,
+    /// The sine.
+    "sin" => maths::sin,
+    /// The cosine.
+    "cos" => maths::cos,
+};
+
+impl Checker<'_> {
+    pub(super) fn call(
+        &mut self,
+        name: &Word,
+        arguments: &[Argument],
+        span: Span,
+        wanted: Type,
+    ) -> Checked<Value> {
+        let mut meanings = FUNCTIONS
+            .iter()
+            .filter(|function| function.name == name.text);
+        let Some(first) = meanings.next() else {
+            let names = || FUNCTIONS.iter().map(|function| function.name);
+            let hint = did_you_mean(&name.text, names())
+                .unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
+            return self.fail(name.span, format!("unknown function `{}`", name.text), hint);
+        };
+        // `nearest` has a second meaning, as a sensor. Its place or its `within` tells which is meant.
+        let function = meanings
+            .find(|sensor| wanted == Type::Sensor || sensor.has_required_label_in(arguments))
+            .unwrap_or(first);
+        (function.evaluate)(
+            self,
+            &Call {
+                function,
+                arguments,
+                span,
+                wanted,
+            },
+        )
+    }
+}

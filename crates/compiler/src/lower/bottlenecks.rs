@@ -1,0 +1,105 @@
+//! The narrow places that people must pass: those that the fields lead through, the ends of
+//! flights, and doors that limit the flow.
+
+use super::routes;
+use crate::cache::{Cache, Key};
+use std::sync::Arc;
+use throng_bundle::{Bottleneck, Bundle, Door, MAX_BOTTLENECKS, MapId, Stairs};
+use throng_layers::{Field, Segment, Vec2, find_bottlenecks};
+
+/// People per second through each metre of width, as measured at bottlenecks.
+const SPECIFIC_FLOW: f32 = 1.9;
+/// The same on stairs.
+const STAIR_FLOW: f32 = 1.1;
+
+/// The narrowest come first.
+pub(super) fn find(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {
+    let scenario = &bundle.scenario;
+    let floors = scenario
+        .maps
+        .keys()
+        .filter(|&map| scenario.flight(map).is_none());
+    let mut found: Vec<Bottleneck> = floors
+        .flat_map(|map| on_routes(cache, bundle, map))
+        .collect();
+    for stairs in &scenario.stairs {
+        add_stairs(&mut found, stairs);
+    }
+    for door in &scenario.obstacles.doors {
+        add_door(&mut found, door);
+    }
+    found.sort_by(|a, b| a.capacity.total_cmp(&b.capacity));
+    found.truncate(MAX_BOTTLENECKS);
+    found
+}
+
+fn on_routes(cache: &Cache, bundle: &Bundle, map: MapId) -> Vec<Bottleneck> {
+    let goals = bundle.scenario.goals.iter();
+    let fields: Vec<&Field> = goals
+        .filter_map(|goal| bundle.field_of(goal, map))
+        .collect();
+    if fields.is_empty() {
+        return Vec::new();
+    }
+    let terrain = &bundle.terrains[map];
+    let key = Key::of(&("bottlenecks", routes::key(bundle, map)));
+    let lines: Arc<Vec<Segment>> = cache.find(key, "bottlenecks").unwrap_or_else(|| {
+        let lines = find_bottlenecks(terrain, &fields);
+        cache.keep(key, "bottlenecks", terrain.grid.layer_len(), lines)
+    });
+    let bottleneck = |&across: &Segment| Bottleneck {
+        map,
+        across,
+        capacity: SPECIFIC_FLOW * across.along().length(),
+        flight: None,
+    };
+    lines.iter().map(bottleneck).collect()
+}
+
+/// Each end at which a flight can be entered is a bottleneck, in place of any found there.
+fn add_stairs(found: &mut Vec<Bottleneck>, stairs: &Stairs) {
+    let [onto_bottom, _, onto_top, _] = &stairs.portals;
+    for portal in [onto_bottom, onto_top] {
+        let map = portal.from.map;
+        found.retain(|other| {
+            other.map != map || other.flight.is_some() || !portal.holds(other.across.middle(), 0.3)
+        });
+        if portal.is_open {
+            found.push(Bottleneck {
+                map,
+                across: portal.line(),
+                capacity: STAIR_FLOW * portal.width,
+                flight: Some(stairs.map),
+            });
+        }
+    }
+}
+
+/// A door that limits the flow is a bottleneck wherever it stands.
+fn add_door(found: &mut Vec<Bottleneck>, door: &Door) {
+    let Some(max_flow) = door.max_flow else {
+        return;
+    };
+    let capacity = max_flow as f32;
+    let bounds = door.area.bounds();
+    let is_there = |other: &&mut Bottleneck| {
+        other.map == door.map && bounds.grown(1.0).contains(other.across.middle())
+    };
+    if let Some(other) = found.iter_mut().find(is_there) {
+        other.capacity = other.capacity.min(capacity);
+        return;
+    }
+    let size = bounds.size();
+    let middle = (bounds.min + bounds.max) * 0.5;
+    let half = if size.x > size.y {
+        Vec2::new(size.x / 2.0, 0.0)
+    } else {
+        Vec2::new(0.0, size.y / 2.0)
+    };
+    found.push(Bottleneck {
+        map: door.map,
+        across: Segment::new(middle - half, middle + half),
+        capacity,
+        flight: None,
+    });
+}

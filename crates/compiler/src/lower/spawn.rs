@@ -1,0 +1,390 @@
+//! The `spawn` declaration: how many people come, when, and where.
+
+use super::behaviour::{Behaviour, Start};
+use super::crowd::{Access, Usable};
+use super::floor::Floors;
+use super::packing::{self, Ground};
+use super::window::check_window;
+use crate::check::Checker;
+use crate::context::{Checked, all};
+use crate::fields::spec::{
+    OWN_MAP, POINTS, REGION, TARGET, TEXT, angle, duration, name, number, one_of, whole,
+};
+use crate::fields::{Written, declaration, words};
+use crate::read::table;
+use crate::region::{Point, Region};
+use crate::schema::Needs;
+use crate::schema::kinds::Kind;
+use crate::schema::units::Dimension;
+use crate::value::{Spanned, Text};
+use std::collections::HashMap;
+use std::rc::Rc;
+use throng_bundle::{
+    AgentTypeId, Bundle, Expr, Group, GroupId, MAX_AGENTS, MapId, Placement, RoutineId, Spawn,
+    Table, Target, Timing,
+};
+use throng_syntax::Span;
+
+declaration! {
+    /// People who enter. It needs one of `area`, `at` and `from`. Anyone whose place is taken waits
+    /// for room.
+    struct SpawnDecl for Kind::Spawn;
+
+    /// Their type; the first by default.
+    agent: Option<AgentTypeId> = name().optional(),
+    /// They come in such groups instead. `count`, `rate` and each point then stand for a group, and
+    /// `density` for people.
+    group: Option<GroupId> = name().optional(),
+    /// How many: at once, spread evenly up to `until`, or the most that `rate` brings.
+    count: Option<u64> = whole(0, MAX_AGENTS as u64).optional(),
+    /// How many for each square metre of the usable part of `area`.
+    density: Option<f64> = number(Dimension::DENSITY, (0.0, 1000.0)).optional(),
+    /// How many come per unit of time.
+    rate: Option<f64> = number(Dimension::RATE, (1e-9, 1e7)).optional(),
+    /// With `rate`: evenly spaced, or independent of each other.
+    arrivals: Arrivals = one_of().or("regular"),
+    /// Random places where a body fits and from which the goal can be reached.
+    area: Option<Rc<Region>> = REGION.optional(),
+    /// These places in turn; by default one person for each.
+    at: Option<Vec<Spanned<Point>>> = POINTS.optional(),
+    /// A CSV file with one row for each person: x, y and optionally time.
+    from: Option<Text> = TEXT.optional(),
+    /// When the first comes.
+    start: f64 = duration().or("0 s"),
+    /// Nobody is due from this time on.
+    until: Option<f64> = duration().optional(),
+    /// How long each stands before reacting.
+    delay: Expr = duration().allowing(Needs::CHANCE).or("0 s"),
+    /// They walk there and leave.
+    goal: Option<Target> = TARGET.optional(),
+    /// What they do instead.
+    plan: Option<RoutineId> = name().optional(),
+    /// Which way they face, anticlockwise from east; random by default.
+    heading: Option<Expr> = angle().allowing(Needs::CHANCE).optional(),
+    map: Option<MapId> = OWN_MAP,
+}
+
+words! {
+    enum Arrivals {
+        Regular = "regular",
+        Poisson = "poisson",
+    }
+}
+
+/// A spawn that has passed every check that needs no layer.
+pub(super) struct Request {
+    declared: SpawnDecl,
+    /// The places that `at` or `from` gives.
+    points: Vec<Spanned<Point>>,
+    /// When each row of a `from` file comes, counted from the spawn's start.
+    times: Option<Vec<f64>>,
+    /// The types of those who come with each arrival.
+    members: Vec<AgentTypeId>,
+    /// The routine of its `plan`, or the one that its `goal` is short for.
+    routine: Option<RoutineId>,
+    /// The goals that must be in reach of its places.
+    target: Option<Target>,
+}
+
+pub(super) fn read(checker: &mut Checker) -> Checked<Vec<Request>> {
+    let spawns: Vec<SpawnDecl> = checker.read_all()?;
+    all(spawns.into_iter().map(|spawn| Request::new(checker, spawn)))
+}
+
+impl SpawnDecl {
+    /// Checks that the keys that are written go together.
+    fn check_keys(&self, checker: &mut Checker) -> Checked<()> {
+        check_window(checker, &self.start, &self.until)?;
+        let places = [self.area.written(), self.at.written(), self.from.written()];
+        checker.at_most_one(&places)?;
+        if places.iter().all(Option::is_none) {
+            let message = "a spawn needs `area`, `at` or `from`";
+            return checker.fail(self.span, message, "add `area: rect(0, 0, 10, 5)`");
+        }
+        for rivals in [
+            [self.count.written(), self.density.written()],
+            [self.density.written(), self.rate.written()],
+            [self.at.written(), self.density.written()],
+            [self.from.written(), self.density.written()],
+            [self.from.written(), self.rate.written()],
+            [self.from.written(), self.count.written()],
+            [self.goal.written(), self.plan.written()],
+            [self.agent.written(), self.group.written()],
+        ] {
+            checker.at_most_one(&rivals)?;
+        }
+        if self.area.is_written && self.amount().is_none() {
+            let message = "this spawn needs `count`, `density` or `rate`";
+            return checker.fail(self.span, message, "add `count: 100`");
+        }
+        checker.only_with(&self.rate, &[self.arrivals.written()])?;
+        if self.at.value.as_ref().is_some_and(Vec::is_empty) {
+            return checker.fail(
+                self.at.span,
+                "this list has no points",
+                "write `at: [(2, 3)]`",
+            );
+        }
+        Ok(())
+    }
+
+    /// The key that says how many come.
+    fn amount(&self) -> Option<Written> {
+        self.count
+            .written()
+            .or(self.density.written())
+            .or(self.rate.written())
+    }
+
+    fn amount_span(&self) -> Span {
+        self.amount().map_or(self.span, |amount| amount.span)
+    }
+
+    /// The key of the random numbers of its people. It depends on what tells this spawn from
+    /// others, and not on its position in the script or on any `param`. `seen` counts the spawns so
+    /// far that nothing tells apart.
+    fn random_key(&self, checker: &Checker, seen: &mut HashMap<String, u32>) -> u64 {
+        let sources = &checker.context.sources;
+        let text = |key: Option<Written>| key.map_or("", |key| sources.slice(key.span));
+        let who = text(self.group.written().or(self.agent.written()));
+        // How a file is called or spelled must not count.
+        let place = if self.from.is_written {
+            "from"
+        } else {
+            text(self.area.written().or(self.at.written()))
+        };
+        let words = [
+            &self.name,
+            who,
+            text(self.map.written()),
+            place,
+            text(self.goal.written()),
+            text(self.plan.written()),
+        ];
+        let identity: String = words.join("|").split_whitespace().collect();
+        let twins = seen
+            .entry(identity.clone())
+            .and_modify(|twins| *twins += 1)
+            .or_default();
+        let hash = blake3::Hasher::new()
+            .update(identity.as_bytes())
+            .update(&twins.to_le_bytes())
+            .finalize();
+        hash.as_bytes()[..8]
+            .iter()
+            .fold(0, |key, &byte| key << 8 | u64::from(byte))
+    }
+}
+
+impl Request {
+    fn new(checker: &mut Checker, declared: SpawnDecl) -> Checked<Request> {
+        declared.check_keys(checker)?;
+        let mut points = declared.at.value.clone().unwrap_or_default();
+        let mut times = None;
+        if let Some(Text { text: name, span }) = &declared.from.value {
+            let ((rows, doubt), file) = checker.context.read_with(name, *span, table::read)?;
+            if let Some(doubt) = doubt {
+                let span = doubt.at.map_or(*span, |at| Span::new(file, at));
+                checker.warn(span, doubt.message, doubt.hint);
+            }
+            times = Some(rows.iter().map(|row| row.time).collect());
+            points = rows
+                .into_iter()
+                .map(|row| Spanned {
+                    value: row.point,
+                    span: Span::new(file, row.row),
+                })
+                .collect();
+        }
+        Ok(Request {
+            declared,
+            points,
+            times,
+            members: Vec::new(),
+            routine: None,
+            target: None,
+        })
+    }
+
+    /// Settles who its people are and what they do.
+    pub(super) fn start_on(
+        &mut self,
+        checker: &Checker,
+        behaviour: &mut Behaviour,
+        groups: &Table<GroupId, Group>,
+    ) -> Vec<Start> {
+        let spawn = &self.declared;
+        self.members = match spawn.group.value {
+            Some(group) => groups[group].members.clone(),
+            None => vec![spawn.agent.value.unwrap_or_default()],
+        };
+        if let Some(plan) = spawn.plan.value {
+            self.routine = Some(plan);
+            self.target = behaviour.goals_of(self.members[0], plan);
+        } else if let Some(goal) = &spawn.goal.value {
+            let coder = &mut behaviour.output.coder;
+            self.routine = Some(coder.errand(checker, goal.clone(), spawn.goal.span));
+            self.target = Some(goal.clone());
+        }
+        let start = |&agent| Start {
+            agent,
+            plan: spawn.plan.value,
+            goal: spawn.goal.value.clone(),
+        };
+        self.members.iter().map(start).collect()
+    }
+
+    /// How many people or groups come at most, and when. `usable_area` is what a density applies to.
+    fn schedule(&self, duration: f64, usable_area: f64) -> (f64, Timing) {
+        let spawn = &self.declared;
+        let start = spawn.start.value;
+        let until = spawn.until.value;
+        if let Some(times) = &self.times {
+            let due = times
+                .iter()
+                .filter(|&time| until.is_none_or(|until| start + time < until));
+            return (due.count() as f64, Timing::Listed(times.clone()));
+        }
+        let by_density = |density: f64| (density * usable_area / self.members.len() as f64).round();
+        let count = spawn
+            .count
+            .value
+            .map(|count| count as f64)
+            .or(spawn.density.value.map(by_density));
+        let Some(rate) = spawn.rate.value else {
+            let count = count.unwrap_or(self.points.len() as f64);
+            let interval = until.map_or(0.0, |until| (until - start) / count.max(1.0));
+            return (count, Timing::Every(interval));
+        };
+        // With a count and no end, those who have not come by the time limit are still due then.
+        let end = until.unwrap_or(if count.is_some() {
+            f64::INFINITY
+        } else {
+            duration
+        });
+        let length = (end - start).max(0.0);
+        let (most, timing) = match spawn.arrivals.value {
+            Arrivals::Poisson => (
+                rate * length + 10.0 * (rate * length).sqrt() + 20.0,
+                Timing::Poisson { rate, length },
+            ),
+            Arrivals::Regular => (
+                (rate * length - 1e-6).ceil().max(0.0),
+                Timing::Every(1.0 / rate),
+            ),
+        };
+        (count.map_or(most, |count| count.min(most)), timing)
+    }
+
+    /// What decides where its people can stand. For a group that is its widest member.
+    fn access<'a>(&self, bundle: &'a Bundle) -> Access<'a> {
+        let spawn = &self.declared;
+        let radius = |&agent: &AgentTypeId| bundle.scenario.agents[agent].largest_radius;
+        let widest = self
+            .members
+            .iter()
+            .copied()
+            .max_by(|a, b| radius(a).total_cmp(&radius(b)));
+        Access {
+            bundle,
+            map: spawn.map.or_first(),
+            agent: widest.unwrap_or_default(),
+            target: self.target.clone(),
+            target_span: spawn
+                .plan
+                .written()
+                .map_or(spawn.goal.span, |plan| plan.span),
+        }
+    }
+
+    /// Where its people start, and for an area the part of it that they can use.
+    fn place(
+        &self,
+        checker: &mut Checker,
+        floors: &Floors,
+        access: &Access,
+    ) -> Checked<(Placement, Option<Usable>)> {
+        let Some(area) = &self.declared.area.value else {
+            let points = self
+                .points
+                .iter()
+                .map(|point| access.stand_at(checker, point.value, point.span));
+            return Ok((Placement::Points(points.collect::<Checked<_>>()?), None));
+        };
+        let span = self.declared.area.span;
+        let outline = floors[access.map].walkable_part(checker, area, span, "this spawn")?;
+        let usable = Usable::new(checker, access, &outline, span)?;
+        Ok((usable.placement(outline), Some(usable)))
+    }
+}
+
+pub(super) fn lower(
+    checker: &mut Checker,
+    floors: &Floors,
+    bundle: &Bundle,
+    requests: &[Request],
+) -> Checked<Vec<Spawn>> {
+    let duration = bundle.scenario.duration;
+    let mut seen = HashMap::new();
+    let mut people = 0.0;
+    let lowered = all(requests.iter().map(|request| {
+        let declared = &request.declared;
+        let span = declared.amount_span();
+        let access = request.access(bundle);
+        let (placement, usable) = request.place(checker, floors, &access)?;
+        let usable_area = usable.as_ref().map_or(0.0, |usable| usable.area);
+        let (count, timing) = request.schedule(duration, usable_area);
+        people += count * request.members.len() as f64;
+        if people > f64::from(MAX_AGENTS) {
+            let message =
+                format!("this makes {people:.0} people in all; the limit is {MAX_AGENTS}");
+            // The count starts again, so that the spawns after this one are not blamed too.
+            people = 0.0;
+            return checker.fail(span, message, "lower it, or end a `rate` with `until`");
+        }
+        if count == 0.0 && declared.density.is_written {
+            checker.warn(
+                span,
+                "this density gives nobody in so small an area",
+                "use `count`",
+            );
+        }
+        if declared.start.value >= duration {
+            let message = "this spawn starts after the run has ended";
+            checker.warn(
+                declared.start.span,
+                message,
+                "raise the scenario's `duration`",
+            );
+        }
+        let spawn = Spawn {
+            name: declared.name.clone(),
+            key: declared.random_key(checker, &mut seen),
+            map: access.map,
+            agent: access.agent,
+            group: declared.group.value,
+            count: count as u32,
+            endless: declared.rate.is_written
+                && !declared.count.is_written
+                && !declared.until.is_written,
+            start: declared.start.value,
+            timing,
+            placement,
+            delay: declared.delay.value.clone(),
+            heading: declared.heading.value.clone(),
+            plan: request.routine,
+            target: request.target.clone(),
+        };
+        Ok((
+            spawn,
+            usable.map(|usable| Ground {
+                access,
+                usable,
+                span,
+            }),
+        ))
+    }))?;
+    let (mut spawns, grounds): (Vec<Spawn>, Vec<_>) = lowered.into_iter().unzip();
+    packing::fit(checker, &mut spawns, &grounds)?;
+    Ok(spawns)
+}
