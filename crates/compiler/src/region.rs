@@ -147,9 +147,11 @@ impl Region {
     /// A band along the points, with square ends and round bends.
     pub(crate) fn path(points: &[Point], width: f64) -> Region {
         let legs = points.windows(2).filter(|leg| leg[0] != leg[1]).map(|leg| {
-            let ([ax, ay], [bx, by]) = (leg[0], leg[1]);
+            let [ax, ay] = leg[0];
+            let [bx, by] = leg[1];
             let scale = width / 2.0 / libm::hypot(bx - ax, by - ay);
-            let (x, y) = ((ay - by) * scale, (bx - ax) * scale);
+            let x = (ay - by) * scale;
+            let y = (bx - ax) * scale;
             Region::polygon(&[
                 [ax - x, ay - y],
                 [bx - x, by - y],

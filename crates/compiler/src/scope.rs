@@ -289,10 +289,7 @@ impl<'a> Scope<'a> {
 }
 
 /// The declarations of one kind inside another.
-pub(crate) fn nested<'a>(
-    holder: &'a Declaration,
-    kind: Kind,
-) -> impl Iterator<Item = &'a Declaration> {
+pub(crate) fn nested(holder: &Declaration, kind: Kind) -> impl Iterator<Item = &Declaration> {
     holder
         .items()
         .iter()

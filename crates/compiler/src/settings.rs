@@ -49,7 +49,8 @@ pub(crate) fn take(
 ) -> Checked<()> {
     let ((file, line), joint) = origin.map_or((("--set", 1), "="), |origin| (origin, ": "));
     let text = format!("{}{name}{joint}{value}", "\n".repeat(line - 1));
-    let (start, end) = (line - 1, text.len());
+    let start = line - 1;
+    let end = text.len();
     let file = checker.context.sources.add(file, text);
     let word = Word {
         text: name.clone(),
@@ -60,7 +61,8 @@ pub(crate) fn take(
 
 /// The settings in a file, each with its line.
 fn read(checker: &mut Checker, path: &Path) -> Checked<Vec<(Setting, usize)>> {
-    let (context, shown) = (&mut checker.context, path.display());
+    let context = &mut checker.context;
+    let shown = path.display();
     let bytes = files::read_bounded(path).map_err(|error| {
         context.report(Diagnostic::error(
             None,

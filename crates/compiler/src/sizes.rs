@@ -39,7 +39,8 @@ fn count<'a>(
             ItemKind::Statement(_) => (STATEMENT, item.span, Vec::new()),
             ItemKind::Entry(..) | ItemKind::Include(_) | ItemKind::Broken(_) => continue,
         };
-        let (so_far, most) = (counts.entry(what).or_default(), most_of(what));
+        let so_far = counts.entry(what).or_default();
+        let most = most_of(what);
         *so_far += 1;
         if *so_far > most {
             let error = Diagnostic::error(

@@ -69,7 +69,8 @@ impl Builder<'_> {
     }
 
     fn item(&mut self, pair: Pair) -> Option<Item> {
-        let (rule, span) = (pair.as_rule(), self.tight_span(&pair));
+        let rule = pair.as_rule();
+        let span = self.tight_span(&pair);
         if rule == Rule::broken {
             self.report_broken(span);
             return Some(broken(span, pair.as_str()));
@@ -81,8 +82,9 @@ impl Builder<'_> {
             blocks,
             arguments,
         } = self.parts(pair);
-        let (mut names, mut values, mut blocks) =
-            (names.into_iter(), values.into_iter(), blocks.into_iter());
+        let mut names = names.into_iter();
+        let mut values = values.into_iter();
+        let mut blocks = blocks.into_iter();
         let kind = match rule {
             Rule::entry => ItemKind::Entry(names.next()?, values.next()?),
             Rule::include => ItemKind::Include(text?),

@@ -23,7 +23,8 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        let (span, message) = (span.into(), message.into());
+        let span = span.into();
+        let message = message.into();
         Diagnostic {
             severity: Severity::Error,
             message,

@@ -46,7 +46,9 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     });
     // For each open bracket: the indent of its line, and whether it is a block's.
     let mut open: Vec<(usize, bool)> = Vec::new();
-    let (mut goes_on, mut blank, mut begun) = (false, false, false);
+    let mut goes_on = false;
+    let mut blank = false;
+    let mut begun = false;
     for line in lines(text) {
         let Some(&first) = line.first() else {
             blank = begun;
@@ -59,7 +61,9 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         };
         result += if blank { line_break } else { "" };
         result += &"  ".repeat(indent);
-        (blank, begun) = (false, true);
+
+        blank = false;
+        begun = true;
         for (index, &token) in line.iter().enumerate() {
             result += index
                 .checked_sub(1)
@@ -117,7 +121,9 @@ fn lines(text: &str) -> Vec<Vec<Token<'_>>> {
     }
     let is_blank =
         |c: char| (c.is_whitespace() && c != '\n') || matches!(c, '\u{FEFF}' | '\u{200B}');
-    let (mut lines, mut line, mut rest) = (Vec::new(), Vec::new(), text);
+    let mut lines = Vec::new();
+    let mut line = Vec::new();
+    let mut rest = text;
     loop {
         let (gap, from) = rest.split_at(rest.len() - rest.trim_start_matches(is_blank).len());
         let Some(first) = from.chars().next() else {

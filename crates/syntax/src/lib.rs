@@ -59,10 +59,8 @@ pub fn parse_expression(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<tree::Expr> {
     // Blanks in front keep the spans true.
-    let (file, text) = (
-        span.file,
-        &(" ".repeat(span.start as usize) + sources.slice(span)),
-    );
+    let file = span.file;
+    let text = &(" ".repeat(span.start as usize) + sources.slice(span));
     if !brackets::scan(file, text, diagnostics).skipped.is_empty() {
         return None;
     }

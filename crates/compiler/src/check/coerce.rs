@@ -232,7 +232,8 @@ impl Checker<'_> {
                 } else {
                     "can be"
                 };
-                let (limit, value) = (dimension.format(limit), dimension.format(value));
+                let limit = dimension.format(limit);
+                let value = dimension.format(value);
                 let hint = match (scalar.sort, dimension) {
                     (Sort::Bare, Dimension::NONE) if range == (0.0, 1.0) => {
                         "a percentage needs its sign, like `30%`".to_owned()

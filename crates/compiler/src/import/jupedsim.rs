@@ -186,10 +186,8 @@ impl<'a> Importer<'a> {
             ));
         }
         self.slow_zone(&format!("at_{goal}"), stage)?;
-        let (time, is_normal) = (
-            stage.get("waiting_time").number_or(0.0)?,
-            stage.get("waiting_time_distribution").text() == "gaussian",
-        );
+        let time = stage.get("waiting_time").number_or(0.0)?;
+        let is_normal = stage.get("waiting_time_distribution").text() == "gaussian";
         let deviation = if is_normal {
             stage.get("waiting_time_std").number_or(0.0)?
         } else {
@@ -271,7 +269,8 @@ impl<'a> Importer<'a> {
         journeys: &Node,
         floor: &Region,
     ) -> Result<(), Fault> {
-        let (shape, given) = (shape(distribution)?, distribution.get("parameters"));
+        let shape = shape(distribution)?;
+        let given = distribution.get("parameters");
         let drawn = |key: &str, default: f64, unit: &str| {
             let is_normal = given.get(&format!("{key}_distribution")).text() == "gaussian";
             let deviation = if is_normal {
@@ -289,10 +288,8 @@ impl<'a> Importer<'a> {
                 drawn("radius", 0.2, "m")?
             ),
         ) + 1;
-        let (area, radius) = (
-            shape.region.intersection(floor),
-            given.get("radius").number_or(0.2)?.max(0.05),
-        );
+        let area = shape.region.intersection(floor);
+        let radius = given.get("radius").number_or(0.2)?.max(0.05);
         let count = match given.get("distribution_mode").text() {
             "by_percentage" | "fill_area" | "until_full" => {
                 self.script
@@ -303,10 +300,8 @@ impl<'a> Importer<'a> {
             }
             _ => given.get("number").number_or(0.0)?,
         };
-        let (start, end) = (
-            given.get("flow_start_time").number_or(0.0)?,
-            given.get("flow_end_time").number_or(10.0)?,
-        );
+        let start = given.get("flow_start_time").number_or(0.0)?;
+        let end = given.get("flow_end_time").number_or(10.0)?;
         let amount = match given.get("use_flow_spawning").is_used() && end > start {
             true => format!(
                 "count: {}, start: {} s, until: {} s",
@@ -334,10 +329,8 @@ impl<'a> Importer<'a> {
     }
 
     fn delay(&mut self, id: &str, given: &Node) -> Result<Option<String>, Fault> {
-        let (kind, [a, b]) = (
-            given.get("premovement_distribution").text(),
-            ["a", "b"].map(|key| given.get(&format!("premovement_param_{key}"))),
-        );
+        let kind = given.get("premovement_distribution").text();
+        let [a, b] = ["a", "b"].map(|key| given.get(&format!("premovement_param_{key}")));
         if !given.get("use_premovement").is_used() {
             return Ok(None);
         }

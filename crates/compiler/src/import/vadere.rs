@@ -38,15 +38,12 @@ struct Importer {
 }
 
 pub(super) fn translate(root: &Node) -> Result<Script, Fault> {
-    let (scenario, ground) = (root.get("scenario"), root.get("scenario").get("topography"));
-    let (person, run) = (
-        ground.get("attributesPedestrian"),
-        scenario.get("attributesSimulation"),
-    );
-    let (radius, limit) = (
-        person.get("radius").number_or(0.195)?,
-        run.get("finishTime").number_or(500.0)?,
-    );
+    let scenario = root.get("scenario");
+    let ground = scenario.get("topography");
+    let person = ground.get("attributesPedestrian");
+    let run = scenario.get("attributesSimulation");
+    let radius = person.get("radius").number_or(0.195)?;
+    let limit = run.get("finishTime").number_or(500.0)?;
     let mut this = Importer {
         script: Script::default(),
         floor: Region::default(),
@@ -183,7 +180,8 @@ impl Importer {
     }
 
     fn note_omissions(&mut self, root: &Node) {
-        let (scenario, script) = (root.get("scenario"), &mut self.script);
+        let scenario = root.get("scenario");
+        let script = &mut self.script;
         let model = scenario
             .get("mainModel")
             .text()
@@ -223,20 +221,16 @@ impl Importer {
     }
 
     fn map(&mut self, ground: &Node) -> Result<(), Fault> {
-        let (attributes, bounds) = (
-            ground.get("attributes"),
-            ground.get("attributes").get("bounds"),
-        );
+        let attributes = ground.get("attributes");
+        let bounds = attributes.get("bounds");
         let border = if attributes.get("bounded").is_used() {
             attributes.get("boundingBoxWidth").number_or(0.0)?
         } else {
             0.0
         };
-        let ([x, y], width, height) = (
-            place(&bounds)?,
-            bounds.get("width").number()?,
-            bounds.get("height").number()?,
-        );
+        let [x, y] = place(&bounds)?;
+        let width = bounds.get("width").number()?;
+        let height = bounds.get("height").number()?;
         let site = Shape::rect(
             [x + border, y + border],
             [x + width - border, y + height - border],
@@ -266,10 +260,8 @@ impl Importer {
     }
 
     fn stairs(&mut self, stairs: &Node, index: u32) -> Result<(), Fault> {
-        let (corners, [x, y]) = (
-            shape(&stairs.get("shape"))?.region.rings().concat(),
-            place(&stairs.get("upwardDirection"))?,
-        );
+        let corners = shape(&stairs.get("shape"))?.region.rings().concat();
+        let [x, y] = place(&stairs.get("upwardDirection"))?;
         let length = libm::hypot(x, y);
         let extent = |[x, y]: Point| {
             corners
@@ -279,7 +271,8 @@ impl Importer {
                     (low.min(at), high.max(at))
                 })
         };
-        let ((bottom, top), (right, left)) = (extent([x, y]), extent([-y, x]));
+        let (bottom, top) = extent([x, y]);
+        let (right, left) = extent([-y, x]);
         if !(top - bottom > 0.3 && left - right > 0.4) {
             self.script.omit(format!(
                 "stairs {index}, which have no size or no direction"
@@ -311,20 +304,16 @@ impl Importer {
     }
 
     fn target(&mut self, target: &Node) -> Result<(), Fault> {
-        let (id, shape) = (
-            target.get("id").number()? as i64,
-            shape(&target.get("shape"))?,
-        );
+        let id = target.get("id").number()? as i64;
+        let shape = shape(&target.get("shape"))?;
         if !self.is_on_floor(&shape) || self.targets.contains_key(&id) {
             self.script.omit(format!(
                 "target {id}, which lies in an obstacle or has the id of another"
             ));
             return Ok(());
         }
-        let (waiter, seconds) = (
-            target.get("waiter"),
-            target.get("waitingTime").number_or(0.0)?,
-        );
+        let waiter = target.get("waiter");
+        let seconds = target.get("waitingTime").number_or(0.0)?;
         let wait = match waiter.get("enabled").is_used() {
             true => self.time(&waiter.get("distribution"))?,
             false => (seconds > 0.0).then(|| format!("{} s", number(seconds))),
@@ -387,7 +376,8 @@ impl Importer {
 
     /// The entry that sends people to these targets in turn. None if there is none.
     fn errand(&mut self, ids: &Node) -> Result<Option<String>, Fault> {
-        let (mut steps, mut leaves) = (Vec::new(), false);
+        let mut steps = Vec::new();
+        let mut leaves = false;
         for id in ids.items().iter().map(Node::number) {
             let id = id? as i64;
             let Some(target) = self.targets.get(&id).filter(|_| !leaves) else {
@@ -403,10 +393,8 @@ impl Importer {
             [only] if leaves => return Ok(Some(only.replace("go ", "goal: "))),
             _ => steps.extend(leaves.then(|| "leave".to_owned())),
         }
-        let (known, plan) = (
-            self.plans.len(),
-            intern(&mut self.plans, steps.join("; ")) + 1,
-        );
+        let known = self.plans.len();
+        let plan = intern(&mut self.plans, steps.join("; ")) + 1;
         if self.plans.len() > known {
             self.script
                 .line(format!("plan route_{plan} {{ {} }}", steps.join("; ")));
@@ -415,26 +403,18 @@ impl Importer {
     }
 
     fn source(&mut self, source: &Node) -> Result<(), Fault> {
-        let (id, shape, spawner) = (
-            source.get("id").number_or(0.0)?,
-            shape(&source.get("shape"))?,
-            source.get("spawner"),
-        );
+        let id = source.get("id").number_or(0.0)?;
+        let shape = shape(&source.get("shape"))?;
+        let spawner = source.get("spawner");
         let value = |new: &str, old: &str, default: f64| {
             spawner.get(new).or(source.get(old)).number_or(default)
         };
-        let (start, end) = (
-            value("constraintsTimeStart", "startTime", 0.0)?.max(0.0),
-            value("constraintsTimeEnd", "endTime", 0.0)?,
-        );
-        let (batch, most) = (
-            value("eventElementCount", "spawnNumber", 1.0)?,
-            value("constraintsElementsMax", "maxSpawnNumberTotal", -1.0)?,
-        );
-        let (most, distribution) = (
-            if most < 0.0 { f64::INFINITY } else { most },
-            spawner.get("distribution"),
-        );
+        let start = value("constraintsTimeStart", "startTime", 0.0)?.max(0.0);
+        let end = value("constraintsTimeEnd", "endTime", 0.0)?;
+        let batch = value("eventElementCount", "spawnNumber", 1.0)?;
+        let most = value("constraintsElementsMax", "maxSpawnNumberTotal", -1.0)?;
+        let most = if most < 0.0 { f64::INFINITY } else { most };
+        let distribution = spawner.get("distribution");
         let Some(errand) = self
             .errand(&source.get("targetIds"))?
             .filter(|_| self.is_on_floor(&shape))

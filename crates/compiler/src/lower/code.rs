@@ -156,10 +156,8 @@ impl Coder {
             let ItemKind::Callback(trigger, block) = &item.kind else {
                 return None;
             };
-            let (trigger, routine) = (
-                self.trigger(checker, trigger, holder),
-                self.routine(checker, item.span, block),
-            );
+            let trigger = self.trigger(checker, trigger, holder);
+            let routine = self.routine(checker, item.span, block);
             Some(trigger.and_then(|trigger| {
                 let routine = routine?;
                 Ok(self

@@ -137,15 +137,14 @@ impl Access<'_> {
                 false => "no stairs lead there from this floor; an escalator goes one way only".to_owned(),
             }));
         };
-        let (frame, Cut::Gap(line) | Cut::Wall(line)) = (&scenario.maps[map], cut);
-        let (on, size) = (
-            if scenario.maps.len() > 1 {
-                format!(" on `{}`", frame.name)
-            } else {
-                String::new()
-            },
-            line.along().length(),
-        );
+        let frame = &scenario.maps[map];
+        let (Cut::Gap(line) | Cut::Wall(line)) = cut;
+        let on = if scenario.maps.len() > 1 {
+            format!(" on `{}`", frame.name)
+        } else {
+            String::new()
+        };
+        let size = line.along().length();
         let what = match cut {
             Cut::Gap(_) => format!("a gap of {size:.2} m, narrower than a body"),
             Cut::Wall(_) => format!("{size:.2} m of wall, the thinnest between the two"),
@@ -181,7 +180,8 @@ impl Access<'_> {
         point: Point,
         span: Span,
     ) -> Checked<Vec2> {
-        let (terrain, radius) = (self.terrain(), self.radius());
+        let terrain = self.terrain();
+        let radius = self.radius();
         let given = self.frame().to_local(point);
         let moved = || {
             if self.snaps_to_cells() {
@@ -217,10 +217,8 @@ impl Access<'_> {
                 }
                 false => {
                     let bounds = terrain.outline.bounds();
-                    let (min, max) = (
-                        self.frame().describe(bounds.min),
-                        self.frame().describe(bounds.max),
-                    );
+                    let min = self.frame().describe(bounds.min);
+                    let max = self.frame().describe(bounds.max);
                     let message = format!(
                         "the point {} is not on the walkable area of map `{}`",
                         describe(point),
@@ -329,11 +327,15 @@ struct Census {
 
 impl Census {
     fn take(access: &Access, outline: &Outline) -> Census {
-        let (terrain, radius) = (access.terrain(), access.radius());
+        let terrain = access.terrain();
+        let radius = access.radius();
         let grid = &terrain.grid;
         let mut runs: Vec<CellRun> = Vec::new();
-        let (mut walkable, mut reached, mut standing) = (0, 0, 0);
-        let (mut previous, mut pocket) = (None, None);
+        let mut walkable = 0;
+        let mut reached = 0;
+        let mut standing = 0;
+        let mut previous = None;
+        let mut pocket = None;
         for (column, row) in grid.cells_inside(outline) {
             let index = grid.index((column, row));
             let clearance = terrain.clearance_of(index);
@@ -373,7 +375,8 @@ impl Usable {
         outline: &Outline,
         span: Span,
     ) -> Checked<Usable> {
-        let (cache, radius) = (checker.context.cache, access.radius());
+        let cache = checker.context.cache;
+        let radius = access.radius();
         let key = Key::of(&(
             "census",
             routes::key(access.bundle, access.map),
@@ -416,7 +419,8 @@ impl Usable {
             f64::from(reached) / f64::from(walkable)
         };
         if let Some(p) = pocket {
-            let (area, goals) = (outline.area() * (1.0 - share), access.missed_goals(p));
+            let area = outline.area() * (1.0 - share);
+            let goals = access.missed_goals(p);
             let message = format!(
                 "{area:.1} m2 of this spawn's area is cut off from {goals}, for example at {}",
                 access.frame().describe(p)

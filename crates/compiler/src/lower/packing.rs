@@ -61,7 +61,8 @@ pub(super) fn fit(
         let samples = (40_000 / spawns.iter().filter(|other| is_near(other)).count().max(1))
             .clamp(8, 2000) as u32;
         // Other crowds count with the share of their cells that lies in this area.
-        let (mut others, mut radius) = (0.0, access.radius());
+        let mut others = 0.0;
+        let mut radius = access.radius();
         for (other, ground) in spawns
             .iter()
             .zip(grounds)
@@ -116,7 +117,8 @@ pub(super) fn fit(
         }
         let packed = own + others > RANDOM_LIMIT * room.max(estimate);
         if let Placement::Area(area) = &mut spawns[index].placement {
-            (area.slots, area.packed) = (slots, packed);
+            area.slots = slots;
+            area.packed = packed;
         }
         Ok(())
     }))

@@ -37,7 +37,8 @@ pub(super) fn bake(checker: &mut Checker, floors: &Floors, bundle: &mut Bundle) 
         maps.iter().zip(&gaps).for_each(|(&map, gaps)| {
             warn_of_gaps(checker, &floors[map], map, &bundle.scenario, gaps, widest)
         });
-        let (first, sizes) = (bundle.scenario.routes.len(), Sizes::new(&gaps, &widths));
+        let first = bundle.scenario.routes.len();
+        let sizes = Sizes::new(&gaps, &widths);
         add_routes(&mut bundle.scenario, &maps, &sizes);
 
         let blocks = (bundle.scenario.routes.len() - first) / maps.len();
@@ -166,7 +167,9 @@ fn fields(
     gaps: &[Vec<Gap>],
     sizes: &Sizes,
 ) -> Vec<Arc<Field>> {
-    let (scenario, building, ground) = (&bundle.scenario, maps[0], ground_key(bundle, maps[0]));
+    let scenario = &bundle.scenario;
+    let building = maps[0];
+    let ground = ground_key(bundle, maps[0]);
     let barriers = |size: usize| -> Vec<Vec<Segment>> {
         gaps.iter()
             .map(|gaps| {
@@ -178,10 +181,8 @@ fn fields(
             .collect()
     };
     let find = |(block, start): (usize, usize)| {
-        let (route, size) = (
-            scenario.routes[RouteId::from(start)],
-            block % sizes.widths.len(),
-        );
+        let route = scenario.routes[RouteId::from(start)];
+        let size = block % sizes.widths.len();
         let goal = &scenario.goals[route.goal];
         let key = Key::of(&(
             "field",

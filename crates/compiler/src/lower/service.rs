@@ -52,7 +52,8 @@ impl<'a> Ground<'a> {
 
     /// `count` places spread along the area's longer side. If no body fits in it, the places beside it.
     fn spots(&self, goal: &Goal, count: usize) -> Vec<Vec2> {
-        let (grid, bounds) = (&self.terrain.grid, goal.area.bounds());
+        let grid = &self.terrain.grid;
+        let bounds = goal.area.bounds();
         let fits = |cell: &_| self.terrain.clearance_of(grid.index(*cell)) >= self.radius;
         let mut places: Vec<Vec2> = grid
             .cells_inside(&goal.area)
@@ -222,7 +223,9 @@ pub(super) fn lay_out(
         entrance,
     });
     let goal = &mut bundle.scenario.goals[id];
-    (goal.spots, goal.service) = (spots, service);
+
+    goal.spots = spots;
+    goal.service = service;
     Ok(())
 }
 

@@ -66,7 +66,8 @@ struct End {
 
 impl End {
     fn at(&self, depth: f64, left: f64) -> Point {
-        let ([x, y], [dx, dy]) = (self.middle, self.inward);
+        let [x, y] = self.middle;
+        let [dx, dy] = self.inward;
         [x + depth * dx - left * dy, y + depth * dy + left * dx]
     }
 
@@ -92,7 +93,8 @@ impl End {
     /// The longest part that has floor before it.
     fn trimmed(self, floor: &Region) -> End {
         let local = |[x, y]: Point| {
-            let (x, y) = (x - self.middle[0], y - self.middle[1]);
+            let x = x - self.middle[0];
+            let y = y - self.middle[1];
             self.inward[0] * y - self.inward[1] * x
         };
         let pieces = self
@@ -297,7 +299,8 @@ fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Check
         top.middle[0] - bottom.middle[0],
         top.middle[1] - bottom.middle[1],
     );
-    let (reached, given) = (bottom.at(apart, 0.0), declared.length.value);
+    let reached = bottom.at(apart, 0.0);
+    let given = declared.length.value;
     let is_straight = libm::hypot(reached[0] - top.middle[0], reached[1] - top.middle[1])
         < 0.05 * apart + 0.05
         && top.inward[0] * bottom.inward[0] + top.inward[1] * bottom.inward[1] < -0.99
@@ -423,9 +426,12 @@ fn open_up(
     if ends.is_empty() {
         return Ok(());
     }
-    let (mut removed, mut stubs, mut rails) = (Vec::new(), Vec::new(), Vec::new());
+    let mut removed = Vec::new();
+    let mut stubs = Vec::new();
+    let mut rails = Vec::new();
     for &(flight, index) in &ends {
-        let (end, is_upper) = (flight.ends[index], (index == 1) == (flight.rise >= 0.0));
+        let end = flight.ends[index];
+        let is_upper = (index == 1) == (flight.rise >= 0.0);
         let depth = if flight.is_straight {
             STUB.min(flight.run / 2.0)
         } else {

@@ -18,9 +18,11 @@ pub(crate) fn walls(chains: &[Vec<Point>], thickness: f64) -> Region {
         .flat_map(|chain| chain.windows(2))
         .filter(|piece| piece[0] != piece[1]);
     Region::from_overlapping_rings(pieces.map(|piece| {
-        let ([ax, ay], [bx, by]) = (piece[0], piece[1]);
+        let [ax, ay] = piece[0];
+        let [bx, by] = piece[1];
         let scale = thickness / 2.0 / libm::hypot(bx - ax, by - ay);
-        let (x, y) = ((bx - ax) * scale, (by - ay) * scale);
+        let x = (bx - ax) * scale;
+        let y = (by - ay) * scale;
         vec![
             [ax - x + y, ay - y - x],
             [bx + x + y, by + y - x],
@@ -57,13 +59,11 @@ pub(crate) fn enclosed(chains: Vec<Vec<Point>>) -> Result<(Region, Option<Point>
     shapes.dedup_by(|a, b| a.bounds() == b.bounds() && a.minus(&[b]).area() < 1e-6);
     // Each is looked for only within those that the one round it holds.
     let mut inner: Vec<Vec<usize>> = vec![Vec::new(); shapes.len() + 1];
-    let (bounds, mut levels): (Vec<_>, Vec<Vec<&Region>>) = (
-        shapes
-            .iter()
-            .map(|shape| shape.bounds().unwrap_or_default())
-            .collect(),
-        Vec::new(),
-    );
+    let bounds: Vec<_> = shapes
+        .iter()
+        .map(|shape| shape.bounds().unwrap_or_default())
+        .collect();
+    let mut levels: Vec<Vec<&Region>> = Vec::new();
     for (index, shape) in shapes.iter().enumerate() {
         let (min, max) = bounds[index];
         let holds = |&&other: &&usize| {

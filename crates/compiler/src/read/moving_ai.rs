@@ -4,7 +4,8 @@ use super::raster::Bitmap;
 use super::{Fault, lines};
 
 pub(crate) fn read(text: &str) -> Result<Bitmap, Fault> {
-    let (mut width, mut height) = (None, None);
+    let mut width = None;
+    let mut height = None;
     let mut rows = 0;
     let mut pixels = Vec::new();
     for (line, at) in lines(text)

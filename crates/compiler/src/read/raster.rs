@@ -27,7 +27,8 @@ impl Bitmap {
 
     /// Whether an edge leaves the corner this way with a set pixel on its left and a clear one on its right.
     fn has_edge(&self, (x, y): (i64, i64), way: usize) -> bool {
-        let (left, right) = (LEFT[way], LEFT[(way + 3) % 4]);
+        let left = LEFT[way];
+        let right = LEFT[(way + 3) % 4];
         self.get(x + left.0, y + left.1) && !self.get(x + right.0, y + right.1)
     }
 
@@ -37,7 +38,8 @@ impl Bitmap {
             return self;
         }
         // For each of the disc's rows, its offset and the offsets of its first and last pixel.
-        let (middle, shift) = ((size - 1) as f64 / 2.0, size as i64 / 2);
+        let middle = (size - 1) as f64 / 2.0;
+        let shift = size as i64 / 2;
         let row = |row: usize| {
             let half = ((size * size) as f64 / 4.0 - (row as f64 - middle).powi(2)).sqrt();
             [
@@ -80,7 +82,8 @@ impl Bitmap {
                 });
         }
         let covers = |index: usize| {
-            let (x, y) = ((index % self.width) as i64, (index / self.width) as i64);
+            let x = (index % self.width) as i64;
+            let y = (index / self.width) as i64;
             shape.iter().any(|&[row, first, last]| {
                 let start = (x + first).max(0);
                 let is_inside =
@@ -108,7 +111,8 @@ impl Bitmap {
                 continue;
             }
             let mut ring = Vec::new();
-            let (mut at, mut way) = (start, 0);
+            let mut at = start;
+            let mut way = 0;
             while ring.is_empty() || (at, way) != (start, 0) {
                 if way == 0 {
                     traced[at.1 as usize * self.width + at.0 as usize] = true;

@@ -91,7 +91,9 @@ impl Description {
             };
             alpha == u8::MAX && occupancy < self.free
         });
-        let (sin, cos, [left, bottom]) = (libm::sin(self.yaw), libm::cos(self.yaw), self.origin);
+        let sin = libm::sin(self.yaw);
+        let cos = libm::cos(self.yaw);
+        let [left, bottom] = self.origin;
         let place = |ring: Vec<Point>| {
             ring.into_iter()
                 .map(|[x, y]| [left + x * cos - y * sin, bottom + x * sin + y * cos])

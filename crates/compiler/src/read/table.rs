@@ -49,7 +49,8 @@ impl Splitter {
         text: &'a str,
         skip: usize,
     ) -> impl Iterator<Item = (&'a str, Range<usize>)> {
-        let (mut lines, delimiter) = (lines(text).skip(skip), self.delimiter);
+        let mut lines = lines(text).skip(skip);
+        let delimiter = self.delimiter;
         let is_open = move |row: &str| {
             let step = |(is_open, may_open): (bool, bool), byte| match byte {
                 b'"' => (!is_open && may_open, is_open),
@@ -148,10 +149,8 @@ fn from_header(line: &str, delimiter: u8, skip: usize) -> Option<Layout> {
         ("h", 3600.0),
     ];
     let headings = Splitter { delimiter }.fields(line.trim_start_matches('#'));
-    let (x, y) = (
-        find(&headings, &["x", "pos_x"], LENGTHS)?,
-        find(&headings, &["y", "pos_y"], LENGTHS)?,
-    );
+    let x = find(&headings, &["x", "pos_x"], LENGTHS)?;
+    let y = find(&headings, &["y", "pos_y"], LENGTHS)?;
     let time = find(
         &headings,
         &["time", "t", "t_first", "start", "start_time"],
@@ -256,7 +255,8 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
     let splitter = Splitter {
         delimiter: layout.delimiter,
     };
-    let (mut starts, mut doubt) = (Vec::new(), None);
+    let mut starts = Vec::new();
+    let mut doubt = None;
     let has_decimal_commas = layout.delimiter != b','
         && text
             .as_bytes()

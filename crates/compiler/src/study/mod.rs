@@ -45,14 +45,10 @@ pub fn read_study(
     path: &Path,
     overrides: &[Override],
 ) -> (Option<Study>, Vec<Diagnostic>, Sources) {
-    let (disk, cache) = (
-        Disk(path.parent().unwrap_or(path).to_owned()),
-        Cache::default(),
-    );
-    let (mut context, name) = (
-        Context::new(&disk, &cache),
-        path.file_name().unwrap_or_default().to_string_lossy(),
-    );
+    let disk = Disk(path.parent().unwrap_or(path).to_owned());
+    let cache = Cache::default();
+    let mut context = Context::new(&disk, &cache);
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
     let read = read(&mut context, &name).and_then(|(study, main, span)| {
         Ok((study, Program::load(&mut context, &main, Some(span))?))
     });

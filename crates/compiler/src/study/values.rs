@@ -139,7 +139,8 @@ fn range(node: &Node, entries: &[Node], most: usize) -> Result<Vec<String>, Faul
             )
         })
     };
-    let (from, to) = (read(parts[0], "from")?, read(parts[1], "to")?);
+    let from = read(parts[0], "from")?;
+    let to = read(parts[1], "to")?;
     let step = if parts[2].is_none() && from.1.is_none() {
         (1.0, None)
     } else {

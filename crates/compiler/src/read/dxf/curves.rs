@@ -20,10 +20,8 @@ pub(super) fn chain(
         "ELLIPSE" => return ellipse(entity, tolerance).map(Some),
         "SPLINE" => return spline(entity).map(Some),
         "CIRCLE" | "ARC" => {
-            let (start, end) = (
-                entity.number(50, 0.0)?.to_radians(),
-                entity.number(51, 360.0)?.to_radians(),
-            );
+            let start = entity.number(50, 0.0)?.to_radians();
+            let end = entity.number(51, 360.0)?.to_radians();
             arc(
                 entity.point(10)?,
                 entity.number(40, 0.0)?,
@@ -95,14 +93,16 @@ fn bulging(mut vertices: Vec<(Point, f64)>, is_closed: bool, tolerance: f64) -> 
     vertices.extend(vertices.first().copied().filter(|_| is_closed));
     let mut points: Vec<Point> = vertices.iter().take(1).map(|vertex| vertex.0).collect();
     for pair in vertices.windows(2) {
-        let ((a, bulge), (b, _)) = (pair[0], pair[1]);
+        let (a, bulge) = pair[0];
+        let (b, _) = pair[1];
         if bulge.abs() > 1e-6 && a != b {
             let offset = (1.0 / bulge - bulge) / 4.0;
             let centre = [
                 (a[0] + b[0]) / 2.0 - offset * (b[1] - a[1]),
                 (a[1] + b[1]) / 2.0 + offset * (b[0] - a[0]),
             ];
-            let (x, y) = (a[0] - centre[0], a[1] - centre[1]);
+            let x = a[0] - centre[0];
+            let y = a[1] - centre[1];
             let curve = arc(
                 centre,
                 libm::hypot(x, y),
@@ -118,12 +118,11 @@ fn bulging(mut vertices: Vec<(Point, f64)>, is_closed: bool, tolerance: f64) -> 
 }
 
 fn ellipse(entity: &Record, tolerance: f64) -> Result<Vec<Point>, Fault> {
-    let (centre, [x, y], ratio) = (
-        entity.point(10)?,
-        entity.point(11)?,
-        entity.number(40, 1.0)? * mirror(entity)?,
-    );
-    let (start, end) = (entity.number(41, 0.0)?, entity.number(42, TAU)?);
+    let centre = entity.point(10)?;
+    let [x, y] = entity.point(11)?;
+    let ratio = entity.number(40, 1.0)? * mirror(entity)?;
+    let start = entity.number(41, 0.0)?;
+    let end = entity.number(42, TAU)?;
     let circle = arc(
         [0.0; 2],
         1.0,
@@ -145,12 +144,10 @@ fn ellipse(entity: &Record, tolerance: f64) -> Result<Vec<Point>, Fault> {
 /// By de Boor's algorithm; or straight through the fit points if there are no usable control points.
 fn spline(entity: &Record) -> Result<Vec<Point>, Fault> {
     const PIECES_PER_SPAN: u32 = 16;
-    let (degree, knots, controls, weights) = (
-        entity.number(71, 3.0)? as usize,
-        entity.numbers(40)?,
-        entity.points(10)?,
-        entity.numbers(41)?,
-    );
+    let degree = entity.number(71, 3.0)? as usize;
+    let knots = entity.numbers(40)?;
+    let controls = entity.points(10)?;
+    let weights = entity.numbers(41)?;
     if !(1..=11).contains(&degree)
         || controls.len() <= degree
         || knots.len() != controls.len() + degree + 1
@@ -184,7 +181,8 @@ fn spline(entity: &Record) -> Result<Vec<Point>, Fault> {
         for (round, j) in
             (1..=degree).flat_map(|round| (round..=degree).rev().map(move |j| (round, j)))
         {
-            let (from, to) = (knots[span - degree + j], knots[span + 1 + j - round]);
+            let from = knots[span - degree + j];
+            let to = knots[span + 1 + j - round];
             let share = (t - from) / (to - from);
             points[j] =
                 [0, 1, 2].map(|axis| points[j - 1][axis] * (1.0 - share) + points[j][axis] * share);

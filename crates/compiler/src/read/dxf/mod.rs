@@ -198,10 +198,8 @@ impl<'a> Reader<'a> {
     }
 
     fn spend(&mut self, entity: &Record, vertices: usize) -> Result<(), Fault> {
-        (self.entities, self.vertices) = (
-            self.entities + 1 + entity.tags.len() / 20,
-            self.vertices + vertices,
-        );
+        self.entities += 1 + entity.tags.len() / 20;
+        self.vertices += vertices;
         if self.entities > MOST_ENTITIES || self.vertices > limits::VERTICES {
             let message = format!(
                 "with its blocks inserted, the drawing has more than {MOST_ENTITIES} entities or {} corners",
@@ -234,18 +232,14 @@ impl<'a> Reader<'a> {
                 format!("block `{name}` holds itself, or blocks nest more than {MAX_NESTING} deep");
             return Err(Fault::new(message, "explode it").at(entity.at.clone()));
         }
-        let (angle, side, at, base) = (
-            entity.number(50, 0.0)?.to_radians(),
-            curves::mirror(entity)?,
-            entity.point(10)?,
-            head.point(10)?,
-        );
-        let (sin, cos, x, y) = (
-            libm::sin(angle),
-            libm::cos(angle),
-            entity.number(41, 1.0)?,
-            entity.number(42, 1.0)?,
-        );
+        let angle = entity.number(50, 0.0)?.to_radians();
+        let side = curves::mirror(entity)?;
+        let at = entity.point(10)?;
+        let base = head.point(10)?;
+        let sin = libm::sin(angle);
+        let cos = libm::cos(angle);
+        let x = entity.number(41, 1.0)?;
+        let y = entity.number(42, 1.0)?;
         let placed = outer.after(Transform([
             [side * cos, sin],
             [-side * sin, cos],
