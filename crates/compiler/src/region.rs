@@ -3,6 +3,7 @@
 //! Corners are whole micrometres on one grid for every region, so shapes that share an edge still share it after any
 //! number of operations, at survey coordinates too.
 
+use crate::crossings;
 use i_overlay::core::{fill_rule::FillRule, overlay::Overlay, overlay_rule::OverlayRule};
 use i_overlay::i_float::int::{angle::Angle, point::IntPoint};
 use i_overlay::mesh::int::outline::offset::IntOutlineOffset;
@@ -59,7 +60,7 @@ fn of(rings: Vec<Ring>) -> Region {
 }
 
 fn overlay(subject: &[Ring], clip: &[Ring], rule: OverlayRule, fill: FillRule) -> Region {
-    if crate::crossings::are_too_many(subject.iter().chain(clip)) {
+    if crossings::are_too_many(subject.iter().chain(clip)) {
         return TANGLED;
     }
     of(Overlay::from_subj_and_clip(subject, clip)

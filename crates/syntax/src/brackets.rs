@@ -3,9 +3,11 @@
 //! A grammar notices a missing bracket far from where it is missing, and recurses as deep as the input nests. This
 //! pass names the bracket, bounds the depth, and blanks the damaged declaration so that the others still parse.
 
-use crate::{Diagnostic, FileId, MAX_NESTING, Span};
+use crate::{Diagnostic, FileId, Span};
 
-/// After this many the rest of the file is skipped: each costs another scan.
+/// How deep brackets of any kind may nest.
+pub const MAX_NESTING: usize = 48;
+/// After this many errors the rest of the file is skipped: each costs another scan.
 const MOST_ERRORS: usize = 20;
 
 pub(crate) struct Scan {

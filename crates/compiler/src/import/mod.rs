@@ -5,6 +5,8 @@ mod jupedsim;
 mod script;
 mod vadere;
 
+pub use script::Imported;
+
 use crate::cache::Cache;
 use crate::context::{Checked, Context};
 use crate::files::Files;
@@ -12,12 +14,6 @@ use crate::read::{Fault, lines, wkt};
 use json::Node;
 use script::Script;
 use throng_syntax::{Diagnostic, Sources};
-
-pub struct Imported {
-    pub script: String,
-    /// What could not be carried over. The script lists it too.
-    pub omissions: Vec<String>,
-}
 
 /// `name` is a Vadere scenario, or the `config.json` of a JuPedSim web scenario.
 pub fn import(files: &dyn Files, name: &str) -> (Option<Imported>, Vec<Diagnostic>, Sources) {

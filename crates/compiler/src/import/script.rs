@@ -1,11 +1,17 @@
 //! A script being written.
 
-use super::Imported;
 use crate::region::{Point, Region};
 
 /// The share of the closest packing up to which a crowd is put in place at once.
 const FULLEST: f64 = 0.5;
 const LINE: usize = 100;
+
+/// A script made from another simulator's scenario.
+pub struct Imported {
+    pub script: String,
+    /// What could not be carried over. The script lists it too.
+    pub omissions: Vec<String>,
+}
 
 #[derive(Default)]
 pub(super) struct Script {

@@ -1,6 +1,6 @@
 //! The `slurm` part of a study.
 
-use super::by_key;
+use super::keys::by_key;
 use crate::read::Fault;
 use crate::read::yaml::Node;
 use crate::schema::units::seconds;

@@ -1,9 +1,11 @@
 //! A study's file: a scenario, its seeds, and the settings to vary.
 
 mod cluster;
+mod keys;
 mod values;
 
 pub use cluster::Cluster;
+pub use values::Varied;
 
 use crate::cache::Cache;
 use crate::check::Checker;
@@ -14,9 +16,10 @@ use crate::read::yaml::{self, Content, Node};
 use crate::scope::{Program, Scope};
 use crate::settings::{self, Override};
 use crate::{limits, lower};
+use keys::by_key;
 use std::path::{Path, PathBuf};
 use throng_bundle::Setting;
-use throng_syntax::{Diagnostic, Sources, Span, did_you_mean, listed};
+use throng_syntax::{Diagnostic, Sources, Span};
 
 const FORM: &str = "a study has `scenario: FILE`, `seeds: 30`, and under `vary:` lines like `door: [0.8 m, 1.2 m]`";
 const USUAL_SEEDS: u64 = 30;
@@ -28,16 +31,6 @@ pub struct Study {
     /// What the command line sets in every design.
     pub fixed: Vec<Setting>,
     pub cluster: Cluster,
-}
-
-pub struct Varied {
-    pub name: String,
-    /// As source text.
-    pub values: Vec<String>,
-    /// The same in SI units with the unit's symbol, if all are plain quantities.
-    pub numbers: Option<(Vec<f64>, String)>,
-    /// For each value, its line.
-    lines: Vec<usize>,
 }
 
 /// Reads a study, and checks its names and values against the scenario. An override wins over a varied `param`.
@@ -159,30 +152,4 @@ fn entries_of(node: Option<&Node>) -> Result<&[Node], Fault> {
             "indent them, with a space after each colon and no dash before them",
         )),
     }
-}
-
-/// The entry for each key, in any letter case. Any other key is a fault.
-fn by_key<'a, const N: usize>(
-    nodes: &'a [Node],
-    holder: &str,
-    keys: [&str; N],
-) -> Result<[Option<&'a Node>; N], Fault> {
-    let mut found = [None; N];
-    for node in nodes {
-        let Some(index) = keys
-            .iter()
-            .position(|key| key.eq_ignore_ascii_case(&node.key))
-        else {
-            let hint = did_you_mean(&node.key, keys)
-                .unwrap_or_else(|| format!("there is {}", listed(keys, "and")));
-            return Err(node.fault(format!("{holder} has no key `{}`", node.key), hint));
-        };
-        if found[index].replace(node).is_some() {
-            return Err(node.fault(
-                format!("`{}` is given twice", node.key),
-                "remove one of them",
-            ));
-        }
-    }
-    Ok(found)
 }

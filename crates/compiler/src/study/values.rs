@@ -1,6 +1,6 @@
 //! The lists and ranges of a study.
 
-use super::{Varied, by_key};
+use super::keys::by_key;
 use crate::limits;
 use crate::read::Fault;
 use crate::read::yaml::{Content, Node};
@@ -8,6 +8,17 @@ use crate::schema::units::{Dimension, Unit, quantity};
 use std::collections::HashSet;
 
 const RANGE: &str = "write `{ from: 100, to: 400, step: 100 }`";
+
+/// A `param` that a study varies.
+pub struct Varied {
+    pub name: String,
+    /// As source text.
+    pub values: Vec<String>,
+    /// The same in SI units with the unit's symbol, if all are plain quantities.
+    pub numbers: Option<(Vec<f64>, String)>,
+    /// For each value, its line.
+    pub(super) lines: Vec<usize>,
+}
 
 pub(super) fn seeds(node: &Node) -> Result<Vec<u64>, Fault> {
     const HINT: &str = "write how many, like `seeds: 30`, or which, like `seeds: [1, 2, 7]`";
