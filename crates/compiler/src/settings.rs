@@ -16,6 +16,13 @@ pub enum Override {
     File(PathBuf),
 }
 
+/// The line of a file that a setting stands on.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin<'a> {
+    pub file: &'a str,
+    pub line: usize,
+}
+
 /// Applies the overrides, and gives those in force.
 pub(crate) fn apply(checker: &mut Checker, overrides: &[Override]) -> Vec<Setting> {
     let mut settings: Vec<Setting> = Vec::new();
@@ -32,7 +39,13 @@ pub(crate) fn apply(checker: &mut Checker, overrides: &[Override]) -> Vec<Settin
                 name,
                 value: value.trim().to_owned(),
             };
-            if take(checker, &setting, file.as_deref().map(|file| (file, line))).is_ok() {
+            if take(
+                checker,
+                &setting,
+                file.as_deref().map(|file| Origin { file, line }),
+            )
+            .is_ok()
+            {
                 settings.retain(|earlier| earlier.name != setting.name);
                 settings.push(setting);
             }
@@ -41,13 +54,18 @@ pub(crate) fn apply(checker: &mut Checker, overrides: &[Override]) -> Vec<Settin
     settings
 }
 
-/// Puts one in force. It gets a text of its own, on the line where its file has it if it comes from one.
+/// Puts a setting in force. It gets a source text of its own for diagnostics to point into. If it
+/// comes from a file, blank lines put it on the line where that file has it.
 pub(crate) fn take(
     checker: &mut Checker,
     Setting { name, value }: &Setting,
-    origin: Option<(&str, usize)>,
+    origin: Option<Origin>,
 ) -> Checked<()> {
-    let ((file, line), joint) = origin.map_or((("--set", 1), "="), |origin| (origin, ": "));
+    let joint = if origin.is_some() { ": " } else { "=" };
+    let Origin { file, line } = origin.unwrap_or(Origin {
+        file: "--set",
+        line: 1,
+    });
     let text = format!("{}{name}{joint}{value}", "\n".repeat(line - 1));
     let start = line - 1;
     let end = text.len();

@@ -29,6 +29,13 @@ use throng_bundle::{
 use throng_syntax::tree::{Expr, ExprKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
 
+/// A region in the author's coordinates, with the map that it lies on.
+#[derive(PartialEq)]
+pub(crate) struct RegionOnMap {
+    pub map: MapId,
+    pub region: Rc<Region>,
+}
+
 /// Evaluates expressions, and gathers the tables of the bundle that they refer to.
 pub(crate) struct Checker<'a> {
     pub context: Context<'a>,
@@ -38,8 +45,8 @@ pub(crate) struct Checker<'a> {
     pub figures: Table<FigureId, Figure>,
     pub sensors: Table<SensorId, Sensor>,
     pub guards: Table<GuardId, GuardNote>,
-    /// The regions that expressions ask about, each with its map.
-    pub areas: Table<AreaId, (MapId, Rc<Region>)>,
+    /// The regions that expressions ask about.
+    pub areas: Table<AreaId, RegionOnMap>,
     /// Where the ways to goals are cut.
     pub cuts: Vec<CutNote>,
     /// Whether some target is a `quickest`, for which the run must count the crowds.

@@ -350,7 +350,10 @@ impl<'a> Importer<'a> {
             ("lognormal", Some((a, b))) => Some(libm::exp(a + b * b / 2.0))
                 .map(|mean| (mean, mean * libm::expm1(b * b).sqrt())),
             ("gamma", Some((shape, scale))) => {
-                self.script.omit(format!("the gamma distribution of {id}'s pre-movement time: a log-normal one with its mean and deviation is used"));
+                self.script.omit(format!(
+                    "the gamma distribution of {id}'s pre-movement time: \
+                     a log-normal one with its mean and deviation is used"
+                ));
                 Some((shape * scale, shape.sqrt() * scale))
             }
             _ => None,

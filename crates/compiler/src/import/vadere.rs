@@ -460,8 +460,10 @@ impl Importer {
             ),
             Some((rate, is_regular)) => {
                 if batch > 1.0 {
-                    self.script
-                        .omit(format!("the batches of source {id}: its people come one by one, at the same mean rate"));
+                    self.script.omit(format!(
+                        "the batches of source {id}: \
+                         its people come one by one, at the same mean rate"
+                    ));
                 }
                 self.ends_by_itself &= end < self.limit || most.is_finite();
                 // Vadere also spawns at the very end.

@@ -7,6 +7,7 @@ use crate::context::Checked;
 use crate::region::{Point, describe};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
+use std::f32::consts::FRAC_PI_8;
 use throng_bundle::{AgentTypeId, CutNote, GoalId, MapId};
 use throng_bundle::{Bundle, CellRun, Map, Placement, SpawnArea, Target};
 use throng_layers::{Cut, Field, Outline, Rect, Terrain, Vec2};
@@ -130,12 +131,15 @@ impl Access<'_> {
         }
         let Some((map, cut)) = cuts::find(self.bundle, goal, self.agent, self.map, p) else {
             let cell = self.terrain().grid.cell();
-            return checker.context.fail(error.hint(match scenario.stairs.is_empty() {
-                true => format!(
-                    "a wall cuts the way, or a door too narrow for the map's {cell} m cells; try a smaller `cell`"
-                ),
-                false => "no stairs lead there from this floor; an escalator goes one way only".to_owned(),
-            }));
+            let hint = if scenario.stairs.is_empty() {
+                format!(
+                    "a wall cuts the way, or a door too narrow for the map's {cell} m cells; \
+             try a smaller `cell`"
+                )
+            } else {
+                "no stairs lead there from this floor; an escalator goes one way only".to_owned()
+            };
+            return checker.context.fail(error.hint(hint));
         };
         let frame = &scenario.maps[map];
         let (Cut::Gap(line) | Cut::Wall(line)) = cut;
@@ -180,63 +184,67 @@ impl Access<'_> {
         point: Point,
         span: Span,
     ) -> Checked<Vec2> {
+        let given = self.frame().to_local(point);
+        let found = if self.snaps_to_cells() {
+            self.nearest_centre(given)
+        } else {
+            self.clear_of_walls(given)
+        };
+        match found {
+            Some(p) if self.reaches_from(p) => Ok(p),
+            Some(p) => self.unreachable(checker, p, span, &describe(point)),
+            None => checker.context.fail(self.no_room_at(point, span)),
+        }
+    }
+
+    /// A start exactly on the outline sees nothing, so this looks from just beside it.
+    fn sees(&self, start: Vec2, p: Vec2) -> bool {
+        self.terrain().in_sight(p, start + (p - start) * 0.01)
+    }
+
+    /// The centre of the nearest cell on the floor that is in sight.
+    fn nearest_centre(&self, given: Vec2) -> Option<Vec2> {
+        let Terrain {
+            grid, clearance, ..
+        } = self.terrain();
+        grid.cells_in(Rect::around(given, 1.5 * grid.cell()))
+            .map(|cell| grid.centre(cell))
+            .filter(|&p| clearance[grid.index_at(p)] > 0 && self.sees(given, p))
+            .min_by(|a, b| a.distance(given).total_cmp(&b.distance(given)))
+    }
+
+    /// The point itself if a body fits there, or else a place within a body's width where one does.
+    fn clear_of_walls(&self, given: Vec2) -> Option<Vec2> {
         let terrain = self.terrain();
         let radius = self.radius();
-        let given = self.frame().to_local(point);
-        let moved = || {
-            if self.snaps_to_cells() {
-                let centres = terrain
-                    .grid
-                    .cells_in(Rect::around(given, 1.5 * terrain.grid.cell()))
-                    .map(|cell| terrain.grid.centre(cell));
-                let seen = centres.filter(|&p| {
-                    terrain.clearance[terrain.grid.index_at(p)] > 0
-                        && terrain.in_sight(p, given + (p - given) * 0.01)
-                });
-                return seen.min_by(|a, b| a.distance(given).total_cmp(&b.distance(given)));
-            }
-            let rings = (1..=20).map(|ring| radius * ring as f32 / 10.0);
-            let around = rings.flat_map(|r| {
-                (0..16).map(move |i| {
-                    given + Vec2::from_angle(i as f32 * std::f32::consts::FRAC_PI_8) * r
-                })
-            });
-            // A start exactly on the outline sees nothing, so look from just beside it.
-            around.into_iter().find(|&p| {
-                terrain.fits(p, radius) && terrain.in_sight(p, given + (p - given) * 0.01)
-            })
-        };
-        let Some(p) = (terrain.fits(given, radius) && !self.snaps_to_cells())
-            .then_some(given)
-            .or_else(moved)
-        else {
-            return match terrain.outline.contains(given) {
-                true => {
-                    let hint = "move it further from the walls; in a relief, a step higher than `max_step` is one";
-                    checker.fail(span, format!("no body fits at {}", describe(point)), hint)
-                }
-                false => {
-                    let bounds = terrain.outline.bounds();
-                    let min = self.frame().describe(bounds.min);
-                    let max = self.frame().describe(bounds.max);
-                    let message = format!(
-                        "the point {} is not on the walkable area of map `{}`",
-                        describe(point),
-                        self.frame().name
-                    );
-                    checker.fail(
-                        span,
-                        message,
-                        format!("it is in a wall or a stairwell, or off the map, which spans {min} to {max}"),
-                    )
-                }
-            };
-        };
-        if self.reaches_from(p) {
-            Ok(p)
-        } else {
-            self.unreachable(checker, p, span, &describe(point))
+        if terrain.fits(given, radius) {
+            return Some(given);
         }
+        let rings = (1..=20).map(|ring| radius * ring as f32 / 10.0);
+        let mut around = rings.flat_map(|distance| {
+            (0..16).map(move |turn| given + Vec2::from_angle(turn as f32 * FRAC_PI_8) * distance)
+        });
+        around.find(|&p| terrain.fits(p, radius) && self.sees(given, p))
+    }
+
+    fn no_room_at(&self, point: Point, span: Span) -> Diagnostic {
+        let frame = self.frame();
+        let outline = &self.terrain().outline;
+        let at = describe(point);
+        if outline.contains(frame.to_local(point)) {
+            let hint = "move it further from the walls; \
+                        in a relief, a step higher than `max_step` is one";
+            return Diagnostic::error(span, format!("no body fits at {at}")).hint(hint);
+        }
+        let min = frame.describe(outline.bounds().min);
+        let max = frame.describe(outline.bounds().max);
+        let message = format!(
+            "the point {at} is not on the walkable area of map `{}`",
+            frame.name
+        );
+        let hint =
+            format!("it is in a wall or a stairwell, or off the map, which spans {min} to {max}");
+        Diagnostic::error(span, message).hint(hint)
     }
 
     /// The points of a hexagonal lattice in `outline` where a body fits.

@@ -8,7 +8,7 @@ use crate::schema::kinds::Kind;
 use crate::scope::name_of;
 use std::collections::BTreeSet;
 use throng_bundle::{
-    ActionId, AgentTypeId, Bundle, CallbackId, Edge, Expr, InclinationId, Mix, Motion, Op,
+    Action, ActionId, AgentTypeId, Bundle, CallbackId, Edge, Expr, InclinationId, Mix, Motion, Op,
     Scenario, SpawnId, StateId, Table, Trigger,
 };
 use throng_syntax::did_you_mean;
@@ -47,13 +47,19 @@ fn reachable(bundle: &Bundle, mixes: &[&Mix]) -> BTreeSet<StateId> {
     reached
 }
 
+/// Whether an action can be drawn whatever happens in the run.
+fn has_fixed_weight(action: &Action) -> bool {
+    matches!(action.weight.expr, Expr::Const(weight) if weight > 0.0)
+}
+
 /// A situation that holds people for good: it always applies, and all that they can do in it is stand.
 fn trap_in<'a>(bundle: &'a Bundle, mix: &Mix) -> Option<&'a str> {
     let mixer = &bundle.scenario.mixer;
     let situations = || mix.situations.iter().map(|&index| &mixer.situations[index]);
     let stands = |edge: &Edge| {
         let action = &mixer.actions[edge.action];
-        matches!((&action.motion, &action.weight.expr), (Motion::Stand | Motion::Turn(_), Expr::Const(weight)) if *weight > 0.0)
+        let stays = matches!(action.motion, Motion::Stand | Motion::Turn(_));
+        stays && has_fixed_weight(action)
     };
     let holds = mix.edges.iter().all(stands)
         && mix
@@ -228,7 +234,7 @@ impl Graphs<'_> {
     /// no action anywhere lets it proceed.
     fn is_always_busy(&self, agent: AgentTypeId) -> bool {
         let actions = &self.bundle.scenario.mixer.actions;
-        let is_fixed = |&action: &ActionId| matches!(actions[action].weight.expr, Expr::Const(weight) if weight > 0.0);
+        let is_fixed = |&action: &ActionId| has_fixed_weight(&actions[action]);
         let states = &self.behaviour.agent_graphs[agent].states;
         let mut reached = states
             .iter()

@@ -38,7 +38,7 @@ mod variables;
 mod window;
 mod zones;
 
-use crate::check::Checker;
+use crate::check::{Checker, RegionOnMap};
 use crate::context::{Checked, Reported, all};
 use crate::fields::Declared;
 use crate::fields::spec::condition;
@@ -251,7 +251,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         notes: Notes::default(),
     };
     scenario.mixer.sensors = checker.sensors.clone();
-    for (map, region) in &checker.areas {
+    for RegionOnMap { map, region } in &checker.areas {
         let outline = region.outline(&floors[*map].map);
         scenario.program.areas.push(Area { map: *map, outline });
     }

@@ -234,15 +234,25 @@ fn passed_over(text: &str, layout: &Layout, first_row: &[String]) -> Option<Faul
     const LABELS: [&str; 9] = [
         "", "id", "nr", "no", "number", "person", "agent", "frame", "z",
     ];
-    layout.headings.iter().zip(first_row).enumerate().find_map(|(field, (heading, value))| {
+    let mut columns = layout.headings.iter().zip(first_row).enumerate();
+    columns.find_map(|(field, (heading, value))| {
         let name = heading.to_lowercase();
-        let hint = match name.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default() {
+        let word = name
+            .split(|c: char| !c.is_alphabetic())
+            .next()
+            .unwrap_or_default();
+        let is_coordinate = field == layout.x.field || field == layout.y.field;
+        let may_be_times = layout.time.is_none()
+            && !is_coordinate
+            && !LABELS.contains(&word)
+            && number(value).is_some();
+        let hint = match word {
             "map" | "floor" => {
-                "all of a spawn's people start on its `map`; give each map a file and a spawn of its own"
+                "all of a spawn's people start on its `map`; \
+                 give each map a file and a spawn of its own"
             }
-            word if layout.time.is_some() || LABELS.contains(&word) || number(value).is_none() => return None,
-            _ if field == layout.x.field || field == layout.y.field => return None,
-            _ => "if it holds the start times, call it `time`",
+            _ if may_be_times => "if it holds the start times, call it `time`",
+            _ => return None,
         };
         let at = lines(text).nth(layout.skip - 1)?.1;
         Some(Fault::new(format!("the column `{heading}` is not used"), hint).at(at))

@@ -147,9 +147,12 @@ impl Finder<'_> {
                     .map(|item| self.item(&key, item))
                     .collect(),
             ),
-            Value::Mapping(entries) => {
-                Content::Entries(entries.into_iter().map(|entry| self.entry(entry)).collect())
-            }
+            Value::Mapping(entries) => Content::Entries(
+                entries
+                    .into_iter()
+                    .map(|(key, value)| self.entry(key, value))
+                    .collect(),
+            ),
             plain => Content::Text(plain_text(&plain)),
         };
         Node {
@@ -166,7 +169,7 @@ impl Finder<'_> {
         self.node(key.to_owned(), value)
     }
 
-    fn entry(&mut self, (key, value): (Value, Value)) -> Node {
+    fn entry(&mut self, key: Value, value: Value) -> Node {
         let key = plain_text(&key).trim().to_owned();
         let names_it = |part: &str| {
             part.split_once(':')

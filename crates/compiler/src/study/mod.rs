@@ -14,7 +14,7 @@ use crate::files::{self, Disk};
 use crate::read::Fault;
 use crate::read::yaml::{self, Content, Node};
 use crate::scope::{Program, Scope};
-use crate::settings::{self, Override};
+use crate::settings::{self, Origin, Override};
 use crate::{limits, lower};
 use keys::by_key;
 use std::path::{Path, PathBuf};
@@ -70,7 +70,10 @@ pub fn read_study(
                 settings::take(
                     &mut checker,
                     &setting,
-                    Some((&path.display().to_string(), line)),
+                    Some(Origin {
+                        file: &path.display().to_string(),
+                        line,
+                    }),
                 )?;
                 checker.check_setting(&varied.name)
             });

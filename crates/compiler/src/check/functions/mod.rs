@@ -21,7 +21,9 @@ use throng_syntax::{Span, did_you_mean, listed};
 /// number of values gives its form in brackets, and reads its arguments itself.
 macro_rules! functions {
     ($($(#[doc = $help:literal])+ $name:literal $(($form:literal))? => $evaluate:path,)*) => {
-        &[$(functions!(@row $name, concat!($($help),+).trim_ascii_start(), $evaluate $(, $form)?)),*]
+        &[$(
+            functions!(@row $name, concat!($($help),+).trim_ascii_start(), $evaluate $(, $form)?)
+        ),*]
     };
     (@row $name:literal, $help:expr, $evaluate:path) => {
         Function {

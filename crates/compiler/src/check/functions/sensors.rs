@@ -1,7 +1,7 @@
 //! Functions that look at the world during the run.
 
 use super::call::Call;
-use crate::check::Checker;
+use crate::check::{Checker, RegionOnMap};
 use crate::context::Checked;
 use crate::fields::parameters;
 use crate::fields::spec::{OWN_MAP, REGION, angle, coordinate, length, name, quantity};
@@ -55,7 +55,11 @@ parameters! {
 
 impl Area {
     fn id(self, checker: &mut Checker) -> AreaId {
-        intern(&mut checker.areas, (self.map.or_first(), self.region.value))
+        let area = RegionOnMap {
+            map: self.map.or_first(),
+            region: self.region.value,
+        };
+        intern(&mut checker.areas, area)
     }
 }
 
