@@ -372,3 +372,67 @@ pub(crate) mod spec {
         spec
     };
 }
+
+#[cfg(test)]
+mod tests {
+    use super::spec::{condition, length, name};
+    use super::*;
+    use crate::value::Sort;
+    use throng_bundle::GoalId;
+
+    declaration! {
+        /// Help that runs
+        /// over two lines.
+        struct Sample for Kind::Door;
+
+        /// How wide.
+        width: f32 = length(0.0, 5.0).or("1 m"),
+        open as "while": Option<bool> = condition().optional(),
+        goal: GoalId = name(),
+    }
+
+    #[test]
+    fn a_struct_gives_its_table_of_keys() {
+        assert_eq!(Sample::SCHEMA.help, "Help that runs over two lines.");
+        let [width, open, goal] = Sample::SCHEMA.keys else {
+            panic!("three keys were declared")
+        };
+        assert_eq!(
+            [width.name, open.name, goal.name],
+            ["width", "while", "goal"]
+        );
+        assert_eq!(width.help, "How wide.");
+        assert_eq!(width.presence, Presence::Default("1 m"));
+        assert_eq!(open.presence, Presence::Optional);
+        assert_eq!(goal.presence, Presence::Required);
+        assert_eq!(goal.ty, Type::Named(Kind::Goal));
+    }
+
+    #[test]
+    fn a_field_points_at_its_value_or_else_at_the_head() {
+        let head = Span::new(0, 0..6);
+        let written = Span::new(0, 15..19);
+        let keys = Sample::SCHEMA.keys;
+        let entry = |position: usize, value, written| Entry {
+            key: &keys[position],
+            value,
+            written,
+        };
+        let entries = vec![
+            entry(0, Some(Scalar::constant(1.0, Sort::Bare).into()), None),
+            entry(1, None, None),
+            entry(2, Some(Value::Named(Kind::Goal, 3)), Some(written)),
+        ];
+        let sample = Sample::read(
+            "d",
+            &mut Entries {
+                span: head,
+                rest: entries.into_iter(),
+            },
+        );
+        assert_eq!((sample.width.value, sample.width.span), (1.0, head));
+        assert!(sample.width.written().is_none());
+        assert_eq!(sample.open.value, None);
+        assert_eq!((sample.goal.value, sample.goal.span), (GoalId(3), written));
+    }
+}

@@ -203,7 +203,8 @@ impl Checker<'_> {
         Some(Value::Named(Kind::Map, map.into()))
     }
 
-    fn default_value(&mut self, text: &'static str, key: &Key) -> Checked<Value> {
+    /// The value of a default, which is given as source text.
+    pub(crate) fn default_value(&mut self, text: &'static str, key: &Key) -> Checked<Value> {
         if !self.defaults.contains_key(text) {
             let span = Span::new(self.context.sources.add("a default", text), 0..text.len());
             let expr = throng_syntax::parse_expression(

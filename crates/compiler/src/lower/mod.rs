@@ -277,3 +277,43 @@ fn expectation(checker: &mut Checker, expr: &Expr) -> Checked<Expectation> {
         condition: checker.read_value(expr, "expect", spec)?,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cache::Cache;
+    use crate::check::functions::FUNCTIONS;
+    use crate::context::Context;
+    use crate::schema::Presence;
+    use crate::scope::Scope;
+
+    /// A default is source text, which the Rust compiler cannot check.
+    #[test]
+    fn every_default_fits_its_key() {
+        let files = SourceSet {
+            files: Vec::new(),
+            settings: Vec::new(),
+        };
+        let cache = Cache::default();
+        let program = Program::default();
+        let mut context = Context::new(&files, &cache);
+        let scope = Scope::new(&mut context, &program, schema_of);
+        let mut checker = Checker::new(context, &scope);
+        let keys = Kind::all().flat_map(|kind| schema_of(kind).keys);
+        for key in keys.chain(FUNCTIONS.iter().flat_map(|function| function.parameters)) {
+            if let Presence::Default(text) = key.presence {
+                let value = checker.default_value(text, key);
+                assert!(value.is_ok(), "`{}: {text}`", key.name);
+            }
+        }
+    }
+
+    #[test]
+    fn every_key_of_a_declaration_has_help() {
+        for kind in Kind::all() {
+            for key in schema_of(kind).keys {
+                assert!(!key.help.is_empty(), "`{}` of `{}`", key.name, kind.name());
+            }
+        }
+    }
+}
