@@ -194,7 +194,8 @@ impl<'a> Context<'a> {
         Ok(file)
     }
 
-    /// A reader's fault as a diagnostic: inside the file if it has a place there, else where the file is named.
+    /// A reader's fault as a diagnostic: inside the file if it has a place there, else where the
+    /// file is named.
     pub(crate) fn fault(
         &self,
         path: &str,

@@ -1,5 +1,5 @@
-//! Estimates how often edges cross. A Boolean operation needs memory for every crossing, and a few thousand edges
-//! can have many millions.
+//! Estimates how often edges cross. A Boolean operation needs memory for every crossing, and a few
+//! thousand edges can have many millions.
 
 use crate::limits;
 use i_overlay::i_float::int::point::IntPoint;
@@ -12,7 +12,8 @@ struct Edge<'a> {
     to: &'a Corner,
 }
 
-/// Whether the edges of these rings cross more often than a region may have corners, judged by a sample of pairs.
+/// Whether the edges of these rings cross more often than a region may have corners, judged by a
+/// sample of pairs.
 pub(crate) fn are_too_many<'a>(rings: impl Iterator<Item = &'a Vec<Corner>> + Clone) -> bool {
     let count: usize = rings.clone().map(Vec::len).sum();
     let pairs = (count as f64).powi(2) / 2.0;
@@ -23,7 +24,8 @@ pub(crate) fn are_too_many<'a>(rings: impl Iterator<Item = &'a Vec<Corner>> + Cl
         .flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)))
         .map(|(from, to)| Edge { from, to })
         .collect();
-    // Enough to find a hundred crossings at the limit, unless that is much more than the operation's own work.
+    // Enough to find a hundred crossings at the limit, unless that is much more than the
+    // operation's own work.
     let trials = ((100.0 * pairs / limits::VERTICES as f64) as usize).min(4 * count);
     let mut state = 1u64;
     let mut pick = || {

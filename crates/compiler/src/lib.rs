@@ -57,7 +57,8 @@ pub struct Compilation {
     pub reuse: Reuse,
 }
 
-/// Compiles the script called `main` among `files`. Of two overrides of one `param`, the later wins.
+/// Compiles the script called `main` among `files`. Of two overrides of one `param`, the later
+/// wins.
 pub fn compile(files: &dyn Files, main: &str, overrides: &[Override]) -> Compilation {
     compile_with(&Cache::default(), files, main, overrides)
 }

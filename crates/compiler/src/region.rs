@@ -1,7 +1,7 @@
 //! Regions: polygons with Boolean operations.
 //!
-//! Corners are whole micrometres on one grid for every region, so shapes that share an edge still share it after any
-//! number of operations, at survey coordinates too.
+//! Corners are whole micrometres on one grid for every region, so shapes that share an edge still
+//! share it after any number of operations, at survey coordinates too.
 
 use crate::crossings;
 use i_overlay::core::{fill_rule::FillRule, overlay::Overlay, overlay_rule::OverlayRule};
@@ -181,8 +181,8 @@ impl Region {
             .collect()
     }
 
-    /// Everything in any of the parts. A hairline crack between two parts is closed; a wall within one part stays,
-    /// however thin.
+    /// Everything in any of the parts. A hairline crack between two parts is closed; a wall within
+    /// one part stays, however thin.
     pub(crate) fn union(parts: &[&Region]) -> Region {
         if parts.iter().any(|part| part.is_tangled) {
             return TANGLED;
@@ -254,7 +254,8 @@ impl Region {
             .collect()
     }
 
-    /// Whether another lies wholly within it, judged by points just inside some of the other's edges.
+    /// Whether another lies wholly within it, judged by points just inside some of the other's
+    /// edges.
     pub(crate) fn holds(&self, other: &Region) -> bool {
         let sides = |ring: &'_ Ring| {
             ring.iter()

@@ -1,4 +1,5 @@
-//! Loads a script with its includes, and sorts the declarations by kind. Each kind has its own names.
+//! Loads a script with its includes, and sorts the declarations by kind. Each kind has its own
+//! names.
 
 use crate::context::{Checked, Context};
 use crate::limits;
@@ -185,7 +186,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Notes a nested declaration. All of one kind and name are one thing, which the first stands for.
+    /// Notes a nested declaration. All of one kind and name are one thing, which the first stands
+    /// for.
     fn share(&mut self, kind: Kind, declaration: &'a Declaration) {
         let name = name_of(declaration);
         if !self.has(kind, name) {

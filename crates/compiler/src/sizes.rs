@@ -48,7 +48,10 @@ fn count<'a>(
                 format!("this is one `{what}` more than the limit of {most}"),
             );
             return Err(error
-                .hint("merge some: `+` unites areas, and one spawn takes many points by `at` or `from`")
+                .hint(
+                    "merge some: `+` unites areas, \
+                    and one spawn takes many points by `at` or `from`",
+                )
                 .into());
         }
         blocks

@@ -1,7 +1,8 @@
 //! A pass before parsing that matches brackets and quotes.
 //!
-//! A grammar notices a missing bracket far from where it is missing, and recurses as deep as the input nests. This
-//! pass names the bracket, bounds the depth, and blanks the damaged declaration so that the others still parse.
+//! A grammar notices a missing bracket far from where it is missing, and recurses as deep as the
+//! input nests. This pass names the bracket, bounds the depth, and blanks the damaged declaration
+//! so that the others still parse.
 
 use crate::{Diagnostic, FileId, Span};
 

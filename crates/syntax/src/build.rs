@@ -43,7 +43,8 @@ impl Builder<'_> {
         Span::new(self.file, pair.as_span().start()..pair.as_span().end())
     }
 
-    /// A rule that ends in something optional takes in the blanks and the comment after it; this span does not.
+    /// A rule that ends in something optional takes in the blanks and the comment after it; this
+    /// span does not.
     fn tight_span(&self, pair: &Pair) -> Span {
         let closed = matches!(
             pair.as_rule(),
@@ -185,7 +186,8 @@ impl Builder<'_> {
         })
     }
 
-    /// Operands joined by operators of this precedence or a higher one. `depth` counts the prefixes round it.
+    /// Operands joined by operators of this precedence or a higher one. `depth` counts the prefixes
+    /// round it.
     fn chain(&mut self, pairs: &mut Pairs, precedence: u8, depth: usize) -> Option<Expr> {
         let operator = |pairs: &mut Pairs| Operator::from_symbol(pairs.peek()?.as_str());
         let mut first = self.operand(pairs, depth)?;

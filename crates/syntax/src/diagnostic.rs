@@ -92,7 +92,8 @@ impl Diagnostic {
     }
 }
 
-/// A hint that names the candidate nearest to `written`, if one is near enough to be what was meant.
+/// A hint that names the candidate nearest to `written`, if one is near enough to be what was
+/// meant.
 pub fn did_you_mean<'a>(
     written: &str,
     candidates: impl IntoIterator<Item = &'a str>,

@@ -1,4 +1,5 @@
-//! The formatter. It sets spaces and indents, and leaves tokens, comments and line breaks as the author put them.
+//! The formatter. It sets spaces and indents, and leaves tokens, comments and line breaks as the
+//! author put them.
 
 use crate::{Diagnostic, FileId};
 use pest::Parser;
@@ -31,7 +32,8 @@ impl Token<'_> {
     }
 }
 
-/// The text in the standard layout, or its mistakes of syntax. It keeps a byte order mark, and CRLF line breaks.
+/// The text in the standard layout, or its mistakes of syntax. It keeps a byte order mark, and CRLF
+/// line breaks.
 pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     let mut diagnostics = Vec::new();
     crate::parse(file, text, &mut diagnostics);

@@ -1,6 +1,7 @@
 //! Text to a tree with spans and comments, and diagnostics as data.
 //!
-//! The crate knows the shapes of the language and nothing of maps or agents. Broken input still gives a tree.
+//! The crate knows the shapes of the language and nothing of maps or agents. Broken input still
+//! gives a tree.
 
 mod brackets;
 mod build;

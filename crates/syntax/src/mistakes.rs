@@ -1,4 +1,5 @@
-//! Turns a parse failure into words that an author can act on. No grammar rule's name leaves this file.
+//! Turns a parse failure into words that an author can act on. No grammar rule's name leaves this
+//! file.
 
 use crate::{Diagnostic, FileId, Span};
 use pest::error::{Error, ErrorVariant, InputLocation};
@@ -103,19 +104,22 @@ fn hint(before: &str, rest: &str, token: &str, wanted: &str) -> Option<&'static 
         ":" => "entries on one line need a comma between them",
         "-" if wanted == "`{` or `=`" => "a name may hold `_` but not `-`",
         _ if before.is_empty() && rest.starts_with(|c: char| c.is_ascii_digit()) => {
-            "a comma ends the entry: a decimal number has a point, like 1.5, and thousands have no mark, like 1000"
+            "a comma ends the entry: a decimal number has a point, like 1.5, \
+             and thousands have no mark, like 1000"
         }
         _ => match wanted {
             "`:`, a name or `{`" => "an entry is `key: value`",
             "`{` or `=`" => {
-                "a declaration is `kind name = value` or `kind name { key: value }`, and a name is one word"
+                "a declaration is `kind name = value` or `kind name { key: value }`, \
+                 and a name is one word"
             }
             "a comma or a new line" => {
                 "entries end at a comma or a new line; parts of a value need an operator"
             }
             "`,` or `)`" | "`,` or `]`" => "values in brackets need a comma between them",
             "a value" => {
-                "a value is a number, a name, a \"text\", a (point), a [list] or a function's result"
+                "a value is a number, a name, a \"text\", a (point), \
+                 a [list] or a function's result"
             }
             "`{`" => "the statements stand between `{` and `}`",
             _ => return None,

@@ -103,7 +103,8 @@ impl Sources {
         }
     }
 
-    /// The span of a line, counted from 1, without its line break. A line past the end gives the last one.
+    /// The span of a line, counted from 1, without its line break. A line past the end gives the
+    /// last one.
     pub fn line(&self, file: FileId, line: usize) -> Span {
         let File {
             text, line_starts, ..

@@ -36,11 +36,13 @@ pub enum ItemKind {
     Expect(Expr),
     Callback(Trigger, Block),
     Statement(Statement),
-    /// Text that did not parse and has been reported. Its first words may be names that it meant to declare.
+    /// Text that did not parse and has been reported. Its first words may be names that it meant to
+    /// declare.
     Broken(Vec<String>),
 }
 
-/// `kind name { ... }`, `kind "Title" { ... }`, `kind name = value`, or any of them with parts left off.
+/// `kind name { ... }`, `kind "Title" { ... }`, `kind name = value`, or any of them with parts left
+/// off.
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub kind: Word,
@@ -112,8 +114,8 @@ pub enum ExprKind {
     Tuple(Vec<Expr>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
-    /// Operators of one precedence, applied left to right. Flat, so that a plan of ten thousand pillars does not
-    /// make a tree that deep.
+    /// Operators of one precedence, applied left to right. Flat, so that a plan of ten thousand
+    /// pillars does not make a tree that deep.
     Chain(Box<Expr>, Vec<(Operator, Expr)>),
 }
 

@@ -281,7 +281,8 @@ impl Checker<'_> {
             ),
             lacking if lacking.has(Needs::MEMORY | Needs::BODY) => (
                 "about one person here",
-                "there is no person here; move this into an `agent`, a `plan` or a `situation`, or use `count(...)`",
+                "there is no person here; move this into an `agent`, a `plan` or a `situation`, \
+                 or use `count(...)`",
             ),
             _ if key.allows.has(Needs::WORLD) => (
                 "random",

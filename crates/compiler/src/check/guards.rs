@@ -1,4 +1,5 @@
-//! Keeps numbers within the range of their place: now if that can be told, and else by a guard for the run.
+//! Keeps numbers within the range of their place: now if that can be told, and else by a guard for
+//! the run.
 
 use super::Checker;
 use crate::context::Checked;

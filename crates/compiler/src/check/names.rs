@@ -81,7 +81,8 @@ impl<'a> Checker<'a> {
         Some(Value::Named(kind, self.scope.position(kind, name)?))
     }
 
-    /// What a name means among the things that its place asks for. That wins over any other meaning.
+    /// What a name means among the things that its place asks for. That wins over any other
+    /// meaning.
     fn wanted_name(&self, name: &str, wanted: Type) -> Option<Value> {
         let scope = self.scope;
         match wanted {
@@ -286,7 +287,8 @@ impl<'a> Checker<'a> {
         self.once(&setting, &key(ty), used_at)
     }
 
-    /// The model that a setting picks in place of the scenario's own. A `param` of that name comes first.
+    /// The model that a setting picks in place of the scenario's own. A `param` of that name comes
+    /// first.
     pub(crate) fn set_movement(&mut self) -> Option<Checked<Movement>> {
         let expr = self
             .settings

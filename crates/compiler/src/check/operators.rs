@@ -81,7 +81,8 @@ impl Checker<'_> {
         Ok(left.value)
     }
 
-    /// Left to right, but a run of one operator is done at once: a hall less a thousand pillars is one operation.
+    /// Left to right, but a run of one operator is done at once: a hall less a thousand pillars is
+    /// one operation.
     fn join_regions(&mut self, operands: Vec<Operand>, operators: &[Operator]) -> Checked<Value> {
         if operators.chunk_by(|a, b| a == b).count() > limits::ALTERNATIONS {
             let message = format!(

@@ -217,7 +217,8 @@ impl<'a> Importer<'a> {
         Ok(())
     }
 
-    /// The entry that sends a distribution's people on their journey. Without one they take the nearest exit.
+    /// The entry that sends a distribution's people on their journey. Without one they take the
+    /// nearest exit.
     fn errand(&mut self, id: &str, journeys: &Node) -> Option<String> {
         let own: Vec<Vec<Node>> = journeys
             .items()

@@ -98,7 +98,8 @@ pub(super) fn wrapped(items: impl IntoIterator<Item = String>, sign: &str) -> St
     text
 }
 
-/// The entries for a crowd that is due at once. One too large for its area comes as fast as there is room.
+/// The entries for a crowd that is due at once. One too large for its area comes as fast as there
+/// is room.
 pub(super) fn crowd(count: f64, start: f64, area: &Region, radius: f64) -> String {
     let entries = format!("count: {}", count.round())
         + &if start > 0.0 {
@@ -126,8 +127,8 @@ impl Script {
             .extend(Some(what).filter(|what| !self.omissions.contains(what)));
     }
 
-    /// A time limit that was set for another model would cut the answer short, so it stays only where people go on
-    /// coming until then, or never leave.
+    /// A time limit that was set for another model would cut the answer short, so it stays only
+    /// where people go on coming until then, or never leave.
     pub(super) fn head(&mut self, title: &str, seed: f64, limit: f64, ends_by_itself: bool) {
         let duration = match ends_by_itself && limit < 3600.0 {
             true => {

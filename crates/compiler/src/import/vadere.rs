@@ -81,7 +81,8 @@ pub(super) fn translate(root: &Node) -> Result<Script, Fault> {
     this.script
         .line("\n# Throng's flows are calibrated for its default radius, 0.18 m.");
     this.script.line(format!(
-        "agent pedestrian {{ speed: normal({} m/s, {} m/s, min: {} m/s, max: {} m/s), radius: {} m }}\n",
+        "agent pedestrian {{ speed: normal({} m/s, {} m/s, min: {} m/s, max: {} m/s), radius: \
+         {} m }}\n",
         mean?,
         deviation?,
         min?,
@@ -295,7 +296,8 @@ impl Importer {
         )
         .min(1.45 * (top - bottom));
         self.script.line(format!(
-            "stairs stairs_{index} {{\nfrom: ground, bottom: line({})\nto: ground, top: line({})\nlength: {} m\n}}",
+            "stairs stairs_{index} {{\nfrom: ground, bottom: line({})\nto: ground, top: \
+             line({})\nlength: {} m\n}}",
             line(bottom),
             line(top),
             number(slope + 1e-4)

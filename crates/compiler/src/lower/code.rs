@@ -355,7 +355,8 @@ impl Coder {
                 Go(_) | Wander(_) | Turn(_) | Place(_) | Leave | Do(_) | Switch(_)
             )
         {
-            let hint = "a callback at top level runs once, for nobody; move it into an `agent` or a `plan`";
+            let hint = "a callback at top level runs once, for nobody; \
+                move it into an `agent` or a `plan`";
             return checker.fail(span, "only a person can do this", hint);
         }
         let mut quoted = span;

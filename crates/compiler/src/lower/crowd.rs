@@ -54,7 +54,8 @@ impl Access<'_> {
         self.bundle.scenario.movement.snaps_to_cells()
     }
 
-    /// Where people stand on cells: the centres of the usable cells in `outline`, or of the one at its middle if it holds none.
+    /// Where people stand on cells: the centres of the usable cells in `outline`, or of the one at
+    /// its middle if it holds none.
     fn centres(&self, outline: &Outline) -> Vec<Vec2> {
         let grid = &self.terrain().grid;
         let is_usable =
@@ -283,7 +284,8 @@ impl Access<'_> {
         points
     }
 
-    /// The fullest of several lattices, or the first that holds `wanted`. In a small area the phase matters.
+    /// The fullest of several lattices, or the first that holds `wanted`. In a small area the phase
+    /// matters.
     pub(super) fn best_lattice(&self, outline: &Outline, wanted: usize) -> Vec<Vec2> {
         let spacing = 2.0 * self.radius() + 1e-3;
         let middle = (outline.bounds().min + outline.bounds().max) * 0.5;

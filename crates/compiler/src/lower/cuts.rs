@@ -4,8 +4,8 @@ use throng_bundle::Bundle;
 use throng_bundle::{AgentTypeId, GoalId, MapId};
 use throng_layers::{Cut, Vec2, find_cut};
 
-/// The map and the cut: on the start's own map if the goal can be reached from any of it, or else on the nearest
-/// that stairs lead to.
+/// The map and the cut: on the start's own map if the goal can be reached from any of it, or else
+/// on the nearest that stairs lead to.
 pub(super) fn find(
     bundle: &Bundle,
     goal: GoalId,

@@ -60,7 +60,8 @@ impl DoorDecl {
                 .minus(&[region])
                 .outline(&floor.map)
         };
-        // The area reaches a little into the walls, so that no rounding leaves a way between the two.
+        // The area reaches a little into the walls, so that no rounding leaves a way between the
+        // two.
         let clipped = region.intersection(&surroundings(0.05));
         let mut area = clipped.outline(&floor.map);
         let seals = find_gaps(&floor_when_closed(2.0 * body_width + 1.0), body_width)

@@ -52,7 +52,8 @@ fn has_fixed_weight(action: &Action) -> bool {
     matches!(action.weight.expr, Expr::Const(weight) if weight > 0.0)
 }
 
-/// A situation that holds people for good: it always applies, and all that they can do in it is stand.
+/// A situation that holds people for good: it always applies, and all that they can do in it is
+/// stand.
 fn trap_in<'a>(bundle: &'a Bundle, mix: &Mix) -> Option<&'a str> {
     let mixer = &bundle.scenario.mixer;
     let situations = || mix.situations.iter().map(|&index| &mixer.situations[index]);

@@ -1,4 +1,5 @@
-//! The blocks that hold the parameters of the movement models. Each counts only under its own model.
+//! The blocks that hold the parameters of the movement models. Each counts only under its own
+//! model.
 
 use crate::check::Checker;
 use crate::context::Checked;

@@ -91,7 +91,8 @@ pub(super) fn fit(
             return Ok(());
         }
         let slots = match others > 0.0 {
-            // Crowds that share ground share one lattice, or the first would spoil the places of the second.
+            // Crowds that share ground share one lattice, or the first would spoil the places of
+            // the second.
             true => access.lattice(&area.outline, 2.0 * radius + 1e-3, Alignment::default()),
             false => Vec::new(),
         };

@@ -50,7 +50,8 @@ impl<'a> Ground<'a> {
         2.0 * self.radius + GAP
     }
 
-    /// `count` places spread along the area's longer side. If no body fits in it, the places beside it.
+    /// `count` places spread along the area's longer side. If no body fits in it, the places beside
+    /// it.
     fn spots(&self, goal: &Goal, count: usize) -> Vec<Vec2> {
         let grid = &self.terrain.grid;
         let bounds = goal.area.bounds();
@@ -97,8 +98,8 @@ impl<'a> Ground<'a> {
         (0..count).map(spot).collect()
     }
 
-    /// Lengthens a line: straight on where it can, and else by the least turn that keeps clear of walls, of every
-    /// service point and of the line itself.
+    /// Lengthens a line: straight on where it can, and else by the least turn that keeps clear of
+    /// walls, of every service point and of the line itself.
     fn extend(
         &self,
         places: &mut Vec<Vec2>,
@@ -139,7 +140,8 @@ impl<'a> Ground<'a> {
     }
 }
 
-/// Gives a goal its spots, and a service point the drawn part of its line. This comes before the fields.
+/// Gives a goal its spots, and a service point the drawn part of its line. This comes before the
+/// fields.
 pub(super) fn lay_out(
     checker: &mut Checker,
     declared: &GoalDecl,
@@ -264,7 +266,8 @@ pub(super) fn extend_lines(bundle: &mut Bundle) {
     }
 }
 
-/// The front of a line that was not drawn: just outside the area, on the side with the longest free run.
+/// The front of a line that was not drawn: just outside the area, on the side with the longest free
+/// run.
 fn front(bundle: &Bundle, goal: &Goal, ground: &Ground, spot: Vec2) -> Vec2 {
     let Some(field) = bundle.field_of(goal, goal.map) else {
         return spot;

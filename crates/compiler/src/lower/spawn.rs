@@ -234,7 +234,8 @@ impl Request {
         self.members.iter().map(start).collect()
     }
 
-    /// How many people or groups come at most, and when. `usable_area` is what a density applies to.
+    /// How many people or groups come at most, and when. `usable_area` is what a density applies
+    /// to.
     fn schedule(&self, duration: f64, usable_area: f64) -> (f64, Timing) {
         let spawn = &self.declared;
         let start = spawn.start.value;

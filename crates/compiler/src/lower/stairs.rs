@@ -49,9 +49,11 @@ const THRESHOLD: f64 = 0.1;
 const FLARE: f64 = 0.6;
 /// The least width of a flight, in metres.
 const NARROWEST: f64 = 0.4;
-/// The plan of a flight whose ends do not show its length is so many times its rise: a slope of 30 degrees.
+/// The plan of a flight whose ends do not show its length is so many times its rise: a slope of 30
+/// degrees.
 const GOING: f64 = 1.732;
-/// Weidmann's 0.61 m/s up and 0.69 m/s down in the plan, along a slope of 30 degrees and against 1.34 m/s.
+/// Weidmann's 0.61 m/s up and 0.69 m/s down in the plan, along a slope of 30 degrees and against
+/// 1.34 m/s.
 const USUAL_SHARES: [f32; 2] = [0.53, 0.6];
 
 /// One end of a flight, in the author's coordinates.
@@ -137,7 +139,8 @@ struct Flight {
     /// Its length along the slope.
     length: f64,
     rise: f64,
-    /// Its footprint joins its two ends. If not, it stands for stairs that turn, and runs straight on from the bottom.
+    /// Its footprint joins its two ends. If not, it stands for stairs that turn, and runs straight
+    /// on from the bottom.
     is_straight: bool,
 }
 
@@ -342,7 +345,8 @@ fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Check
     })
 }
 
-/// People step on from the side that faces away from the other end, unless only the other side has floor.
+/// People step on from the side that faces away from the other end, unless only the other side has
+/// floor.
 fn end(
     checker: &mut Checker,
     floors: &Floors,
@@ -411,7 +415,8 @@ fn end(
     }
 }
 
-/// Cuts the wells of straight flights out of the floor that they come up to, and adds a stub for each end on it.
+/// Cuts the wells of straight flights out of the floor that they come up to, and adds a stub for
+/// each end on it.
 fn open_up(
     checker: &mut Checker,
     floor: &mut Floor,

@@ -1,4 +1,5 @@
-//! What each declaration's code touches, and what follows from that for the agent types that run it.
+//! What each declaration's code touches, and what follows from that for the agent types that run
+//! it.
 
 use crate::check::Checker;
 use crate::context::{Checked, all};
@@ -111,8 +112,8 @@ pub(super) fn check_nesting(checker: &mut Checker, plans: &Table<RoutineId, Usag
         .try_for_each(|plan| visit(checker, plans, &mut vec![plan], &mut done))
 }
 
-/// `usages` holds all that each type can come to run. Checks that it has the variables for that, and finds the
-/// types that must take turns.
+/// `usages` holds all that each type can come to run. Checks that it has the variables for that,
+/// and finds the types that must take turns.
 pub(super) fn settle(
     checker: &mut Checker,
     agents: &mut Table<AgentTypeId, AgentType>,

@@ -170,13 +170,15 @@ fn applying(behaviour: &Behaviour, zone: &[SituationId], agent: AgentTypeId) -> 
 
 fn too_many<T>(checker: &mut Checker, span: Span) -> Checked<T> {
     let message = format!(
-        "too many situations overlap here; the limit is {MAX_OVERLAP} at one place, and {} zones times types",
+        "too many situations overlap here; the limit is {MAX_OVERLAP} at one place, \
+         and {} zones times types",
         limits::MIXES
     );
     checker.fail(span, message, "merge some of them")
 }
 
-/// The first graph is the agent type's own. An action replaces those of its name and state before it.
+/// The first graph is the agent type's own. An action replaces those of its name and state before
+/// it.
 fn merge(graphs: &[&Subgraph], actions: &Table<ActionId, Action>) -> Mix {
     let mut mix = Mix::default();
 

@@ -12,9 +12,12 @@ use crate::schema::{Key, Needs, Presence, Type};
 pub fn reference() -> String {
     let mut lines = vec![
         "# Reference".to_owned(),
-        "\nEvery kind, key, statement, function, unit and figure. [The language](language.md) explains the rules."
+        "\nEvery kind, key, statement, function, unit and figure. \
+         [The language](language.md) explains the rules."
             .to_owned(),
-        "This page is written from the compiler's own table by `THRONG_BLESS=1 cargo test reference`.".to_owned(),
+        "This page is written from the compiler's own table by `THRONG_BLESS=1 cargo test \
+         reference`."
+            .to_owned(),
         "\n## Declarations".to_owned(),
     ];
     for kind in Kind::all() {

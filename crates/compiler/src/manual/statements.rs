@@ -8,7 +8,8 @@ pub(super) const STATEMENTS: &[(&str, &str)] = &[
     ),
     (
         "wait DURATION",
-        "Stand, making room for others. After `go`, first move on to a freer place in the goal if others are close.",
+        "Stand, making room for others. After `go`, \
+         first move on to a freer place in the goal if others are close.",
     ),
     ("wait until CONDITION", "The same, until it holds."),
     (
@@ -32,7 +33,8 @@ pub(super) const STATEMENTS: &[(&str, &str)] = &[
     ),
     (
         "do PLAN",
-        "Carry out another plan, then go on. This plan's callbacks stay in force. It may not recurse.",
+        "Carry out another plan, then go on. This plan's callbacks stay in force. \
+         It may not recurse.",
     ),
     (
         "switch PLAN",

@@ -32,8 +32,8 @@ pub(crate) fn walls(chains: &[Vec<Point>], thickness: f64) -> Region {
     }))
 }
 
-/// All that the closed outlines enclose. One that lies wholly in another is a hole in it; two that only overlap are
-/// united. Also gives the loose end of a line that closes nothing.
+/// All that the closed outlines enclose. One that lies wholly in another is a hole in it; two that
+/// only overlap are united. Also gives the loose end of a line that closes nothing.
 pub(crate) fn enclosed(chains: Vec<Vec<Point>>) -> Result<(Region, Option<Point>), Fault> {
     let (rings, loose) = join(chains);
     let mut shapes: Vec<Region> = rings
@@ -89,7 +89,8 @@ pub(crate) fn enclosed(chains: Vec<Vec<Point>>) -> Result<(Region, Option<Point>
     Ok((region, loose))
 }
 
-/// Bounds on the work of nesting: only the largest outlines of a level are tried as holders, down to so many levels.
+/// Bounds on the work of nesting: only the largest outlines of a level are tried as holders, down
+/// to so many levels.
 const MOST_HOLDERS: usize = 2000;
 const MOST_LEVELS: usize = 16;
 

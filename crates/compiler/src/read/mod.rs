@@ -1,4 +1,5 @@
-//! Readers for the files that a script names. They take bytes or text and know nothing of the language.
+//! Readers for the files that a script names. They take bytes or text and know nothing of the
+//! language.
 
 pub(crate) mod dxf;
 pub(crate) mod linework;

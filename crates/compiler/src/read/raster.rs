@@ -25,14 +25,16 @@ impl Bitmap {
             && self.pixels[(self.height - 1 - y as usize) * self.width + x as usize]
     }
 
-    /// Whether an edge leaves the corner this way with a set pixel on its left and a clear one on its right.
+    /// Whether an edge leaves the corner this way with a set pixel on its left and a clear one on
+    /// its right.
     fn has_edge(&self, (x, y): (i64, i64), way: usize) -> bool {
         let left = LEFT[way];
         let right = LEFT[(way + 3) % 4];
         self.get(x + left.0, y + left.1) && !self.get(x + right.0, y + right.1)
     }
 
-    /// Sets the clear pixels that no clear disc this many pixels wide covers: a morphological opening.
+    /// Sets the clear pixels that no clear disc this many pixels wide covers: a morphological
+    /// opening.
     pub(crate) fn without_strokes_under(self, size: usize) -> Bitmap {
         if size < 2 {
             return self;

@@ -43,7 +43,8 @@ struct Splitter {
 }
 
 impl Splitter {
-    /// The lines after the first so many. A quoted field may go on over a few of them, as a spreadsheet's notes do.
+    /// The lines after the first so many. A quoted field may go on over a few of them, as a
+    /// spreadsheet's notes do.
     fn rows<'a>(
         &self,
         text: &'a str,
@@ -308,7 +309,8 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
                 )
                 .at(row.clone()));
             }
-            let hint = "write plain numbers like 1250.5, with no marks for thousands; a unit goes in the heading";
+            let hint = "write plain numbers like 1250.5, with no marks for thousands; \
+                a unit goes in the heading";
             number(field)
                 .map(|value| value * column.scale)
                 .ok_or_else(|| Fault::new(message(), hint).at(row.clone()))

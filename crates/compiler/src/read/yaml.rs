@@ -90,7 +90,8 @@ pub(crate) fn entries(text: &str, form: &str) -> Result<Vec<Node>, Fault> {
     }
 }
 
-/// Undoes what editors and word processors do to a line, and keeps the backslashes of a quoted path.
+/// Undoes what editors and word processors do to a line, and keeps the backslashes of a quoted
+/// path.
 fn mend(line: &str) -> String {
     let line = line
         .replace(['\u{a0}', '\u{202f}'], " ")
@@ -117,7 +118,8 @@ fn too_deep(lines: &[String]) -> Option<usize> {
     })
 }
 
-/// Finds the lines of values, which the parser does not give, by going through the text in their order.
+/// Finds the lines of values, which the parser does not give, by going through the text in their
+/// order.
 struct Finder<'a> {
     lines: &'a [String],
     places: &'a [Range<usize>],

@@ -171,7 +171,8 @@ pub(crate) const FIGURES: &[FigureKind] = &[
     ),
 ];
 
-/// The figures of a scenario's summary that have a unit: their keys with dots between, where `*` is any name.
+/// The figures of a scenario's summary that have a unit: their keys with dots between, where `*` is
+/// any name.
 pub fn units(scenario: &throng_bundle::Scenario) -> Vec<(String, String)> {
     let own = FIGURES.iter().map(|figure| {
         let group = match figure.owner {

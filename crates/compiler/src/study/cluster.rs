@@ -5,7 +5,8 @@ use crate::read::Fault;
 use crate::read::yaml::Node;
 use crate::schema::units::seconds;
 
-/// What each task of a job array asks for, as `sbatch` takes it. What is left out is up to the cluster.
+/// What each task of a job array asks for, as `sbatch` takes it. What is left out is up to the
+/// cluster.
 pub struct Cluster {
     pub partition: Option<String>,
     pub account: Option<String>,

@@ -21,7 +21,8 @@ use std::path::{Path, PathBuf};
 use throng_bundle::Setting;
 use throng_syntax::{Diagnostic, Sources, Span};
 
-const FORM: &str = "a study has `scenario: FILE`, `seeds: 30`, and under `vary:` lines like `door: [0.8 m, 1.2 m]`";
+const FORM: &str = "a study has `scenario: FILE`, `seeds: 30`, \
+    and under `vary:` lines like `door: [0.8 m, 1.2 m]`";
 const USUAL_SEEDS: u64 = 30;
 
 pub struct Study {
@@ -33,7 +34,8 @@ pub struct Study {
     pub cluster: Cluster,
 }
 
-/// Reads a study, and checks its names and values against the scenario. An override wins over a varied `param`.
+/// Reads a study, and checks its names and values against the scenario. An override wins over a
+/// varied `param`.
 pub fn read_study(
     path: &Path,
     overrides: &[Override],

@@ -15,7 +15,8 @@ pub(crate) struct Function {
     pub help: &'static str,
     /// Given in this order, or by name.
     pub parameters: &'static [Key],
-    /// For a function that takes any number of values, how they are written. It has no `parameters`.
+    /// For a function that takes any number of values, how they are written. It has no
+    /// `parameters`.
     pub(super) open_form: Option<&'static str>,
     pub(super) evaluate: fn(&mut Checker, &Call) -> Checked<Value>,
 }

@@ -148,7 +148,8 @@ impl Checker<'_> {
                 .unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
             return self.fail(name.span, format!("unknown function `{}`", name.text), hint);
         };
-        // `nearest` has a second meaning, as a sensor. Its place or its `within` tells which is meant.
+        // `nearest` has a second meaning, as a sensor. Its place or its `within` tells which is
+        // meant.
         let function = meanings
             .find(|sensor| wanted == Type::Sensor || sensor.has_required_label_in(arguments))
             .unwrap_or(first);

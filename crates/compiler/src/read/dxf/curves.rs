@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 /// The most pieces of a whole turn.
 const FINEST: f64 = 512.0;
 
-/// A closed chain ends on its first point. `tolerance` is how far a chord may be from its arc. `following` are the
-/// records after the entity. None for an entity that is no line.
+/// A closed chain ends on its first point. `tolerance` is how far a chord may be from its arc.
+/// `following` are the records after the entity. None for an entity that is no line.
 pub(super) fn chain(
     entity: &Record,
     following: &[Record],
@@ -64,7 +64,8 @@ pub(super) fn chain(
     ))
 }
 
-/// -1 for an entity that is seen from below, as mirroring leaves it; its own x axis then runs the other way.
+/// -1 for an entity that is seen from below, as mirroring leaves it; its own x axis then runs the
+/// other way.
 pub(super) fn mirror(entity: &Record) -> Result<f64, Fault> {
     Ok(if entity.number(230, 1.0)? < 0.0 {
         -1.0
@@ -141,7 +142,8 @@ fn ellipse(entity: &Record, tolerance: f64) -> Result<Vec<Point>, Fault> {
         .collect())
 }
 
-/// By de Boor's algorithm; or straight through the fit points if there are no usable control points.
+/// By de Boor's algorithm; or straight through the fit points if there are no usable control
+/// points.
 fn spline(entity: &Record) -> Result<Vec<Point>, Fault> {
     const PIECES_PER_SPAN: u32 = 16;
     let degree = entity.number(71, 3.0)? as usize;

@@ -202,7 +202,8 @@ impl<'a> Reader<'a> {
         self.vertices += vertices;
         if self.entities > MOST_ENTITIES || self.vertices > limits::VERTICES {
             let message = format!(
-                "with its blocks inserted, the drawing has more than {MOST_ENTITIES} entities or {} corners",
+                "with its blocks inserted, \
+                 the drawing has more than {MOST_ENTITIES} entities or {} corners",
                 limits::VERTICES
             );
             return Err(

@@ -5,7 +5,8 @@ use crate::read::{Fault, lines};
 use crate::region::Point;
 use std::ops::Range;
 
-/// The tags from one group code 0 to the next: an entity, or the start or the end of a section or a block.
+/// The tags from one group code 0 to the next: an entity, or the start or the end of a section or a
+/// block.
 pub(super) struct Record<'a> {
     pub kind: String,
     pub at: Range<usize>,
