@@ -1,10 +1,10 @@
 //! The distributions.
 
-use crate::{Environment, Expr, Range};
+use crate::validate::Range;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
-/// A distribution. Its parameters are the operands of [`Expr::Draw`].
+/// A distribution. Its parameters are the operands of [`crate::Expr::Draw`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Draw {
     /// Mean and standard deviation. Values outside the cut are drawn again; an end that is not given lies three
@@ -32,42 +32,54 @@ impl Draw {
         }
     }
 
-    pub(crate) fn sample(self, operands: &[Expr], environment: &mut impl Environment) -> f64 {
-        let mut parameter = |index: usize| operands[index].evaluate(environment);
+    pub(crate) fn sample(self, parameters: &mut impl Parameters) -> f64 {
         match self {
             Draw::Normal { min, max } => {
-                let (mean, deviation) = (parameter(0), parameter(1));
+                let mean = parameters.value(0);
+                let deviation = parameters.value(1);
                 let cut = normal_cut(mean, deviation, min, max);
-                within(cut, environment, |z| mean + deviation * z)
+                within(cut, parameters, |z| mean + deviation * z)
             }
             Draw::LogNormal { min, max } => {
-                let (mean, deviation) = (parameter(0), parameter(1));
+                let mean = parameters.value(0);
+                let deviation = parameters.value(1);
                 let variance = libm::log(1.0 + (deviation / mean) * (deviation / mean));
                 let cut = (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY));
-                within(cut, environment, |z| {
+                within(cut, parameters, |z| {
                     mean * libm::exp(variance.sqrt() * z - variance / 2.0)
                 })
             }
             Draw::Uniform => {
-                let (low, high) = (parameter(0), parameter(1));
-                low + (high - low) * environment.random()
+                let low = parameters.value(0);
+                let high = parameters.value(1);
+                low + (high - low) * parameters.random()
             }
-            Draw::Exponential => -parameter(0) * libm::log(1.0 - environment.random()),
-            Draw::Chance => f64::from(parameter(0) > environment.random()),
+            Draw::Exponential => -parameters.value(0) * libm::log(1.0 - parameters.random()),
+            Draw::Chance => f64::from(parameters.value(0) > parameters.random()),
             Draw::Choice => {
                 // Each option replaces the pick so far with its share of the weight so far.
-                let (mut total, mut pick) = (0.0, &operands[0]);
-                for option in operands.chunks_exact(2) {
-                    let weight = option[1].evaluate(environment).max(0.0);
+                let mut total = 0.0;
+                let mut pick = 0;
+                for option in (0..parameters.count()).step_by(2) {
+                    let weight = parameters.value(option + 1).max(0.0);
                     total += weight;
-                    if environment.random() * total < weight {
-                        pick = &option[0];
+                    if parameters.random() * total < weight {
+                        pick = option;
                     }
                 }
-                pick.evaluate(environment)
+                parameters.value(pick)
             }
         }
     }
+}
+
+/// Gives a distribution its parameters and its random numbers.
+pub(crate) trait Parameters {
+    fn count(&self) -> usize;
+    /// Works out one parameter, which may itself use random numbers.
+    fn value(&mut self, place: usize) -> f64;
+    /// The next random number, uniform in [0, 1).
+    fn random(&mut self) -> f64;
 }
 
 pub(crate) fn normal_cut(mean: f64, deviation: f64, min: Option<f64>, max: Option<f64>) -> Range {
@@ -77,16 +89,12 @@ pub(crate) fn normal_cut(mean: f64, deviation: f64, min: Option<f64>, max: Optio
 }
 
 /// Shapes standard normal values until one lies within the cut. A cut far out in a tail gets its nearer end.
-fn within(
-    (low, high): Range,
-    environment: &mut impl Environment,
-    shape: impl Fn(f64) -> f64,
-) -> f64 {
+fn within((low, high): Range, parameters: &mut impl Parameters, shape: impl Fn(f64) -> f64) -> f64 {
     let mut value = f64::NAN;
     for _ in 0..200 {
         // Box and Muller's transform.
-        let radius = (-2.0 * libm::log(1.0 - environment.random())).sqrt();
-        value = shape(radius * libm::cos(TAU * environment.random()));
+        let radius = (-2.0 * libm::log(1.0 - parameters.random())).sqrt();
+        value = shape(radius * libm::cos(TAU * parameters.random()));
         if !(value < low || value > high) {
             return value;
         }

@@ -4,9 +4,9 @@
 //! Every value is an `f64` in SI units. A condition is 1 or 0. NaN stands for "not known", as for the evacuation time
 //! while people remain; it spreads through comparisons, and a condition that ends as NaN does not hold.
 
-use crate::draw::{Draw, normal_cut};
-use crate::validate::nested;
-use crate::{AreaId, FigureId, GlobalId, GuardId, SensorId, VariableId};
+use crate::draw::{Draw, Parameters, normal_cut};
+use crate::ids::{AreaId, FigureId, GlobalId, GuardId, SensorId, VariableId};
+use crate::validate::{Range, Scope, Validate, Verdict, nested, require};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,7 +16,7 @@ pub enum Expr {
     Unary(Unary, #[serde(deserialize_with = "nested")] Box<Expr>),
     Binary(Binary, #[serde(deserialize_with = "nested")] Box<[Expr; 2]>),
     Draw(Draw, #[serde(deserialize_with = "nested")] Vec<Expr>),
-    /// The free distance at this angle from the agent's heading.
+    /// The free distance at this angle from the person's heading.
     Clearance(#[serde(deserialize_with = "nested")] Box<Expr>),
     Guarded(Guard, #[serde(deserialize_with = "nested")] Box<Expr>),
 }
@@ -50,14 +50,33 @@ pub enum Input {
     Figure(FigureId),
     Time,
     Global(GlobalId),
-    /// A slot of the agent's own variables.
+    /// One of the person's own variables.
     Memory(VariableId),
-    /// The people in one of [`crate::Program::areas`], and whether the agent is among them.
+    /// The people in one of [`crate::Program::areas`], and whether the person is among them.
     Count(AreaId),
     Inside(AreaId),
     /// A sensor's numeric reading, and its Boolean one.
     Reading(SensorId),
     Senses(SensorId),
+}
+
+impl Validate for Input {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        match *self {
+            Input::Time => Ok(()),
+            Input::Figure(figure) => figure.validate(scope),
+            Input::Global(global) => global.validate(scope),
+            Input::Memory(variable) => variable.validate(scope),
+            Input::Count(area) | Input::Inside(area) => area.validate(scope),
+            Input::Reading(sensor) | Input::Senses(sensor) => {
+                sensor.validate(scope)?;
+                require(
+                    !scope.computed_sensors[usize::from(sensor)],
+                    "a sensor may read itself",
+                )
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -148,9 +167,6 @@ fn nearly_equal(a: f64, b: f64) -> bool {
     a == b || (a - b).abs() <= 1e-13 * a.abs().min(b.abs())
 }
 
-/// The least and the greatest value.
-pub type Range = (f64, f64);
-
 const ANYTHING: Range = (f64::NEG_INFINITY, f64::INFINITY);
 
 impl Expr {
@@ -179,7 +195,10 @@ impl Expr {
                 (Binary::Or, 1.0) => 1.0,
                 (_, a) => operator.apply(a, operands[1].evaluate(environment)),
             },
-            Expr::Draw(draw, operands) => draw.sample(operands, environment),
+            Expr::Draw(draw, operands) => draw.sample(&mut Operands {
+                operands,
+                environment,
+            }),
             Expr::Guarded(guard, inner) => {
                 let value = inner.evaluate(environment);
                 guard.apply(value, environment)
@@ -256,5 +275,40 @@ impl Expr {
                 .unwrap_or(ANYTHING),
             _ => ANYTHING,
         }
+    }
+}
+
+impl Validate for Expr {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        match self {
+            Expr::Input(input) => input.validate(scope)?,
+            Expr::Guarded(guard, _) => guard.note.validate(scope)?,
+            Expr::Draw(draw, operands) => require(
+                draw.takes(operands.len()),
+                "a distribution lacks parameters",
+            )?,
+            Expr::Const(_) | Expr::Unary(..) | Expr::Binary(..) | Expr::Clearance(_) => {}
+        }
+        self.operands().validate(scope)
+    }
+}
+
+/// The operands of an [`Expr::Draw`], as the parameters of its distribution.
+struct Operands<'a, E> {
+    operands: &'a [Expr],
+    environment: &'a mut E,
+}
+
+impl<E: Environment> Parameters for Operands<'_, E> {
+    fn count(&self) -> usize {
+        self.operands.len()
+    }
+
+    fn value(&mut self, place: usize) -> f64 {
+        self.operands[place].evaluate(self.environment)
+    }
+
+    fn random(&mut self) -> f64 {
+        self.environment.random()
     }
 }

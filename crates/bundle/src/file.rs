@@ -12,7 +12,7 @@
 //! Only the last part differs between versions, so any later release can read the sources and compile them again.
 
 use crate::pack::{Packed, compress};
-use crate::{Bundle, MapId, Raster, Scenario, SourceSet, Table, validate};
+use crate::{Bundle, MapId, Raster, Scenario, SourceSet, Table};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::io::Read;
 use std::sync::Arc;
@@ -125,7 +125,7 @@ impl Bundle {
             .ok_or(SHORT)?;
         let bundle = unpack(decode(sources)?, decode(compiled)?)
             .ok_or(LoadError::Damaged("a layer does not fit its grid"))?;
-        validate::bundle(&bundle).map_err(LoadError::Damaged)?;
+        bundle.validate().map_err(LoadError::Damaged)?;
         Ok(bundle)
     }
 }

@@ -1,8 +1,28 @@
 //! The id of each table of a scenario.
 
+use crate::validate::{Scope, Validate, Verdict};
+
 pub use throng_layers::{MapId, Table, TableSlice};
 
-throng_layers::ids! {
+/// Declares id types, each of which is valid when its table in the [`Scope`] has such a row.
+macro_rules! table_ids {
+    ($($(#[$doc:meta])* pub struct $name:ident($number:ty);)*) => {
+        throng_layers::ids! { $($(#[$doc])* pub struct $name($number);)* }
+        $(impl Validate for $name {
+            fn validate(&self, scope: &Scope) -> Verdict {
+                scope.holds(*self)
+            }
+        })*
+    };
+}
+
+impl Validate for MapId {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        scope.holds(*self)
+    }
+}
+
+table_ids! {
     /// One of [`crate::Scenario::stairs`].
     pub struct StairsId(u32);
     /// One of [`crate::Scenario::goals`].

@@ -1,14 +1,16 @@
 //! Situations, transition graphs and inclinations, after Blyth and Hamilton's CrowdMixer.
 
+use crate::expr::Expr;
 use crate::ids::*;
-use crate::{Expr, Live};
+use crate::program::Live;
+use crate::validate::{Scope, Validate, Verdict, require};
 use serde::{Deserialize, Serialize};
 use throng_layers::Vec2;
 
 /// The most situations that can apply at one place to one type: each has a bit in a [`Parts`].
 pub const MAX_OVERLAP: usize = 63;
 
-/// A set of the parts of a [`Mix`]. Bit 0 is the agent's type, and bit `n + 1` the mix's nth situation.
+/// A set of the parts of a [`Mix`]. Bit 0 is the agent type, and bit `n + 1` the mix's nth situation.
 pub type Parts = u64;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -25,12 +27,49 @@ pub struct Mixer {
     pub sensors: Table<SensorId, Sensor>,
 }
 
+impl Mixer {
+    pub(crate) fn add_to(&self, scope: &mut Scope) {
+        scope.add(&self.situations);
+        scope.add(&self.zones);
+        scope.add(&self.state_names);
+        scope.add(&self.action_names);
+        scope.add(&self.actions);
+        scope.add(&self.inclinations);
+        scope.add(&self.sensors);
+        let is_computed = |sensor: &Sensor| matches!(sensor, Sensor::Value(_));
+        scope.computed_sensors = self.sensors.iter().map(is_computed).collect();
+    }
+}
+
+impl Validate for Mixer {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        let wanted = self.zones.len() * scope.count::<AgentTypeId>();
+        require(self.mixes.len() == wanted, "a zone is missing")?;
+        for zone in &self.zones {
+            zone.validate(scope)?;
+        }
+        self.situations.validate(scope)?;
+        self.mixes.validate(scope)?;
+        self.actions.validate(scope)?;
+        self.inclinations.validate(scope)?;
+        self.sensors.validate(scope)
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Situation {
     pub name: String,
     pub condition: Option<Live>,
     pub pace: Option<Live>,
     pub callbacks: Vec<CallbackId>,
+}
+
+impl Validate for Situation {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.condition.validate(scope)?;
+        self.pace.validate(scope)?;
+        self.callbacks.validate(scope)
+    }
 }
 
 /// One type's graph merged with those of one zone's situations. A situation may be off by its `while`, so each
@@ -55,11 +94,30 @@ impl Mix {
     }
 }
 
+impl Validate for Mix {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        require(
+            self.situations.len() <= MAX_OVERLAP,
+            "too many situations overlap",
+        )?;
+        self.situations.validate(scope)?;
+        self.states.validate(scope)?;
+        self.edges.validate(scope)?;
+        self.inclinations.validate(scope)
+    }
+}
+
 /// A piece of a [`Mix`], which is in force while any of the parts that bring it is.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Brought<Id> {
     pub id: Id,
     pub by: Parts,
+}
+
+impl<Id: Validate> Validate for Brought<Id> {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.id.validate(scope)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -71,6 +129,13 @@ pub struct Edge {
     pub replaced_by: Parts,
 }
 
+impl Validate for Edge {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.state.validate(scope)?;
+        self.action.validate(scope)
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Action {
     pub name: ActionNameId,
@@ -78,6 +143,18 @@ pub struct Action {
     pub takes: Expr,
     pub to: StateId,
     pub motion: Motion,
+}
+
+impl Validate for Action {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        if let Motion::Forward(expr) | Motion::Turn(expr) = &self.motion {
+            expr.validate(scope)?;
+        }
+        self.name.validate(scope)?;
+        self.weight.validate(scope)?;
+        self.takes.validate(scope)?;
+        self.to.validate(scope)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -96,6 +173,12 @@ pub struct Inclination {
     pub effects: Vec<Effect>,
 }
 
+impl Validate for Inclination {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.effects.validate(scope)
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Effect {
     pub sensor: SensorId,
@@ -105,6 +188,13 @@ pub struct Effect {
     pub boolean: bool,
     /// Negative for an inverse effect.
     pub magnitude: Expr,
+}
+
+impl Validate for Effect {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.sensor.validate(scope)?;
+        self.magnitude.validate(scope)
+    }
 }
 
 /// Points are in the author's coordinates, and so hold on every map.
@@ -125,4 +215,14 @@ pub enum Sensor {
     },
     /// `signal`, `occupied`, or any other expression.
     Value(Expr),
+}
+
+impl Validate for Sensor {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        match self {
+            Sensor::Value(expr) => expr.validate(scope),
+            Sensor::Nearest { agent, .. } => agent.validate(scope),
+            Sensor::Proximity(_) | Sensor::Orientation { .. } | Sensor::Sight { .. } => Ok(()),
+        }
+    }
 }

@@ -1,6 +1,9 @@
 //! What reports and explanations tell about the sources. The runtime reads none of it.
 
 use crate::ids::*;
+use crate::mixer::Mixer;
+use crate::program::Program;
+use crate::validate::{Verdict, require};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -19,6 +22,19 @@ pub struct Notes {
     pub situations: Table<SituationId, Site>,
     pub actions: Table<ActionId, Site>,
     pub inclinations: Table<InclinationId, InclinationNote>,
+}
+
+impl Notes {
+    /// Checks that there is a note for everything that an explanation may ask about.
+    pub(crate) fn validate_against(&self, program: &Program, mixer: &Mixer) -> Verdict {
+        let ops = program.routines.iter().map(|routine| routine.ops.len());
+        let effects = mixer.inclinations.iter().map(|each| each.effects.len());
+        let is_whole = ops.eq(self.routines.iter().map(|note| note.ops.len()))
+            && effects.eq(self.inclinations.iter().map(|note| note.sensors.len()))
+            && self.situations.len() == mixer.situations.len()
+            && self.actions.len() == mixer.actions.len();
+        require(is_whole, "a note is missing")
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

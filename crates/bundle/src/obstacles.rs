@@ -1,7 +1,8 @@
 //! What comes between people and their goals: doors, hazards and bottlenecks.
 
-use crate::Expr;
-use crate::{BottleneckId, DoorId, HazardId, MapId, Table};
+use crate::expr::Expr;
+use crate::ids::{BottleneckId, DoorId, HazardId, MapId, Table};
+use crate::validate::{Scope, Validate, Verdict, between, require, within_extent};
 use serde::{Deserialize, Serialize};
 use throng_layers::{Outline, Segment, Vec2};
 
@@ -27,6 +28,18 @@ impl Obstacles {
     }
 }
 
+impl Validate for Obstacles {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        require(
+            self.bottlenecks.len() <= MAX_BOTTLENECKS,
+            "it has too many bottlenecks",
+        )?;
+        self.doors.validate(scope)?;
+        self.hazards.validate(scope)?;
+        self.bottlenecks.validate(scope)
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Door {
     pub name: String,
@@ -37,6 +50,18 @@ pub struct Door {
     pub open: Expr,
     /// In people per second.
     pub max_flow: Option<f64>,
+}
+
+impl Validate for Door {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        for seal in &self.seals {
+            within_extent(seal.a)?;
+            within_extent(seal.b)?;
+        }
+        between(self.max_flow.unwrap_or(0.0), (0.0, 1e4))?;
+        self.map.validate(scope)?;
+        self.open.validate(scope)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -50,6 +75,16 @@ pub struct Hazard {
     pub avoidance: f32,
     pub lethal: bool,
     pub reroute: bool,
+}
+
+impl Validate for Hazard {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        within_extent(self.at)?;
+        self.map.validate(scope)?;
+        self.active.validate(scope)?;
+        self.inner.validate(scope)?;
+        self.outer.validate(scope)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -70,6 +105,15 @@ impl Bottleneck {
     /// The radius within which its crowd is counted. A wider one holds more people before it is congested.
     pub fn reach(&self) -> f32 {
         1.5 + self.width()
+    }
+}
+
+impl Validate for Bottleneck {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        within_extent(self.across.a)?;
+        within_extent(self.across.b)?;
+        self.map.validate(scope)?;
+        self.flight.validate(scope)
     }
 }
 

@@ -1,7 +1,9 @@
 //! Plans and callbacks, compiled.
 
+use crate::expr::Expr;
 use crate::ids::*;
-use crate::{Expr, Target};
+use crate::target::Target;
+use crate::validate::{Scope, Validate, Verdict};
 use serde::{Deserialize, Serialize};
 use throng_layers::Outline;
 
@@ -13,7 +15,7 @@ pub struct Program {
     /// The callbacks that stand at top level.
     pub top_level: Vec<CallbackId>,
     pub globals: Table<GlobalId, Global>,
-    /// The names of the agents' own variables. Types that use one name share its slot.
+    /// The names of people's own variables. Agent types that use one name share its id.
     pub memory: Table<VariableId, String>,
     /// Expressions that are the same for everyone. They are worked out once a step, and a change wakes everyone.
     pub watched: Table<WatchedId, Expr>,
@@ -29,6 +31,28 @@ impl Program {
     pub fn global(&self, name: &str) -> Option<GlobalId> {
         self.globals.position(|global| global.name == name)
     }
+
+    pub(crate) fn add_to(&self, scope: &mut Scope) {
+        scope.add(&self.routines);
+        scope.add(&self.callbacks);
+        scope.add(&self.globals);
+        scope.add(&self.memory);
+        scope.add(&self.watched);
+        scope.add(&self.areas);
+        scope.add(&self.functions);
+        scope.add(&self.messages);
+    }
+}
+
+impl Validate for Program {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.routines.validate(scope)?;
+        self.callbacks.validate(scope)?;
+        self.top_level.validate(scope)?;
+        self.globals.validate(scope)?;
+        self.watched.validate(scope)?;
+        self.areas.validate(scope)
+    }
 }
 
 /// A region that an expression asks about.
@@ -38,12 +62,25 @@ pub struct Area {
     pub outline: Outline,
 }
 
+impl Validate for Area {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.map.validate(scope)
+    }
+}
+
 /// A plan, or the body of a callback or of a `repeat`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Routine {
     pub ops: Vec<Op>,
     /// In force for as long as the routine is.
     pub callbacks: Vec<CallbackId>,
+}
+
+impl Validate for Routine {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.ops.validate(scope)?;
+        self.callbacks.validate(scope)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -68,6 +105,27 @@ pub enum Op {
     Call(FunctionId, Vec<Expr>),
 }
 
+impl Validate for Op {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        match self {
+            // A jump past the end ends the routine, and the runtime bounds the work of a step.
+            Op::Leave | Op::Jump(_) => Ok(()),
+            Op::Go(target) | Op::Place(target) => target.validate(scope),
+            Op::Wait(expr) | Op::Turn(expr) | Op::JumpUnless(expr, _) => expr.validate(scope),
+            Op::Wander(time) => time.validate(scope),
+            Op::WaitUntil(condition) => condition.validate(scope),
+            Op::SetGlobal(global, value) => global.validate(scope).and(value.validate(scope)),
+            Op::SetMemory(variable, value) => variable.validate(scope).and(value.validate(scope)),
+            Op::Repeat(count, routine) => routine.validate(scope).and(count.validate(scope)),
+            Op::Do(routine) | Op::Switch(routine) => routine.validate(scope),
+            Op::Log(message) => message.validate(scope),
+            Op::Call(function, arguments) => {
+                function.validate(scope).and(arguments.validate(scope))
+            }
+        }
+    }
+}
+
 /// An expression that must be kept up with, and how.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Live {
@@ -75,9 +133,18 @@ pub struct Live {
     pub changes: Changes,
 }
 
+impl Validate for Live {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        if let Changes::With(watched) = self.changes {
+            watched.validate(scope)?;
+        }
+        self.expr.validate(scope)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Changes {
-    /// Only by the agent's own doing, so only while it is awake anyway.
+    /// Only by the person's own doing, so only while they are awake anyway.
     WhileAwake,
     /// With this one of [`Program::watched`].
     With(WatchedId),
@@ -89,6 +156,17 @@ pub enum Changes {
 pub struct Callback {
     pub trigger: Trigger,
     pub routine: RoutineId,
+}
+
+impl Validate for Callback {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.routine.validate(scope)?;
+        match &self.trigger {
+            Trigger::At(expr) | Trigger::Every(expr) => expr.validate(scope),
+            Trigger::When(condition) => condition.validate(scope),
+            Trigger::Enter | Trigger::Exit | Trigger::Stay => Ok(()),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -110,4 +188,10 @@ pub struct Global {
     /// Its values are true and false.
     pub is_condition: bool,
     pub unit: String,
+}
+
+impl Validate for Global {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.initial.validate(scope)
+    }
 }

@@ -1,6 +1,7 @@
 //! Emotions and groups, after Kountouriotis, Thomopoulos and Papelis (2013).
 
-use crate::{AgentTypeId, VariableId};
+use crate::ids::{AgentTypeId, VariableId};
+use crate::validate::{Scope, Validate, Verdict, between};
 use serde::{Deserialize, Serialize};
 
 /// Each is recorded for every person in every frame.
@@ -18,10 +19,24 @@ pub struct Emotion {
     pub range: f32,
 }
 
+impl Validate for Emotion {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        between(self.range, (0.0, 100.0))?;
+        self.variable.validate(scope)
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Group {
     pub name: String,
     /// Agent types, the leader's first.
     pub members: Vec<AgentTypeId>,
     pub cohesion: f32,
+}
+
+impl Validate for Group {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        between(self.members.len() as f64, (1.0, MAX_MEMBERS as f64))?;
+        self.members.validate(scope)
+    }
 }

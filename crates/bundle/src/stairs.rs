@@ -1,6 +1,7 @@
 //! Stairs and escalators. A flight is a map of its own, joined to a floor at each end.
 
-use crate::MapId;
+use crate::ids::MapId;
+use crate::validate::{MAX_EXTENT, Scope, Validate, Verdict, between, require, within_extent};
 use serde::{Deserialize, Serialize};
 use throng_layers::{Outline, Portal, Vec2};
 
@@ -80,5 +81,23 @@ impl Stairs {
     pub fn height_at(&self, p: Vec2) -> f32 {
         let [from_bottom, to_top] = [1, 3].map(|end| -self.portals[end].offsets(p).x);
         self.rise * (from_bottom / (from_bottom + to_top)).clamp(0.0, 1.0)
+    }
+}
+
+impl Validate for Stairs {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        between(self.stretch, (0.5, 100.0))?;
+        for portal in &self.portals {
+            between(portal.width, (0.1, MAX_EXTENT.into()))?;
+            for mouth in [portal.from, portal.to] {
+                mouth.map.validate(scope)?;
+                within_extent(mouth.middle)?;
+                require(
+                    mouth.beyond.length() < 1.1,
+                    "its floors do not fit together",
+                )?;
+            }
+        }
+        self.map.validate(scope)
     }
 }

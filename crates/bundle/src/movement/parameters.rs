@@ -1,5 +1,6 @@
 //! The parameters of the movement models, in SI units. The reference says what each means.
 
+use crate::validate::{Scope, Validate, Verdict, between};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -8,6 +9,27 @@ pub struct Models {
     pub grid: GridModel,
     pub social_force: SocialForceModel,
     pub priority: PriorityModel,
+}
+
+/// Only the parameters that size a loop are checked. Any other can at worst make a displacement
+/// that is not finite, which the runtime ignores.
+impl Validate for Models {
+    fn validate(&self, _: &Scope) -> Verdict {
+        let priority = &self.priority;
+        between(self.grid.time_gap, (0.0, 10.0))?;
+        between(
+            priority.particles,
+            (1.0, PriorityModel::MAX_PARTICLES.into()),
+        )?;
+        between(
+            priority.iterations,
+            (1.0, PriorityModel::MAX_ITERATIONS.into()),
+        )?;
+        between(
+            priority.look_ahead,
+            (0.0, PriorityModel::MAX_FORESIGHT.into()),
+        )
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -1,0 +1,163 @@
+//! A scenario together with its layers and its sources.
+
+use crate::goal::Goal;
+use crate::ids::*;
+use crate::map::{Raster, Relief};
+use crate::mixer::Mix;
+use crate::scenario::Scenario;
+use crate::sources::SourceSet;
+use crate::validate::{MAX_EXTENT, Validate, Verdict, require};
+use std::sync::Arc;
+use throng_layers::{Building, Field, Links, Outline, Storey, Terrain, Vec2};
+
+/// Everything that a run needs, and the sources to make it again.
+#[derive(Clone, Debug)]
+pub struct Bundle {
+    pub sources: SourceSet,
+    pub scenario: Scenario,
+    pub terrains: Table<MapId, Arc<Terrain>>,
+    pub fields: Table<RouteId, Arc<Field>>,
+    pub rasters: Table<RasterId, Arc<Raster>>,
+}
+
+impl Bundle {
+    #[inline]
+    pub fn raster_at(&self, raster: RasterId, p: Vec2) -> u16 {
+        let raster = &self.rasters[raster];
+        raster.values[self.terrains[raster.map].grid.index_at(p)]
+    }
+
+    #[inline]
+    pub fn zone_at(&self, map: MapId, p: Vec2) -> ZoneId {
+        let map = &self.scenario.maps[map];
+        map.zones
+            .map_or(map.zone, |raster| ZoneId(self.raster_at(raster, p)))
+    }
+
+    /// Metres above the map's elevation.
+    #[inline]
+    pub fn height_at(&self, map: MapId, p: Vec2) -> f32 {
+        let on_stairs = self
+            .scenario
+            .flight(map)
+            .map_or(0.0, |stairs| stairs.height_at(p));
+        self.scenario.maps[map]
+            .relief
+            .map_or(on_stairs, |Relief { raster, unit }| {
+                f32::from(self.raster_at(raster, p)) * unit
+            })
+    }
+
+    #[inline]
+    pub fn mix(&self, zone: ZoneId, agent: AgentTypeId) -> &Mix {
+        &self.scenario.mixer.mixes
+            [usize::from(zone) * self.scenario.agents.len() + usize::from(agent)]
+    }
+
+    /// The area that a route leads to.
+    #[inline]
+    pub fn end_of(&self, route: RouteId) -> &Outline {
+        let route = self.scenario.routes[route];
+        let goal = &self.scenario.goals[route.goal];
+        let entrance = goal
+            .service
+            .as_ref()
+            .and_then(|service| service.entrance.as_ref());
+        entrance
+            .filter(|_| route.to_entrance)
+            .map_or(&goal.area, |entrance| &entrance.area)
+    }
+
+    /// The field that leads people of an agent type on `map` to a goal, if stairs join the two maps.
+    pub fn field_for(&self, goal: GoalId, agent: AgentTypeId, map: MapId) -> Option<&Field> {
+        let route = self
+            .scenario
+            .route_on(self.scenario.goals[goal].routes[agent], map)?;
+        Some(&self.fields[route])
+    }
+
+    /// The field of the smallest bodies, which gives the distances shown to authors.
+    pub fn field_of(&self, goal: &Goal, map: MapId) -> Option<&Field> {
+        Some(
+            &self.fields[self
+                .scenario
+                .route_on(goal.routes.iter().copied().min()?, map)?],
+        )
+    }
+
+    /// `links` and `slowness` hold one entry for each of the building's maps.
+    pub fn building<'a>(
+        &'a self,
+        building: MapId,
+        links: &'a [Links],
+        slowness: &[&'a [f32]],
+    ) -> Building<'a> {
+        let storey = |((map, links), &slowness): ((MapId, &'a Links), &&'a [f32])| {
+            let (stretch, effort) = self
+                .scenario
+                .flight(map)
+                .map_or((1.0, 1.0), |stairs| (stairs.stretch, stairs.effort()));
+            Storey {
+                map,
+                terrain: &self.terrains[map],
+                links,
+                slowness,
+                stretch,
+                effort,
+            }
+        };
+        let portals = self
+            .scenario
+            .portals()
+            .filter(|portal| self.scenario.maps[portal.from.map].building == building);
+        Building {
+            storeys: self
+                .scenario
+                .maps_of(building)
+                .zip(links)
+                .zip(slowness)
+                .map(storey)
+                .collect(),
+            portals: portals.copied().collect(),
+        }
+    }
+
+    /// Checks all that the runtime relies on, given layers that are as long as their grids ask.
+    pub(crate) fn validate(&self) -> Verdict {
+        let scenario = &self.scenario;
+        require(!self.sources.files.is_empty(), "a part is missing")?;
+        require(
+            self.terrains.len() == scenario.maps.len()
+                && self.fields.len() == scenario.routes.len(),
+            "a layer is missing",
+        )?;
+        let mut scope = scenario.scope();
+        scope.add(&self.rasters);
+        scenario.validate(&scope)?;
+
+        for terrain in &self.terrains {
+            let bounds = terrain.outline.bounds();
+            require(
+                bounds.min.x >= 0.0 && bounds.min.y >= 0.0 && bounds.max.length() < MAX_EXTENT,
+                "a map is out of range",
+            )?;
+            let outside = &terrain.clearance[..terrain.grid.first_index()];
+            require(
+                outside.iter().all(|&clearance| clearance == 0),
+                "a map has floor outside its tiles",
+            )?;
+        }
+        for (route, field) in scenario.routes.iter().zip(&self.fields) {
+            let outside = &field.distance[..self.terrains[route.map].grid.first_index()];
+            require(
+                outside.iter().all(|&distance| distance == Field::UNREACHED),
+                "a field reaches outside its map",
+            )?;
+        }
+        for zones in scenario.maps.iter().filter_map(|map| map.zones) {
+            let highest = self.rasters[zones].values.iter().copied().max();
+            highest.map(ZoneId).validate(&scope)?;
+        }
+        Ok(())
+    }
+}
