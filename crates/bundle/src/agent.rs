@@ -11,6 +11,7 @@ pub const RADIUS_RANGE: (f64, f64) = (0.05, 1.0);
 
 /// An `agent` declaration. Its expressions are drawn once for each person.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct AgentType {
     pub name: String,
     pub color: Option<[u8; 3]>,
@@ -48,6 +49,7 @@ impl Validate for AgentType {
 
 /// A variable that each person of a type has for themselves.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Variable {
     pub id: VariableId,
     pub initial: Expr,

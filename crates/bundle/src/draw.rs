@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 
 /// A distribution. Its parameters are the operands of [`crate::Expr::Draw`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub enum Draw {
     /// Mean and standard deviation. Values outside the cut are drawn again; an end that is not given lies three
     /// deviations from the mean.

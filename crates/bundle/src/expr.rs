@@ -23,6 +23,7 @@ pub enum Expr {
 
 /// The values that a place takes. Any other is a fault, and gives NaN.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Guard {
     pub range: Range,
     /// A finite value outside is the tail of a distribution, and is only cut.

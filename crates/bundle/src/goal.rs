@@ -4,10 +4,11 @@ use crate::expr::Expr;
 use crate::ids::{AgentTypeId, GoalId, MapId, RouteId, Table};
 use crate::validate::{Scope, Validate, Verdict, require};
 use serde::{Deserialize, Serialize};
-use throng_layers::{Outline, Vec2};
+use throng_layers::{Outline, Vec2, bulk};
 
 /// A place that people can be sent to.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Goal {
     pub name: String,
     pub map: MapId,
@@ -16,6 +17,7 @@ pub struct Goal {
     /// For each agent type, the route that its bodies take. Routes for smaller bodies come first.
     pub routes: Table<AgentTypeId, RouteId>,
     /// Places in or beside it where any body fits: one for each server, or else just one.
+    #[serde(with = "bulk")]
     pub spots: Vec<Vec2>,
     pub service: Option<Service>,
 }
@@ -51,11 +53,13 @@ impl Validate for Goal {
 
 /// What makes a goal a service point.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Service {
     pub duration: Expr,
     /// About its mean, in seconds.
     pub typical: f32,
     /// Where people stand in line, from the front. Each is in plain sight of the next.
+    #[serde(with = "bulk")]
     pub places: Vec<Vec2>,
     /// How many of them lie on the line that the author drew.
     pub drawn: u32,
@@ -71,6 +75,7 @@ impl Validate for Service {
 
 /// The far end of the line that the author drew, where people join it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Entrance {
     pub area: Outline,
     pub routes: Table<AgentTypeId, RouteId>,
@@ -79,6 +84,7 @@ pub struct Entrance {
 /// The way to one goal on one map for bodies of one size. Types that fit through the same gaps share it. The same way
 /// on all the maps of a building makes a block of routes, in the order of the maps' ranks.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Route {
     pub goal: GoalId,
     pub map: MapId,

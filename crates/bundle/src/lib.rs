@@ -16,7 +16,7 @@ mod mixer;
 mod movement;
 mod notes;
 mod obstacles;
-mod pack;
+
 mod program;
 mod scenario;
 mod social;

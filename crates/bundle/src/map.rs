@@ -7,6 +7,7 @@ use throng_layers::Vec2;
 
 /// A floor, or a flight of stairs.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Map {
     pub name: String,
     /// Where the local frame's (0, 0) lies in the author's coordinates.
@@ -55,6 +56,7 @@ impl Validate for Map {
 
 /// The heights of a map's ground.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Relief {
     pub raster: RasterId,
     /// The metres to one unit of the raster.
@@ -69,6 +71,7 @@ impl Validate for Relief {
 
 /// A `layer`: how much wanderers like each place.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Attraction {
     pub name: String,
     /// Its values run from 0 to `u16::MAX`.

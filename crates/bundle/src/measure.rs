@@ -8,6 +8,7 @@ use throng_layers::{Outline, Segment};
 
 /// A `measure` declaration. It counts from `start` to `until`, in seconds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Measure {
     pub name: String,
     pub map: MapId,
@@ -31,6 +32,7 @@ pub enum MeasureShape {
 
 /// A number in a run's summary that an expectation reads.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Figure {
     /// As the author wrote it.
     pub label: String,
@@ -41,6 +43,7 @@ pub struct Figure {
 
 /// An `expect` declaration.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Expectation {
     pub text: String,
     pub condition: Expr,

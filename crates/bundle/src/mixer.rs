@@ -14,6 +14,7 @@ pub const MAX_OVERLAP: usize = 63;
 pub type Parts = u64;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Mixer {
     pub situations: Table<SituationId, Situation>,
     /// Each distinct combination of situations that some cell has.
@@ -57,6 +58,7 @@ impl Validate for Mixer {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Situation {
     pub name: String,
     pub condition: Option<Live>,
@@ -75,6 +77,7 @@ impl Validate for Situation {
 /// One type's graph merged with those of one zone's situations. A situation may be off by its `while`, so each
 /// piece says which parts bring it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Mix {
     pub situations: Vec<SituationId>,
     /// In the order of their declarations. A state may come once for each part.
@@ -109,6 +112,7 @@ impl Validate for Mix {
 
 /// A piece of a [`Mix`], which is in force while any of the parts that bring it is.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Brought<Id> {
     pub id: Id,
     pub by: Parts,
@@ -121,6 +125,7 @@ impl<Id: Validate> Validate for Brought<Id> {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Edge {
     pub state: StateId,
     pub action: ActionId,
@@ -137,6 +142,7 @@ impl Validate for Edge {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Action {
     pub name: ActionNameId,
     pub weight: Live,
@@ -167,6 +173,7 @@ pub enum Motion {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Inclination {
     pub name: String,
     pub alpha: f64,
@@ -180,6 +187,7 @@ impl Validate for Inclination {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Effect {
     pub sensor: SensorId,
     /// Action names; None for all.
@@ -199,6 +207,7 @@ impl Validate for Effect {
 
 /// Points are in the author's coordinates, and so hold on every map.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub enum Sensor {
     Proximity([f64; 2]),
     Orientation {

@@ -1,4 +1,5 @@
-//! What reports and explanations tell about the sources. The runtime reads none of it.
+//! What reports and explanations tell about the sources. The runtime reads none of it, so
+//! these are the only types whose unknown fields are skipped when a bundle is loaded.
 
 use crate::ids::*;
 use crate::mixer::Mixer;
@@ -8,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use std::fmt;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Notes {
     /// Each script's path and decoded text.
     pub scripts: Vec<(String, String)>,
@@ -45,6 +47,7 @@ pub struct CutNote {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct RoutineNote {
     pub heading: Quote,
     /// The statement that each op comes from.
@@ -52,6 +55,7 @@ pub struct RoutineNote {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct InclinationNote {
     pub site: Site,
     /// The sensor of each effect.
@@ -67,6 +71,7 @@ pub struct Warning {
 
 /// A line of a source file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Site {
     pub file: String,
     pub line: u32,
@@ -80,6 +85,7 @@ impl fmt::Display for Site {
 
 /// A short piece of source text with its place.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Quote {
     pub text: String,
     pub site: Site,

@@ -4,7 +4,7 @@ use crate::expr::Expr;
 use crate::ids::{BottleneckId, DoorId, HazardId, MapId, Table};
 use crate::validate::{Scope, Validate, Verdict, between, require, within_extent};
 use serde::{Deserialize, Serialize};
-use throng_layers::{Outline, Segment, Vec2};
+use throng_layers::{Outline, Segment, Vec2, bulk};
 
 /// The most bottlenecks that a scenario keeps; the narrowest are kept.
 pub const MAX_BOTTLENECKS: usize = 5000;
@@ -12,6 +12,7 @@ pub const MAX_BOTTLENECKS: usize = 5000;
 pub const MAX_HAZARD_RADIUS: f64 = 500.0;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Obstacles {
     pub doors: Table<DoorId, Door>,
     pub hazards: Table<HazardId, Hazard>,
@@ -41,11 +42,13 @@ impl Validate for Obstacles {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Door {
     pub name: String,
     pub map: MapId,
     pub area: Outline,
     /// Lines across any gap too narrow for a body that is left beside it when it is closed.
+    #[serde(with = "bulk")]
     pub seals: Vec<Segment>,
     pub open: Expr,
     /// In people per second.
@@ -65,6 +68,7 @@ impl Validate for Door {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Hazard {
     pub name: String,
     pub map: MapId,
@@ -88,6 +92,7 @@ impl Validate for Hazard {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Bottleneck {
     pub map: MapId,
     pub across: Segment,
@@ -119,6 +124,7 @@ impl Validate for Bottleneck {
 
 /// In people per square metre.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Congestion {
     pub high: f32,
     pub low: f32,

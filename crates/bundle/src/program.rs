@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use throng_layers::Outline;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Program {
     /// The plans first, in the order of their declarations.
     pub routines: Table<RoutineId, Routine>,
@@ -57,6 +58,7 @@ impl Validate for Program {
 
 /// A region that an expression asks about.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Area {
     pub map: MapId,
     pub outline: Outline,
@@ -70,6 +72,7 @@ impl Validate for Area {
 
 /// A plan, or the body of a callback or of a `repeat`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Routine {
     pub ops: Vec<Op>,
     /// In force for as long as the routine is.
@@ -128,6 +131,7 @@ impl Validate for Op {
 
 /// An expression that must be kept up with, and how.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Live {
     pub expr: Expr,
     pub changes: Changes,
@@ -153,6 +157,7 @@ pub enum Changes {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Callback {
     pub trigger: Trigger,
     pub routine: RoutineId,
@@ -181,6 +186,7 @@ pub enum Trigger {
 
 /// A `var` or a `signal`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Global {
     pub name: String,
     pub initial: Expr,

@@ -27,6 +27,7 @@ pub const MAX_DURATION: f64 = 30.0 * 86_400.0;
 
 /// Every declaration of a script, compiled. The layers lie beside it in the [`crate::Bundle`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Scenario {
     pub title: String,
     pub duration: f64,

@@ -9,6 +9,7 @@ pub const MAX_EMOTIONS: usize = 16;
 pub const MAX_MEMBERS: usize = 100;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Emotion {
     pub name: String,
     /// The variable in which each person holds it.
@@ -27,6 +28,7 @@ impl Validate for Emotion {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Group {
     pub name: String,
     /// Agent types, the leader's first.

@@ -13,6 +13,7 @@ pub struct SourceSet {
 pub struct SourceFile {
     /// Relative to the main script's folder, with `/` between the parts.
     pub path: String,
+    #[serde(with = "serde_bytes")]
     pub bytes: Vec<u8>,
 }
 

@@ -5,10 +5,11 @@ use crate::ids::{AgentTypeId, GroupId, MapId, RoutineId};
 use crate::target::Target;
 use crate::validate::{Scope, Validate, Verdict, require};
 use serde::{Deserialize, Serialize};
-use throng_layers::{Cell, Outline, Vec2};
+use throng_layers::{Cell, Outline, Vec2, bulk};
 
 /// A `spawn` declaration.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Spawn {
     /// Empty if it has none.
     pub name: String,
@@ -50,6 +51,7 @@ impl Validate for Spawn {
 
 /// When a spawn's people are due, counted from its start.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub enum Timing {
     /// Evenly, with this many seconds between two; 0 for all at once.
     Every(f64),
@@ -58,14 +60,14 @@ pub enum Timing {
         length: f64,
     },
     /// At these times, which ascend. There is one for each point of the placement.
-    Listed(Vec<f64>),
+    Listed(#[serde(with = "bulk")] Vec<f64>),
 }
 
 /// Where a spawn's people enter.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Placement {
     /// These points in turn.
-    Points(Vec<Vec2>),
+    Points(#[serde(with = "bulk")] Vec<Vec2>),
     Area(Box<SpawnArea>),
 }
 
@@ -85,11 +87,14 @@ impl Placement {
 
 /// The part of a spawn's area where a body fits and from which its goal can be reached.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct SpawnArea {
     pub outline: Outline,
     /// Its cells, for drawing random places.
+    #[serde(with = "bulk")]
     pub runs: Vec<CellRun>,
     /// Places on a close lattice, for when random ones do not fit. Left empty for a large, sparse crowd.
+    #[serde(with = "bulk")]
     pub slots: Vec<Vec2>,
     /// The crowd is too dense for random places, and takes slots from the start.
     pub packed: bool,
@@ -115,5 +120,23 @@ impl CellRun {
             runs[run].column.wrapping_add_unsigned(number - before),
             runs[run].row,
         )
+    }
+}
+
+impl bulk::Item for CellRun {
+    const SIZE: usize = 12;
+
+    fn write(self, bytes: &mut Vec<u8>) {
+        self.column.write(bytes);
+        self.row.write(bytes);
+        self.total.write(bytes);
+    }
+
+    fn read(bytes: &[u8]) -> CellRun {
+        CellRun {
+            column: i32::read(bytes),
+            row: i32::read(&bytes[4..]),
+            total: u32::read(&bytes[8..]),
+        }
     }
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use throng_layers::{Outline, Portal, Vec2};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Stairs {
     /// The flight, which has the name.
     pub map: MapId,

@@ -5,6 +5,7 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 /// A point or a direction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Vec2 {
     pub x: f32,
     pub y: f32,
@@ -181,6 +182,7 @@ impl Rect {
 
 /// A straight piece of wall, or any other line between two points.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Segment {
     pub a: Vec2,
     pub b: Vec2,

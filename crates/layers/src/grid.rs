@@ -43,6 +43,7 @@ pub struct Grid {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Stored {
     cell: f32,
     tiles: Vec<Cell>,

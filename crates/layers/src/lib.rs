@@ -5,6 +5,7 @@
 
 mod bake;
 mod bottlenecks;
+pub mod bulk;
 mod cut;
 mod eikonal;
 mod field;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// Rings that do not cross, with the inside on their left: outer rings run anticlockwise and holes clockwise.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "Vec<Vec<Vec2>>", into = "Vec<Vec<Vec2>>")]
+#[serde(try_from = "Vec<StoredRing>", into = "Vec<StoredRing>")]
 pub struct Outline {
     rings: Vec<Vec<Vec2>>,
     edges: Segments,
@@ -133,10 +133,15 @@ fn ring_edges(ring: &[Vec2]) -> impl Iterator<Item = Segment> {
         .map(|(&a, &b)| Segment::new(a, b))
 }
 
-impl TryFrom<Vec<Vec<Vec2>>> for Outline {
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct StoredRing(#[serde(with = "crate::bulk")] Vec<Vec2>);
+
+impl TryFrom<Vec<StoredRing>> for Outline {
     type Error = &'static str;
 
-    fn try_from(rings: Vec<Vec<Vec2>>) -> Result<Self, Self::Error> {
+    fn try_from(stored: Vec<StoredRing>) -> Result<Self, Self::Error> {
+        let rings: Vec<Vec<Vec2>> = stored.into_iter().map(|ring| ring.0).collect();
         if rings.iter().flatten().all(|&p| is_sane(p)) {
             Ok(Outline::new(rings))
         } else {
@@ -145,8 +150,8 @@ impl TryFrom<Vec<Vec<Vec2>>> for Outline {
     }
 }
 
-impl From<Outline> for Vec<Vec<Vec2>> {
+impl From<Outline> for Vec<StoredRing> {
     fn from(outline: Outline) -> Self {
-        outline.rings
+        outline.rings.into_iter().map(StoredRing).collect()
     }
 }

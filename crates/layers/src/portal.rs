@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 /// The common line in one map's frame.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Mouth {
     pub map: MapId,
     pub middle: Vec2,
@@ -17,6 +18,7 @@ pub struct Mouth {
 
 /// One direction of passing such a line.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Portal {
     pub from: Mouth,
     pub to: Mouth,

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 /// Segments with a spatial index.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "Vec<Segment>", into = "Vec<Segment>")]
+#[serde(try_from = "Stored", into = "Stored")]
 pub struct Segments {
     all: Vec<Segment>,
     bounds: Rect,
@@ -218,10 +218,14 @@ pub(crate) fn is_sane(p: Vec2) -> bool {
     p.x.abs() < 1e7 && p.y.abs() < 1e7
 }
 
-impl TryFrom<Vec<Segment>> for Segments {
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Stored(#[serde(with = "crate::bulk")] Vec<Segment>);
+
+impl TryFrom<Stored> for Segments {
     type Error = &'static str;
 
-    fn try_from(all: Vec<Segment>) -> Result<Self, Self::Error> {
+    fn try_from(Stored(all): Stored) -> Result<Self, Self::Error> {
         if all.iter().all(|s| is_sane(s.a) && is_sane(s.b)) {
             Ok(Segments::new(all))
         } else {
@@ -230,8 +234,8 @@ impl TryFrom<Vec<Segment>> for Segments {
     }
 }
 
-impl From<Segments> for Vec<Segment> {
+impl From<Segments> for Stored {
     fn from(segments: Segments) -> Self {
-        segments.all
+        Stored(segments.all)
     }
 }

@@ -118,7 +118,7 @@ pub(crate) fn load_with(cache: &Cache, path: &Path, overrides: &[Override]) -> L
     match std::fs::read(path).map(|bytes| Bundle::from_bytes(&bytes)) {
         Ok(Ok(bundle)) if overrides.is_empty() => (Some(bundle), Messages::default()),
         Ok(Ok(bundle)) => rebuild(&bundle.sources, overrides),
-        Ok(Err(error @ LoadError::Newer(_))) => refuse(
+        Ok(Err(error @ (LoadError::Newer(_) | LoadError::Unknown(_)))) => refuse(
             error.to_string(),
             "update Throng, or compile the script again",
         ),

@@ -4,6 +4,7 @@ use crate::validate::{Scope, Validate, Verdict, between};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Models {
     pub velocity: VelocityModel,
     pub grid: GridModel,
@@ -33,6 +34,7 @@ impl Validate for Models {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct VelocityModel {
     pub time_gap: f32,
     pub repulsion: f32,
@@ -41,6 +43,7 @@ pub struct VelocityModel {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct GridModel {
     pub time_gap: f64,
     pub progress: f32,
@@ -48,6 +51,7 @@ pub struct GridModel {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct SocialForceModel {
     pub relaxation: f32,
     pub repulsion: f32,
@@ -59,6 +63,7 @@ pub struct SocialForceModel {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct PriorityModel {
     pub optimise: bool,
     pub relaxation: f32,

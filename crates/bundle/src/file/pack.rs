@@ -2,14 +2,15 @@
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
 /// Values in one block. Blocks are packed and unpacked in parallel.
 const BLOCK: usize = 1 << 18;
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Packed(Vec<Vec<u8>>);
+pub(super) struct Packed(Vec<ByteBuf>);
 
-pub(crate) trait Word: Copy + Default + Send + Sync + Into<u32> {
+pub(super) trait Word: Copy + Default + Send + Sync + Into<u32> {
     fn truncate(value: u32) -> Self;
 }
 
@@ -25,12 +26,12 @@ impl Word for u32 {
     }
 }
 
-pub(crate) fn compress(bytes: &[u8]) -> Vec<u8> {
+pub(super) fn compress(bytes: &[u8]) -> Vec<u8> {
     zstd::bulk::compress(bytes, 1).expect("compressing in memory cannot fail")
 }
 
 impl Packed {
-    pub(crate) fn new<T: Word>(values: &[T]) -> Packed {
+    pub(super) fn new<T: Word>(values: &[T]) -> Packed {
         let pack = |block: &[T]| {
             let mut planes = vec![0; size_of_val(block)];
             for (plane, bytes) in planes.chunks_mut(block.len()).enumerate() {
@@ -40,13 +41,13 @@ impl Packed {
                     previous = value.into();
                 }
             }
-            compress(&planes)
+            ByteBuf::from(compress(&planes))
         };
         Packed(values.par_chunks(BLOCK).map(pack).collect())
     }
 
     /// None unless it holds exactly `length` values.
-    pub(crate) fn unpack<T: Word>(&self, length: usize) -> Option<Vec<T>> {
+    pub(super) fn unpack<T: Word>(&self, length: usize) -> Option<Vec<T>> {
         if self.0.len() != length.div_ceil(BLOCK) {
             return None;
         }
@@ -55,7 +56,8 @@ impl Packed {
             .par_chunks_mut(BLOCK)
             .zip(&self.0)
             .try_for_each(|(block, packed)| {
-                let (count, size) = (block.len(), size_of_val(block));
+                let count = block.len();
+                let size = size_of_val(block);
                 let planes = zstd::bulk::decompress(packed, size)
                     .ok()
                     .filter(|planes| planes.len() == size)?;
