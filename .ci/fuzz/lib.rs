@@ -67,10 +67,12 @@ pub fn read(path: &str) -> Vec<u8> {
 /// A script that uses most of the language on small maps.
 pub const SCRIPT: &str = "tests/stored/sources/everything.throng";
 
+pub const MODELS: [&str; 4] = ["velocity", "grid", "social_force", "priority"];
+
 /// That script under each model.
 pub fn bundles() -> [Bundle; 4] {
     let script = String::from_utf8(read(SCRIPT)).unwrap();
-    ["velocity", "grid", "social_force", "priority"].map(|model| {
+    MODELS.map(|model| {
         compile(&[(
             "s",
             script
@@ -90,7 +92,9 @@ pub fn edited(file: &[u8], edits: &[u8]) -> Vec<u8> {
         match kind % 8 {
             0 => bytes.insert(at, value),
             1 => drop(bytes.remove(at)),
+            // A large number in postcard, and then in CBOR.
             2 => drop(bytes.splice(at..=at, [255, 255, 255, 255, value % 16])),
+            5 => drop(bytes.splice(at..=at, [0x1a, value, 255, 255, 255])),
             3 | 4 => bytes[at] = value % 8,
             _ => bytes[at] = value,
         }

@@ -143,11 +143,9 @@ fn no_command_writes_over_a_file_that_throng_did_not_write() {
 fn a_full_disk_or_an_unwritable_folder_spares_what_was_there() {
     let folder = crowd();
     folder.write("study.yaml", "scenario: s.throng\nseeds: 2");
-    let (run, compile, study) = (
-        "run s.throng -o out --export sqlite",
-        "compile s.throng -o s.bundle",
-        "study study.yaml -o study",
-    );
+    let run = "run s.throng -o out --export sqlite";
+    let compile = "compile s.throng -o s.bundle";
+    let study = "study study.yaml -o study";
     [run, compile, study]
         .iter()
         .for_each(|command| drop(folder.throng(command).ends(0)));

@@ -4,7 +4,7 @@
 use crate::support::{Folder, figure, root};
 use std::path::Path;
 
-const FORMATS: [&str; 1] = ["v1"];
+const FORMATS: [&str; 2] = ["v1", "v2"];
 
 fn copy(from: &Path, folder: &Folder, to: &str) {
     for entry in from.read_dir().unwrap().map(Result::unwrap) {
@@ -67,10 +67,8 @@ fn a_stored_run_gives_its_answer_its_log_and_every_position() {
                 "{run}"
             );
         }
-        let (report, summary) = (
-            folder.text("run/report.html"),
-            folder.json("run/summary.json"),
-        );
+        let report = folder.text("run/report.html");
+        let summary = folder.json("run/summary.json");
         assert!(report.contains(&format!(
             "All 9 people left in {} s",
             summary["evacuation_time"]
@@ -94,34 +92,34 @@ fn a_stored_run_gives_its_answer_its_log_and_every_position() {
     }
 }
 
+/// A study's folder is still in its first format.
 #[test]
 fn a_stored_study_gives_its_table_and_goes_on() {
-    for folder in FORMATS.map(stored) {
-        let table = folder.text("study/results.csv");
-        std::fs::remove_file(folder.path("study/results.csv")).unwrap();
-        folder.throng("report study").ends(0);
-        assert_eq!(
-            (folder.text("study/results.csv"), table.lines().count()),
-            (table.clone(), 5)
-        );
+    let folder = stored("v1");
+    let table = folder.text("study/results.csv");
+    std::fs::remove_file(folder.path("study/results.csv")).unwrap();
+    folder.throng("report study").ends(0);
+    assert_eq!(
+        (folder.text("study/results.csv"), table.lines().count()),
+        (table.clone(), 5)
+    );
 
-        folder.write(
-            "study.yaml",
-            folder.text("study.yaml").replace("seeds: 2", "seeds: 3"),
-        );
-        assert!(
-            folder
-                .throng("study study.yaml -o study")
-                .ends(0)
-                .out
-                .contains("4 of 6 runs were done already")
-        );
+    folder.write(
+        "study.yaml",
+        folder.text("study.yaml").replace("seeds: 2", "seeds: 3"),
+    );
+    assert!(
+        folder
+            .throng("study study.yaml -o study")
+            .ends(0)
+            .out
+            .contains("4 of 6 runs were done already")
+    );
 
-        let mut manifest = folder.json("study/study.json");
-        manifest["format"] = 99.into();
-        folder.write("study/study.json", manifest.to_string());
-        for command in ["report study", "study study.yaml -o study"] {
-            assert!(folder.throng(command).ends(2).err.contains("newer Throng"));
-        }
+    let mut manifest = folder.json("study/study.json");
+    manifest["format"] = 99.into();
+    folder.write("study/study.json", manifest.to_string());
+    for command in ["report study", "study study.yaml -o study"] {
+        assert!(folder.throng(command).ends(2).err.contains("newer Throng"));
     }
 }

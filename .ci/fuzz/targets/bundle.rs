@@ -5,25 +5,38 @@
 
 use std::sync::LazyLock;
 use throng_bundle::Bundle;
-use throng_fuzz::{bundles, edited, start, step};
+use throng_fuzz::{MODELS, bundles, edited, read, start, step};
 
 /// The magic and the version, and then the hash.
 const HEAD: usize = 12;
 const CONTENT: usize = HEAD + 32;
 
-/// For each model, a true bundle up to its compiled part, and that part unpacked.
-static FILES: LazyLock<[(Vec<u8>, Vec<u8>); 4]> = LazyLock::new(|| {
-    bundles().map(|bundle| {
-        let mut start = bundle.to_bytes();
+/// A true bundle, ready for editing.
+struct File {
+    /// All that comes before the compiled part.
+    start: Vec<u8>,
+    /// That part, unpacked.
+    compiled: Vec<u8>,
+}
+
+impl File {
+    fn new(mut start: Vec<u8>) -> File {
         let sources = u64::from_le_bytes(*start[CONTENT..].first_chunk().unwrap()) as usize;
         let compiled = zstd::decode_all(&start.split_off(CONTENT + 8 + sources)[..]).unwrap();
-        (start, compiled)
-    })
+        File { start, compiled }
+    }
+}
+
+/// One for each model in each format.
+static FILES: LazyLock<Vec<File>> = LazyLock::new(|| {
+    let new = bundles().map(|bundle| bundle.to_bytes());
+    let old = MODELS.map(|model| read(&format!("tests/stored/v1/{model}.bundle")));
+    new.into_iter().chain(old).map(File::new).collect()
 });
 
 libfuzzer_sys::fuzz_target!(init: start(), |input: &[u8]| {
     let Some((&model, edits)) = input.split_first() else { return };
-    let (start, compiled) = &FILES[usize::from(model) % 4];
+    let File { start, compiled } = &FILES[usize::from(model) % FILES.len()];
     let mut file = [&start[..], &zstd::bulk::compress(&edited(compiled, edits), 1).unwrap()].concat();
     let hash = blake3::Hasher::new().update(&file[8..HEAD]).update(&file[CONTENT..]).finalize();
     file[HEAD..CONTENT].copy_from_slice(hash.as_bytes());

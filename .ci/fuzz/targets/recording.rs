@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, LazyLock};
 use tempfile::TempDir;
-use throng_fuzz::{bundles, edited, start};
+use throng_fuzz::{bundles, edited, read, start};
 use throng_record::{Export, RunWriter, StoredRun, Tally};
 use throng_runtime::{Options, Simulation};
 
@@ -13,9 +13,36 @@ use throng_runtime::{Options, Simulation};
 const HEAD: usize = 12;
 const HASH: usize = 12;
 
-/// A short run in a folder, and its recording's head and blocks.
-static RUN: LazyLock<(TempDir, Vec<u8>, Vec<Vec<u8>>)> = LazyLock::new(|| {
-    let (folder, [_, _, bundle, _]) = (tempfile::tempdir().unwrap(), bundles());
+/// A run in a folder, with its recording ready for editing.
+struct Run {
+    folder: TempDir,
+    head: Vec<u8>,
+    /// Unpacked.
+    blocks: Vec<Vec<u8>>,
+}
+
+impl Run {
+    fn new(folder: TempDir) -> Run {
+        let file = std::fs::read(folder.path().join("unfinished/recording.bin")).unwrap();
+        let mut rest = &file[HEAD..];
+        let mut blocks = Vec::new();
+        while let Some((length, after)) = rest.split_first_chunk() {
+            let (block, after) = after[HASH..].split_at(u32::from_le_bytes(*length) as usize);
+            blocks.push(zstd::decode_all(block).unwrap());
+            rest = after;
+        }
+        Run {
+            folder,
+            head: file[..HEAD].to_vec(),
+            blocks,
+        }
+    }
+}
+
+/// Two seconds under a model that records every level.
+fn new_run() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let [_, _, bundle, _] = bundles();
     let mut writer = RunWriter::create(folder.path(), Some(&[])).unwrap();
     writer.record(&bundle, false).unwrap();
     let mut simulation = Simulation::new(Arc::new(bundle), Options::default()).unwrap();
@@ -25,18 +52,33 @@ static RUN: LazyLock<(TempDir, Vec<u8>, Vec<Vec<u8>>)> = LazyLock::new(|| {
         tally.observe(&simulation);
     }
     writer.close_recording(&simulation, &tally).unwrap();
-    let file = std::fs::read(folder.path().join("unfinished/recording.bin")).unwrap();
-    let (mut rest, mut blocks) = (&file[HEAD..], Vec::new());
-    while let Some((length, after)) = rest.split_first_chunk() {
-        let (block, after) = after[HASH..].split_at(u32::from_le_bytes(*length) as usize);
-        blocks.push(zstd::decode_all(block).unwrap());
-        rest = after;
+    folder
+}
+
+fn format_1_run() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let unfinished = folder.path().join("unfinished");
+    std::fs::create_dir(&unfinished).unwrap();
+    for name in ["recording.bin", "scenario.bundle"] {
+        std::fs::write(
+            unfinished.join(name),
+            read(&format!("tests/stored/v1/run/{name}")),
+        )
+        .unwrap();
     }
-    (folder, file[..HEAD].to_vec(), blocks)
-});
+    folder
+}
+
+static RUNS: LazyLock<[Run; 2]> = LazyLock::new(|| [new_run(), format_1_run()].map(Run::new));
 
 fn open(pick: u8, edits: &[u8]) {
-    let (folder, mut file, blocks) = (RUN.0.path(), RUN.1.clone(), &RUN.2);
+    let Run {
+        folder,
+        head,
+        blocks,
+    } = &RUNS[usize::from(pick / 128)];
+    let folder = folder.path();
+    let mut file = head.clone();
     for (index, block) in blocks.iter().enumerate() {
         let edits = if index == usize::from(pick) % blocks.len() {
             edits

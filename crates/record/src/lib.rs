@@ -17,7 +17,9 @@ pub use export::Export;
 pub use files::{spare_foreign, write_whole};
 pub use folder::{RunWriter, StoredRun, Timing};
 pub use live::{LiveRecording, RunSoFar};
-pub use recording::{Frame, Happening, Header, Level, Outcome, Person, Reader, Track};
+pub use recording::{
+    Event, EventKind, Frame, Header, Level, Outcome, Person, Reader, Track, Whereabouts,
+};
 pub use summary::{
     BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value, ranking,
 };

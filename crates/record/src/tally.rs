@@ -84,8 +84,8 @@ impl Tally {
         self.agent_steps
     }
 
-    pub(crate) fn samples(&self) -> Vec<[f32; 2]> {
-        self.gauges.iter().map(|gauge| gauge.sample).collect()
+    pub(crate) fn samples(&self) -> impl Iterator<Item = [f32; 2]> {
+        self.gauges.iter().map(|gauge| gauge.sample)
     }
 
     /// The run as it stands.

@@ -4,7 +4,7 @@ use crate::words::{clipped, counted, duration, grouped, number, quantity};
 use serde_json::{Value, json};
 use throng_bundle::{Expr, Global, Input, MapId, Scenario};
 use throng_layers::Vec2;
-use throng_record::{MeasureFigures, Outcome, PersonId, Status, Summary};
+use throng_record::{MeasureFigures, Outcome, Status, Summary, Whereabouts};
 
 /// The most entries shown of any one list.
 pub(crate) const MOST_LISTED: usize = 200;
@@ -146,13 +146,14 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
     let warnings = scenario.notes.warnings.iter().map(
         |warning| json!({ "message": clipped(&warning.message, 600), "hints": warning.hints, "site": warning.site }),
     );
-    let people = |people: &[(PersonId, MapId, Vec2)]| {
-        let named = people
-            .iter()
-            .take(MOST_PEOPLE_NAMED)
-            .map(|&(id, map, position)| {
-                format!("no. {} at {}", id.0, place(scenario, map, position))
-            });
+    let people = |people: &[Whereabouts]| {
+        let named = people.iter().take(MOST_PEOPLE_NAMED).map(|each| {
+            format!(
+                "no. {} at {}",
+                each.person.0,
+                place(scenario, each.map, each.position)
+            )
+        });
         json!({ "count": people.len(), "text": grouped(people.len() as u64), "named": named.collect::<Vec<_>>() })
     };
     json!({

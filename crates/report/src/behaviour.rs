@@ -4,7 +4,7 @@ use crate::answer::MOST_LISTED;
 use crate::words::{clipped, duration, grouped, quantity};
 use serde_json::{Value, json};
 use throng_bundle::{MessageId, Scenario};
-use throng_record::{Frame, Happening, PersonId, ServiceFigures, Summary};
+use throng_record::{Event, EventKind, Frame, PersonId, ServiceFigures, Summary};
 
 const MOST_LOGGED: usize = 1000;
 /// Rows of one type's states or actions.
@@ -20,8 +20,13 @@ pub(crate) struct Log {
 impl Log {
     pub(crate) fn add(&mut self, frame: &Frame) {
         let is_full = self.lines.len() >= MOST_LOGGED;
-        for &(step, id, happening) in frame.events {
-            if let Happening::Logged { message } = happening {
+        for &Event {
+            step,
+            person: id,
+            kind,
+        } in frame.events
+        {
+            if let EventKind::Logged { message } = kind {
                 self.total += 1;
                 self.lines.extend((!is_full).then_some((step, id, message)));
             }

@@ -5,8 +5,8 @@ use crate::behaviour::service_figures;
 use crate::charts::chart;
 use crate::words::{clipped, duration, number};
 use serde_json::{Value, json};
-use throng_bundle::{EmotionId, GoalId, Scenario};
-use throng_record::{Frame, Happening, Level, MeasureFigures, Reader, Summary};
+use throng_bundle::{EmotionId, GoalId, Scenario, Table};
+use throng_record::{Event, EventKind, Frame, Level, MeasureFigures, Reader, Summary};
 
 const MOST_POINTS: u32 = 300;
 
@@ -52,7 +52,7 @@ pub(crate) struct Curves<'a> {
     /// For each service point's goal: how many are in line, and the waits of those called.
     lines: Vec<(GoalId, u32, Samples)>,
     /// For each emotion, its mean and the number who feel it by more than half.
-    emotions: Vec<Samples>,
+    emotions: Table<EmotionId, Samples>,
     step: f64,
     /// When a half and nine tenths of all who entered had left.
     milestones: [(f64, Option<u32>); 2],
@@ -79,7 +79,7 @@ impl<'a> Curves<'a> {
             lines: services
                 .map(|(goal, _)| (goal, 0, Samples::default()))
                 .collect(),
-            emotions: vec![Samples::default(); scenario.emotions.len()],
+            emotions: vec![Samples::default(); scenario.emotions.len()].into(),
             step: scenario.step,
             milestones: [(0.5, None), (0.9, None)],
             left: 0,
@@ -88,11 +88,11 @@ impl<'a> Curves<'a> {
 
     pub(crate) fn add(&mut self, frame: &Frame) {
         let outcome = &self.recording.outcome;
-        for &(step, _, happening) in frame.events {
-            self.present += i64::from(matches!(happening, Happening::Entered { .. }));
-            self.present -= i64::from(happening == Happening::Fell);
-            self.note_line(happening);
-            if happening == Happening::Left {
+        for &Event { step, kind, .. } in frame.events {
+            self.present += i64::from(matches!(kind, EventKind::Entered { .. }));
+            self.present -= i64::from(kind == EventKind::Fell);
+            self.note_line(kind);
+            if kind == EventKind::Left {
                 (self.present, self.left) = (self.present - 1, self.left + 1);
                 let reached = f64::from(self.left) / f64::from(outcome.summary.agents.spawned);
                 self.milestones
@@ -111,16 +111,18 @@ impl<'a> Curves<'a> {
             }
         }
         if ends_point {
-            for (samples, bytes) in self.emotions.iter_mut().zip(frame.levels) {
-                let sum: f64 = bytes
-                    .iter()
-                    .map(|&byte| f64::from(Level::Emotion(EmotionId(0)).value(byte)))
-                    .sum();
+            for (emotion, samples) in self.emotions.iter_mut_enumerated() {
+                let level = Level::Emotion(emotion);
+                let Some(place) = self.recording.place_of(level) else {
+                    continue;
+                };
+                let bytes = frame.levels[place];
+                let sum: f64 = bytes.iter().map(|&byte| f64::from(level.value(byte))).sum();
                 samples.means[0].push(sum / self.present.max(1) as f64);
                 samples.last.push(
                     bytes
                         .iter()
-                        .filter(|&&byte| Level::Emotion(EmotionId(0)).value(byte) > 0.5)
+                        .filter(|&&byte| level.value(byte) > 0.5)
                         .count() as f64,
                 );
             }
@@ -141,22 +143,22 @@ impl<'a> Curves<'a> {
         }
     }
 
-    fn note_line(&mut self, happening: Happening) {
-        let (Happening::Joined { goal }
-        | Happening::Reneged { goal }
-        | Happening::Called { goal, .. }) = happening
+    fn note_line(&mut self, kind: EventKind) {
+        let (EventKind::Joined { goal }
+        | EventKind::Reneged { goal }
+        | EventKind::Called { goal, .. }) = kind
         else {
             return;
         };
         let Some((_, length, samples)) = self.lines.iter_mut().find(|line| line.0 == goal) else {
             return;
         };
-        *length = length.saturating_add_signed(if matches!(happening, Happening::Joined { .. }) {
+        *length = length.saturating_add_signed(if matches!(kind, EventKind::Joined { .. }) {
             1
         } else {
             -1
         });
-        if let Happening::Called { steps, .. } = happening {
+        if let EventKind::Called { steps, .. } = kind {
             samples.running[0].add((f64::from(steps) * self.step) as f32);
         }
     }

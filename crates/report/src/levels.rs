@@ -20,7 +20,7 @@ pub(crate) fn scale(level: Level) -> Scale {
     }
 }
 
-pub(crate) fn for_replay(scenario: &Scenario) -> Value {
+pub(crate) fn for_replay(scenario: &Scenario, levels: &[Level]) -> Value {
     let entry = |level| json!({ "name": name(scenario, level), "step": scale(level).step, "legend": scale(level).legend() });
-    Level::all(scenario).into_iter().map(entry).collect()
+    levels.iter().copied().map(entry).collect()
 }

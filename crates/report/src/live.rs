@@ -26,10 +26,7 @@ pub fn snapshot(
     }: &StoredRun,
 ) -> Result<Value, Error> {
     let (scenario, outcome) = (&bundle.scenario, &recording.outcome);
-    let (mut replay, mut history) = (
-        Replay::new(recording, scenario),
-        History::new(scenario, outcome),
-    );
+    let (mut replay, mut history) = (Replay::new(recording), History::new(scenario, outcome));
     recording.each_frame(scenario, |frame| {
         replay.add(frame);
         history.add(frame);
@@ -40,7 +37,7 @@ pub fn snapshot(
         "headline": headline(&outcome.summary, scenario),
         "figures": key_figures(&outcome.summary, scenario),
         "params": scenario.notes.params,
-        "run": replay_data(bundle, outcome, &replay, &history),
+        "run": replay_data(bundle, recording, &replay, &history),
         "tracks": replay.pack(ROOM),
     }))
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::f32::consts::TAU;
 use throng_bundle::{BottleneckId, Bundle, DoorId, HazardId, Scenario, Table};
 use throng_layers::{Terrain, Vec2};
-use throng_record::{Frame, Happening, Outcome, ranking};
+use throng_record::{Event, EventKind, Frame, Outcome, ranking};
 
 /// Changes kept of all doors, hazards and jams together. Of changes too close in time to fit, the last stands.
 const MOST_CHANGES: usize = 60_000;
@@ -57,20 +57,20 @@ impl<'a> History<'a> {
     }
 
     pub(crate) fn add(&mut self, frame: &Frame) {
-        for &(step, _, happening) in frame.events {
+        for &Event { step, kind, .. } in frame.events {
             let has_room = self.jams.len() < MOST_LISTED;
-            let (changes, values) = match happening {
-                Happening::Door { door, open } => (self.doors.get_mut(door), [f32::from(!open); 2]),
-                Happening::Hazard {
+            let (changes, values) = match kind {
+                EventKind::Door { door, open } => (self.doors.get_mut(door), [f32::from(!open); 2]),
+                EventKind::Hazard {
                     hazard,
                     inner,
                     outer,
                 } => (self.hazards.get_mut(hazard), [inner, outer]),
-                Happening::Congestion { bottleneck, now } if has_room => (
+                EventKind::Congestion { bottleneck, now } if has_room => (
                     Some(self.jams.entry(bottleneck).or_default()),
                     [f32::from(now); 2],
                 ),
-                Happening::Congestion { bottleneck, now } => {
+                EventKind::Congestion { bottleneck, now } => {
                     (self.jams.get_mut(&bottleneck), [f32::from(now); 2])
                 }
                 _ => continue,

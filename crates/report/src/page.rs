@@ -16,7 +16,7 @@ use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, MapId, Scenario, Table};
-use throng_record::{Error, Level, Outcome, StoredRun, Summary};
+use throng_record::{Error, Level, Reader, StoredRun, Summary};
 
 /// No report is larger than this.
 const MAX_BYTES: usize = 19_000_000;
@@ -36,7 +36,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         &recording.outcome,
         recording.header.interval,
     );
-    let mut replay = Replay::new(recording, scenario);
+    let mut replay = Replay::new(recording);
     let mut curves = Curves::new(recording, scenario);
     let (mut log, mut history) = (Log::default(), History::new(scenario, outcome));
     let mut densities: Table<MapId, Density> = bundle
@@ -48,9 +48,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         .round()
         .max((outcome.samples as f64 / HEAT_SAMPLES).ceil())
         .max(1.0) as u32;
-    let pressure = Level::all(scenario)
-        .iter()
-        .position(|&level| level == Level::Pressure);
+    let pressure = recording.place_of(Level::Pressure);
     recording.each_frame(scenario, |frame| {
         let mut follow = || {
             replay.add(frame);
@@ -86,7 +84,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         .goals
         .iter()
         .map(|(name, goal)| (name, goal.arrivals as f64));
-    let mut data = replay_data(bundle, outcome, &replay, &history);
+    let mut data = replay_data(bundle, recording, &replay, &history);
     let maps = densities
         .raw
         .into_par_iter()
@@ -169,10 +167,11 @@ pub fn underlays(bundle: &Bundle) -> Vec<Value> {
 /// The `Run` of `templates/scripts/player.js`.
 pub(crate) fn replay_data(
     bundle: &Bundle,
-    outcome: &Outcome,
+    recording: &Reader,
     replay: &Replay,
     history: &History,
 ) -> Value {
+    let outcome = &recording.outcome;
     let scenario = &bundle.scenario;
     let types =
         scenario.agents.iter().map(|agent| json!({ "name": clipped(&agent.name, 40), "colour": agent.color.map(hex), "lookAhead": agent.look_ahead }));
@@ -187,11 +186,11 @@ pub(crate) fn replay_data(
         "actions": short(&mixer.action_names),
         "situations": short(mixer.situations.iter().map(|situation| &situation.name)),
         "layers": [],
-        "levels": crate::levels::for_replay(scenario),
+        "levels": crate::levels::for_replay(scenario, &recording.levels),
         "hasGroups": !scenario.groups.is_empty(),
         "obstacles": history.for_replay(bundle),
         "strideTime": if scenario.movement.snaps_to_cells() { 1.0 } else { 0.0 },
-        "stuck": outcome.stuck.iter().take(10_000).map(|&(_, map, p)| json!([map, p.x, p.y])).collect::<Vec<_>>(),
+        "stuck": outcome.stuck.iter().take(10_000).map(|stuck| json!([stuck.map, stuck.position.x, stuck.position.y])).collect::<Vec<_>>(),
     })
 }
 

@@ -11,8 +11,8 @@ use flate2::{Compression, write::ZlibEncoder};
 use std::f32::consts::TAU;
 use std::io::Write;
 use std::sync::LazyLock;
-use throng_bundle::Scenario;
-use throng_record::{Frame, Happening, Level, Person, PersonId, Reader, Track};
+
+use throng_record::{Event, EventKind, Frame, Level, Person, PersonId, Reader, Track};
 
 /// Positions that a browser on a phone still holds with ease.
 const MOST_SAMPLES: f64 = 3_500_000.0;
@@ -43,23 +43,23 @@ enum Subject {
     Leader = 8,
 }
 
-fn mark_of(happening: Happening) -> Option<(Subject, u32)> {
+fn mark_of(kind: EventKind) -> Option<(Subject, u32)> {
     let optional = |index: Option<u32>| index.map_or(0, |index| index + 1);
-    Some(match happening {
-        Happening::SetOut { goal } => (Subject::Goal, optional(goal.map(|id| id.0))),
-        Happening::State { state } => (Subject::State, optional(state.map(|id| id.0))),
-        Happening::Began { action } => (Subject::Action, action.0 + 1),
-        Happening::Wanders { now } => (Subject::Wandering, now.into()),
-        Happening::Situation { situation, now } => (
+    Some(match kind {
+        EventKind::SetOut { goal } => (Subject::Goal, optional(goal.map(|id| id.0))),
+        EventKind::State { state } => (Subject::State, optional(state.map(|id| id.0))),
+        EventKind::Began { action } => (Subject::Action, action.0 + 1),
+        EventKind::Wanders { now } => (Subject::Wandering, now.into()),
+        EventKind::Situation { situation, now } => (
             if now { Subject::Enter } else { Subject::Exit },
             situation.0 + 1,
         ),
-        Happening::Joined { .. } => (Subject::Queue, 1),
-        Happening::Called { .. } => (Subject::Queue, 2),
-        Happening::Reneged { .. } | Happening::Served { .. } => (Subject::Queue, 0),
-        Happening::CutOff { now } => (Subject::Fate, now.into()),
-        Happening::Follows { leader } => (Subject::Leader, leader.0),
-        Happening::Fell => (Subject::Fate, 2),
+        EventKind::Joined { .. } => (Subject::Queue, 1),
+        EventKind::Called { .. } => (Subject::Queue, 2),
+        EventKind::Reneged { .. } | EventKind::Served { .. } => (Subject::Queue, 0),
+        EventKind::CutOff { now } => (Subject::Fate, now.into()),
+        EventKind::Follows { leader } => (Subject::Leader, leader.0),
+        EventKind::Fell => (Subject::Fate, 2),
         _ => return None,
     })
 }
@@ -169,7 +169,7 @@ pub(crate) struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub(crate) fn new(recording: &'a Reader, scenario: &Scenario) -> Self {
+    pub(crate) fn new(recording: &'a Reader) -> Self {
         let steps = |level: Level| {
             let scale = crate::levels::scale(level);
             std::array::from_fn(|byte| scale.index(level.value(byte as u8)) as u8)
@@ -191,7 +191,7 @@ impl<'a> Replay<'a> {
             people: Vec::new(),
             latest: Vec::new(),
             marks: 0,
-            steps: Level::all(scenario).into_iter().map(steps).collect(),
+            steps: recording.levels.iter().copied().map(steps).collect(),
         }
     }
 
@@ -238,24 +238,24 @@ impl<'a> Replay<'a> {
         let number = frame.number.div_ceil(self.frame_stride);
         let is_kept = frame.number.is_multiple_of(self.frame_stride)
             || frame.number + 1 == self.recording.outcome.frames;
-        for &(_, id, happening) in frame.events {
-            if matches!(
-                happening,
-                Happening::Entered { .. } | Happening::Placed { .. }
-            ) {
+        for &Event {
+            person: id, kind, ..
+        } in frame.events
+        {
+            if matches!(kind, EventKind::Entered { .. } | EventKind::Placed { .. }) {
                 self.begin(frame, id, number);
             }
             let has_room = self.marks < MOST_MARKS;
             let Some(kept) = self.kept(id) else { continue };
             // One who leaves between two kept frames is shown up to the place where they left.
-            if happening == Happening::Left && !is_kept {
+            if kind == EventKind::Left && !is_kept {
                 frame
                     .tracks
                     .binary_search_by_key(&id, |track| track.id)
                     .into_iter()
                     .for_each(|index| kept.add(frame, index, &steps));
             }
-            let Some((subject, value)) = mark_of(happening) else {
+            let Some((subject, value)) = mark_of(kind) else {
                 continue;
             };
             let value = if subject == Subject::Action && !has_room {

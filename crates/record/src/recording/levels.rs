@@ -13,24 +13,33 @@ pub enum Level {
 const PRESSURE_SCALE: f32 = 1.5;
 
 impl Level {
-    /// Those of a scenario, in the order in which a frame holds them.
-    pub fn all(scenario: &Scenario) -> Vec<Level> {
-        let pressure = scenario
-            .movement
-            .gives_pressure()
-            .then_some(Level::Pressure);
-        scenario
-            .emotions
-            .keys()
-            .map(Level::Emotion)
-            .chain(pressure)
-            .collect()
+    /// Every level that a recording of this scenario could hold.
+    pub(super) fn possible(scenario: &Scenario) -> impl Iterator<Item = Level> + Clone {
+        (0..scenario.emotions.len())
+            .map(|id| Level::Emotion(id.into()))
+            .chain([Level::Pressure])
     }
 
-    pub(super) fn encode(self, agent: Agent) -> u8 {
+    /// Those that a new recording holds.
+    pub(super) fn recorded(scenario: &Scenario) -> impl Iterator<Item = Level> + Clone {
+        Level::possible(scenario).filter(|level| match level {
+            Level::Emotion(_) => true,
+            Level::Pressure => scenario.movement.gives_pressure(),
+        })
+    }
+
+    /// What a recording's header calls it. This must never change.
+    pub(super) fn name(self) -> String {
         match self {
-            Level::Emotion(emotion) => (agent.emotion(emotion) * 255.0 + 0.5) as u8,
-            Level::Pressure => (agent.pressure().sqrt() * PRESSURE_SCALE + 0.5) as u8,
+            Level::Emotion(id) => format!("emotion.{}", id.0),
+            Level::Pressure => "pressure".to_owned(),
+        }
+    }
+
+    pub(super) fn encode(self, person: Agent) -> u8 {
+        match self {
+            Level::Emotion(emotion) => (person.emotion(emotion) * 255.0 + 0.5) as u8,
+            Level::Pressure => (person.pressure().sqrt() * PRESSURE_SCALE + 0.5) as u8,
         }
     }
 

@@ -1,17 +1,17 @@
 //! Reads a recording frame by frame, in memory that does not depend on its length.
 
-use super::{FORMAT, HASH, Happening, Header, Level, MAGIC, Outcome, StoredFrame, Track, track};
+use super::blocks::{Blocks, DAMAGED, Packed};
+use super::events::{Event, EventKind, EventReader};
+use super::format1;
+use super::levels::Level;
+use super::stored::{Frames, Header, Outcome};
+use super::track::{self, Track};
 use crate::Error;
 use serde::de::DeserializeOwned;
-use std::fs::File;
-use std::io::{BufReader, Read};
+use serde_bytes::ByteBuf;
 use std::path::{Path, PathBuf};
 use throng_bundle::{AgentTypeId, MapId, Scenario};
 use throng_runtime::PersonId;
-
-/// No block of a real recording unpacks to more bytes than this.
-const MAX_BLOCK: u64 = 2 << 30;
-const DAMAGED: &str = "it is damaged";
 
 /// What seldom or never changes about a person.
 #[derive(Clone, Copy, Debug)]
@@ -26,12 +26,13 @@ pub struct Frame<'a> {
     pub number: u32,
     /// In the order of their ids.
     pub tracks: &'a [Track],
-    /// The step, the person's id, and what happened, since the frame before.
-    pub events: &'a [(u32, PersonId, Happening)],
-    /// For each measure: a line's crossings so far, or an area's density and mean speed, which may be NaN.
+    /// What happened since the frame before.
+    pub events: &'a [Event],
+    /// For each measure: a line's crossings so far, or an area's density and mean speed, which may
+    /// be NaN.
     pub samples: &'a [[f32; 2]],
-    /// For each of [`Level::all`], a byte for each track.
-    pub levels: &'a [Vec<u8>],
+    /// For each of [`Reader::levels`], a byte for each track.
+    pub levels: &'a [&'a [u8]],
     people: &'a [Person],
 }
 
@@ -42,72 +43,15 @@ impl Frame<'_> {
     }
 }
 
+/// A recording whose blocks have true hashes, and whose header and outcome fit its scenario.
 pub struct Reader {
     path: PathBuf,
     pub header: Header,
     pub outcome: Outcome,
-}
-
-struct Blocks(BufReader<File>);
-
-impl Blocks {
-    fn open(path: &Path) -> Result<(Blocks, Header), String> {
-        let mut blocks = Blocks(BufReader::new(
-            File::open(path).map_err(|error| error.to_string())?,
-        ));
-        let (mut magic, mut version) = ([0; 8], [0; 4]);
-        if blocks
-            .0
-            .read_exact(&mut magic)
-            .and_then(|()| blocks.0.read_exact(&mut version))
-            .is_err()
-            || magic != *MAGIC
-        {
-            return Err("it is not a Throng recording".to_owned());
-        }
-        if u32::from_le_bytes(version) > FORMAT {
-            return Err(crate::newer(u32::from_le_bytes(version), FORMAT));
-        }
-        let header = decode(&blocks.next()?.ok_or(DAMAGED)?)?;
-        Ok((blocks, header))
-    }
-
-    /// None at the end, or where the file is cut short.
-    fn next(&mut self) -> Result<Option<Vec<u8>>, &'static str> {
-        let (mut length, mut hash, mut packed) = ([0; 4], [0; HASH], Vec::new());
-        if self
-            .0
-            .read_exact(&mut length)
-            .and_then(|()| self.0.read_exact(&mut hash))
-            .is_err()
-        {
-            return Ok(None);
-        }
-        let length = u32::from_le_bytes(length);
-        if self
-            .0
-            .by_ref()
-            .take(length.into())
-            .read_to_end(&mut packed)
-            .map_err(|_| DAMAGED)?
-            < length as usize
-        {
-            return Ok(None);
-        }
-        if blake3::hash(&packed).as_bytes()[..HASH] == hash {
-            Ok(Some(packed))
-        } else {
-            Err(DAMAGED)
-        }
-    }
-}
-
-fn decode<T: DeserializeOwned>(packed: &[u8]) -> Result<T, &'static str> {
-    let mut bytes = Vec::new();
-    zstd::Decoder::new(packed)
-        .and_then(|decoder| decoder.take(MAX_BLOCK).read_to_end(&mut bytes))
-        .map_err(|_| DAMAGED)?;
-    postcard::from_bytes(&bytes).map_err(|_| DAMAGED)
+    /// Those that the file holds and that this release knows.
+    pub levels: Vec<Level>,
+    /// For each of `levels`, its place among the file's columns.
+    columns: Vec<usize>,
 }
 
 impl Reader {
@@ -117,68 +61,96 @@ impl Reader {
         bundle: [u8; 32],
         scenario: &Scenario,
     ) -> Result<Reader, Error> {
-        let open = || -> Result<Reader, String> {
-            let (mut blocks, header) = Blocks::open(path)?;
-            if header.bundle != bundle {
-                return Err("it was not recorded from the bundle beside it".to_owned());
-            }
-            let mut last = None;
-            while let (Some(_), Some(outcome)) = (blocks.next()?, blocks.next()?) {
-                last = Some(outcome);
-            }
-            let outcome: Outcome = decode(&last.ok_or("it ends before its first frame")?)?;
-            let fits = (1e-4..=10.0).contains(&header.interval)
-                && outcome.summary.expectations.len() == scenario.expectations.len()
-                && outcome.delays.len() == scenario.obstacles.bottlenecks.len()
-                && outcome
-                    .stuck
-                    .iter()
-                    .chain(&outcome.cut_off)
-                    .all(|person| usize::from(person.1) < scenario.maps.len());
-            if fits {
-                Ok(Reader {
-                    path: path.to_owned(),
-                    header,
-                    outcome,
-                })
-            } else {
-                Err(DAMAGED.to_owned())
-            }
-        };
-        open().map_err(Error::reading(path))
+        Reader::read_ends(path, bundle, scenario).map_err(Error::reading(path))
     }
 
-    /// Calls `visit` on every frame in turn. Every index in a frame is valid for `scenario`.
+    /// Reads the header and the last outcome.
+    fn read_ends(path: &Path, bundle: [u8; 32], scenario: &Scenario) -> Result<Reader, String> {
+        let mut blocks = Blocks::open(path)?;
+        let first = blocks.next()?.ok_or(DAMAGED)?;
+        let mut last = None;
+        while let (Some(_), Some(outcome)) = (blocks.next()?, blocks.next()?) {
+            last = Some(outcome);
+        }
+        let last = last.ok_or("it ends before its first frame")?;
+        let outcome: Outcome = decode(&last, blocks.version, format1::outcome)?;
+        let header: Header = decode(&first, blocks.version, |bytes| {
+            format1::header(
+                bytes,
+                scenario.emotions.len(),
+                outcome.summary.max_pressure.is_some(),
+            )
+        })?;
+        if header.bundle != bundle {
+            return Err("it was not recorded from the bundle beside it".to_owned());
+        }
+        let mut listed = outcome.stuck.iter().chain(&outcome.cut_off);
+        let fits = (1e-4..=10.0).contains(&header.interval)
+            && outcome.summary.expectations.len() == scenario.expectations.len()
+            && outcome.delays.len() == scenario.obstacles.bottlenecks.len()
+            && listed.all(|person| scenario.maps.get(person.map).is_some());
+        if !fits {
+            return Err(DAMAGED.to_owned());
+        }
+        let column = |level: Level| header.levels.iter().position(|name| *name == level.name());
+        let (levels, columns) = Level::possible(scenario)
+            .filter_map(|level| Some((level, column(level)?)))
+            .unzip();
+        Ok(Reader {
+            path: path.to_owned(),
+            header,
+            outcome,
+            levels,
+            columns,
+        })
+    }
+
+    /// The place of a level in [`Frame::levels`], if the file holds it.
+    pub fn place_of(&self, level: Level) -> Option<usize> {
+        self.levels.iter().position(|&held| held == level)
+    }
+
+    /// Calls `visit` on every frame in turn. Every id in a frame is valid for `scenario`.
     pub fn each_frame(
         &self,
         scenario: &Scenario,
         mut visit: impl FnMut(&Frame) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let damaged = Error::reading(&self.path);
-        let mut blocks = Blocks::open(&self.path)
-            .map_err(Error::reading(&self.path))?
-            .0;
-        let mut playback = Playback::default();
+        self.play(scenario, &mut visit)
+    }
+
+    fn play(
+        &self,
+        scenario: &Scenario,
+        visit: &mut dyn FnMut(&Frame) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let damaged = || Error::reading(&self.path)(DAMAGED);
+        let mut blocks = Blocks::open(&self.path).map_err(Error::reading(&self.path))?;
+        let event_reader = EventReader::new(&self.header.events, scenario);
+        let mut crowd = Crowd::default();
         let mut number = 0;
         while number < self.outcome.frames {
-            let frames: Vec<StoredFrame> = blocks
-                .next()
-                .and_then(|block| decode(&block.ok_or(DAMAGED)?))
-                .map_err(&damaged)?;
-            blocks.next().map_err(&damaged)?;
-            for frame in &frames {
-                playback
-                    .apply(frame, scenario)
-                    .ok_or(DAMAGED)
-                    .map_err(&damaged)?;
-                let Playback { tracks, people, .. } = &playback;
+            let frames = next_frames(&mut blocks).map_err(|_| damaged())?;
+            let mut rest = Unread::new(&frames, &self.columns);
+            for _ in 0..frames.count {
+                let events = event_reader
+                    .read_frame(&mut rest.step, &mut rest.events)
+                    .ok_or_else(damaged)?;
+                crowd
+                    .advance(&events, &mut rest.pieces)
+                    .ok_or_else(damaged)?;
+                let levels = rest.take_levels(crowd.tracks.len()).ok_or_else(damaged)?;
+                let samples = rest
+                    .samples
+                    .split_off(..scenario.measures.len())
+                    .ok_or_else(damaged)?;
                 visit(&Frame {
                     number,
-                    tracks,
-                    events: &frame.events,
-                    samples: &frame.samples,
-                    levels: &frame.levels,
-                    people,
+                    tracks: &crowd.tracks,
+                    events: &events,
+                    samples,
+                    levels: &levels,
+                    people: &crowd.people,
                 })?;
                 number += 1;
             }
@@ -187,21 +159,77 @@ impl Reader {
     }
 }
 
+/// Decodes a block of a file of this version. `from_format1` converts that kind of block.
+fn decode<T: DeserializeOwned>(
+    block: &Packed,
+    version: u32,
+    from_format1: impl Fn(&[u8]) -> Option<Vec<u8>>,
+) -> Result<T, &'static str> {
+    let mut bytes = block.unpack().ok_or(DAMAGED)?;
+    if version == 1 {
+        bytes = from_format1(&bytes).ok_or(DAMAGED)?;
+    }
+    minicbor_serde::from_slice(&bytes).map_err(|_| DAMAGED)
+}
+
+/// Skips the header or an outcome, and decodes the frames that follow it.
+fn next_frames(blocks: &mut Blocks) -> Result<Frames, &'static str> {
+    blocks.next()?;
+    decode(
+        &blocks.next()?.ok_or(DAMAGED)?,
+        blocks.version,
+        format1::frames,
+    )
+}
+
+/// What is left to read of each column of a block.
+struct Unread<'a> {
+    events: &'a [u8],
+    /// That of the last event that was read.
+    step: u32,
+    pieces: &'a [ByteBuf],
+    levels: Vec<&'a [u8]>,
+    samples: &'a [[f32; 2]],
+}
+
+impl<'a> Unread<'a> {
+    fn new(frames: &'a Frames, columns: &[usize]) -> Self {
+        let level = |&column: &usize| frames.levels.get(column).map_or(&[][..], |bytes| bytes);
+        Unread {
+            events: &frames.events,
+            step: 0,
+            pieces: &frames.pieces,
+            levels: columns.iter().map(level).collect(),
+            samples: frames.samples.as_chunks().0,
+        }
+    }
+
+    fn take_levels(&mut self, people: usize) -> Option<Vec<&'a [u8]>> {
+        self.levels
+            .iter_mut()
+            .map(|bytes| bytes.split_off(..people))
+            .collect()
+    }
+}
+
+/// Everyone so far, as of the last frame that was read.
 #[derive(Default)]
-struct Playback {
+struct Crowd {
+    /// Those in the frame.
     tracks: Vec<Track>,
+    /// By id, from 1.
     people: Vec<Person>,
+    /// Those who are in their last frame.
     leaving: Vec<PersonId>,
 }
 
-impl Playback {
-    /// None if the frame does not fit the scenario or the frames before it.
-    fn apply(&mut self, frame: &StoredFrame, scenario: &Scenario) -> Option<()> {
+impl Crowd {
+    /// Moves on by one frame, and takes its pieces. None if it does not fit the frames before it.
+    fn advance(&mut self, events: &[Event], pieces: &mut &[ByteBuf]) -> Option<()> {
         track::drop_leavers(&mut self.tracks, &mut self.leaving);
-        for &(_, id, happening) in &frame.events {
-            match happening {
-                Happening::Entered { agent, map, radius } => {
-                    scenario.agents.get(agent).and(scenario.maps.get(map))?;
+        for event in events {
+            match event.kind {
+                EventKind::Entered { agent, map, radius } => {
                     self.people.push(Person {
                         agent,
                         map,
@@ -210,58 +238,19 @@ impl Playback {
                     });
                     self.tracks.push(Track::new(self.people.len().into()));
                 }
-                Happening::Placed { map } => {
-                    scenario.maps.get(map)?;
-                    self.people.get_mut(usize::from(id).checked_sub(1)?)?.map = map;
-                }
-                Happening::Left => self.leaving.push(id),
-                Happening::Fell => {
-                    self.people
-                        .get_mut(usize::from(id).checked_sub(1)?)?
-                        .is_casualty = true
-                }
-                Happening::Logged { message } => {
-                    scenario.program.messages.get(message).map(drop)?
-                }
-                Happening::Door { door, .. } => scenario.obstacles.doors.get(door).map(drop)?,
-                Happening::Hazard { hazard, .. } => {
-                    scenario.obstacles.hazards.get(hazard).map(drop)?
-                }
-                Happening::Congestion { bottleneck, .. } => {
-                    scenario.obstacles.bottlenecks.get(bottleneck).map(drop)?
-                }
-                Happening::SetOut { goal: Some(goal) }
-                | Happening::Arrived { goal }
-                | Happening::Joined { goal }
-                | Happening::Reneged { goal }
-                | Happening::Called { goal, .. }
-                | Happening::Served { goal } => scenario.goals.get(goal).map(drop)?,
-                Happening::Situation { situation, .. } => {
-                    scenario.mixer.situations.get(situation).map(drop)?
-                }
-                Happening::State { state: Some(state) } => {
-                    scenario.mixer.state_names.get(state).map(drop)?
-                }
-                Happening::Began { action } => scenario.mixer.action_names.get(action).map(drop)?,
-                Happening::SetOut { goal: None }
-                | Happening::State { state: None }
-                | Happening::Wanders { .. }
-                | Happening::Follows { .. }
-                | Happening::CutOff { .. } => {}
+                EventKind::Placed { map } => self.person(event.person)?.map = map,
+                EventKind::Fell => self.person(event.person)?.is_casualty = true,
+                EventKind::Left => self.leaving.push(event.person),
+                _ => {}
             }
-            if usize::from(id) > self.people.len() {
+            if usize::from(event.person) > self.people.len() {
                 return None;
             }
         }
-        if frame.samples.len() != scenario.measures.len()
-            || frame.levels.len() != Level::all(scenario).len()
-            || frame
-                .levels
-                .iter()
-                .any(|all| all.len() != self.tracks.len())
-        {
-            return None;
-        }
-        track::read(&mut self.tracks, &frame.pieces)
+        track::read(&mut self.tracks, pieces)
+    }
+
+    fn person(&mut self, id: PersonId) -> Option<&mut Person> {
+        self.people.get_mut(usize::from(id).checked_sub(1)?)
     }
 }

@@ -50,7 +50,8 @@ impl Track {
         }
     }
 
-    fn surprise(&self, pose: u64) -> [i32; 3] {
+    /// How far x, y and the turn of a pose are from what the last frames predict.
+    fn residual(&self, pose: u64) -> [i32; 3] {
         let off = |axis: usize, now: i64| {
             (now as i32)
                 .wrapping_sub(self.place[axis])
@@ -63,11 +64,12 @@ impl Track {
         ]
     }
 
-    fn advance(&mut self, surprise: [i32; 3]) {
-        let moved = [0, 1].map(|axis| self.motion[axis].wrapping_add(surprise[axis]));
+    fn advance(&mut self, residual: [i32; 3]) {
+        let moved = [0, 1].map(|axis| self.motion[axis].wrapping_add(residual[axis]));
         self.place = [0, 1].map(|axis| self.place[axis].wrapping_add(moved[axis]));
         self.motion = if self.is_new { [0; 2] } else { moved };
-        (self.turn, self.is_new) = (self.turn.wrapping_add(surprise[2] as u8), false);
+        self.turn = self.turn.wrapping_add(residual[2] as u8);
+        self.is_new = false;
     }
 
     #[inline]
@@ -94,33 +96,33 @@ pub(super) fn write(
     pose_of: impl Fn(PersonId) -> u64 + Sync,
 ) -> Vec<ByteBuf> {
     let piece = |tracks: &mut [Track]| {
-        let (count, mut bytes) = (tracks.len(), vec![0; 3 * tracks.len()]);
+        let count = tracks.len();
+        let mut bytes = vec![0; 3 * count];
         for (index, track) in tracks.iter_mut().enumerate() {
-            let surprise = track.surprise(pose_of(track.id));
-            for (part, value) in surprise.into_iter().enumerate() {
+            let residual = track.residual(pose_of(track.id));
+            for (part, value) in residual.into_iter().enumerate() {
                 let byte = (((value << 1) ^ (value >> 31)) as u32).min(FAR.into()) as u8;
                 bytes[part * count + index] = byte;
                 if byte == FAR {
                     bytes.extend(value.to_le_bytes());
                 }
             }
-            track.advance(surprise);
+            track.advance(residual);
         }
         ByteBuf::from(bytes)
     };
     tracks.par_chunks_mut(PIECE).map(piece).collect()
 }
 
-/// Moves every track on by one frame. None if the pieces do not fit them.
-pub(super) fn read(tracks: &mut [Track], pieces: &[ByteBuf]) -> Option<()> {
-    if pieces.len() != tracks.len().div_ceil(PIECE) {
-        return None;
-    }
+/// Moves every track on by one frame, whose pieces it takes from the start of `unread`. None if they do not fit.
+pub(super) fn read(tracks: &mut [Track], unread: &mut &[ByteBuf]) -> Option<()> {
+    let pieces = unread.split_off(..tracks.len().div_ceil(PIECE))?;
     tracks
         .par_chunks_mut(PIECE)
         .zip(pieces)
         .try_for_each(|(tracks, piece)| {
-            let (count, (bytes, far)) = (tracks.len(), piece.split_at_checked(3 * tracks.len())?);
+            let count = tracks.len();
+            let (bytes, far) = piece.split_at_checked(3 * count)?;
             let mut far = far.as_chunks().0.iter();
             for (index, track) in tracks.iter_mut().enumerate() {
                 let mut part = |part: usize| match bytes[part * count + index] {
@@ -133,6 +135,7 @@ pub(super) fn read(tracks: &mut [Track], pieces: &[ByteBuf]) -> Option<()> {
         })
 }
 
+/// Removes the tracks of those in `leaving`, and empties it.
 pub(super) fn drop_leavers(tracks: &mut Vec<Track>, leaving: &mut Vec<PersonId>) {
     leaving.sort_unstable();
     let places = leaving

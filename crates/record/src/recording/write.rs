@@ -1,36 +1,55 @@
 //! Writes a recording while the run goes on.
 
-use super::{FORMAT, HASH, Happening, Header, Level, MAGIC, Outcome, StoredFrame, Track, track};
-use crate::Tally;
+use super::blocks;
+use super::events::{self, Event, EventKind, Layout};
+use super::levels::Level;
+use super::stored::{Frames, Header, Outcome, Whereabouts};
+use super::track::{self, Track};
+use crate::tally::Tally;
 use rayon::prelude::*;
 use serde::Serialize;
 use std::fs::File;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use throng_bundle::Scenario;
-use throng_runtime::{Agent, Event, PersonId, Simulation};
+use throng_runtime::{Agent, PersonId, Simulation};
 
-/// Seconds between frames for a crowd of up to so many people.
-const INTERVALS: [(u64, f64); 3] = [(20_000, 0.1), (200_000, 0.5), (u64::MAX, 1.0)];
-/// A block ends at this many positions or frames, which bounds both the memory used and what a crash loses.
+/// A block ends at this many positions or frames, which bounds both the memory used and what a
+/// crash loses.
 const BLOCK_SAMPLES: usize = 1_000_000;
-const BLOCK_FRAMES: usize = 600;
+const BLOCK_FRAMES: u32 = 600;
 
 pub(crate) struct Writer {
     file: File,
     /// Steps between two frames.
     stride: u32,
     tracks: Vec<Track>,
-    /// By id.
-    latest: Vec<AtomicU64>,
-    levels: Vec<(Level, Vec<AtomicU8>)>,
+    /// Each person's latest pose, by id.
+    poses: Vec<AtomicU64>,
+    levels: Vec<LatestLevel>,
+    /// Those who left since the last frame, and what happened since then.
     leaving: Vec<PersonId>,
-    next: StoredFrame,
-    block: Vec<StoredFrame>,
-    /// Positions and events in the block.
-    held: usize,
+    events: Vec<Event>,
+    block: Block,
+    /// Frames so far, and people summed over them.
     frames: u32,
     samples: u64,
+}
+
+struct LatestLevel {
+    level: Level,
+    /// By id.
+    bytes: Vec<AtomicU8>,
+}
+
+/// The frames that are not yet in the file.
+#[derive(Default)]
+struct Block {
+    frames: Frames,
+    /// That of its last event.
+    step: u32,
+    /// The count of its positions and events.
+    size: usize,
 }
 
 impl Writer {
@@ -41,180 +60,142 @@ impl Writer {
         bundle: [u8; 32],
         every_frame: bool,
     ) -> io::Result<Writer> {
-        let people = if every_frame { 0 } else { scenario.people() };
-        let wanted = INTERVALS
-            .iter()
-            .find(|interval| people <= interval.0)
-            .map_or(1.0, |interval| interval.1);
-        let stride = ((wanted / scenario.step + 1e-6) as u32).max(1);
-        file.write_all(&[&MAGIC[..], &FORMAT.to_le_bytes()].concat())?;
-        let (version, interval) = (
-            env!("CARGO_PKG_VERSION").to_owned(),
-            f64::from(stride) * scenario.step,
-        );
-        file.write_all(&block(&Header {
-            version,
+        let interval = match scenario.people() {
+            _ if every_frame => 0.1,
+            0..=20_000 => 0.1,
+            20_001..=200_000 => 0.5,
+            _ => 1.0,
+        };
+        let stride = ((interval / scenario.step + 1e-6) as u32).max(1);
+        let levels = Level::recorded(scenario);
+        let header = Header {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
             bundle,
-            interval,
-        })?)?;
-        let (tracks, latest, leaving, next, block) = Default::default();
-        let levels = Level::all(scenario)
-            .into_iter()
-            .map(|level| (level, Vec::new()))
-            .collect();
+            interval: f64::from(stride) * scenario.step,
+            events: Layout::all(),
+            levels: levels.clone().map(Level::name).collect(),
+        };
+        file.write_all(&[blocks::file_start(), encode(&header)?].concat())?;
         Ok(Writer {
             file,
             stride,
-            levels,
-            tracks,
-            latest,
-            leaving,
-            next,
-            block,
-            held: 0,
+            tracks: Vec::new(),
+            poses: Vec::new(),
+            levels: levels
+                .map(|level| LatestLevel {
+                    level,
+                    bytes: Vec::new(),
+                })
+                .collect(),
+            leaving: Vec::new(),
+            events: Vec::new(),
+            block: Block::default(),
             frames: 0,
             samples: 0,
         })
     }
 
     pub(crate) fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
-        let leavers = self.leaving.len();
-        for &event in simulation.events() {
-            let (id, happening) = match event {
-                Event::Spawned {
-                    id,
-                    agent,
-                    map,
-                    radius,
-                } => {
-                    self.tracks.push(Track::new(id));
-                    (id, Happening::Entered { agent, map, radius })
-                }
-                Event::SetOut { id, goal } => (id, Happening::SetOut { goal }),
-                Event::Arrived { id, goal } => (id, Happening::Arrived { goal }),
-                Event::Placed { id, map } => (id, Happening::Placed { map }),
-                Event::Wanders { id, now } => (id, Happening::Wanders { now }),
-                Event::Situation { id, situation, now } => {
-                    (id, Happening::Situation { situation, now })
-                }
-                Event::State { id, to, .. } => (id, Happening::State { state: to }),
-                Event::Began { id, action, .. } => (id, Happening::Began { action }),
-                Event::Logged { id, message } => (id, Happening::Logged { message }),
-                Event::Joined { id, goal } => (id, Happening::Joined { goal }),
-                Event::Reneged { id, goal } => (id, Happening::Reneged { goal }),
-                Event::Called { id, goal, steps } => (id, Happening::Called { goal, steps }),
-                Event::Served { id, goal, .. } => (id, Happening::Served { goal }),
-                Event::Follows { id, leader } => (id, Happening::Follows { leader }),
-                Event::Stepped { .. } => continue,
-                Event::Fell { id } => (id, Happening::Fell),
-                Event::CutOff { id, now } => (id, Happening::CutOff { now }),
-                Event::Door { door, open } => (PersonId(0), Happening::Door { door, open }),
-                Event::Hazard {
-                    hazard,
-                    inner,
-                    outer,
-                } => (
-                    PersonId(0),
-                    Happening::Hazard {
-                        hazard,
-                        inner,
-                        outer,
-                    },
-                ),
-                Event::Congestion { bottleneck, now } => {
-                    (PersonId(0), Happening::Congestion { bottleneck, now })
-                }
-                Event::Left { id } => {
-                    self.leaving.push(id);
-                    (id, Happening::Left)
-                }
-            };
-            self.next.events.push((simulation.steps(), id, happening));
+        let earlier_leavers = self.leaving.len();
+        let step = simulation.steps();
+        for event in simulation
+            .events()
+            .iter()
+            .filter_map(|&event| recorded(step, event))
+        {
+            match event.kind {
+                EventKind::Entered { .. } => self.tracks.push(Track::new(event.person)),
+                EventKind::Left => self.leaving.push(event.person),
+                _ => {}
+            }
+            self.events.push(event);
         }
-        if simulation.steps().is_multiple_of(self.stride) {
+        if step.is_multiple_of(self.stride) {
             self.end_frame(simulation, tally);
-
-            if self.held >= BLOCK_SAMPLES || self.block.len() >= BLOCK_FRAMES || self.frames == 1 {
+            let is_full =
+                self.block.size >= BLOCK_SAMPLES || self.block.frames.count >= BLOCK_FRAMES;
+            // The first frame is written at once, so that even a run that is killed early opens.
+            if is_full || self.frames == 1 {
                 self.end_block(simulation, tally)?;
             }
-        } else if self.leaving.len() > leavers {
-            self.note_positions(simulation, true);
+        } else if self.leaving.len() > earlier_leavers {
+            self.make_room(simulation);
+            simulation.leavers().for_each(|person| self.note(person));
         }
         Ok(())
     }
 
-    fn note_positions(&mut self, simulation: &Simulation, only_leavers: bool) {
-        let Writer { latest, levels, .. } = self;
-        latest.resize_with(simulation.spawned() as usize + 1, AtomicU64::default);
-        levels
-            .iter_mut()
-            .for_each(|(_, bytes)| bytes.resize_with(latest.len(), AtomicU8::default));
-        let note = |agent: Agent| {
-            latest[usize::from(agent.id())]
-                .store(track::pose(agent.position(), agent.facing()), Relaxed);
-            levels.iter().for_each(|(level, bytes)| {
-                bytes[usize::from(agent.id())].store(level.encode(agent), Relaxed)
-            });
-        };
-        if only_leavers {
-            simulation.leavers().for_each(note)
-        } else {
-            simulation.par_agents().for_each(note)
+    /// Lets [`Writer::note`] take anyone who has entered.
+    fn make_room(&mut self, simulation: &Simulation) {
+        let ids = simulation.spawned() as usize + 1;
+        self.poses.resize_with(ids, AtomicU64::default);
+        for latest in &mut self.levels {
+            latest.bytes.resize_with(ids, AtomicU8::default);
+        }
+    }
+
+    /// Keeps a person's pose and levels for the next frame.
+    #[inline]
+    fn note(&self, person: Agent) {
+        let id = usize::from(person.id());
+        self.poses[id].store(track::pose(person.position(), person.facing()), Relaxed);
+        for latest in &self.levels {
+            latest.bytes[id].store(latest.level.encode(person), Relaxed);
         }
     }
 
     fn end_frame(&mut self, simulation: &Simulation, tally: &Tally) {
-        self.note_positions(simulation, false);
-        let mut frame = std::mem::take(&mut self.next);
-        frame.pieces = track::write(&mut self.tracks, |id| {
-            self.latest[usize::from(id)].load(Relaxed)
-        });
-        let in_order = |bytes: &[AtomicU8]| {
-            self.tracks
-                .iter()
-                .map(|track| bytes[usize::from(track.id)].load(Relaxed))
-                .collect()
-        };
-        frame.levels = self
+        self.make_room(simulation);
+        simulation.par_agents().for_each(|person| self.note(person));
+
+        let frames = &mut self.block.frames;
+        frames.count += 1;
+        let events = std::mem::take(&mut self.events);
+        events::write_frame(&events, &mut self.block.step, &mut frames.events);
+        let pose_of = |id: PersonId| self.poses[usize::from(id)].load(Relaxed);
+        frames
+            .pieces
+            .extend(track::write(&mut self.tracks, pose_of));
+        frames
             .levels
-            .iter()
-            .map(|(_, bytes)| in_order(bytes))
-            .collect();
-        frame.samples = tally.samples();
-        self.held += self.tracks.len() + frame.events.len();
-        self.block.push(frame);
+            .resize_with(self.levels.len(), Default::default);
+        for (column, latest) in frames.levels.iter_mut().zip(&self.levels) {
+            let byte_of = |track: &Track| latest.bytes[usize::from(track.id)].load(Relaxed);
+            column.extend(self.tracks.iter().map(byte_of));
+        }
+        frames.samples.extend(tally.samples().flatten());
+
+        self.block.size += self.tracks.len() + events.len();
         self.frames += 1;
         self.samples += self.tracks.len() as u64;
         track::drop_leavers(&mut self.tracks, &mut self.leaving);
     }
 
     pub(crate) fn end_block(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
-        let (frames, summary) = rayon::join(|| block(&self.block), || tally.summary(simulation));
-        let stuck = if summary.agents.stuck > 0 {
-            simulation.stuck()
-        } else {
-            Vec::new()
+        let block = std::mem::take(&mut self.block);
+        let (frames, summary) = rayon::join(|| encode(&block.frames), || tally.summary(simulation));
+        let stuck = match summary.agents.stuck {
+            0 => Vec::new(),
+            _ => simulation.stuck(),
         };
-        let place = |agent: Agent| (agent.id(), agent.map(), agent.position());
-        let mut cut_off: Vec<_> = simulation
-            .par_agents()
-            .filter(|agent| agent.is_cut_off())
-            .map(place)
-            .collect();
-        cut_off.sort_unstable_by_key(|person| person.0);
+        let whereabouts = |person: Agent| Whereabouts {
+            person: person.id(),
+            map: person.map(),
+            position: person.position(),
+        };
+        let cut_off = simulation.par_agents().filter(|person| person.is_cut_off());
+        let mut cut_off: Vec<_> = cut_off.map(whereabouts).collect();
+        cut_off.sort_unstable_by_key(|each| each.person);
         let outcome = Outcome {
             summary,
             frames: self.frames,
             samples: self.samples,
-            stuck: stuck.into_iter().map(place).collect(),
+            stuck: stuck.into_iter().map(whereabouts).collect(),
             cut_off,
             delays: simulation.delays().to_vec(),
             held_back: simulation.held_back(),
         };
-        self.file.write_all(&[frames?, block(&outcome)?].concat())?;
-        self.block.clear();
-        self.held = 0;
-        Ok(())
+        self.file.write_all(&[frames?, encode(&outcome)?].concat())
     }
 
     /// A run that ends between two frames gets one more, so that its last state is kept.
@@ -226,12 +207,53 @@ impl Writer {
     }
 }
 
-fn block(value: &impl Serialize) -> io::Result<Vec<u8>> {
-    let packed = zstd::bulk::compress(&postcard::to_stdvec(value).map_err(io::Error::other)?, 1)?;
-    Ok([
-        &(packed.len() as u32).to_le_bytes()[..],
-        &blake3::hash(&packed).as_bytes()[..HASH],
-        &packed,
-    ]
-    .concat())
+fn encode(value: &impl Serialize) -> io::Result<Vec<u8>> {
+    blocks::pack(&minicbor_serde::to_vec(value).map_err(io::Error::other)?)
+}
+
+/// The stored form of a runtime event, which does not change when the runtime does. None for an
+/// event that is not stored.
+fn recorded(step: u32, event: throng_runtime::Event) -> Option<Event> {
+    use throng_runtime::Event as Live;
+    const NOBODY: PersonId = PersonId(0);
+    let (person, kind) = match event {
+        Live::Spawned {
+            id,
+            agent,
+            map,
+            radius,
+        } => (id, EventKind::Entered { agent, map, radius }),
+        Live::SetOut { id, goal } => (id, EventKind::SetOut { goal }),
+        Live::Arrived { id, goal } => (id, EventKind::Arrived { goal }),
+        Live::Left { id } => (id, EventKind::Left),
+        Live::Placed { id, map } => (id, EventKind::Placed { map }),
+        Live::Wanders { id, now } => (id, EventKind::Wanders { now }),
+        Live::Situation { id, situation, now } => (id, EventKind::Situation { situation, now }),
+        Live::State { id, to, .. } => (id, EventKind::State { state: to }),
+        Live::Began { id, action, .. } => (id, EventKind::Began { action }),
+        Live::Logged { id, message } => (id, EventKind::Logged { message }),
+        Live::Joined { id, goal } => (id, EventKind::Joined { goal }),
+        Live::Reneged { id, goal } => (id, EventKind::Reneged { goal }),
+        Live::Called { id, goal, steps } => (id, EventKind::Called { goal, steps }),
+        Live::Served { id, goal, .. } => (id, EventKind::Served { goal }),
+        Live::Fell { id } => (id, EventKind::Fell),
+        Live::CutOff { id, now } => (id, EventKind::CutOff { now }),
+        Live::Door { door, open } => (NOBODY, EventKind::Door { door, open }),
+        Live::Hazard {
+            hazard,
+            inner,
+            outer,
+        } => (
+            NOBODY,
+            EventKind::Hazard {
+                hazard,
+                inner,
+                outer,
+            },
+        ),
+        Live::Congestion { bottleneck, now } => (NOBODY, EventKind::Congestion { bottleneck, now }),
+        Live::Follows { id, leader } => (id, EventKind::Follows { leader }),
+        Live::Stepped { .. } => return None,
+    };
+    Some(Event { step, person, kind })
 }
