@@ -68,7 +68,8 @@ impl Bundle {
             .map_or(&goal.area, |entrance| &entrance.area)
     }
 
-    /// The field that leads people of an agent type on `map` to a goal, if stairs join the two maps.
+    /// The field that leads people of an agent type on `map` to a goal, if stairs join the two
+    /// maps.
     pub fn field_for(&self, goal: GoalId, agent: AgentTypeId, map: MapId) -> Option<&Field> {
         let route = self
             .scenario

@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Draw {
-    /// Mean and standard deviation. Values outside the cut are drawn again; an end that is not given lies three
-    /// deviations from the mean.
+    /// Mean and standard deviation. Values outside the cut are drawn again; an end that is not
+    /// given lies three deviations from the mean.
     Normal { min: Option<f64>, max: Option<f64> },
     /// The mean and standard deviation of the values themselves, not of their logarithm.
     LogNormal { min: Option<f64>, max: Option<f64> },
@@ -89,7 +89,8 @@ pub(crate) fn normal_cut(mean: f64, deviation: f64, min: Option<f64>, max: Optio
     (low, max.unwrap_or(mean.max(low) + reach))
 }
 
-/// Shapes standard normal values until one lies within the cut. A cut far out in a tail gets its nearer end.
+/// Shapes standard normal values until one lies within the cut. A cut far out in a tail gets its
+/// nearer end.
 fn within((low, high): Range, parameters: &mut impl Parameters, shape: impl Fn(f64) -> f64) -> f64 {
     let mut value = f64::NAN;
     for _ in 0..200 {

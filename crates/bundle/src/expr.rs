@@ -1,8 +1,9 @@
-//! Expressions whose value is not known until the run: distributions, live conditions, and conditions on the
-//! results.
+//! Expressions whose value is not known until the run: distributions, live conditions, and
+//! conditions on the results.
 //!
-//! Every value is an `f64` in SI units. A condition is 1 or 0. NaN stands for "not known", as for the evacuation time
-//! while people remain; it spreads through comparisons, and a condition that ends as NaN does not hold.
+//! Every value is an `f64` in SI units. A condition is 1 or 0. NaN stands for "not known", as for
+//! the evacuation time while people remain; it spreads through comparisons, and a condition that
+//! ends as NaN does not hold.
 
 use crate::draw::{Draw, Parameters, normal_cut};
 use crate::ids::{AreaId, FigureId, GlobalId, GuardId, SensorId, VariableId};

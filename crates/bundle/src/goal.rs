@@ -81,8 +81,9 @@ pub struct Entrance {
     pub routes: Table<AgentTypeId, RouteId>,
 }
 
-/// The way to one goal on one map for bodies of one size. Types that fit through the same gaps share it. The same way
-/// on all the maps of a building makes a block of routes, in the order of the maps' ranks.
+/// The way to one goal on one map for bodies of one size. Types that fit through the same gaps
+/// share it. The same way on all the maps of a building makes a block of routes, in the order of
+/// the maps' ranks.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Route {

@@ -10,7 +10,8 @@ use throng_layers::Vec2;
 /// The most situations that can apply at one place to one type: each has a bit in a [`Parts`].
 pub const MAX_OVERLAP: usize = 63;
 
-/// A set of the parts of a [`Mix`]. Bit 0 is the agent type, and bit `n + 1` the mix's nth situation.
+/// A set of the parts of a [`Mix`]. Bit 0 is the agent type, and bit `n + 1` the mix's nth
+/// situation.
 pub type Parts = u64;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -74,8 +75,8 @@ impl Validate for Situation {
     }
 }
 
-/// One type's graph merged with those of one zone's situations. A situation may be off by its `while`, so each
-/// piece says which parts bring it.
+/// One type's graph merged with those of one zone's situations. A situation may be off by its
+/// `while`, so each piece says which parts bring it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Mix {

@@ -107,7 +107,8 @@ impl Bottleneck {
         self.across.along().length()
     }
 
-    /// The radius within which its crowd is counted. A wider one holds more people before it is congested.
+    /// The radius within which its crowd is counted. A wider one holds more people before it is
+    /// congested.
     pub fn reach(&self) -> f32 {
         1.5 + self.width()
     }

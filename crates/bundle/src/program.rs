@@ -18,7 +18,8 @@ pub struct Program {
     pub globals: Table<GlobalId, Global>,
     /// The names of people's own variables. Agent types that use one name share its id.
     pub memory: Table<VariableId, String>,
-    /// Expressions that are the same for everyone. They are worked out once a step, and a change wakes everyone.
+    /// Expressions that are the same for everyone. They are worked out once a step, and a change
+    /// wakes everyone.
     pub watched: Table<WatchedId, Expr>,
     /// The regions that expressions ask about.
     pub areas: Table<AreaId, Area>,

@@ -94,7 +94,8 @@ impl Scenario {
         self.goals[route.goal].map == route.map
     }
 
-    /// Where nobody ever leaves, the time limit is no failure and there is no evacuation to speak of.
+    /// Where nobody ever leaves, the time limit is no failure and there is no evacuation to speak
+    /// of.
     pub fn has_exit(&self) -> bool {
         self.program
             .routines

@@ -1,4 +1,5 @@
-//! What a bundle was made from. The encoding of these types never changes, whatever the format version.
+//! What a bundle was made from. The encoding of these types never changes, whatever the format
+//! version.
 
 use serde::{Deserialize, Serialize};
 

@@ -13,7 +13,8 @@ use throng_layers::{Cell, Outline, Vec2, bulk};
 pub struct Spawn {
     /// Empty if it has none.
     pub name: String,
-    /// Keys the random numbers of this spawn's people. It does not depend on the other declarations.
+    /// Keys the random numbers of this spawn's people. It does not depend on the other
+    /// declarations.
     pub key: u64,
     pub map: MapId,
     /// For a group, the type of its widest member.
@@ -93,7 +94,8 @@ pub struct SpawnArea {
     /// Its cells, for drawing random places.
     #[serde(with = "bulk")]
     pub runs: Vec<CellRun>,
-    /// Places on a close lattice, for when random ones do not fit. Left empty for a large, sparse crowd.
+    /// Places on a close lattice, for when random ones do not fit. Left empty for a large, sparse
+    /// crowd.
     #[serde(with = "bulk")]
     pub slots: Vec<Vec2>,
     /// The crowd is too dense for random places, and takes slots from the start.

@@ -66,8 +66,8 @@ impl Stairs {
         (self.speeds[usize::from(downward)].of(own) + self.belt.abs()) / self.stretch
     }
 
-    /// How many level metres a metre of its plan counts for in a route: stairs by their time, and an escalator, which
-    /// people like, by its length.
+    /// How many level metres a metre of its plan counts for in a route: stairs by their time, and
+    /// an escalator, which people like, by its length.
     pub fn effort(&self) -> f32 {
         let time =
             |way: f32| Stairs::USUAL_SPEED / self.speed(Stairs::USUAL_SPEED, self.axis() * way);

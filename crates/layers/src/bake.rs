@@ -1,28 +1,35 @@
 //! Bakes the fields that lead to one goal from all the maps that stairs join to its own.
 
+use crate::eikonal::Seed;
 use crate::field::octant_ways;
 use crate::grid::TILE;
+use crate::portal::Twin;
 use crate::{Field, Heading, Links, MapId, Outline, Portal, Stencil, Terrain, eikonal};
 use rayon::prelude::*;
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 /// Routes pay extra for passing nearer to a wall than this, in metres.
-const WALL_SHYNESS: f32 = 0.45;
+const WALL_MARGIN: f32 = 0.45;
 /// How much extra: a metre along the wall itself costs this many more.
 const WALL_COST: f32 = 4.0;
 
-/// A cell and its value.
-type Seed = (u32, f32);
+/// A cell in the goal or next to it, with its exact distance from the goal.
+#[derive(Clone, Copy)]
+struct GoalCell {
+    seed: Seed,
+    /// A body fits at the nearest point of the goal.
+    admits_body: bool,
+}
 
-/// What passing from one map to another costs, in errors of the two grids. With none, that error could make a pit at
-/// the line, in which people would step to and fro.
+/// What passing from one map to another costs, as a share of a [`Stub::error`]. If it were free,
+/// that error could make a local minimum at the line, where people would step to and fro.
 const TOLL: f32 = 0.75;
 
 /// The cells of one storey that lie in the place of another's.
 struct Stub {
     from: usize,
     to: usize,
-    twins: Vec<(usize, usize)>,
+    twins: Vec<Twin>,
     /// Cells of two grids never match exactly, and a gain within this is none.
     error: f32,
     toll: f32,
@@ -30,9 +37,10 @@ struct Stub {
 
 impl Stub {
     fn offers(&self, values: &[Vec<f32>]) -> impl Iterator<Item = Seed> {
-        self.twins
-            .iter()
-            .map(move |&(cell, twin)| (cell as u32, values[self.to][twin] + self.toll))
+        self.twins.iter().map(move |twin| Seed {
+            cell: twin.own,
+            value: values[self.to][twin.other] + self.toll,
+        })
     }
 }
 
@@ -41,21 +49,22 @@ pub struct Storey<'a> {
     pub map: MapId,
     pub terrain: &'a Terrain,
     pub links: &'a Links,
-    /// That of an [`crate::Obstruction`].
+    /// See [`crate::Obstruction::slowness`].
     pub slowness: &'a [f32],
     /// The metres that a metre of its plan counts for in distances, and in the choice of a way.
     pub stretch: f32,
     pub effort: f32,
 }
 
+/// The maps that stairs join to one another.
 pub struct Building<'a> {
     pub storeys: Vec<Storey<'a>>,
     pub portals: Vec<Portal>,
 }
 
 impl Building<'_> {
-    /// A field for each storey. `goal` must lie within the walkable area of `map`. `radius` is that of the largest body
-    /// that will follow the fields.
+    /// A field for each storey. `goal` must lie within the walkable area of `map`. `radius` is that
+    /// of the largest body that will follow the fields.
     pub fn bake(&self, map: MapId, goal: &Outline, radius: f32) -> Vec<Field> {
         let Some(home) = self.place_of(map) else {
             return Vec::new();
@@ -64,13 +73,14 @@ impl Building<'_> {
         if links.stencil == Stencil::Octile {
             return self.bake_octile(home, goal);
         }
-        let found = seeds(terrain, links, goal, radius);
-        let seeds: Vec<Seed> = found.iter().map(|seed| seed.0).collect();
-        // People are led to the part of the goal that they can enter, and not to its edge at a door's jamb.
+        let found = goal_cells(terrain, links, goal, radius);
+        let seeds: Vec<Seed> = found.iter().map(|found| found.seed).collect();
+        // People are led to the part of the goal that they can enter, and not to its edge at a
+        // door's jamb.
         let open: Vec<Seed> = found
             .iter()
-            .filter(|seed| seed.1)
-            .map(|seed| seed.0)
+            .filter(|found| found.admits_body)
+            .map(|found| found.seed)
             .collect();
         let by_touch = open.is_empty();
         let shortest = || {
@@ -82,7 +92,7 @@ impl Building<'_> {
         let headings = || {
             let seeds = if by_touch { &seeds } else { &open };
             self.headings(
-                &self.spread(home, seeds, TOLL, Storey::shy_costs),
+                &self.spread(home, seeds, TOLL, Storey::costs_off_walls),
                 home,
                 seeds,
                 |_, own, values| downhill(own, values),
@@ -105,8 +115,9 @@ impl Building<'_> {
             .collect()
     }
 
-    /// The path layer of Banerjee, Abukmail and Kraemer. Its value is gamma to the power of this distance, which
-    /// also counts any slowness. A goal too thin to hold a cell's centre gets the cells beside it.
+    /// The path layer of Banerjee, Abukmail and Kraemer. Its value is gamma to the power of this
+    /// distance, which also counts any slowness. A goal too thin to hold a cell's centre gets the
+    /// cells beside it.
     fn bake_octile(&self, home: usize, goal: &Outline) -> Vec<Field> {
         let Storey { terrain, links, .. } = self.storeys[home];
         let grid = &terrain.grid;
@@ -117,20 +128,23 @@ impl Building<'_> {
             .filter(is_floor)
             .collect();
         if cells.is_empty() {
-            let beside = seeds(terrain, links, goal, 0.0)
+            let beside = goal_cells(terrain, links, goal, 0.0)
                 .into_iter()
-                .map(|seed| seed.0);
-            let nearest = beside.clone().map(|seed| seed.1).fold(f32::MAX, f32::min);
+                .map(|found| found.seed);
+            let nearest = beside
+                .clone()
+                .map(|seed| seed.value)
+                .fold(f32::MAX, f32::min);
             cells.extend(
                 beside
-                    .filter(|seed| seed.1 <= nearest + 0.45 * grid.cell())
-                    .map(|seed| seed.0 as usize),
+                    .filter(|seed| seed.value <= nearest + 0.45 * grid.cell())
+                    .map(|seed| seed.cell),
             );
         }
         let seeds: Vec<Seed> = cells
             .into_iter()
             .filter(|&index| links.open[index] != 0)
-            .map(|index| (index as u32, 0.0))
+            .map(|cell| Seed { cell, value: 0.0 })
             .collect();
         let costs = self.spread(home, &seeds, TOLL, |storey, seeds| {
             eikonal::costs(&storey.terrain.grid, storey.links, seeds, |index| {
@@ -167,8 +181,8 @@ impl Building<'_> {
         self.storeys.iter().position(|storey| storey.map == map)
     }
 
-    /// Solves the storey that holds the seeds, and then again and again whichever has a stub that the storey beyond
-    /// it offers less for, the nearest first. Most are solved once.
+    /// Solves the storey that holds the seeds, and then again and again whichever has a stub that
+    /// the storey beyond it offers less for, the nearest first. Most are solved once.
     fn spread(
         &self,
         home: usize,
@@ -186,7 +200,7 @@ impl Building<'_> {
                     self.place_of(portal.to.map)?,
                 ];
                 let mut twins = portal.twins(self.storeys[from].terrain, self.storeys[to].terrain);
-                twins.retain(|twin| self.storeys[from].links.open[twin.0] != 0);
+                twins.retain(|twin| self.storeys[from].links.open[twin.own] != 0);
                 let [own, other] = [from, to].map(|place| &self.storeys[place]);
                 let error = own.terrain.grid.cell() + other.terrain.grid.cell();
                 Some(Stub {
@@ -219,14 +233,14 @@ impl Building<'_> {
                 .copied()
                 .filter(|_| place == home)
                 .chain(handed)
-                .filter(|seed| seed.1.is_finite())
+                .filter(|seed| seed.value.is_finite())
                 .collect();
             values[place] = solve(&self.storeys[place], &all);
             let offer = |stub: &Stub| {
                 let better = stub
                     .offers(&values)
-                    .filter(|&(cell, offer)| offer + stub.error < values[stub.from][cell as usize]);
-                better.map(|(_, offer)| offer).reduce(f32::min)
+                    .filter(|offer| offer.value + stub.error < values[stub.from][offer.cell]);
+                better.map(|offer| offer.value).reduce(f32::min)
             };
             let offers: Vec<Option<f32>> = stubs.iter().map(offer).collect();
             let best = offers
@@ -235,17 +249,15 @@ impl Building<'_> {
                 .filter_map(|(offer, stub)| Some(((*offer)?, stub.from)))
                 .min_by(|a, b| a.0.total_cmp(&b.0));
             next = best.map(|best| best.1);
-            in_use
-                .iter_mut()
-                .zip(offers.iter().zip(&stubs))
-                .for_each(|(in_use, (offer, stub))| {
-                    *in_use |= offer.is_some() && Some(stub.from) == next
-                });
+            for (number, stub) in stubs.iter().enumerate() {
+                in_use[number] |= offers[number].is_some() && Some(stub.from) == next;
+            }
         }
         values
     }
 
-    /// The heading layers, where `pick` gives a direction from the size of a cell, its cost and those round it.
+    /// The heading layers, where `pick` gives a direction from the size of a cell, its cost and
+    /// those round it.
     fn headings(
         &self,
         costs: &[Vec<f32>],
@@ -277,9 +289,9 @@ impl Building<'_> {
                 .collect()
         };
         let mut layers: Vec<Vec<u16>> = self.storeys.iter().zip(costs).map(layer).collect();
-        seeds.iter().for_each(|&(index, _)| {
-            layers[home][index as usize] = Heading::REACHED | Heading::LAST
-        });
+        for seed in seeds {
+            layers[home][seed.cell] = Heading::REACHED | Heading::LAST;
+        }
         layers
     }
 }
@@ -293,27 +305,32 @@ impl Storey<'_> {
     fn distances(storey: &Storey, seeds: &[Seed]) -> Vec<f32> {
         let seeds: Vec<Seed> = seeds
             .iter()
-            .map(|&(cell, value)| (cell, value / storey.stretch))
+            .map(|&Seed { cell, value }| Seed {
+                cell,
+                value: value / storey.stretch,
+            })
             .collect();
         let mut values = eikonal::distances(&storey.terrain.grid, storey.links, &seeds);
-        values
-            .iter_mut()
-            .take_while(|_| storey.stretch != 1.0)
-            .for_each(|value| *value *= storey.stretch);
+        if storey.stretch != 1.0 {
+            values.iter_mut().for_each(|value| *value *= storey.stretch);
+        }
         values
     }
 
-    fn shy_costs(storey: &Storey, seeds: &[Seed]) -> Vec<f32> {
+    /// The costs of ways that keep off walls, which the headings follow.
+    fn costs_off_walls(storey: &Storey, seeds: &[Seed]) -> Vec<f32> {
         eikonal::costs(&storey.terrain.grid, storey.links, seeds, |index| {
             let closeness =
-                (1.0 - storey.terrain.clearance_of(index) * (1.0 / WALL_SHYNESS)).max(0.0);
+                (1.0 - storey.terrain.clearance_of(index) * (1.0 / WALL_MARGIN)).max(0.0);
             storey.cost_of(index) + WALL_COST * closeness * closeness
         })
     }
 
-    /// Marks the cells near the goal, those in the open, and those that a wall or a barrier may run through.
+    /// Marks the cells near the goal, those in the open, and those that a wall or a barrier may run
+    /// through.
     fn flagged(&self, mut field: Field, holds_goal: bool) -> Field {
-        let (Storey { terrain, links, .. }, grid) = (self, &self.terrain.grid);
+        let Storey { terrain, links, .. } = self;
+        let grid = &terrain.grid;
         let near = ((Field::NEAR + 2.0 * grid.cell()) * self.stretch * 1e3) as u32;
         let [split, open] =
             [0.0, Field::OPEN].map(|metres| ((metres + terrain.half_diagonal()) * 1e3) as u16);
@@ -340,9 +357,8 @@ impl Storey<'_> {
     }
 }
 
-/// The cells in the goal and those next to it, each with its exact distance, and whether a body fits where it is
-/// nearest.
-fn seeds(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<(Seed, bool)> {
+/// The walkable cells in the goal, and then those next to it.
+fn goal_cells(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<GoalCell> {
     let grid = &terrain.grid;
     let reach = 1.5 * grid.cell();
     let walkable = |index: &usize| links.open[*index] != 0;
@@ -354,11 +370,12 @@ fn seeds(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<(
     rim.dedup();
     let beside = rim.into_iter().filter(walkable).filter_map(|index| {
         let p = grid.centre(grid.cell_of(index));
-        Field::nearest_point(terrain, &links.barriers, goal, p, reach).map(|q| {
-            (
-                (index as u32, q.distance(p)),
-                terrain.fits(q, radius + 0.005),
-            )
+        Field::nearest_point(terrain, &links.barriers, goal, p, reach).map(|q| GoalCell {
+            seed: Seed {
+                cell: index,
+                value: q.distance(p),
+            },
+            admits_body: terrain.fits(q, radius + 0.005),
         })
     });
     let inside = grid
@@ -366,7 +383,10 @@ fn seeds(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<(
         .map(|cell| grid.index(cell))
         .filter(walkable);
     inside
-        .map(|index| ((index as u32, 0.0), terrain.clearance_of(index) > radius))
+        .map(|cell| GoalCell {
+            seed: Seed { cell, value: 0.0 },
+            admits_body: terrain.clearance_of(cell) > radius,
+        })
         .chain(beside)
         .collect()
 }
@@ -385,8 +405,8 @@ fn millimetres(metres: &[f32]) -> Vec<u32> {
         .collect()
 }
 
-/// The direction of steepest descent. Only the steepest triangle counts, so on a ridge between two equal routes
-/// the result is one of them and never the useless average.
+/// The direction of steepest descent. Only the steepest triangle counts, so on a ridge between two
+/// equal routes the result is one of them and never the useless average.
 #[inline]
 fn downhill(own: f32, values: &[f32; 8]) -> u16 {
     let slope = |way: usize| (own - values[way]) * if way % 2 == 1 { FRAC_1_SQRT_2 } else { 1.0 };
@@ -401,7 +421,8 @@ fn downhill(own: f32, values: &[f32; 8]) -> u16 {
         steepest
     };
     let (axis, diagonal) = octant_ways(octant);
-    let (along, aside) = (own - values[axis], values[axis] - values[diagonal]);
+    let along = own - values[axis];
+    let aside = values[axis] - values[diagonal];
     let lean = if along > 0.0 {
         (aside / along).clamp(0.0, 1.0)
     } else {

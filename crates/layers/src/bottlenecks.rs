@@ -1,4 +1,5 @@
-//! Finds bottlenecks, after Banerjee, Abukmail and Kraemer (2009), section 6.1, and measures them on the exact outline.
+//! Finds bottlenecks, after Banerjee, Abukmail and Kraemer (2009), section 6.1, and measures them
+//! on the exact outline.
 
 use crate::gaps::narrowest_from;
 use crate::grid::AROUND;
@@ -56,7 +57,7 @@ pub fn find_bottlenecks(terrain: &Terrain, fields: &[&Field]) -> Vec<Segment> {
     merge(terrain, &lines)
 }
 
-/// Equation 5: more cells lead into this one than into the one that it leads to.
+/// The paper's equation 5: more cells lead into this one than into the one that it leads to.
 fn is_funnel(terrain: &Terrain, field: &Field, cell: Cell) -> bool {
     let next = |cell: Cell| {
         let way = field.heading_of(terrain.grid.index(cell)).direction()? * 1.307;
@@ -72,7 +73,8 @@ fn is_funnel(terrain: &Terrain, field: &Field, cell: Cell) -> bool {
 }
 
 fn widens(terrain: &Terrain, line: Segment, way: Vec2) -> bool {
-    let (middle, half) = (line.middle(), line.along().length() / 2.0);
+    let middle = line.middle();
+    let half = line.along().length() / 2.0;
     let run = terrain.walls().free_run(middle, way, 1.0 + 2.0 * half);
     (1..=(run * 5.0) as u32).any(|step| {
         terrain
@@ -82,30 +84,45 @@ fn widens(terrain: &Terrain, line: Segment, way: Vec2) -> bool {
     })
 }
 
-/// Replaces near lines, given narrowest first, by one at the centroid of those about as narrow as the first.
+/// Narrowings that count as one.
+struct Cluster {
+    narrowest: Segment,
+    /// Of those about as narrow: the sum of their offsets from it, and their number.
+    offsets: Vec2,
+    count: f32,
+}
+
+/// Replaces near lines, given narrowest first, by one at the centroid of those about as narrow as
+/// the first.
 fn merge(terrain: &Terrain, lines: &[Segment]) -> Vec<Segment> {
-    let mut groups: Vec<(Segment, Vec2, f32)> = Vec::new();
+    let mut clusters: Vec<Cluster> = Vec::new();
     for &line in lines {
-        let (middle, width) = (line.middle(), line.along().length());
+        let middle = line.middle();
+        let width = line.along().length();
         let is_near = |first: Segment| {
             first.middle().distance(middle) < SAME.max(0.6 * width)
                 && terrain.in_sight(first.middle(), middle)
         };
-        match groups.iter_mut().find(|group| is_near(group.0)) {
-            Some((first, sum, count))
-                if width < first.along().length() + 1e-3
-                    && line.along().cross(first.along()).abs() < 1e-2 =>
-            {
-                (*sum, *count) = (*sum + (middle - first.middle()), *count + 1.0);
-            }
-            Some(_) => {}
-            None => groups.push((line, Vec2::ZERO, 1.0)),
+        let Some(cluster) = clusters
+            .iter_mut()
+            .find(|cluster| is_near(cluster.narrowest))
+        else {
+            clusters.push(Cluster {
+                narrowest: line,
+                offsets: Vec2::ZERO,
+                count: 1.0,
+            });
+            continue;
+        };
+        let first = cluster.narrowest;
+        if width < first.along().length() + 1e-3 && line.along().cross(first.along()).abs() < 1e-2 {
+            cluster.offsets += middle - first.middle();
+            cluster.count += 1.0;
         }
     }
-    groups
-        .into_iter()
-        .map(|(line, sum, count)| {
-            Segment::new(line.a + sum * (1.0 / count), line.b + sum * (1.0 / count))
-        })
-        .collect()
+    let centred = |cluster: Cluster| {
+        let shift = cluster.offsets * (1.0 / cluster.count);
+        Segment::new(cluster.narrowest.a + shift, cluster.narrowest.b + shift)
+    };
+    clusters.into_iter().map(centred).collect()
 }

@@ -14,15 +14,18 @@ pub enum Cut {
     Wall(Segment),
 }
 
-/// What keeps someone at `start` from the part of this map that the field reaches. None if it reaches none near.
+/// What keeps someone at `start` from the part of this map that the field reaches. None if it
+/// reaches none near.
 pub fn find_cut(terrain: &Terrain, field: &Field, stencil: Stencil, start: Vec2) -> Option<Cut> {
     const UNSEEN: u8 = 8;
-    let (grid, links) = (&terrain.grid, Links::new(terrain, Vec::new(), stencil));
+    let grid = &terrain.grid;
+    let links = Links::new(terrain, Vec::new(), stencil);
     let centre = |index: usize| grid.centre(grid.cell_of(index));
     let first = Some(grid.index_at(start)).filter(|&index| terrain.clearance[index] > 0)?;
     // For each cell, the way back. The search takes no notice of narrow gaps.
     let mut back = vec![UNSEEN; grid.layer_len()];
-    let (mut pending, mut rim) = (VecDeque::from([first]), Vec::new());
+    let mut pending = VecDeque::from([first]);
+    let mut rim = Vec::new();
     back[first] = 0;
     while let Some(index) = pending.pop_front() {
         if field.distance_of(index).is_some() {
@@ -53,7 +56,8 @@ pub fn find_cut(terrain: &Terrain, field: &Field, stencil: Stencil, start: Vec2)
             .map(|index| Segment::new(centre(index), centre(index)))
             .collect(),
     );
-    // The rim comes in the order of the search, so of walls equally thin the nearest to the start wins.
+    // The rim comes in the order of the search, so of walls equally thin the nearest to the start
+    // wins.
     let mut best: Option<Segment> = None;
     for p in rim {
         let range = best.map_or(THICKEST, |line| line.along().length() - 0.2 * grid.cell());
@@ -62,8 +66,10 @@ pub fn find_cut(terrain: &Terrain, field: &Field, stencil: Stencil, start: Vec2)
             .map(|q| Segment::new(p, q))
             .or(best);
     }
-    let (line, walls) = (best?, terrain.walls());
-    let (way, length) = (line.along().unit_or(Vec2::ZERO), line.along().length());
+    let line = best?;
+    let walls = terrain.walls();
+    let way = line.along().unit_or(Vec2::ZERO);
+    let length = line.along().length();
     let [near, far] = [
         walls.free_run(line.a, way, length),
         walls.free_run(line.b, -way, length),

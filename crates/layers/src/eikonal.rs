@@ -1,9 +1,11 @@
 //! Solves the eikonal equation |grad T| = slowness on the eight-neighbour stencil.
 //!
-//! On this stencil a value exceeds those it is made from by at least cos(45 deg) of a cell, so cells can be settled
-//! from buckets that wide in any order, in linear time and with no heap (Tsitsiklis 1995). With only the
-//! edges of the stencil this is Dijkstra's algorithm, and gives octile distances.
+//! On this stencil a value exceeds those it is made from by at least cos(45 deg) of a cell, so
+//! cells can be settled from buckets that wide in any order, in linear time and with no heap
+//! (Tsitsiklis 1995). With only the edges of the stencil this is Dijkstra's algorithm, and gives
+//! octile distances.
 
+use crate::links::Tie;
 use crate::{Grid, Links, Stencil};
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
@@ -15,6 +17,14 @@ pub(crate) const MAX_SLOWNESS: f32 = 24.0;
 const QUEUED: u8 = 1;
 const TIED: u8 = 2;
 
+/// A cell from which values spread, and its own value.
+#[derive(Clone, Copy)]
+pub(crate) struct Seed {
+    pub cell: usize,
+    pub value: f32,
+}
+
+/// The cells whose values have been lowered and not yet passed on.
 struct Front {
     values: Vec<f32>,
     flags: Vec<u8>,
@@ -37,17 +47,25 @@ impl Front {
         }
     }
 
-    /// Passes a settled cell's value through the corners that it sees to the other cells that see them.
+    /// Passes a settled cell's value through the corners that it sees to the other cells that see
+    /// them.
     fn round_corners(&mut self, links: &Links, index: usize, corner_values: &mut [f32]) {
-        let first = links.ties.partition_point(|tie| (tie.0 as usize) < index);
-        for &(_, corner, length) in links.ties[first..]
+        let first = links
+            .ties
+            .partition_point(|tie| (tie.cell as usize) < index);
+        for &Tie { corner, length, .. } in links.ties[first..]
             .iter()
-            .take_while(|tie| tie.0 as usize == index)
+            .take_while(|tie| tie.cell as usize == index)
         {
             let at_corner = self.values[index] + length;
             if at_corner < corner_values[corner as usize] {
                 corner_values[corner as usize] = at_corner;
-                for &(cell, onward) in &links.corners[corner as usize] {
+                for &Tie {
+                    cell,
+                    length: onward,
+                    ..
+                } in &links.corners[corner as usize]
+                {
                     if at_corner + onward < self.values[cell as usize] {
                         self.lower(cell as usize, at_corner + onward);
                     }
@@ -58,16 +76,16 @@ impl Front {
 }
 
 /// The walking distance from every cell to the seeds, or infinity.
-pub(crate) fn distances(grid: &Grid, links: &Links, seeds: &[(u32, f32)]) -> Vec<f32> {
+pub(crate) fn distances(grid: &Grid, links: &Links, seeds: &[Seed]) -> Vec<f32> {
     solve(grid, links, seeds, true, |_| 1.0)
 }
 
-/// The least cost from every cell to the seeds, where a metre through a cell costs its `slowness`, from 1 to
-/// [`MAX_SLOWNESS`].
+/// The least cost from every cell to the seeds, where a metre through a cell costs its `slowness`,
+/// from 1 to [`MAX_SLOWNESS`].
 pub(crate) fn costs(
     grid: &Grid,
     links: &Links,
-    seeds: &[(u32, f32)],
+    seeds: &[Seed],
     slowness: impl Fn(usize) -> f32,
 ) -> Vec<f32> {
     solve(grid, links, seeds, false, |index| {
@@ -78,7 +96,7 @@ pub(crate) fn costs(
 fn solve(
     grid: &Grid,
     links: &Links,
-    seeds: &[(u32, f32)],
+    seeds: &[Seed],
     corners: bool,
     slowness: impl Fn(usize) -> f32,
 ) -> Vec<f32> {
@@ -95,22 +113,22 @@ fn solve(
         links
             .ties
             .iter()
-            .for_each(|tie| front.flags[tie.0 as usize] = TIED);
+            .for_each(|tie| front.flags[tie.cell as usize] = TIED);
     }
     // Seeds join as the front comes to them, since the ring holds only so many buckets.
     let mut seeds = seeds.to_vec();
-    seeds.sort_by(|a, b| b.1.total_cmp(&a.1));
+    seeds.sort_by(|a, b| b.value.total_cmp(&a.value));
     let mut settling = Vec::new();
     while front.waiting > 0 || !seeds.is_empty() {
-        let bucket_of = |seed: &(u32, f32)| (seed.1 * SQRT_2 / grid.cell()) as u32;
+        let bucket_of = |seed: &Seed| (seed.value * SQRT_2 / grid.cell()) as u32;
         if let Some(first) = seeds.last().filter(|_| front.waiting == 0) {
             front.current = front.current.max(bucket_of(first));
         }
-        while let Some((index, value)) =
+        while let Some(Seed { cell, value }) =
             seeds.pop_if(|seed| bucket_of(seed) <= front.current.saturating_add(2))
         {
-            if value < front.values[index as usize] {
-                front.lower(index as usize, value);
+            if value < front.values[cell] {
+                front.lower(cell, value);
             }
         }
         std::mem::swap(
@@ -129,11 +147,13 @@ fn solve(
             front.flags[index] = flags & !QUEUED;
             let around = grid.around(index);
             let values = open_values(&front.values, &around, links.open[index]);
-            let (own, cost) = (front.values[index], grid.cell() * slowness(index));
+            let own = front.values[index];
+            let cost = grid.cell() * slowness(index);
             let offers = match links.stencil {
                 Stencil::AnyAngle => offers(own, &values, cost),
                 Stencil::Octile => {
-                    let (straight, diagonal) = (own + cost, own + cost * SQRT_2);
+                    let straight = own + cost;
+                    let diagonal = own + cost * SQRT_2;
                     [
                         straight, diagonal, straight, diagonal, straight, diagonal, straight,
                         diagonal,
@@ -172,8 +192,9 @@ pub(crate) fn open_values(values: &[f32], around: &[usize; 8], open: u8) -> [f32
     all
 }
 
-/// What a settled cell offers each neighbour: the value of a plane front through the cell and one more corner of
-/// the triangle that the two share. Free of branches, so that it compiles to vector instructions.
+/// What a settled cell offers each neighbour: the value of a plane front through the cell and one
+/// more corner of the triangle that the two share. Free of branches, so that it compiles to vector
+/// instructions.
 #[inline(always)]
 fn offers(own: f32, values: &[f32; 8], cost: f32) -> [f32; 8] {
     let least = |a: f32, b: f32| if a < b { a } else { b };

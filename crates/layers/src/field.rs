@@ -62,7 +62,8 @@ impl From<u16> for Heading {
     }
 }
 
-/// Direction `octant * 128 + n` leans from the octant's axis toward its diagonal by a tangent of n / 127.
+/// Direction `octant * 128 + n` leans from the octant's axis toward its diagonal by a tangent of n
+/// / 127.
 static DIRECTIONS: LazyLock<[Vec2; 1024]> = LazyLock::new(|| {
     std::array::from_fn(|code| {
         let (axis, diagonal) = octant_ways(code / 128);
@@ -84,7 +85,8 @@ pub struct Field {
     pub barriers: Segments,
     /// Millimetres along the shortest way, or [`Field::UNREACHED`].
     pub distance: Vec<u32>,
-    /// [`Heading`]s. They follow a way that keeps off walls, and so is a little longer than the shortest.
+    /// [`Heading`]s. They follow a way that keeps off walls, and so is a little longer than the
+    /// shortest.
     pub heading: Vec<u16>,
     /// No body's centre can get into the goal, so touching it must do.
     pub by_touch: bool,
@@ -97,7 +99,8 @@ impl Field {
     /// In metres: further than a wall can matter to a walker.
     pub const OPEN: f32 = 1.7;
 
-    /// The index of the cell that speaks for the walkable point `p`: its own, or the nearest in plain sight.
+    /// The index of the cell that speaks for the walkable point `p`: its own, or the nearest in
+    /// plain sight.
     #[inline]
     pub fn index_for(&self, terrain: &Terrain, p: Vec2) -> usize {
         let index = terrain.grid.index_at(p);
@@ -111,18 +114,21 @@ impl Field {
     #[cold]
     fn nearest_in_sight(&self, terrain: &Terrain, p: Vec2) -> usize {
         let grid = &terrain.grid;
-        let mut best = (f32::INFINITY, 0);
+        let mut least = f32::INFINITY;
+        let mut nearest = 0;
         for cell in grid.cells_in(Rect::around(p, 2.0 * grid.cell())) {
-            let (index, centre) = (grid.index(cell), grid.centre(cell));
+            let index = grid.index(cell);
+            let centre = grid.centre(cell);
             if self.distance[index] != Field::UNREACHED
-                && centre.distance(p) < best.0
+                && centre.distance(p) < least
                 && !terrain.walls().block(p, centre)
                 && !self.barriers.block(p, centre)
             {
-                best = (centre.distance(p), index);
+                least = centre.distance(p);
+                nearest = index;
             }
         }
-        best.1
+        nearest
     }
 
     #[inline]
@@ -142,7 +148,8 @@ impl Field {
         mut p: Vec2,
         stencil: Stencil,
     ) -> impl Iterator<Item = Segment> {
-        let (cell, mut last) = (terrain.grid.cell(), None);
+        let cell = terrain.grid.cell();
+        let mut last = None;
         let hops = std::iter::from_fn(move || {
             let direction = self.heading_at(terrain, p).direction();
             let hop = match (direction, stencil) {
@@ -152,7 +159,8 @@ impl Field {
                     way * (0.5 * terrain.clear_for(p)).clamp(0.5 * cell, 1.0)
                 }
             };
-            (last, p) = (direction, p + hop);
+            last = direction;
+            p += hop;
             Some(Segment::new(p - hop, p))
         });
         hops.take(20_000)
@@ -163,8 +171,10 @@ impl Field {
         let grid = &terrain.grid;
         let index = self.index_for(terrain, p);
         let own = self.distance_of(index)?;
-        // Carry the cell's value to the point along the local slope, taken from the lower neighbour on each axis.
-        let (centre, around) = (grid.centre(grid.cell_of(index)), grid.around(index));
+        // Carry the cell's value to the point along the local slope, taken from the lower neighbour
+        // on each axis.
+        let centre = grid.centre(grid.cell_of(index));
+        let around = grid.around(index);
         let drop = |way: usize| {
             let drop = own - self.distance_of(around[way]).unwrap_or(own);
             if drop > 0.0 && drop < 1.1 * grid.cell() {
@@ -189,7 +199,8 @@ impl Field {
         (self.distance[index] != Field::UNREACHED).then(|| self.distance[index] as f32 * 1e-3)
     }
 
-    /// The nearest point of `goal` that can be walked to from `p` in a straight line of at most `range`.
+    /// The nearest point of `goal` that can be walked to from `p` in a straight line of at most
+    /// `range`.
     pub fn nearest_point(
         terrain: &Terrain,
         barriers: &Segments,

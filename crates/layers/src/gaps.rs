@@ -1,4 +1,5 @@
-//! Gaps too narrow for a body, found on the exact outline so that the answer does not depend on the cell size.
+//! Gaps too narrow for a body, found on the exact outline so that the answer does not depend on the
+//! cell size.
 
 use crate::outline::Corner;
 use crate::{Outline, Rect, Segment, Vec2};
@@ -8,7 +9,8 @@ use crate::{Outline, Rect, Segment, Vec2};
 pub struct Gap {
     pub across: Segment,
     pub width: f32,
-    /// Whether it joins two places where a body fits, as a door would. If not, it is the mouth of a mere niche.
+    /// Whether it joins two places where a body fits, as a door would. If not, it is the mouth of a
+    /// mere niche.
     pub joins_rooms: bool,
 }
 
@@ -24,8 +26,8 @@ impl Gap {
 
 /// Every local narrowing under `width`, narrowest first.
 ///
-/// A body can go wherever a point can that crosses none of them. One end of each is a jutting corner, and the line
-/// leaves that corner between the normals of its two edges.
+/// A body can go wherever a point can that crosses none of them. One end of each is a jutting
+/// corner, and the line leaves that corner between the normals of its two edges.
 pub fn find_gaps(outline: &Outline, width: f32) -> Vec<Gap> {
     let mut gaps: Vec<Gap> = Vec::new();
     for corner in outline.jutting_corners() {
@@ -62,7 +64,8 @@ fn lines_from(outline: &Outline, corner: &Corner, width: f32) -> Vec<Segment> {
         .near(Rect::around(corner.at, width))
         .filter(|wall| wall.side(corner.at) >= 0.0);
     let leaves_corner = |line: &Segment| {
-        let (along, length) = (line.along(), line.along().length());
+        let along = line.along();
+        let length = line.along().length();
         (1e-4..width).contains(&length)
             && along.dot(corner.inward) > -1e-3 * length
             && along.dot(corner.onward) < 1e-3 * length

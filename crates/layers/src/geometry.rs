@@ -19,7 +19,8 @@ impl Vec2 {
         Vec2 { x, y }
     }
 
-    /// The unit vector at `angle` radians anticlockwise from the x axis, the same on every platform.
+    /// The unit vector at `angle` radians anticlockwise from the x axis, the same on every
+    /// platform.
     pub fn from_angle(angle: f32) -> Self {
         Vec2::new(libm::cosf(angle), libm::sinf(angle))
     }
@@ -234,10 +235,12 @@ impl Segment {
         }
     }
 
-    /// Positive when `p` lies to the left. In `f64`, where the products are exact enough to trust the sign.
+    /// Positive when `p` lies to the left. In `f64`, where the products are exact enough to trust
+    /// the sign.
     #[inline]
     pub fn side(self, p: Vec2) -> f64 {
-        let (ax, ay) = (f64::from(self.a.x), f64::from(self.a.y));
+        let ax = f64::from(self.a.x);
+        let ay = f64::from(self.a.y);
         (f64::from(self.b.x) - ax) * (f64::from(p.y) - ay)
             - (f64::from(self.b.y) - ay) * (f64::from(p.x) - ax)
     }
@@ -250,8 +253,8 @@ impl Segment {
             && self.bounds().overlaps(other.bounds())
     }
 
-    /// Where the segment crosses the horizontal line at `y`. Its lower end counts and its upper end does not, so
-    /// that a ring is crossed an even number of times.
+    /// Where the segment crosses the horizontal line at `y`. Its lower end counts and its upper end
+    /// does not, so that a ring is crossed an even number of times.
     #[inline]
     pub(crate) fn x_at(self, y: f32) -> Option<f32> {
         ((self.a.y <= y) != (self.b.y <= y))

@@ -27,8 +27,8 @@ pub type Cell = (i32, i32);
 
 /// Where each cell's value is kept. A layer is a plain vector with one value per index.
 ///
-/// Indices below one tile's worth belong to no cell: every cell without a tile maps there, so a look-up never fails
-/// and finds the layer's "outside" value.
+/// Indices below one tile's worth belong to no cell: every cell without a tile maps there, so a
+/// look-up never fails and finds the layer's "outside" value.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub struct Grid {
@@ -107,7 +107,8 @@ impl Grid {
 
     #[inline]
     pub fn index(&self, (column, row): Cell) -> usize {
-        let (x, y) = ((column >> 5) as u32, (row >> 5) as u32);
+        let x = (column >> 5) as u32;
+        let y = (row >> 5) as u32;
         if x >= self.size.0 as u32 || y >= self.size.1 as u32 {
             return 0;
         }
@@ -182,7 +183,8 @@ impl Grid {
         AROUND.map(|(x, y)| self.index((column + x, row + y)))
     }
 
-    /// Whether all cells up to `margin` from this one are in its tile, so that [`Grid::offset_in_tile`] finds them.
+    /// Whether all cells up to `margin` from this one are in its tile, so that
+    /// [`Grid::offset_in_tile`] finds them.
     #[inline(always)]
     pub fn is_inside_tile(&self, index: usize, margin: usize) -> bool {
         let inner = |offset: usize| (offset & 31).wrapping_sub(margin) < 32 - 2 * margin;
@@ -229,7 +231,8 @@ impl Grid {
             .flat_map(move |row| columns.clone().map(move |column| (column, row)))
     }
 
-    /// Calls `visit` for every cell whose centre lies within `range` of the segment, and for some beyond.
+    /// Calls `visit` for every cell whose centre lies within `range` of the segment, and for some
+    /// beyond.
     pub(crate) fn cells_along(
         &self,
         segment: crate::Segment,

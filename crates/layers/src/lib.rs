@@ -1,7 +1,7 @@
 //! Geometry, tiled grids and the layers baked on them: clearance, distance fields and bottlenecks.
 //!
-//! Everything here is in a map's local frame: metres as `f32`, with the map's lower left corner at (0, 0).
-//! The crate knows nothing of the scenario language.
+//! Everything here is in a map's local frame: metres as `f32`, with the map's lower left corner at
+//! (0, 0). The crate knows nothing of the scenario language.
 
 mod bake;
 mod bottlenecks;

@@ -25,19 +25,28 @@ pub struct Obstruction {
     pub slowness: Vec<f32>,
 }
 
+/// A straight line from a jutting corner to a nearby cell that sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Tie {
+    pub cell: u32,
+    pub corner: u32,
+    pub length: f32,
+}
+
 /// The connections of a terrain for bodies of one size. Every goal's field shares them.
 #[derive(Clone)]
 pub struct Links {
     pub(crate) stencil: Stencil,
     /// Lines across the gaps that these bodies cannot pass.
     pub(crate) barriers: Segments,
-    /// For each cell, a bit for each of its eight neighbours that it can walk to in a straight line.
+    /// For each cell, a bit for each of its eight neighbours that it can walk to in a straight
+    /// line.
     pub(crate) open: Vec<u8>,
-    /// For each jutting corner, the nearby cells that see it and how far off they are. Shortest paths bend exactly
+    /// For each jutting corner, its ties. Shortest paths bend exactly
     /// at corners; without these ties each bend would cost up to a cell's detour.
-    pub(crate) corners: Vec<Vec<(u32, f32)>>,
-    /// The same ties as (cell, corner, length), sorted.
-    pub(crate) ties: Vec<(u32, u32, f32)>,
+    pub(crate) corners: Vec<Vec<Tie>>,
+    /// The same ties, sorted by cell and then by corner.
+    pub(crate) ties: Vec<Tie>,
 }
 
 impl Links {
@@ -65,18 +74,13 @@ impl Links {
                 .collect();
             links.corners = points
                 .par_iter()
-                .map(|&point| cells_seeing(terrain, &links.barriers, point))
+                .enumerate()
+                .map(|(corner, &point)| ties_of(terrain, &links.barriers, corner as u32, point))
                 .collect();
-            links.ties = (links.corners.iter().zip(0..))
-                .flat_map(|(cells, corner)| {
-                    cells
-                        .iter()
-                        .map(move |&(cell, length)| (cell, corner, length))
-                })
-                .collect();
+            links.ties = links.corners.concat();
             links
                 .ties
-                .sort_unstable_by_key(|&(cell, corner, _)| (cell, corner));
+                .sort_unstable_by_key(|tie| (tie.cell, tie.corner));
         } else {
             links.forbid_cutting_corners(terrain);
         }
@@ -111,10 +115,9 @@ impl Links {
             links.forbid_cutting_corners(terrain);
         }
         // A corner's ties could reach across what is new.
-        let is_touched = |cells: &&mut Vec<(u32, f32)>| {
-            cells
-                .iter()
-                .any(|&(cell, _)| links.open[cell as usize] != self.open[cell as usize])
+        let is_touched = |ties: &&mut Vec<Tie>| {
+            ties.iter()
+                .any(|&Tie { cell, .. }| links.open[cell as usize] != self.open[cell as usize])
         };
         links
             .corners
@@ -144,11 +147,10 @@ impl Links {
     fn forbid_cutting_corners(&mut self, terrain: &Terrain) {
         let before = &self.open;
         let keep = |(index, &open): (usize, &u8)| {
-            let around = if open == 0 {
+            if open == 0 {
                 return 0;
-            } else {
-                terrain.grid.around(index)
-            };
+            }
+            let around = terrain.grid.around(index);
             let turns = |first: usize, then: usize| {
                 open >> first & 1 == 1 && before[around[first]] >> then & 1 == 1
             };
@@ -168,11 +170,13 @@ impl Links {
 
 fn open_ways(terrain: &Terrain, index: usize) -> u8 {
     let grid = &terrain.grid;
-    let (clearance, diagonal) = (terrain.clearance_of(index), 2.0 * terrain.half_diagonal());
+    let clearance = terrain.clearance_of(index);
+    let diagonal = 2.0 * terrain.half_diagonal();
     if clearance == 0.0 {
         return 0;
     }
-    // At the edge of a tile the neighbours are asked, so that no way leads off the grid whatever a loaded layer says.
+    // At the edge of a tile the neighbours are asked, so that no way leads off the grid whatever a
+    // loaded layer says.
     if clearance > diagonal + 0.01 && grid.is_inside_tile(index, 1) {
         return u8::MAX;
     }
@@ -191,7 +195,8 @@ fn open_ways(terrain: &Terrain, index: usize) -> u8 {
         })
 }
 
-fn cells_seeing(terrain: &Terrain, barriers: &Segments, point: Vec2) -> Vec<(u32, f32)> {
+/// The ties of the corner with this number, which lies at `point`.
+fn ties_of(terrain: &Terrain, barriers: &Segments, corner: u32, point: Vec2) -> Vec<Tie> {
     let grid = &terrain.grid;
     let reach = CORNER_REACH * grid.cell();
     // A corner at the end of a barrier lies to one side of it only by the accident of its offset.
@@ -205,6 +210,10 @@ fn cells_seeing(terrain: &Terrain, barriers: &Segments, point: Vec2) -> Vec<(u32
         .filter(|&(index, centre)| {
             terrain.clearance[index] > 0 && centre.distance(point) <= reach && sees(centre)
         })
-        .map(|(index, centre)| (index as u32, centre.distance(point)))
+        .map(|(index, centre)| Tie {
+            cell: index as u32,
+            corner,
+            length: centre.distance(point),
+        })
         .collect()
 }

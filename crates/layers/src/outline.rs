@@ -4,7 +4,8 @@ use crate::segments::is_sane;
 use crate::{Rect, Segment, Segments, Vec2};
 use serde::{Deserialize, Serialize};
 
-/// Rings that do not cross, with the inside on their left: outer rings run anticlockwise and holes clockwise.
+/// Rings that do not cross, with the inside on their left: outer rings run anticlockwise and holes
+/// clockwise.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Vec<StoredRing>", into = "Vec<StoredRing>")]
 pub struct Outline {
@@ -93,7 +94,8 @@ impl Outline {
         self.bounds().contains(p) && self.crossings(p.y).filter(|&x| x > p.x).count() % 2 == 1
     }
 
-    /// The stretches `(from, to)` of the horizontal line at `y` that lie inside, from left to right.
+    /// The stretches `(from, to)` of the horizontal line at `y` that lie inside, from left to
+    /// right.
     pub fn spans(&self, y: f32) -> Vec<(f32, f32)> {
         let mut xs: Vec<f32> = self.crossings(y).collect();
         xs.sort_unstable_by(f32::total_cmp);
@@ -104,11 +106,9 @@ impl Outline {
     pub(crate) fn jutting_corners(&self) -> impl Iterator<Item = Corner> {
         self.rings.iter().flat_map(|ring| {
             (0..ring.len()).filter_map(move |i| {
-                let (before, at, after) = (
-                    ring[(i + ring.len() - 1) % ring.len()],
-                    ring[i],
-                    ring[(i + 1) % ring.len()],
-                );
+                let before = ring[(i + ring.len() - 1) % ring.len()];
+                let at = ring[i];
+                let after = ring[(i + 1) % ring.len()];
                 let corner = Corner {
                     at,
                     inward: (at - before).unit_or(Vec2::ZERO),

@@ -1,7 +1,7 @@
 //! Where one map leads into another.
 //!
-//! Each of the two maps goes on for a little way past their common line. Fields are handed over in that *stub*, and
-//! people on the other side cast their shadows into it.
+//! Each of the two maps goes on for a little way past their common line. Fields are handed over in
+//! that *stub*, and those near it feel the people on the other side as if they stood in it.
 
 use crate::{MapId, Rect, Segment, Terrain, Vec2};
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,13 @@ pub struct Portal {
     pub width: f32,
     /// An escalator cannot be walked backward.
     pub is_open: bool,
+}
+
+/// A cell of a stub, and the cell of the second map that lies in its place.
+#[derive(Clone, Copy)]
+pub(crate) struct Twin {
+    pub own: usize,
+    pub other: usize,
 }
 
 impl Portal {
@@ -73,14 +80,15 @@ impl Portal {
         self.line().bounds().grown(Portal::STUB + margin)
     }
 
-    /// Each cell of the stub, with the cell of the second map that lies in its place.
-    pub(crate) fn twins(&self, from: &Terrain, to: &Terrain) -> Vec<(usize, usize)> {
+    /// The cells of the stub that no wall parts from the second map.
+    pub(crate) fn twins(&self, from: &Terrain, to: &Terrain) -> Vec<Twin> {
         let cells = from
             .grid
             .cells_in(self.surroundings(0.0))
             .map(|cell| (from.grid.index(cell), from.grid.centre(cell)));
         let twin = |(index, centre): (usize, Vec2)| {
-            let (there, offsets) = (to.grid.cell_at(self.carry(centre)), self.offsets(centre));
+            let there = to.grid.cell_at(self.carry(centre));
+            let offsets = self.offsets(centre);
             let threshold = self.landing(Vec2::new(
                 0.01,
                 offsets
@@ -90,7 +98,10 @@ impl Portal {
             let on_line = self.line().nearest(centre) * 0.99 + self.from.middle * 0.01;
             let is_joined = !from.walls().block(centre, on_line)
                 && !to.walls().block(threshold, to.grid.centre(there));
-            (from.clearance[index] > 0 && is_joined).then(|| (index, to.grid.index(there)))
+            (from.clearance[index] > 0 && is_joined).then(|| Twin {
+                own: index,
+                other: to.grid.index(there),
+            })
         };
         cells
             .filter(|cell| self.holds(cell.1, 0.0))

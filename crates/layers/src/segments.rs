@@ -27,10 +27,8 @@ impl Segments {
             .sqrt()
             .max(size.x.max(size.y) / 4096.0)
             .max(1.0);
-        let (columns, rows) = (
-            (size.x / bucket) as usize + 1,
-            (size.y / bucket) as usize + 1,
-        );
+        let columns = (size.x / bucket) as usize + 1;
+        let rows = (size.y / bucket) as usize + 1;
         let mut index = Segments {
             all,
             bounds,
@@ -132,7 +130,8 @@ impl Segments {
             .map(|number| self.all[number as usize])
     }
 
-    /// Fills `numbers` with the segments that may enter `rect`, each once, as indices into [`Segments::all`].
+    /// Fills `numbers` with the segments that may enter `rect`, each once, as indices into
+    /// [`Segments::all`].
     #[inline]
     pub fn gather(&self, rect: Rect, numbers: &mut Vec<u32>) {
         numbers.clear();
@@ -156,7 +155,8 @@ impl Segments {
             .find(|&number| self.all[number].meets(line))
     }
 
-    /// The nearest point within `range` of `p` that `accept` allows, taking one candidate from each segment.
+    /// The nearest point within `range` of `p` that `accept` allows, taking one candidate from each
+    /// segment.
     #[inline]
     pub(crate) fn nearest_where(
         &self,
@@ -164,15 +164,17 @@ impl Segments {
         range: f32,
         mut accept: impl FnMut(Vec2) -> bool,
     ) -> Option<Vec2> {
-        let mut best = (range * range, None);
+        let mut least_squared = range * range;
+        let mut nearest = None;
         self.near(Rect::around(p, range)).for_each(|segment| {
             let q = segment.nearest(p);
             let squared = (q - p).length_squared();
-            if squared < best.0 && accept(q) {
-                best = (squared, Some(q));
+            if squared < least_squared && accept(q) {
+                least_squared = squared;
+                nearest = Some(q);
             }
         });
-        best.1
+        nearest
     }
 
     /// The distance from `p` to the nearest segment, or `range` if none is nearer than that.

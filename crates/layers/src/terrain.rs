@@ -82,7 +82,8 @@ impl Terrain {
         a.distance(b) < self.clear_for(a) || !self.walls().block(a, b)
     }
 
-    /// Whether a body of this radius can walk straight from `a` to `b`, judged by its middle and its two sides.
+    /// Whether a body of this radius can walk straight from `a` to `b`, judged by its middle and
+    /// its two sides.
     pub fn has_clear_way(&self, a: Vec2, b: Vec2, radius: f32) -> bool {
         let side = (b - a).unit_or(Vec2::ZERO).left() * (0.8 * radius);
         a.distance(b) + radius < self.clear_for(a)
@@ -101,7 +102,8 @@ impl Terrain {
     }
 }
 
-/// Measures a square block of a tile by quarters, keeping for each only the walls that can be nearest in it.
+/// Measures a square block of a tile by quarters, keeping for each only the walls that can be
+/// nearest in it.
 fn measure_block(grid: &Grid, corner: Cell, side: i32, walls: &[Segment], tile: &mut [u16]) {
     let last = (corner.0 + side - 1, corner.1 + side - 1);
     let middle = (grid.centre(corner) + grid.centre(last)) * 0.5;

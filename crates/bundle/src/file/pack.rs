@@ -1,4 +1,5 @@
-//! Compresses a layer. Neighbouring cells differ by little, so differences split into byte planes pack tightly.
+//! Compresses a layer. Neighbouring cells differ by little, so differences split into byte planes
+//! pack tightly.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
