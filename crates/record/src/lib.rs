@@ -2,7 +2,7 @@
 //!
 //! The crate knows nothing of HTML.
 
-mod conduct;
+mod behaviour;
 mod export;
 mod files;
 mod folder;
@@ -61,7 +61,7 @@ fn plain(cause: String) -> String {
         .to_owned()
 }
 
-/// Without the noise of binary fractions.
+/// Rounds to six decimals, which removes the noise of binary fractions.
 fn tidy(value: f64) -> f64 {
     (value * 1e6).round() / 1e6
 }

@@ -34,7 +34,7 @@ impl LiveRecording {
         })
     }
 
-    /// Must see time zero and every step after it.
+    /// It must see time zero and every step after it.
     pub fn observe(&mut self, simulation: &Simulation, tally: &Tally) -> Result<(), Error> {
         self.writer
             .observe(simulation, tally)

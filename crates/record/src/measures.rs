@@ -1,17 +1,19 @@
 //! Counts at lines, and density and speed in areas.
 
-use crate::MeasureFigures;
+use crate::summary::MeasureFigures;
 use throng_bundle::{Measure, MeasureShape};
 use throng_layers::{Outline, Segment};
 use throng_runtime::{Agent, PersonId, Simulation};
 
-/// The running totals of one measure. A line uses the first group and an area the second.
+/// The running totals of one measure. A line uses the first group of fields and an area the second.
 #[derive(Clone, Default)]
 pub(crate) struct Gauge {
     /// A bit for each id that has crossed: one who sways on the line counts once.
     crossed: Vec<u64>,
     crossings: u32,
-    first_and_last: Option<(f64, f64)>,
+    /// The times of the first and the last crossing.
+    first: Option<f64>,
+    last: Option<f64>,
 
     steps: u64,
     /// People inside, summed over the steps.
@@ -21,26 +23,28 @@ pub(crate) struct Gauge {
     walkers: u64,
     metres: f64,
 
-    /// For the report's curves. A line: the crossings so far. An area: the density and the mean speed now.
+    /// For the report's curves. A line: the crossings so far. An area: the density and the mean
+    /// speed now.
     pub sample: [f32; 2],
 }
 
 impl Gauge {
-    /// Ids above `earlier` have only just entered.
+    /// Takes in one step. `earlier` people had entered before it, so higher ids have not yet moved.
     pub(crate) fn observe(&mut self, measure: &Measure, simulation: &Simulation, earlier: u32) {
-        let (time, step) = (simulation.time(), simulation.bundle().scenario.step);
+        let time = simulation.time();
+        let step = simulation.bundle().scenario.step;
         match &measure.shape {
             MeasureShape::Line(line) => {
                 let bounds = line.bounds().grown(throng_layers::Field::NEAR);
-                for agent in simulation
+                for person in simulation
                     .agents_near(measure.map, line.bounds())
-                    .filter(|agent| bounds.contains(agent.position()))
+                    .filter(|person| bounds.contains(person.position()))
                 {
-                    let moment = crossing(*line, agent).map(|share| time - (1.0 - share) * step);
+                    let moment = crossing(*line, person).map(|share| time - (1.0 - share) * step);
                     if let Some(moment) =
                         moment.filter(|moment| (measure.start..=measure.until).contains(moment))
                     {
-                        self.count(agent.id(), moment);
+                        self.count(person.id(), moment);
                     }
                 }
                 self.sample = [self.crossings as f32, 0.0];
@@ -58,28 +62,31 @@ impl Gauge {
     }
 
     fn count(&mut self, id: PersonId, moment: f64) {
-        let (word, bit) = (usize::from(id) / 64, 1 << (id.0 % 64));
+        let word = usize::from(id) / 64;
+        let bit = 1 << (id.0 % 64);
         self.crossed.resize(self.crossed.len().max(word + 1), 0);
         if self.crossed[word] & bit == 0 {
             self.crossed[word] |= bit;
             self.crossings += 1;
-            let (first, last) = self.first_and_last.unwrap_or((moment, moment));
-            self.first_and_last = Some((first.min(moment), last.max(moment)));
+            self.first = Some(self.first.map_or(moment, |first| first.min(moment)));
+            self.last = Some(self.last.map_or(moment, |last| last.max(moment)));
         }
     }
 
     fn survey<'a>(
         &mut self,
         area: &Outline,
-        agents: impl Iterator<Item = Agent<'a>>,
+        people: impl Iterator<Item = Agent<'a>>,
         earlier: u32,
         step: f64,
     ) {
-        let (mut inside, mut walkers, mut metres) = (0, 0, 0.0);
-        for agent in agents.filter(|agent| area.contains(agent.position())) {
+        let mut inside = 0;
+        let mut walkers = 0;
+        let mut metres = 0.0;
+        for person in people.filter(|person| area.contains(person.position())) {
             inside += 1;
-            walkers += u32::from(agent.id().0 <= earlier);
-            metres += f64::from(agent.position().distance(agent.previous()));
+            walkers += u32::from(person.id().0 <= earlier);
+            metres += f64::from(person.position().distance(person.previous()));
         }
         self.steps += 1;
         self.presence += u64::from(inside);
@@ -96,9 +103,8 @@ impl Gauge {
         let known = |value: f64| value.is_finite().then(|| crate::tidy(value));
         match &measure.shape {
             MeasureShape::Line(_) => {
-                let (first, last) = self
-                    .first_and_last
-                    .map_or((None, None), |(first, last)| (known(first), known(last)));
+                let first = self.first.and_then(known);
+                let last = self.last.and_then(known);
                 let flow = first.zip(last).and_then(|(first, last)| {
                     known(f64::from(self.crossings - 1) / (last - first))
                 });
@@ -118,9 +124,10 @@ impl Gauge {
     }
 }
 
-/// How far into its last step the agent crossed the line, if it did.
-fn crossing(line: Segment, agent: Agent) -> Option<f64> {
-    let (before, after) = (line.side(agent.previous()), line.side(agent.position()));
-    (before != after && line.meets(Segment::new(agent.previous(), agent.position())))
+/// How far into its last step the person crossed the line, if it did.
+fn crossing(line: Segment, person: Agent) -> Option<f64> {
+    let before = line.side(person.previous());
+    let after = line.side(person.position());
+    (before != after && line.meets(Segment::new(person.previous(), person.position())))
         .then(|| before / (before - after))
 }

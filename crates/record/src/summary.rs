@@ -30,7 +30,7 @@ pub struct Summary {
     pub seed: u64,
     pub simulated_time: f64,
     pub evacuation_time: Option<f64>,
-    /// Under social force, in newtons per metre.
+    /// In newtons per metre, under a model that gives pressure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_pressure: Option<f64>,
     pub agents: Headcount,
@@ -74,13 +74,10 @@ pub struct BottleneckFigures {
 impl BottleneckFigures {
     pub fn new(scenario: &Scenario, id: BottleneckId, delay: f64) -> BottleneckFigures {
         let bottleneck = &scenario.obstacles.bottlenecks[id];
-        let (map, rounded) = (&scenario.maps[bottleneck.map], |value: f64| {
-            (value * 100.0).round() / 100.0
-        });
-        let (at, width) = (
-            map.to_world(bottleneck.across.middle()).map(rounded),
-            rounded(bottleneck.width().into()),
-        );
+        let map = &scenario.maps[bottleneck.map];
+        let rounded = |value: f64| (value * 100.0).round() / 100.0;
+        let at = map.to_world(bottleneck.across.middle()).map(rounded);
+        let width = rounded(bottleneck.width().into());
         BottleneckFigures {
             map: map.name.clone(),
             at,
@@ -90,15 +87,15 @@ impl BottleneckFigures {
     }
 }
 
-/// The indices of the bottlenecks that cost the most time, the worst first.
+/// The bottlenecks that cost the most time, the worst first.
 pub fn ranking(delays: &TableSlice<BottleneckId, f64>) -> Vec<BottleneckId> {
-    let mut indices: Vec<BottleneckId> = delays
+    let mut ids: Vec<BottleneckId> = delays
         .keys()
-        .filter(|&index| delays[index] >= LEAST_DELAY)
+        .filter(|&id| delays[id] >= LEAST_DELAY)
         .collect();
-    indices.sort_by(|&a, &b| delays[b].total_cmp(&delays[a]));
-    indices.truncate(MOST_RANKED);
-    indices
+    ids.sort_by(|&a, &b| delays[b].total_cmp(&delays[a]));
+    ids.truncate(MOST_RANKED);
+    ids
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -1,89 +1,74 @@
 //! The observer that gathers a run's summary.
 
-use crate::conduct::Conduct;
+use crate::behaviour::BehaviourCounts;
 use crate::measures::Gauge;
-use crate::summary::{FORMAT, GoalFigures, Headcount, Verdict};
-use crate::{BottleneckFigures, Status, Summary, global_value, ranking};
+use crate::summary::{
+    BottleneckFigures, FORMAT, GoalFigures, Headcount, Status, Summary, Verdict, global_value,
+    ranking,
+};
+use indexmap::IndexMap;
 use rayon::prelude::*;
-use throng_bundle::{Environment, FigureId, GlobalId, GoalId, Input, Table, TableSlice, holds};
+use throng_bundle::{
+    Environment, FigureId, GlobalId, GoalId, Input, MeasureId, Table, TableSlice, holds,
+};
 use throng_runtime::{Event, Simulation};
-
-/// The values of a scenario's figures and globals.
-struct Results<'a>(Table<FigureId, f64>, &'a TableSlice<GlobalId, f64>);
-
-impl Environment for Results<'_> {
-    fn read(&mut self, input: Input) -> f64 {
-        match input {
-            Input::Figure(index) => self.0[index],
-            Input::Global(index) => self.1[index],
-            _ => f64::NAN,
-        }
-    }
-
-    fn random(&mut self) -> f64 {
-        f64::NAN
-    }
-}
 
 /// Watches a run and sums it up. It must see the simulation after every step.
 pub struct Tally {
     arrivals: Table<GoalId, u64>,
-    gauges: Vec<Gauge>,
-    conduct: Conduct,
+    gauges: Table<MeasureId, Gauge>,
+    behaviour: BehaviourCounts,
     agent_steps: u64,
+    /// None under a model that gives no pressure.
     max_pressure: Option<f32>,
-    /// The number spawned, and the number present, before the last step.
-    before: (u32, u32),
+    /// How many had entered, and how many were present, before the last step.
+    spawned_before: u32,
+    present_before: u32,
 }
 
 impl Tally {
     /// Takes in time zero.
     pub fn new(simulation: &Simulation) -> Tally {
         let scenario = &simulation.bundle().scenario;
-        let (arrivals, gauges) = (
-            vec![0; scenario.goals.len()].into(),
-            vec![Gauge::default(); scenario.measures.len()],
-        );
         let mut tally = Tally {
-            arrivals,
-            gauges,
-            conduct: Conduct::new(scenario),
+            arrivals: vec![0; scenario.goals.len()].into(),
+            gauges: vec![Gauge::default(); scenario.measures.len()].into(),
+            behaviour: BehaviourCounts::new(scenario),
             agent_steps: 0,
             max_pressure: scenario.movement.gives_pressure().then_some(0.0),
-            before: (0, 0),
+            spawned_before: 0,
+            present_before: 0,
         };
         tally.observe(simulation);
         tally
     }
 
     pub fn observe(&mut self, simulation: &Simulation) {
+        let scenario = &simulation.bundle().scenario;
         for event in simulation.events() {
-            if let Event::Arrived { goal, .. } = event {
-                self.arrivals[*goal] += 1;
+            if let Event::Arrived { goal, .. } = *event {
+                self.arrivals[goal] += 1;
             }
         }
-        for (gauge, measure) in self
-            .gauges
-            .iter_mut()
-            .zip(&simulation.bundle().scenario.measures)
-        {
-            gauge.observe(measure, simulation, self.before.0);
+        for (gauge, measure) in self.gauges.iter_mut().zip(&scenario.measures) {
+            gauge.observe(measure, simulation, self.spawned_before);
         }
-        self.conduct.observe(simulation.events());
-        self.max_pressure = self.max_pressure.map(|most| {
-            simulation
-                .par_agents()
-                .map(|agent| agent.pressure())
-                .reduce(|| most, f32::max)
-        });
-        self.agent_steps += u64::from(self.before.1);
-        self.before = (simulation.spawned(), simulation.remaining());
+        self.behaviour.observe(scenario, simulation.events());
+        if let Some(most) = self.max_pressure {
+            let pressures = simulation.par_agents().map(|person| person.pressure());
+            self.max_pressure = Some(pressures.reduce(|| most, f32::max));
+        }
+        self.agent_steps += u64::from(self.present_before);
+        self.spawned_before = simulation.spawned();
+        self.present_before = simulation.remaining();
     }
 
+    /// The people present, summed over the steps.
     pub fn agent_steps(&self) -> u64 {
         self.agent_steps
     }
 
+    /// The latest [`Gauge::sample`] of each measure.
     pub(crate) fn samples(&self) -> impl Iterator<Item = [f32; 2]> {
         self.gauges.iter().map(|gauge| gauge.sample)
     }
@@ -91,94 +76,113 @@ impl Tally {
     /// The run as it stands.
     pub fn summary(&self, simulation: &Simulation) -> Summary {
         let scenario = &simulation.bundle().scenario;
-        let status = match (simulation.is_complete(), simulation.is_finished()) {
-            _ if simulation.fault().is_some() => Status::Failed,
-            (true, _) => Status::Completed,
-            (_, true) => Status::TimeLimit,
-            _ => Status::Interrupted,
-        };
-        let goals = scenario.goals.iter_enumerated().map(|(index, goal)| {
+        let goals = scenario.goals.iter_enumerated().map(|(id, goal)| {
             let service = goal
                 .service
-                .as_ref()
-                .map(|_| self.conduct.service(index, scenario.step));
-            (
-                goal.name.clone(),
-                GoalFigures {
-                    arrivals: self.arrivals[index],
-                    service,
-                },
-            )
+                .is_some()
+                .then(|| self.behaviour.service(id, scenario.step));
+            let arrivals = self.arrivals[id];
+            (goal.name.clone(), GoalFigures { arrivals, service })
         });
-        let globals = |signals: bool| {
-            let chosen = scenario
-                .program
-                .globals
-                .iter()
-                .zip(simulation.globals())
-                .filter(|(global, _)| global.is_signal == signals);
-            chosen
-                .map(|(global, &value)| (global.name.clone(), global_value(global, value)))
-                .collect()
-        };
-        let measures = scenario.measures.iter().zip(&self.gauges);
-        let tells_cut_off = scenario.obstacles.can_block()
-            || scenario
-                .figures
-                .iter()
-                .any(|figure| figure.path == ["agents", "cut_off"]);
+        let measures = scenario.measures.iter_enumerated().map(|(id, measure)| {
+            let figures = self.gauges[id].figures(measure, scenario.step);
+            (measure.name.clone(), figures)
+        });
         let delays = simulation.delays();
+        let bottleneck = |id| BottleneckFigures::new(scenario, id, delays[id]);
         let mut summary = Summary {
             format: FORMAT,
-            status,
+            status: status(simulation),
             seed: simulation.seed(),
             simulated_time: simulation.time(),
             evacuation_time: simulation.evacuation_time(),
             max_pressure: self.max_pressure.map(|most| most.round().into()),
-            agents: Headcount {
-                spawned: simulation.spawned(),
-                left: simulation.left(),
-                remaining: simulation.remaining(),
-                casualties: simulation.casualties(),
-                cut_off: tells_cut_off.then(|| {
-                    simulation
-                        .agents()
-                        .filter(|agent| agent.is_cut_off())
-                        .count() as u32
-                }),
-                stuck: simulation.stuck().len() as u32,
-            },
+            agents: headcount(simulation),
             goals: goals.collect(),
-            measures: measures
-                .map(|(m, gauge)| (m.name.clone(), gauge.figures(m, scenario.step)))
-                .collect(),
-            bottlenecks: ranking(delays)
-                .into_iter()
-                .map(|i| BottleneckFigures::new(scenario, i, delays[i]))
-                .collect(),
-            stairs: scenario
-                .stairs
-                .iter()
-                .map(|stairs| scenario.maps[stairs.map].name.clone())
-                .zip(self.conduct.stairs.iter().copied())
-                .collect(),
-            actions: self.conduct.actions(scenario),
-            states: self.conduct.states(scenario),
-            vars: globals(false),
-            signals: globals(true),
+            measures: measures.collect(),
+            bottlenecks: ranking(delays).into_iter().map(bottleneck).collect(),
+            stairs: self.behaviour.stairs(scenario),
+            actions: self.behaviour.actions(scenario),
+            states: self.behaviour.states(scenario),
+            vars: IndexMap::new(),
+            signals: IndexMap::new(),
             expectations: Vec::new(),
         };
-        let values = scenario
-            .figures
-            .iter()
-            .map(|figure| summary.figure(&figure.path).unwrap_or(f64::NAN));
-        let mut results = Results(values.collect(), simulation.globals());
-        summary.expectations = (scenario.expectations.iter())
-            .map(|each| Verdict {
-                text: each.text.clone(),
-                holds: holds(each.condition.evaluate(&mut results)),
-            })
-            .collect();
+        for (global, &value) in scenario.program.globals.iter().zip(simulation.globals()) {
+            let values = if global.is_signal {
+                &mut summary.signals
+            } else {
+                &mut summary.vars
+            };
+            values.insert(global.name.clone(), global_value(global, value));
+        }
+        summary.expectations = verdicts(simulation, &summary);
         summary
+    }
+}
+
+fn status(simulation: &Simulation) -> Status {
+    if simulation.fault().is_some() {
+        Status::Failed
+    } else if simulation.is_complete() {
+        Status::Completed
+    } else if simulation.is_finished() {
+        Status::TimeLimit
+    } else {
+        Status::Interrupted
+    }
+}
+
+fn headcount(simulation: &Simulation) -> Headcount {
+    let scenario = &simulation.bundle().scenario;
+    let mut figures = scenario.figures.iter();
+    let tells_cut_off = scenario.obstacles.can_block()
+        || figures.any(|figure| figure.path == ["agents", "cut_off"]);
+    let cut_off = simulation.agents().filter(|person| person.is_cut_off());
+    Headcount {
+        spawned: simulation.spawned(),
+        left: simulation.left(),
+        remaining: simulation.remaining(),
+        casualties: simulation.casualties(),
+        stuck: simulation.stuck().len() as u32,
+        cut_off: tells_cut_off.then(|| cut_off.count() as u32),
+    }
+}
+
+/// Whether each expectation holds, given the rest of the summary.
+fn verdicts(simulation: &Simulation, summary: &Summary) -> Vec<Verdict> {
+    let scenario = &simulation.bundle().scenario;
+    let figures = scenario
+        .figures
+        .iter()
+        .map(|figure| summary.figure(&figure.path).unwrap_or(f64::NAN));
+    let mut results = Results {
+        figures: figures.collect(),
+        globals: simulation.globals(),
+    };
+    let verdicts = scenario.expectations.iter().map(|expectation| Verdict {
+        text: expectation.text.clone(),
+        holds: holds(expectation.condition.evaluate(&mut results)),
+    });
+    verdicts.collect()
+}
+
+/// What an expectation can read.
+struct Results<'a> {
+    figures: Table<FigureId, f64>,
+    globals: &'a TableSlice<GlobalId, f64>,
+}
+
+impl Environment for Results<'_> {
+    fn read(&mut self, input: Input) -> f64 {
+        match input {
+            Input::Figure(figure) => self.figures[figure],
+            Input::Global(global) => self.globals[global],
+            _ => f64::NAN,
+        }
+    }
+
+    fn random(&mut self) -> f64 {
+        f64::NAN
     }
 }

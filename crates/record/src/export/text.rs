@@ -12,16 +12,19 @@ struct Metres(i64);
 
 impl fmt::Display for Metres {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let (sign, size) = (if self.0 < 0 { "-" } else { "" }, self.0.unsigned_abs());
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let size = self.0.unsigned_abs();
         write!(formatter, "{sign}{}.{:03}", size / 1000, size % 1000)
     }
 }
 
 pub(super) fn write(run: &StoredRun, csv: bool, path: &Path, shown: &Path) -> Result<(), Error> {
     let failed = Error::writing(shown);
-    let (scenario, interval) = (&run.bundle.scenario, run.recording.header.interval);
+    let scenario = &run.bundle.scenario;
+    let interval = run.recording.header.interval;
     let mut file = BufWriter::new(File::create(path).map_err(&failed)?);
-    // PedPy looks for units and the frame rate anywhere in the header, so no text of the author's may go there.
+    // PedPy looks for units and the frame rate anywhere in the header, so no text of the author's
+    // may go there.
     let header = match csv {
         true => "id,time,x,y,map".to_owned(),
         false => format!(
@@ -31,7 +34,8 @@ pub(super) fn write(run: &StoredRun, csv: bool, path: &Path, shown: &Path) -> Re
     };
     writeln!(file, "{header}").map_err(&failed)?;
 
-    // A map's name is an identifier, so it needs no quotes and no spreadsheet takes it for a formula.
+    // A map's name is an identifier, so it needs no quotes and no spreadsheet takes it for a
+    // formula.
     let gap = if csv { ',' } else { ' ' };
     run.recording.each_frame(scenario, |frame| {
         let when = if csv {

@@ -258,7 +258,8 @@ impl<'a> EventReader<'a> {
         }
     }
 
-    /// The inverse of [`write_frame`], which leaves out unknown kinds. None if the bytes are damaged.
+    /// The inverse of [`write_frame`], which leaves out unknown kinds. None if the bytes are
+    /// damaged.
     pub(super) fn read_frame(&self, step: &mut u32, bytes: &mut &[u8]) -> Option<Vec<Event>> {
         let mut events = Vec::new();
         let mut numbers = Vec::new();

@@ -1,8 +1,9 @@
 //! One person's place from frame to frame, and its stored form.
 //!
-//! People mostly keep their velocity and their facing, so a frame holds only how far each is from that. It has a
-//! *piece* for every [`PIECE`] people in the order of their ids: a byte for each of them for x, then for y, then for
-//! the facing. The byte is the zigzagged difference, or [`FAR`] if that follows at the end in four bytes.
+//! People mostly keep their velocity and their facing, so a frame holds only how far each is from
+//! that. It has a *piece* for every [`PIECE`] people in the order of their ids: a byte for each of
+//! them for x, then for y, then for the facing. The byte is the zigzagged difference, or [`FAR`] if
+//! that follows at the end in four bytes.
 
 use rayon::prelude::*;
 use serde_bytes::ByteBuf;
@@ -114,7 +115,8 @@ pub(super) fn write(
     tracks.par_chunks_mut(PIECE).map(piece).collect()
 }
 
-/// Moves every track on by one frame, whose pieces it takes from the start of `unread`. None if they do not fit.
+/// Moves every track on by one frame, whose pieces it takes from the start of `unread`. None if
+/// they do not fit.
 pub(super) fn read(tracks: &mut [Track], unread: &mut &[ByteBuf]) -> Option<()> {
     let pieces = unread.split_off(..tracks.len().div_ceil(PIECE))?;
     tracks
