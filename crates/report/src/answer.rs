@@ -143,9 +143,13 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         let evidence = clipped(&evidence(summary, scenario, index), 300);
         json!({ "text": clipped(&verdict.text, 300), "holds": verdict.holds, "evidence": evidence })
     });
-    let warnings = scenario.notes.warnings.iter().map(
-        |warning| json!({ "message": clipped(&warning.message, 600), "hints": warning.hints, "site": warning.site }),
-    );
+    let warnings = scenario.notes.warnings.iter().map(|warning| {
+        json!({
+            "message": clipped(&warning.message, 600),
+            "hints": warning.hints,
+            "site": warning.site,
+        })
+    });
     let people = |people: &[Whereabouts]| {
         let named = people.iter().take(MOST_PEOPLE_NAMED).map(|each| {
             format!(
@@ -154,8 +158,18 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
                 place(scenario, each.map, each.position)
             )
         });
-        json!({ "count": people.len(), "text": grouped(people.len() as u64), "named": named.collect::<Vec<_>>() })
+        json!({
+            "count": people.len(),
+            "text": grouped(people.len() as u64),
+            "named": named.collect::<Vec<_>>(),
+        })
     };
+    let can_kill = scenario
+        .obstacles
+        .hazards
+        .iter()
+        .any(|hazard| hazard.lethal);
+    let held_back = counted(outcome.held_back.into(), "person was", "people were");
     json!({
         "headline": headline(summary, scenario),
         "has_exit": scenario.has_exit(),
@@ -165,8 +179,8 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         "left": grouped(summary.agents.left.into()),
         "stuck": people(&outcome.stuck),
         "cut_off": scenario.obstacles.can_block().then(|| people(&outcome.cut_off)),
-        "casualties": scenario.obstacles.hazards.iter().any(|hazard| hazard.lethal).then(|| grouped(summary.agents.casualties.into())),
-        "held_back": (outcome.held_back > 0).then(|| counted(outcome.held_back.into(), "person was", "people were")),
+        "casualties": can_kill.then(|| grouped(summary.agents.casualties.into())),
+        "held_back": (outcome.held_back > 0).then_some(held_back),
         "max_pressure": summary.max_pressure.map(|pressure| number(pressure / 1e3)),
         "met": met,
         "expected": summary.expectations.len(),

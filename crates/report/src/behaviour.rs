@@ -10,42 +10,52 @@ const MOST_LOGGED: usize = 1000;
 /// Rows of one type's states or actions.
 const MOST_ROWS: usize = 60;
 
-/// The first lines of the log, as step, id and message, and how many there were in all.
+struct Line {
+    step: u32,
+    /// 0 at top level.
+    person: PersonId,
+    message: MessageId,
+}
+
+/// The first lines of the log, and how many there were in all.
 #[derive(Default)]
 pub(crate) struct Log {
-    lines: Vec<(u32, PersonId, MessageId)>,
+    lines: Vec<Line>,
     total: u64,
 }
 
 impl Log {
     pub(crate) fn add(&mut self, frame: &Frame) {
         let is_full = self.lines.len() >= MOST_LOGGED;
-        for &Event {
-            step,
-            person: id,
-            kind,
-        } in frame.events
-        {
+        for &Event { step, person, kind } in frame.events {
             if let EventKind::Logged { message } = kind {
                 self.total += 1;
-                self.lines.extend((!is_full).then_some((step, id, message)));
+                self.lines.extend((!is_full).then_some(Line {
+                    step,
+                    person,
+                    message,
+                }));
             }
         }
         if !is_full {
-            self.lines.sort_by_key(|&(step, id, _)| (step, id));
+            self.lines.sort_by_key(|line| (line.step, line.person));
             self.lines.truncate(MOST_LOGGED);
         }
     }
 
     pub(crate) fn context(&self, scenario: &Scenario) -> Value {
-        let lines = self.lines.iter().map(|&(step, id, message)| {
-            let who = if id.0 == 0 {
+        let lines = self.lines.iter().map(|line| {
+            let who = if line.person.0 == 0 {
                 String::new()
             } else {
-                format!("Person {}", id.0)
+                format!("Person {}", line.person.0)
             };
-            let time = quantity(Some(f64::from(step) * scenario.step), "s");
-            [time, who, clipped(&scenario.program.messages[message], 200)]
+            let time = quantity(Some(f64::from(line.step) * scenario.step), "s");
+            [
+                time,
+                who,
+                clipped(&scenario.program.messages[line.message], 200),
+            ]
         });
         let more = (self.total > self.lines.len() as u64)
             .then(|| grouped(self.total - self.lines.len() as u64));
@@ -75,14 +85,20 @@ pub(crate) fn shares<'a>(
 }
 
 pub(crate) fn types(summary: &Summary) -> Vec<Value> {
-    let cards = summary.states.iter().take(MOST_LISTED / 4).map(|(name, states)| {
-        let actions = summary.actions.get(name).into_iter().flatten().map(|(name, &count)| (name, count as f64));
-        json!({
-            "name": clipped(name, 80),
-            "states": shares(states.iter().map(|(name, &seconds)| (name, seconds)), MOST_ROWS, duration),
-            "actions": shares(actions, MOST_ROWS, |count| grouped(count as u64)),
-        })
-    });
+    let cards = summary
+        .states
+        .iter()
+        .take(MOST_LISTED / 4)
+        .map(|(name, states)| {
+            let actions = summary.actions.get(name).into_iter().flatten();
+            let actions = actions.map(|(name, &count)| (name, count as f64));
+            let states = states.iter().map(|(name, &seconds)| (name, seconds));
+            json!({
+                "name": clipped(name, 80),
+                "states": shares(states, MOST_ROWS, duration),
+                "actions": shares(actions, MOST_ROWS, |count| grouped(count as u64)),
+            })
+        });
     cards.collect()
 }
 

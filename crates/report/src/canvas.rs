@@ -10,23 +10,23 @@ pub const PNG_MARK: &[u8] = b"Software\0Throng";
 
 /// Square pixels laid over a map from its origin.
 #[derive(Clone, Copy)]
-pub(crate) struct Raster {
+pub(crate) struct Canvas {
     pub columns: usize,
     pub rows: usize,
     /// In metres.
     pub pixel: f32,
 }
 
-impl Raster {
+impl Canvas {
     /// With pixels of a whole multiple of `finest`, and no more than about `most` of them.
-    pub(crate) fn over(terrain: &Terrain, finest: f32, most: usize) -> Raster {
+    pub(crate) fn over(terrain: &Terrain, finest: f32, most: usize) -> Canvas {
         let size = terrain.outline.bounds().max;
         let needed = (size.x * size.y / most as f32)
             .sqrt()
             .max(size.x.max(size.y) / 8000.0);
         let pixel = finest * (needed / finest).ceil().max(1.0);
         let count = |length: f32| ((length / pixel - 1e-3).ceil() as usize).max(1);
-        Raster {
+        Canvas {
             columns: count(size.x),
             rows: count(size.y),
             pixel,
@@ -42,7 +42,8 @@ impl Raster {
         Vec2::new(column as f32 + 0.5, row as f32 + 0.5) * self.pixel
     }
 
-    /// A PNG with north up. `paint` takes a column and a row from the bottom, and gives nothing for a clear pixel.
+    /// A PNG with north up. `paint` takes a column and a row from the bottom, and gives nothing for
+    /// a clear pixel.
     pub(crate) fn png(self, paint: impl Fn(usize, usize) -> Option<Rgb> + Sync) -> Vec<u8> {
         let mut pixels = vec![0; self.columns * self.rows * 4];
         pixels

@@ -1,4 +1,5 @@
-//! Line charts over time. Positions are percentages, so that the page can lay out the labels as text at any width.
+//! Line charts over time. Positions are percentages, so that the page can lay out the labels as
+//! text at any width.
 
 use crate::words::{number, round_up};
 use serde_json::{Value, json};
@@ -47,7 +48,8 @@ pub(crate) fn chart(label: &str, points: &[(f64, f64)], least_step: f64) -> Valu
         step,
     };
 
-    let (mut line, mut fill) = (String::new(), String::new());
+    let mut line = String::new();
+    let mut fill = String::new();
     for stretch in points
         .split(|point| !point.1.is_finite())
         .filter(|stretch| !stretch.is_empty())
@@ -66,5 +68,12 @@ pub(crate) fn chart(label: &str, points: &[(f64, f64)], least_step: f64) -> Valu
         let _ = write!(line, "M{corners}");
         let _ = write!(fill, "M{from} 100 {corners}{to} 100Z");
     }
-    json!({ "x_label": format!("Time ({unit})"), "y_label": label, "x_ticks": x.ticks(), "y_ticks": y.ticks(), "line": line, "fill": fill })
+    json!({
+        "x_label": format!("Time ({unit})"),
+        "y_label": label,
+        "x_ticks": x.ticks(),
+        "y_ticks": y.ticks(),
+        "line": line,
+        "fill": fill,
+    })
 }

@@ -1,4 +1,5 @@
-//! Colour scales in steps. Each runs from light to dark, so it also reads in grey and without colour vision.
+//! Colour scales in steps. Each runs from light to dark, so it also reads in grey and without
+//! colour vision.
 
 use crate::words::{number, round_up};
 use serde_json::{Value, json};
@@ -96,7 +97,11 @@ impl Scale {
     pub(crate) fn legend(&self) -> Value {
         let every = self.colours.len().div_ceil(8);
         let steps = self.colours.iter().enumerate().map(|(index, &colour)| {
-            json!({ "colour": hex(colour), "label": if index % every == 0 { number(index as f64 * self.step) } else { String::new() } })
+            let label = (index % every == 0).then(|| number(index as f64 * self.step));
+            json!({
+                "colour": hex(colour),
+                "label": label.unwrap_or_default(),
+            })
         });
         json!({ "steps": steps.collect::<Vec<_>>(), "unit": self.unit })
     }

@@ -41,6 +41,21 @@ struct Samples {
     running: [Mean; 2],
 }
 
+/// The line at one service point.
+struct Line {
+    goal: GoalId,
+    /// How many are in it now.
+    length: u32,
+    /// Its length, and the mean wait of those who were called.
+    samples: Samples,
+}
+
+/// The moment when a share of all who entered had left.
+struct Milestone {
+    share: f64,
+    step: Option<u32>,
+}
+
 pub(crate) struct Curves<'a> {
     recording: &'a Reader,
     /// Frames to a point.
@@ -49,13 +64,11 @@ pub(crate) struct Curves<'a> {
     times: Vec<f64>,
     remaining: Vec<f64>,
     measures: Vec<Samples>,
-    /// For each service point's goal: how many are in line, and the waits of those called.
-    lines: Vec<(GoalId, u32, Samples)>,
+    lines: Vec<Line>,
     /// For each emotion, its mean and the number who feel it by more than half.
     emotions: Table<EmotionId, Samples>,
     step: f64,
-    /// When a half and nine tenths of all who entered had left.
-    milestones: [(f64, Option<u32>); 2],
+    milestones: [Milestone; 2],
     left: u32,
 }
 
@@ -77,11 +90,15 @@ impl<'a> Curves<'a> {
                 recording.outcome.summary.measures.len().min(MOST_LISTED)
             ],
             lines: services
-                .map(|(goal, _)| (goal, 0, Samples::default()))
+                .map(|(goal, _)| Line {
+                    goal,
+                    length: 0,
+                    samples: Samples::default(),
+                })
                 .collect(),
             emotions: vec![Samples::default(); scenario.emotions.len()].into(),
             step: scenario.step,
-            milestones: [(0.5, None), (0.9, None)],
+            milestones: [0.5, 0.9].map(|share| Milestone { share, step: None }),
             left: 0,
         }
     }
@@ -93,12 +110,14 @@ impl<'a> Curves<'a> {
             self.present -= i64::from(kind == EventKind::Fell);
             self.note_line(kind);
             if kind == EventKind::Left {
-                (self.present, self.left) = (self.present - 1, self.left + 1);
+                self.present -= 1;
+                self.left += 1;
                 let reached = f64::from(self.left) / f64::from(outcome.summary.agents.spawned);
-                self.milestones
-                    .iter_mut()
-                    .filter(|(share, _)| reached >= *share)
-                    .for_each(|(_, at)| *at = at.or(Some(step)));
+                for milestone in &mut self.milestones {
+                    if reached >= milestone.share {
+                        milestone.step.get_or_insert(step);
+                    }
+                }
             }
         }
         let ends_point =
@@ -126,7 +145,10 @@ impl<'a> Curves<'a> {
                         .count() as f64,
                 );
             }
-            for (_, length, samples) in &mut self.lines {
+            for Line {
+                length, samples, ..
+            } in &mut self.lines
+            {
                 samples.last.push(f64::from(*length));
                 // With nobody called, the last wait stands for as long as there is a line.
                 let wait = Some(samples.running[0].take()).filter(|wait| wait.is_finite());
@@ -150,7 +172,10 @@ impl<'a> Curves<'a> {
         else {
             return;
         };
-        let Some((_, length, samples)) = self.lines.iter_mut().find(|line| line.0 == goal) else {
+        let Some(Line {
+            length, samples, ..
+        }) = self.lines.iter_mut().find(|line| line.goal == goal)
+        else {
             return;
         };
         *length = length.saturating_add_signed(if matches!(kind, EventKind::Joined { .. }) {
@@ -164,12 +189,19 @@ impl<'a> Curves<'a> {
     }
 
     pub(crate) fn services(&self, summary: &Summary) -> Vec<Value> {
-        let services = self.lines.iter().filter_map(|(goal, _, samples)| {
+        let card = |Line { goal, samples, .. }: &Line| {
             let (name, goal) = summary.goals.get_index(usize::from(*goal))?;
-            let charts = [self.chart("People in line", &samples.last, 1.0), self.chart("Wait of those just called (s)", &samples.means[0], 1.0)];
-            Some(json!({ "name": clipped(name, 80), "figures": service_figures(goal.arrivals, goal.service.as_ref()?), "charts": charts }))
-        });
-        services.collect()
+            let charts = [
+                self.chart("People in line", &samples.last, 1.0),
+                self.chart("Wait of those just called (s)", &samples.means[0], 1.0),
+            ];
+            Some(json!({
+                "name": clipped(name, 80),
+                "figures": service_figures(goal.arrivals, goal.service.as_ref()?),
+                "charts": charts,
+            }))
+        };
+        self.lines.iter().filter_map(card).collect()
     }
 
     pub(crate) fn emotions(&self, scenario: &Scenario) -> Vec<Value> {
@@ -202,13 +234,16 @@ impl<'a> Curves<'a> {
     }
 
     pub(crate) fn remaining(&self) -> Value {
-        let milestones = self.milestones.iter().filter_map(|&(share, at)| {
+        let milestones = self.milestones.iter().filter_map(|milestone| {
             Some((
-                format!("{}% had left by", number(share * 100.0)),
-                duration(f64::from(at?) * self.step),
+                format!("{}% had left by", number(milestone.share * 100.0)),
+                duration(f64::from(milestone.step?) * self.step),
             ))
         });
-        json!({ "chart": self.chart("People present", &self.remaining, 1.0), "figures": milestones.collect::<Vec<_>>() })
+        json!({
+            "chart": self.chart("People present", &self.remaining, 1.0),
+            "figures": milestones.collect::<Vec<_>>(),
+        })
     }
 
     /// The slope of the count, over a window long enough to hold several people.
@@ -216,10 +251,8 @@ impl<'a> Curves<'a> {
         let spacing = f64::from(self.every) * self.recording.header.interval;
         let half = ((5.0 / spacing).round() as usize).max(5);
         let slope = |index: usize| {
-            let (from, to) = (
-                index.saturating_sub(half),
-                (index + half).min(counts.len() - 1),
-            );
+            let from = index.saturating_sub(half);
+            let to = (index + half).min(counts.len() - 1);
             (counts[to] - counts[from]) / (self.times[to] - self.times[from])
         };
         (
@@ -244,7 +277,11 @@ impl<'a> Curves<'a> {
                     self.chart("Mean speed (m/s)", &samples.means[1], 0.1),
                 ],
             };
-            json!({ "name": clipped(name, 80), "figures": measure_figures(figures), "charts": charts })
+            json!({
+                "name": clipped(name, 80),
+                "figures": measure_figures(figures),
+                "charts": charts,
+            })
         };
         summary
             .measures

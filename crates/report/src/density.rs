@@ -1,9 +1,9 @@
 //! The density of a crowd at every pixel of a map, moment by moment.
 //!
-//! Each person is spread over the floor that they can see within a metre, more thickly near the middle. So a person
-//! counts as one beside a wall too, and nobody counts in the next room.
+//! Each person is spread over the floor that they can see within a metre, more thickly near the
+//! middle. So a person counts as one beside a wall too, and nobody counts in the next room.
 
-use crate::raster::Raster;
+use crate::canvas::Canvas;
 use rayon::prelude::*;
 use throng_layers::{Terrain, Vec2};
 
@@ -15,7 +15,8 @@ pub(crate) const CROWDED: f32 = 3.0;
 /// Rows that one task fills. They stay in its cache.
 const BAND: usize = 32;
 
-/// Which of the kernel's pixels a pixel sees, and the factor that makes their weights add up to one person.
+/// Which of the kernel's pixels a pixel sees, and the factor that makes their weights add up to one
+/// person.
 #[derive(Clone, Copy, Default)]
 struct View {
     seen: u64,
@@ -34,22 +35,31 @@ pub(crate) struct Pixel {
     pub peak_pressure: f32,
 }
 
+/// One pixel of the kernel: its offset from the middle, and its weight.
+#[derive(Clone, Copy)]
+struct Part {
+    x: isize,
+    y: isize,
+    weight: f32,
+}
+
+/// How one person is spread over the pixels round them.
 struct Kernel<'a> {
     terrain: &'a Terrain,
-    raster: Raster,
-    /// Offsets in pixels with their weights; fewer than 64.
-    parts: Vec<(isize, isize, f32)>,
+    canvas: Canvas,
+    /// Fewer than 64.
+    parts: Vec<Part>,
     /// The most rows that it reaches over.
     margin: usize,
 }
 
 impl Kernel<'_> {
     fn pixel_at(&self, p: Vec2) -> (usize, usize) {
-        let Raster {
+        let Canvas {
             columns,
             rows,
             pixel,
-        } = self.raster;
+        } = self.canvas;
         (
             ((p.x / pixel) as u32 as usize).min(columns - 1),
             ((p.y / pixel) as u32 as usize).min(rows - 1),
@@ -58,13 +68,16 @@ impl Kernel<'_> {
 
     fn view_from(&self, p: Vec2) -> View {
         let (column, row) = self.pixel_at(p);
-        let (raster, mut seen, mut total) = (self.raster, 0, 0.0);
-        let is_open = self.terrain.clear_for(p) > (self.margin + 2) as f32 * raster.pixel;
-        for (bit, &(x, y, weight)) in self.parts.iter().enumerate() {
-            let (column, row) = (column.wrapping_add_signed(x), row.wrapping_add_signed(y));
-            let is_inside = column < raster.columns && row < raster.rows;
+        let canvas = self.canvas;
+        let mut seen = 0;
+        let mut total = 0.0;
+        let is_open = self.terrain.clear_for(p) > (self.margin + 2) as f32 * canvas.pixel;
+        for (bit, &Part { x, y, weight }) in self.parts.iter().enumerate() {
+            let column = column.wrapping_add_signed(x);
+            let row = row.wrapping_add_signed(y);
+            let is_inside = column < canvas.columns && row < canvas.rows;
             if (x, y) == (0, 0)
-                || (is_inside && (is_open || self.terrain.in_sight(p, raster.centre(column, row))))
+                || (is_inside && (is_open || self.terrain.in_sight(p, canvas.centre(column, row))))
             {
                 seen |= 1 << bit;
                 total += weight;
@@ -72,16 +85,25 @@ impl Kernel<'_> {
         }
         View {
             seen,
-            factor: 1.0 / (total * raster.pixel * raster.pixel),
+            factor: 1.0 / (total * canvas.pixel * canvas.pixel),
         }
     }
 }
 
-/// [`BAND`] rows, with two margins to either side: for those who reach into them, and for the rest of their reach.
+/// One person at one moment.
+#[derive(Clone, Copy)]
+struct Sighting {
+    /// An index into their band.
+    pixel: u32,
+    position: Vec2,
+    pressure: f32,
+}
+
+/// [`BAND`] rows, with two margins to either side: for those who reach into them, and for the rest
+/// of their reach.
 #[derive(Default)]
 struct Band {
-    /// Each with their pixel, and their pressure.
-    people: Vec<(u32, Vec2, f32)>,
+    people: Vec<Sighting>,
     /// Worked out when someone first stands there.
     views: Vec<View>,
     pixels: Vec<Pixel>,
@@ -90,20 +112,21 @@ struct Band {
 
 impl Band {
     fn end_moment(&mut self, kernel: &Kernel, seconds: f32) {
-        let (columns, mut count) = (kernel.raster.columns, 0);
+        let columns = kernel.canvas.columns;
+        let mut count = 0;
         let length = (BAND + 4 * kernel.margin) * columns;
         self.views.resize(length, View::default());
         self.pixels.resize(length, Pixel::default());
         self.touched.resize(length + 1, 0);
         // Memory is read fastest in order.
-        radsort::sort_by_key(&mut self.people, |person| person.0);
-        for (own, p, pressure) in self.people.drain(..) {
-            let own = own as usize;
+        radsort::sort_by_key(&mut self.people, |person| person.pixel);
+        for person in self.people.drain(..) {
+            let own = person.pixel as usize;
             if self.views[own].seen == 0 {
-                self.views[own] = kernel.view_from(p);
+                self.views[own] = kernel.view_from(person.position);
             }
             let View { seen, factor } = self.views[own];
-            for (_, &(x, y, weight)) in kernel
+            for (_, &Part { x, y, weight }) in kernel
                 .parts
                 .iter()
                 .enumerate()
@@ -116,7 +139,7 @@ impl Band {
                 count += usize::from(now[0].to_bits() == 0);
                 *now = [
                     now[0] + weight * factor,
-                    now[1] + weight * factor * pressure,
+                    now[1] + weight * factor * person.pressure,
                 ];
             }
         }
@@ -139,39 +162,46 @@ pub(crate) struct Density<'a> {
 impl<'a> Density<'a> {
     /// With no more than about so many pixels.
     pub(crate) fn new(terrain: &'a Terrain, pixels: usize) -> Self {
-        let raster = Raster::over(terrain, FINEST, pixels);
-        let reach = (REACH / raster.pixel).max(1.3);
+        let canvas = Canvas::over(terrain, FINEST, pixels);
+        let reach = (REACH / canvas.pixel).max(1.3);
         let offsets = (-4..=4).flat_map(|y| (-4..=4).map(move |x| (x, y)));
-        let parts = offsets.map(|(x, y)| (x, y, 1.0 - (x * x + y * y) as f32 / (reach * reach)));
+        let parts = offsets.map(|(x, y)| Part {
+            x,
+            y,
+            weight: 1.0 - (x * x + y * y) as f32 / (reach * reach),
+        });
         let kernel = Kernel {
             terrain,
-            raster,
-            parts: parts.filter(|part| part.2 > 0.0).collect(),
+            canvas,
+            parts: parts.filter(|part| part.weight > 0.0).collect(),
             margin: reach.ceil() as usize - 1,
         };
         Density {
             kernel,
-            bands: (0..raster.rows.div_ceil(BAND))
+            bands: (0..canvas.rows.div_ceil(BAND))
                 .map(|_| Band::default())
                 .collect(),
         }
     }
 
-    pub(crate) fn raster(&self) -> Raster {
-        self.kernel.raster
+    pub(crate) fn canvas(&self) -> Canvas {
+        self.kernel.canvas
     }
 
     /// The pressure is in newtons per metre.
     #[inline]
     pub(crate) fn add(&mut self, p: Vec2, pressure: f32) {
-        let ((column, row), margin) = (self.kernel.pixel_at(p), self.kernel.margin);
-        let (low, high) = (
-            row.saturating_sub(margin) / BAND,
-            ((row + margin) / BAND).min(self.bands.len() - 1),
-        );
+        let (column, row) = self.kernel.pixel_at(p);
+        let margin = self.kernel.margin;
+        let low = row.saturating_sub(margin) / BAND;
+        let high = ((row + margin) / BAND).min(self.bands.len() - 1);
         for band in low..high + 1 {
-            let own = (row + 2 * margin - band * BAND) * self.kernel.raster.columns + column;
-            self.bands[band].people.push((own as u32, p, pressure));
+            let own = (row + 2 * margin - band * BAND) * self.kernel.canvas.columns + column;
+            self.bands[band].people.push(Sighting {
+                pixel: own as u32,
+                position: p,
+                pressure,
+            });
         }
     }
 
@@ -188,7 +218,7 @@ impl<'a> Density<'a> {
     }
 
     pub(crate) fn at(&self, column: usize, row: usize) -> Pixel {
-        let index = (row % BAND + 2 * self.kernel.margin) * self.kernel.raster.columns + column;
+        let index = (row % BAND + 2 * self.kernel.margin) * self.kernel.canvas.columns + column;
         self.bands[row / BAND]
             .pixels
             .get(index)

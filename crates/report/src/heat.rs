@@ -1,8 +1,8 @@
 //! Heat maps: the peak density at each place, how long it was crowded, and the peak pressure.
 
+use crate::canvas::data_url;
 use crate::colour::{HEAT, Scale};
 use crate::density::{CROWDED, Density, Pixel};
-use crate::raster::data_url;
 use crate::words::{duration, number};
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -15,9 +15,9 @@ struct Figure {
 }
 
 pub(crate) fn figures(density: &Density, map: usize, has_pressure: bool) -> Vec<Value> {
-    let raster = density.raster();
-    let pixels = (0..raster.rows)
-        .flat_map(|row| (0..raster.columns).map(move |column| density.at(column, row)));
+    let canvas = density.canvas();
+    let pixels = (0..canvas.rows)
+        .flat_map(|row| (0..canvas.columns).map(move |column| density.at(column, row)));
     let [densest, longest, highest] = pixels
         .fold([0.0f32; 3], |most, pixel| {
             [
@@ -51,7 +51,8 @@ pub(crate) fn figures(density: &Density, map: usize, has_pressure: bool) -> Vec<
         Figure {
             title: "Crowd pressure",
             caption: format!(
-                "The most on those at each place; the highest was {} kN/m. From 1.6 kN/m it can injure.",
+                "The most on those at each place; the highest was {} kN/m. \
+                 From 1.6 kN/m it can injure.",
                 number(highest)
             ),
             value: |pixel| pixel.peak_pressure,
@@ -64,13 +65,21 @@ pub(crate) fn figures(density: &Density, map: usize, has_pressure: bool) -> Vec<
                     value,
                     scale,
                 }: &Figure| {
-        let png = raster.png(|column, row| {
+        let png = canvas.png(|column, row| {
             Some(value(density.at(column, row)))
                 .filter(|&value| value > 0.0)
                 .map(|value| scale.colour(value))
         });
-        let (size, src) = (raster.size(), data_url("image/png", &png));
-        json!({ "title": title, "caption": caption, "map": map, "size": size, "src": src, "legend": scale.legend() })
+        let size = canvas.size();
+        let src = data_url("image/png", &png);
+        json!({
+            "title": title,
+            "caption": caption,
+            "map": map,
+            "size": size,
+            "src": src,
+            "legend": scale.legend(),
+        })
     };
     figures[..2 + usize::from(has_pressure)]
         .par_iter()

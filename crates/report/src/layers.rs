@@ -1,7 +1,7 @@
 //! A bundle's layers as pictures, for `throng inspect` and for the replay's background.
 
+use crate::canvas::{Canvas, data_url};
 use crate::colour::{COOL, PASTELS, Rgb, Scale, VOID, hex};
-use crate::raster::{Raster, data_url};
 use crate::words::{clipped, number};
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, CutNote, GoalId, MapId, RasterId, ZoneId};
@@ -114,7 +114,8 @@ impl Layer {
 
     /// The colour of one walkable cell.
     fn colour(&self, bundle: &Bundle, scale: Option<&Scale>, index: usize) -> Rgb {
-        let (map, grid) = (self.map, &bundle.terrains[self.map].grid);
+        let map = self.map;
+        let grid = &bundle.terrains[self.map].grid;
         let p = grid.centre(grid.cell_of(index));
         let value = match self.content {
             Content::Walkable => return FLOOR,
@@ -135,8 +136,9 @@ impl Layer {
 
     /// A PNG with the exact walls, and a line that says how to read it.
     pub fn drawing(&self, bundle: &Bundle) -> (Vec<u8>, String) {
-        let (terrain, scale) = (&bundle.terrains[self.map], self.scale(bundle));
-        let raster = Raster::over(terrain, terrain.grid.cell() / 8.0, 3_000_000);
+        let terrain = &bundle.terrains[self.map];
+        let scale = self.scale(bundle);
+        let canvas = Canvas::over(terrain, terrain.grid.cell() / 8.0, 3_000_000);
         let is_own = |cut: &&CutNote| {
             cut.map == self.map
                 && !matches!(self.content, Content::Distance(goal) if goal != cut.goal)
@@ -150,8 +152,8 @@ impl Layer {
             .map(|cut| cut.at)
             .collect();
         let ring = terrain.outline.bounds().max.length() / 50.0;
-        let png = raster.png(|column, row| {
-            let p = raster.centre(column, row);
+        let png = canvas.png(|column, row| {
+            let p = canvas.centre(column, row);
             if cuts
                 .iter()
                 .any(|cut| (ring..1.2 * ring).contains(&cut.distance(p)))
@@ -160,7 +162,7 @@ impl Layer {
             }
             // A wall thinner than a pixel must still show.
             let index = terrain
-                .fits(p, 0.5 * raster.pixel)
+                .fits(p, 0.5 * canvas.pixel)
                 .then(|| walkable_index(terrain, p))
                 .flatten();
             Some(index.map_or(WALL, |index| self.colour(bundle, scale.as_ref(), index)))
@@ -194,7 +196,7 @@ impl Layer {
             format!(
                 "{}{steps}{zones}{void}; a pixel is {} m",
                 self.title,
-                number(raster.pixel.into())
+                number(canvas.pixel.into())
             ),
         )
     }
@@ -234,7 +236,8 @@ impl Layer {
 
     /// For the replay, which clips it to the floor. The floor itself needs no picture.
     pub(crate) fn underlay(&self, bundle: &Bundle, pixels: usize) -> Option<Value> {
-        let (terrain, scale) = (&bundle.terrains[self.map], self.scale(bundle));
+        let terrain = &bundle.terrains[self.map];
+        let scale = self.scale(bundle);
         let zones: Vec<Value> = self
             .zones(bundle)
             .iter()
@@ -244,15 +247,19 @@ impl Layer {
             .as_ref()
             .map(Scale::legend)
             .or((!zones.is_empty()).then(|| json!({ "steps": zones })))?;
-        let raster = Raster::over(terrain, terrain.grid.cell(), pixels);
-        let png = raster.png(|column, row| {
-            let index = walkable_index(terrain, raster.centre(column, row))?;
+        let canvas = Canvas::over(terrain, terrain.grid.cell(), pixels);
+        let png = canvas.png(|column, row| {
+            let index = walkable_index(terrain, canvas.centre(column, row))?;
             Some(self.colour(bundle, scale.as_ref(), index)).filter(|&colour| colour != FLOOR)
         });
         let src = data_url("image/png", &png);
-        Some(
-            json!({ "title": clipped(&self.title, 80), "map": self.map, "size": raster.size(), "src": src, "legend": legend }),
-        )
+        Some(json!({
+            "title": clipped(&self.title, 80),
+            "map": self.map,
+            "size": canvas.size(),
+            "src": src,
+            "legend": legend,
+        }))
     }
 }
 
@@ -266,7 +273,8 @@ fn zone_colour(bundle: &Bundle, zone: ZoneId) -> Option<Rgb> {
         .then(|| PASTELS[usize::from(zone) % PASTELS.len()])
 }
 
-/// The walkable cell at `p`, or else one beside it: a cell whose centre is in a wall may be partly floor.
+/// The walkable cell at `p`, or else one beside it: a cell whose centre is in a wall may be partly
+/// floor.
 fn walkable_index(terrain: &Terrain, p: Vec2) -> Option<usize> {
     let (column, row) = terrain.grid.cell_at(p);
     let cells = [(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)]

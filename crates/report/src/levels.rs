@@ -21,6 +21,12 @@ pub(crate) fn scale(level: Level) -> Scale {
 }
 
 pub(crate) fn for_replay(scenario: &Scenario, levels: &[Level]) -> Value {
-    let entry = |level| json!({ "name": name(scenario, level), "step": scale(level).step, "legend": scale(level).legend() });
+    let entry = |level| {
+        json!({
+            "name": name(scenario, level),
+            "step": scale(level).step,
+            "legend": scale(level).legend(),
+        })
+    };
     levels.iter().copied().map(entry).collect()
 }

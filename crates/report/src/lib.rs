@@ -4,6 +4,7 @@
 
 mod answer;
 mod behaviour;
+mod canvas;
 mod charts;
 mod colour;
 mod curves;
@@ -15,7 +16,6 @@ mod live;
 mod obstacles;
 mod page;
 mod plan;
-mod raster;
 mod replay;
 mod shell;
 mod study;
@@ -23,10 +23,10 @@ mod words;
 
 pub use answer::{evidence, headline, measure_figures};
 pub use behaviour::service_figures;
+pub use canvas::PNG_MARK;
 pub use layers::Layer;
 pub use live::{live_page, snapshot};
 pub use page::{render, underlays};
-pub use raster::PNG_MARK;
 pub use shell::shell_word;
 pub use study::{render_study, study_headline};
 pub use words::{counted, duration};

@@ -25,8 +25,10 @@ pub fn snapshot(
         bundle, recording, ..
     }: &StoredRun,
 ) -> Result<Value, Error> {
-    let (scenario, outcome) = (&bundle.scenario, &recording.outcome);
-    let (mut replay, mut history) = (Replay::new(recording), History::new(scenario, outcome));
+    let scenario = &bundle.scenario;
+    let outcome = &recording.outcome;
+    let mut replay = Replay::new(recording);
+    let mut history = History::new(scenario, outcome);
     recording.each_frame(scenario, |frame| {
         replay.add(frame);
         history.add(frame);

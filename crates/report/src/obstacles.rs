@@ -11,15 +11,28 @@ use throng_bundle::{BottleneckId, Bundle, DoorId, HazardId, Scenario, Table};
 use throng_layers::{Terrain, Vec2};
 use throng_record::{Event, EventKind, Frame, Outcome, ranking};
 
-/// Changes kept of all doors, hazards and jams together. Of changes too close in time to fit, the last stands.
+/// Changes kept of all doors, hazards and jams together. Of changes too close in time to fit, the
+/// last stands.
 const MOST_CHANGES: usize = 60_000;
 /// Bars in one row of the timeline, at most.
 const MOST_BARS: usize = 150;
 /// Lines of sight that outline what a hazard can reach.
 const RAYS: usize = 360;
 
-/// A time, and two values that hold from then on: a hazard's radii, or twice 1 while a door is closed or a jam lasts.
-type Change = [f64; 3];
+/// What holds from a time on: a hazard's radii, or 1 for both while a door is closed or a jam
+/// lasts.
+#[derive(Clone, Copy)]
+struct Change {
+    time: f64,
+    inner: f64,
+    outer: f64,
+}
+
+/// As the replay's script takes them.
+fn rows(changes: &[Change]) -> Vec<[f64; 3]> {
+    let row = |change: &Change| [change.time, change.inner, change.outer];
+    changes.iter().map(row).collect()
+}
 
 pub(crate) struct History<'a> {
     scenario: &'a Scenario,
@@ -42,10 +55,8 @@ impl<'a> History<'a> {
             .map(|count| count.min(MOST_LISTED));
         let grain = outcome.summary.simulated_time * counts.iter().sum::<usize>() as f64
             / MOST_CHANGES as f64;
-        let (doors, hazards) = (
-            vec![Vec::new(); counts[0]].into(),
-            vec![Vec::new(); counts[1]].into(),
-        );
+        let doors = vec![Vec::new(); counts[0]].into();
+        let hazards = vec![Vec::new(); counts[1]].into();
         History {
             scenario,
             outcome,
@@ -59,7 +70,7 @@ impl<'a> History<'a> {
     pub(crate) fn add(&mut self, frame: &Frame) {
         for &Event { step, kind, .. } in frame.events {
             let has_room = self.jams.len() < MOST_LISTED;
-            let (changes, values) = match kind {
+            let (changes, [inner, outer]) = match kind {
                 EventKind::Door { door, open } => (self.doors.get_mut(door), [f32::from(!open); 2]),
                 EventKind::Hazard {
                     hazard,
@@ -78,33 +89,69 @@ impl<'a> History<'a> {
             let Some(changes) = changes else { continue };
             let time = f64::from(step) * self.scenario.step;
             let time = changes
-                .pop_if(|last| time - last[0] < self.grain)
-                .map_or(time, |last| last[0]);
-            changes.push(
-                [time, values[0].into(), values[1].into()]
-                    .map(|value| (value * 100.0).round() / 100.0),
-            );
+                .pop_if(|last| time - last.time < self.grain)
+                .map_or(time, |last| last.time);
+            let rounded = |value: f64| (value * 100.0).round() / 100.0;
+            changes.push(Change {
+                time: rounded(time),
+                inner: rounded(inner.into()),
+                outer: rounded(outer.into()),
+            });
         }
     }
 
     pub(crate) fn for_replay(&self, bundle: &Bundle) -> Value {
         let obstacles = &self.scenario.obstacles;
-        let doors = obstacles.doors.iter().zip(&self.doors).map(|(door, changes)| {
-            let at = label_point(&door.area);
-            json!({ "name": clipped(&door.name, 40), "map": door.map, "at": [at.x, at.y], "path": path(&door.area, 100), "changes": changes })
-        });
-        let hazards = obstacles.hazards.iter().zip(&self.hazards).map(|(hazard, changes)| {
-            let reach = changes.iter().map(|change| change[2]).fold(0.0, f64::max) as f32;
-            let path = view_from(&bundle.terrains[hazard.map], hazard.at, reach);
-            json!({ "name": clipped(&hazard.name, 40), "map": hazard.map, "at": [hazard.at.x, hazard.at.y], "path": path, "changes": changes })
-        });
+        let doors = obstacles
+            .doors
+            .iter()
+            .zip(&self.doors)
+            .map(|(door, changes)| {
+                let at = label_point(&door.area);
+                json!({
+                    "name": clipped(&door.name, 40),
+                    "map": door.map,
+                    "at": [at.x, at.y],
+                    "path": path(&door.area, 100),
+                    "changes": rows(changes),
+                })
+            });
+        let hazards = obstacles
+            .hazards
+            .iter()
+            .zip(&self.hazards)
+            .map(|(hazard, changes)| {
+                let reach = changes
+                    .iter()
+                    .map(|change| change.outer)
+                    .fold(0.0, f64::max) as f32;
+                let path = view_from(&bundle.terrains[hazard.map], hazard.at, reach);
+                json!({
+                    "name": clipped(&hazard.name, 40),
+                    "map": hazard.map,
+                    "at": [hazard.at.x, hazard.at.y],
+                    "path": path,
+                    "changes": rows(changes),
+                })
+            });
         let jams = self.jams.iter().map(|(&index, changes)| {
             let bottleneck = &obstacles.bottlenecks[index];
-            let (at, reach) = (bottleneck.across.middle(), bottleneck.reach());
+            let at = bottleneck.across.middle();
+            let reach = bottleneck.reach();
             let path = format!("M{} {}a{reach} {reach} 0 1 0 0 .001Z", at.x + reach, at.y);
-            json!({ "name": "congested", "map": bottleneck.map, "at": [at.x, at.y + reach], "path": path, "changes": changes })
+            json!({
+                "name": "congested",
+                "map": bottleneck.map,
+                "at": [at.x, at.y + reach],
+                "path": path,
+                "changes": rows(changes),
+            })
         });
-        json!({ "doors": doors.collect::<Value>(), "hazards": hazards.collect::<Value>(), "jams": jams.collect::<Value>() })
+        json!({
+            "doors": doors.collect::<Value>(),
+            "hazards": hazards.collect::<Value>(),
+            "jams": jams.collect::<Value>(),
+        })
     }
 
     /// The starts and ends of the times when it was closed, there or congested.
@@ -112,17 +159,17 @@ impl<'a> History<'a> {
         let ends = changes
             .iter()
             .skip(1)
-            .map(|next| next[0])
+            .map(|next| next.time)
             .chain([self.outcome.summary.simulated_time]);
         let mut spans: Vec<[f64; 2]> = Vec::new();
         for (change, end) in changes
             .iter()
             .zip(ends)
-            .filter(|(change, _)| change[2] > 0.0)
+            .filter(|(change, _)| change.outer > 0.0)
         {
             let start = spans
-                .pop_if(|last| change[0] - last[1] <= least_gap)
-                .map_or(change[0], |last| last[0]);
+                .pop_if(|last| change.time - last[1] <= least_gap)
+                .map_or(change.time, |last| last[0]);
             spans.push([start, end]);
         }
         spans
@@ -134,39 +181,40 @@ impl<'a> History<'a> {
     }
 
     pub(crate) fn timeline(&self) -> Value {
-        let (obstacles, end) = (
-            &self.scenario.obstacles,
-            self.outcome.summary.simulated_time,
-        );
+        let obstacles = &self.scenario.obstacles;
+        let end = self.outcome.summary.simulated_time;
         let row = |kind: &str, label: String, changes: &[Change]| {
             let bar = |[from, to]: [f64; 2]| {
                 let [left, width] =
                     [from, to - from].map(|seconds| (1e4 * seconds / end).round() / 100.0);
-                json!({ "left": left, "width": width, "text": format!("{} to {}", duration(from), duration(to)) })
+                json!({
+                    "left": left,
+                    "width": width,
+                    "text": format!("{} to {}", duration(from), duration(to)),
+                })
             };
             let bars = self.spans(changes, end / MOST_BARS as f64);
-            json!({ "kind": kind, "label": label, "bars": bars.into_iter().map(bar).collect::<Value>() })
+            json!({
+                "kind": kind,
+                "label": label,
+                "bars": bars.into_iter().map(bar).collect::<Value>(),
+            })
         };
         let hazards = obstacles.hazards.iter().zip(&self.hazards);
         let doors = obstacles.doors.iter().zip(&self.doors);
-        let rows: Vec<Value> = (hazards
-            .map(|(hazard, changes)| row("hazard", clipped(&hazard.name, 40), changes)))
-        .chain(doors.map(|(door, changes)| {
-            row(
-                "door",
-                format!("{} closed", clipped(&door.name, 40)),
-                changes,
-            )
-        }))
-        .chain(self.jams.iter().map(|(&i, changes)| {
-            row(
-                "jam",
-                format!("congestion at {}", self.place_of(i)),
-                changes,
-            )
-        }))
-        .take(if end > 0.0 { MOST_LISTED } else { 0 })
-        .collect();
+        let mut rows = Vec::new();
+        for (hazard, changes) in hazards {
+            rows.push(row("hazard", clipped(&hazard.name, 40), changes));
+        }
+        for (door, changes) in doors {
+            let label = format!("{} closed", clipped(&door.name, 40));
+            rows.push(row("door", label, changes));
+        }
+        for (&bottleneck, changes) in &self.jams {
+            let label = format!("congestion at {}", self.place_of(bottleneck));
+            rows.push(row("jam", label, changes));
+        }
+        rows.truncate(if end > 0.0 { MOST_LISTED } else { 0 });
         json!({ "rows": rows, "axis": chart("", &[(0.0, 0.0), (end, 0.0)], 1.0) })
     }
 
@@ -194,7 +242,9 @@ impl<'a> History<'a> {
 fn view_from(terrain: &Terrain, at: Vec2, reach: f32) -> String {
     let corner = |ray: usize| {
         let (sin, cos) = (ray as f32 * TAU / RAYS as f32).sin_cos();
-        let (way, mut seen, mut hidden) = (Vec2::new(cos, sin), 0.0, reach + 0.1);
+        let way = Vec2::new(cos, sin);
+        let mut seen = 0.0;
+        let mut hidden = reach + 0.1;
         while hidden - seen > 0.02 {
             let middle = (seen + hidden) / 2.0;
             *if terrain.walls().block(at, at + way * middle) {

@@ -3,13 +3,13 @@
 use crate::Layer;
 use crate::answer::{self, MOST_LISTED};
 use crate::behaviour::{self, Log, shares};
+use crate::canvas::data_url;
 use crate::colour::hex;
 use crate::curves::Curves;
 use crate::density::Density;
 use crate::heat;
 use crate::obstacles::History;
 use crate::plan::plans;
-use crate::raster::data_url;
 use crate::replay::Replay;
 use crate::words::{clipped, grouped, number, run_command};
 use minijinja::{Environment, value::Serde};
@@ -20,7 +20,8 @@ use throng_record::{Error, Level, Reader, StoredRun, Summary};
 
 /// No report is larger than this.
 const MAX_BYTES: usize = 19_000_000;
-/// Pixels of all heat maps together, and of all other layers together. Both pack to well under a byte each.
+/// Pixels of all heat maps together, and of all other layers together. Both pack to well under a
+/// byte each.
 const HEAT_PIXELS: usize = 1_000_000;
 const LAYER_PIXELS: usize = 6_000_000;
 /// Positions that the heat maps are made from, at most; they take fewer moments from a large run.
@@ -30,15 +31,15 @@ const SOURCE_CHARACTERS: usize = 200_000;
 const SOURCE_LINES: usize = 10_000;
 
 pub fn render(run: &StoredRun) -> Result<String, Error> {
-    let (bundle, recording) = (&run.bundle, &run.recording);
-    let (scenario, outcome, interval) = (
-        &bundle.scenario,
-        &recording.outcome,
-        recording.header.interval,
-    );
+    let bundle = &run.bundle;
+    let recording = &run.recording;
+    let scenario = &bundle.scenario;
+    let outcome = &recording.outcome;
+    let interval = recording.header.interval;
     let mut replay = Replay::new(recording);
     let mut curves = Curves::new(recording, scenario);
-    let (mut log, mut history) = (Log::default(), History::new(scenario, outcome));
+    let mut log = Log::default();
+    let mut history = History::new(scenario, outcome);
     let mut densities: Table<MapId, Density> = bundle
         .terrains
         .iter()
@@ -108,7 +109,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "stairs": stairs(scenario, &outcome.summary),
         "services": curves.services(&outcome.summary),
         "emotions": curves.emotions(scenario),
-        "conduct": behaviour::types(&outcome.summary),
+        "behaviour": behaviour::types(&outcome.summary),
         "variables": behaviour::variables(&outcome.summary, scenario),
         "log": log.context(scenario),
         "measures": curves.measures(&outcome.summary),
@@ -173,9 +174,19 @@ pub(crate) fn replay_data(
 ) -> Value {
     let outcome = &recording.outcome;
     let scenario = &bundle.scenario;
-    let types =
-        scenario.agents.iter().map(|agent| json!({ "name": clipped(&agent.name, 40), "colour": agent.color.map(hex), "lookAhead": agent.look_ahead }));
+    let types = scenario.agents.iter().map(|agent| {
+        json!({
+            "name": clipped(&agent.name, 40),
+            "colour": agent.color.map(hex),
+            "lookAhead": agent.look_ahead,
+        })
+    });
     let mixer = &scenario.mixer;
+    let stuck = outcome
+        .stuck
+        .iter()
+        .take(10_000)
+        .map(|each| json!([each.map, each.position.x, each.position.y]));
     json!({
         "duration": outcome.summary.simulated_time,
         "interval": replay.interval(),
@@ -190,7 +201,7 @@ pub(crate) fn replay_data(
         "hasGroups": !scenario.groups.is_empty(),
         "obstacles": history.for_replay(bundle),
         "strideTime": if scenario.movement.snaps_to_cells() { 1.0 } else { 0.0 },
-        "stuck": outcome.stuck.iter().take(10_000).map(|stuck| json!([stuck.map, stuck.position.x, stuck.position.y])).collect::<Vec<_>>(),
+        "stuck": stuck.collect::<Vec<_>>(),
     })
 }
 
@@ -208,7 +219,8 @@ fn script_json(value: &Value) -> String {
     value.to_string().replace('<', "\\u003c")
 }
 
-/// An import map that holds the replay's scripts and a page's own, so that they stay real modules in a single file.
+/// An import map that holds the replay's scripts and a page's own, so that they stay real modules
+/// in a single file.
 pub(crate) fn modules(own: &[(&str, &str)]) -> String {
     let module = |(name, source): &(&str, &str)| {
         (
@@ -216,9 +228,9 @@ pub(crate) fn modules(own: &[(&str, &str)]) -> String {
             data_url("text/javascript", source.as_bytes()),
         )
     };
-    script_json(
-        &json!({ "imports": throng_templates::SCRIPTS.iter().chain(own).map(module).collect::<Value>() }),
-    )
+    script_json(&json!({
+        "imports": throng_templates::SCRIPTS.iter().chain(own).map(module).collect::<Value>(),
+    }))
 }
 
 fn short<'a>(names: impl IntoIterator<Item = &'a String>) -> Vec<String> {
@@ -227,19 +239,31 @@ fn short<'a>(names: impl IntoIterator<Item = &'a String>) -> Vec<String> {
 
 /// What it takes to repeat the run.
 fn provenance(bundle: &Bundle, seed: u64, version: &str) -> Value {
-    let (scenario, sources) = (&bundle.scenario, &bundle.sources);
+    let scenario = &bundle.scenario;
+    let sources = &bundle.sources;
     let command = run_command(&sources.files[0].path, "out", seed, &sources.settings);
     let share = scenario.notes.scripts.len().max(1);
-    let scripts = scenario.notes.scripts.iter().take(MOST_LISTED).map(|(path, text)| {
-        let shown = clipped(text, SOURCE_CHARACTERS / share);
-        let line = |line: &str| {
-            // A `#` after an odd number of quotes is inside a text.
-            let comment = line.match_indices('#').find(|(at, _)| line[..*at].matches('"').count().is_multiple_of(2));
-            json!(line.split_at(comment.map_or(line.len(), |(at, _)| at)))
-        };
-        let lines: Vec<Value> = shown.lines().take(SOURCE_LINES / share).map(line).collect();
-        json!({ "path": path, "cut": shown != *text || lines.len() < text.lines().count(), "lines": lines })
-    });
+    let scripts = scenario
+        .notes
+        .scripts
+        .iter()
+        .take(MOST_LISTED)
+        .map(|(path, text)| {
+            let shown = clipped(text, SOURCE_CHARACTERS / share);
+            let line = |line: &str| {
+                // A `#` after an odd number of quotes is inside a text.
+                let comment = line
+                    .match_indices('#')
+                    .find(|(at, _)| line[..*at].matches('"').count().is_multiple_of(2));
+                json!(line.split_at(comment.map_or(line.len(), |(at, _)| at)))
+            };
+            let lines: Vec<Value> = shown.lines().take(SOURCE_LINES / share).map(line).collect();
+            json!({
+                "path": path,
+                "cut": shown != *text || lines.len() < text.lines().count(),
+                "lines": lines,
+            })
+        });
     let assets = sources.files.iter().filter(|file| {
         scenario
             .notes

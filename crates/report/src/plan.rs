@@ -42,9 +42,11 @@ pub(crate) fn label_point(outline: &Outline) -> Vec2 {
     widest.map_or(middle, |(from, to)| Vec2::new((from + to) / 2.0, middle.y))
 }
 
-/// The floors that a flight joins, its steps, and an arrow that points up it or the way that it moves.
+/// The floors that a flight joins, its steps, and an arrow that points up it or the way that it
+/// moves.
 fn treads(stairs: &Stairs) -> Value {
-    let (bottom, axis) = (stairs.portals[1].line(), stairs.axis());
+    let bottom = stairs.portals[1].line();
+    let axis = stairs.axis();
     let run = -stairs.portals[3].offsets(bottom.middle()).x;
     let piece = |points: &[Vec2]| {
         format!(
@@ -61,22 +63,30 @@ fn treads(stairs: &Stairs) -> Value {
             piece(&[bottom.a, bottom.b].map(|end| end + axis * (run * step as f32 / count)))
         })
         .collect();
-    let (middle, way) = (
-        bottom.middle() + axis * (run / 2.0),
-        stairs.ride().unwrap_or(axis) * 0.3,
-    );
+    let middle = bottom.middle() + axis * (run / 2.0);
+    let way = stairs.ride().unwrap_or(axis) * 0.3;
     let arrow = piece(&[
         middle - way + way.left(),
         middle + way,
         middle - way - way.left(),
     ]);
-    json!({ "floors": [stairs.portals[0].from.map, stairs.portals[2].from.map], "steps": steps, "arrow": arrow })
+    json!({
+        "floors": [stairs.portals[0].from.map, stairs.portals[2].from.map],
+        "steps": steps,
+        "arrow": arrow,
+    })
 }
 
 pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
     let scenario = &bundle.scenario;
     let for_marks = MOST_CORNERS / (scenario.goals.len() + scenario.measures.len()).max(1);
-    let mark = |name: &str, path: String, at: Vec2| json!({ "name": clipped(name, 40), "path": path, "at": [at.x, at.y] });
+    let mark = |name: &str, path: String, at: Vec2| {
+        json!({
+            "name": clipped(name, 40),
+            "path": path,
+            "at": [at.x, at.y],
+        })
+    };
     let area = |name: &str, area: &Outline| mark(name, path(area, for_marks), label_point(area));
     let plan = |id: MapId| {
         let map = &scenario.maps[id];
@@ -94,7 +104,8 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
         let measures = measures.map(|measure| match &measure.shape {
             MeasureShape::Area(outline) => area(&measure.name, outline),
             MeasureShape::Line(line) => {
-                let (a, b) = (line.a, line.b);
+                let a = line.a;
+                let b = line.b;
                 mark(
                     &measure.name,
                     format!("M{} {} {} {}", a.x, a.y, b.x, b.y),
@@ -117,18 +128,23 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
                     .collect();
                 Some(format!("M{corners}"))
             });
-        let (size, flight) = (terrain.outline.bounds().max, scenario.flight(id));
+        let size = terrain.outline.bounds().max;
+        let flight = scenario.flight(id);
+        let floor = flight.map_or(&terrain.outline, |stairs| &stairs.footprint);
         let bar = round_up(f64::from(size.x) / 10.0);
         json!({
             "name": clipped(&map.name, 40),
             "origin": map.origin,
             "size": [size.x, size.y],
-            "floor": path(flight.map_or(&terrain.outline, |stairs| &stairs.footprint), MOST_CORNERS / scenario.maps.len()),
+            "floor": path(floor, MOST_CORNERS / scenario.maps.len()),
             "flight": flight.map(treads),
             "goals": goals.map(|goal| area(&goal.name, &goal.area)).collect::<Vec<_>>(),
             "measures": measures.collect::<Vec<_>>(),
             "lines": lines.collect::<String>(),
-            "bar": { "label": format!("{} m", number(bar)), "percent": 100.0 * bar / f64::from(size.x) },
+            "bar": {
+                "label": format!("{} m", number(bar)),
+                "percent": 100.0 * bar / f64::from(size.x),
+            },
         })
     };
     scenario.maps.keys().map(plan).collect()

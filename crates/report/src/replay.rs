@@ -1,9 +1,10 @@
 //! Packs the trajectories for the page, thinned as far as its size demands.
 //!
-//! The data is a zlib stream of unsigned LEB128 numbers; `templates/scripts/tracks.js` reads it. First come the
-//! number of people and of samples. Then for each person: id, type, map, radius in cm, first frame, frame count and
-//! mark count; each mark as frame, subject and value; and for x, y (in cm) and facing (in 256ths of a turn) in turn,
-//! the zigzagged change at each frame. Last comes, for each level in turn, its step of colour at each frame.
+//! The data is a zlib stream of unsigned LEB128 numbers; `templates/scripts/tracks.js` reads it.
+//! First come the number of people and of samples. Then for each person: id, type, map, radius in
+//! cm, first frame, frame count and mark count; each mark as frame, subject and value; and for x, y
+//! (in cm) and facing (in 256ths of a turn) in turn, the zigzagged change at each frame. Last
+//! comes, for each level in turn, its step of colour at each frame.
 
 use crate::words::{grouped, number};
 use base64::{Engine, engine::general_purpose::STANDARD};
@@ -24,7 +25,8 @@ const MOST_FRAMES: f64 = 20_000.0;
 /// Marks of actions are no longer kept past this many marks in all.
 const MOST_MARKS: usize = 3_000_000;
 
-/// What a mark changes about a person. Where the value is an index, it is one more than that, and 0 for none.
+/// What a mark changes about a person. Where the value is an index, it is one more than that, and 0
+/// for none.
 #[derive(Clone, Copy, PartialEq)]
 enum Subject {
     Goal = 0,
@@ -64,19 +66,29 @@ fn mark_of(kind: EventKind) -> Option<(Subject, u32)> {
     })
 }
 
-/// One person from entering, or from being placed, to leaving or being placed again.
-struct Kept {
+/// A change in what the inspector shows of a person.
+#[derive(Clone, Copy)]
+struct Mark {
+    /// Among the kept frames.
+    frame: u32,
+    subject: Subject,
+    value: u32,
+}
+
+/// One person's stretch of the replay: from entering, or from being placed, to leaving or being
+/// placed again.
+struct Stretch {
     id: PersonId,
     person: Person,
     first: u32,
     frames: u32,
-    marks: Vec<(u32, Subject, u32)>,
+    marks: Vec<Mark>,
     last: [i32; 3],
     /// Frame by frame: the three changes, and then the levels.
     samples: Vec<u8>,
 }
 
-impl Kept {
+impl Stretch {
     fn add(&mut self, frame: &Frame, index: usize, steps: &[[u8; 256]]) {
         let track = &frame.tracks[index];
         let [x, y] = track.millimetres();
@@ -100,12 +112,13 @@ impl Kept {
                 .zip(frame.levels)
                 .map(|(steps, bytes)| steps[usize::from(bytes[index])]),
         );
-        (self.last, self.frames) = (now, self.frames + 1);
+        self.last = now;
+        self.frames += 1;
     }
 
     /// `series` is scratch, with an entry for each number of a frame.
     fn write(&self, bytes: &mut Vec<u8>, series: &mut [Vec<u8>]) {
-        let Kept {
+        let Stretch {
             id,
             person,
             first,
@@ -124,7 +137,7 @@ impl Kept {
         ];
         let marks = marks
             .iter()
-            .flat_map(|&(frame, subject, value)| [frame, subject as u32, value]);
+            .flat_map(|mark| [mark.frame, mark.subject as u32, mark.value]);
         head.into_iter()
             .chain(marks)
             .for_each(|value| push(bytes, value));
@@ -160,7 +173,7 @@ pub(crate) struct Replay<'a> {
     frame_stride: u32,
     /// One person in so many is kept.
     id_stride: u32,
-    people: Vec<Kept>,
+    people: Vec<Stretch>,
     /// For each id that is kept, its latest entry in `people`.
     latest: Vec<usize>,
     marks: usize,
@@ -201,7 +214,7 @@ impl<'a> Replay<'a> {
             .map(|before| (before / self.id_stride) as usize)
     }
 
-    fn kept(&mut self, id: PersonId) -> Option<&mut Kept> {
+    fn kept(&mut self, id: PersonId) -> Option<&mut Stretch> {
         let index = *self.latest.get(self.place_of(id)?)?;
         self.people.get_mut(index)
     }
@@ -212,7 +225,7 @@ impl<'a> Replay<'a> {
         };
         // Of the marks so far, only the last on each subject, and on each situation, still holds.
         let mut marks = Vec::new();
-        let topic = |&(_, subject, value): &(u32, Subject, u32)| match subject {
+        let topic = |&Mark { subject, value, .. }: &Mark| match subject {
             Subject::Enter | Subject::Exit => (Subject::Enter, value),
             _ => (subject, 0),
         };
@@ -222,7 +235,7 @@ impl<'a> Replay<'a> {
         }
         self.latest.resize(self.latest.len().max(place + 1), 0);
         self.latest[place] = self.people.len();
-        self.people.push(Kept {
+        self.people.push(Stretch {
             id,
             person: frame.person(id),
             first,
@@ -248,12 +261,11 @@ impl<'a> Replay<'a> {
             let has_room = self.marks < MOST_MARKS;
             let Some(kept) = self.kept(id) else { continue };
             // One who leaves between two kept frames is shown up to the place where they left.
-            if kind == EventKind::Left && !is_kept {
-                frame
-                    .tracks
-                    .binary_search_by_key(&id, |track| track.id)
-                    .into_iter()
-                    .for_each(|index| kept.add(frame, index, &steps));
+            if kind == EventKind::Left
+                && !is_kept
+                && let Ok(index) = frame.tracks.binary_search_by_key(&id, |track| track.id)
+            {
+                kept.add(frame, index, &steps);
             }
             let Some((subject, value)) = mark_of(kind) else {
                 continue;
@@ -268,10 +280,14 @@ impl<'a> Replay<'a> {
                 .iter()
                 .rev()
                 .take(8)
-                .find(|mark| mark.1 == subject)
-                .is_some_and(|mark| mark.2 == value);
+                .find(|mark| mark.subject == subject)
+                .is_some_and(|mark| mark.value == value);
             if subject != Subject::Action || !repeats {
-                kept.marks.push((number, subject, value));
+                kept.marks.push(Mark {
+                    frame: number,
+                    subject,
+                    value,
+                });
                 self.marks += 1;
             }
         }
@@ -297,7 +313,8 @@ impl<'a> Replay<'a> {
             }
             let factor = text.len().div_ceil(room.max(1)).max(2) as u32;
             self.id_stride = self.id_stride.saturating_mul(factor);
-            let (stride, several) = (self.id_stride, self.people.len() > 1);
+            let stride = self.id_stride;
+            let several = self.people.len() > 1;
             self.people
                 .retain(|kept| several && (kept.id.0 - 1).is_multiple_of(stride));
         }

@@ -1,7 +1,8 @@
-//! A study's histograms, and its figures against each parameter. Positions are percentages, as in the other charts.
+//! A study's histograms, and its figures against each parameter. Positions are percentages, as in
+//! the other charts.
 
+use super::figure::{Figure, label};
 use super::statistics::{Estimate, Sample};
-use super::{Figure, label};
 use crate::words::{clipped, number, round_up};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -91,12 +92,11 @@ pub(super) fn against_each_axis(figure: Figure) -> Vec<Value> {
 }
 
 fn plot(figure: Figure, axis: usize, title: &str, estimate: fn(&Sample) -> Estimate) -> Value {
-    let (results, manifest) = (figure.results, &figure.results.manifest);
+    let results = figure.results;
+    let manifest = &figure.results.manifest;
     let own = &manifest.varied[axis];
-    let (is_pooled, every) = (
-        manifest.designs() / own.values.len() > MOST_LINES,
-        own.values.len().div_ceil(MOST_POINTS),
-    );
+    let is_pooled = manifest.designs() / own.values.len() > MOST_LINES;
+    let every = own.values.len().div_ceil(MOST_POINTS);
     let mut lines: BTreeMap<Vec<usize>, Vec<Vec<usize>>> = BTreeMap::new();
     for design in 0..manifest.designs() {
         let mut places = manifest.places(design);
@@ -146,14 +146,28 @@ fn plot(figure: Figure, axis: usize, title: &str, estimate: fn(&Sample) -> Estim
                 format!("M{x} {:.2}V{:.2}", 100.0 - y.at(low), 100.0 - y.at(high))
             })
         };
-        let dot = |&(x, point): &(f64, Estimate)| json!({ "x": x, "y": y.at(point.value), "is_floor": point.is_floor, "text": figure.cell(point).join(", ") });
+        let dot = |&(x, point): &(f64, Estimate)| {
+            json!({
+                "x": x,
+                "y": y.at(point.value),
+                "is_floor": point.is_floor,
+                "text": figure.cell(point).join(", "),
+            })
+        };
+        let name = if is_pooled {
+            "the other parameters pooled".to_owned()
+        } else {
+            label(results, cells[0][0], Some(axis))
+        };
+        let is_joined = own.numbers.is_some() && !corners.is_empty();
         json!({
-            "name": if is_pooled { "the other parameters pooled".to_owned() } else { label(results, cells[0][0], Some(axis)) },
-            "path": if own.numbers.is_some() && !corners.is_empty() { format!("M{corners}") } else { String::new() },
+            "name": name,
+            "path": if is_joined { format!("M{corners}") } else { String::new() },
             "bars": points.iter().filter_map(bar).collect::<String>(),
             "dots": points.iter().map(dot).collect::<Vec<_>>(),
         })
     };
+    let ticked = (0..own.values.len()).step_by(own.values.len().div_ceil(6));
     let tick = |place: usize| json!({ "label": clipped(&own.values[place], 14), "at": x(place) });
     let unit = Some(figure.unit())
         .filter(|unit| !unit.is_empty())
@@ -161,7 +175,7 @@ fn plot(figure: Figure, axis: usize, title: &str, estimate: fn(&Sample) -> Estim
     json!({
         "y_label": format!("{title}{unit}"),
         "x_label": clipped(&own.name, 60),
-        "x_ticks": (0..own.values.len()).step_by(own.values.len().div_ceil(6)).map(tick).collect::<Vec<_>>(),
+        "x_ticks": ticked.map(tick).collect::<Vec<_>>(),
         "y_ticks": y.ticks(),
         "lines": lines.values().zip(&all).map(line).collect::<Vec<_>>(),
     })

@@ -7,7 +7,8 @@ use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 /// The normal quantiles of 0.975 and 0.95.
 const Z: f64 = 1.959_964;
 const Z_95: f64 = 1.644_854;
-/// From so many runs on, the greatest bounds the 95th percentile from above: 0.95 to this power is under 0.025.
+/// From so many runs on, the greatest bounds the 95th percentile from above: 0.95 to this power is
+/// under 0.025.
 pub(super) const SEEDS_FOR_TAIL: usize = 72;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +33,13 @@ impl Estimate {
     }
 }
 
+/// One run's value of a figure.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Observation {
+    pub value: f64,
+    pub is_censored: bool,
+}
+
 pub(super) struct Sample {
     /// Ascending, with the limits of the censored last.
     pub values: Vec<f64>,
@@ -39,13 +47,17 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    /// Each value with whether it is censored. None if there is none.
-    pub(super) fn new(values: impl Iterator<Item = (f64, bool)>) -> Option<Sample> {
+    /// None if there are no observations.
+    pub(super) fn new(values: impl Iterator<Item = Observation>) -> Option<Sample> {
         let mut values: Vec<_> = values.collect();
-        values.sort_by(|a, b| a.1.cmp(&b.1).then(a.0.total_cmp(&b.0)));
-        let censored = values.iter().filter(|value| value.1).count();
+        values.sort_by(|a, b| {
+            a.is_censored
+                .cmp(&b.is_censored)
+                .then(a.value.total_cmp(&b.value))
+        });
+        let censored = values.iter().filter(|each| each.is_censored).count();
         (!values.is_empty()).then(|| Sample {
-            values: values.into_iter().map(|value| value.0).collect(),
+            values: values.into_iter().map(|each| each.value).collect(),
             censored,
         })
     }
@@ -54,6 +66,7 @@ impl Sample {
         self.values.len() as f64
     }
 
+    /// The mean and the standard deviation.
     fn moments(&self) -> (f64, f64) {
         let mean = self.values.iter().sum::<f64>() / self.count();
         let squares: f64 = self.values.iter().map(|value| (value - mean).powi(2)).sum();
@@ -87,12 +100,15 @@ impl Sample {
         })
     }
 
-    /// Between the two nearest runs, as NumPy and R have it. The interval's ends are runs too, picked by the binomial
-    /// distribution. With too few runs for that, the upper end is Natrella's normal tolerance limit.
+    /// Between the two nearest runs, as NumPy and R have it. The interval's ends are runs too,
+    /// picked by the binomial distribution. With too few runs for that, the upper end is Natrella's
+    /// normal tolerance limit.
     pub(super) fn percentile_95(&self) -> Estimate {
-        let (values, known) = (&self.values, self.values.len() - self.censored);
+        let values = &self.values;
+        let known = self.values.len() - self.censored;
         let rank = 0.95 * (self.count() - 1.0);
-        let (below, above) = (values[rank.floor() as usize], values[rank.ceil() as usize]);
+        let below = values[rank.floor() as usize];
+        let above = values[rank.ceil() as usize];
         let value = below + (above - below) * rank.fract();
         let Some(under) = Binomial::new(0.95, values.len() as u64)
             .ok()
@@ -119,22 +135,20 @@ impl Sample {
     }
 
     fn tolerance_limit(&self) -> f64 {
-        let ((mean, deviation), count) = (self.moments(), self.count());
-        let (a, b) = (
-            1.0 - Z * Z / (2.0 * (count - 1.0)),
-            Z_95 * Z_95 - Z * Z / count,
-        );
+        let (mean, deviation) = self.moments();
+        let count = self.count();
+        let a = 1.0 - Z * Z / (2.0 * (count - 1.0));
+        let b = Z_95 * Z_95 - Z * Z / count;
         mean + deviation * (Z_95 + (Z_95 * Z_95 - a * b).sqrt()) / a
     }
 }
 
 /// A share of successes, with Wilson's interval.
 pub(super) fn share(successes: usize, count: usize) -> Estimate {
-    let (share, count) = (successes as f64 / count as f64, count as f64);
-    let (middle, spread) = (
-        share + Z * Z / (2.0 * count),
-        Z * (share * (1.0 - share) / count + (Z / (2.0 * count)).powi(2)).sqrt(),
-    );
+    let count = count as f64;
+    let share = successes as f64 / count;
+    let middle = share + Z * Z / (2.0 * count);
+    let spread = Z * (share * (1.0 - share) / count + (Z / (2.0 * count)).powi(2)).sqrt();
     Estimate::exact(
         share,
         Some(
@@ -149,7 +163,11 @@ mod tests {
     use super::*;
 
     fn sample(values: impl Iterator<Item = f64>, limit: f64) -> Sample {
-        Sample::new(values.map(|value| (value.min(limit), value > limit))).unwrap()
+        Sample::new(values.map(|value| Observation {
+            value: value.min(limit),
+            is_censored: value > limit,
+        }))
+        .unwrap()
     }
 
     fn near(found: Option<[f64; 2]>, wanted: [f64; 2]) -> bool {
@@ -183,7 +201,8 @@ mod tests {
 
     #[test]
     fn the_percentiles_interval_covers_the_truth() {
-        let (normal, mut state) = (statrs::distribution::Normal::standard(), 1u64);
+        let normal = statrs::distribution::Normal::standard();
+        let mut state = 1u64;
         let mut draw = || {
             state = state
                 .wrapping_mul(6_364_136_223_846_793_005)

@@ -1,7 +1,8 @@
 //! The tables of a study's page.
 
-use super::statistics::{self, SEEDS_FOR_TAIL, Sample};
-use super::{Figure, MOST_DESIGNS, MOST_FIGURES, MOST_RUNS, command, label, plots};
+use super::figure::{Figure, MOST_DESIGNS, MOST_FIGURES, MOST_RUNS, command, label};
+use super::plots;
+use super::statistics::{self, Observation, SEEDS_FOR_TAIL, Sample};
 use crate::words::{clipped, grouped};
 use serde_json::{Value, json};
 use throng_record::Status;
@@ -42,7 +43,11 @@ pub(super) fn designs(figure: Figure) -> Value {
             "spread": sample.as_ref().map(|sample| plots::histogram(sample, &axis)),
         })
     };
-    json!({ "rows": samples.iter().enumerate().map(row).collect::<Vec<_>>(), "ticks": axis.ticks(), "unit": figure.unit() })
+    json!({
+        "rows": samples.iter().enumerate().map(row).collect::<Vec<_>>(),
+        "ticks": axis.ticks(),
+        "unit": figure.unit(),
+    })
 }
 
 /// The runs of a design that are no plain value of this figure.
@@ -76,7 +81,11 @@ fn difference(figure: Figure, design: usize) -> Option<[String; 2]> {
         .iter()
         .zip(own)
         .filter_map(|(a, b)| figure.of(a.as_ref()?).zip(figure.of(b.as_ref()?)));
-    let mean = Sample::new(pairs.map(|(a, b)| (b.0 - a.0, a.1 || b.1)))?.mean();
+    let mean = Sample::new(pairs.map(|(a, b)| Observation {
+        value: b.value - a.value,
+        is_censored: a.is_censored || b.is_censored,
+    }))?
+    .mean();
     let [value, interval] = figure.cell(mean);
     (!mean.is_floor).then(|| {
         [
@@ -116,16 +125,23 @@ pub(super) fn expectations(results: &Results) -> Vec<Value> {
         let holds = |row: &Row| row.meets(column);
         let row = |design: usize| {
             let rows = results.designs[design].rows.iter().flatten();
-            let (held, count) = (rows.clone().filter(|row| holds(row)).count(), rows.count());
+            let held = rows.clone().filter(|row| holds(row)).count();
+            let count = rows.count();
             let share = (count > 0).then(|| statistics::share(held, count))?;
-            Some(
-                json!({ "name": name(results, design), "held": held, "count": count, "percent": percent(share.value), "interval": share.interval?.map(percent) }),
-            )
+            Some(json!({
+                "name": name(results, design),
+                "held": held,
+                "count": count,
+                "percent": percent(share.value),
+                "interval": share.interval?.map(percent),
+            }))
         };
         let rows: Vec<Value> = shown(results).filter_map(row).collect();
-        Some(
-            json!({ "text": clipped(column.expectation()?, 300), "held": results.runs().filter(|run| holds(run.2)).count(), "rows": rows }),
-        )
+        Some(json!({
+            "text": clipped(column.expectation()?, 300),
+            "held": results.runs().filter(|run| holds(run.2)).count(),
+            "rows": rows,
+        }))
     };
     results
         .columns
@@ -158,10 +174,10 @@ pub(super) fn worst_runs(results: &Results, main: Option<Figure>) -> Vec<Value> 
     let rank = |row: &Row| {
         (
             row.status == Status::Failed,
-            value(row).is_some_and(|value| value.1),
+            value(row).is_some_and(|found| found.is_censored),
         )
     };
-    let size = |row: &Row| value(row).map_or(f64::MIN, |value| value.0);
+    let size = |row: &Row| value(row).map_or(f64::MIN, |found| found.value);
     // A design that does not compile has no run to replay.
     let compiles = |design: usize| {
         results.designs[design]
@@ -178,12 +194,15 @@ pub(super) fn worst_runs(results: &Results, main: Option<Figure>) -> Vec<Value> 
     let entry = |(design, seed, row): (usize, usize, &Row)| {
         let outcome = match main.zip(value(row)) {
             _ if row.status == Status::Failed => "failed".to_owned(),
-            Some((_, (_, true))) => "time limit".to_owned(),
-            known => known.map_or("no value".to_owned(), |(main, (value, _))| {
-                main.text(value, false)
-            }),
+            Some((_, found)) if found.is_censored => "time limit".to_owned(),
+            Some((main, found)) => main.text(found.value, false),
+            None => "no value".to_owned(),
         };
-        json!({ "outcome": outcome, "bad": rank(row) != (false, false), "command": command(results, design, results.manifest.seeds[seed]) })
+        json!({
+            "outcome": outcome,
+            "bad": rank(row) != (false, false),
+            "command": command(results, design, results.manifest.seeds[seed]),
+        })
     };
     runs.into_iter().take(MOST_RUNS).map(entry).collect()
 }
