@@ -27,6 +27,7 @@ struct StateCounts {
     steps: u64,
 }
 
+#[derive(Clone)]
 pub(crate) struct BehaviourCounts {
     /// How often each action was begun.
     begun: Table<AgentTypeId, Table<ActionNameId, u64>>,

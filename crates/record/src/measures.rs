@@ -3,7 +3,7 @@
 use crate::summary::MeasureFigures;
 use throng_bundle::{Measure, MeasureShape};
 use throng_layers::{Outline, Segment};
-use throng_runtime::{Agent, PersonId, Simulation};
+use throng_runtime::{Person, PersonId, Simulation};
 
 /// The running totals of one measure. A line uses the first group of fields and an area the second.
 #[derive(Clone, Default)]
@@ -37,7 +37,7 @@ impl Gauge {
             MeasureShape::Line(line) => {
                 let bounds = line.bounds().grown(throng_layers::Field::NEAR);
                 for person in simulation
-                    .agents_near(measure.map, line.bounds())
+                    .people_near(measure.map, line.bounds())
                     .filter(|person| bounds.contains(person.position()))
                 {
                     let moment = crossing(*line, person).map(|share| time - (1.0 - share) * step);
@@ -52,7 +52,7 @@ impl Gauge {
             MeasureShape::Area(area) if (measure.start..=measure.until).contains(&time) => {
                 self.survey(
                     area,
-                    simulation.agents_in(measure.map, area.bounds()),
+                    simulation.people_in(measure.map, area.bounds()),
                     earlier,
                     step,
                 );
@@ -76,7 +76,7 @@ impl Gauge {
     fn survey<'a>(
         &mut self,
         area: &Outline,
-        people: impl Iterator<Item = Agent<'a>>,
+        people: impl Iterator<Item = Person<'a>>,
         earlier: u32,
         step: f64,
     ) {
@@ -125,7 +125,7 @@ impl Gauge {
 }
 
 /// How far into its last step the person crossed the line, if it did.
-fn crossing(line: Segment, person: Agent) -> Option<f64> {
+fn crossing(line: Segment, person: Person) -> Option<f64> {
     let before = line.side(person.previous());
     let after = line.side(person.position());
     (before != after && line.meets(Segment::new(person.previous(), person.position())))

@@ -14,6 +14,7 @@ use throng_bundle::{
 use throng_runtime::{Event, Simulation};
 
 /// Watches a run and sums it up. It must see the simulation after every step.
+#[derive(Clone)]
 pub struct Tally {
     arrivals: Table<GoalId, u64>,
     gauges: Table<MeasureId, Gauge>,
@@ -55,7 +56,7 @@ impl Tally {
         }
         self.behaviour.observe(scenario, simulation.events());
         if let Some(most) = self.max_pressure {
-            let pressures = simulation.par_agents().map(|person| person.pressure());
+            let pressures = simulation.par_people().map(|person| person.pressure());
             self.max_pressure = Some(pressures.reduce(|| most, f32::max));
         }
         self.agent_steps += u64::from(self.present_before);
@@ -138,7 +139,7 @@ fn headcount(simulation: &Simulation) -> Headcount {
     let mut figures = scenario.figures.iter();
     let tells_cut_off = scenario.obstacles.can_block()
         || figures.any(|figure| figure.path == ["agents", "cut_off"]);
-    let cut_off = simulation.agents().filter(|person| person.is_cut_off());
+    let cut_off = simulation.people().filter(|person| person.is_cut_off());
     Headcount {
         spawned: simulation.spawned(),
         left: simulation.left(),

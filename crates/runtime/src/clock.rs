@@ -1,9 +1,12 @@
 //! Time, counted in whole steps so that it never drifts.
 
-#[derive(Clone, Copy, Debug)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Clock {
+    /// The steps taken so far.
     pub steps: u32,
-    /// In seconds.
+    /// The length of a step, in seconds.
     pub step: f64,
 }
 
@@ -19,9 +22,14 @@ impl Clock {
         self.steps = (self.steps + 1).min(Clock::NEVER - 1);
     }
 
-    /// In seconds, rounded so that step 3 of 0.1 s is 0.3.
+    /// In seconds.
     pub(crate) fn time(self) -> f64 {
-        (f64::from(self.steps) * self.step * 1e7).round() / 1e7
+        self.time_at(self.steps)
+    }
+
+    /// The time of a step in seconds, rounded so that step 3 of 0.1 s is 0.3.
+    pub(crate) fn time_at(self, step: u32) -> f64 {
+        (f64::from(step) * self.step * 1e7).round() / 1e7
     }
 
     /// The fewest steps that last at least this long.
@@ -36,5 +44,30 @@ impl Clock {
 
     pub(crate) fn has_reached(self, time: f64) -> bool {
         self.steps >= self.steps_in(time)
+    }
+
+    /// Whether something that recurs with this period, from time zero, is due now.
+    pub(crate) fn is_due_every(self, seconds: f64) -> bool {
+        self.steps.is_multiple_of(self.steps_in(seconds).max(1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_are_the_decimals_that_an_author_would_write() {
+        let clock = Clock::new(0.1);
+        assert_eq!(clock.time_at(3), 0.3);
+        assert_eq!(clock.time_at(25_920_001), 2_592_000.1);
+    }
+
+    #[test]
+    fn a_time_takes_the_fewest_steps_that_cover_it() {
+        let clock = Clock::new(0.1);
+        let steps = [0.0, 0.3, 0.31, 0.7].map(|seconds| clock.steps_in(seconds));
+        assert_eq!(steps, [0, 3, 4, 7]);
+        assert_eq!(clock.after(f64::INFINITY), Clock::NEVER);
     }
 }

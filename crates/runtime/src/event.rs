@@ -1,13 +1,14 @@
 //! What a step tells its observers.
 
-use crate::PersonId;
+use crate::people::PersonId;
+use serde::{Deserialize, Serialize};
 use throng_bundle::{
     ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, MapId, MessageId,
     SituationId, StairsId, StateId,
 };
 
-/// Something that happened at the end of the last step.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// Something that happened at the end of the last step. `id` is whom it happened to.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Event {
     Spawned {
         id: PersonId,
@@ -15,7 +16,7 @@ pub enum Event {
         map: MapId,
         radius: f32,
     },
-    /// It makes for this goal now, or for none.
+    /// They make for this goal now, or for none.
     SetOut {
         id: PersonId,
         goal: Option<GoalId>,
@@ -27,11 +28,11 @@ pub enum Event {
     Left {
         id: PersonId,
     },
-    /// It has become a casualty.
+    /// They have become a casualty.
     Fell {
         id: PersonId,
     },
-    /// Doors or hazards leave it no way, or do so no longer.
+    /// Doors or hazards leave them no way, or do so no longer.
     CutOff {
         id: PersonId,
         now: bool,
@@ -40,7 +41,7 @@ pub enum Event {
         door: DoorId,
         open: bool,
     },
-    /// Both radii are 0 when it is gone.
+    /// Both radii are 0 when the hazard is gone.
     Hazard {
         hazard: HazardId,
         inner: f32,
@@ -50,19 +51,20 @@ pub enum Event {
         bottleneck: BottleneckId,
         now: bool,
     },
-    /// In a group, from the start and whenever its leader changes. A leader follows themselves.
+    /// Sent to each member of a group at the start, and whenever its leader changes.
+    /// A leader follows themselves.
     Follows {
         id: PersonId,
         leader: PersonId,
     },
-    /// Onto a flight or off it, at one of its ends.
+    /// They stepped onto a flight or off it, at one of its ends.
     Stepped {
         id: PersonId,
         stairs: StairsId,
         is_top: bool,
         onto: bool,
     },
-    /// By `place`, or by stairs.
+    /// They are on this map now, by `place` or by stairs.
     Placed {
         id: PersonId,
         map: MapId,
@@ -82,33 +84,32 @@ pub enum Event {
         from: Option<StateId>,
         to: Option<StateId>,
     },
-    /// An action, by its name.
     Began {
         id: PersonId,
         agent: AgentTypeId,
         action: ActionNameId,
     },
-    /// The id is 0 at top level.
     Logged {
         id: PersonId,
         message: MessageId,
     },
-    /// A line at a service point.
+    /// They joined the line of a service point.
     Joined {
         id: PersonId,
         goal: GoalId,
     },
+    /// They left that line without being served.
     Reneged {
         id: PersonId,
         goal: GoalId,
     },
-    /// To a server, after waiting so many steps.
+    /// They were called to a server, after waiting so many steps.
     Called {
         id: PersonId,
         goal: GoalId,
         steps: u32,
     },
-    /// So many steps after being called.
+    /// Their service ended, so many steps after they were called.
     Served {
         id: PersonId,
         goal: GoalId,

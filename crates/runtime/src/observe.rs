@@ -1,7 +1,11 @@
 //! What a simulation shows of itself between steps.
 
-use crate::body::{Body, Intent, Presence};
-use crate::{CHUNK, Event, Fault, PersonId, Simulation, stuck};
+use crate::behaviour::{Explanation, Fault};
+use crate::column::{CHUNK, Row};
+use crate::event::Event;
+use crate::people::{Aim, Body, Identity, PersonId, Presence};
+use crate::simulation::Simulation;
+use crate::stuck;
 use rayon::prelude::*;
 use std::sync::Arc;
 use throng_bundle::{AgentTypeId, BottleneckId, Bundle, EmotionId, GlobalId, MapId, TableSlice};
@@ -9,20 +13,30 @@ use throng_layers::{Field, Rect, Vec2};
 
 /// One person, in their map's local frame.
 #[derive(Clone, Copy)]
-pub struct Agent<'a> {
+pub struct Person<'a> {
+    row: Row,
     body: &'a Body,
     simulation: &'a Simulation,
 }
 
-impl Agent<'_> {
+impl<'a> Person<'a> {
+    #[inline]
+    fn identity(self) -> &'a Identity {
+        &self.simulation.state.people.identities[self.row]
+    }
+
     #[inline]
     pub fn id(self) -> PersonId {
-        crate::PersonId(self.body.id)
+        self.identity().id
+    }
+
+    pub fn agent_type(self) -> AgentTypeId {
+        self.identity().agent
     }
 
     #[inline]
     pub fn map(self) -> MapId {
-        throng_bundle::MapId(self.body.map)
+        self.body.map
     }
 
     #[inline]
@@ -45,11 +59,6 @@ impl Agent<'_> {
         self.body.radius
     }
 
-    /// An index into the scenario's agent types.
-    pub fn kind(self) -> AgentTypeId {
-        throng_bundle::AgentTypeId(self.body.agent)
-    }
-
     /// They left at the end of the last step, and will not be seen again.
     #[inline]
     pub fn has_left(self) -> bool {
@@ -61,40 +70,36 @@ impl Agent<'_> {
         matches!(self.body.presence, Presence::Falling | Presence::Casualty)
     }
 
-    /// From 0 to 1, by an index into the scenario's emotions.
+    /// From 0 to 1.
     pub fn emotion(self, emotion: EmotionId) -> f64 {
-        let slot = self.simulation.bundle.scenario.emotions[emotion].variable.0 as usize;
         // The mind of a casualty may be someone else's by now.
         if self.is_casualty() {
-            0.0
-        } else {
-            self.simulation
-                .state
-                .minds
-                .lock(self.body.slot)
-                .recall(slot)
+            return 0.0;
         }
+        let variable = self.simulation.bundle().scenario.emotions[emotion].variable;
+        self.simulation
+            .state
+            .behaviour
+            .minds
+            .lock(self.identity().mind)
+            .recall(variable)
     }
 
-    /// The id of their group's leader, which may be their own.
+    /// The leader of their group, who may be they themselves.
     pub fn leader(self) -> Option<PersonId> {
         let state = &self.simulation.state;
-        state.parties.all[state
-            .minds
-            .lock(self.body.slot)
-            .extras
-            .party
-            .filter(|_| self.body.is_here())? as usize]
-            .leader()
-            .map(crate::PersonId)
+        let group = state.behaviour.minds.lock(self.identity().mind).group();
+        state.groups.all[group.filter(|_| self.body.is_here())?].leader()
     }
 
-    /// Under social force, the radial forces on them over their circumference, in newtons per metre.
+    /// The radial forces on them over their circumference, in newtons per metre.
+    /// It is 0 under a model that gives no pressure.
     #[inline]
     pub fn pressure(self) -> f32 {
-        let is_moved = self.body.is_here() && self.body.intent != Intent::Hold;
-        if is_moved && self.simulation.bundle.scenario.movement.gives_pressure() {
-            self.body.gait[1]
+        let state = &self.simulation.state;
+        let is_moved = self.body.is_here() && state.people.intents[self.row].aim != Aim::Hold;
+        if is_moved {
+            state.movement.model().pressure(self.row)
         } else {
             0.0
         }
@@ -102,13 +107,19 @@ impl Agent<'_> {
 
     /// Doors or hazards leave them no way to their goal.
     pub fn is_cut_off(self) -> bool {
-        self.body.cut_off && self.body.is_here()
+        self.simulation
+            .state
+            .surroundings
+            .traffic
+            .of(self.row)
+            .cut_off
+            && self.body.is_here()
     }
 }
 
 impl Simulation {
     pub fn bundle(&self) -> &Arc<Bundle> {
-        &self.bundle
+        &self.setup.bundle
     }
 
     pub fn seed(&self) -> u64 {
@@ -125,20 +136,15 @@ impl Simulation {
     }
 
     pub fn spawned(&self) -> u32 {
-        self.state.spawned
+        self.state.headcount.spawned
     }
 
     pub fn left(&self) -> u32 {
-        self.state.left
+        self.state.headcount.left
     }
 
     pub fn casualties(&self) -> u32 {
-        self.state.casualties
-    }
-
-    /// For each bottleneck, the person-seconds lost before it.
-    pub fn delays(&self) -> &TableSlice<BottleneckId, f64> {
-        TableSlice::from_ref(&self.surroundings.traffic.delays)
+        self.state.headcount.casualties
     }
 
     pub fn remaining(&self) -> u32 {
@@ -147,120 +153,136 @@ impl Simulation {
 
     /// People whose time has come but who have found no room yet.
     pub fn held_back(&self) -> u32 {
-        self.spawner.held_back()
+        self.state.schedule.held_back()
+    }
+
+    /// The person-seconds lost before each bottleneck.
+    pub fn delays(&self) -> &TableSlice<BottleneckId, f64> {
+        &self.state.surroundings.traffic.delays
     }
 
     /// Nobody remains and nobody is due.
     pub fn is_complete(&self) -> bool {
-        self.remaining() == 0 && self.spawner.is_done()
+        self.remaining() == 0 && self.state.schedule.is_done()
     }
 
     /// When the last person left, once it is complete.
     pub fn evacuation_time(&self) -> Option<f64> {
-        self.is_complete().then_some(self.state.last_leaving)
+        self.is_complete().then_some(self.state.headcount.last_left)
     }
 
     pub fn fault(&self) -> Option<Fault> {
-        self.state.fault
+        self.state.behaviour.fault
     }
 
-    /// In the order of the program's globals.
     pub fn globals(&self) -> &TableSlice<GlobalId, f64> {
-        TableSlice::from_ref(&self.decider.shared.globals)
+        &self.state.behaviour.shared.globals
     }
 
     /// It is complete or has met a fault, or the time limit is reached.
     pub fn is_finished(&self) -> bool {
         self.is_complete()
             || self.fault().is_some()
-            || self.state.clock.has_reached(self.bundle.scenario.duration)
+            || self
+                .state
+                .clock
+                .has_reached(self.bundle().scenario.duration)
     }
 
     pub fn events(&self) -> &[Event] {
         &self.state.events
     }
 
+    #[inline]
+    fn person(&self, row: Row) -> Person<'_> {
+        Person {
+            row,
+            body: &self.state.people.bodies[row],
+            simulation: self,
+        }
+    }
+
     /// Everyone present, casualties too, and those who have only just left, in no particular order.
-    pub fn agents(&self) -> impl Iterator<Item = Agent<'_>> {
-        self.state
-            .bodies
-            .iter()
-            .filter(|body| body.is_shown())
-            .map(|body| Agent {
-                body,
-                simulation: self,
-            })
+    pub fn people(&self) -> impl Iterator<Item = Person<'_>> {
+        let rows = self.state.people.bodies.keys();
+        rows.map(|row| self.person(row))
+            .filter(|person| person.body.is_shown())
     }
 
     /// The same people, for work on all threads.
-    pub fn par_agents(&self) -> impl ParallelIterator<Item = Agent<'_>> {
-        let bodies = self.state.bodies.par_iter().with_min_len(8 * CHUNK);
-        bodies.filter(|body| body.is_shown()).map(|body| Agent {
-            body,
-            simulation: self,
-        })
+    pub fn par_people(&self) -> impl ParallelIterator<Item = Person<'_>> {
+        let rows = (0..self.state.people.len())
+            .into_par_iter()
+            .with_min_len(8 * CHUNK);
+        rows.map(|row| self.person(row.into()))
+            .filter(|person| person.body.is_shown())
     }
 
     /// Those who have only just left.
-    pub fn leavers(&self) -> impl Iterator<Item = Agent<'_>> {
-        self.state.leavers.iter().map(|&index| Agent {
-            body: &self.state.bodies[index],
-            simulation: self,
-        })
+    pub fn leavers(&self) -> impl Iterator<Item = Person<'_>> {
+        self.state
+            .headcount
+            .leavers
+            .iter()
+            .map(|&row| self.person(row))
     }
 
-    /// Everyone whose last step may have crossed a line in `rect`, among others. One at the end of a flight is on both
-    /// maps, and anyone may come twice.
-    pub fn agents_near(&self, map: MapId, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
-        let map = map.0;
-        let (sorted, bodies) = (self.keeps_cells, &self.state.bodies);
-        let near = self
-            .cells
-            .within(map, rect.grown(Field::NEAR))
-            .take_while(move |_| sorted)
-            .chain(0..if sorted { 0 } else { bodies.len() });
-        let counts = move |body: &&Body| {
-            body.map == map
-                && matches!(
-                    body.presence,
-                    Presence::Here | Presence::Leaving | Presence::Shadow
-                )
-        };
-        near.map(|index| &bodies[index])
-            .filter(counts)
-            .map(|body| Agent {
-                body,
-                simulation: self,
-            })
+    /// The people on a map among `indexed`, or among all rows if the cells are not kept sorted.
+    fn people_on(
+        &self,
+        map: MapId,
+        indexed: impl Iterator<Item = Row>,
+    ) -> impl Iterator<Item = Person<'_>> {
+        let is_sorted = self.setup.keeps_cells;
+        let all = self
+            .state
+            .people
+            .bodies
+            .keys()
+            .take_while(move |_| !is_sorted);
+        let rows = indexed.take_while(move |_| is_sorted).chain(all);
+        rows.map(|row| self.person(row))
+            .filter(move |person| person.body.map == map)
+    }
+
+    /// Everyone whose last step may have crossed a line in `rect`, among others.
+    /// Someone at the end of a flight is on both maps, and anyone may come twice.
+    pub fn people_near(&self, map: MapId, rect: Rect) -> impl Iterator<Item = Person<'_>> {
+        let near = self.scratch.cells.within(map, rect.grown(Field::NEAR));
+        self.people_on(map, near).filter(|person| {
+            matches!(
+                person.body.presence,
+                Presence::Here | Presence::Leaving | Presence::Shadow
+            )
+        })
     }
 
     /// Everyone in `rect` once, among others, apart from casualties.
-    pub fn agents_in(&self, map: MapId, rect: Rect) -> impl Iterator<Item = Agent<'_>> {
-        let map = map.0;
-        let (sorted, bodies) = (self.keeps_cells, &self.state.bodies);
+    pub fn people_in(&self, map: MapId, rect: Rect) -> impl Iterator<Item = Person<'_>> {
         let near = self
+            .scratch
             .cells
-            .exactly_within(map, rect, bodies)
-            .take_while(move |_| sorted)
-            .chain(&bodies[..if sorted { 0 } else { bodies.len() }]);
-        let counts = move |body: &&Body| {
-            body.map == map && matches!(body.presence, Presence::Here | Presence::Leaving)
-        };
-        near.filter(counts).map(|body| Agent {
-            body,
-            simulation: self,
-        })
+            .once_within(map, rect, &self.state.people.bodies);
+        self.people_on(map, near)
+            .filter(|person| matches!(person.body.presence, Presence::Here | Presence::Leaving))
     }
 
-    /// Those who have made no progress for half a minute, and neither wait nor queue, in the order of their ids.
-    pub fn stuck(&self) -> Vec<Agent<'_>> {
-        let bodies = stuck::find(&self.bundle, &self.surroundings.routes, &self.state);
-        bodies
+    /// Those who have made no progress for half a minute, and neither wait nor queue.
+    /// They are in the order of their ids.
+    pub fn stuck(&self) -> Vec<Person<'_>> {
+        stuck::find(self.bundle(), &self.state)
             .into_iter()
-            .map(|body| Agent {
-                body,
-                simulation: self,
-            })
+            .map(|row| self.person(row))
             .collect()
+    }
+
+    /// The mind of the person named in [`crate::Options::trace`], if they are here.
+    pub fn explain(&self) -> Option<Explanation> {
+        let people = &self.state.people;
+        let row = people
+            .present()
+            .find(|&row| Some(people.identities[row].id) == self.setup.traced)?;
+        let world = self.state.world(self.bundle(), &self.scratch.cells);
+        Some(self.state.behaviour.explain(world, people.get(row)))
     }
 }

@@ -1,10 +1,12 @@
 //! Counter-based random numbers.
 //!
-//! A number is a hash of (seed, agent, purpose, count). Nothing is shared between agents or purposes, so the order
-//! of the draws does not matter, and one more draw for one purpose changes no other.
+//! A number is a hash of (seed, person, purpose, count). Nothing is shared between people or
+//! purposes, so the order of the draws does not matter, and one more draw for one purpose changes
+//! no other.
 
 use throng_bundle::{Environment, Expr, Input};
 
+/// What a number is drawn for. A new purpose goes at the end, or every later one would change.
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
     Speed = 1,
@@ -21,7 +23,7 @@ pub(crate) enum Purpose {
     Mass,
     MaxSpeed,
     Acceleration,
-    Party,
+    Group,
 }
 
 /// The finaliser of SplitMix64 (Steele, Lea and Flood 2014) over two words.
@@ -40,7 +42,7 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
-    /// `owner` is an agent's or a spawn's key, which has the seed mixed in.
+    /// `owner` is a person's or a spawn's key, which has the seed mixed in.
     #[inline]
     pub(crate) fn new(owner: u64, purpose: Purpose) -> Stream {
         Stream {
@@ -90,4 +92,25 @@ impl Environment for Stream {
 /// The value that one owner has for one purpose.
 pub(crate) fn draw(expr: &Expr, key: u64, purpose: Purpose) -> f64 {
     expr.evaluate(&mut Stream::new(key, purpose))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mix_gives_the_sequence_of_splitmix64() {
+        // The first outputs of the reference generator from a state of 0.
+        assert_eq!(mix(0, 0), 0xe220_a839_7b1d_cdaf);
+        assert_eq!(mix(0, 1), 0x6e78_9e6a_a1b9_65f4);
+    }
+
+    #[test]
+    fn an_occasion_does_not_depend_on_earlier_draws() {
+        let fresh = Stream::new(7, Purpose::Statement);
+        let mut used = fresh;
+        used.bits();
+        assert_eq!(used.occasion(3).bits(), fresh.occasion(3).bits());
+        assert_ne!(fresh.occasion(4).bits(), fresh.occasion(3).bits());
+    }
 }

@@ -1,237 +1,199 @@
 //! Takes people who have crossed the line at the end of a flight to the map beyond it.
 //!
-//! Those near such a line cast a *shadow* onto the other map: a copy of their body for one step, which others keep
-//! their distance from as from anyone else.
+//! Those near such a line cast a *shadow* onto the other map. It is a copy of their row for one
+//! step, which others keep their distance from as from anyone else.
 
-use crate::body::{Body, Intent, Presence};
 use crate::cells::Cells;
-use crate::surroundings::Surroundings;
-use crate::{Event, State, movement, occupancy};
-use throng_bundle::Bundle;
-use throng_layers::{Field, Portal, Rect, Vec2};
+use crate::column::Row;
+use crate::event::Event;
+use crate::movement::Footing;
+use crate::people::{Aim, Body, Intent, Presence};
+use crate::state::State;
+use throng_bundle::{Bundle, StairsId};
+use throng_layers::{Field, Portal, Vec2};
 
 /// How far to the side of a line someone still casts a shadow, in metres.
 const BESIDE: f32 = 0.6;
 
 /// To be called after a move, with the cells as they were before it.
-pub(crate) fn carry(
-    bundle: &Bundle,
-    cells: &Cells,
-    surroundings: &Surroundings,
-    state: &mut State,
-) {
+pub(crate) fn carry(bundle: &Bundle, cells: &Cells, state: &mut State) {
     let mut carrier = Carrier {
         bundle,
-        surroundings,
+        cells,
         state,
     };
-    for (stairs, number) in bundle.scenario.stairs.iter().zip(0..) {
-        for (pair, is_top) in stairs.portals.chunks_exact(2).zip([false, true]) {
-            let near = [0, 1].map(|side| carrier.near(cells, &pair[side]));
-            let held = [0, 1].map(|side| {
-                let crossers = near[side]
-                    .iter()
-                    .copied()
-                    .filter(|&index| carrier.crosses(&pair[side], index))
-                    .collect::<Vec<_>>();
-                crossers
-                    .into_iter()
-                    .filter(|&index| !carrier.land(&pair[side], index))
-                    .collect::<Vec<_>>()
-            });
-            // On the grid, two who find no free cell beyond change places.
-            for (&a, &b) in held[0].iter().zip(&held[1]) {
-                let places = [a, b].map(|index| carrier.state.bodies[index].position);
-                carrier.put(&pair[0], a, places[1]);
-                carrier.put(&pair[1], b, places[0]);
-            }
-            for (side, index) in [0, 1]
-                .into_iter()
-                .flat_map(|side| near[side].iter().map(move |&index| (side, index)))
-            {
-                let Body { id, map, .. } = carrier.state.bodies[index];
-                let has_crossed = map != pair[side].from.map.0;
-                if has_crossed {
-                    carrier.state.events.extend([
-                        Event::Placed {
-                            id: crate::PersonId(id),
-                            map: throng_bundle::MapId(map),
-                        },
-                        Event::Stepped {
-                            id: crate::PersonId(id),
-                            stairs: throng_bundle::StairsId(number),
-                            is_top,
-                            onto: side == 0,
-                        },
-                    ]);
-                }
-                carrier.cast_shadow(&pair[side ^ usize::from(has_crossed)], index);
-            }
-        }
+    for (id, stairs) in bundle.scenario.stairs.iter_enumerated() {
+        let [onto_bottom, off_bottom, onto_top, off_top] = &stairs.portals;
+        carrier.carry_at(id, false, [onto_bottom, off_bottom]);
+        carrier.carry_at(id, true, [onto_top, off_top]);
     }
 }
 
 struct Carrier<'a> {
     bundle: &'a Bundle,
-    surroundings: &'a Surroundings,
+    cells: &'a Cells,
     state: &'a mut State,
 }
 
 impl Carrier<'_> {
+    /// `portals` lead onto the flight and off it, at one of its ends.
+    fn carry_at(&mut self, stairs: StairsId, is_top: bool, portals: [&Portal; 2]) {
+        let near = portals.map(|portal| self.near(portal));
+        let held = [0, 1].map(|side| self.carry_over(portals[side], &near[side]));
+        // Two who find no free cell beyond the line change places.
+        for (&a, &b) in held[0].iter().zip(&held[1]) {
+            let places = [a, b].map(|row| self.state.people.bodies[row].position);
+            self.put(portals[0], a, places[1]);
+            self.put(portals[1], b, places[0]);
+        }
+        for (side, rows) in near.into_iter().enumerate() {
+            for row in rows {
+                let id = self.state.people.identities[row].id;
+                let map = self.state.people.bodies[row].map;
+                let has_crossed = map != portals[side].from.map;
+                if has_crossed {
+                    self.state.events.push(Event::Placed { id, map });
+                    self.state.events.push(Event::Stepped {
+                        id,
+                        stairs,
+                        is_top,
+                        onto: side == 0,
+                    });
+                }
+                self.cast_shadow(portals[side ^ usize::from(has_crossed)], row);
+            }
+        }
+    }
+
     /// Those at a line or just past it, with no wall between.
-    fn near(&self, cells: &Cells, portal: &Portal) -> Vec<usize> {
-        let (terrain, line) = (
-            &self.bundle.terrains.raw[portal.from.map.0 as usize],
-            portal.line(),
-        );
-        let is_near = |&index: &usize| {
-            let (body, offsets) = (
-                &self.state.bodies[index],
-                portal.offsets(self.state.bodies[index].position),
-            );
+    fn near(&self, portal: &Portal) -> Vec<Row> {
+        let map = portal.from.map;
+        let is_near = |&row: &Row| {
+            let body = &self.state.people.bodies[row];
+            let offsets = portal.offsets(body.position);
             let before = if offsets.x > 0.0 { 0.0 } else { 0.01 };
-            let on_line = line.nearest(body.position) * 0.98 + portal.from.middle * 0.02
+            let on_line = portal.line().nearest(body.position) * 0.98 + portal.from.middle * 0.02
                 - portal.from.beyond * before;
             body.is_here()
-                && body.map == portal.from.map.0
+                && body.map == map
                 && offsets.x.abs() < Portal::STUB
                 && offsets.y.abs() < portal.width / 2.0 + BESIDE
-                && terrain.in_sight(body.position, on_line)
+                && self.bundle.terrains[map].in_sight(body.position, on_line)
         };
-        let mut near: Vec<usize> = cells
-            .within(portal.from.map.0, portal.surroundings(Field::NEAR + BESIDE))
-            .filter(is_near)
-            .collect();
+        let rect = portal.surroundings(Field::NEAR + BESIDE);
+        let mut near: Vec<Row> = self.cells.within(map, rect).filter(is_near).collect();
         near.sort_unstable();
         near.dedup();
         near
     }
 
-    /// On the grid one may stand in a stub on the way out of it, so the direction counts too.
-    fn crosses(&self, portal: &Portal, index: usize) -> bool {
-        let body = &self.state.bodies[index];
-        let is_at_the_end = || {
-            let Intent::Follow(route) = body.intent else {
-                return false;
-            };
-            let (field, terrain) = (
-                self.surroundings.field_for(self.bundle, route, body),
-                &self.bundle.terrains.raw[body.map as usize],
-            );
-            self.bundle.scenario.routes.raw[route as usize].map == throng_bundle::MapId(body.map)
-                && field.heading_at(terrain, body.position).is_last()
-        };
-        let heads_on = || is_at_the_end() || self.wish(body).dot(portal.from.beyond) > 0.0;
-        portal.is_open
-            && portal.offsets(body.position).x > 0.0
-            && (!self.state.occupancy.is_used() || heads_on())
+    /// Carries over those who have crossed the line, and gives those who found no room.
+    fn carry_over(&mut self, portal: &Portal, near: &[Row]) -> Vec<Row> {
+        let mut crossing = near.to_vec();
+        crossing.retain(|&row| self.crosses(portal, row));
+        crossing.retain(|&row| !self.land(portal, row));
+        crossing
     }
 
-    fn wish(&self, body: &Body) -> Vec2 {
-        movement::wish(self.bundle, self.surroundings, body, self.state.clock).0
+    fn crosses(&self, portal: &Portal, row: Row) -> bool {
+        let person = self.state.people.get(row);
+        let body = person.body;
+        if !(portal.is_open && portal.offsets(body.position).x > 0.0) {
+            return false;
+        }
+        if !self.bundle.scenario.movement.snaps_to_cells() {
+            return true;
+        }
+        // Someone on a cell may stand past the line on their way back over it.
+        let world = self.state.world(self.bundle, self.cells);
+        let is_at_the_end = world.route_of(person).is_some_and(|route| {
+            let field = world.field_for(route, person);
+            field
+                .heading_at(world.terrain(body.map), body.position)
+                .is_last()
+        });
+        is_at_the_end || self.desired_direction(row).dot(portal.from.beyond) > 0.0
+    }
+
+    fn desired_direction(&self, row: Row) -> Vec2 {
+        let world = self.state.world(self.bundle, self.cells);
+        self.state
+            .movement
+            .model()
+            .desired_direction(world, self.state.people.get(row))
+    }
+
+    fn footing(&self) -> Footing<'_> {
+        self.state.movement.model().footing(self.bundle)
     }
 
     /// Says whether there was room.
-    fn land(&mut self, portal: &Portal, index: usize) -> bool {
-        let (body, terrain) = (
-            self.state.bodies[index],
-            &self.bundle.terrains.raw[portal.to.map.0 as usize],
-        );
-        let room = (portal.width / 2.0 - self.bundle.scenario.movement.girth(body.radius) - 0.006)
-            .max(0.0);
+    fn land(&mut self, portal: &Portal, row: Row) -> bool {
+        let body = self.state.people.bodies[row];
+        let girth = self.bundle.scenario.movement.girth(body.radius);
+        let room = (portal.width / 2.0 - girth - 0.006).max(0.0);
         let offsets = portal.offsets(body.position);
-        let [wanted, edge] = [offsets.x, 1e-3]
-            .map(|depth| portal.landing(Vec2::new(depth, offsets.y.clamp(-room, room))));
-        let place = if self.state.occupancy.is_used() {
-            let grid = &terrain.grid;
-            let is_free = |index: usize| {
-                terrain.clearance[index] > 0
-                    && self
-                        .state
-                        .occupancy
-                        .holder(portal.to.map.0, index)
-                        .is_none()
-            };
-            let free = grid
-                .cells_in(Rect::around(wanted, 1.2 * grid.cell()))
-                .filter(|&cell| is_free(grid.index(cell)));
-            let beyond = free
-                .map(|cell| grid.centre(cell))
-                .filter(|&p| (p - edge).dot(portal.to.beyond) < 0.0 && terrain.in_sight(p, edge));
-            let place = beyond.min_by(|a, b| a.distance(wanted).total_cmp(&b.distance(wanted)));
-            let own = self.bundle.terrains.raw[body.map as usize]
-                .grid
-                .index_at(body.position);
-            place.inspect(|_| self.state.occupancy.hold(body.map, own, occupancy::FREE))
-        } else {
-            Some(
-                if terrain.fits(wanted, 0.98 * body.radius) && terrain.in_sight(wanted, edge) {
-                    wanted
-                } else {
-                    edge
-                },
-            )
+        let aside = offsets.y.clamp(-room, room);
+        let wanted = portal.landing(Vec2::new(offsets.x, aside));
+        let edge = portal.landing(Vec2::new(1e-3, aside));
+        let Some(place) = self.footing().landing(portal.to, wanted, edge, body.radius) else {
+            return false;
         };
-        place
-            .inspect(|&place| self.put(portal, index, place))
-            .is_some()
+        self.footing().vacate(&body);
+        self.put(portal, row, place);
+        true
     }
 
-    fn put(&mut self, portal: &Portal, index: usize, position: Vec2) {
-        let (body, map) = (&mut self.state.bodies[index], portal.to.map);
-        let intent = match body.intent {
-            Intent::Follow(route) => Intent::Follow(
-                (self
-                    .bundle
+    fn put(&mut self, portal: &Portal, row: Row, position: Vec2) {
+        let people = &mut self.state.people;
+        let aim = match people.intents[row].aim {
+            Aim::Follow(route) => Aim::Follow(
+                self.bundle
                     .scenario
-                    .route_on(throng_bundle::RouteId(route), map)
-                    .unwrap_or(throng_bundle::RouteId(route)))
-                .0,
+                    .route_on(route, portal.to.map)
+                    .unwrap_or(route),
             ),
-            Intent::Toward(_) => Intent::Stand,
+            Aim::Toward(_) => Aim::Stand,
             other => other,
         };
-        *body = Body {
+        let body = Body {
             position,
-            intent,
-            wake: 0,
-            drift: Vec2::ZERO,
-            ..carried(portal, body)
+            ..carried(portal, people.bodies[row])
         };
-        self.state.occupancy.hold(
-            map.0,
-            self.bundle.terrains.raw[map.0 as usize]
-                .grid
-                .index_at(position),
-            occupancy::tag(body),
-        );
+        people.bodies[row] = body;
+        people.intents[row].aim = aim;
+        self.state.behaviour.wake(row);
+        self.state.movement.model_mut().note_change_of_map(row);
+        self.footing().occupy(&body, aim);
     }
 
-    fn cast_shadow(&mut self, portal: &Portal, index: usize) {
-        let body = self.state.bodies[index];
-        let wish = portal.turn(self.wish(&body));
-        let intent = if wish == Vec2::ZERO {
-            Intent::Stand
-        } else {
-            Intent::Ahead
-        };
-        self.state.bodies.push(Body {
+    fn cast_shadow(&mut self, portal: &Portal, row: Row) {
+        let desired = portal.turn(self.desired_direction(row));
+        let shadow = self.state.copy_row(row);
+        let people = &mut self.state.people;
+        people.bodies[shadow] = Body {
             presence: Presence::Shadow,
-            intent,
-            facing: wish,
-            speed: body.speed.max(0.01),
-            ..carried(portal, &body)
-        });
+            facing: desired,
+            ..carried(portal, people.bodies[row])
+        };
+        people.intents[shadow] = Intent {
+            aim: if desired == Vec2::ZERO {
+                Aim::Stand
+            } else {
+                Aim::Ahead
+            },
+            speed: people.intents[row].speed.max(0.01),
+        };
     }
 }
 
-fn carried(portal: &Portal, body: &Body) -> Body {
-    let [position, previous] = [body.position, body.previous].map(|p| portal.carry(p));
+/// A body in the frame of the map beyond a portal.
+fn carried(portal: &Portal, body: Body) -> Body {
     Body {
-        map: portal.to.map.0,
-        position,
-        previous,
+        map: portal.to.map,
+        position: portal.carry(body.position),
+        previous: portal.carry(body.previous),
         facing: portal.turn(body.facing),
-        ..*body
+        ..body
     }
 }

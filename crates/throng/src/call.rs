@@ -21,14 +21,14 @@ impl Call<'_> {
 
     /// The id of the person who calls; None for a callback at top level.
     pub fn person(&self) -> Option<u32> {
-        self.inner.caller.map(|(id, ..)| id.0)
+        self.inner.caller.map(|caller| caller.id.0)
     }
 
     /// Where that person is, in the script's coordinates.
     pub fn position(&self) -> Option<[f64; 2]> {
         self.inner
             .caller
-            .map(|(_, map, position)| self.scenario.maps[map].to_world(position))
+            .map(|caller| self.scenario.maps[caller.map].to_world(caller.position))
     }
 
     /// The value of a global `var` or a `signal`, if there is one of this name.

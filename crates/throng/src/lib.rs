@@ -55,4 +55,4 @@ pub use call::Call;
 pub use cli::main as command_line;
 pub use error::Error;
 pub use scenario::Scenario;
-pub use simulation::{Person, Simulation, Summary};
+pub use simulation::{Person, Simulation, Snapshot, Summary};

@@ -3,7 +3,7 @@
 use crate::Error;
 use throng_bundle::Scenario;
 use throng_record::Tally;
-use throng_runtime::{Agent, Event, Refusal};
+use throng_runtime::{Event, Refusal};
 
 /// One run of a [`Scenario`](crate::Scenario).
 pub struct Simulation {
@@ -117,9 +117,30 @@ impl Simulation {
     pub fn people(&self) -> impl Iterator<Item = Person<'_>> {
         let scenario = &self.inner.bundle().scenario;
         self.inner
-            .agents()
-            .filter(|agent| !agent.has_left() && !agent.is_casualty())
-            .map(move |agent| Person { agent, scenario })
+            .people()
+            .filter(|person| !person.has_left() && !person.is_casualty())
+            .map(move |inner| Person { inner, scenario })
+    }
+
+    /// The whole run as it stands, kept in memory. The run itself goes on unchanged.
+    ///
+    /// ```
+    /// let mut simulation = throng::Scenario::from_source(
+    ///     "map hall { walkable: rect(0, 0, 9, 9) }
+    ///      goal exit { area: rect(8, 0, 9, 9) }
+    ///      spawn { count: 20, area: hall, goal: exit }",
+    /// )?
+    /// .start()?;
+    /// simulation.step();
+    /// let snapshot = simulation.snapshot();
+    /// assert_eq!(snapshot.resume().run().to_json(), simulation.run().to_json());
+    /// # Ok::<(), throng::Error>(())
+    /// ```
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            inner: self.inner.snapshot(),
+            tally: self.tally.clone(),
+        }
     }
 
     /// The figures of the run so far.
@@ -128,43 +149,66 @@ impl Simulation {
     }
 }
 
+/// A run at one moment, from [`Simulation::snapshot`].
+#[derive(Clone)]
+pub struct Snapshot {
+    inner: throng_runtime::Snapshot,
+    tally: Tally,
+}
+
+impl Snapshot {
+    /// A run that goes on from this moment, exactly as the original would with the same input.
+    /// Any number of runs can go on from one snapshot. They share its registered functions.
+    pub fn resume(&self) -> Simulation {
+        Simulation {
+            inner: self.inner.resume(),
+            tally: self.tally.clone(),
+        }
+    }
+
+    /// Seconds since the start.
+    pub fn time(&self) -> f64 {
+        self.inner.time()
+    }
+}
+
 /// One person at one moment.
 #[derive(Clone, Copy)]
 pub struct Person<'a> {
-    agent: Agent<'a>,
+    inner: throng_runtime::Person<'a>,
     scenario: &'a Scenario,
 }
 
 impl<'a> Person<'a> {
     /// From 1, in the order of spawning.
     pub fn id(&self) -> u32 {
-        self.agent.id().0
+        self.inner.id().0
     }
 
     /// The name of their `agent` type.
     pub fn kind(&self) -> &'a str {
-        &self.scenario.agents[self.agent.kind()].name
+        &self.scenario.agents[self.inner.agent_type()].name
     }
 
     /// The name of the map that they are on.
     pub fn map(&self) -> &'a str {
-        &self.scenario.maps[self.agent.map()].name
+        &self.scenario.maps[self.inner.map()].name
     }
 
     /// In metres, in the script's coordinates.
     pub fn position(&self) -> [f64; 2] {
-        self.scenario.maps[self.agent.map()].to_world(self.agent.position())
+        self.scenario.maps[self.inner.map()].to_world(self.inner.position())
     }
 
     /// In metres per second, over the last step.
     pub fn velocity(&self) -> [f64; 2] {
-        let moved = self.agent.position() - self.agent.previous();
+        let moved = self.inner.position() - self.inner.previous();
         [moved.x, moved.y].map(|metres| f64::from(metres) / self.scenario.step)
     }
 
     /// The unit vector that they face along.
     pub fn heading(&self) -> [f64; 2] {
-        [self.agent.facing().x, self.agent.facing().y].map(f64::from)
+        [self.inner.facing().x, self.inner.facing().y].map(f64::from)
     }
 
     /// The intensity of an `emotion`, from 0 to 1, if there is one of this name.
@@ -172,17 +216,17 @@ impl<'a> Person<'a> {
         self.scenario
             .emotions
             .position(|emotion| emotion.name == name)
-            .map(|index| self.agent.emotion(index))
+            .map(|index| self.inner.emotion(index))
     }
 
     /// If they are in a group, the id of its present leader, which may be their own.
     pub fn leader(&self) -> Option<u32> {
-        self.agent.leader().map(|leader| leader.0)
+        self.inner.leader().map(|leader| leader.0)
     }
 
     /// In metres.
     pub fn radius(&self) -> f64 {
-        self.agent.radius().into()
+        self.inner.radius().into()
     }
 }
 

@@ -1,7 +1,7 @@
 //! What is recorded of each person besides their place, as one byte each.
 
 use throng_bundle::{EmotionId, Scenario};
-use throng_runtime::Agent;
+use throng_runtime::Person;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
@@ -36,7 +36,7 @@ impl Level {
         }
     }
 
-    pub(super) fn encode(self, person: Agent) -> u8 {
+    pub(super) fn encode(self, person: Person) -> u8 {
         match self {
             Level::Emotion(emotion) => (person.emotion(emotion) * 255.0 + 0.5) as u8,
             Level::Pressure => (person.pressure().sqrt() * PRESSURE_SCALE + 0.5) as u8,

@@ -12,7 +12,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use throng_bundle::Scenario;
-use throng_runtime::{Agent, PersonId, Simulation};
+use throng_runtime::{Person, PersonId, Simulation};
 
 /// A block ends at this many positions or frames, which bounds both the memory used and what a
 /// crash loses.
@@ -136,7 +136,7 @@ impl Writer {
 
     /// Keeps a person's pose and levels for the next frame.
     #[inline]
-    fn note(&self, person: Agent) {
+    fn note(&self, person: Person) {
         let id = usize::from(person.id());
         self.poses[id].store(track::pose(person.position(), person.facing()), Relaxed);
         for latest in &self.levels {
@@ -146,7 +146,7 @@ impl Writer {
 
     fn end_frame(&mut self, simulation: &Simulation, tally: &Tally) {
         self.make_room(simulation);
-        simulation.par_agents().for_each(|person| self.note(person));
+        simulation.par_people().for_each(|person| self.note(person));
 
         let frames = &mut self.block.frames;
         frames.count += 1;
@@ -178,12 +178,12 @@ impl Writer {
             0 => Vec::new(),
             _ => simulation.stuck(),
         };
-        let whereabouts = |person: Agent| Whereabouts {
+        let whereabouts = |person: Person| Whereabouts {
             person: person.id(),
             map: person.map(),
             position: person.position(),
         };
-        let cut_off = simulation.par_agents().filter(|person| person.is_cut_off());
+        let cut_off = simulation.par_people().filter(|person| person.is_cut_off());
         let mut cut_off: Vec<_> = cut_off.map(whereabouts).collect();
         cut_off.sort_unstable_by_key(|each| each.person);
         let outcome = Outcome {

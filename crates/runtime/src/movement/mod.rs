@@ -1,105 +1,104 @@
-//! Turns intents into positions, by the scenario's movement model.
+//! Turns intents into positions. Nothing outside this module knows which model does that.
 
-mod batch;
-mod careful;
+mod occupancy;
+mod walking;
+
+mod footing;
+
+mod model;
+
 mod continuous;
 mod grid;
-mod neighbours;
-mod priority;
-mod snapshot;
-mod social_force;
-mod squeezing;
-mod velocity;
-mod walls;
 
-pub(crate) use snapshot::{LANES, wish};
+pub(crate) use footing::Footing;
+pub(crate) use model::{Crowd, Model, Newcomer};
 
-use crate::State;
-use crate::body::{Body, Intent};
-use crate::cells::Cells;
-use crate::surroundings::Surroundings;
-use continuous::ContinuousMover;
-use grid::GridMover;
+use model::Advance;
+
+use crate::column::{HasColumns, Visitor};
+use crate::surroundings::World;
+use continuous::{Continuous, ContinuousScratch, Priority, SocialForce, Velocity};
+use fearless_simd::Level;
+use grid::{Grid, GridScratch};
+use serde::{Deserialize, Serialize};
 use throng_bundle::{Bundle, Movement};
-use throng_layers::Vec2;
 
-/// Up a slope s, speed is divided by 1 + CLIMB s.
-const CLIMB: f32 = 2.0;
-
-enum Model {
-    Continuous(Box<ContinuousMover>),
-    Grid(GridMover),
+/// The state of the model that runs.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) enum MovementState {
+    Velocity(Continuous<Velocity>),
+    Grid(Grid),
+    SocialForce(Continuous<SocialForce>),
+    Priority(Continuous<Priority>),
 }
 
-pub(crate) struct Mover(Model);
+/// The buffers of each model. Only those of the model that runs ever take memory.
+pub(crate) struct MovementScratch {
+    velocity: ContinuousScratch<Velocity>,
+    grid: GridScratch,
+    social_force: ContinuousScratch<SocialForce>,
+    priority: ContinuousScratch<Priority>,
+}
 
-impl Mover {
-    pub(crate) fn new(bundle: &Bundle, scalar: bool) -> Mover {
-        Mover(match bundle.scenario.movement {
-            Movement::Grid => Model::Grid(GridMover::new(bundle)),
-            _ => Model::Continuous(ContinuousMover::new(scalar).into()),
-        })
-    }
-
-    pub(crate) fn advance(
-        &mut self,
-        bundle: &Bundle,
-        cells: &Cells,
-        surroundings: &Surroundings,
-        state: &mut State,
-    ) {
-        match &mut self.0 {
-            Model::Continuous(mover) => mover.advance(bundle, cells, surroundings, state),
-            Model::Grid(mover) => mover.advance(bundle, surroundings, state),
+impl MovementScratch {
+    /// If `scalar`, no vector instructions are used.
+    pub(crate) fn new(scalar: bool) -> MovementScratch {
+        let level = if scalar {
+            Level::fallback()
+        } else {
+            Level::new()
+        };
+        MovementScratch {
+            velocity: ContinuousScratch::new(level),
+            grid: GridScratch::default(),
+            social_force: ContinuousScratch::new(level),
+            priority: ContinuousScratch::new(level),
         }
     }
 }
 
-/// The way that an escalator carries a body, whatever its intent.
-#[inline]
-fn ride(bundle: &Bundle, body: &Body) -> Option<Vec2> {
-    bundle
-        .scenario
-        .flight(throng_bundle::MapId(body.map))
-        .filter(|_| body.is_here())?
-        .ride()
-}
+impl MovementState {
+    pub(crate) fn new(bundle: &Bundle) -> MovementState {
+        match bundle.scenario.movement {
+            Movement::Velocity => MovementState::Velocity(Continuous::new()),
+            Movement::Grid => MovementState::Grid(Grid::new(bundle)),
+            Movement::SocialForce => MovementState::SocialForce(Continuous::new()),
+            Movement::Priority => MovementState::Priority(Continuous::new()),
+        }
+    }
 
-/// The intent's speed, less for a climb. The slope is taken over `span` metres along `direction`.
-#[inline(always)]
-fn climbing_speed(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
-    let is_level = bundle
-        .scenario
-        .flight(throng_bundle::MapId(body.map))
-        .is_none()
-        && bundle.scenario.maps.raw[body.map as usize].relief.is_none();
-    if is_level {
-        body.speed
-    } else {
-        speed_on_slope(bundle, body, direction, span)
+    /// Moves everyone by one step.
+    pub(crate) fn advance(&mut self, world: World, crowd: Crowd, scratch: &mut MovementScratch) {
+        match self {
+            Self::Velocity(model) => model.advance(world, crowd, &mut scratch.velocity),
+            Self::Grid(model) => model.advance(world, crowd, &mut scratch.grid),
+            Self::SocialForce(model) => model.advance(world, crowd, &mut scratch.social_force),
+            Self::Priority(model) => model.advance(world, crowd, &mut scratch.priority),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn model(&self) -> &dyn Model {
+        match self {
+            Self::Velocity(model) => model,
+            Self::Grid(model) => model,
+            Self::SocialForce(model) => model,
+            Self::Priority(model) => model,
+        }
+    }
+
+    pub(crate) fn model_mut(&mut self) -> &mut dyn Model {
+        match self {
+            Self::Velocity(model) => model,
+            Self::Grid(model) => model,
+            Self::SocialForce(model) => model,
+            Self::Priority(model) => model,
+        }
     }
 }
 
-fn speed_on_slope(bundle: &Bundle, body: &Body, direction: Vec2, span: f32) -> f32 {
-    if let Some(stairs) = bundle.scenario.flight(throng_bundle::MapId(body.map)) {
-        return stairs.speed(
-            if matches!(body.intent, Intent::Hold | Intent::Stand) {
-                0.0
-            } else {
-                body.speed
-            },
-            direction,
-        );
+impl HasColumns for MovementState {
+    fn visit_columns<'a>(&'a mut self, visit: Visitor<'_, 'a>) {
+        self.model_mut().visit_columns(visit);
     }
-
-    let terrain = &bundle.terrains.raw[body.map as usize];
-    let height = |side: f32| {
-        let probe = Some(body.position + direction * (side * span))
-            .filter(|&probe| terrain.in_sight(body.position, probe));
-        bundle.height_at(
-            throng_bundle::MapId(body.map),
-            probe.unwrap_or(body.position),
-        )
-    };
-    body.speed / (1.0 + CLIMB * ((height(1.0) - height(-1.0)) / (2.0 * span)).max(0.0))
 }

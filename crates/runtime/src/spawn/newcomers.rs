@@ -1,21 +1,31 @@
-//! A hash grid of the bodies added in this step, which the sorted cells do not hold yet.
+//! A hash grid of the people added in this step, whom the sorted cells do not hold yet.
 
+use crate::column::Row;
 use crate::random::mix;
 use throng_layers::{Rect, Vec2};
 
-#[derive(Default)]
 pub(super) struct Newcomers {
-    /// The index of the first of them.
+    /// The largest radius of any body.
+    pub widest: f32,
+    /// The number of the first newcomer's row.
     first: usize,
-    per_metre: f32,
-    /// Linked lists; an entry is a newcomer's number plus one.
+    /// Each bucket is a linked list. An entry is a newcomer's number plus one, or 0 at the end.
     heads: Vec<u32>,
     links: Vec<u32>,
 }
 
 impl Newcomers {
-    pub(super) fn reset(&mut self, first: usize, expected: usize, cell: f32) {
-        (self.first, self.per_metre) = (first, 1.0 / cell);
+    pub(super) fn new(widest: f32) -> Newcomers {
+        Newcomers {
+            widest,
+            first: 0,
+            heads: Vec::new(),
+            links: Vec::new(),
+        }
+    }
+
+    pub(super) fn reset(&mut self, first: usize, expected: usize) {
+        self.first = first;
         self.heads.clear();
         self.heads.resize((2 * expected).next_power_of_two(), 0);
         self.links.clear();
@@ -24,15 +34,13 @@ impl Newcomers {
     /// Gives back the memory that a whole crowd took.
     pub(super) fn release(&mut self) {
         if self.heads.len() > 1 << 14 {
-            *self = Newcomers::default();
+            *self = Newcomers::new(self.widest);
         }
     }
 
     fn cell(&self, p: Vec2) -> (usize, usize) {
-        (
-            (p.x * self.per_metre) as usize,
-            (p.y * self.per_metre) as usize,
-        )
+        let per_metre = 0.25 / self.widest;
+        ((p.x * per_metre) as usize, (p.y * per_metre) as usize)
     }
 
     fn bucket(&self, (column, row): (usize, usize)) -> usize {
@@ -45,8 +53,10 @@ impl Newcomers {
         self.heads[bucket] = self.links.len() as u32;
     }
 
-    pub(super) fn within(&self, rect: Rect) -> impl Iterator<Item = usize> {
-        let (low, high) = (self.cell(rect.min), self.cell(rect.max));
+    /// Every newcomer in `rect`, among others.
+    pub(super) fn within(&self, rect: Rect) -> impl Iterator<Item = Row> {
+        let low = self.cell(rect.min);
+        let high = self.cell(rect.max);
         let cells =
             (low.1..=high.1).flat_map(move |row| (low.0..=high.0).map(move |column| (column, row)));
         let entry = |entry: u32| (entry as usize).checked_sub(1);
@@ -56,6 +66,6 @@ impl Newcomers {
                     entry(self.links[n])
                 })
             })
-            .map(|number| self.first + number)
+            .map(|number| Row::from(self.first + number))
     }
 }

@@ -1,13 +1,15 @@
 //! Finds room for the people who are due.
 
+use super::entry::{self, Entrant};
 use super::newcomers::Newcomers;
-use super::{Refusal, Source};
-use crate::State;
 use crate::cells::Cells;
-use crate::random::{Purpose, Stream, draw, mix};
+use crate::movement::Footing;
+use crate::random::{Purpose, Stream, draw};
+use crate::schedule::{Arrival, Source};
+use crate::state::State;
 use std::f32::consts::TAU;
 use throng_bundle::{Bundle, CellRun, RADIUS_RANGE, Spawn, SpawnArea, Timing};
-use throng_layers::{Rect, Vec2};
+use throng_layers::{Rect, Terrain, Vec2};
 
 /// Random places tried for one person before the lattice is searched.
 const TRIES: u32 = 60;
@@ -17,14 +19,16 @@ const LATER_SLOTS: usize = 64;
 const LOOK_AHEAD: usize = 256;
 /// How far anyone is taken to have moved since the last sort, in metres.
 const DRIFT: f32 = 0.6;
+/// The share of their contact distance that people keep at given starts. Measured starts are those
+/// of heads, which come closer than bodies do.
+const MEASURED_SPACING: f32 = 0.4;
 
-/// Someone for whom a place has been found.
-#[derive(Clone, Copy)]
-pub(super) struct Entrant {
-    pub key: u64,
-    pub agent: u32,
-    pub radius: f32,
-    pub position: Vec2,
+/// Why someone cannot be added at a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// No body fits there, or their goal cannot be reached from there.
+    Unusable,
+    Taken,
 }
 
 /// Places one spawn's people for one step.
@@ -33,8 +37,8 @@ pub(super) struct Placer<'a> {
     cells: &'a Cells,
     state: &'a mut State,
     newcomers: &'a mut Newcomers,
-    widest: f32,
     spawn: &'a Spawn,
+    terrain: &'a Terrain,
     /// Those of the arrival at hand who have their places. A group enters whole or not at all.
     entrants: Vec<Entrant>,
 }
@@ -45,97 +49,91 @@ impl<'a> Placer<'a> {
         cells: &'a Cells,
         state: &'a mut State,
         newcomers: &'a mut Newcomers,
-        widest: f32,
         spawn: &'a Spawn,
     ) -> Self {
+        let terrain = &bundle.terrains[spawn.map];
         Placer {
             bundle,
             cells,
             state,
             newcomers,
-            widest,
             spawn,
+            terrain,
             entrants: Vec::new(),
         }
     }
 
-    /// One member of the spawn's nth arrival, with no place yet.
-    fn entrant(&self, source: &Source, number: u32, member: usize) -> Entrant {
-        let (key, agent) = (
-            mix(source.key, u64::from(number) << 8 | member as u64),
-            self.bundle.scenario.members_of(self.spawn)[member],
-        );
-        let kind = &self.bundle.scenario.agents.raw[agent.0 as usize];
-        let radius = (draw(&kind.radius, key, Purpose::Radius).max(RADIUS_RANGE.0) as f32)
-            .min(kind.largest_radius);
+    fn footing(&self) -> Footing<'_> {
+        self.state.movement.model().footing(self.bundle)
+    }
+
+    /// One member of an arrival, with no place yet.
+    fn entrant(&self, arrival: Arrival, member: usize) -> Entrant {
+        let scenario = &self.bundle.scenario;
+        let key = arrival.key_of(member);
+        let agent = scenario.members_of(self.spawn)[member];
+        let drawn = draw(&scenario.agents[agent].radius, key, Purpose::Radius);
+        let radius = (drawn.max(RADIUS_RANGE.0) as f32).min(scenario.agents[agent].largest_radius);
         Entrant {
             key,
-            agent: agent.0,
+            agent,
             radius,
             position: Vec2::ZERO,
         }
     }
 
+    /// The random numbers with which an entrant looks for a place in this step.
+    fn place_stream(&self, entrant: Entrant) -> Stream {
+        Stream::new(entrant.key, Purpose::Place).occasion(self.state.clock.steps)
+    }
+
     /// Whether nobody is nearer to `p` than `share` of the distance at which two bodies touch.
     fn is_free(&self, p: Vec2, radius: f32, share: f32) -> bool {
-        let touch = |other: &Entrant| {
-            if self.state.occupancy.is_used() {
-                1e-3
-            } else {
-                share * (radius + other.radius)
-            }
+        let map = self.spawn.map;
+        let footing = self.footing();
+        let is_too_near = |there: Vec2, their_radius: f32| {
+            there.distance(p) < footing.spacing(share * (radius + their_radius))
         };
-        if self
+        let is_clear_of_bodies = || {
+            let rect = Rect::around(p, radius + self.newcomers.widest);
+            let near = self
+                .newcomers
+                .within(rect)
+                .chain(self.cells.within(map, rect.grown(DRIFT)));
+            !near.map(|row| &self.state.people.bodies[row]).any(|other| {
+                is_too_near(other.position, other.radius)
+                    && other.map == map
+                    && other.is_here()
+                    && self.terrain.in_sight(p, other.position)
+            })
+        };
+        !self
             .entrants
             .iter()
-            .any(|other| other.position.distance(p) < touch(other))
-        {
-            return false;
-        }
-        if self.state.occupancy.is_used() {
-            let terrain = &self.bundle.terrains.raw[self.spawn.map.0 as usize];
-            let index = terrain.grid.index_at(p);
-            return terrain.clearance[index] > 0
-                && self
-                    .state
-                    .occupancy
-                    .holder(self.spawn.map.0, index)
-                    .is_none();
-        }
-        let (map, rect) = (self.spawn.map, Rect::around(p, radius + self.widest));
-        !self
-            .newcomers
-            .within(rect)
-            .chain(self.cells.within(map.0, rect.grown(DRIFT)))
-            .any(|index| {
-                let other = &self.state.bodies[index];
-                other.position.distance(p) < share * (radius + other.radius)
-                    && other.map == map.0
-                    && other.is_here()
-                    && self.bundle.terrains.raw[map.0 as usize].in_sight(p, other.position)
-            })
+            .any(|other| is_too_near(other.position, other.radius))
+            && footing.is_vacant(map, p, is_clear_of_bodies)
     }
 
     pub(super) fn at_points(&mut self, source: &mut Source, points: &[Vec2]) {
-        // Measured starts are heads, which come closer than bodies do; keep those as they were measured.
-        let measured = matches!(self.spawn.timing, Timing::Listed(_))
+        let is_measured = matches!(self.spawn.timing, Timing::Listed(_))
             || self.spawn.count as usize <= points.len();
+        let share = if is_measured { MEASURED_SPACING } else { 1.0 };
+        let most_held = LOOK_AHEAD.max(points.len().min(4096));
         let mut held = 0;
-        while let Some(&number) = source
-            .waiting
-            .get(held)
-            .filter(|_| held < LOOK_AHEAD.max(points.len().min(4096)))
-        {
-            let (first, p) = (
-                self.entrant(source, number, 0),
-                points[number as usize % points.len()],
-            );
-            let own = Some(p)
-                .filter(|&p| self.is_free(p, first.radius, if measured { 0.4 } else { 1.0 }));
-            let place = own.or_else(|| self.cell_beside(p).filter(|_| measured));
-            if place.is_some_and(|position| {
-                self.enter_round(source, number, Entrant { position, ..first }, None)
-            }) {
+        while let Some(&number) = source.waiting.get(held).filter(|_| held < most_held) {
+            let arrival = source.arrival(number);
+            let first = self.entrant(arrival, 0);
+            let p = points[number as usize % points.len()];
+            let place = if self.is_free(p, first.radius, share) {
+                Some(p)
+            } else {
+                is_measured
+                    .then(|| self.footing().substitute_for(self.spawn.map, p))
+                    .flatten()
+            };
+            if place
+                .is_some_and(|position| self.enter_at(arrival, Entrant { position, ..first }, None))
+            {
                 source.waiting.remove(held);
             } else {
                 held += 1;
@@ -143,101 +141,80 @@ impl<'a> Placer<'a> {
         }
     }
 
-    pub(super) fn at(&mut self, source: &Source, number: u32, p: Vec2) -> Result<(), Refusal> {
-        let (first, terrain) = (
-            self.entrant(source, number, 0),
-            &self.bundle.terrains.raw[self.spawn.map.0 as usize],
-        );
-        if !terrain.outline.contains(p) {
+    pub(super) fn at(&mut self, arrival: Arrival, p: Vec2) -> Result<(), Refusal> {
+        if !self.terrain.outline.contains(p) {
             return Err(Refusal::Unusable);
         }
-        let position = if self.state.occupancy.is_used() {
-            terrain.grid.centre(terrain.grid.cell_at(p))
-        } else {
-            p
-        };
+        let first = self.entrant(arrival, 0);
+        let position = self.footing().standing_place(self.spawn.map, p);
         if !self.is_open(position, first.radius) {
             return Err(Refusal::Unusable);
         }
         let enters = self.is_free(position, first.radius, 1.0)
-            && self.enter_round(source, number, Entrant { position, ..first }, None);
+            && self.enter_at(arrival, Entrant { position, ..first }, None);
         if enters { Ok(()) } else { Err(Refusal::Taken) }
     }
 
-    /// On the grid, the nearest free cell in sight of a given start whose own is taken.
-    fn cell_beside(&self, p: Vec2) -> Option<Vec2> {
-        let terrain = Some(&self.bundle.terrains.raw[self.spawn.map.0 as usize])
-            .filter(|_| self.state.occupancy.is_used())?;
-        let centres = terrain
-            .grid
-            .cells_in(Rect::around(p, 2.5 * terrain.grid.cell()))
-            .map(|cell| terrain.grid.centre(cell));
-        centres
-            .filter(|&other| self.is_free(other, 0.0, 1.0) && terrain.in_sight(p, other))
-            .min_by(|a, b| a.distance(p).total_cmp(&b.distance(p)))
-    }
-
     pub(super) fn in_area(&mut self, source: &mut Source, area: &SpawnArea) {
-        let searched = if source.started {
-            LATER_SLOTS.min(source.slots.len())
-        } else {
-            source.slots.len()
-        };
-        let (last_slot, size) = (
-            source.tried + searched,
-            self.bundle.scenario.members_of(self.spawn).len(),
-        );
-        while let Some(&number) = source.waiting.front() {
-            let first = self.entrant(source, number, 0);
-            let mut random =
-                Stream::new(first.key, Purpose::Place).occasion(self.state.clock.steps);
-            let tries = match (source.started, area.packed, source.slots.is_empty()) {
-                (false, true, _) => 0,
-                (false, _, true) => 100 * TRIES,
-                _ => TRIES,
+        let slots = source.slots.len();
+        let last_slot = source.tried
+            + if source.started {
+                LATER_SLOTS.min(slots)
+            } else {
+                slots
             };
-            let at_random = (0..tries).any(|_| {
-                let place = self
-                    .random_place(area, &mut random)
-                    .filter(|&p| self.is_usable(Some(area), p, first.radius));
-                place.is_some_and(|position| {
-                    self.enter_round(source, number, Entrant { position, ..first }, Some(area))
-                })
-            });
-            while !at_random && self.entrants.len() < size {
-                if source.tried >= last_slot {
-                    return;
-                }
-                let (next, position) = (
-                    self.entrant(source, number, self.entrants.len()),
-                    source.slots[source.tried % source.slots.len()],
-                );
-                if self.is_free(position, next.radius, 1.0) {
-                    self.entrants.push(Entrant { position, ..next });
-                }
-                source.tried += 1;
+        let tries = match source.started {
+            false if area.packed => 0,
+            false if slots == 0 => 100 * TRIES,
+            _ => TRIES,
+        };
+        while let Some(&number) = source.waiting.front() {
+            let arrival = source.arrival(number);
+            if !self.enter_at_random(arrival, area, tries)
+                && !self.enter_at_slots(arrival, source, last_slot)
+            {
+                return;
             }
-            self.admit();
             source.waiting.pop_front();
         }
     }
 
+    fn enter_at_random(&mut self, arrival: Arrival, area: &SpawnArea, tries: u32) -> bool {
+        let first = self.entrant(arrival, 0);
+        let mut random = self.place_stream(first);
+        (0..tries).any(|_| {
+            self.random_place(area, &mut random)
+                .is_some_and(|position| {
+                    self.is_usable(Some(area), position, first.radius)
+                        && self.enter_at(arrival, Entrant { position, ..first }, Some(area))
+                })
+        })
+    }
+
+    /// Tries the lattice's slots in turn, until the source has tried `last_slot` in all.
+    fn enter_at_slots(&mut self, arrival: Arrival, source: &mut Source, last_slot: usize) -> bool {
+        while self.entrants.len() < source.size {
+            if source.tried >= last_slot {
+                return false;
+            }
+            let next = self.entrant(arrival, self.entrants.len());
+            let position = source.slots[source.tried % source.slots.len()];
+            if self.is_free(position, next.radius, 1.0) {
+                self.entrants.push(Entrant { position, ..next });
+            }
+            source.tried += 1;
+        }
+        self.admit();
+        true
+    }
+
     fn random_place(&self, area: &SpawnArea, random: &mut Stream) -> Option<Vec2> {
-        let grid = &self.bundle.terrains.raw[self.spawn.map.0 as usize].grid;
         let cell = CellRun::cell(
             &area.runs,
             random.below(area.runs.last()?.total as usize) as u32,
         );
         let offset = Vec2::new(random.unit() as f32 - 0.5, random.unit() as f32 - 0.5);
-        Some(
-            grid.centre(cell)
-                + offset
-                    * if self.state.occupancy.is_used() {
-                        0.0
-                    } else {
-                        grid.cell()
-                    },
-        )
+        Some(self.footing().place_in_cell(self.spawn.map, cell, offset))
     }
 
     fn is_usable(&self, area: Option<&SpawnArea>, p: Vec2, radius: f32) -> bool {
@@ -248,14 +225,14 @@ impl<'a> Placer<'a> {
 
     /// Whether a body fits between the walls there, and can reach its goal.
     fn is_open(&self, p: Vec2, radius: f32) -> bool {
-        let Spawn { map, agent, .. } = *self.spawn;
-        let terrain = &self.bundle.terrains.raw[map.0 as usize];
         let reaches = |goal| {
-            self.bundle
-                .field_for(goal, agent, map)
-                .is_some_and(|field| field.heading_at(terrain, p).reaches_goal())
+            let field = self
+                .bundle
+                .field_for(goal, self.spawn.agent, self.spawn.map);
+            field.is_some_and(|field| field.heading_at(self.terrain, p).reaches_goal())
         };
-        terrain.fits(p, self.bundle.scenario.movement.girth(radius))
+        self.terrain
+            .fits(p, self.bundle.scenario.movement.girth(radius))
             && self
                 .spawn
                 .target
@@ -263,34 +240,12 @@ impl<'a> Placer<'a> {
                 .is_none_or(|target| target.is_reachable(&reaches))
     }
 
-    /// Lets in a whole arrival, with the rest of its group round the first, if there is room for them.
-    fn enter_round(
-        &mut self,
-        source: &Source,
-        number: u32,
-        first: Entrant,
-        area: Option<&SpawnArea>,
-    ) -> bool {
-        let terrain = &self.bundle.terrains.raw[self.spawn.map.0 as usize];
+    /// Lets in a whole arrival, if there is room for the rest of its group round the first.
+    fn enter_at(&mut self, arrival: Arrival, first: Entrant, area: Option<&SpawnArea>) -> bool {
         self.entrants.push(first);
         for member in 1..self.bundle.scenario.members_of(self.spawn).len() {
-            let next = self.entrant(source, number, member);
-            let mut random = Stream::new(next.key, Purpose::Place).occasion(self.state.clock.steps);
-            let place = (0..TRIES).find_map(|attempt| {
-                let beside = self.entrants[random.below(member)];
-                let distance = (beside.radius + next.radius + 0.1).max(terrain.grid.cell())
-                    * (1.0 + 2.0 * attempt as f32 / TRIES as f32);
-                let p = beside.position + Vec2::from_angle(random.unit() as f32 * TAU) * distance;
-                let p = if self.state.occupancy.is_used() {
-                    terrain.grid.centre(terrain.grid.cell_at(p))
-                } else {
-                    p
-                };
-                Some(p).filter(|&p| {
-                    terrain.in_sight(beside.position, p) && self.is_usable(area, p, next.radius)
-                })
-            });
-            let Some(position) = place else {
+            let next = self.entrant(arrival, member);
+            let Some(position) = self.place_beside_group(next, area) else {
                 self.entrants.clear();
                 return false;
             };
@@ -300,8 +255,23 @@ impl<'a> Placer<'a> {
         true
     }
 
+    /// A place near one of the entrants so far. Later tries look further off.
+    fn place_beside_group(&self, next: Entrant, area: Option<&SpawnArea>) -> Option<Vec2> {
+        let mut random = self.place_stream(next);
+        (0..TRIES).find_map(|attempt| {
+            let beside = self.entrants[random.below(self.entrants.len())];
+            let nearest = (beside.radius + next.radius + 0.1).max(self.terrain.grid.cell());
+            let distance = nearest * (1.0 + 2.0 * attempt as f32 / TRIES as f32);
+            let p = beside.position + Vec2::from_angle(random.unit() as f32 * TAU) * distance;
+            let p = self.footing().standing_place(self.spawn.map, p);
+            let will_do =
+                self.terrain.in_sight(beside.position, p) && self.is_usable(area, p, next.radius);
+            will_do.then_some(p)
+        })
+    }
+
     fn admit(&mut self) {
-        super::birth::enter(self.bundle, self.spawn, &self.entrants, self.state);
+        entry::enter(self.bundle, self.spawn, &self.entrants, self.state);
         self.entrants
             .drain(..)
             .for_each(|entrant| self.newcomers.add(entrant.position));

@@ -1,365 +1,180 @@
-//! A survey of all walkers every second or two: their progress, who is cut off, and the crowd, the delay and the
-//! congestion at each bottleneck.
+//! What the last survey found: the crowd, the delay and the congestion at each bottleneck.
 
-use super::{Patch, Routes, routes};
-use crate::body::{Body, Intent};
-use crate::{CHUNK, Event, State};
-use rayon::prelude::*;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
-use throng_bundle::Bundle;
-use throng_layers::{Rect, Segment, Segments, Vec2};
+use super::obstruction::Jam;
+use crate::column::{Column, Row};
+use crate::event::Event;
+use serde::{Deserialize, Serialize};
+use throng_bundle::{Bottleneck, BottleneckId, Bundle, Obstacles, Table};
+use throng_layers::Rect;
 
-/// Lost time is put down to a bottleneck up to this many metres before it, and from this share of the time.
-const QUEUE_LENGTH: f32 = 25.0;
-const HELD_UP: f32 = 0.25;
 /// The crowd before a bottleneck is counted by the metre, out to this many.
 const BINS: usize = 128;
-/// How many bottlenecks ahead count.
-const CHAIN: usize = 8;
 /// The speed at which a wait is turned into a detour.
 const WALKING_SPEED: f32 = 1.34;
-/// The longest detour that a jam is worth, and the steps in which that rises, in metres.
+/// The longest detour that a jam is worth, in metres.
 const LONGEST_DETOUR: f32 = 160.0;
+/// A detour rises in steps of so many metres.
 const DETOUR_GRAIN: f32 = 10.0;
 
-/// Seconds in which someone gets out of a hazard, unless a wall stops them.
-const STEPPING_BACK: f64 = 10.0;
+/// What the last survey found of one person.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Surveyed {
+    /// Doors or hazards leave them no way.
+    pub cut_off: bool,
+    /// They are close before a bottleneck.
+    pub in_jam: bool,
+}
 
-const UNKNOWN: u16 = 0;
-const NONE: u16 = u16::MAX;
-
-#[derive(Clone, Debug)]
-struct Station {
-    /// The people who will pass it, summed by their distance from it.
-    nearer_than: [u32; BINS],
-    /// Those within its reach, and the floor that they stand on.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct BottleneckState {
+    /// For each whole metre, how many of those who will pass it are no further off.
+    nearer_than: Vec<u32>,
+    /// How many are within its reach.
     close: u32,
+    /// The floor that those stand on, in square metres.
     floor: f32,
     /// While it is congested, the detour that is worth avoiding it.
-    detour: Option<f32>,
+    pub detour: Option<f32>,
 }
 
-/// What one chunk found.
-#[derive(Default)]
-struct Findings {
-    /// A bottleneck, the distance to it, whether that is within its reach, and the seconds lost.
-    approaches: Vec<(usize, f32, bool, f32)>,
-    events: Vec<Event>,
+impl BottleneckState {
+    fn new(floor: f32) -> BottleneckState {
+        BottleneckState {
+            nearer_than: vec![0; BINS],
+            close: 0,
+            floor,
+            detour: None,
+        }
+    }
+
+    pub(super) fn begin_count(&mut self) {
+        self.nearer_than.fill(0);
+        self.close = 0;
+    }
+
+    pub(super) fn count(&mut self, distance: f32, is_close: bool) {
+        self.nearer_than[bin(distance)] += 1;
+        self.close += u32::from(is_close);
+    }
+
+    fn end_count(&mut self) {
+        (1..BINS).for_each(|bin| self.nearer_than[bin] += self.nearer_than[bin - 1]);
+    }
+
+    /// How many will pass it before someone who is this far off.
+    pub(super) fn crowd_within(&self, distance: f32) -> u32 {
+        self.nearer_than[bin(distance)]
+    }
+
+    /// Congestion comes on above the density `high`, and goes off below `low`.
+    fn judge(&mut self, bottleneck: &Bottleneck, low: f32, high: f32) {
+        let density = self.close as f32 / self.floor;
+        let is_congested = if self.detour.is_some() {
+            density >= low
+        } else {
+            density > high
+        };
+        // The detour is as far as one could walk while the crowd gets through.
+        // It never falls during a jam, so the fields are seldom baked.
+        let seconds = self.crowd_within(2.0 * bottleneck.reach()) as f32 / bottleneck.capacity;
+        let worth = (seconds * WALKING_SPEED / DETOUR_GRAIN).ceil() * DETOUR_GRAIN;
+        let detour = worth.max(self.detour.unwrap_or(0.0)).min(LONGEST_DETOUR);
+        self.detour = is_congested.then_some(detour);
+    }
 }
 
+fn bin(distance: f32) -> usize {
+    (distance as usize).min(BINS - 1)
+}
+
+/// The floor within a bottleneck's reach on which its crowd can stand, in square metres.
+fn floor_before(bundle: &Bundle, bottleneck: &Bottleneck) -> f32 {
+    let terrain = &bundle.terrains[bottleneck.map];
+    let grid = &terrain.grid;
+    let middle = bottleneck.across.middle();
+    let reach = bottleneck.reach();
+    let seen = grid
+        .cells_in(Rect::around(middle, reach))
+        .map(|cell| grid.centre(cell))
+        .filter(|&p| p.distance(middle) < reach && !terrain.walls().block(middle, p));
+    // The crowd stands on one side, and is as likely to come from either.
+    (seen.count() as f32 * grid.cell() * grid.cell() / 2.0).max(reach * bottleneck.width())
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Traffic {
-    /// In seconds.
-    pub interval: f64,
-    /// For each bottleneck, in person-seconds.
-    pub delays: Vec<f64>,
-    counts_crowds: bool,
-    stations: Vec<Station>,
-    /// For each map, its bottlenecks' lines and their indices.
-    lines: Vec<(Segments, Vec<u16>)>,
-    /// For each route and cell, the next bottleneck plus one. Filled in as people ask.
-    next: Vec<OnceLock<Vec<AtomicU16>>>,
-    findings: Vec<Findings>,
-    /// That of the fields at the last survey.
-    epoch: u32,
+    /// The person-seconds lost before each bottleneck.
+    pub delays: Table<BottleneckId, f64>,
+    pub(super) bottlenecks: Table<BottleneckId, BottleneckState>,
+    pub(super) surveyed: Column<Surveyed>,
+    /// Rises whenever the true distances change.
+    pub(super) epoch: u32,
 }
 
 impl Traffic {
     pub(super) fn new(bundle: &Bundle) -> Traffic {
         let obstacles = &bundle.scenario.obstacles;
-        let counts_crowds = obstacles.counts_crowds || obstacles.congestion.is_some();
-        let station = |bottleneck: &throng_bundle::Bottleneck| {
-            let (terrain, at, reach) = (
-                &bundle.terrains.raw[bottleneck.map.0 as usize],
-                bottleneck.across.middle(),
-                bottleneck.reach(),
-            );
-            let cells = terrain
-                .grid
-                .cells_in(Rect::around(at, reach))
-                .map(|cell| terrain.grid.centre(cell));
-            let seen = cells
-                .take_while(|_| obstacles.congestion.is_some())
-                .filter(|&p| p.distance(at) < reach && !terrain.walls().block(at, p));
-            // The crowd stands on one side, and is as likely to come from either.
-            let floor = (seen.count() as f32 * terrain.grid.cell() * terrain.grid.cell() / 2.0)
-                .max(reach * bottleneck.width());
-            Station {
-                nearer_than: [0; BINS],
-                close: 0,
-                floor,
-                detour: None,
-            }
+        let state = |bottleneck| {
+            let floor = obstacles
+                .congestion
+                .map(|_| floor_before(bundle, bottleneck));
+            BottleneckState::new(floor.unwrap_or(0.0))
         };
-        let lines = (0..bundle.terrains.len() as u32).map(|map| {
-            let own = obstacles
-                .bottlenecks
-                .iter()
-                .zip(0..)
-                .filter(|(bottleneck, _)| bottleneck.map == throng_bundle::MapId(map));
-            let (lines, indices) = own
-                .map(|(bottleneck, index)| (bottleneck.across, index))
-                .unzip();
-            (Segments::new(lines), indices)
-        });
         Traffic {
-            interval: if counts_crowds || obstacles.can_block() {
-                1.0
-            } else {
-                2.0
-            },
-            delays: vec![0.0; obstacles.bottlenecks.len()],
-            counts_crowds,
-            stations: obstacles.bottlenecks.iter().map(station).collect(),
-            lines: lines.collect(),
-            next: bundle.fields.iter().map(|_| OnceLock::new()).collect(),
-            findings: Vec::new(),
+            delays: vec![0.0; obstacles.bottlenecks.len()].into(),
+            bottlenecks: obstacles.bottlenecks.iter().map(state).collect(),
+            surveyed: Column::new(),
             epoch: 0,
         }
     }
 
-    pub(super) fn forget_ways(&mut self) {
-        self.next.iter_mut().for_each(|known| drop(known.take()));
-        self.epoch += 1;
+    #[inline]
+    pub(crate) fn of(&self, row: Row) -> Surveyed {
+        self.surveyed.get(row).copied().unwrap_or_default()
     }
 
-    /// The congested bottlenecks, each with the detour that is worth avoiding it.
-    pub(super) fn jams(&self) -> impl Iterator<Item = (usize, f32)> {
-        self.stations
-            .iter()
-            .enumerate()
-            .filter_map(|(index, station)| Some((index, station.detour?)))
+    pub(super) fn jams(&self) -> impl Iterator<Item = Jam> + Clone {
+        self.bottlenecks
+            .iter_enumerated()
+            .filter_map(|(bottleneck, state)| {
+                Some(Jam {
+                    bottleneck,
+                    detour: state.detour?,
+                })
+            })
     }
 
-    /// The first bottleneck on the way from `p`. It depends on the cell alone, so threads that race find the same.
-    fn next_from(&self, bundle: &Bundle, routes: &Routes, route: u32, p: Vec2) -> Option<usize> {
-        let map = bundle.scenario.routes.raw[route as usize].map.0 as usize;
-        let (terrain, (lines, indices), field) = (
-            &bundle.terrains.raw[map],
-            &self.lines[map],
-            routes.clear(route),
-        );
-        let index = Some(field.index_for(terrain, p))
-            .filter(|&index| !indices.is_empty() && field.distance_of(index).is_some())?;
-        let known = &self.next[route as usize].get_or_init(|| {
-            field
-                .heading
-                .iter()
-                .map(|_| AtomicU16::new(UNKNOWN))
-                .collect()
-        })[index];
-        if known.load(Relaxed) == UNKNOWN {
-            let start = terrain.grid.centre(terrain.grid.cell_of(index));
-            let crossed = |hop: Segment| lines.first_met(hop).map(|line| indices[line] + 1);
-            known.store(
-                field
-                    .way_from(terrain, start, bundle.scenario.movement.stencil())
-                    .find_map(crossed)
-                    .unwrap_or(NONE),
-                Relaxed,
-            );
-        }
-        Some(known.load(Relaxed))
-            .filter(|&next| next != NONE)
-            .map(|next| usize::from(next) - 1)
-    }
-
-    /// The bottlenecks on the way from `p`, which is `distance` from the goal, each with how far off it is.
-    fn ahead<'a>(
-        &'a self,
-        bundle: &'a Bundle,
-        routes: &'a Routes,
-        route: u32,
-        p: Vec2,
-        distance: f32,
-    ) -> impl Iterator<Item = (usize, f32)> + 'a {
-        let (terrain, field) = (
-            &bundle.terrains.raw[bundle.scenario.routes.raw[route as usize].map.0 as usize],
-            routes.clear(route),
-        );
-        let middle = |index: usize| {
-            bundle.scenario.obstacles.bottlenecks.raw[index]
-                .across
-                .middle()
-        };
-        let after = move |&index: &usize| {
-            let beyond = middle(index)
-                + field.heading_at(terrain, middle(index)).direction()?
-                    * (1.5 * terrain.grid.cell());
-            self.next_from(bundle, routes, route, beyond)
-                .filter(|&next| next != index)
-        };
-        // Each is looked for only when it is asked for.
-        let mut last = None;
-        let chain = std::iter::from_fn(move || {
-            last = last.map_or_else(
-                || self.next_from(bundle, routes, route, p),
-                |last| after(&last),
-            );
-            last
-        });
-        chain.take(CHAIN).map(move |index| {
-            (
-                index,
-                (distance - field.distance_at(terrain, middle(index)).unwrap_or(0.0)).max(0.0),
-            )
-        })
-    }
-
-    /// The seconds that a body needs for a route: the walk, or longer if those ahead of it take longer to get through.
-    pub(crate) fn time_for(
-        &self,
-        bundle: &Bundle,
-        routes: &Routes,
-        route: u32,
-        body: &Body,
-        (distance, speed): (f32, f32),
-    ) -> f32 {
-        let through = |(index, away): (usize, f32)| {
-            let ahead = self.stations[index].nearer_than[(away as usize).min(BINS - 1)];
-            ahead as f32 / bundle.scenario.obstacles.bottlenecks.raw[index].capacity
-                + (distance - away) / speed
-        };
-        self.ahead(bundle, routes, route, body.position, distance)
-            .map(through)
-            .fold(distance / speed, f32::max)
-    }
-
-    /// The metres that the jams on a route count for.
-    pub(crate) fn detour_for(
-        &self,
-        bundle: &Bundle,
-        routes: &Routes,
-        route: u32,
-        body: &Body,
-        distance: f32,
-    ) -> f32 {
-        if body.in_jam || self.jams().next().is_none() {
-            return 0.0;
-        }
-        self.ahead(bundle, routes, route, body.position, distance)
-            .filter_map(|(index, _)| self.stations[index].detour)
-            .sum()
-    }
-
-    pub(super) fn survey(
-        &mut self,
-        bundle: &Bundle,
-        routes: &Routes,
-        patches: &[Patch],
-        state: &mut State,
-    ) {
-        let mut findings = std::mem::take(&mut self.findings);
-        findings.resize_with(state.bodies.len().div_ceil(CHUNK), Findings::default);
-        let (clock, minds) = (state.clock, &state.minds);
-        let seconds = (f64::from(clock.steps_in(self.interval)) * clock.step) as f32;
-        state.bodies.par_chunks_mut(CHUNK).zip(&mut findings).with_min_len(2).for_each(|(bodies, findings)| {
-            minds.fetch(bodies.iter().map(|body| body.slot));
-            for body in bodies.iter_mut().filter(|body| body.is_here()) {
-                let (route, distance) = crate::stuck::distance_left(bundle, routes, body).unzip();
-                // Someone at the very rim of a hazard has no way either, until they have stepped back.
-                let at_rim = |patch: &Patch| {
-                    patch.map == body.map && body.position.distance(patch.at) < routes::rounded(patch)[0] + 0.5
-                };
-                let is_pinned = || clock.steps - minds.lock(body.slot).progress.since > clock.steps_in(STEPPING_BACK);
-                let no_way =
-                    distance == Some(f32::INFINITY) && (body.cut_off || is_pinned() || !patches.iter().any(at_rim));
-                let cut_off = no_way && matches!(body.intent, Intent::Follow(route) if had_a_way(bundle, route, body));
-                if std::mem::replace(&mut body.cut_off, cut_off) != cut_off {
-                    findings.events.push(Event::CutOff { id: crate::PersonId(body.id), now: cut_off });
-                }
-                body.in_jam = false;
-                let Some((route, distance)) = route.zip(distance) else { continue };
-                let gained = minds.lock(body.slot).progress.note(distance, clock.steps, self.epoch, cut_off);
-                let lost = gained
-                    .map(|gained| (seconds - gained / body.speed).min(seconds))
-                    .filter(|&lost| lost > HELD_UP * seconds && body.speed > 0.0);
-                if distance.is_finite() && (lost.is_some() || self.counts_crowds) {
-                    self.approach(bundle, routes, body, (route, distance), lost, findings);
-                }
-            }
-        });
-
-        self.stations
-            .iter_mut()
-            .for_each(|station| (station.nearer_than, station.close) = ([0; BINS], 0));
-        for found in &mut findings {
-            state.events.append(&mut found.events);
-            for (index, away, is_close, lost) in found.approaches.drain(..) {
-                self.delays[index] += f64::from(lost);
-                self.stations[index].nearer_than[(away as usize).min(BINS - 1)] += 1;
-                self.stations[index].close += u32::from(is_close);
-            }
-        }
-        self.findings = findings;
-        self.judge(bundle, &mut state.events);
-    }
-
-    fn approach(
-        &self,
-        bundle: &Bundle,
-        routes: &Routes,
-        body: &mut Body,
-        (route, distance): (u32, f32),
-        mut lost: Option<f32>,
-        findings: &mut Findings,
-    ) {
-        for (index, away) in self
-            .ahead(bundle, routes, route, body.position, distance)
-            .take(if self.counts_crowds { CHAIN } else { 1 })
-        {
-            let bottleneck = &bundle.scenario.obstacles.bottlenecks.raw[index];
-            let is_close = away < bottleneck.reach()
-                && body.position.distance(bottleneck.across.middle()) < bottleneck.reach();
-            body.in_jam |= is_close;
-            findings.approaches.push((
-                index,
-                away,
-                is_close,
-                lost.take().filter(|_| away < QUEUE_LENGTH).unwrap_or(0.0),
-            ));
-        }
-    }
-
-    /// Sums the counts, and turns congestion on above `high` and off below `low`.
-    fn judge(&mut self, bundle: &Bundle, events: &mut Vec<Event>) {
-        let obstacles = &bundle.scenario.obstacles;
-        for ((station, bottleneck), index) in self
-            .stations
-            .iter_mut()
-            .zip(&obstacles.bottlenecks)
-            .zip(0..)
-        {
-            (1..BINS).for_each(|bin| station.nearer_than[bin] += station.nearer_than[bin - 1]);
+    /// To be called when everyone has been counted.
+    pub(super) fn judge(&mut self, obstacles: &Obstacles, events: &mut Vec<Event>) {
+        for (bottleneck, state) in self.bottlenecks.iter_mut_enumerated() {
+            state.end_count();
             let Some(limits) = obstacles.congestion else {
                 continue;
             };
-            let density = station.close as f32 / station.floor;
-            let is_congested = if station.detour.is_some() {
-                density >= limits.low
-            } else {
-                density > limits.high
-            };
-            if is_congested != station.detour.is_some() {
+            let was_congested = state.detour.is_some();
+            state.judge(&obstacles.bottlenecks[bottleneck], limits.low, limits.high);
+            if state.detour.is_some() != was_congested {
                 events.push(Event::Congestion {
-                    bottleneck: throng_bundle::BottleneckId(index),
-                    now: is_congested,
+                    bottleneck,
+                    now: !was_congested,
                 });
             }
-            // As far as one could walk while the crowd at it gets through. It only rises, so fields are seldom baked.
-            let crowd = station.nearer_than[((2.0 * bottleneck.reach()) as usize).min(BINS - 1)];
-            let worth = (crowd as f32 / bottleneck.capacity * WALKING_SPEED / DETOUR_GRAIN).ceil()
-                * DETOUR_GRAIN;
-            station.detour =
-                is_congested.then(|| worth.max(station.detour.unwrap_or(0.0)).min(LONGEST_DETOUR));
         }
     }
 }
 
-/// Whether there was a way from here before any door or hazard.
-fn had_a_way(bundle: &Bundle, route: u32, body: &Body) -> bool {
-    bundle.scenario.routes.raw[route as usize].map == throng_bundle::MapId(body.map)
-        && bundle.fields.raw[route as usize]
-            .heading_at(&bundle.terrains.raw[body.map as usize], body.position)
-            .reaches_goal()
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_crowd_ahead_is_those_who_are_no_further_off() {
+        let mut state = BottleneckState::new(10.0);
+        for distance in [0.5, 1.2, 1.9, 7.0, 500.0] {
+            state.count(distance, false);
+        }
+        state.end_count();
+        let crowds = [0.1, 1.0, 6.0, 900.0].map(|distance| state.crowd_within(distance));
+        assert_eq!(crowds, [1, 3, 3, 5]);
+    }
 }

@@ -6,7 +6,7 @@ use super::{Failure, Outcome, compiled, start};
 use serde_json::{Value, json};
 use std::sync::Arc;
 use throng_bundle::{InclinationNote, RoutineNote, Scenario, Site};
-use throng_runtime::{Agent, Draw, Event, Explanation, Options, PersonId, Simulation};
+use throng_runtime::{Draw, Event, Explanation, Options, Person, PersonId, Simulation, Statement};
 use throng_syntax::Diagnostic;
 
 pub(super) fn explain(arguments: &Explain) -> Outcome {
@@ -35,7 +35,7 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
     let time = simulation.time();
     let found = simulation
         .explain()
-        .zip(simulation.agents().find(|agent| agent.id().0 == id))
+        .zip(simulation.people().find(|person| person.id().0 == id))
         .filter(|_| arguments.at <= duration);
     let Some((explanation, agent)) = found else {
         let hint = match simulation.spawned() {
@@ -74,16 +74,18 @@ fn place(site: &Site) -> Value {
 }
 
 /// The explanation as `--json` prints it. The text form is made from the same value.
-fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
+fn account(simulation: &Simulation, person: Person, mind: &Explanation) -> Value {
     let scenario = &simulation.bundle().scenario;
     let mixer = &scenario.mixer;
     let notes = &scenario.notes;
-    let kind = &scenario.agents[agent.kind()];
-    let map = &scenario.maps[agent.map()];
-    let plan = mind
-        .frames
-        .iter()
-        .filter_map(|&(routine, op, is_callback)| {
+    let kind = &scenario.agents[person.agent_type()];
+    let map = &scenario.maps[person.map()];
+    let plan = mind.frames.iter().filter_map(
+        |&Statement {
+             routine,
+             op,
+             is_callback,
+         }| {
             let RoutineNote { heading, ops } = &notes.routines[routine];
             let statement = ops.get(op as usize).or(ops.last())?;
             Some(json!({
@@ -93,7 +95,8 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
                 "file": statement.site.file,
                 "line": statement.site.line,
             }))
-        });
+        },
+    );
     let own = kind.memory.iter().map(|variable| {
         (
             scenario.program.memory[variable.id].clone(),
@@ -117,12 +120,12 @@ fn account(simulation: &Simulation, agent: Agent, mind: &Explanation) -> Value {
     };
 
     let mut account = json!({
-        "agent": agent.id(),
+        "agent": person.id(),
         "type": kind.name,
         "time": simulation.time(),
         "map": map.name,
-        "position": map.to_world(agent.position()).map(|value| rounded(value, 3)),
-        "heading": rounded(f64::from(agent.facing().y.atan2(agent.facing().x).to_degrees()), 1),
+        "position": map.to_world(person.position()).map(|value| rounded(value, 3)),
+        "heading": rounded(f64::from(person.facing().y.atan2(person.facing().x).to_degrees()), 1),
         "speed": rounded(mind.speed.into(), 3),
         "reacts_at": mind.reacts_at,
         "plan": plan.collect::<Vec<_>>(),
