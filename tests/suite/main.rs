@@ -5,6 +5,7 @@ mod oracle;
 #[path = "../support.rs"]
 mod support;
 
+mod architecture;
 mod commands;
 mod conformance;
 mod diagnostics;
@@ -30,6 +31,7 @@ mod plans;
 mod priority;
 mod rimea;
 mod services;
+mod snapshots;
 mod social;
 mod spawns;
 mod statements;
