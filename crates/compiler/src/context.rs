@@ -4,11 +4,12 @@ use crate::cache::Cache;
 use crate::files::{self, Files};
 use crate::limits;
 use crate::read::{Fault, text};
+use crate::turns::Turns;
 use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::rc::Rc;
 use throng_bundle::{Quote, Site, SourceFile};
-use throng_syntax::{Diagnostic, FileId, Sources, Span, did_you_mean};
+use throng_syntax::{Diagnostic, FileId, Severity, Sources, Span, did_you_mean};
 
 /// A failure whose diagnostic has been recorded.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,7 @@ pub(crate) struct Context<'a> {
     pub cache: &'a Cache,
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
+    pub turns: Turns,
     read: Vec<(String, Rc<[u8]>)>,
     /// The path of each text that came from a file.
     paths: HashMap<FileId, String>,
@@ -42,19 +44,58 @@ impl<'a> Context<'a> {
             cache,
             sources: Sources::default(),
             diagnostics: Vec::new(),
+            turns: Turns::default(),
             read: Vec::new(),
             paths: HashMap::new(),
         }
     }
 
+    /// Moves all that is known so far into a context that lives less long. [`Context::take_back`]
+    /// undoes it.
+    pub(crate) fn lend(&mut self) -> Context<'a> {
+        std::mem::replace(self, Context::new(self.files, self.cache))
+    }
+
+    pub(crate) fn take_back(&mut self, lent: Context) {
+        *self = Context {
+            files: self.files,
+            cache: self.cache,
+            sources: lent.sources,
+            diagnostics: lent.diagnostics,
+            turns: lent.turns,
+            read: lent.read,
+            paths: lent.paths,
+        };
+    }
+
+    /// Whether the same text has a diagnostic of this severity in another turn.
+    pub(crate) fn has_told(&self, span: Span, severity: Severity) -> bool {
+        self.diagnostics.iter().any(|told| {
+            told.severity == severity
+                && told.span.is_some_and(|other| {
+                    other.turn != span.turn && other.as_written() == span.as_written()
+                })
+        })
+    }
+
+    /// A mistake in a loop or a function is told for the first turn that has it.
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) -> Reported {
+        if diagnostic
+            .span
+            .is_some_and(|span| self.has_told(span, diagnostic.severity))
+        {
+            return Reported;
+        }
         let room = self
             .diagnostics
             .iter()
             .filter(|other| other.severity == diagnostic.severity)
             .count();
-        if room < limits::DIAGNOSTICS && !self.diagnostics.contains(&diagnostic) {
-            self.diagnostics.push(diagnostic);
+        if room < limits::DIAGNOSTICS {
+            let diagnostic = self.turns.explain(diagnostic);
+            if !self.diagnostics.contains(&diagnostic) {
+                self.diagnostics.push(diagnostic);
+            }
         }
         Reported
     }
@@ -101,6 +142,12 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// The source text of a span, as it would read if the loops were written out. It must have been
+    /// evaluated.
+    pub(crate) fn written_out(&self, span: Span) -> String {
+        self.turns.written_out(span, self.sources.slice(span))
+    }
+
     /// The source text of a span on one line, without comments.
     pub(crate) fn one_line(&self, span: Span) -> String {
         let code = |line: &'_ str| {
@@ -111,8 +158,7 @@ impl<'a> Context<'a> {
                 .trim()
                 .to_owned()
         };
-        self.sources
-            .slice(span)
+        self.written_out(span)
             .lines()
             .map(code)
             .collect::<Vec<_>>()

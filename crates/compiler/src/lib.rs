@@ -1,24 +1,28 @@
 //! From a script and the files that it names to a bundle.
 //!
-//! The phases are `scope` (load the scripts and sort their declarations), `check` (values and
-//! types) and `lower` (one file for each kind of declaration, the baking of the layers, and the
-//! checks that need them). The crate knows nothing of running.
+//! The phases are `scope` (load the scripts and sort their declarations), `expand` (write out the
+//! loops), `check` (values and types) and `lower` (one file for each kind of declaration, the
+//! baking of the layers, and the checks that need them). The crate knows nothing of running.
 //!
-//! A module imports only from those before it in this order: `limits`, `tables`, `crossings`,
-//! `region`, `read`, `images`, `files`, `cache`, `context`, `schema`, `value`, `fields`, `sizes`,
-//! `scope`, `check`, `settings`, `lower`, and last `manual`, `study` and `import`.
+//! A module imports only from those before it in this order: `limits`, `tables`, `members`,
+//! `turns`, `crossings`, `region`, `read`, `images`, `files`, `cache`, `context`, `schema`,
+//! `value`, `fields`, `sizes`, `forms`, `scope`, `check`, `settings`, `expand`, `lower`, and
+//! last `manual`, `study` and `import`.
 
 mod cache;
 mod check;
 mod context;
 mod crossings;
+mod expand;
 mod fields;
 mod files;
+mod forms;
 mod images;
 mod import;
 mod limits;
 mod lower;
 mod manual;
+mod members;
 mod read;
 mod region;
 mod schema;
@@ -27,6 +31,7 @@ mod settings;
 mod sizes;
 mod study;
 mod tables;
+mod turns;
 mod value;
 
 pub use cache::{Cache, Reuse};
@@ -34,6 +39,7 @@ pub use files::{Disk, Files, describe, read_bounded};
 pub use import::{Imported, import};
 pub use manual::reference::reference;
 pub use manual::vocabulary::{Role, Spot, Term};
+pub use members::normal_name;
 pub use schema::figures::units;
 pub use schema::units::seconds;
 pub use settings::Override;
@@ -71,12 +77,16 @@ pub fn compile_with(
     overrides: &[Override],
 ) -> Compilation {
     let mut context = Context::new(files, cache);
-    let Ok(program) = Program::load(&mut context, main, None) else {
+    let Ok(mut program) = Program::load(&mut context, main, None) else {
         return finish(None, context);
     };
+    let settings = settings::gather(&mut context, overrides);
+    if expand::expand(&mut context, &mut program, &settings, lower::schema_of).is_err() {
+        return finish(None, context);
+    }
     let scope = Scope::new(&mut context, &program, lower::schema_of);
     let mut checker = Checker::new(context, &scope);
-    let settings = settings::apply(&mut checker, overrides);
+    let settings = settings::apply(&mut checker, &settings);
     let bundle = lower::bundle(&mut checker, &program, settings).ok();
     finish(bundle, checker.context)
 }

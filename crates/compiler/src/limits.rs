@@ -41,3 +41,12 @@ pub(crate) const SMALL_ITEMS: usize = 50_000;
 /// Agent types, maps, and stairs.
 pub(crate) const LARGE_ITEMS: usize = 1000;
 pub(crate) const LAYERS: usize = 100;
+
+/// Turns of all loops and comprehensions, with the calls of the script's own functions.
+pub(crate) const TURNS: usize = 500_000;
+/// The text of all those turns and calls, if they were written out.
+pub(crate) const WRITTEN_OUT_BYTES: usize = 32 << 20;
+/// Values in one list, with those of the lists in it.
+pub(crate) const LIST_ITEMS: usize = 2_000_000;
+/// Loops in a row of which each needs what the one before it declares.
+pub(crate) const ROUNDS: usize = 32;

@@ -2,9 +2,10 @@
 //! names.
 
 use crate::context::{Checked, Context};
-use crate::limits;
+use crate::forms::{self, Promise};
 use crate::schema::kinds::{DeclaredId, Kind, Shape};
 use crate::schema::{Key, Schema};
+use crate::{limits, members};
 use std::collections::{HashMap, HashSet};
 use throng_syntax::tree::{Declaration, Expr, Item, ItemKind};
 use throng_syntax::{Diagnostic, FileId, Span, did_you_mean, listed};
@@ -15,6 +16,10 @@ pub(crate) struct Program {
     pub items: Vec<Item>,
     /// The main script first.
     pub scripts: Vec<FileId>,
+    /// The families that the scripts declare, also those that turn out to have no member.
+    pub families: Vec<Promise>,
+    /// What the items that are not yet written out may declare.
+    pub promised: Vec<Promise>,
     /// An include could not be read, so any name might have been declared in it.
     incomplete: bool,
     bytes: usize,
@@ -91,6 +96,12 @@ impl Program {
     }
 }
 
+struct Family<'a> {
+    kind: Kind,
+    /// Their whole names, in order.
+    members: Vec<&'a str>,
+}
+
 /// The declarations of a program by kind and name.
 pub(crate) struct Scope<'a> {
     /// Gives the keys of each kind. They are declared in the modules that lower them, which come
@@ -99,6 +110,10 @@ pub(crate) struct Scope<'a> {
     /// Both are keyed by the kind's name.
     by_kind: HashMap<&'static str, Vec<&'a Declaration>>,
     positions: HashMap<(&'static str, &'a str), usize>,
+    /// Several kinds may have a family of one name.
+    families: HashMap<&'a str, Vec<Family<'a>>>,
+    /// The names that a loop which is not yet written out may add to.
+    promised: HashSet<(&'static str, &'a str)>,
     pub expectations: Vec<&'a Expr>,
     /// The callbacks at top level.
     pub callbacks: Vec<&'a Item>,
@@ -114,16 +129,30 @@ impl<'a> Scope<'a> {
         program: &'a Program,
         schema_of: fn(Kind) -> Schema,
     ) -> Self {
+        let key = |promise: &'a Promise| (promise.kind.name(), promise.name.as_str());
         let mut scope = Scope {
             schema_of,
             by_kind: HashMap::new(),
             positions: HashMap::new(),
+            families: HashMap::new(),
+            promised: program.promised.iter().map(key).collect(),
             expectations: Vec::new(),
             callbacks: Vec::new(),
             excused: HashSet::new(),
             incomplete: program.incomplete,
         };
-        for item in &program.items {
+        for family in &program.families {
+            scope.members_mut(family.kind, &family.name);
+        }
+        let promised = program.promised.iter();
+        scope
+            .excused
+            .extend(promised.map(|promise| promise.name.as_str()));
+        for item in program
+            .items
+            .iter()
+            .filter(|item| !forms::is_open(item, false))
+        {
             if let Err(diagnostic) = scope.add_item(item) {
                 context.report(*diagnostic);
             }
@@ -142,7 +171,12 @@ impl<'a> Scope<'a> {
             ItemKind::Expect(condition) => self.expectations.push(condition),
             ItemKind::Callback(..) => self.callbacks.push(item),
             ItemKind::Broken(words) => self.excused.extend(words.iter().map(String::as_str)),
-            ItemKind::Include(_) => {}
+            ItemKind::For(..) => {}
+            ItemKind::Include(_) => {
+                let message = "`include` cannot stand inside `for` or `if`";
+                let hint = "move it out, and put the `for` or `if` in the other script";
+                return Err(Diagnostic::error(item.span, message).hint(hint).into());
+            }
             ItemKind::Entry(key, _) => {
                 let owners = self.kinds_with_key(&key.text).map(Kind::name);
                 let hint = match listed(owners, "or").as_str() {
@@ -190,7 +224,7 @@ impl<'a> Scope<'a> {
     /// for.
     fn share(&mut self, kind: Kind, declaration: &'a Declaration) {
         let name = name_of(declaration);
-        if !self.has(kind, name) {
+        if !self.has(kind, name) && declaration.indices.is_empty() {
             self.insert(kind, Some(name), declaration);
         }
     }
@@ -206,6 +240,13 @@ impl<'a> Scope<'a> {
                 .into());
         }
         check_shape(kind, declaration)?;
+        // Any other `let` of a turn has become a local name.
+        let own = name_of(declaration);
+        if kind == Kind::Let && declaration.head().is_copy() && members::split(own).is_none() {
+            let message = format!("`{own}` is declared twice in one turn of the loop");
+            let error = Diagnostic::error(declaration.head(), message);
+            return Err(error.hint("rename or remove one of them").into());
+        }
         let name = match kind.shape() {
             Shape::Titled => Some(""),
             _ => declaration.name.as_ref().map(|name| name.text.as_str()),
@@ -217,21 +258,46 @@ impl<'a> Scope<'a> {
                 "" => "the scenario".to_owned(),
                 _ => format!("{} `{name}`", kind.name()),
             };
-            let error = Diagnostic::error(declaration.head(), format!("{what} is declared twice"))
-                .related(first.head(), "first declared here")
-                .hint("rename or remove one of them");
-            return Err(error.into());
+            return Err(twice(format!("{what} is declared twice"), declaration, first).into());
+        }
+        if let Some(name) = name
+            && let Some((family, _)) = members::split(name)
+            && let Some(single) = self.find(kind, family)
+        {
+            return Err(family_and_single(declaration, single).into());
+        }
+        if let Some(name) = name
+            && let Some(&[member, ..]) = self.family(kind, name)
+            && let Some(member) = self.find(kind, member)
+        {
+            return Err(family_and_single(declaration, member).into());
         }
         self.insert(kind, name, declaration);
         Ok(())
     }
 
     fn insert(&mut self, kind: Kind, name: Option<&'a str>, declaration: &'a Declaration) {
+        if let Some(name) = name
+            && let Some((family, _)) = members::split(name)
+        {
+            self.members_mut(kind, family).push(name);
+        }
         let of_kind = self.by_kind.entry(kind.name()).or_default();
         if let Some(name) = name {
             self.positions.insert((kind.name(), name), of_kind.len());
         }
         of_kind.push(declaration);
+    }
+
+    fn members_mut(&mut self, kind: Kind, name: &'a str) -> &mut Vec<&'a str> {
+        let families = self.families.entry(name).or_default();
+        let known = families.iter().position(|family| family.kind == kind);
+        let position = known.unwrap_or_else(|| {
+            let members = Vec::new();
+            families.push(Family { kind, members });
+            families.len() - 1
+        });
+        &mut families[position].members
     }
 
     pub(crate) fn schema(&self, kind: Kind) -> Schema {
@@ -275,6 +341,16 @@ impl<'a> Scope<'a> {
         self.all(Id::KIND)[id.into()]
     }
 
+    /// The declaration at a position. Each flight of stairs is a map too, after the floors.
+    pub(crate) fn named(&self, kind: Kind, position: usize) -> Option<&'a Declaration> {
+        let own = self.all(kind);
+        match position.checked_sub(own.len()) {
+            None => Some(own[position]),
+            Some(flight) if kind == Kind::Map => self.all(Kind::Stairs).get(flight).copied(),
+            Some(_) => None,
+        }
+    }
+
     pub(crate) fn find(&self, kind: Kind, name: &str) -> Option<&'a Declaration> {
         Some(self.all(kind)[self.position(kind, name)?])
     }
@@ -284,9 +360,39 @@ impl<'a> Scope<'a> {
         kinds.iter().find_map(|&kind| self.find(kind, name))
     }
 
+    /// The names of a family's members.
+    pub(crate) fn family(&self, kind: Kind, name: &str) -> Option<&[&'a str]> {
+        let mut families = self.families.get(name)?.iter();
+        Some(&families.find(|family| family.kind == kind)?.members)
+    }
+
+    pub(crate) fn is_family(&self, name: &str) -> bool {
+        self.families.contains_key(name)
+    }
+
+    pub(crate) fn family_names(&self) -> impl Iterator<Item = &'a str> {
+        self.families.keys().copied()
+    }
+
+    pub(crate) fn has_families(&self) -> bool {
+        !self.families.is_empty()
+    }
+
+    /// Whether a loop that is not yet written out may declare this name, or add to its family.
+    pub(crate) fn is_promised(&self, kind: Kind, name: &str) -> bool {
+        self.promised
+            .contains(&(kind.name(), members::family(name)))
+    }
+
+    pub(crate) fn has_promises(&self) -> bool {
+        !self.promised.is_empty()
+    }
+
     /// Whether an error has been reported that would explain why this word is not declared.
     pub(crate) fn excuses(&self, word: &str) -> bool {
-        self.incomplete || self.excused.contains(word)
+        self.incomplete
+            || self.excused.contains(word)
+            || self.excused.contains(members::family(word))
     }
 }
 
@@ -296,7 +402,7 @@ pub(crate) fn nested(holder: &Declaration, kind: Kind) -> impl Iterator<Item = &
         .items()
         .iter()
         .filter_map(move |item| match &item.kind {
-            ItemKind::Declaration(inner) if inner.kind.text == kind.name() => Some(inner),
+            ItemKind::Declaration(inner) if inner.kind.text == kind.name() => Some(&**inner),
             _ => None,
         })
 }
@@ -317,9 +423,39 @@ pub(crate) fn entry_of<'a>(declaration: &'a Declaration, key: &Key) -> Option<&'
         })
 }
 
+/// The error for a declaration that has the name of an earlier one.
+pub(crate) fn twice(message: String, second: &Declaration, first: &Declaration) -> Diagnostic {
+    let error = Diagnostic::error(second.head(), message);
+    if first.kind.span.as_written() != second.kind.span.as_written() {
+        return error
+            .related(first.head(), "first declared here")
+            .hint("rename or remove one of them");
+    }
+    error.hint(match members::split(name_of(second)) {
+        Some(_) => "each turn of the loop needs indices of its own".to_owned(),
+        None if second.name.is_none() => "move it out of the loop".to_owned(),
+        None => format!(
+            "give each turn of the loop its own, like `{}[n]`, or move it out of the loop",
+            name_of(second)
+        ),
+    })
+}
+
+fn family_and_single(second: &Declaration, first: &Declaration) -> Diagnostic {
+    let name = members::family(name_of(second));
+    let message = format!("`{name}` is declared both with an index and without");
+    Diagnostic::error(second.head(), message)
+        .related(first.head(), "first declared here")
+        .hint("a family's bare name is the list of its members; give both an index, or rename one")
+}
+
 fn unknown_kind(declaration: &Declaration) -> Diagnostic {
     let word = &declaration.kind;
-    let names = || Kind::all().map(Kind::name).chain(["include", "expect"]);
+    let names = || {
+        Kind::all()
+            .map(Kind::name)
+            .chain(["include", "expect", "for", "if"])
+    };
     let hint = match declaration.name.is_none() && declaration.value.is_some() {
         true => format!("to name a value, write `let {} = ...`", word.text),
         false => did_you_mean(&word.text, names())
@@ -338,9 +474,15 @@ pub(crate) fn check_shape(kind: Kind, declaration: &Declaration) -> Result<(), B
         title,
         value,
         block,
+        parameters,
+        range,
         ..
     } = declaration;
     let fault = match kind.shape() {
+        _ if parameters.is_some() && kind != Kind::Let => {
+            "takes no parameters, as only a `let` does"
+        }
+        _ if range.is_some() && kind != Kind::Param => "takes no range, as only a `param` does",
         Shape::Titled if name.is_some() => "needs its title in double quotes",
         Shape::Value | Shape::Named | Shape::Anonymous | Shape::Bare if title.is_some() => {
             "takes a name without quotes"

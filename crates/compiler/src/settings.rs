@@ -1,9 +1,9 @@
 //! Values for `param`s that come from outside the script.
 
 use crate::check::Checker;
-use crate::context::Checked;
-use crate::files;
+use crate::context::{Checked, Context};
 use crate::read::{text, yaml};
+use crate::{files, members};
 use std::path::{Path, PathBuf};
 use throng_bundle::Setting;
 use throng_syntax::tree::Word;
@@ -23,44 +23,66 @@ pub(crate) struct Origin<'a> {
     pub line: usize,
 }
 
-/// Applies the overrides, and gives those in force.
-pub(crate) fn apply(checker: &mut Checker, overrides: &[Override]) -> Vec<Setting> {
-    let mut settings: Vec<Setting> = Vec::new();
+/// A setting with a source text of its own, for diagnostics to point into.
+pub(crate) struct Placed {
+    setting: Setting,
+    name: Word,
+    value: Span,
+}
+
+/// The settings that the overrides hold, in order.
+pub(crate) fn gather(context: &mut Context, overrides: &[Override]) -> Vec<Placed> {
+    let mut placed = Vec::new();
     for each in overrides {
         let (file, found) = match each {
             Override::One(setting) => (None, vec![(setting.clone(), 1)]),
             Override::File(path) => (
                 Some(path.display().to_string()),
-                read(checker, path).unwrap_or_default(),
+                read(context, path).unwrap_or_default(),
             ),
         };
         for (Setting { name, value }, line) in found {
             let setting = Setting {
-                name,
+                name: members::normal_name(&name),
                 value: value.trim().to_owned(),
             };
-            if take(
-                checker,
-                &setting,
-                file.as_deref().map(|file| Origin { file, line }),
-            )
-            .is_ok()
-            {
-                settings.retain(|earlier| earlier.name != setting.name);
-                settings.push(setting);
-            }
+            let origin = file.as_deref().map(|file| Origin { file, line });
+            placed.push(place(context, setting, origin));
+        }
+    }
+    placed
+}
+
+/// Puts the settings in force, and gives those that no later one overrides.
+pub(crate) fn apply(checker: &mut Checker, placed: &[Placed]) -> Vec<Setting> {
+    let mut settings: Vec<Setting> = Vec::new();
+    for Placed {
+        setting,
+        name,
+        value,
+    } in placed
+    {
+        if checker.set(name.clone(), *value).is_ok() {
+            settings.retain(|earlier| earlier.name != setting.name);
+            settings.push(setting.clone());
         }
     }
     settings
 }
 
-/// Puts a setting in force. It gets a source text of its own for diagnostics to point into. If it
-/// comes from a file, blank lines put it on the line where that file has it.
+/// Puts one more setting in force.
 pub(crate) fn take(
     checker: &mut Checker,
-    Setting { name, value }: &Setting,
+    setting: &Setting,
     origin: Option<Origin>,
 ) -> Checked<()> {
+    let placed = place(&mut checker.context, setting.clone(), origin);
+    checker.set(placed.name, placed.value)
+}
+
+/// If the setting comes from a file, blank lines put it on the line where that file has it.
+fn place(context: &mut Context, setting: Setting, origin: Option<Origin>) -> Placed {
+    let Setting { name, value } = &setting;
     let joint = if origin.is_some() { ": " } else { "=" };
     let Origin { file, line } = origin.unwrap_or(Origin {
         file: "--set",
@@ -69,17 +91,20 @@ pub(crate) fn take(
     let text = format!("{}{name}{joint}{value}", "\n".repeat(line - 1));
     let start = line - 1;
     let end = text.len();
-    let file = checker.context.sources.add(file, text);
+    let file = context.sources.add(file, text);
     let word = Word {
         text: name.clone(),
         span: Span::new(file, start..start + name.len()),
     };
-    checker.set(word, Span::new(file, end - value.len()..end))
+    Placed {
+        name: word,
+        value: Span::new(file, end - value.len()..end),
+        setting,
+    }
 }
 
 /// The settings in a file, each with its line.
-fn read(checker: &mut Checker, path: &Path) -> Checked<Vec<(Setting, usize)>> {
-    let context = &mut checker.context;
+fn read(context: &mut Context, path: &Path) -> Checked<Vec<(Setting, usize)>> {
     let shown = path.display();
     let bytes = files::read_bounded(path).map_err(|error| {
         context.report(Diagnostic::error(

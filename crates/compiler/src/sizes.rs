@@ -5,7 +5,7 @@ use crate::limits;
 use crate::schema::kinds::Kind;
 use std::collections::HashMap;
 use throng_syntax::Diagnostic;
-use throng_syntax::tree::{Block, Item, ItemKind, Statement};
+use throng_syntax::tree::{Item, ItemKind};
 
 const STATEMENT: &str = "statement";
 
@@ -18,25 +18,11 @@ fn count<'a>(
     counts: &mut HashMap<&'a str, usize>,
 ) -> Result<(), Box<Diagnostic>> {
     for item in items {
-        let (what, span, blocks): (_, _, Vec<&Block>) = match &item.kind {
-            ItemKind::Declaration(own) => (
-                own.kind.text.as_str(),
-                own.head(),
-                own.block.iter().collect(),
-            ),
-            ItemKind::Expect(_) => ("expect", item.span, Vec::new()),
-            ItemKind::Callback(_, block) => ("callback", item.span, vec![block]),
-            ItemKind::Statement(Statement::Repeat(_, block)) => (STATEMENT, item.span, vec![block]),
-            ItemKind::Statement(Statement::If(branches, otherwise)) => (
-                STATEMENT,
-                item.span,
-                branches
-                    .iter()
-                    .map(|branch| &branch.1)
-                    .chain(otherwise)
-                    .collect(),
-            ),
-            ItemKind::Statement(_) => (STATEMENT, item.span, Vec::new()),
+        let (what, span) = match &item.kind {
+            ItemKind::Declaration(own) => (own.kind.text.as_str(), own.head()),
+            ItemKind::Expect(_) => ("expect", item.span),
+            ItemKind::Callback(..) => ("callback", item.span),
+            ItemKind::Statement(_) | ItemKind::For(..) => (STATEMENT, item.span),
             ItemKind::Entry(..) | ItemKind::Include(_) | ItemKind::Broken(_) => continue,
         };
         let so_far = counts.entry(what).or_default();
@@ -54,7 +40,7 @@ fn count<'a>(
                 )
                 .into());
         }
-        blocks
+        item.blocks()
             .into_iter()
             .try_for_each(|block| count(&block.items, counts))?;
     }

@@ -6,6 +6,7 @@ use crate::region::{Point, Region};
 use crate::schema::Needs;
 use crate::schema::kinds::{DeclaredId, Kind};
 use crate::schema::units::Dimension;
+use crate::turns::CellPlace;
 use std::rc::Rc;
 use throng_bundle::{Expr, Input, Movement, SensorId, Target, Unary};
 use throng_syntax::Span;
@@ -130,6 +131,36 @@ impl<T> Spanned<T> {
     }
 }
 
+/// A row of a table, whose cells are read as `row.field` or `row["a heading"]`.
+#[derive(Debug)]
+pub(crate) struct Row {
+    /// What messages call it, such as "row 7 of `timetable.csv`".
+    pub label: String,
+    pub cells: Vec<Cell>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Cell {
+    /// Its name after a dot.
+    pub field: Rc<str>,
+    /// The heading as the file has it.
+    pub heading: Rc<str>,
+    /// A number without a unit is [`Sort::Bare`].
+    pub value: Value,
+    pub place: CellPlace,
+}
+
+impl Row {
+    /// The cell with this field or heading. Letter case counts only where it tells two apart.
+    pub(crate) fn cell(&self, name: &str) -> Option<&Cell> {
+        let find = |is_same: &dyn Fn(&str) -> bool| {
+            let mut cells = self.cells.iter();
+            cells.find(|cell| is_same(&cell.field) || is_same(&cell.heading))
+        };
+        find(&|own| own == name).or_else(|| find(&|own| own.to_lowercase() == name.to_lowercase()))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
     Scalar(Scalar),
@@ -138,6 +169,8 @@ pub(crate) enum Value {
     Point(Point),
     Line([Point; 2]),
     List(Rc<[Spanned<Value>]>),
+    #[allow(dead_code, reason = "the readers of tables make it")]
+    Row(Rc<Row>),
     Region(Rc<Region>),
     Target(Target),
     /// A sensor that reads differently for each action, or as a number and as a condition.
@@ -160,6 +193,7 @@ impl Value {
             Value::Point(_) => "a point",
             Value::Line(_) => "a line",
             Value::List(_) => "a list",
+            Value::Row(_) => "a row of a table",
             Value::Region(_) => "a region",
             Value::Sensor(_) => "a sensor",
             Value::Relief(_) => "an image",

@@ -1,8 +1,8 @@
 //! Builds the tree from the grammar's pairs, and applies operator precedence.
 
 use crate::tree::{
-    Argument, Block, Declaration, Expr, ExprKind, Item, ItemKind, Operator, Statement, Trigger,
-    Word,
+    Argument, Block, Clause, Declaration, Expr, ExprKind, Item, ItemKind, Loop, Operator,
+    Parameter, Range, Statement, Trigger, Word,
 };
 use crate::{Diagnostic, FileId, MAX_NESTING, Span, mistakes};
 use pest::Parser;
@@ -26,6 +26,9 @@ struct Parts {
     values: Vec<Expr>,
     blocks: Vec<Block>,
     arguments: Vec<Argument>,
+    indices: Vec<Expr>,
+    parameters: Option<Vec<Parameter>>,
+    clauses: Vec<Clause>,
 }
 
 pub(crate) fn broken(span: Span, text: &str) -> Item {
@@ -48,7 +51,12 @@ impl Builder<'_> {
     fn tight_span(&self, pair: &Pair) -> Span {
         let closed = matches!(
             pair.as_rule(),
-            Rule::block | Rule::arguments | Rule::list | Rule::parentheses
+            Rule::block
+                | Rule::arguments
+                | Rule::list
+                | Rule::parentheses
+                | Rule::index
+                | Rule::parameters
         );
         match pair.clone().into_inner().next_back() {
             Some(last) if !closed => self.span(pair).to(self.tight_span(&last)),
@@ -82,6 +90,9 @@ impl Builder<'_> {
             values,
             blocks,
             arguments,
+            indices,
+            parameters,
+            ..
         } = self.parts(pair);
         let mut names = names.into_iter();
         let mut values = values.into_iter();
@@ -90,13 +101,21 @@ impl Builder<'_> {
             Rule::entry => ItemKind::Entry(names.next()?, values.next()?),
             Rule::include => ItemKind::Include(text?),
             Rule::expect => ItemKind::Expect(values.next()?),
-            Rule::declaration => ItemKind::Declaration(Declaration {
+            Rule::declaration => ItemKind::Declaration(Box::new(Declaration {
                 kind: names.next()?,
                 name: names.next(),
+                indices,
+                parameters,
                 title: text,
                 value: values.next(),
+                range: values.next(),
                 block: blocks.next(),
-            }),
+            })),
+            Rule::for_loop => {
+                let variable = names.next()?;
+                let list = values.next()?;
+                ItemKind::For(Loop { variable, list }, blocks.next()?)
+            }
             Rule::at => ItemKind::Callback(Trigger::At(values.next()?), blocks.next()?),
             Rule::every => ItemKind::Callback(Trigger::Every(values.next()?), blocks.next()?),
             Rule::when => ItemKind::Callback(Trigger::When(values.next()?), blocks.next()?),
@@ -109,13 +128,13 @@ impl Builder<'_> {
                 Rule::turn => Statement::Turn(values.next()?),
                 Rule::place => Statement::Place(values.next()?),
                 Rule::leave => Statement::Leave,
-                Rule::set => Statement::Set(names.next()?, values.next()?),
+                Rule::set => Statement::Set(values.next()?, values.next()?),
                 Rule::conditional => {
                     Statement::If(values.zip(blocks.by_ref()).collect(), blocks.next())
                 }
                 Rule::repeat => Statement::Repeat(values.next(), blocks.next()?),
-                Rule::perform => Statement::Do(names.next()?),
-                Rule::switch => Statement::Switch(names.next()?),
+                Rule::perform => Statement::Do(values.next()?),
+                Rule::switch => Statement::Switch(values.next()?),
                 Rule::log => Statement::Log(text?),
                 Rule::invoke => Statement::Call(names.next()?, arguments),
                 _ => return None,
@@ -144,7 +163,15 @@ impl Builder<'_> {
                         span: self.span(&part),
                     })
                 }
-                Rule::expression | Rule::enclosed => parts.values.push(self.expression(part)),
+                Rule::expression | Rule::enclosed | Rule::reference => {
+                    parts.values.push(self.expression(part))
+                }
+                Rule::index => parts.indices = self.parts(part).values,
+                Rule::parameters => {
+                    let each = part.into_inner().filter_map(|pair| self.parameter(pair));
+                    parts.parameters = Some(each.collect());
+                }
+                Rule::for_clause | Rule::if_clause => parts.clauses.extend(self.clause(part)),
                 Rule::block => parts.blocks.push(Block {
                     span: self.span(&part),
                     items: self.items(part),
@@ -169,14 +196,34 @@ impl Builder<'_> {
         })
     }
 
+    fn parameter(&mut self, pair: Pair) -> Option<Parameter> {
+        let mut parts = self.parts(pair);
+        Some(Parameter {
+            name: parts.names.pop()?,
+            default: parts.values.pop(),
+        })
+    }
+
+    fn clause(&mut self, pair: Pair) -> Option<Clause> {
+        let mut parts = self.parts(pair);
+        let value = parts.values.pop()?;
+        Some(match parts.names.pop() {
+            Some(variable) => Clause::For(Loop {
+                variable,
+                list: value,
+            }),
+            None => Clause::If(value),
+        })
+    }
+
     pub(crate) fn expression(&mut self, pair: Pair) -> Expr {
         let span = self.tight_span(&pair);
         let mut pairs = pair.into_inner().peekable();
-        let expr = self.chain(&mut pairs, 0, 0);
+        let expr = self.range(&mut pairs, span);
         expr.unwrap_or_else(|| {
             let error = Diagnostic::error(
                 span,
-                format!("more than {MAX_NESTING} signs or `not`s in a row"),
+                format!("more than {MAX_NESTING} signs or `not`s in a row, or as many indices"),
             );
             self.diagnostics.push(error.hint("two of them cancel out"));
             Expr {
@@ -184,6 +231,21 @@ impl Builder<'_> {
                 span,
             }
         })
+    }
+
+    /// A whole expression: one chain, or those that `..` and `by` join.
+    fn range(&mut self, pairs: &mut Pairs, span: Span) -> Option<Expr> {
+        let from = self.chain(pairs, 0, 0)?;
+        if pairs.next().is_none() {
+            return Some(from);
+        }
+        let to = self.chain(pairs, 0, 0)?;
+        let step = match pairs.next() {
+            Some(_) => Some(self.chain(pairs, 0, 0)?),
+            None => None,
+        };
+        let kind = ExprKind::Range(Box::new(Range { from, to, step }));
+        Some(Expr { kind, span })
     }
 
     /// Operands joined by operators of this precedence or a higher one. `depth` counts the prefixes
@@ -233,7 +295,14 @@ impl Builder<'_> {
             Rule::text => ExprKind::Text(unquote(pair.as_str())),
             Rule::boolean => ExprKind::Bool(pair.as_str() == "true"),
             Rule::path => ExprKind::Path(self.parts(pair).names),
-            Rule::list => ExprKind::List(self.parts(pair).values),
+            Rule::list => {
+                let mut parts = self.parts(pair);
+                if parts.clauses.is_empty() {
+                    ExprKind::List(parts.values)
+                } else {
+                    ExprKind::Comprehension(Box::new(parts.values.pop()?), parts.clauses)
+                }
+            }
             Rule::call => {
                 let mut parts = self.parts(pair);
                 ExprKind::Call(parts.names.pop()?, parts.arguments)
@@ -247,7 +316,25 @@ impl Builder<'_> {
                 }
             }
         };
-        Some(Expr { kind, span })
+        self.with_suffixes(Expr { kind, span }, pairs)
+    }
+
+    /// Applies the indices and fields that follow an operand.
+    fn with_suffixes(&mut self, mut base: Expr, pairs: &mut Pairs) -> Option<Expr> {
+        let is_suffix = |pair: &Pair| matches!(pair.as_rule(), Rule::index | Rule::field);
+        for _ in 0..MAX_NESTING {
+            let Some(suffix) = pairs.next_if(is_suffix) else {
+                return Some(base);
+            };
+            let span = base.span.to(self.span(&suffix));
+            let mut parts = self.parts(suffix);
+            let kind = match parts.names.pop() {
+                Some(name) => ExprKind::Field(Box::new(base), name),
+                None => ExprKind::Index(Box::new(base), parts.values),
+            };
+            base = Expr { kind, span };
+        }
+        None
     }
 }
 

@@ -12,7 +12,11 @@ enum Class {
     /// A binary operator or `=`.
     Operator,
     Sign,
-    /// The bracket that opens a call's arguments.
+    /// The `..` of a range.
+    Dots,
+    /// A dot and a name after a bracket.
+    Field,
+    /// The bracket that opens a call's arguments, a function's parameters or an index.
     Arguments,
     Punctuation,
     Comment,
@@ -92,7 +96,8 @@ fn gap<'a>(before: Token, token: Token<'a>) -> &'a str {
             token.gap
         }
         Class::Comment => " ",
-        Class::Arguments => "",
+        Class::Arguments | Class::Dots | Class::Field => "",
+        _ if before.class == Class::Dots => "",
         _ if before.class == Class::Sign || before.is_one_of("([") || token.is_one_of(")],;:") => {
             ""
         }
@@ -111,7 +116,9 @@ fn lines(text: &str) -> Vec<Vec<Token<'_>>> {
         let (class, length) = match pair.as_rule() {
             Rule::operator | Rule::equals => (Class::Operator, pair.as_str().len()),
             Rule::prefix if pair.as_str() != "not" => (Class::Sign, 1),
-            Rule::arguments => (Class::Arguments, 1),
+            Rule::arguments | Rule::parameters | Rule::index => (Class::Arguments, 1),
+            Rule::dots => (Class::Dots, 2),
+            Rule::field => (Class::Field, pair.as_str().len()),
             Rule::text | Rule::number | Rule::path | Rule::name => {
                 (Class::Word, pair.as_str().len())
             }

@@ -5,6 +5,7 @@
 
 mod brackets;
 mod build;
+mod copy;
 mod diagnostic;
 mod format;
 mod mistakes;
@@ -13,7 +14,8 @@ mod source;
 pub mod tree;
 
 pub use brackets::MAX_NESTING;
+pub use copy::InTurn;
 pub use diagnostic::{Diagnostic, Severity, did_you_mean, listed};
 pub use format::format;
 pub use parse::{parse, parse_expression};
-pub use source::{FileId, Location, Sources, Span};
+pub use source::{FileId, Location, Sources, Span, TurnId};

@@ -37,7 +37,9 @@ pub(crate) fn explain(file: FileId, text: &str, start: usize, error: &Error<Rule
         || wants(Rule::prefix)
     {
         "a value"
-    } else if wants(Rule::close_round) {
+    } else if wants(Rule::kw_in) && !wants(Rule::EOI) {
+        "`in`"
+    } else if wants(Rule::close_round) && !wants(Rule::parameter) {
         "`,` or `)`"
     } else if wants(Rule::close_square) {
         "`,` or `]`"
@@ -53,7 +55,7 @@ pub(crate) fn explain(file: FileId, text: &str, start: usize, error: &Error<Rule
         "`{`"
     } else if wants(Rule::equals) {
         "`=`"
-    } else if wants(Rule::name) {
+    } else if wants(Rule::name) || wants(Rule::path) || wants(Rule::parameter) {
         "a name"
     } else if wants(Rule::text) {
         "a text in double quotes"
@@ -121,6 +123,7 @@ fn hint(before: &str, rest: &str, token: &str, wanted: &str) -> Option<&'static 
                 "a value is a number, a name, a \"text\", a (point), \
                  a [list] or a function's result"
             }
+            "`in`" => "a loop is `for n in 1..3 { ... }`, and the key `for` needs a colon",
             "`{`" => "the statements stand between `{` and `}`",
             _ => return None,
         },

@@ -11,7 +11,14 @@ pub struct Span {
     pub file: FileId,
     pub start: u32,
     pub end: u32,
+    /// Which copy of the text is meant, where a loop or a function makes several.
+    pub turn: TurnId,
 }
+
+/// Numbers the copies that the compiler makes of a loop's or a function's body. The text as it is
+/// written has the default.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TurnId(pub u32);
 
 impl Span {
     pub fn new(file: FileId, range: Range<usize>) -> Span {
@@ -19,7 +26,29 @@ impl Span {
             file,
             start: range.start as u32,
             end: range.end as u32,
+            turn: TurnId::default(),
         }
+    }
+
+    pub fn in_turn(self, turn: TurnId) -> Span {
+        Span { turn, ..self }
+    }
+
+    /// The same stretch of the text as it is written.
+    pub fn as_written(self) -> Span {
+        self.in_turn(TurnId::default())
+    }
+
+    pub fn is_copy(self) -> bool {
+        self.turn != TurnId::default()
+    }
+
+    /// Whether `inner` lies within this span, in the same copy of the text.
+    pub fn holds(self, inner: Span) -> bool {
+        self.file == inner.file
+            && self.turn == inner.turn
+            && self.start <= inner.start
+            && inner.end <= self.end
     }
 
     pub fn range(self) -> Range<usize> {

@@ -27,14 +27,47 @@ pub struct Item {
     pub span: Span,
 }
 
+impl Item {
+    /// The blocks that stand directly in it.
+    pub fn blocks(&self) -> Vec<&Block> {
+        match &self.kind {
+            ItemKind::Declaration(declaration) => declaration.block.iter().collect(),
+            ItemKind::Callback(_, block)
+            | ItemKind::For(_, block)
+            | ItemKind::Statement(Statement::Repeat(_, block)) => vec![block],
+            ItemKind::Statement(Statement::If(branches, otherwise)) => {
+                let blocks = branches.iter().map(|(_, block)| block);
+                blocks.chain(otherwise).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
+        match &mut self.kind {
+            ItemKind::Declaration(declaration) => declaration.block.iter_mut().collect(),
+            ItemKind::Callback(_, block)
+            | ItemKind::For(_, block)
+            | ItemKind::Statement(Statement::Repeat(_, block)) => vec![block],
+            ItemKind::Statement(Statement::If(branches, otherwise)) => {
+                let blocks = branches.iter_mut().map(|(_, block)| block);
+                blocks.chain(otherwise).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum ItemKind {
     /// `key: value`
     Entry(Word, Expr),
-    Declaration(Declaration),
+    Declaration(Box<Declaration>),
     Include(Word),
     Expect(Expr),
     Callback(Trigger, Block),
+    For(Loop, Block),
+    /// An `if` is a statement here, whatever it holds.
     Statement(Statement),
     /// Text that did not parse and has been reported. Its first words may be names that it meant to
     /// declare.
@@ -47,9 +80,44 @@ pub enum ItemKind {
 pub struct Declaration {
     pub kind: Word,
     pub name: Option<Word>,
+    /// What stands in square brackets after the name of a family's member.
+    pub indices: Vec<Expr>,
+    /// What stands in round brackets after the name of a function.
+    pub parameters: Option<Vec<Parameter>>,
     pub title: Option<Word>,
     pub value: Option<Expr>,
+    /// What follows `in` after the value.
+    pub range: Option<Expr>,
     pub block: Option<Block>,
+}
+
+/// `name` or `name = default`.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: Word,
+    pub default: Option<Expr>,
+}
+
+/// `for variable in list`
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub variable: Word,
+    pub list: Expr,
+}
+
+/// A part of a comprehension after its first expression.
+#[derive(Clone, Debug)]
+pub enum Clause {
+    For(Loop),
+    If(Expr),
+}
+
+/// `from..to` or `from..to by step`.
+#[derive(Clone, Debug)]
+pub struct Range {
+    pub from: Expr,
+    pub to: Expr,
+    pub step: Option<Expr>,
 }
 
 impl Declaration {
@@ -85,12 +153,12 @@ pub enum Statement {
     Turn(Expr),
     Place(Expr),
     Leave,
-    Set(Word, Expr),
+    Set(Expr, Expr),
     /// The `if` and each `else if`, then the `else`.
     If(Vec<(Expr, Block)>, Option<Block>),
     Repeat(Option<Expr>, Block),
-    Do(Word),
-    Switch(Word),
+    Do(Expr),
+    Switch(Expr),
     Log(Word),
     Call(Word, Vec<Argument>),
 }
@@ -110,6 +178,13 @@ pub enum ExprKind {
     Path(Vec<Word>),
     Call(Word, Vec<Argument>),
     List(Vec<Expr>),
+    /// `[item for ... if ...]`
+    Comprehension(Box<Expr>, Vec<Clause>),
+    Range(Box<Range>),
+    /// `base[a, b]`
+    Index(Box<Expr>, Vec<Expr>),
+    /// `base.name`, where the base is more than a path.
+    Field(Box<Expr>, Word),
     /// Two or more values in round brackets.
     Tuple(Vec<Expr>),
     Negate(Box<Expr>),
@@ -120,6 +195,13 @@ pub enum ExprKind {
 }
 
 impl Expr {
+    pub fn name(word: Word) -> Expr {
+        Expr {
+            span: word.span,
+            kind: ExprKind::Path(vec![word]),
+        }
+    }
+
     /// The name, if the expression is nothing more.
     pub fn as_name(&self) -> Option<&Word> {
         match &self.kind {

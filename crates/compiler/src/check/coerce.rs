@@ -51,6 +51,11 @@ fn colour(text: &str) -> Option<[u8; 3]> {
     }
 }
 
+/// Whether a text has an extension, which no name has outside its indices.
+fn is_file_name(text: &str) -> bool {
+    text.contains('.') && !text.ends_with(']')
+}
+
 /// What the author may have meant by a value of the wrong type.
 fn mismatch_hint(wanted: Type, value: &Value) -> Option<String> {
     let hint = match (wanted, value) {
@@ -72,9 +77,8 @@ fn mismatch_hint(wanted: Type, value: &Value) -> Option<String> {
         (Type::Region, Value::Text(_)) => {
             "read the file with `wkt(...)`, `dxf(...)`, `image(...)`, `ros(...)` or `grid(...)`"
         }
-        (Type::Target | Type::Named(_) | Type::OneOf(_), Value::Text(Text { text, .. })) => {
-            return Some(format!("a name has no quotes: `{text}`"));
-        }
+        (Type::Region, Value::List(_)) => "take one of them by its index, or all with `union(...)`",
+        (Type::Named(_), Value::List(_)) => "take one of them by its index, like `level[0]`",
         _ => {
             return wanted
                 .example()
@@ -105,6 +109,19 @@ impl Checker<'_> {
                     span,
                     key,
                 ),
+            (
+                Type::Target | Type::Named(_) | Type::Names(_) | Type::OneOf(_) | Type::Region,
+                Value::Text(name),
+            ) if key.ty != Type::Region || !is_file_name(&name.text) => {
+                let wanted = match key.ty {
+                    Type::Names(kind) => Type::Named(kind),
+                    other => other,
+                };
+                match self.named_by(&name.text, span, wanted)? {
+                    text @ Value::Text(_) => self.mismatch(&text, span, key),
+                    named => self.coerce(named, span, key),
+                }
+            }
             (Type::Names(_), value @ Value::Named(..)) => {
                 self.coerce(Value::List([Spanned { value, span }].into()), span, key)
             }
@@ -135,10 +152,16 @@ impl Checker<'_> {
 
     fn coerce_list(&mut self, items: Rc<[Spanned<Value>]>, item_type: Type) -> Checked<Value> {
         let key = Key::required("each item of this list", item_type);
-        all(items
-            .iter()
-            .map(|item| self.coerce(item.value.clone(), item.span, &key)))?;
-        Ok(Value::List(items))
+        let items = all(items.iter().map(|item| {
+            let value = self.coerce(
+                self.as_wanted(item.value.clone(), item_type),
+                item.span,
+                &key,
+            )?;
+            let span = item.span;
+            Ok(Spanned { value, span })
+        }))?;
+        Ok(Value::List(items.into()))
     }
 
     /// Fits each value to the same place, whose type must be the one that is read as a `T`.

@@ -5,7 +5,7 @@ use crate::context::{Checked, Reported, all};
 use crate::fields::{Declared, Entries, Entry, Field, Written};
 use crate::schema::kinds::Kind;
 use crate::schema::{Key, Presence, Type};
-use crate::scope::{Scope, check_shape, name_of, nested};
+use crate::scope::{Scope, check_shape, name_of, nested, twice};
 use crate::value::Value;
 use throng_syntax::tree::{Declaration, Expr, ItemKind, Word};
 use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
@@ -117,10 +117,7 @@ impl Checker<'_> {
             return Ok(());
         };
         let message = format!("{} `{name}` is declared twice here", kind.name());
-        let error = Diagnostic::error(inner.head(), message)
-            .related(first.head(), "first declared here")
-            .hint("rename or remove one of them");
-        self.context.fail(error)
+        self.context.fail(twice(message, inner, first))
     }
 
     /// Checks the given values and fills in the defaults. Unless the list `is_whole`, a missing key
@@ -189,7 +186,7 @@ impl Checker<'_> {
     }
 
     /// The map that one of the given regions names.
-    fn implied_map(&self, holder: &Holder, given: &[Given]) -> Option<Value> {
+    fn implied_map(&mut self, holder: &Holder, given: &[Given]) -> Option<Value> {
         let is_region = |given: &&Given| {
             holder
                 .keys

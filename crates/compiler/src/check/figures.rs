@@ -15,7 +15,7 @@ use throng_syntax::{Span, did_you_mean, listed};
 
 impl Checker<'_> {
     /// The sets of figures that a name has. A goal and a measure may share a name.
-    fn owners(&self, name: &str) -> Vec<Owner> {
+    pub(super) fn owners(&self, name: &str) -> Vec<Owner> {
         let mut owners = Vec::new();
         if name == "agents" {
             owners.push(Owner::Agents);
@@ -62,7 +62,7 @@ impl Checker<'_> {
                 return Ok(self.figure_at(
                     &[&group.text, &agent.text, &last.text],
                     dimension,
-                    span,
+                    words,
                 ));
             }
             [last] => (None, last),
@@ -83,6 +83,11 @@ impl Checker<'_> {
         let owners = owner.map_or(vec![Owner::Run], |owner| self.owners(&owner.text));
         let name = owner.map_or("", |owner| &owner.text);
         if owners.is_empty() {
+            if let Some(error) = owner.and_then(|owner| self.unknown_member(owner, Type::Any))
+                && !self.scope.excuses(name)
+            {
+                return self.context.fail(error);
+            }
             let names = || {
                 self.scope
                     .names(Kind::Measure)
@@ -120,12 +125,13 @@ impl Checker<'_> {
             Owner::Stairs => &["stairs", name, kind.name],
             Owner::Line | Owner::Area => &["measures", name, kind.name],
         };
-        Ok(self.figure_at(path, kind.dimension, span))
+        Ok(self.figure_at(path, kind.dimension, words))
     }
 
-    fn figure_at(&mut self, path: &[&str], dimension: Dimension, span: Span) -> Value {
+    fn figure_at(&mut self, path: &[&str], dimension: Dimension, words: &[Word]) -> Value {
+        let words: Vec<&str> = words.iter().map(|word| word.text.as_str()).collect();
         let figure = Figure {
-            label: self.context.sources.slice(span).to_owned(),
+            label: words.join("."),
             path: path.iter().map(|&key| key.to_owned()).collect(),
             unit: dimension.symbol(),
         };

@@ -2,13 +2,15 @@
 
 use super::Checker;
 use crate::context::{Checked, Reported};
+use crate::members;
 use crate::schema::kinds::{Kind, SignalId};
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
+use crate::scope::name_of;
 use crate::value::{Scalar, Sort, Value};
-use throng_bundle::{GlobalId, Input};
+use throng_bundle::{Expr as Code, GlobalId, Input};
 use throng_syntax::Span;
-use throng_syntax::tree::{Declaration, Word};
+use throng_syntax::tree::{Declaration, Expr, ExprKind, Word};
 
 impl Checker<'_> {
     /// The first value of a `var` or an emotion, which also gives its sort.
@@ -52,6 +54,49 @@ impl Checker<'_> {
             )
         } else {
             Some(Ok(self.signal(scope.id(&word.text)?)))
+        }
+    }
+
+    /// The name of what `set` is to change, which a local name, an index or a text may give.
+    pub(crate) fn assigned_name(&mut self, target: &Expr) -> Checked<Word> {
+        let span = target.span;
+        if let Some(word) = target.as_name().filter(|word| self.local(word).is_none()) {
+            return Ok(word.clone());
+        }
+        if let ExprKind::Index(base, indices) = &target.kind
+            && let Some(family) = self.indexed_family(base, indices, Type::Any)?
+        {
+            return self.member(family, indices, span);
+        }
+        let scope = self.scope;
+        let declaration = match self.evaluate(target, Type::Any)? {
+            Value::Text(name) => {
+                let text = members::normal_name(&name.text);
+                return Ok(Word { text, span });
+            }
+            Value::Scalar(Scalar {
+                expr: Code::Input(Input::Memory(own)),
+                ..
+            }) => Some(scope.declaration(own)),
+            Value::Scalar(Scalar {
+                expr: Code::Input(Input::Global(global)),
+                ..
+            }) => {
+                let mut globals = scope.all(Kind::Var).iter().chain(scope.all(Kind::Signal));
+                globals.nth(global.into()).copied()
+            }
+            _ => None,
+        };
+        match declaration {
+            Some(variable) => Ok(Word {
+                text: name_of(variable).to_owned(),
+                span,
+            }),
+            None => self.fail(
+                span,
+                "this is not a variable or a signal",
+                "only a `var` or a `signal` can be set",
+            ),
         }
     }
 

@@ -3,14 +3,21 @@
 //! Checking and evaluating are one pass. What is constant is worked out now; what is not becomes a
 //! [`throng_bundle::Expr`] for the run.
 
+mod budget;
 mod coerce;
 mod entries;
+mod families;
 mod figures;
 pub(crate) mod functions;
 mod guards;
+mod lists;
 mod live;
+pub(crate) mod locals;
 pub(crate) mod names;
 mod operators;
+mod parts;
+
+pub(crate) use budget::Spent;
 
 use crate::context::{Checked, Context, Reported, all};
 use crate::fields::Spec;
@@ -27,7 +34,7 @@ use throng_bundle::{
     AreaId, CutNote, Figure, FigureId, GuardId, GuardNote, MapId, Sensor, SensorId, Table,
 };
 use throng_syntax::tree::{Expr, ExprKind, Word};
-use throng_syntax::{Diagnostic, Span, did_you_mean, listed};
+use throng_syntax::{Diagnostic, Severity, Span, did_you_mean, listed};
 
 /// A region in the author's coordinates, with the map that it lies on.
 #[derive(PartialEq)]
@@ -51,6 +58,7 @@ pub(crate) struct Checker<'a> {
     pub cuts: Vec<CutNote>,
     /// Whether some target is a `quickest`, for which the run must count the crowds.
     pub counts_crowds: bool,
+    pub spent: Spent,
     /// The values of expressions that names refer to. None while one is being worked out.
     known: HashMap<Span, Option<Checked<Value>>>,
     /// The defaults of keys, parsed, by their source text.
@@ -73,6 +81,7 @@ impl<'a> Checker<'a> {
             guards: Table::new(),
             cuts: Vec::new(),
             counts_crowds: false,
+            spent: Spent::default(),
             depth: 0,
         }
     }
@@ -122,24 +131,32 @@ impl<'a> Checker<'a> {
 
     /// `wanted` only settles which of several things a name means; the result may be of any type.
     fn evaluate(&mut self, expr: &Expr, wanted: Type) -> Checked<Value> {
-        if self.context.has_given_up() {
+        // What has failed in one turn is not tried in the others.
+        let has_failed = expr.span.is_copy() && self.context.has_told(expr.span, Severity::Error);
+        if has_failed || self.context.has_given_up() || self.spent.is_too_much() {
             return Err(Reported);
         }
+        self.deeper(expr.span, |checker| {
+            let value = checker.evaluate_kind(expr, wanted)?;
+            checker.bounded(value, expr.span)
+        })
+    }
+
+    /// Does work that may lead to more of its kind, unless too much of that is under way.
+    fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         if self.depth == limits::DEPTH {
             let message = format!(
                 "this value is defined more than {} levels deep",
                 limits::DEPTH
             );
             return self.fail(
-                expr.span,
+                span,
                 message,
                 "join the parts in one expression instead of a chain of names",
             );
         }
         self.depth += 1;
-        let value = self
-            .evaluate_kind(expr, wanted)
-            .and_then(|value| self.bounded(value, expr.span));
+        let value = work(self);
         self.depth -= 1;
         value
     }
@@ -156,12 +173,18 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Path(words) => match words.as_slice() {
                 [name] => self.name(name, wanted),
-                _ => self.figure(words, expr.span),
+                _ => self.dotted(expr, wanted),
             },
+            ExprKind::Field(..) => self.dotted(expr, wanted),
+            ExprKind::Index(base, indices) => self.index(base, indices, expr.span, wanted),
+            ExprKind::Range(range) => self.range(range, expr.span),
+            ExprKind::Comprehension(item, clauses) => {
+                self.comprehension(item, clauses, expr.span, wanted)
+            }
             ExprKind::Call(name, arguments) => self.call(name, arguments, expr.span, wanted),
             ExprKind::List(items) => {
                 let items = all(items.iter().map(|item| self.spanned(item, wanted)))?;
-                Ok(Value::List(items.into()))
+                self.list(items, expr.span)
             }
             ExprKind::Tuple(parts) if parts.len() == 2 => {
                 let parts: Vec<f64> = all(parts

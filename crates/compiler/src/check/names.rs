@@ -1,9 +1,11 @@
 //! Finds what a name means. Kinds have their own names, so the place where it stands decides.
 
 use super::Checker;
-use super::functions::FUNCTIONS;
+use super::families::kind_wanted;
+use super::functions::{FUNCTIONS, own};
 use crate::context::{Checked, Reported};
 use crate::fields::spec::one_of;
+use crate::members;
 use crate::schema::figures::{FIGURES, Owner};
 use crate::schema::kinds::{Kind, Shape};
 use crate::schema::units::UNITS;
@@ -33,6 +35,20 @@ fn goal_first(kinds: impl Iterator<Item = Kind>) -> impl Iterator<Item = Kind> {
     std::iter::once(Kind::Goal).chain(kinds.filter(|&kind| kind != Kind::Goal))
 }
 
+/// The kinds that a name may mean, the likeliest first, where its place asks for none.
+pub(super) fn by_precedence() -> impl Iterator<Item = Kind> {
+    let values = [
+        Kind::Let,
+        Kind::Param,
+        Kind::OwnVar,
+        Kind::Var,
+        Kind::Signal,
+        Kind::Sensor,
+    ];
+    let named = goal_first(Kind::all().filter(|kind| kind.shape() == Shape::Named));
+    values.into_iter().chain(named)
+}
+
 fn word_among(words: &[&'static str], name: &str) -> Option<Value> {
     words
         .iter()
@@ -44,12 +60,43 @@ fn word_among(words: &[&'static str], name: &str) -> Option<Value> {
 impl<'a> Checker<'a> {
     /// The `let` or `param` of this name.
     pub(crate) fn binding(&self, name: &str) -> Option<&'a Declaration> {
-        self.scope.find_among(&[Kind::Let, Kind::Param], name)
+        let found = self.scope.find_among(&[Kind::Let, Kind::Param], name);
+        found.filter(|binding| binding.parameters.is_none())
     }
 
     pub(super) fn name(&mut self, word: &Word, wanted: Type) -> Checked<Value> {
+        match self.local(word) {
+            Some(local) => self.local_value(&local, word, wanted),
+            None => self.global_name(word, wanted),
+        }
+    }
+
+    /// Whether a loop that is not yet written out may change what this name means.
+    fn must_wait(&self, name: &str) -> bool {
+        let scope = self.scope;
+        let is_meant = |&kind: &Kind| {
+            scope.is_promised(kind, name)
+                || scope.has(kind, name)
+                || scope.family(kind, name).is_some()
+        };
+        scope.has_promises()
+            && by_precedence()
+                .find(is_meant)
+                .is_some_and(|kind| scope.is_promised(kind, name) && !scope.has(kind, name))
+    }
+
+    pub(super) fn global_name(&mut self, word: &Word, wanted: Type) -> Checked<Value> {
         let name = word.text.as_str();
         let scope = self.scope;
+        if self.must_wait(name) {
+            return Err(Reported);
+        }
+        if self.is_wanted_family(name, wanted)
+            && !kind_wanted(wanted).is_some_and(|kind| scope.has(kind, name))
+            && let Some(members) = self.members(word, wanted)
+        {
+            return members;
+        }
         if let Some(value) = self.wanted_name(name, wanted) {
             return Ok(value);
         }
@@ -60,6 +107,12 @@ impl<'a> Checker<'a> {
         };
         if !is_live && let Some(declaration) = self.binding(name) {
             return self.bound_value(declaration, word.span);
+        }
+        if scope.is_family(name)
+            && !by_precedence().any(|kind| scope.has(kind, name))
+            && let Some(members) = self.members(word, wanted)
+        {
+            return members;
         }
         let is_place = wanted == Type::Region && self.places().any(|kind| scope.has(kind, name));
         if !is_place && let Some(value) = self.live_name(word, wanted) {
@@ -83,7 +136,7 @@ impl<'a> Checker<'a> {
 
     /// What a name means among the things that its place asks for. That wins over any other
     /// meaning.
-    fn wanted_name(&self, name: &str, wanted: Type) -> Option<Value> {
+    pub(super) fn wanted_name(&self, name: &str, wanted: Type) -> Option<Value> {
         let scope = self.scope;
         match wanted {
             Type::Target => self.declared(Kind::Goal, name),
@@ -134,12 +187,10 @@ impl<'a> Checker<'a> {
 
     pub(super) fn unknown_name(&self, word: &Word, wanted: Type) -> Diagnostic {
         let name = word.text.as_str();
-        let kind = match wanted {
-            Type::Target => Some(Kind::Goal),
-            Type::Named(kind) => Some(kind),
-            Type::Sensor => Some(Kind::Sensor),
-            _ => None,
-        };
+        if let Some(error) = self.unknown_member(word, wanted) {
+            return error;
+        }
+        let kind = kind_wanted(wanted);
         let (what, fitting): (&str, Vec<&str>) = match (kind, wanted) {
             (Some(kind), _) => (kind.name(), self.scope.names(kind).collect()),
             (None, Type::OneOf(words)) => ("option", words.to_vec()),
@@ -160,11 +211,18 @@ impl<'a> Checker<'a> {
             .flat_map(|kind| self.scope.names(kind))
             .collect();
         others.append(&mut run_figures().chain(["true", "false", "time"]).collect());
+        let locals = self.context.turns.locals(word.span.turn);
+        others.extend(locals.map(|local| local.name.text.as_str()));
+        others.retain(|other| members::split(other).is_none());
         let function = FUNCTIONS.iter().find(|function| function.name == name);
-        let hint = if let Some(function) = function.filter(|_| what == "name") {
+        let hint = if let Some(function) = self.global_function(name) {
+            format!("it is a function: write `{}`", own::form(function))
+        } else if let Some(function) = function.filter(|_| what == "name") {
             format!("it is a function: write `{}`", function.form())
-        } else if let Some(hint) =
-            did_you_mean(name, fitting.iter().copied()).or_else(|| did_you_mean(name, others))
+        } else if let Some(hint) = self
+            .near_family(name)
+            .or_else(|| did_you_mean(name, fitting.iter().copied()))
+            .or_else(|| did_you_mean(name, others))
         {
             hint
         } else if !fitting.is_empty() {
@@ -222,18 +280,30 @@ impl<'a> Checker<'a> {
     }
 
     /// The map that a region implies by naming it or a goal on it.
-    pub(super) fn map_named_in(&self, region: &Expr, depth: usize) -> Option<MapId> {
+    pub(super) fn map_named_in(&mut self, region: &Expr, depth: usize) -> Option<MapId> {
         if depth > 4 {
             return None;
         }
-        let within = |inner: &Expr| self.map_named_in(inner, depth + 1);
-        if let ExprKind::Chain(first, rest) = &region.kind {
-            return within(first)
-                .or_else(|| rest.iter().take(8).find_map(|(_, part)| within(part)));
-        }
-        let name = &region.as_name()?.text;
+        let depth = depth + 1;
+        let name = match &region.kind {
+            ExprKind::Chain(first, rest) => {
+                let mut parts =
+                    std::iter::once(&**first).chain(rest.iter().take(8).map(|(_, part)| part));
+                return parts.find_map(|part| self.map_named_in(part, depth));
+            }
+            ExprKind::Call(_, arguments) => {
+                return self.map_named_in(&arguments.first()?.value, depth);
+            }
+            _ => match region.as_name().and_then(|word| self.local(word)) {
+                Some(local) if local.meaning.expression().is_some() => {
+                    return self.map_named_in(local.meaning.expression()?, depth);
+                }
+                _ => self.name_meant(region, Type::Region)?,
+            },
+        };
+        let name = name.as_str();
         if let Some(binding) = self.binding(name) {
-            return within(binding.value.as_ref()?);
+            return self.map_named_in(binding.value.as_ref()?, depth);
         }
         let Some(goal) = self.scope.find(Kind::Goal, name) else {
             return self.scope.id(name);
@@ -245,8 +315,30 @@ impl<'a> Checker<'a> {
             .iter()
             .find(|key| key.is_own_map)?;
         match entry_of(goal, map_key) {
-            Some(map) => self.scope.id(&map.as_name()?.text),
-            None => within(entry_of(goal, self.region_key(Kind::Goal)?)?),
+            Some(map) => self
+                .scope
+                .id(&self.name_meant(map, Type::Named(Kind::Map))?),
+            None => self.map_named_in(entry_of(goal, self.region_key(Kind::Goal)?)?, depth),
+        }
+    }
+
+    /// The name that an expression is or gives.
+    fn name_meant(&mut self, expr: &Expr, wanted: Type) -> Option<String> {
+        match &expr.kind {
+            ExprKind::Path(words) if words.len() == 1 && self.local(&words[0]).is_none() => {
+                return Some(words[0].text.clone());
+            }
+            ExprKind::Index(base, indices) => {
+                if let Some(family) = self.indexed_family(base, indices, wanted).ok()? {
+                    return Some(self.member(family, indices, expr.span).ok()?.text);
+                }
+            }
+            ExprKind::Path(_) | ExprKind::Field(..) | ExprKind::Text(_) => {}
+            _ => return None,
+        }
+        match self.evaluate(expr, wanted).ok()? {
+            Value::Text(name) => Some(members::normal_name(&name.text)),
+            other => self.name_in(&other).map(str::to_owned),
         }
     }
 

@@ -20,6 +20,23 @@ fn operand_key(name: &'static str, ty: Type) -> Key {
     Key::required(name, ty).allowing(Needs::ANYTHING)
 }
 
+/// Whether this one operand decides an `and` or an `or`.
+fn settles(operator: Operator, operand: &Value) -> bool {
+    let Value::Scalar(
+        scalar @ Scalar {
+            sort: Sort::Condition,
+            ..
+        },
+    ) = operand
+    else {
+        return false;
+    };
+    matches!(
+        (operator, scalar.as_constant()),
+        (Operator::And, Some(0.0)) | (Operator::Or, Some(1.0))
+    )
+}
+
 impl Checker<'_> {
     pub(super) fn negate(&mut self, inner: &Expr) -> Checked<Value> {
         let scalar: Scalar = self.read_value(inner, "-", quantity().allowing(Needs::ANYTHING))?;
@@ -44,7 +61,20 @@ impl Checker<'_> {
             _ => Type::Quantity,
         };
         let exprs = std::iter::once(first).chain(rest.iter().map(|(_, expr)| expr));
-        let operands = all(exprs.map(|expr| self.spanned(expr, wanted)))?;
+        let mut operands = Vec::new();
+        for expr in exprs {
+            let operand = self.spanned(expr, wanted);
+            // In a loop, `n > 0 and width[n - 1] > 1 m` must not look at a member that is missing.
+            if let Ok(Spanned { value, .. }) = &operand
+                && expr.span.is_copy()
+                && settles(rest[0].0, value)
+                && operands.iter().all(Result::is_ok)
+            {
+                return Ok(value.clone());
+            }
+            operands.push(operand);
+        }
+        let operands = all(operands)?;
         let operators: Vec<Operator> = rest.iter().map(|(operator, _)| *operator).collect();
 
         let is_place = |operand: &Operand| {
@@ -118,6 +148,12 @@ impl Checker<'_> {
 
     fn apply(&mut self, operator: Operator, left: Operand, right: Operand) -> Checked<Value> {
         let span = left.span.to(right.span);
+        if matches!(operator, Operator::Equal | Operator::NotEqual)
+            && let Some(is_same) = self.is_same_text(&left.value, &right.value)
+        {
+            let truth = is_same == (operator == Operator::Equal);
+            return Ok(Scalar::constant(f64::from(truth), Sort::Condition).into());
+        }
         let ty = match (operator, &left.value, &right.value) {
             (Operator::Add, Value::Point(p), Value::Point(q)) => {
                 return self.point([p[0] + q[0], p[1] + q[1]], span);
@@ -195,6 +231,22 @@ impl Checker<'_> {
             scalar
         }
         .into())
+    }
+
+    /// Compares texts and names. A column may hold numbers and texts, so a fixed number differs
+    /// from a text unless that spells it. None for any other pair.
+    fn is_same_text(&self, left: &Value, right: &Value) -> Option<bool> {
+        let text = |value: &Value| match value {
+            Value::Text(text) => Some(text.text.to_string()),
+            Value::Point(_) => None,
+            other => self.spelling(other),
+        };
+        match (left, right) {
+            (Value::Scalar(_), Value::Text(_)) | (Value::Text(_), Value::Scalar(_)) => {}
+            (Value::Scalar(_), _) | (_, Value::Scalar(_)) => return None,
+            _ => {}
+        }
+        Some(text(left)? == text(right)?)
     }
 
     fn point(&mut self, point: Point, span: Span) -> Checked<Value> {

@@ -9,16 +9,14 @@ use crate::fields::spec::{
 };
 use crate::fields::{Field, Spec};
 use crate::schema::kinds::Kind;
-use crate::schema::{Needs, Schema};
+use crate::schema::{Needs, Schema, Type};
 use crate::tables::intern;
 use crate::value::{Scalar, Sort, Spanned, Value};
 use throng_bundle::{
     Callback, CallbackId, Changes, Draw, Expr as Code, Input, Live, MAX_DURATION, Op, Program,
     Quote, Routine, RoutineId, RoutineNote, Table, Target, Trigger,
 };
-use throng_syntax::tree::{
-    self, Block, Declaration, Expr, ExprKind, Item, ItemKind, Statement, Word,
-};
+use throng_syntax::tree::{self, Block, Declaration, Expr, Item, ItemKind, Statement, Word};
 use throng_syntax::{Span, did_you_mean, listed};
 
 pub(super) const PLAN: Schema = Schema::without_keys(
@@ -26,9 +24,9 @@ pub(super) const PLAN: Schema = Schema::without_keys(
 );
 
 /// The words that begin a statement or a callback.
-const WORDS: [&str; 17] = [
+const WORDS: [&str; 18] = [
     "go", "wait", "wander", "turn", "place", "leave", "set", "if", "repeat", "do", "switch", "log",
-    "call", "at", "every", "when", "on",
+    "call", "at", "every", "when", "on", "for",
 ];
 
 /// What a piece of code belongs to.
@@ -64,6 +62,14 @@ fn heading(item: Span, block: &Block) -> Span {
         end: block.span.start,
         ..item
     }
+}
+
+/// The hint for a word that begins no statement.
+fn unknown_word(word: &Word) -> String {
+    did_you_mean(&word.text, WORDS).unwrap_or_else(|| {
+        let words = listed(WORDS, "or");
+        format!("a statement starts with {words}, and no colon follows")
+    })
 }
 
 impl Coder {
@@ -229,36 +235,33 @@ impl Coder {
             ItemKind::Statement(statement) => {
                 return self.statement(checker, draft, statement, item.span);
             }
-            ItemKind::Broken(_) => return Err(Reported),
+            ItemKind::Broken(_) | ItemKind::For(..) => return Err(Reported),
             ItemKind::Callback(_, block) => (
                 heading(item.span, block),
                 "a callback cannot stand inside a block",
                 "move it out into the plan itself, or write `if`".to_owned(),
             ),
-            ItemKind::Declaration(Declaration {
-                kind,
-                name: None,
-                value: Some(_),
-                ..
-            }) => (
-                kind.span,
+            ItemKind::Declaration(own) if own.name.is_none() && own.value.is_some() => (
+                own.kind.span,
                 "this is not a statement",
-                format!("to change it, write `set {} = ...`", kind.text),
+                format!("to change it, write `set {} = ...`", own.kind.text),
             ),
-            ItemKind::Declaration(Declaration { kind, .. }) if kind.text == Kind::Var.name() => (
-                kind.span,
+            ItemKind::Declaration(own) if Kind::of(own) == Some(Kind::Let) => (
+                own.kind.span,
+                "a `let` cannot be declared here",
+                "declare it at top level, or directly in a `for`".to_owned(),
+            ),
+            ItemKind::Declaration(own) if Kind::of(own) == Some(Kind::Var) => (
+                own.kind.span,
                 "a `var` cannot be declared here",
                 "declare it at top level, or in the `agent`".to_owned(),
             ),
-            ItemKind::Declaration(Declaration { kind: word, .. }) | ItemKind::Entry(word, _) => {
-                let hint = did_you_mean(&word.text, WORDS).unwrap_or_else(|| {
-                    format!(
-                        "a statement starts with {}, and no colon follows",
-                        listed(WORDS, "or")
-                    )
-                });
-                (word.span, "this is not a statement", hint)
-            }
+            ItemKind::Declaration(own) => (
+                own.kind.span,
+                "this is not a statement",
+                unknown_word(&own.kind),
+            ),
+            ItemKind::Entry(key, _) => (key.span, "this is not a statement", unknown_word(key)),
             ItemKind::Include(_) | ItemKind::Expect(_) => (
                 item.span,
                 "this is not a statement",
@@ -396,11 +399,7 @@ impl Coder {
                 Op::Repeat(count?, routine?)
             }
             Do(name) | Switch(name) => {
-                let named = Expr {
-                    kind: ExprKind::Path(vec![name.clone()]),
-                    span: name.span,
-                };
-                let plan = checker.read_value(&named, "this statement", spec::name())?;
+                let plan = checker.read_value(name, "this statement", spec::name())?;
                 self.usage.plans.push(plan);
                 if matches!(statement, Do(_)) {
                     self.usage.nested_plans.push(Spanned {
@@ -441,7 +440,8 @@ impl Coder {
         Ok(())
     }
 
-    fn assignment(&mut self, checker: &mut Checker, name: &Word, value: &Expr) -> Checked<Op> {
+    fn assignment(&mut self, checker: &mut Checker, target: &Expr, value: &Expr) -> Checked<Op> {
+        let name = &checker.assigned_name(target)?;
         let Some(variable) = checker.variable(name) else {
             let known = [Kind::Var, Kind::Signal, Kind::OwnVar]
                 .into_iter()
@@ -454,6 +454,8 @@ impl Coder {
             let message = format!("there is no variable or signal `{}`", name.text);
             return if checker.scope.excuses(&name.text) {
                 Err(Reported)
+            } else if let Some(error) = checker.unknown_member(name, Type::Any) {
+                checker.context.fail(error)
             } else {
                 checker.fail(name.span, message, hint)
             };
@@ -502,8 +504,28 @@ impl Coder {
         otherwise: Option<&Block>,
     ) -> Checked<()> {
         let mut exits = Vec::new();
+        let mut is_settled = false;
         let compiled = all(branches.iter().map(|(condition, block)| {
-            let mut quote = checker.context.quote(condition.span);
+            if is_settled {
+                return Ok(());
+            }
+            let span = condition.span;
+            let condition = self.value(checker, condition, "if", spec::condition());
+            // A branch that is never taken may name a member that does not exist.
+            if let Ok(Scalar {
+                expr: Code::Const(truth),
+                ..
+            }) = condition
+                && (span.is_copy() || checker.scope.has_families())
+            {
+                is_settled = truth > 0.0;
+                return if is_settled {
+                    self.block(checker, draft, block)
+                } else {
+                    Ok(())
+                };
+            }
+            let mut quote = checker.context.quote(span);
             quote.text.insert_str(0, "if ");
             // Both jumps are written first and aimed later.
             let jump = |draft: &mut Draft| {
@@ -511,7 +533,6 @@ impl Coder {
                 draft.quotes.push(quote.clone());
                 draft.ops.len() - 1
             };
-            let condition = self.value(checker, condition, "if", spec::condition());
             let test = jump(draft);
             let body = self.block(checker, draft, block);
             exits.push(jump(draft));
@@ -519,6 +540,7 @@ impl Coder {
             body
         }));
         otherwise
+            .filter(|_| !is_settled)
             .map(|block| self.block(checker, draft, block))
             .transpose()?;
         let end = draft.ops.len() as u32;

@@ -167,7 +167,10 @@ pub(crate) fn bundle(
 fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let scope = checker.scope;
     let bindings = scope.all(Kind::Param).iter().chain(scope.all(Kind::Let));
-    let values = all(bindings.map(|binding| checker.bound_value(binding, binding.head())));
+    let values = all(bindings.map(|binding| match binding.parameters {
+        Some(_) => checker.check_parameters(binding),
+        None => checker.bound_value(binding, binding.head()).map(drop),
+    }));
     let run = checker.read_or_defaults::<scenario::ScenarioDecl>(top);
     let behaviour = Behaviour::lower(checker, top);
     let movement = scenario::movement(checker, run.as_ref().ok());
@@ -273,8 +276,8 @@ fn body_width(agent: &AgentType) -> f32 {
 fn expectation(checker: &mut Checker, expr: &Expr) -> Checked<Expectation> {
     let spec = condition().allowing(Needs::RESULTS | Needs::GLOBALS);
     Ok(Expectation {
-        text: checker.context.one_line(expr.span),
         condition: checker.read_value(expr, "expect", spec)?,
+        text: checker.context.one_line(expr.span),
     })
 }
 

@@ -144,17 +144,17 @@ impl SpawnDecl {
     /// others, and not on its position in the script or on any `param`. `seen` counts the spawns so
     /// far that nothing tells apart.
     fn random_key(&self, checker: &Checker, seen: &mut HashMap<String, u32>) -> u64 {
-        let sources = &checker.context.sources;
-        let text = |key: Option<Written>| key.map_or("", |key| sources.slice(key.span));
+        let written_out = |key: Written| checker.context.written_out(key.span);
+        let text = |key: Option<Written>| key.map(written_out).unwrap_or_default();
         let who = text(self.group.written().or(self.agent.written()));
         // How a file is called or spelled must not count.
         let place = if self.from.is_written {
-            "from"
+            "from".to_owned()
         } else {
             text(self.area.written().or(self.at.written()))
         };
         let words = [
-            &self.name,
+            self.name.clone(),
             who,
             text(self.map.written()),
             place,

@@ -15,7 +15,7 @@ use crate::read::Fault;
 use crate::read::yaml::{self, Content, Node};
 use crate::scope::{Program, Scope};
 use crate::settings::{self, Origin, Override};
-use crate::{limits, lower};
+use crate::{expand, limits, lower};
 use keys::by_key;
 use std::path::{Path, PathBuf};
 use throng_bundle::Setting;
@@ -45,16 +45,19 @@ pub fn read_study(
     let mut context = Context::new(&disk, &cache);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let read = read(&mut context, &name).and_then(|(study, main, span)| {
-        Ok((study, Program::load(&mut context, &main, Some(span))?))
+        let mut program = Program::load(&mut context, &main, Some(span))?;
+        let fixed = settings::gather(&mut context, overrides);
+        expand::expand(&mut context, &mut program, &fixed, lower::schema_of)?;
+        Ok((study, program, fixed))
     });
-    let Ok((mut study, program)) = read else {
+    let Ok((mut study, program, fixed)) = read else {
         return (None, context.diagnostics, context.sources);
     };
     study.scenario = disk.0.join(study.scenario);
 
     let scope = Scope::new(&mut context, &program, lower::schema_of);
     let mut checker = Checker::new(context, &scope);
-    study.fixed = settings::apply(&mut checker, overrides);
+    study.fixed = settings::apply(&mut checker, &fixed);
     study
         .varied
         .retain(|varied| study.fixed.iter().all(|fixed| fixed.name != varied.name));

@@ -1,10 +1,10 @@
 //! The lists and ranges of a study.
 
 use super::keys::by_key;
-use crate::limits;
 use crate::read::Fault;
 use crate::read::yaml::{Content, Node};
 use crate::schema::units::{Dimension, Unit, quantity};
+use crate::{limits, members};
 use std::collections::HashSet;
 
 const RANGE: &str = "write `{ from: 100, to: 400, step: 100 }`";
@@ -70,7 +70,7 @@ pub(super) fn varied(node: &Node, text: &str) -> Result<Varied, Fault> {
             .then(|| (quantities.iter().map(in_si).collect(), dimension.symbol()))
     });
     Ok(Varied {
-        name: node.key.clone(),
+        name: members::normal_name(&node.key),
         values,
         numbers,
         lines,

@@ -100,7 +100,7 @@ impl<'a> Query<'a> {
 
 fn declarations(items: &[Item]) -> impl Iterator<Item = (Span, &Declaration)> {
     items.iter().filter_map(|item| match &item.kind {
-        ItemKind::Declaration(declaration) => Some((item.span, declaration)),
+        ItemKind::Declaration(declaration) => Some((item.span, &**declaration)),
         _ => None,
     })
 }

@@ -5,13 +5,15 @@ mod call;
 mod choices;
 mod distributions;
 mod maths;
+pub(super) mod own;
 mod plans;
 mod sensors;
 mod shapes;
 
 use super::Checker;
-use crate::context::Checked;
+use crate::context::{Checked, Reported};
 use crate::schema::Type;
+use crate::schema::kinds::Kind;
 use crate::value::Value;
 use call::{Call, Function, keys_of};
 use throng_syntax::tree::{Argument, Word};
@@ -139,11 +141,22 @@ impl Checker<'_> {
         span: Span,
         wanted: Type,
     ) -> Checked<Value> {
+        if let Some(value) = self.call_own(name, arguments, span, wanted) {
+            return value;
+        }
         let mut meanings = FUNCTIONS
             .iter()
             .filter(|function| function.name == name.text);
         let Some(first) = meanings.next() else {
-            let names = || FUNCTIONS.iter().map(|function| function.name);
+            if self.scope.excuses(&name.text) {
+                return Err(Reported);
+            }
+            let own = || {
+                self.scope
+                    .names(Kind::Let)
+                    .filter(|name| self.global_function(name).is_some())
+            };
+            let names = || own().chain(FUNCTIONS.iter().map(|function| function.name));
             let hint = did_you_mean(&name.text, names())
                 .unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
             return self.fail(name.span, format!("unknown function `{}`", name.text), hint);
