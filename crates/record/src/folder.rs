@@ -8,7 +8,7 @@ use crate::files::{
     check_not_held_open, check_unlocked, lock, make_whole, spare_foreign, write_whole,
 };
 use crate::recording::Writer;
-use crate::{Error, Export, Reader, Summary, Tally};
+use crate::{Error, Export, Reader, StoredRun, Summary, Tally};
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File};
 use std::io::Write;
@@ -226,13 +226,6 @@ fn read_timing(folder: &Path) -> Timing {
         .ok()
         .and_then(|bytes| serde_json::from_slice(&bytes).ok())
         .unwrap_or_default()
-}
-
-/// A recorded run.
-pub struct StoredRun {
-    pub(crate) folder: PathBuf,
-    pub bundle: Bundle,
-    pub recording: Reader,
 }
 
 impl StoredRun {

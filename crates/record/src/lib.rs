@@ -9,17 +9,19 @@ mod folder;
 mod live;
 mod measures;
 mod recording;
+mod stored_run;
 pub mod study;
 mod summary;
 mod tally;
 
 pub use export::Export;
 pub use files::{spare_foreign, write_whole};
-pub use folder::{RunWriter, StoredRun, Timing};
+pub use folder::{RunWriter, Timing};
 pub use live::{LiveRecording, RunSoFar};
 pub use recording::{
     Event, EventKind, Frame, Header, Level, Outcome, Person, Reader, Track, Whereabouts,
 };
+pub use stored_run::StoredRun;
 pub use summary::{
     BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value, ranking,
 };
