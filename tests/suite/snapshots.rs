@@ -19,7 +19,7 @@ fn check(name: &str, scenario: &Scenario, random: &mut Random) {
     let mut unbroken = scenario.start().unwrap();
     let mut broken = scenario.start().unwrap();
     let mut person_steps = 0;
-    while !unbroken.is_finished() && unbroken.time() < 150.0 && person_steps < 150_000 {
+    while !unbroken.is_finished() && unbroken.time() < 150.0 && person_steps < 40_000 {
         broken = broken.snapshot().resume();
         let steps = random.between(1.0, 10.0 + 5.0 * unbroken.time()) as usize;
         for _ in 0..steps {

@@ -378,3 +378,61 @@ fn decider<'a>(setup: &'a Setup, state: &'a mut State, scratch: &'a mut Scratch)
         events,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use throng_bundle::{Movement, SourceFile, SourceSet};
+
+    /// It has something of every system's state.
+    const BUILDING: &str = "
+        map ground { walkable: rect(0, 0, 12, 8) }
+        map first { walkable: rect(16, 0, 24, 8), elevation: 2 m }
+        stairs flight { from: ground, bottom: line((12, 3), (12, 5)), to: first, top: line((16, 3), (16, 5)) }
+        goal street { map: ground, area: rect(0, 0, 0.8, 8) }
+        door turnstile { map: ground, area: rect(3, 0, 3.8, 8), max_flow: 2 /s, open: time > 4 s }
+        hazard fire { map: ground, at: (8, 1), inner: time * 0.05 m/s, outer: 3 m }
+        agent person {}
+        group pair { members: [person, person] }
+        plan stroll { wander 2 s; go street; leave }
+        spawn { group: pair, count: 8, until: 6 s, area: first, plan: stroll }";
+
+    fn start(model: &str) -> Simulation {
+        let bytes = format!("scenario {{ movement: {model} }}{BUILDING}").into_bytes();
+        let files = vec![SourceFile {
+            path: "s.throng".into(),
+            bytes,
+        }];
+        let sources = SourceSet {
+            files,
+            settings: Vec::new(),
+        };
+        let compiled = throng_compiler::compile(&sources, "s.throng", &[]);
+        let bundle = compiled
+            .bundle
+            .unwrap_or_else(|| panic!("{:?}", compiled.diagnostics));
+        Simulation::new(bundle.into(), Options::default()).unwrap()
+    }
+
+    #[test]
+    fn a_state_that_was_written_out_and_read_back_goes_on_the_same() {
+        for model in Movement::NAMES {
+            let mut unbroken = start(model);
+            let mut restored = start(model);
+            while !unbroken.is_finished() {
+                let bytes = postcard::to_stdvec(&restored.state).unwrap();
+                assert!(
+                    bytes == postcard::to_stdvec(&unbroken.state).unwrap(),
+                    "{model}"
+                );
+                let state = postcard::from_bytes(&bytes).unwrap();
+                restored = Simulation::from_state(restored.setup, state);
+                for _ in 0..37 {
+                    unbroken.step();
+                    restored.step();
+                }
+            }
+            assert_eq!(restored.left(), 16, "{model}");
+        }
+    }
+}
