@@ -257,6 +257,16 @@ fn completion_knows_where_it_is_in_unfinished_text() {
         ("let a = image(\"a.png\", ", "pixel", "hazard"),
         ("let a = 3 ", "cm", "rect"),
         ("expect agents.", "casualties", "exit"),
+        ("", "for", "go"),
+        ("for n in 1..3 { if n > 1 { ", "hazard", "go"),
+        ("plan p { for n in 1..3 { ", "go", "hazard"),
+        ("for floor in 1..3 { spawn { goal: exit[", "floor", "room"),
+        (
+            "for n in 1..3 { let own = n }\nlet f(width) = ",
+            "width",
+            "own",
+        ),
+        ("let a = [1 for k in 1..", "k", "casualties"),
     ] {
         let text = format!("{}{typed}", crate::ROOM);
         editor.edit("didOpen", "s.throng", &text);
@@ -269,6 +279,40 @@ fn completion_knows_where_it_is_in_unfinished_text() {
             "{typed}: {found:?}"
         );
     }
+    editor.finish();
+}
+
+#[test]
+fn the_editor_and_the_formatter_know_loops() {
+    let tidy = "let box(x, size = 1 m) = rect(x, 0, x + size, size)
+for n in 0..4 by 2 {
+  if n > 0 { map level[n, \"a\"] { walkable: union([box(k) for k in -1..n if k != 9]) } }
+}
+for m in level { expect [(1, 2)][0].x > 0 }
+";
+    let messy = tidy
+        .replace("..", " .. ")
+        .replace(" = ", "=")
+        .replace("l[", "l [ ")
+        .replace("].", "] .");
+    let folder = Folder::with(messy);
+    folder.throng("fmt s.throng").ends(0);
+    assert_eq!(folder.text("s.throng"), tidy);
+
+    let mut editor = Editor::start(folder);
+    assert_eq!(editor.edit("didOpen", "s.throng", tidy), json!([]));
+    for (used, declared) in [
+        ([0, 41], [0, 11, 15]),
+        ([2, 23], [1, 4, 5]),
+        ([2, 51], [0, 4, 7]),
+        ([2, 54], [2, 61, 62]),
+        ([4, 10], [2, 17, 22]),
+    ] {
+        let found = editor.ask("definition", "s.throng", used);
+        assert_eq!(found[0]["range"], range(declared), "{used:?}");
+    }
+    let hover = editor.ask("hover", "s.throng", [1, 1]);
+    assert!(hover.to_string().contains("Once for each item"), "{hover}");
     editor.finish();
 }
 

@@ -23,6 +23,7 @@ mod inputs;
 mod language;
 #[cfg(target_os = "linux")]
 mod limits;
+mod loops;
 mod measures;
 mod mixer;
 mod movement;

@@ -9,13 +9,14 @@ use crate::check::{Checker, Spent};
 use crate::context::{Checked, Context, Reported};
 use crate::fields::spec::condition;
 use crate::forms::{self, Promise};
+use crate::limits;
 use crate::schema::kinds::Kind;
 use crate::schema::{Needs, Schema};
 use crate::scope::{Program, Scope, check_shape};
 use crate::settings::{self, Placed};
+use crate::sizes::Counts;
 use crate::turns::{Cause, Local, Meaning};
 use crate::value::Scalar;
-use crate::{limits, sizes};
 use std::rc::Rc;
 use throng_syntax::tree::{Block, Declaration, Expr, Item, ItemKind, Loop, Statement};
 use throng_syntax::{Diagnostic, InTurn, Span};
@@ -43,6 +44,7 @@ pub(crate) fn expand(
         settings::apply(&mut checker, settings);
         let mut round = Round {
             checker,
+            counts: Counts::default(),
             has_advanced: false,
         };
         let items = round.block(program.items.clone(), false);
@@ -59,7 +61,6 @@ pub(crate) fn expand(
         } else {
             give_up(context, &mut program.items, false, has_advanced);
         }
-        sizes::check(context, &program.items)?;
     }
     program.promised.clear();
     Ok(())
@@ -115,6 +116,7 @@ fn heading(item: &Item) -> Span {
 
 struct Round<'a> {
     checker: Checker<'a>,
+    counts: Counts,
     has_advanced: bool,
 }
 
@@ -129,6 +131,9 @@ impl Round<'_> {
 
     /// Adds what the item stands for to `written`, or else the item as it is.
     fn item(&mut self, mut item: Item, in_code: bool, written: &mut Vec<Item>) {
+        if self.checker.spent.is_too_much() {
+            return;
+        }
         let is_choice = forms::is_choice(&item, in_code);
         let outcome = match &mut item.kind {
             ItemKind::For(head, body) => self.repeat(head, body, in_code, written),
@@ -143,6 +148,9 @@ impl Round<'_> {
                     for block in item.blocks_mut() {
                         block.items = self.block(std::mem::take(&mut block.items), holds_code);
                     }
+                }
+                if self.counts.add(&mut self.checker.context, &item).is_err() {
+                    self.checker.spent.give_up();
                 }
                 return written.push(item);
             }

@@ -39,7 +39,7 @@ pub use files::{Disk, Files, describe, read_bounded};
 pub use import::{Imported, import};
 pub use manual::reference::reference;
 pub use manual::vocabulary::{Role, Spot, Term};
-pub use members::normal_name;
+pub use members::{names_in_path, normal_name};
 pub use schema::figures::units;
 pub use schema::units::seconds;
 pub use settings::Override;

@@ -40,6 +40,7 @@ pub(crate) const DECLARATIONS: usize = 5000;
 pub(crate) const SMALL_ITEMS: usize = 50_000;
 /// Agent types, maps, and stairs.
 pub(crate) const LARGE_ITEMS: usize = 1000;
+pub(crate) const SPAWNS: usize = 20_000;
 pub(crate) const LAYERS: usize = 100;
 
 /// Turns of all loops and comprehensions, with the calls of the script's own functions.
@@ -48,5 +49,7 @@ pub(crate) const TURNS: usize = 500_000;
 pub(crate) const WRITTEN_OUT_BYTES: usize = 32 << 20;
 /// Values in one list, with those of the lists in it.
 pub(crate) const LIST_ITEMS: usize = 2_000_000;
+/// Items of all the ranges and families that are made, and of the lists that functions go through.
+pub(crate) const LIST_STEPS: usize = 10_000_000;
 /// Loops in a row of which each needs what the one before it declares.
 pub(crate) const ROUNDS: usize = 32;

@@ -25,6 +25,16 @@ pub fn normal_name(typed: &str) -> String {
     name(family.trim_end(), &indices)
 }
 
+/// The names in a path such as `measures.gate[St. Mary].flow`. A dot in brackets parts none.
+pub fn names_in_path(path: &str) -> Vec<String> {
+    let mut in_brackets = false;
+    let names = path.split(|symbol| {
+        in_brackets = symbol == '[' || (in_brackets && symbol != ']');
+        symbol == '.' && !in_brackets
+    });
+    names.map(normal_name).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -34,5 +44,13 @@ mod tests {
         assert_eq!(normal_name(" bay [2,5] "), "bay[2, 5]");
         assert_eq!(normal_name("gate[\"far north\"]"), "gate[far north]");
         assert_eq!(normal_name("hall"), "hall");
+    }
+
+    #[test]
+    fn a_path_is_not_split_within_an_index() {
+        assert_eq!(
+            names_in_path("measures.gate[St. Mary].flow"),
+            ["measures", "gate[St. Mary]", "flow"]
+        );
     }
 }

@@ -174,30 +174,33 @@ impl Turns {
     /// Adds to a diagnostic which cells it is about, and for which values it holds.
     pub(crate) fn explain(&self, mut diagnostic: Diagnostic) -> Diagnostic {
         /// More would hide the message.
-        const MOST_CELLS: usize = 4;
+        const MOST: usize = 4;
         let Some(span) = diagnostic.span else {
             return diagnostic;
         };
         let mut values = Vec::new();
+        let mut calls = Vec::new();
         let mut places = vec![span];
         places.extend(diagnostic.related.iter().map(|(other, _)| *other));
         for turn in self.history(span.turn) {
             match &turn.cause {
                 Cause::Loop(words) | Cause::Comprehension(words) => values.push(words.as_str()),
-                Cause::Call { call, .. } => {
-                    places.push(*call);
-                    diagnostic = diagnostic.related(*call, "in this call");
-                }
+                Cause::Call { call, .. } => calls.push(*call),
             }
         }
+        places.extend(&calls);
+        for &call in calls.iter().rev().take(MOST) {
+            diagnostic = diagnostic.related(call, "in this call");
+        }
         values.reverse();
+        values.truncate(2 * MOST);
         let mut notes = Vec::new();
         if !values.is_empty() {
             notes.push(format!("this is for {}", values.join(", ")));
         }
         let is_concerned = |read_at: Span| places.iter().any(|place| place.holds(read_at));
         let cells = self.cells.iter().filter(|cell| is_concerned(cell.0));
-        for (_, place) in cells.take(MOST_CELLS) {
+        for (_, place) in cells.take(MOST) {
             let note = format!("the value is from {place}");
             if !notes.contains(&note) {
                 notes.push(note);

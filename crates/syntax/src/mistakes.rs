@@ -5,6 +5,8 @@ use crate::{Diagnostic, FileId, Span};
 use pest::error::{Error, ErrorVariant, InputLocation};
 use throng_grammar::Rule;
 
+const LOOP: &str = "a loop is `for n in 1..3 { ... }`, with one name; the key `for` needs a colon";
+
 /// Explains the failure to parse the item that starts at `start` in `text`.
 pub(crate) fn explain(file: FileId, text: &str, start: usize, error: &Error<Rule>) -> Diagnostic {
     let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
@@ -83,7 +85,10 @@ fn first_token(rest: &str) -> &str {
 
 /// What people who write this usually mean.
 fn hint(before: &str, rest: &str, token: &str, wanted: &str) -> Option<&'static str> {
+    let in_loop = before.starts_with("for ") || before == "for";
     Some(match token {
+        _ if in_loop && wanted != "a value" => LOOP,
+        "." if rest.starts_with("...") => "a range has two dots, like `1..3`",
         "//" | "/*" => "a comment starts with `#`",
         "&&" => "write `and`",
         "||" | "|" => "write `or` between conditions, and `+` between regions",
@@ -123,7 +128,7 @@ fn hint(before: &str, rest: &str, token: &str, wanted: &str) -> Option<&'static 
                 "a value is a number, a name, a \"text\", a (point), \
                  a [list] or a function's result"
             }
-            "`in`" => "a loop is `for n in 1..3 { ... }`, and the key `for` needs a colon",
+            "`in`" => "a list is made like `[2 * n for n in 1..3]`",
             "`{`" => "the statements stand between `{` and `}`",
             _ => return None,
         },

@@ -243,7 +243,7 @@ impl Summary {
     /// A number by its keys in the JSON, such as `"agents.left"` or `"measures.doorway.flow"`.
     /// None if it is null or there is no such figure.
     pub fn figure(&self, path: &str) -> Option<f64> {
-        self.0.figure(&path.split('.').collect::<Vec<_>>())
+        self.0.figure(&throng_compiler::names_in_path(path))
     }
 
     /// Whether every `expect` holds.

@@ -1,7 +1,7 @@
 //! Bounds the work that loops, comprehensions and functions can ask for.
 
 use super::Checker;
-use crate::context::Checked;
+use crate::context::{Checked, Reported};
 use crate::limits;
 use throng_syntax::Span;
 
@@ -10,21 +10,29 @@ use throng_syntax::Span;
 pub(crate) struct Spent {
     turns: usize,
     bytes: usize,
-    /// The values of ranges.
+    /// The items of the lists that have been made or gone through.
     values: usize,
 }
 
 impl Spent {
+    /// Stops all further work, because another limit has been met.
+    pub(crate) fn give_up(&mut self) {
+        self.turns = limits::TURNS + 1;
+    }
+
     pub(crate) fn is_too_much(self) -> bool {
         self.turns > limits::TURNS
             || self.bytes > limits::WRITTEN_OUT_BYTES
-            || self.values > limits::LIST_ITEMS
+            || self.values > limits::LIST_STEPS
     }
 }
 
 impl Checker<'_> {
     /// Counts so many copies of `body` before they are made. An error points at `cause`.
     pub(crate) fn spend(&mut self, turns: usize, body: Span, cause: Span) -> Checked<()> {
+        if self.spent.is_too_much() {
+            return Err(Reported);
+        }
         self.spent.turns += turns;
         self.spent.bytes += turns * body.range().len();
         let message = if self.spent.turns > limits::TURNS {
@@ -40,14 +48,14 @@ impl Checker<'_> {
         self.fail(cause, message, hint)
     }
 
-    /// Counts the values of a range before they are made.
-    pub(super) fn spend_on_values(&mut self, count: usize, range: Span) -> Checked<()> {
+    /// Counts the items of a list before it is made or gone through.
+    pub(super) fn spend_on_values(&mut self, count: usize, list: Span) -> Checked<()> {
         self.spent.values += count;
-        if self.spent.values > limits::LIST_ITEMS {
-            let limit = limits::LIST_ITEMS;
+        if self.spent.values > limits::LIST_STEPS {
+            let limit = limits::LIST_STEPS;
             let message =
-                format!("with this, the ranges have more than the limit of {limit} values");
-            return self.fail(range, message, "a range in a loop counts in each turn");
+                format!("with this, the lists take more than the limit of {limit} items in all");
+            return self.fail(list, message, "a list in a loop counts in each turn; name what does not change with a `let` outside it");
         }
         Ok(())
     }

@@ -125,7 +125,9 @@ impl Checker<'_> {
             (Type::Names(_), value @ Value::Named(..)) => {
                 self.coerce(Value::List([Spanned { value, span }].into()), span, key)
             }
-            (Type::Names(kind), Value::List(items)) => self.coerce_list(items, Type::Named(kind)),
+            (Type::Names(kind), Value::List(items)) => {
+                self.coerce_list(items, Type::Named(kind), span)
+            }
             (Type::Target, Value::Named(Kind::Goal, goal)) => {
                 Ok(Value::Target(Target::Goal(goal.into())))
             }
@@ -145,20 +147,21 @@ impl Checker<'_> {
             (Type::Points, value @ Value::Point(_)) => {
                 Ok(Value::List([Spanned { value, span }].into()))
             }
-            (Type::Points, Value::List(items)) => self.coerce_list(items, Type::Point),
+            (Type::Points, Value::List(items)) => self.coerce_list(items, Type::Point, span),
             (_, value) => self.mismatch(&value, span, key),
         }
     }
 
-    fn coerce_list(&mut self, items: Rc<[Spanned<Value>]>, item_type: Type) -> Checked<Value> {
+    fn coerce_list(
+        &mut self,
+        items: Rc<[Spanned<Value>]>,
+        item_type: Type,
+        span: Span,
+    ) -> Checked<Value> {
         let key = Key::required("each item of this list", item_type);
-        let items = all(items.iter().map(|item| {
-            let value = self.coerce(
-                self.as_wanted(item.value.clone(), item_type),
-                item.span,
-                &key,
-            )?;
-            let span = item.span;
+        let items = self.flatten(&items, item_type, span)?;
+        let items = all(items.into_iter().map(|Spanned { value, span }| {
+            let value = self.coerce(value, span, &key)?;
             Ok(Spanned { value, span })
         }))?;
         Ok(Value::List(items.into()))

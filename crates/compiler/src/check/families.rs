@@ -1,6 +1,7 @@
 //! Families of names, and texts that stand for names.
 
 use super::Checker;
+use super::locals::any_value;
 use super::names::by_precedence;
 use crate::context::{Checked, Reported, all};
 use crate::members;
@@ -19,6 +20,15 @@ pub(super) fn kind_wanted(wanted: Type) -> Option<Kind> {
         Type::Sensor => Some(Kind::Sensor),
         _ => None,
     }
+}
+
+/// A place that names a whole family. It gives the same list in every turn of a loop.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct FamilyUse {
+    name: String,
+    /// The family's kind, and the one that the place asks for.
+    kinds: [Option<&'static str>; 2],
+    span: Span,
 }
 
 impl<'a> Checker<'a> {
@@ -41,27 +51,45 @@ impl<'a> Checker<'a> {
 
     /// The list of a family's members.
     pub(super) fn members(&mut self, word: &Word, wanted: Type) -> Option<Checked<Value>> {
-        let (_, names) = self.family(&word.text, wanted)?;
+        let (kind, names) = self.family(&word.text, wanted)?;
         if self.scope.excuses(&word.text) {
             return Some(Err(Reported));
         }
-        let span = word.span;
+        let span = word.span.as_written();
+        let key = FamilyUse {
+            name: word.text.clone(),
+            kinds: [Some(kind), kind_wanted(wanted)].map(|kind| kind.map(Kind::name)),
+            span,
+        };
+        if let Some(list) = self.families.get(&key) {
+            return Some(list.clone());
+        }
         let items = names.iter().map(|&name| {
             let text = name.to_owned();
             let value = self.global_name(&Word { text, span }, wanted)?;
             Ok(Spanned { value, span })
         });
         let items = items.collect::<Checked<Vec<_>>>();
-        Some(items.and_then(|items| {
+        let list = items.and_then(|items| {
             self.spend_on_values(items.len(), span)?;
             self.list(items, span)
-        }))
+        });
+        self.families.insert(key, list.clone());
+        Some(list)
+    }
+
+    /// An index is looked at more than once, and may hold others.
+    pub(super) fn index_value(&mut self, index: &Expr) -> Checked<Value> {
+        match index.as_name() {
+            Some(_) => self.evaluate(index, Type::Any),
+            None => self.once(index, &any_value(), index.span),
+        }
     }
 
     /// The name of the member that a declaration with indices makes.
     pub(crate) fn member_name(&mut self, family: &str, indices: &[Expr]) -> Checked<String> {
         let indices = all(indices.iter().map(|index| {
-            let value = self.evaluate(index, Type::Any)?;
+            let value = self.index_value(index)?;
             self.index_text(&value, index.span)
         }))?;
         Ok(members::name(family, &indices))
@@ -73,7 +101,7 @@ impl<'a> Checker<'a> {
         let indices = all(indices.iter().map(|index| match index.as_name() {
             Some(word) if self.is_bare_text(word, &family.text) => Ok(word.text.clone()),
             _ => {
-                let value = self.evaluate(index, Type::Any)?;
+                let value = self.index_value(index)?;
                 self.index_text(&value, index.span)
             }
         }))?;
@@ -111,6 +139,10 @@ impl<'a> Checker<'a> {
             Value::Text(Text { text, .. }) if text.trim().is_empty() => "empty".to_owned(),
             Value::Text(Text { text, .. }) => return Ok(text.trim().to_owned()),
             Value::Word(word) => return Ok((*word).to_owned()),
+            Value::Scalar(scalar) if scalar.needs.has(Needs::CHANCE) => {
+                let hint = "draw it into a `var` of the agent first, or write `choice(...)`";
+                return self.fail(span, "an index cannot be random", hint);
+            }
             Value::Scalar(scalar) if scalar.needs != Needs::NOTHING => {
                 let hint = "only a plan or a callback can pick by a `var`: in `go`, `place`, `do`, \
                     `switch` and `set`, in `count`, `inside` and `occupied`, or among numbers";
@@ -150,7 +182,7 @@ impl<'a> Checker<'a> {
         Some(Diagnostic::error(word.span, message).hint(roll_call(family, names)))
     }
 
-    /// What a text means where a name is wanted. None if it names nothing.
+    /// What a text means where a name is wanted.
     pub(super) fn named_by(&mut self, text: &str, span: Span, wanted: Type) -> Checked<Value> {
         let is_known = |name: &str| by_precedence().any(|kind| self.scope.has(kind, name));
         let text = if is_known(text) {
@@ -168,7 +200,7 @@ impl<'a> Checker<'a> {
         self.global_name(&Word { text, span }, wanted)
     }
 
-    /// A hint for the name of a family that stands where one member is needed, or is misspelt.
+    /// A hint for the misspelt name of a family.
     pub(super) fn near_family(&self, name: &str) -> Option<String> {
         did_you_mean(members::family(name), self.scope.family_names())
     }

@@ -48,6 +48,29 @@ impl Checker<'_> {
         Ok(Value::List(items.into()))
     }
 
+    /// The values, with each list among them replaced by its items.
+    pub(super) fn flatten(
+        &mut self,
+        items: &[Spanned<Value>],
+        wanted: Type,
+        span: Span,
+    ) -> Checked<Vec<Spanned<Value>>> {
+        let mut flat = Vec::new();
+        for item in items {
+            match &item.value {
+                Value::List(inner) => {
+                    self.spend_on_values(inner.len(), span)?;
+                    flat.extend(self.flatten(inner, wanted, span)?);
+                }
+                value => flat.push(Spanned {
+                    value: self.as_wanted(value.clone(), wanted),
+                    span: item.span,
+                }),
+            }
+        }
+        Ok(flat)
+    }
+
     /// The items that a loop goes through.
     pub(crate) fn items(&mut self, list: &Expr) -> Checked<Items> {
         match self.once(list, &any_value(), list.span)? {

@@ -156,6 +156,9 @@ impl Checker<'_> {
         Some(match value {
             Value::Scalar(scalar) => match (scalar.sort, scalar.as_constant()?) {
                 (Sort::Condition, truth) => (truth > 0.0).to_string(),
+                (Sort::Bare, whole) if whole == f64::from(whole as i32) => {
+                    (whole as i32).to_string()
+                }
                 (sort, number) => sort.dimension().format(number),
             },
             Value::Text(text) => format!("\"{}\"", text.text),

@@ -16,6 +16,7 @@ pub(crate) mod locals;
 pub(crate) mod names;
 mod operators;
 mod parts;
+pub(crate) mod picks;
 
 pub(crate) use budget::Spent;
 
@@ -61,6 +62,8 @@ pub(crate) struct Checker<'a> {
     pub spent: Spent,
     /// The values of expressions that names refer to. None while one is being worked out.
     known: HashMap<Span, Option<Checked<Value>>>,
+    /// The lists of the members of families.
+    families: HashMap<families::FamilyUse, Checked<Value>>,
     /// The defaults of keys, parsed, by their source text.
     defaults: HashMap<&'static str, Expr>,
     /// How many expressions are being evaluated inside one another.
@@ -77,6 +80,7 @@ impl<'a> Checker<'a> {
             sensors: Table::new(),
             areas: Table::new(),
             known: HashMap::new(),
+            families: HashMap::new(),
             defaults: HashMap::new(),
             guards: Table::new(),
             cuts: Vec::new(),

@@ -161,6 +161,10 @@ impl Checker<'_> {
             (Operator::Subtract, Value::Point(p), Value::Point(q)) => {
                 return self.point([p[0] - q[0], p[1] - q[1]], span);
             }
+            (Operator::Add, Value::List(first), Value::List(second)) => {
+                self.spend_on_values(first.len() + second.len(), span)?;
+                return self.list([&first[..], second].concat(), span);
+            }
             (Operator::Intersect, ..) => {
                 return self.fail(
                     span,

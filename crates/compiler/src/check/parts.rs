@@ -19,6 +19,9 @@ impl Checker<'_> {
         span: Span,
         wanted: Type,
     ) -> Checked<Value> {
+        if let Some(pick) = self.pick_by_index(base, indices, span, wanted)? {
+            return self.picked_number(pick, span, wanted);
+        }
         if let Some(family) = self.indexed_family(base, indices, wanted)? {
             let member = self.member(family, indices, span)?;
             return self.global_name(&member, wanted);
@@ -33,7 +36,7 @@ impl Checker<'_> {
         }
         let mut value = self.evaluate(base, wanted)?;
         for index in indices {
-            let key = self.evaluate(index, Type::Any)?;
+            let key = self.index_value(index)?;
             value = match (&value, &key) {
                 (Value::Row(row), _) => {
                     let heading = self.index_text(&key, index.span)?;
@@ -80,7 +83,7 @@ impl Checker<'_> {
             return Ok(Some(word));
         }
         let own = self.evaluate(base, Type::Any)?;
-        let has_it = match (own, self.evaluate(&indices[0], Type::Any)?) {
+        let has_it = match (own, self.index_value(&indices[0])?) {
             (Value::List(_), Value::Scalar(_)) => true,
             (Value::Row(row), Value::Text(heading)) => row.cell(&heading.text).is_some(),
             _ => false,

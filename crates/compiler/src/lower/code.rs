@@ -56,6 +56,26 @@ struct Draft {
     quotes: Vec<Quote>,
 }
 
+impl Draft {
+    /// Writes a jump that is aimed later, and gives its position.
+    fn jump(&mut self, quote: &Quote) -> usize {
+        self.ops.push(Op::Jump(0));
+        self.quotes.push(quote.clone());
+        self.ops.len() - 1
+    }
+
+    fn end(&self) -> u32 {
+        self.ops.len() as u32
+    }
+
+    /// Aims these jumps at what is written next.
+    fn land(&mut self, jumps: Vec<usize>) {
+        for jump in jumps {
+            self.ops[jump] = Op::Jump(self.end());
+        }
+    }
+}
+
 /// An item up to its first block.
 fn heading(item: Span, block: &Block) -> Span {
     Span {
@@ -362,6 +382,9 @@ impl Coder {
                 move it into an `agent` or a `plan`";
             return checker.fail(span, "only a person can do this", hint);
         }
+        if self.branch_on_index(checker, draft, statement, span)? {
+            return Ok(());
+        }
         let mut quoted = span;
         let op = match statement {
             Go(goal) => {
@@ -438,6 +461,46 @@ impl Coder {
         draft.ops.push(op);
         draft.quotes.push(checker.context.quote(quoted));
         Ok(())
+    }
+
+    /// Compiles a statement such as `go desk[mine]` once for each member, with a test before each.
+    /// False if it has no index that changes.
+    fn branch_on_index(
+        &mut self,
+        checker: &mut Checker,
+        draft: &mut Draft,
+        statement: &Statement,
+        span: Span,
+    ) -> Checked<bool> {
+        use Statement::*;
+        let (subject, wanted, with): (_, _, &dyn Fn(Expr) -> Statement) = match statement {
+            Go(goal) => (goal, Type::Target, &Go),
+            Place(goal) => (goal, Type::Target, &Place),
+            Do(plan) => (plan, Type::Named(Kind::Plan), &Do),
+            Switch(plan) => (plan, Type::Named(Kind::Plan), &Switch),
+            Set(variable, value) => (variable, Type::Any, &|member| Set(member, value.clone())),
+            _ => return Ok(false),
+        };
+        let Some(pick) = checker.pick(subject, wanted)? else {
+            return Ok(false);
+        };
+        if self.top_level && pick.needs.has(Needs::MEMORY | Needs::BODY) {
+            let hint = "there is no person here; move this callback into the `agent`";
+            return checker.fail(subject.span, "this index is about one person", hint);
+        }
+        let quote = checker.context.quote(span);
+        let mut exits = Vec::new();
+        for case in pick.cases {
+            self.usage.note(&case.applies, subject.span);
+            let test = draft.jump(&quote);
+            self.statement(checker, draft, &with(case.expr), span)?;
+            exits.push(draft.jump(&quote));
+            draft.ops[test] = Op::JumpUnless(case.applies, draft.end());
+        }
+        let fault = draft.jump(&quote);
+        draft.ops[fault] = Op::JumpUnless(pick.fault, draft.end());
+        draft.land(exits);
+        Ok(true)
     }
 
     fn assignment(&mut self, checker: &mut Checker, target: &Expr, value: &Expr) -> Checked<Op> {
@@ -527,26 +590,17 @@ impl Coder {
             }
             let mut quote = checker.context.quote(span);
             quote.text.insert_str(0, "if ");
-            // Both jumps are written first and aimed later.
-            let jump = |draft: &mut Draft| {
-                draft.ops.push(Op::Jump(0));
-                draft.quotes.push(quote.clone());
-                draft.ops.len() - 1
-            };
-            let test = jump(draft);
+            let test = draft.jump(&quote);
             let body = self.block(checker, draft, block);
-            exits.push(jump(draft));
-            draft.ops[test] = Op::JumpUnless(condition?.expr, draft.ops.len() as u32);
+            exits.push(draft.jump(&quote));
+            draft.ops[test] = Op::JumpUnless(condition?.expr, draft.end());
             body
         }));
         otherwise
             .filter(|_| !is_settled)
             .map(|block| self.block(checker, draft, block))
             .transpose()?;
-        let end = draft.ops.len() as u32;
-        exits
-            .into_iter()
-            .for_each(|exit| draft.ops[exit] = Op::Jump(end));
+        draft.land(exits);
         compiled.map(drop)
     }
 }

@@ -176,7 +176,7 @@ impl Graphs<'_> {
                 if is_declared && (!applies || met.contains(&(id, action.value))) {
                     continue;
                 }
-                let name = checker.context.sources.slice(action.span).to_owned();
+                let name = checker.context.written_out(action.span);
                 let message =
                     format!("action `{name}` is never available where this inclination applies");
                 let near = did_you_mean(&name, scope.names(Kind::Action))

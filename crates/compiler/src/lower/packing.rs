@@ -3,6 +3,8 @@
 use super::crowd::{Access, Alignment, LARGE, Usable};
 use crate::check::Checker;
 use crate::context::{Checked, all};
+use std::cell::LazyCell;
+use std::collections::HashMap;
 use throng_bundle::{CellRun, Placement, Spawn, Timing};
 use throng_layers::{Outline, Terrain};
 use throng_syntax::Span;
@@ -32,6 +34,11 @@ pub(super) fn fit(
     spawns: &mut [Spawn],
     grounds: &[Option<Ground>],
 ) -> Checked<()> {
+    let moment = |spawn: &Spawn| (spawn.map, spawn.start.to_bits());
+    let mut together: HashMap<_, Vec<usize>> = HashMap::new();
+    for (index, spawn) in spawns.iter().enumerate() {
+        together.entry(moment(spawn)).or_default().push(index);
+    }
     all((0..spawns.len()).map(|index| {
         let (
             Some(Ground {
@@ -58,22 +65,23 @@ pub(super) fn fit(
                 && at_once(other)
                     .is_some_and(|outline| outline.bounds().overlaps(area.outline.bounds()))
         };
-        let samples = (40_000 / spawns.iter().filter(|other| is_near(other)).count().max(1))
-            .clamp(8, 2000) as u32;
+        let samples = LazyCell::new(|| {
+            let near = spawns.iter().filter(|other| is_near(other));
+            (40_000 / near.take(5000).count().max(1)).clamp(8, 2000) as u32
+        });
         // Other crowds count with the share of their cells that lies in this area.
         let mut others = 0.0;
         let mut radius = access.radius();
-        for (other, ground) in spawns
-            .iter()
-            .zip(grounds)
-            .filter_map(|(other, ground)| Some((other, ground.as_ref()?)))
+        let peers = together[&moment(spawn)].iter().take_while(|_| own > 0.0);
+        for (other, ground) in
+            peers.filter_map(|&peer| Some((&spawns[peer], grounds[peer].as_ref()?)))
         {
-            if own > 0.0 && is_near(other) && other.key != spawn.key && other.start == spawn.start {
+            if is_near(other) && other.key != spawn.key {
                 let share = share_inside(
                     &ground.usable.runs,
                     access.terrain(),
                     &area.outline,
-                    samples,
+                    *samples,
                 );
                 others += people(other) * share;
                 if share > 0.0 {

@@ -1,6 +1,6 @@
 //! Writes the reference page from the table.
 
-use super::statements::{CALLBACKS, STATEMENTS};
+use super::statements::{CALLBACKS, SHORTHANDS, STATEMENTS, WRITTEN_OUT};
 use crate::check::functions::FUNCTIONS;
 use crate::lower::schema_of;
 use crate::schema::figures::{FIGURES, Owner};
@@ -34,7 +34,12 @@ pub fn reference() -> String {
             lines.extend(schema.keys.iter().map(key_row));
         }
     }
-    for (title, rows) in [("Statements", STATEMENTS), ("Callbacks", CALLBACKS)] {
+    let loops = [WRITTEN_OUT, SHORTHANDS].concat();
+    for (title, rows) in [
+        ("Loops, families and lists", &loops[..]),
+        ("Statements", STATEMENTS),
+        ("Callbacks", CALLBACKS),
+    ] {
         lines.push(format!("\n## {title}\n\n| form | meaning |\n|---|---|"));
         lines.extend(
             rows.iter()

@@ -67,3 +67,42 @@ pub(super) const CALLBACKS: &[(&str, &str)] = &[
     ("on stay { }", "At every further step while it applies."),
     ("on exit { }", "When it ceases to apply, also by `leave`."),
 ];
+
+/// The forms that may begin an item in any block.
+pub(super) const WRITTEN_OUT: &[(&str, &str)] = &[
+    (
+        "for NAME in LIST { }",
+        "Once for each item of a list, a range, a family or a table. It is written out when \
+         compiling, and holds whatever may stand in its place. A `let` in it belongs to one turn.",
+    ),
+    (
+        "if CONDITION { } else { }",
+        "Over declarations, entries or callbacks it is decided when compiling.",
+    ),
+];
+
+/// The other forms that save repeating oneself.
+pub(super) const SHORTHANDS: &[(&str, &str)] = &[
+    (
+        "KIND NAME[I, J]",
+        "Declares a member of a family. An index is a whole number or a text.",
+    ),
+    (
+        "NAME[I]",
+        "A member of a family, an item of a list counted from 0, or a cell of a row.",
+    ),
+    ("NAME", "A family's bare name is the list of its members."),
+    (
+        "let NAME(A, B = DEFAULT) = VALUE",
+        "A function. It may not recurse.",
+    ),
+    (
+        "FROM..TO by STEP",
+        "A list with both ends. Plain numbers need no step, and go up by 1.",
+    ),
+    (
+        "[VALUE for NAME in LIST if CONDITION]",
+        "A list of values, with any number of `for` and `if`.",
+    ),
+    ("LIST + LIST", "The items of both."),
+];

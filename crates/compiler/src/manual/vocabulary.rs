@@ -1,6 +1,6 @@
 //! The table as an editor needs it: which words can stand where, and what they mean.
 
-use super::statements::{CALLBACKS, STATEMENTS};
+use super::statements::{CALLBACKS, STATEMENTS, WRITTEN_OUT};
 use crate::check::functions::FUNCTIONS;
 use crate::lower::schema_of;
 use crate::schema::figures::FIGURES;
@@ -100,6 +100,10 @@ fn item_terms(block: &str) -> Vec<Term> {
     } else if matches!(holder, None | Some(Kind::Plan)) {
         terms.extend(STATEMENTS.iter().map(keyword));
     }
+    // Among statements, `if` is one of them.
+    let is_new = |term: &Term| terms.iter().all(|known| known.form != term.form);
+    let written_out: Vec<Term> = WRITTEN_OUT.iter().map(keyword).filter(is_new).collect();
+    terms.extend(written_out);
     terms
 }
 

@@ -6,6 +6,7 @@ use super::{Failure, Outcome, cache, write_output};
 use crate::load::{self, Loaded};
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, MapId};
+use throng_compiler::{names_in_path, normal_name};
 use throng_record::BottleneckFigures;
 use throng_report::Layer;
 use throng_syntax::{Diagnostic, did_you_mean, listed};
@@ -18,7 +19,7 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
     let names = || bundle.scenario.maps.iter().map(|map| map.name.as_str());
     let map = arguments.map.as_ref().map(|name| {
         names()
-            .position(|known| known == name)
+            .position(|known| known == name || known == normal_name(name))
             .map(MapId::from)
             .ok_or_else(|| unknown("map", name, names()))
     });
@@ -60,8 +61,9 @@ fn load_layers(input: &Input) -> Loaded {
 /// Finds a layer by its whole name, or else by the part after the dot.
 fn find_layer<'a>(layers: &'a [Layer], name: &str) -> Outcome<&'a Layer> {
     let names = || layers.iter().map(|layer| layer.name.as_str());
-    let ends_so = |whole: &str| whole.split_once('.').is_some_and(|(_, end)| end == name);
-    let exact = names().position(|whole| whole == name);
+    let path = names_in_path(name);
+    let ends_so = |whole: &str| names_in_path(whole)[1..] == path;
+    let exact = names().position(|whole| names_in_path(whole) == path);
     let index = exact.or_else(|| names().position(ends_so));
     index
         .map(|index| &layers[index])

@@ -1,6 +1,6 @@
 //! The answers to the editor's requests.
 
-use super::cursor::{offset, range, spot_after, word_at};
+use super::cursor::{locals_at, offset, range, spot_after, word_at};
 use super::documents::{Documents, tree_of};
 use super::params::Params;
 use super::uris::path_of;
@@ -67,6 +67,24 @@ impl<'a> Query<'a> {
         names.into_iter().rev().filter(fits).collect()
     }
 
+    /// The variables of loops and the parameters that are in force at the cursor.
+    fn locals(&self) -> Vec<Name> {
+        let text = &self.text;
+        let local = |span: Span| {
+            let before = &text[..span.start as usize];
+            let line_start = before.rfind('\n').map_or(0, |end| end + 1);
+            let line = text[line_start..].lines().next()?.trim();
+            Some(Name {
+                kind: "let".to_owned(),
+                name: text[span.range()].to_owned(),
+                line: line.chars().take(LONGEST_LINE).collect(),
+                location: Location::new(self.documents.uri_of(&self.path)?, range(text, span)),
+            })
+        };
+        let spans = locals_at(text, self.word.start as usize);
+        spans.into_iter().filter_map(local).collect()
+    }
+
     /// Adds the names that one script declares, at any depth.
     fn add_names(&self, path: &Path, names: &mut Vec<Name>) {
         let Some(uri) = self.documents.uri_of(path) else {
@@ -74,9 +92,13 @@ impl<'a> Query<'a> {
         };
         let text = self.documents.text(path);
         let tree = tree_of(&text);
-        let mut pending: Vec<_> = declarations(&tree.items).collect();
-        while let Some((span, declaration)) = pending.pop() {
-            pending.extend(declarations(declaration.items()));
+        let cursor = (path == self.path).then_some(self.word);
+        let mut pending = visible(&tree.items, cursor);
+        while let Some(Found {
+            span, declaration, ..
+        }) = pending.pop()
+        {
+            pending.extend(visible(declaration.items(), cursor));
             let Some(name) = &declaration.name else {
                 continue;
             };
@@ -92,17 +114,61 @@ impl<'a> Query<'a> {
 
     /// The declarations that the word at the cursor may mean.
     fn meanings(&self) -> Option<Vec<Name>> {
+        let is_it = |name: &Name| name.name == self.text[self.word.range()];
+        if let Some(local) = self.locals().into_iter().rfind(is_it) {
+            return Some(vec![local]);
+        }
         let mut names = self.names(self.spot()?);
-        names.retain(|name| name.name == self.text[self.word.range()]);
+        names.retain(is_it);
         Some(names)
     }
 }
 
-fn declarations(items: &[Item]) -> impl Iterator<Item = (Span, &Declaration)> {
-    items.iter().filter_map(|item| match &item.kind {
-        ItemKind::Declaration(declaration) => Some((item.span, &**declaration)),
-        _ => None,
-    })
+/// A declaration, with the innermost loop that holds it.
+struct Found<'a> {
+    span: Span,
+    declaration: &'a Declaration,
+    in_loop: Option<Span>,
+}
+
+/// The declarations among the items, also those in a `for`, an `if` or a callback.
+fn declarations(items: &[Item], in_loop: Option<Span>) -> Vec<Found<'_>> {
+    let mut found = Vec::new();
+    for item in items {
+        let in_loop = match &item.kind {
+            ItemKind::Declaration(declaration) => {
+                let span = item.span;
+                found.push(Found {
+                    span,
+                    declaration,
+                    in_loop,
+                });
+                continue;
+            }
+            ItemKind::For(..) => Some(item.span),
+            _ => in_loop,
+        };
+        for block in item.blocks() {
+            found.extend(declarations(&block.items, in_loop));
+        }
+    }
+    found
+}
+
+/// The same without each `let` that is local to a loop which does not hold the cursor.
+fn visible(items: &[Item], cursor: Option<Span>) -> Vec<Found<'_>> {
+    let mut found = declarations(items, None);
+    found.retain(
+        |Found {
+             declaration,
+             in_loop,
+             ..
+         }| {
+            let is_local = declaration.kind.text == "let" && declaration.indices.is_empty();
+            !is_local || in_loop.is_none_or(|own| cursor.is_some_and(|cursor| own.holds(cursor)))
+        },
+    );
+    found
 }
 
 pub(super) fn completion(query: &Query) -> Option<Vec<CompletionItem>> {
@@ -123,7 +189,11 @@ pub(super) fn completion(query: &Query) -> Option<Vec<CompletionItem>> {
             ..CompletionItem::new_simple(term.word.to_owned(), term.form)
         }
     });
-    let names = query.names(spot).into_iter().map(|name| CompletionItem {
+    let mut names = query.names(spot);
+    if matches!(spot, Spot::Value { .. }) {
+        names.extend(query.locals());
+    }
+    let names = names.into_iter().map(|name| CompletionItem {
         kind: Some(CompletionItemKind::VARIABLE),
         ..CompletionItem::new_simple(name.name, name.line)
     });
@@ -140,9 +210,14 @@ pub(super) fn hover(query: &Query) -> Option<Hover> {
     let mut terms = query.spot()?.terms().into_iter();
     let term = terms.find(|term| term.word.split(' ').next() == Some(word) && fits(term.role));
     let markdown = |code: &str, help: &str| format!("```throng\n{code}\n```\n{help}");
-    let value = match term {
-        Some(term) => markdown(&term.form, term.help),
-        None => markdown(&query.meanings()?.pop()?.line, ""),
+    let mut own = query.meanings()?;
+    // The script's own function wins over a built-in one.
+    let heading = format!("let {word}(");
+    let function = own.iter().find(|name| name.line.starts_with(&heading));
+    let value = match (term, function) {
+        (_, Some(function)) if after.starts_with('(') => markdown(&function.line, ""),
+        (Some(term), _) => markdown(&term.form, term.help),
+        (None, _) => markdown(&own.pop()?.line, ""),
     };
     Some(Hover {
         contents: HoverContents::Markup(MarkupContent {
@@ -164,7 +239,9 @@ pub(super) fn outline(query: &Query) -> Vec<DocumentSymbol> {
 
 #[expect(deprecated, reason = "a symbol cannot be made without `deprecated`")]
 fn symbols(text: &str, items: &[Item]) -> Vec<DocumentSymbol> {
-    let symbol = |(span, declaration): (Span, &Declaration)| {
+    let symbol = |Found {
+                      span, declaration, ..
+                  }| {
         let name = declaration.name.as_ref().or(declaration.title.as_ref());
         let name = name.filter(|name| !name.text.trim().is_empty());
         DocumentSymbol {
@@ -181,7 +258,7 @@ fn symbols(text: &str, items: &[Item]) -> Vec<DocumentSymbol> {
             children: Some(symbols(text, declaration.items())),
         }
     };
-    declarations(items).map(symbol).collect()
+    declarations(items, None).into_iter().map(symbol).collect()
 }
 
 /// None if the text does not parse.

@@ -105,6 +105,63 @@ fn nesting(text: &str) -> Option<Nesting> {
     quote.is_none().then_some(Nesting { open, item_start })
 }
 
+/// The local names in force at `offset`: the variables of the loops round it, and those of the
+/// comprehensions and the parameters of the function in its own item. The innermost comes last.
+pub(super) fn locals_at(text: &str, offset: usize) -> Vec<Span> {
+    let Some(Nesting { open, item_start }) = nesting(&text[..offset]) else {
+        return Vec::new();
+    };
+    let braces = open.iter().filter(|bracket| bracket.symbol == '{');
+    let mut parts: Vec<_> = braces.map(|brace| brace.item_start..brace.offset).collect();
+    let depth = open.len() - parts.len();
+    parts.push(item_start..offset + rest_of_item(&text[offset..], depth));
+    parts
+        .into_iter()
+        .flat_map(|part| locals_in(text, part))
+        .collect()
+}
+
+/// How far an item goes on, from a place within so many round or square brackets.
+fn rest_of_item(rest: &str, mut depth: usize) -> usize {
+    let end = rest.find(|symbol| {
+        match symbol {
+            '(' | '[' => depth += 1,
+            ')' | ']' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        matches!(symbol, '{' | '}') || (symbol == '\n' && depth == 0)
+    });
+    end.unwrap_or(rest.len())
+}
+
+/// The names that a part of the text binds, by `for NAME in` or by `let f(NAME, ...)`.
+fn locals_in(text: &str, part: std::ops::Range<usize>) -> Vec<Span> {
+    let mut in_heading = first_word(&text[part.clone()]) == "let";
+    let mut depth = 0;
+    let mut locals = Vec::new();
+    for (offset, symbol) in text[part.clone()].char_indices() {
+        let offset = part.start + offset;
+        match symbol {
+            '(' | '[' => depth += 1,
+            ')' | ']' => depth -= 1,
+            '=' if depth == 0 => in_heading = false,
+            _ => {}
+        }
+        if !is_letter(symbol) || text[..offset].ends_with(is_letter) {
+            continue;
+        }
+        let word = word_at(text, offset);
+        let before = text[..offset].trim_end();
+        let is_parameter = in_heading && depth == 1 && before.ends_with(['(', ',']);
+        let is_variable = text[word_at(before, before.len()).range()] == *"for"
+            && first_word(&text[word.end as usize..]) == "in";
+        if is_parameter || is_variable {
+            locals.push(word);
+        }
+    }
+    locals
+}
+
 /// What can follow `before`, or None in a comment or a string. It uses no syntax tree, since a line
 /// that is being typed seldom parses.
 pub(super) fn spot_after(before: &str) -> Option<Spot<'_>> {
@@ -120,8 +177,12 @@ pub(super) fn spot_after(before: &str) -> Option<Spot<'_>> {
         ),
         word => word,
     };
-    let brace = open.iter().rfind(|bracket| bracket.symbol == '{');
-    let block = brace.map_or("", kind_of);
+    // A `for` or an `if` holds what the block round it holds.
+    let braces = open.iter().rev().filter(|bracket| bracket.symbol == '{');
+    let mut blocks = braces.map(kind_of);
+    let block = blocks
+        .find(|word| !matches!(*word, "for" | "if" | "else"))
+        .unwrap_or("");
     let call = open
         .last()
         .filter(|bracket| bracket.symbol == '(')
@@ -130,7 +191,7 @@ pub(super) fn spot_after(before: &str) -> Option<Spot<'_>> {
     let last_word = &typed[word_at(typed, typed.len()).range()];
     Some(match typed {
         "" => Spot::Item(block),
-        _ if typed.ends_with('.') => Spot::AfterDot,
+        _ if typed.ends_with('.') && !typed.ends_with("..") => Spot::AfterDot,
         _ if !last_word.is_empty() && last_word.bytes().all(|byte| byte.is_ascii_digit()) => {
             Spot::AfterNumber
         }

@@ -102,9 +102,28 @@ impl Call<'_> {
         checker.bind(&holder, &given, true)
     }
 
-    /// The values of a function that takes any number, given one by one or as a list. Messages
+    /// The values of a function that takes any number, given one by one or in lists. Messages
     /// call each of them `what`.
     pub(super) fn read_list<T: FromValue>(
+        &self,
+        checker: &mut Checker,
+        what: &'static str,
+        spec: Spec<T>,
+    ) -> Checked<Vec<Spanned<T>>> {
+        let values = self.read_any_list(checker, what, spec)?;
+        if values.is_empty() {
+            let message = format!("`{}` needs some values", self.function.name);
+            return checker.fail(
+                self.span,
+                message,
+                format!("write `{}`", self.function.form()),
+            );
+        }
+        Ok(values)
+    }
+
+    /// The same, where there may be none.
+    pub(super) fn read_any_list<T: FromValue>(
         &self,
         checker: &mut Checker,
         what: &'static str,
@@ -120,22 +139,11 @@ impl Call<'_> {
         {
             return checker.fail(label.span, format!("`{name}` takes no named values"), hint);
         }
-        let mut items = all(self
+        let items = all(self
             .arguments
             .iter()
             .map(|argument| checker.spanned(&argument.value, key.ty)))?;
-        if let [
-            Spanned {
-                value: Value::List(list),
-                ..
-            },
-        ] = &items[..]
-        {
-            items = list.to_vec();
-        }
-        if items.is_empty() {
-            return checker.fail(self.span, format!("`{name}` needs some values"), hint);
-        }
+        let items = checker.flatten(&items, key.ty, self.span)?;
         checker.coerce_each(items, &key)
     }
 

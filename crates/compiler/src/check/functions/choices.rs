@@ -32,6 +32,7 @@ pub(super) fn choice(checker: &mut Checker, call: &Call) -> Checked<Value> {
         let option = checker.spanned(label.as_ref().unwrap_or(value), call.wanted)?;
         Ok((option, weight?))
     }))?;
+    let weighted = spread(checker, weighted, call)?;
     let total: f64 = weighted.iter().map(|(_, weight)| weight).sum();
     if total == 0.0 {
         let hint = format!("write `{}`", call.function.form());
@@ -66,4 +67,23 @@ pub(super) fn choice(checker: &mut Checker, call: &Call) -> Checked<Value> {
         .flat_map(|(scalar, share)| [scalar.value.expr, Expr::Const(share)]);
     let expr = Expr::Draw(Draw::Choice, operands.collect());
     Ok(Scalar { expr, sort, needs }.into())
+}
+
+/// Replaces each list among the options by its items, which share its weight. Without weights
+/// every item is as likely as any other.
+fn spread(
+    checker: &mut Checker,
+    weighted: Vec<(Spanned<Value>, f64)>,
+    call: &Call,
+) -> Checked<Vec<(Spanned<Value>, f64)>> {
+    let mut spread = Vec::new();
+    for ((option, weight), argument) in weighted.into_iter().zip(call.arguments) {
+        let items = checker.flatten(&[option], call.wanted, call.span)?;
+        let share = match argument.label {
+            Some(_) => weight / items.len() as f64,
+            None => weight,
+        };
+        spread.extend(items.into_iter().map(|item| (item, share)));
+    }
+    Ok(spread)
 }

@@ -2,12 +2,13 @@
 
 use super::call::Call;
 use crate::check::Checker;
-use crate::context::Checked;
+use crate::check::picks::joined;
+use crate::context::{Checked, Reported};
 use crate::fields::parameters;
 use crate::fields::spec::{angle, quantity};
 use crate::schema::Needs;
 use crate::value::{Scalar, Sort, Value, needs_of};
-use throng_bundle::{Binary, Expr, Unary};
+use throng_bundle::{Binary, Unary};
 
 parameters! {
     struct OneNumber {
@@ -77,23 +78,7 @@ fn extreme(checker: &mut Checker, call: &Call, operator: Binary) -> Checked<Valu
     )?;
     let sort = checker.common_sort("compare", &scalars)?;
     let needs = needs_of(&scalars);
-    // The values are joined pair by pair, so that the tree stays shallow.
-    let join = |pair: &[Expr]| {
-        pair.iter()
-            .cloned()
-            .reduce(|a, b| Expr::binary(operator, a, b))
-    };
-    let mut exprs: Vec<Expr> = scalars
-        .into_iter()
-        .map(|scalar| scalar.value.expr)
-        .collect();
-    while exprs.len() > 1 {
-        exprs = exprs.chunks(2).filter_map(join).collect();
-    }
-    Ok(Scalar {
-        expr: exprs.remove(0),
-        sort,
-        needs,
-    }
-    .into())
+    let values = scalars.into_iter().map(|scalar| scalar.value.expr);
+    let expr = joined(operator, values.collect()).ok_or(Reported)?;
+    Ok(Scalar { expr, sort, needs }.into())
 }

@@ -4,6 +4,7 @@
 mod call;
 mod choices;
 mod distributions;
+mod lists;
 mod maths;
 pub(super) mod own;
 mod plans;
@@ -115,6 +116,12 @@ pub(crate) static FUNCTIONS: &[Function] = functions! {
     /// A sensor: the distance to the nearest other person in sight, or the nearest of a type, and
     /// whether it is under `within`. It sees 20 m, or as far as `within`.
     "nearest" => sensors::nearest,
+    /// How many items a list has, or members a family.
+    "len"("list") => lists::len,
+    /// The total of some numbers, or of a list of them. That of an empty list is 0.
+    "sum"("a, b, ...") => lists::sum,
+    /// All of some regions, or of a list or a family of them.
+    "union"("a, b, ...") => lists::union,
     /// The least.
     "min"("a, b, ...") => maths::min,
     /// The greatest.
@@ -143,6 +150,13 @@ impl Checker<'_> {
     ) -> Checked<Value> {
         if let Some(value) = self.call_own(name, arguments, span, wanted) {
             return value;
+        }
+        if matches!(
+            name.text.as_str(),
+            "count" | "inside" | "occupied" | "signal"
+        ) && let Some(value) = self.picked_call(name, arguments, span, wanted)?
+        {
+            return Ok(value);
         }
         let mut meanings = FUNCTIONS
             .iter()

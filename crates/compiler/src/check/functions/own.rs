@@ -110,18 +110,22 @@ impl<'a> Checker<'a> {
             .filter_map(|(parameter, value)| {
                 // A default may use the other parameters.
                 let value = value.cloned().or_else(|| parameter.default.in_turn(turn))?;
+                // A local name that is passed on need not be followed through every call.
+                let passed_on = value.as_name().and_then(|name| self.local(name));
                 Some(Local {
                     name: parameter.name.in_turn(turn),
-                    meaning: Meaning::Argument(Rc::new(value)),
+                    meaning: passed_on
+                        .map_or_else(|| Meaning::Argument(Rc::new(value)), |local| local.meaning),
                 })
             });
+        let locals = locals.collect();
         self.context.turns.add(Turn {
             outer: head.turn,
             cause: Cause::Call {
                 function: head,
                 call,
             },
-            locals: locals.collect(),
+            locals,
         });
         self.evaluate(&body.in_turn(turn), wanted)
     }
