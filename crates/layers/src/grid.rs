@@ -180,7 +180,12 @@ impl Grid {
 
     fn around_edge(&self, index: usize) -> [usize; 8] {
         let (column, row) = self.cell_of(index);
-        AROUND.map(|(x, y)| self.index((column + x, row + y)))
+        // A plain loop, since `array::map` is not inlined here and takes twice as long.
+        let mut around = [0; 8];
+        for (neighbour, (x, y)) in around.iter_mut().zip(AROUND) {
+            *neighbour = self.index((column + x, row + y));
+        }
+        around
     }
 
     /// Whether all cells up to `margin` from this one are in its tile, so that

@@ -194,6 +194,13 @@ impl Decider<'_> {
 
     fn think_in_parallel(&mut self, rows: Range<usize>, wakes_all: bool) {
         let world = self.around.world;
+        // Without a raster of zones, only a change of map changes the zone. That wakes people anyway.
+        let has_zones = world
+            .bundle
+            .scenario
+            .maps
+            .iter()
+            .any(|map| map.zones.is_some());
         let outputs = &mut self.scratch.chunks;
         outputs.resize_with(
             outputs.len().max(rows.len().div_ceil(CHUNK)),
@@ -220,7 +227,8 @@ impl Decider<'_> {
                         wakes_all
                             || body.arrived
                             || alarm.step <= world.clock.steps
-                            || world.bundle.zone_at(body.map, body.position) != alarm.zone
+                            || (has_zones
+                                && world.bundle.zone_at(body.map, body.position) != alarm.zone)
                     };
                     if body.is_here() && is_due() {
                         chunk.due.push(row.into());

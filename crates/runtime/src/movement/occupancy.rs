@@ -98,8 +98,20 @@ impl Occupancy {
     /// and does not hold them up.
     #[inline]
     pub(super) fn admits(&self, map: MapId, cell: usize, left_cell: u32, now: u32) -> bool {
-        let value = self.peek(map, cell);
-        (value < HELD) & (!self.is_wake(value, now) | (cell == left_cell as usize))
+        self.admitting(map, &[cell], left_cell, now) == 1
+    }
+
+    /// The same for up to eight cells at once, with a bit for each.
+    #[inline(always)]
+    pub(super) fn admitting(&self, map: MapId, cells: &[usize], left_cell: u32, now: u32) -> u8 {
+        let layer = &self.maps[map][..];
+        let mut bits = 0;
+        for (bit, &cell) in cells.iter().enumerate() {
+            let value = layer.get(cell).map_or(FREE, |cell| cell.load(Relaxed));
+            let is_shut = self.is_wake(value, now) & (cell != left_cell as usize);
+            bits |= u8::from((value < HELD) & !is_shut) << bit;
+        }
+        bits
     }
 
     /// A bit for each of the five by five cells round `p` that someone else is on, row by row from

@@ -190,9 +190,10 @@ impl Board<'_> {
                 .crowd_round(body.map, grid, body.position, own_index),
         };
         let open = self.layers.links[body.map].open_ways(own_index);
-        let mut free = (0..8).fold(0, |free, way| {
-            free | u8::from(self.is_free(pawn, around[way])) << way
-        });
+        let now = self.world.clock.steps;
+        let mut free = self
+            .occupancy
+            .admitting(body.map, &around, pawn.stride.left_cell, now);
 
         // Each value is discounted by the time of the move, which is 1 for staying (section 3.2).
         // Staying wins a tie.
