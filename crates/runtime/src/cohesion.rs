@@ -253,7 +253,8 @@ impl Crowd<'_> {
         }
     }
 
-    /// How far `walker` is ahead of `other` on the walker's own way, if the other could go that way.
+    /// How far `walker` is ahead of `other` on the walker's own way, if the other could go that
+    /// way.
     fn lead(&self, walker: PersonRef, other: PersonRef, walker_leads: bool) -> Option<f32> {
         let World {
             bundle,

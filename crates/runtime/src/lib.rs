@@ -40,6 +40,7 @@ mod stuck;
 mod simulation;
 
 mod observe;
+mod systems;
 
 pub use behaviour::{Draw, Explanation, Fault, Leaning, Odds, Statement};
 pub use event::Event;

@@ -50,36 +50,42 @@ pub(crate) fn missing_function(
         scenario,
         call,
         message,
-        "only a Rust program can run this scenario, after `Scenario::register`; the command has no functions",
+        "only a Rust program can run this scenario, after `Scenario::register`; \
+         the command has no functions",
     )
 }
 
 pub(crate) fn fault(simulation: &Simulation) -> Option<Messages> {
-    let (scenario, fault) = (&simulation.bundle().scenario, simulation.fault()?);
-    let who = if fault.id.0 == 0 {
-        String::new()
+    let scenario = &simulation.bundle().scenario;
+    let fault = simulation.fault()?;
+    let note = &scenario.notes.guards[fault.guard];
+    let time = simulation.time();
+    let who = match fault.id.0 {
+        0 => String::new(),
+        id => format!(" for agent {id}"),
+    };
+    let hint = if fault.value.is_finite() {
+        format!("{}; `max` and `min` can keep it there", note.rule)
     } else {
-        format!(" for agent {}", fault.id.0)
+        "look for a division by zero, the root of a negative number, \
+         or a value that grows without end"
+            .to_owned()
     };
-    let (note, time) = (&scenario.notes.guards[fault.guard], simulation.time());
-    let (what, hint) = match fault.value {
-        value if value.is_finite() => {
-            let number =
-                if value.abs() < 1e15 { ((value * 1e6).round() / 1e6).to_string() } else { format!("{value:e}") };
-            (
-                format!("{number} {}", note.unit).trim_end().to_owned(),
-                format!("{}; `max` and `min` can keep it there", note.rule),
-            )
-        }
-        _ => (
-            "a number that is not finite".to_owned(),
-            "look for a division by zero, the root of a negative number, or a value that grows without end".to_owned(),
-        ),
+    let message = format!(
+        "at {time} s this gave {}{who}",
+        describe(fault.value, &note.unit)
+    );
+    Some(at(scenario, Some(&note.quote), message, &hint))
+}
+
+fn describe(value: f64, unit: &str) -> String {
+    if !value.is_finite() {
+        return "a number that is not finite".to_owned();
+    }
+    let number = if value.abs() < 1e15 {
+        ((value * 1e6).round() / 1e6).to_string()
+    } else {
+        format!("{value:e}")
     };
-    Some(at(
-        scenario,
-        Some(&note.quote),
-        format!("at {time} s this gave {what}{who}"),
-        &hint,
-    ))
+    format!("{number} {unit}").trim_end().to_owned()
 }

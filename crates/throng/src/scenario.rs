@@ -29,7 +29,8 @@ impl Scenario {
         Scenario::new(load::from_text(source))
     }
 
-    /// The same scenario with other values for some `param`s, written as in a script: `[("door", "1.5 m")]`.
+    /// The same scenario with other values for some `param`s, written as in a script: `[("door",
+    /// "1.5 m")]`.
     pub fn with_params(&self, params: &[(&str, &str)]) -> Result<Scenario, Error> {
         let setting = |&(name, value): &(&str, &str)| {
             Override::One(Setting {
@@ -94,7 +95,8 @@ impl Scenario {
         self
     }
 
-    /// Starts a run with the scenario's own seed. It fails if the script calls a function that is not registered.
+    /// Starts a run with the scenario's own seed.
+    /// It fails if the script calls a function that is not registered.
     pub fn start(&self) -> Result<Simulation, Error> {
         self.start_with_seed(self.bundle.scenario.seed)
     }
@@ -102,7 +104,8 @@ impl Scenario {
     /// Starts a run with another seed.
     pub fn start_with_seed(&self, seed: u64) -> Result<Simulation, Error> {
         let lend = |(name, function): (&String, &Function)| -> (String, throng_runtime::Function) {
-            let (function, bundle) = (function.clone(), self.bundle.clone());
+            let function = function.clone();
+            let bundle = self.bundle.clone();
             (
                 name.clone(),
                 Arc::new(move |inner| {

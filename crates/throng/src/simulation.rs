@@ -38,7 +38,8 @@ impl Simulation {
         self.inner.time()
     }
 
-    /// Whether nobody remains or is due, the scenario's `duration` has passed, or there is an [error](Self::error).
+    /// Whether nobody remains or is due, the scenario's `duration` has passed, or there is an
+    /// [error](Self::error).
     pub fn is_finished(&self) -> bool {
         self.inner.is_finished()
     }
@@ -66,9 +67,10 @@ impl Simulation {
         Ok(())
     }
 
-    /// Adds one person, or one group, of a named `spawn` at a point on that spawn's map. The spawn says who they are
-    /// and what they do; with `count: 0` it brings nobody by itself. Gives their id, or the leader's, or None if others
-    /// are in the way just now. It fails if no body fits there or their goal cannot be reached from there.
+    /// Adds one person, or one group, of a named `spawn` at a point on that spawn's map.
+    /// The spawn says who they are and what they do; with `count: 0` it brings nobody by itself.
+    /// Gives their id, or the leader's, or None if others are in the way just now.
+    /// It fails if no body fits there or their goal cannot be reached from there.
     ///
     /// ```
     /// let mut simulation = throng::Scenario::from_source(
@@ -99,7 +101,8 @@ impl Simulation {
         }
     }
 
-    /// What `log` wrote in the last step, each text with its person's id or None at top level, in the order of those.
+    /// What `log` wrote in the last step, each text with its person's id or None at top level, in
+    /// the order of those.
     pub fn log(&self) -> Vec<(Option<u32>, &str)> {
         let messages = &self.inner.bundle().scenario.program.messages;
         let line = |event: &Event| match *event {

@@ -72,7 +72,8 @@ pub(crate) struct Decider<'a> {
     pub events: &'a mut Vec<Event>,
 }
 
-/// The [`Context`] of a [`Decider`]. It is a macro so that it borrows only the fields that it names.
+/// The [`Context`] of a [`Decider`].
+/// It is a macro so that it borrows only the fields that it names.
 macro_rules! context {
     ($decider:ident, $watched:expr) => {
         Context {
@@ -194,7 +195,8 @@ impl Decider<'_> {
 
     fn think_in_parallel(&mut self, rows: Range<usize>, wakes_all: bool) {
         let world = self.around.world;
-        // Without a raster of zones, only a change of map changes the zone. That wakes people anyway.
+        // Without a raster of zones, only a change of map changes the zone.
+        // That wakes people anyway.
         let has_zones = world
             .bundle
             .scenario

@@ -224,7 +224,8 @@ impl Minds {
         self.unused.push(id);
     }
 
-    /// Brings these minds into the cache all at once. Taking their locks would wait for each in turn.
+    /// Brings these minds into the cache all at once.
+    /// Taking their locks would wait for each in turn.
     pub(super) fn prefetch(&self, ids: impl Iterator<Item = MindId>) {
         let touched = ids.filter(|&id| self.all.get(id).is_some_and(Mutex::is_poisoned));
         std::hint::black_box(touched.count());

@@ -83,7 +83,8 @@ impl Thinker<'_> {
         )
     }
 
-    /// A reading for an action, or without one for the person as they stand. A Boolean one is 1 or 0.
+    /// A reading for an action, or without one for the person as they stand.
+    /// A Boolean one is 1 or 0.
     pub(super) fn sense(
         &mut self,
         sensor: SensorId,

@@ -7,7 +7,8 @@ use crate::people::Aim;
 use throng_bundle::{GoalId, RouteId, Service};
 use throng_layers::{Field, Vec2};
 
-/// From this far off, in metres, a person heads straight for the end of the line if the way is clear.
+/// From this far off, in metres, a person heads straight for the end of the line if the way is
+/// clear.
 const SIGHT: f32 = 15.0;
 /// This near to the end, they join.
 const JOINING: f32 = 1.2;

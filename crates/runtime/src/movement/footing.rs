@@ -61,7 +61,8 @@ impl<'a> Footing<'a> {
         })
     }
 
-    /// The nearest vacant cell in sight, for someone whose given start shares a cell with another's.
+    /// The nearest vacant cell in sight, for someone whose given start shares a cell with
+    /// another's.
     pub(crate) fn substitute_for(self, map: MapId, p: Vec2) -> Option<Vec2> {
         let terrain = &self.bundle.terrains[map];
         self.nearest_vacant_cell(map, p, 2.5, |centre| terrain.in_sight(p, centre))

@@ -1,4 +1,5 @@
-//! Brings people in when they are due and there is room. Nobody is dropped: without room, they wait.
+//! Brings people in when they are due and there is room.
+//! Nobody is dropped: without room, they wait.
 
 mod entry;
 mod newcomers;

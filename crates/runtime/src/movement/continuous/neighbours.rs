@@ -59,7 +59,8 @@ impl NeighbourLists {
         let mut count = 0;
         for slice in slices {
             let mut first = slice.start;
-            // Runs once even for an empty slice, since a branch on that would often be mispredicted.
+            // Runs once even for an empty slice, since a branch on that would often be
+            // mispredicted.
             loop {
                 let others = u32x8::from_slice(simd, &order[first..first + LANES]);
                 let x = f32x8::from_slice(simd, &scene.view.x[first..first + LANES]) - position.x;

@@ -1,5 +1,6 @@
 //! `movement: social_force`: the goal and aggregate forces of Kountouriotis, Thomopoulos and
-//! Papelis (2013), with the repulsion, compression and friction of Helbing, Farkas and Vicsek (2000).
+//! Papelis (2013), with the repulsion, compression and friction of Helbing, Farkas and Vicsek
+//! (2000).
 //!
 //! Contacts are stiff, so the step is linearly implicit. Each body solves its own two by two
 //! system, taking its neighbours to keep their velocities. It counts its own share of each contact

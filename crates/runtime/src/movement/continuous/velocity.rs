@@ -118,7 +118,9 @@ impl Steering for Velocity {
         states: &mut [Velocity],
     ) -> [Vec2; LANES] {
         BLOCKERS.with_borrow_mut(|blockers| {
-            dispatch!(scene.level, simd => displacements(simd, scene, batch, chunk, states, blockers))
+            dispatch!(scene.level, simd => {
+                displacements(simd, scene, batch, chunk, states, blockers)
+            })
         })
     }
 }
@@ -184,7 +186,8 @@ fn steer<S: Simd>(
     let mut before = [0.0; LANES];
     for (lane, walker) in batch.walkers().iter().enumerate() {
         let position = chunk.bodies[walker.place].position;
-        // Veering is pointless on the last steps to a place in line, and impossible in a tight spot.
+        // Veering is pointless on the last steps to a place in line, and impossible in a tight
+        // spot.
         let freedom = match walker.intent.aim {
             Aim::Toward(point) => (point.distance(position) - 0.8).clamp(0.0, 1.0),
             _ if chunk.postures[walker.place].picks_way() => 0.1,

@@ -2,7 +2,8 @@
 //! layers (equation 1). The product is taken as a sum of logarithms, since the path layer's
 //! gamma^d would underflow.
 //!
-//! A *way* is one of the eight directions of [`AROUND`]. A set of ways is a byte with a bit for each.
+//! A *way* is one of the eight directions of [`AROUND`].
+//! A set of ways is a byte with a bit for each.
 
 use super::board::{Board, Pawn};
 use crate::movement::occupancy::{FIXED, tag};

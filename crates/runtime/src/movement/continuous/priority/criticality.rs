@@ -1,4 +1,5 @@
-//! Who is near to one person, and how soon they would come too close: the paper's equations 1 and 2.
+//! Who is near to one person, and how soon they would come too close: the paper's equations 1 and
+//! 2.
 
 use crate::column::{Column, Row};
 use crate::movement::continuous::posture::{CONFRONTING, OPPOSED, SHOVE_SPEED, SQUEEZE};

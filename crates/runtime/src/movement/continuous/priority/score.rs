@@ -139,7 +139,8 @@ impl Encounter {
         ]
     }
 
-    /// The score with its sign turned, and without the 1 that each pair gets for not being critical.
+    /// The score with its sign turned, and without the 1 that each pair gets for not being
+    /// critical.
     #[inline(always)]
     pub(super) fn cost<S: Simd>(
         &self,
@@ -148,7 +149,8 @@ impl Encounter {
         alterations: &Alterations<S>,
     ) -> f32x8<S> {
         let zero = f32x8::splat(simd, 0.0);
-        let (mut cost, mut speeds) = (zero, [zero; 2]);
+        let mut cost = zero;
+        let mut speeds = [zero; 2];
         let mut motions = [Motion {
             x: zero,
             y: zero,

@@ -59,7 +59,8 @@ pub(super) fn search<S: Simd>(simd: S, model: &PriorityModel, encounter: &Encoun
             };
         }
     }
-    let (mut best, mut least) = ([zero; 4], f32::MAX);
+    let mut best = [zero; 4];
+    let mut least = f32::MAX;
     for _ in 0..model.iterations {
         for flock in flocks.iter_mut() {
             let cost = encounter.cost(simd, model, &flock.at);
