@@ -183,7 +183,7 @@ fn loops_and_conditions_stand_in_any_block() {
           for n in 1..3 { var own[n] = n; at n * 1 s { set total = total + own[n] } }
         }
         plan count_up {
-          for n in 1..3 { let next = n + 1; if n < 3 { set total = total + 10 * own[next] } }
+          for n in 1..3 { let next = n + 1; if n < 3 { let more = 10 * own[next]; set total = total + more } }
           if many { at 0.5 s { set total = total + 100 } }
           wait 5 s; leave
         }
@@ -245,7 +245,8 @@ const STOREYS: &str = "scenario { duration: 1 min }
       param people[n] = 2
       map level[n] { walkable: rect(0, 0, 6, 4) }
       goal out[n, \"a.b\"] { map: level[n], area: rect(5.5, 0, 6, 4) }
-      spawn { count: people[n], area: level[n], goal: out[n, \"a.b\"] }
+      spawn { count: people[n], area: level[n], plan: home[n] }
+      plan home[n] { go out[n, \"a.b\"]; leave }
       expect out[n, \"a.b\"].arrivals == people[n]
     }";
 
@@ -274,6 +275,7 @@ fn outputs_and_settings_call_members_by_their_indices() {
         .throng("explain s.throng --agent 3 --at 0.2 --json")
         .ends(0)
         .json();
+    assert_eq!(account["plan"][0]["in"], "plan home[2]");
     assert_eq!(account["plan"][0]["statement"], "go out[2, a.b]");
 
     folder.write(
@@ -299,7 +301,10 @@ fn functions_that_double_or_nest_deeply_meet_a_limit() {
         )
     };
     for (source, limit) in [
-        (chain(40, &|n| format!("f{n}(x) + f{n}(x)")), "500000 turns"),
+        (
+            chain(40, &|n| format!("f{n}(x) + f{n}(x)")),
+            "limit of 10000 others",
+        ),
         (
             chain(40, &|n| format!("f{n}([x, x])")),
             "more than 2000000 values",

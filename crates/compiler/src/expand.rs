@@ -15,7 +15,7 @@ use crate::schema::{Needs, Schema};
 use crate::scope::{Program, Scope, check_shape};
 use crate::settings::{self, Placed};
 use crate::sizes::Counts;
-use crate::turns::{Cause, Local, Meaning};
+use crate::turns::{Cause, Local, Meaning, Turn};
 use crate::value::Scalar;
 use std::rc::Rc;
 use throng_syntax::tree::{Block, Declaration, Expr, Item, ItemKind, Loop, Statement};
@@ -146,7 +146,7 @@ impl Round<'_> {
                 if self.name_member(&mut item).is_ok() {
                     let holds_code = forms::holds_code(&item, in_code);
                     for block in item.blocks_mut() {
-                        block.items = self.block(std::mem::take(&mut block.items), holds_code);
+                        self.inner_block(block, holds_code);
                     }
                 }
                 if self.counts.add(&mut self.checker.context, &item).is_err() {
@@ -161,13 +161,45 @@ impl Round<'_> {
         }
     }
 
+    /// In a loop, a block of statements may have each `let` to itself.
+    fn inner_block(&mut self, block: &mut Block, in_code: bool) {
+        let items = std::mem::take(&mut block.items);
+        let is_let =
+            |item: &Item| matches!(&item.kind, ItemKind::Declaration(own) if forms::is_local(own));
+        let is_untouched = |item: &Item| item.span.turn == block.span.turn;
+        if in_code
+            && block.span.is_copy()
+            && items.iter().any(is_let)
+            && items.iter().all(is_untouched)
+        {
+            let turn = self.checker.context.turns.add(Turn {
+                outer: block.span.turn,
+                cause: Cause::Block,
+                locals: Vec::new(),
+            });
+            self.body(items.in_turn(turn), in_code, &mut block.items);
+        } else {
+            block.items = self.block(items, in_code);
+        }
+    }
+
     fn name_member(&mut self, item: &mut Item) -> Checked<()> {
         if let ItemKind::Declaration(declaration) = &mut item.kind
             && let Some(name) = &mut declaration.name
             && !declaration.indices.is_empty()
         {
             name.text = self.checker.member_name(&name.text, &declaration.indices)?;
-            declaration.indices.clear();
+            // From here on the name stands for its indices too.
+            let context = &mut self.checker.context;
+            let last = declaration
+                .indices
+                .drain(..)
+                .next_back()
+                .ok_or(Reported)?
+                .span;
+            let after = &context.sources.text(last.file)[last.end as usize..];
+            name.span.end = last.end + after.find(']').map_or(0, |bracket| bracket as u32 + 1);
+            context.turns.replace(name.span, name.text.clone());
             self.has_advanced = true;
         }
         Ok(())

@@ -45,6 +45,8 @@ pub(crate) const LAYERS: usize = 100;
 
 /// Turns of all loops and comprehensions, with the calls of the script's own functions.
 pub(crate) const TURNS: usize = 500_000;
+/// Calls that one call leads to, with no loop between.
+pub(crate) const INNER_CALLS: usize = 10_000;
 /// The text of all those turns and calls, if they were written out.
 pub(crate) const WRITTEN_OUT_BYTES: usize = 32 << 20;
 /// Values in one list, with those of the lists in it.

@@ -33,6 +33,8 @@ pub(crate) struct Local {
 pub(crate) enum Cause {
     /// A `for` over declarations or statements, with the words that tell this turn from others.
     Loop(String),
+    /// A block of statements that has a `let`.
+    Block,
     Comprehension(String),
     Call {
         function: Span,
@@ -130,10 +132,16 @@ impl Turns {
             .any(|turn| matches!(turn.cause, Cause::Call { function, .. } if function == called))
     }
 
+    /// Whether the text at `span` stands directly in a function's body.
+    pub(crate) fn is_in_function(&self, span: Span) -> bool {
+        self.get(span.turn)
+            .is_some_and(|turn| matches!(turn.cause, Cause::Call { .. }))
+    }
+
     /// The innermost turn of a `for` over declarations or statements, from this one outwards.
     pub(crate) fn home(&self, mut id: TurnId) -> TurnId {
         while let Some(turn) = self.get(id)
-            && !matches!(turn.cause, Cause::Loop(_))
+            && !matches!(turn.cause, Cause::Loop(_) | Cause::Block)
         {
             id = turn.outer;
         }
@@ -185,6 +193,7 @@ impl Turns {
         for turn in self.history(span.turn) {
             match &turn.cause {
                 Cause::Loop(words) | Cause::Comprehension(words) => values.push(words.as_str()),
+                Cause::Block => {}
                 Cause::Call { call, .. } => calls.push(*call),
             }
         }

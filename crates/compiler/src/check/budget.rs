@@ -12,6 +12,8 @@ pub(crate) struct Spent {
     bytes: usize,
     /// The items of the lists that have been made or gone through.
     values: usize,
+    /// The calls that the call under way has led to, with no loop between.
+    pub(super) inner_calls: usize,
 }
 
 impl Spent {
@@ -44,8 +46,25 @@ impl Checker<'_> {
         } else {
             return Ok(());
         };
-        let hint = "loops within loops multiply, as do functions that call another twice";
+        let hint = "loops within loops multiply, and each call of a function counts as a turn";
         self.fail(cause, message, hint)
+    }
+
+    /// Counts a call that stands directly in a function.
+    pub(super) fn spend_on_inner_call(&mut self, call: Span) -> Checked<()> {
+        self.spent.inner_calls += 1;
+        if self.spent.inner_calls > limits::INNER_CALLS {
+            self.spent.give_up();
+            let limit = limits::INNER_CALLS;
+            let message =
+                format!("with this, one call leads to more than the limit of {limit} others");
+            return self.fail(
+                call,
+                message,
+                "functions that each call another twice double the work",
+            );
+        }
+        Ok(())
     }
 
     /// Counts the items of a list before it is made or gone through.

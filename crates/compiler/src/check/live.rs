@@ -68,36 +68,41 @@ impl Checker<'_> {
         {
             return self.member(family, indices, span);
         }
-        let scope = self.scope;
-        let declaration = match self.evaluate(target, Type::Any)? {
-            Value::Text(name) => {
-                let text = members::normal_name(&name.text);
-                return Ok(Word { text, span });
-            }
-            Value::Scalar(Scalar {
-                expr: Code::Input(Input::Memory(own)),
-                ..
-            }) => Some(scope.declaration(own)),
-            Value::Scalar(Scalar {
-                expr: Code::Input(Input::Global(global)),
-                ..
-            }) => {
-                let mut globals = scope.all(Kind::Var).iter().chain(scope.all(Kind::Signal));
-                globals.nth(global.into()).copied()
-            }
-            _ => None,
+        let text = match self.evaluate(target, Type::Any)? {
+            Value::Text(name) => Some(members::normal_name(&name.text)),
+            other => self.variable_in(&other).map(str::to_owned),
         };
-        match declaration {
-            Some(variable) => Ok(Word {
-                text: name_of(variable).to_owned(),
-                span,
-            }),
-            None => self.fail(
-                span,
-                "this is not a variable or a signal",
-                "only a `var` or a `signal` can be set",
-            ),
+        match text {
+            Some(text) => Ok(Word { text, span }),
+            None => {
+                let hint = "only a `var` or a `signal` can be set";
+                self.fail(span, "this is not a variable or a signal", hint)
+            }
         }
+    }
+
+    /// The name of the variable or signal that a value is.
+    pub(super) fn variable_in(&self, value: &Value) -> Option<&str> {
+        let Value::Scalar(Scalar {
+            expr: Code::Input(input),
+            ..
+        }) = value
+        else {
+            return None;
+        };
+        let declaration = match *input {
+            Input::Memory(own) => self.scope.declaration(own),
+            Input::Global(global) => {
+                let mut globals = self
+                    .scope
+                    .all(Kind::Var)
+                    .iter()
+                    .chain(self.scope.all(Kind::Signal));
+                globals.nth(global.into())?
+            }
+            _ => return None,
+        };
+        Some(name_of(declaration))
     }
 
     /// The value of a `sensor` declaration.

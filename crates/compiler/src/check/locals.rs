@@ -153,6 +153,9 @@ impl Checker<'_> {
 
     /// How a script would write a simple value.
     pub(super) fn spelling(&self, value: &Value) -> Option<String> {
+        if let Some(name) = self.variable_in(value) {
+            return Some(name.to_owned());
+        }
         Some(match value {
             Value::Scalar(scalar) => match (scalar.sort, scalar.as_constant()?) {
                 (Sort::Condition, truth) => (truth > 0.0).to_string(),

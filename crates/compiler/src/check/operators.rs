@@ -243,6 +243,7 @@ impl Checker<'_> {
         let text = |value: &Value| match value {
             Value::Text(text) => Some(text.text.to_string()),
             Value::Point(_) => None,
+            Value::Scalar(scalar) if scalar.needs != Needs::NOTHING => None,
             other => self.spelling(other),
         };
         match (left, right) {

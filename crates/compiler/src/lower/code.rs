@@ -269,7 +269,7 @@ impl Coder {
             ItemKind::Declaration(own) if Kind::of(own) == Some(Kind::Let) => (
                 own.kind.span,
                 "a `let` cannot be declared here",
-                "declare it at top level, or directly in a `for`".to_owned(),
+                "declare it at top level, or in a `for`".to_owned(),
             ),
             ItemKind::Declaration(own) if Kind::of(own) == Some(Kind::Var) => (
                 own.kind.span,

@@ -127,7 +127,14 @@ impl<'a> Checker<'a> {
             },
             locals,
         });
-        self.evaluate(&body.in_turn(turn), wanted)
+        if self.context.turns.is_in_function(call) {
+            self.spend_on_inner_call(call)?;
+            return self.evaluate(&body.in_turn(turn), wanted);
+        }
+        let outer_calls = std::mem::take(&mut self.spent.inner_calls);
+        let value = self.evaluate(&body.in_turn(turn), wanted);
+        self.spent.inner_calls = outer_calls;
+        value
     }
 
     /// For each parameter, the value that the call gives it. Only one with a default may lack it.
