@@ -47,12 +47,17 @@ export function legendElement({ steps, unit }) {
 }
 
 /**
- * A time such as 1:05.3, or 1:02:05 from an hour on.
+ * A time such as 1:05.3, or 1:02:05 from an hour on. In a run that starts at a time of day, such as 08:01:05.
  * @param {number} seconds
+ * @param {number | null} starts Seconds since midnight.
  */
-export function clockText(seconds) {
+export function clockText(seconds, starts) {
   const tenths = Math.round(seconds * 10);
   const two = (/** @type {number} */ value) => String(Math.floor(value) % 60).padStart(2, "0");
+  if (starts !== null) {
+    const time = starts + tenths / 10;
+    return `${two((time / 3600) % 24)}:${two(time / 60)}:${two(time)}`;
+  }
   return tenths < 36000
     ? `${Math.floor(tenths / 600)}:${two(tenths / 10)}.${tenths % 10}`
     : `${Math.floor(tenths / 36000)}:${two(tenths / 600)}:${two(tenths / 10)}`;

@@ -75,7 +75,7 @@ export function describe(run, tracks, person, time) {
       ["Probed point", place(probedPoint(run, person, pose))],
     );
   }
-  rows.push(["Present", `${clockText(from)} to ${clockText(to)}`]);
+  rows.push(["Present", `${clockText(from, run.starts)} to ${clockText(to, run.starts)}`]);
   const terms = rows.flatMap(([label, value]) => [element("dt", [label]), element("dd", [value])]);
   return [element("h3", [`Person ${person.id}`]), element("dl", terms)];
 }

@@ -7,6 +7,8 @@ import { floorAt } from "throng/layout.js";
 
 /** @typedef {{params: Record<string, string>, hazards: {map: string, at: number[], time: number}[]}} Edits */
 
+/** @typedef {{name: string, value: number, low: number, high: number, step: number, unit: string}} Range What a param states. */
+
 /** A number and its unit. */
 const QUANTITY = /^(\d+(?:\.(\d+))?)(\s*[\p{L}%°/][\p{L}\d²/]*)?$/u;
 
@@ -14,7 +16,7 @@ export class Panel {
   constructor() {
     /** @type {Edits} */
     this.edits = { params: {}, hazards: [] };
-    /** @type {Map<string, {row: HTMLElement, show: (value: string) => void}>} */
+    /** @type {Map<string, {row: HTMLElement, show: (value: string, range?: Range) => void}>} */
     this.controls = new Map();
     /** One at a time, so that the last one wins. @type {Promise<unknown>} */
     this.sending = Promise.resolve();
@@ -33,16 +35,19 @@ export class Panel {
     find("#reset", HTMLElement).hidden = Object.keys(edits.params).length + edits.hazards.length === 0;
   }
 
-  /** @param {string[][]} params */
-  showParams(params) {
+  /**
+   * @param {string[][]} params
+   * @param {Range[]} ranges
+   */
+  showParams(params, ranges) {
     const known = [...this.controls.keys()].join();
     this.controls = new Map(params.map(([name]) => [name, this.controls.get(name) ?? this.control(name)]));
-    for (const [name, value] of params) this.controls.get(name)?.show(value);
+    for (const [name, value] of params) this.controls.get(name)?.show(value, ranges.find((range) => range.name === name));
     if (known !== [...this.controls.keys()].join()) find("#params", HTMLElement).replaceChildren(...[...this.controls.values()].map(({ row }) => row));
   }
 
   /**
-   * A field, and for a plain quantity a slider to three times the script's value.
+   * A field, and for a plain quantity a slider: over the param's range, or to three times the script's value.
    * @param {string} name
    */
   control(name) {
@@ -52,8 +57,13 @@ export class Panel {
     field.addEventListener("change", send);
     slider.addEventListener("input", () => (field.value = slider.value + unit));
     slider.addEventListener("change", send);
-    const show = (/** @type {string} */ value) => {
+    const show = (/** @type {string} */ value, /** @type {Range | undefined} */ range) => {
       if (document.activeElement !== field) field.value = value;
+      if (range) {
+        Object.assign(slider, { hidden: false, min: range.low, max: range.high, step: range.step, value: range.value });
+        unit = range.unit && ` ${range.unit}`;
+        return;
+      }
       const [, digits, decimals = "", suffix = ""] = QUANTITY.exec(value) ?? [];
       slider.hidden = digits === undefined;
       if (slider.hidden) return;

@@ -19,6 +19,7 @@ import { Scene } from "throng/scene.js";
 /**
  * @typedef {object} Run
  * @property {number} duration
+ * @property {number | null} starts The time of day at which it starts, in seconds since midnight.
  * @property {boolean} [grows] It is still being simulated.
  * @property {number} interval
  * @property {Plan[]} plans
@@ -218,7 +219,8 @@ export class Player {
     const present = this.scene.draw(view);
     this.scrub.max = String(run.duration);
     this.scrub.valueAsNumber = view.time;
-    const clock = `${clockText(view.time)} of ${clockText(run.duration)} · ${present.toLocaleString("en")} shown`;
+    const end = `${run.starts === null ? "of" : "until"} ${clockText(run.duration, run.starts)}`;
+    const clock = `${clockText(view.time, run.starts)} ${end} · ${present.toLocaleString("en")} shown`;
     find("#clock", HTMLElement).textContent = clock;
     const inspector = find("#inspector", HTMLElement);
     inspector.hidden = !view.selected;

@@ -5,11 +5,11 @@ import { Panel } from "throng/panel.js";
 import { Player } from "throng/player.js";
 import { Tracks } from "throng/tracks.js";
 
-/** @import { Edits } from "throng/panel.js" */
+/** @import { Edits, Range } from "throng/panel.js" */
 /** @import { Run, Underlay } from "throng/player.js" */
 
 /** @typedef {{text: string, failed: boolean, messages: string[], edits: Edits}} Status */
-/** @typedef {{number: number, finished: boolean, title: string, headline: string, figures: string[][], params: string[][], run: Run, tracks: string}} Snapshot */
+/** @typedef {{number: number, finished: boolean, title: string, headline: string, figures: string[][], params: string[][], ranges: Range[], run: Run, tracks: string}} Snapshot */
 
 const panel = new Panel();
 /** @type {Player | undefined} */
@@ -40,7 +40,7 @@ async function showSnapshot(snapshot) {
   if (latest?.number !== snapshot.number) {
     if (latest?.finished) before = new Map(latest.figures.map(([label, value]) => [label, value]));
     wanted ??= player?.view.time;
-    panel.showParams(snapshot.params);
+    panel.showParams(snapshot.params, snapshot.ranges);
   }
   latest = snapshot;
   Object.assign(run, { layers, grows: !finished });
@@ -50,8 +50,8 @@ async function showSnapshot(snapshot) {
   if (finished || (wanted ?? 0) <= run.duration) wanted = undefined;
 
   document.title = find("h1", HTMLElement).textContent = snapshot.title;
-  const progress = wanted === undefined ? "Running" : `Fast-forwarding to ${clockText(wanted)}`;
-  find("#headline", HTMLElement).textContent = finished ? `${snapshot.headline}.` : `${progress}: ${clockText(run.duration)} simulated.`;
+  const progress = wanted === undefined ? "Running" : `Fast-forwarding to ${clockText(wanted, run.starts)}`;
+  find("#headline", HTMLElement).textContent = finished ? `${snapshot.headline}.` : `${progress}: ${clockText(run.duration, null)} simulated.`;
   const rows = figures.map(([label, value]) => {
     const cells = [value, before.get(label) ?? ""].map((text) => element("td", [text], { className: "number" }));
     const className = finished && value !== (before.get(label) ?? value) ? "changed" : undefined;

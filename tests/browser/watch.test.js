@@ -64,3 +64,13 @@ test("params, a rect and a dropped hazard change the run and not the file", asyn
   assert.equal(await page.inputValue("#params [type=text]"), "5 m");
   assert.equal(read(), script(1));
 });
+
+test("a param's range gives its slider the ends, the step and the unit", async (t) => {
+  const { page } = await watch(t, script(1).replace("5 m", "5 m in 200 cm..800 cm by 50 cm"));
+  await shows(page, "left in 24");
+  const slider = page.locator("#params [type=range]");
+  assert.deepEqual(await slider.evaluate(({ min, max, step, value }) => [min, max, step, value]), ["200", "800", "50", "500"]);
+  await slider.fill("750");
+  await page.waitForSelector("#reset:visible");
+  assert.equal(await page.inputValue("#params [type=text]"), "750 cm");
+});

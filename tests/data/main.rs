@@ -7,6 +7,8 @@ mod oracle;
 #[expect(dead_code, reason = "these tests read no output files")]
 mod support;
 
+mod standards;
+
 use oracle::Plan;
 use support::{Folder, Random, figure, mean, scenario};
 

@@ -6,6 +6,7 @@ mod oracle;
 mod support;
 
 mod architecture;
+mod clock;
 mod commands;
 mod conformance;
 mod diagnostics;
@@ -24,14 +25,18 @@ mod language;
 #[cfg(target_os = "linux")]
 mod limits;
 mod loops;
+mod maths;
 mod measures;
 mod mixer;
+mod mixes;
 mod movement;
 mod obstacles;
 mod plans;
 mod priority;
+mod ranges;
 mod rimea;
 mod services;
+mod shipped;
 mod snapshots;
 mod social;
 mod spawns;
@@ -39,8 +44,10 @@ mod statements;
 mod storage;
 mod stored;
 mod studies;
+mod tables;
 mod wandering;
 mod watch;
+mod workbooks;
 
 /// A room of 10 by 6 m with a goal along its east wall.
 const ROOM: &str =

@@ -264,3 +264,24 @@ fn the_cache_on_disk_is_used_and_is_rebuilt_when_damaged() {
             .all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes)
     );
 }
+
+#[test]
+fn a_table_is_followed_and_a_range_is_sent() {
+    let folder = Folder::with(format!(
+        "param wait = 30 s in 0 min..2 min by 15 s\n{}\
+         for row in table(\"t.csv\") {{ spawn {{ count: row.n, area: room, goal: exit }} }}",
+        crate::ROOM
+    ));
+    folder.write("t.csv", "n\n3\n");
+    let mut watch = Watch::start(folder, 0);
+    let range = serde_json::json!({ "name": "wait", "value": 0.5, "low": 0.0, "high": 2.0, "step": 0.25, "unit": "min" });
+    assert_eq!(watch.shows("s")["ranges"][0], range);
+    watch.folder.write("t.csv", "n\nmany\n");
+    watch.fails("row 2");
+    watch.folder.write("t.csv", "n\n3\n4\n");
+    watch.until(|news| {
+        news["snapshot"]["headline"]
+            .to_string()
+            .contains("All 7 people")
+    });
+}

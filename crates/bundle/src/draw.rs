@@ -4,6 +4,9 @@ use crate::validate::Range;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
+/// The 99th percentile of the standard normal distribution.
+const NORMAL_P99: f64 = 2.326_347_874_040_841;
+
 /// A distribution. Its parameters are the operands of [`crate::Expr::Draw`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,13 +24,35 @@ pub enum Draw {
     Chance,
     /// Value and weight, in turn.
     Choice,
+    /// The mean and standard deviation of the values' logarithm.
+    LogNormalByLogarithm { min: Option<f64>, max: Option<f64> },
+    /// The 1st and the 99th percentile, before any cut.
+    LogNormalByPercentiles { min: Option<f64>, max: Option<f64> },
+    /// Least, most likely and greatest.
+    Triangular { min: Option<f64>, max: Option<f64> },
+    /// Scale and shape.
+    Weibull { min: Option<f64>, max: Option<f64> },
 }
 
 impl Draw {
+    /// Whether a few of its values lie far from the rest.
+    pub fn has_tails(self) -> bool {
+        !matches!(
+            self,
+            Draw::Uniform | Draw::Chance | Draw::Choice | Draw::Triangular { .. }
+        )
+    }
+
     /// Whether it can take this many parameters.
     pub(crate) fn takes(self, count: usize) -> bool {
         match self {
-            Draw::Normal { .. } | Draw::LogNormal { .. } | Draw::Uniform => count == 2,
+            Draw::Normal { .. }
+            | Draw::LogNormal { .. }
+            | Draw::LogNormalByLogarithm { .. }
+            | Draw::LogNormalByPercentiles { .. }
+            | Draw::Weibull { .. }
+            | Draw::Uniform => count == 2,
+            Draw::Triangular { .. } => count == 3,
             Draw::Exponential | Draw::Chance => count == 1,
             Draw::Choice => count >= 2 && count.is_multiple_of(2),
         }
@@ -45,11 +70,28 @@ impl Draw {
                 let mean = parameters.value(0);
                 let deviation = parameters.value(1);
                 let variance = libm::log(1.0 + (deviation / mean) * (deviation / mean));
-                let cut = (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY));
-                within(cut, parameters, |z| {
+                within(positive_cut(min, max), parameters, |z| {
                     mean * libm::exp(variance.sqrt() * z - variance / 2.0)
                 })
             }
+            Draw::LogNormalByLogarithm { min, max } => {
+                let mu = parameters.value(0);
+                let sigma = parameters.value(1);
+                within(positive_cut(min, max), parameters, |z| {
+                    libm::exp(mu + sigma * z)
+                })
+            }
+            Draw::LogNormalByPercentiles { min, max } => {
+                let low = libm::log(parameters.value(0));
+                let high = libm::log(parameters.value(1));
+                let mu = (low + high) / 2.0;
+                let sigma = (high - low) / (2.0 * NORMAL_P99);
+                within(positive_cut(min, max), parameters, |z| {
+                    libm::exp(mu + sigma * z)
+                })
+            }
+            Draw::Triangular { min, max } => triangular(min, max, parameters),
+            Draw::Weibull { min, max } => weibull(positive_cut(min, max), parameters),
             Draw::Uniform => {
                 let low = parameters.value(0);
                 let high = parameters.value(1);
@@ -87,6 +129,44 @@ pub(crate) fn normal_cut(mean: f64, deviation: f64, min: Option<f64>, max: Optio
     let reach = 3.0 * deviation.abs();
     let low = min.unwrap_or(max.map_or(mean, |max| mean.min(max)) - reach);
     (low, max.unwrap_or(mean.max(low) + reach))
+}
+
+fn positive_cut(min: Option<f64>, max: Option<f64>) -> Range {
+    (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY))
+}
+
+/// Inverts the distribution function between the two cuts.
+fn triangular(min: Option<f64>, max: Option<f64>, parameters: &mut impl Parameters) -> f64 {
+    let low = parameters.value(0);
+    let mode = parameters.value(1);
+    let high = parameters.value(2);
+    let rising = (high - low) * (mode - low);
+    let falling = (high - low) * (high - mode);
+    let share_below = |x: f64| match x {
+        _ if x <= low => 0.0,
+        _ if x >= high => 1.0,
+        _ if x <= mode => (x - low) * (x - low) / rising,
+        _ => 1.0 - (high - x) * (high - x) / falling,
+    };
+    let first = min.map_or(0.0, share_below);
+    let last = max.map_or(1.0, share_below);
+    let share = first + (last - first) * parameters.random();
+    if share < share_below(mode) {
+        low + (share * rising).sqrt()
+    } else {
+        high - ((1.0 - share) * falling).sqrt()
+    }
+}
+
+/// Inverts the distribution function between the two cuts. `(x / scale) ^ shape` is exponential,
+/// so it can be counted from the lower cut, which stays exact far out in the tail.
+fn weibull((low, high): Range, parameters: &mut impl Parameters) -> f64 {
+    let scale = parameters.value(0);
+    let shape = parameters.value(1);
+    let first = libm::pow(low.max(0.0) / scale, shape);
+    let last = libm::pow(high / scale, shape);
+    let beyond = -libm::log1p(parameters.random() * libm::expm1(first - last));
+    scale * libm::pow(first + beyond, 1.0 / shape)
 }
 
 /// Shapes standard normal values until one lies within the cut. A cut far out in a tail gets its

@@ -91,6 +91,9 @@ pub enum Unary {
     Sqrt,
     Sin,
     Cos,
+    Ceil,
+    Exp,
+    Ln,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -106,6 +109,9 @@ pub enum Binary {
     Equal,
     And,
     Or,
+    /// The remainder, with the sign of the divisor.
+    Modulo,
+    Power,
 }
 
 /// Supplies what an expression cannot work out by itself.
@@ -139,6 +145,10 @@ impl Unary {
             Unary::Sqrt => a.sqrt(),
             Unary::Sin => libm::sin(a),
             Unary::Cos => libm::cos(a),
+            Unary::Ceil if nearly_equal(a, a.round()) => a.round(),
+            Unary::Ceil => a.ceil(),
+            Unary::Exp => libm::exp(a),
+            Unary::Ln => libm::log(a),
         }
     }
 }
@@ -159,6 +169,8 @@ impl Binary {
             Binary::Less => f64::from(a < b && !nearly_equal(a, b)),
             Binary::LessEqual => f64::from(a < b || nearly_equal(a, b)),
             Binary::Equal => f64::from(nearly_equal(a, b)),
+            Binary::Modulo => modulo(a, b),
+            Binary::Power => libm::pow(a, b),
         }
     }
 }
@@ -167,6 +179,15 @@ impl Binary {
 #[inline]
 fn nearly_equal(a: f64, b: f64) -> bool {
     a == b || (a - b).abs() <= 1e-13 * a.abs().min(b.abs())
+}
+
+/// Rounding is forgiven, so that `mod(0.3, 0.1)` is 0 and not nearly 0.1.
+fn modulo(a: f64, b: f64) -> f64 {
+    let quotient = a / b;
+    if quotient.is_finite() && nearly_equal(quotient, quotient.round()) {
+        return 0.0;
+    }
+    a - b * quotient.floor()
 }
 
 const ANYTHING: Range = (f64::NEG_INFINITY, f64::INFINITY);
@@ -264,8 +285,22 @@ impl Expr {
                 normal_cut(mean.0, deviation.1, *min, *max),
                 normal_cut(mean.1, deviation.1, *min, *max),
             ),
-            (Expr::Draw(Draw::LogNormal { min, max }, _), _) => {
-                (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY))
+            (
+                Expr::Draw(
+                    Draw::LogNormal { min, max }
+                    | Draw::LogNormalByLogarithm { min, max }
+                    | Draw::LogNormalByPercentiles { min, max }
+                    | Draw::Weibull { min, max },
+                    _,
+                ),
+                _,
+            ) => (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY)),
+            (Expr::Draw(Draw::Triangular { min, max }, _), [low, _, high]) => {
+                let (least, most) = hull(*low, *high);
+                (
+                    min.map_or(least, |min| min.max(least)),
+                    max.map_or(most, |max| max.min(most)),
+                )
             }
             (Expr::Draw(Draw::Uniform, _), [low, high]) => hull(*low, *high),
             (Expr::Draw(Draw::Exponential, _), _) => (0.0, f64::INFINITY),

@@ -25,6 +25,7 @@ mod spawn;
 mod stairs;
 mod target;
 mod validate;
+mod variety;
 
 pub use agent::*;
 pub use bundle::Bundle;
@@ -47,3 +48,4 @@ pub use spawn::*;
 pub use stairs::*;
 pub use target::*;
 pub use validate::Range;
+pub use variety::*;

@@ -15,6 +15,8 @@ pub struct Notes {
     pub scripts: Vec<(String, String)>,
     /// Each `param` with the text of the value in force.
     pub params: Vec<(String, String)>,
+    /// The ranges that some of them state.
+    pub ranges: Vec<ParamRange>,
     /// Where the way to a goal is cut. Only a bundle that cannot run has any.
     pub cuts: Vec<CutNote>,
     pub warnings: Vec<Warning>,
@@ -37,6 +39,19 @@ impl Notes {
             && self.actions.len() == mixer.actions.len();
         require(is_whole, "a note is missing")
     }
+}
+
+/// What a slider for a `param` needs. The numbers are in `unit`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ParamRange {
+    pub name: String,
+    /// The one in force.
+    pub value: f64,
+    pub low: f64,
+    pub high: f64,
+    pub step: f64,
+    pub unit: String,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

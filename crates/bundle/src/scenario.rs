@@ -31,6 +31,9 @@ pub const MAX_DURATION: f64 = 30.0 * 86_400.0;
 pub struct Scenario {
     pub title: String,
     pub duration: f64,
+    /// The time of day at which the run starts, in seconds since midnight.
+    #[serde(default)]
+    pub starts: Option<f64>,
     pub seed: u64,
     pub step: f64,
     pub movement: Movement,
@@ -166,6 +169,7 @@ impl Validate for Scenario {
         )?;
         between(self.step, STEP_RANGE)?;
         between(self.duration, (0.0, MAX_DURATION))?;
+        between(self.starts.unwrap_or(0.0), (0.0, 86_400.0))?;
         self.models.validate(scope)?;
         self.maps.validate(scope)?;
         self.stairs.validate(scope)?;

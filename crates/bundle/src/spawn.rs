@@ -4,7 +4,9 @@ use crate::expr::Expr;
 use crate::ids::{AgentTypeId, GroupId, MapId, RoutineId};
 use crate::target::Target;
 use crate::validate::{Scope, Validate, Verdict, require};
+use crate::variety::Variety;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use throng_layers::{Cell, Outline, Vec2, bulk};
 
 /// A `spawn` declaration.
@@ -17,7 +19,7 @@ pub struct Spawn {
     /// declarations.
     pub key: u64,
     pub map: MapId,
-    /// For a group, the type of its widest member.
+    /// For a group, the type of its widest member. For a mix, the type that its lattice is laid for.
     pub agent: AgentTypeId,
     pub group: Option<GroupId>,
     /// How many people or groups come at most.
@@ -32,6 +34,18 @@ pub struct Spawn {
     pub plan: Option<RoutineId>,
     /// The goals that its people must be able to reach from their places.
     pub target: Option<Target>,
+    #[serde(default)]
+    pub variety: Variety,
+}
+
+impl Spawn {
+    /// The types that it brings; of a group, only the widest.
+    pub fn agents(&self) -> BTreeSet<AgentTypeId> {
+        match &self.variety.agents {
+            Some(pick) => pick.options().into_iter().collect(),
+            None => [self.agent].into(),
+        }
+    }
 }
 
 impl Validate for Spawn {
@@ -46,6 +60,7 @@ impl Validate for Spawn {
         self.delay.validate(scope)?;
         self.heading.validate(scope)?;
         self.plan.validate(scope)?;
+        self.variety.validate(scope)?;
         self.target.validate(scope)
     }
 }

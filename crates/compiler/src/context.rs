@@ -2,14 +2,15 @@
 
 use crate::cache::Cache;
 use crate::files::{self, Files};
-use crate::limits;
+use crate::read::sheet::workbook;
 use crate::read::{Fault, text};
 use crate::turns::Turns;
+use crate::{library, limits};
 use std::collections::HashMap;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::rc::Rc;
 use throng_bundle::{Quote, Site, SourceFile};
-use throng_syntax::{Diagnostic, FileId, Severity, Sources, Span, did_you_mean};
+use throng_syntax::{Diagnostic, FileId, Severity, Sources, Span, did_you_mean, listed};
 
 /// A failure whose diagnostic has been recorded.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +36,15 @@ pub(crate) struct Context<'a> {
     read: Vec<(String, Rc<[u8]>)>,
     /// The path of each text that came from a file.
     paths: HashMap<FileId, String>,
+    /// What to warn of whenever a text is used.
+    doubts: HashMap<FileId, Diagnostic>,
+}
+
+/// The text of a table: a CSV file, or a sheet of a workbook written as CSV.
+pub(crate) struct TableText {
+    pub path: String,
+    pub file: FileId,
+    pub is_sheet: bool,
 }
 
 impl<'a> Context<'a> {
@@ -47,6 +57,7 @@ impl<'a> Context<'a> {
             turns: Turns::default(),
             read: Vec::new(),
             paths: HashMap::new(),
+            doubts: HashMap::new(),
         }
     }
 
@@ -65,6 +76,7 @@ impl<'a> Context<'a> {
             turns: lent.turns,
             read: lent.read,
             paths: lent.paths,
+            doubts: lent.doubts,
         };
     }
 
@@ -177,12 +189,35 @@ impl<'a> Context<'a> {
         files::resolve(self.path_of(span.file), written)
     }
 
+    fn fetch(&self, path: &str) -> io::Result<Vec<u8>> {
+        if !library::is_named_by(path) {
+            return self.files.read(path);
+        }
+        let shipped = || library::text(path).map(Vec::from);
+        self.files
+            .kept_library(path)
+            .or_else(shipped)
+            .ok_or(ErrorKind::NotFound.into())
+    }
+
+    /// What to call a file in a message.
+    fn display(&self, path: &str) -> String {
+        match library::is_named_by(path) {
+            true => path.to_owned(),
+            false => self.files.display(path),
+        }
+    }
+
     pub(crate) fn bytes(&mut self, path: &str, named_at: Option<Span>) -> Checked<Rc<[u8]>> {
         if let Some((_, bytes)) = self.read.iter().find(|(known, _)| known == path) {
             return Ok(bytes.clone());
         }
-        let bytes: Rc<[u8]> = match self.files.read(path) {
+        let bytes: Rc<[u8]> = match self.fetch(path) {
             Ok(bytes) => bytes.into(),
+            Err(_) if library::is_named_by(path) => {
+                let message = format!("no script `{path}` ships with Throng");
+                return self.fail(Diagnostic::error(named_at, message).hint(library::hint(path)));
+            }
             Err(error) => {
                 let (folder, name) = files::split(path);
                 let near = || {
@@ -217,7 +252,7 @@ impl<'a> Context<'a> {
 
     /// Reads and decodes a text file once, so that diagnostics can point into it.
     pub(crate) fn text(&mut self, path: &str, named_at: Option<Span>) -> Checked<FileId> {
-        if let Some((&file, _)) = self.paths.iter().find(|(_, known)| *known == path) {
+        if let Some(file) = self.known_text(path) {
             return Ok(file);
         }
         let bytes = self.bytes(path, named_at)?;
@@ -227,7 +262,7 @@ impl<'a> Context<'a> {
             .text
             .char_indices()
             .find(|(_, c)| decoded.guessed && c.is_alphabetic() && !c.is_ascii());
-        let file = self.sources.add(self.files.display(path), decoded.text);
+        let file = self.sources.add(self.display(path), decoded.text);
         self.paths.insert(file, path.to_owned());
         if let Some((at, letter)) = doubtful {
             let span = Span::new(file, at..at + letter.len_utf8());
@@ -235,9 +270,92 @@ impl<'a> Context<'a> {
                 span,
                 "this file is not UTF-8, so it is read as Windows-1252",
             );
-            self.report(warning.hint("save it as UTF-8 to be sure of its letters"));
+            self.doubt(
+                file,
+                warning.hint("save it as UTF-8 to be sure of its letters"),
+            );
         }
         Ok(file)
+    }
+
+    /// Warns of something about a text, now and whenever it is used again.
+    pub(crate) fn doubt(&mut self, file: FileId, warning: Diagnostic) {
+        self.doubts.insert(file, warning.clone());
+        self.report(warning);
+    }
+
+    /// A text that has been read before. Its warning is given again, since those from the writing
+    /// out of loops are dropped.
+    fn known_text(&mut self, path: &str) -> Option<FileId> {
+        let (&file, _) = self.paths.iter().find(|(_, known)| *known == path)?;
+        self.report_all(self.doubts.get(&file).cloned().into_iter().collect());
+        Some(file)
+    }
+
+    /// Reads the table that `span` names, once.
+    pub(crate) fn table_text(
+        &mut self,
+        written: &str,
+        span: Span,
+        sheet: Option<&str>,
+    ) -> Checked<TableText> {
+        let path = self.resolve(written, span);
+        let bytes = self.bytes(&path, Some(span))?;
+        if !workbook::is_workbook(&bytes) {
+            if sheet.is_some() {
+                let fault = Fault::new("it is no workbook, so it has no sheets", "remove `sheet`");
+                return self.fail(self.fault(&path, None, Some(span), fault));
+            }
+            let file = self.text(&path, Some(span))?;
+            return Ok(TableText {
+                path,
+                file,
+                is_sheet: false,
+            });
+        }
+        let key = sheet.map_or(path.clone(), |sheet| format!("{path}[{sheet}]"));
+        if let Some(file) = self.known_text(&key) {
+            return Ok(TableText {
+                path,
+                file,
+                is_sheet: true,
+            });
+        }
+        let read = workbook::read(&bytes, sheet)
+            .map_err(|fault| self.report(self.fault(&path, None, Some(span), fault)))?;
+        let file = self
+            .sources
+            .add(format!("{}[{}]", self.display(&path), read.name), read.csv);
+        self.paths.insert(file, key);
+        if sheet.is_none() && !read.others.is_empty() {
+            let message = format!(
+                "`{written}` has several sheets; the first, `{}`, is read",
+                read.name
+            );
+            let others = listed(read.others.iter().map(String::as_str), "and");
+            let hint = format!(
+                "name one with `sheet: \"{}\"`; there is also {others}",
+                read.name
+            );
+            self.doubt(file, Diagnostic::warning(span, message).hint(hint));
+        }
+        Ok(TableText {
+            path,
+            file,
+            is_sheet: true,
+        })
+    }
+
+    /// Reads a table's text with `reader`.
+    pub(crate) fn read_table<T>(
+        &mut self,
+        table: &TableText,
+        named_at: Span,
+        reader: impl FnOnce(&str) -> Result<T, Fault>,
+    ) -> Checked<T> {
+        reader(self.sources.text(table.file)).map_err(|fault| {
+            self.report(self.fault(&table.path, Some(table.file), Some(named_at), fault))
+        })
     }
 
     /// A reader's fault as a diagnostic: inside the file if it has a place there, else where the

@@ -12,7 +12,7 @@ use crate::schema::figures::Owner;
 use crate::schema::kinds::{DeclaredId, Kind};
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Presence, Schema, Type};
-use crate::value::{FromValue, Quantity, Scalar, Sensing, Spanned, Text, Value};
+use crate::value::{FromValue, Quantity, Scalar, Sensing, Shape, Spanned, Text, Value, Weighted};
 use std::marker::PhantomData;
 use std::rc::Rc;
 use throng_bundle::{Expr, MAX_DURATION, MapId, Movement, Range, Target};
@@ -143,6 +143,16 @@ pub(crate) struct Written {
 }
 
 impl<T> Field<T> {
+    pub(crate) fn spanned(&self) -> Spanned<T>
+    where
+        T: Clone,
+    {
+        Spanned {
+            value: self.value.clone(),
+            span: self.span,
+        }
+    }
+
     pub(crate) fn written(&self) -> Option<Written> {
         self.is_written.then_some(Written {
             key: self.key,
@@ -189,6 +199,14 @@ impl Entries {
 /// What a key takes, such that its value can be read as a `T`. The key is required, unless
 /// [`Spec::or`] or [`Spec::optional`] says otherwise.
 pub(crate) struct Spec<T>(Key, PhantomData<T>);
+
+impl<T> Clone for Spec<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Spec<T> {}
 
 impl<T> Spec<T> {
     const fn new(ty: Type) -> Self {
@@ -334,6 +352,11 @@ pub(crate) mod spec {
         Spec::new(Type::Named(Id::KIND))
     }
 
+    /// One such name, or a `choice` among several.
+    pub(crate) const fn mix<Id: DeclaredId>() -> Spec<Vec<Weighted<Id>>> {
+        Spec::new(Type::Mix(Id::KIND))
+    }
+
     pub(crate) const fn names<Id: DeclaredId>() -> Spec<Vec<Id>> {
         Spec::new(Type::Names(Id::KIND))
     }
@@ -351,6 +374,9 @@ pub(crate) mod spec {
     pub(crate) const TARGET: Spec<Target> = Spec::new(Type::Target);
     pub(crate) const SENSOR: Spec<Sensing> = Spec::new(Type::Sensor);
     pub(crate) const RELIEF: Spec<Rc<Image>> = Spec::new(Type::Relief);
+
+    /// A region, a point, a line or a list of them, which the caller must tell apart.
+    pub(crate) const SHAPE: Spec<Shape> = Spec::new(Type::Any);
 
     /// A number or a condition. The checker lets any value through here, so the caller must refuse
     /// those that are neither.

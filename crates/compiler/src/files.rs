@@ -1,6 +1,6 @@
 //! The one way in which the compiler reads files.
 
-use crate::limits;
+use crate::{library, limits};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use throng_bundle::SourceSet;
@@ -8,6 +8,11 @@ use throng_bundle::SourceSet;
 /// Supplies files by their path relative to the main script's folder.
 pub trait Files {
     fn read(&self, path: &str) -> io::Result<Vec<u8>>;
+
+    /// An earlier text of one of the scripts that ship with Throng, to be read in its place.
+    fn kept_library(&self, _path: &str) -> Option<Vec<u8>> {
+        None
+    }
 
     /// The names in a folder, for "did you mean".
     fn list(&self, _folder: &str) -> Vec<String> {
@@ -74,6 +79,10 @@ impl Files for SourceSet {
         file.map(|file| file.bytes.clone())
             .ok_or(ErrorKind::NotFound.into())
     }
+
+    fn kept_library(&self, path: &str) -> Option<Vec<u8>> {
+        self.read(path).ok()
+    }
 }
 
 /// An I/O error in words for a message.
@@ -93,6 +102,9 @@ pub(crate) fn split(path: &str) -> (&str, &str) {
 /// The path of the file that the script at `from` calls `written`. It has `/` between its parts on
 /// every system, since it is stored in the bundle.
 pub(crate) fn resolve(from: &str, written: &str) -> String {
+    if library::is_named_by(written) {
+        return written.to_owned();
+    }
     let mut path = without_verbatim_prefix(&written.replace('\\', "/"));
     if root_length(&path) == 0 {
         path.insert_str(0, split(from).0);

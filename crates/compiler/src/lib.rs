@@ -4,12 +4,13 @@
 //! loops), `check` (values and types) and `lower` (one file for each kind of declaration, the
 //! baking of the layers, and the checks that need them). The crate knows nothing of running.
 //!
-//! A module imports only from those before it in this order: `limits`, `tables`, `members`,
+//! A module imports only from those before it in this order: `limits`, `library`, `tables`, `members`,
 //! `turns`, `crossings`, `region`, `read`, `images`, `files`, `cache`, `context`, `schema`,
-//! `value`, `fields`, `sizes`, `forms`, `scope`, `check`, `settings`, `expand`, `lower`, and
+//! `value`, `cells`, `fields`, `sizes`, `forms`, `scope`, `check`, `settings`, `expand`, `lower`, and
 //! last `manual`, `study` and `import`.
 
 mod cache;
+mod cells;
 mod check;
 mod context;
 mod crossings;
@@ -19,6 +20,7 @@ mod files;
 mod forms;
 mod images;
 mod import;
+mod library;
 mod limits;
 mod lower;
 mod manual;

@@ -30,6 +30,10 @@ pub(crate) const QUEUE_PLACES: usize = 2000;
 pub(crate) const DIAGNOSTICS: usize = 50;
 pub(crate) const YAML_BYTES: usize = 1 << 20;
 pub(crate) const YAML_DEPTH: usize = 48;
+/// Of a table's text, and of a workbook when it is unpacked.
+pub(crate) const TABLE_BYTES: usize = 32 << 20;
+/// Cells of one table, the empty ones too.
+pub(crate) const TABLE_CELLS: usize = 1_000_000;
 /// Of one study.
 pub(crate) const DESIGNS: usize = 10_000;
 pub(crate) const RUNS: usize = 1_000_000;

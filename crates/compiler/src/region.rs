@@ -70,6 +70,17 @@ fn overlay(subject: &[Ring], clip: &[Ring], rule: OverlayRule, fill: FillRule) -
         .collect())
 }
 
+/// Moves every edge outward by so many micrometres. Corners down to `sharpest` keep their points.
+fn offset(rings: &[Ring], by: i64, sharpest: Angle) -> Vec<Ring> {
+    let style = IntOutlineStyle::new(by)
+        .line_join(IntLineJoin::Miter(sharpest))
+        .math(MathMode::Integer);
+    rings.outline(&style).map_or_else(
+        |_| rings.to_vec(),
+        |shapes| shapes.into_iter().flatten().collect(),
+    )
+}
+
 /// A ring's edges in metres from its first corner, where `f64` has digits to spare.
 fn edges(ring: &Ring) -> impl Iterator<Item = (Point, Point)> {
     let local = |p: &IntPoint<i64>| unsnap(&IntPoint::new(p.x - ring[0].x, p.y - ring[0].y));
@@ -232,19 +243,35 @@ impl Region {
         )
     }
 
+    /// With each corner moved by an affine map. One that mirrors turns the rings round.
+    pub(crate) fn moved(&self, mirrors: bool, place: impl Fn(Point) -> Point) -> Region {
+        if self.is_tangled {
+            return TANGLED;
+        }
+        Region::from_overlapping_rings(self.rings.iter().map(|ring| {
+            let mut corners: Vec<Point> = ring.iter().map(unsnap).map(&place).collect();
+            if mirrors {
+                corners.reverse();
+            }
+            corners
+        }))
+    }
+
+    /// With every edge moved outward by so many metres, or inward if they are negative. Corners
+    /// stay sharp, but for those under 45 degrees, whose points are cut off.
+    pub(crate) fn grown(&self, by: f64) -> Region {
+        if self.is_tangled {
+            return TANGLED;
+        }
+        let by = (by * PER_METRE).round() as i64;
+        of(offset(&self.rings, by, Angle::from_bits(1 << 29)))
+    }
+
     /// Grown and shrunk again, which fills every crack.
     fn closed(&self) -> Region {
-        let offset = |rings: &[Ring], by: i64| -> Vec<Ring> {
-            let join = IntLineJoin::Miter(Angle::from_bits(1 << 25));
-            let style = IntOutlineStyle::new(by)
-                .line_join(join)
-                .math(MathMode::Integer);
-            rings.outline(&style).map_or_else(
-                |_| rings.to_vec(),
-                |shapes| shapes.into_iter().flatten().collect(),
-            )
-        };
-        of(offset(&offset(&self.rings, HALF_SEAM), -HALF_SEAM))
+        let sharpest = Angle::from_bits(1 << 25);
+        let grown = offset(&self.rings, HALF_SEAM, sharpest);
+        of(offset(&grown, -HALF_SEAM, sharpest))
     }
 
     pub(crate) fn rings(&self) -> Vec<Vec<Point>> {

@@ -3,6 +3,7 @@
 
 use crate::context::{Checked, Context};
 use crate::forms::{self, Promise};
+use crate::library;
 use crate::schema::kinds::{DeclaredId, Kind, Shape};
 use crate::schema::{Key, Schema};
 use crate::{limits, members};
@@ -23,6 +24,8 @@ pub(crate) struct Program {
     /// An include could not be read, so any name might have been declared in it.
     incomplete: bool,
     bytes: usize,
+    /// The items of the scripts that ship with Throng, until they join the others.
+    shipped: Vec<Item>,
 }
 
 impl Program {
@@ -33,8 +36,29 @@ impl Program {
     ) -> Checked<Program> {
         let mut program = Program::default();
         program.include(context, main, named_at, &mut Vec::new())?;
+        program.add_shipped(context);
         crate::sizes::check(context, &program.items)?;
         Ok(program)
+    }
+
+    /// Puts the shipped declarations last and lets the author's own names win, so that including
+    /// one changes nothing until it is used.
+    fn add_shipped(&mut self, context: &mut Context) {
+        if declares(&self.shipped, Kind::Agent, None) && !declares(&self.items, Kind::Agent, None) {
+            const PERSON: &str = "agent person {}";
+            let file = context.sources.add("a default", PERSON);
+            self.items
+                .extend(throng_syntax::parse(file, PERSON, &mut Vec::new()).items);
+        }
+        let mut shipped = std::mem::take(&mut self.shipped);
+        shipped.retain(|item| match &item.kind {
+            ItemKind::Declaration(theirs) => {
+                let mut rivals = Kind::of(theirs).into_iter().flat_map(Kind::rivals);
+                !rivals.any(|kind| declares(&self.items, kind, Some(name_of(theirs))))
+            }
+            _ => true,
+        });
+        self.items.append(&mut shipped);
     }
 
     fn include(
@@ -88,6 +112,7 @@ impl Program {
                         .include(context, &path, Some(name.span), chain)
                         .is_err();
                 }
+                _ if library::is_named_by(path) => self.shipped.push(item),
                 _ => self.items.push(item),
             }
         }
@@ -100,6 +125,19 @@ struct Family<'a> {
     kind: Kind,
     /// Their whole names, in order.
     members: Vec<&'a str>,
+}
+
+/// Whether the items declare something of this kind, and of this name if one is given.
+fn declares(items: &[Item], kind: Kind, name: Option<&str>) -> bool {
+    items.iter().any(|item| match &item.kind {
+        ItemKind::Declaration(own) => {
+            Kind::of(own) == Some(kind) && name.is_none_or(|name| name == name_of(own))
+        }
+        _ => item
+            .blocks()
+            .iter()
+            .any(|block| declares(&block.items, kind, name)),
+    })
 }
 
 /// The declarations of a program by kind and name.

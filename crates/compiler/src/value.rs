@@ -118,6 +118,35 @@ pub(crate) enum Sensing {
     Expression(Expr),
 }
 
+/// An option of a choice. The shares of one choice sum to 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weighted<T> {
+    pub option: T,
+    pub share: f64,
+}
+
+impl<Id: DeclaredId> FromValue for Vec<Weighted<Id>> {
+    fn from_value(value: &Value) -> Option<Self> {
+        let Value::Mix(kind, options) = value else {
+            return None;
+        };
+        let with_id = |each: &Weighted<usize>| Weighted {
+            option: each.option.into(),
+            share: each.share,
+        };
+        (*kind == Id::KIND).then(|| options.iter().map(with_id).collect())
+    }
+}
+
+/// What is given to a function that moves things.
+pub(crate) struct Shape(pub Value);
+
+impl FromValue for Shape {
+    fn from_value(value: &Value) -> Option<Self> {
+        Some(Shape(value.clone()))
+    }
+}
+
 /// A value with the place where it is written.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spanned<T> {
@@ -169,7 +198,6 @@ pub(crate) enum Value {
     Point(Point),
     Line([Point; 2]),
     List(Rc<[Spanned<Value>]>),
-    #[allow(dead_code, reason = "the readers of tables make it")]
     Row(Rc<Row>),
     Region(Rc<Region>),
     Target(Target),
@@ -178,6 +206,8 @@ pub(crate) enum Value {
     Relief(Rc<Image>),
     /// A declaration: its kind, and its position among those of the kind.
     Named(Kind, usize),
+    /// A choice among declarations of one kind, by their positions.
+    Mix(Kind, Rc<[Weighted<usize>]>),
     /// One of the fixed words that some key takes.
     Word(&'static str),
 }
@@ -187,6 +217,7 @@ impl Value {
         match self {
             Value::Scalar(scalar) => return scalar.sort.describe(),
             Value::Named(kind, _) => return kind.with_article(),
+            Value::Mix(kind, _) => return format!("a choice of {}s", kind.name()),
             Value::Word(word) => return format!("`{word}`"),
             Value::Text(..) => "a text",
             Value::Color(_) => "a colour",

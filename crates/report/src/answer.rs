@@ -1,6 +1,6 @@
 //! What a run came to, in words. The report leads with this, and the command line prints it.
 
-use crate::words::{clipped, counted, duration, grouped, number, quantity};
+use crate::words::{clipped, counted, duration, grouped, moment, number, quantity};
 use serde_json::{Value, json};
 use throng_bundle::{Expr, Global, Input, MapId, Scenario};
 use throng_layers::Vec2;
@@ -84,8 +84,11 @@ pub fn evidence(summary: &Summary, scenario: &Scenario, expectation: usize) -> S
     }
 }
 
-/// A measure's figures with their labels.
-pub fn measure_figures(figures: &MeasureFigures) -> [(&'static str, String); 3] {
+/// A measure's figures with their labels. `starts` is the scenario's time of day.
+pub fn measure_figures(
+    figures: &MeasureFigures,
+    starts: Option<f64>,
+) -> [(&'static str, String); 3] {
     match *figures {
         MeasureFigures::Line {
             crossings,
@@ -94,11 +97,7 @@ pub fn measure_figures(figures: &MeasureFigures) -> [(&'static str, String); 3] 
             flow,
         } => {
             let span = first.zip(last).map(|(first, last)| {
-                format!(
-                    "{} to {}",
-                    quantity(Some(first), "s"),
-                    quantity(Some(last), "s")
-                )
+                format!("{} to {}", moment(starts, first), moment(starts, last))
             });
             [
                 ("Crossings", grouped(crossings.into())),
@@ -175,6 +174,9 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         "has_exit": scenario.has_exit(),
         "evacuation_time": summary.evacuation_time.map(|time| quantity(Some(time), "s")),
         "simulated_time": quantity(Some(summary.simulated_time), "s"),
+        "clock": scenario.starts.map(|starts| {
+            [0.0, summary.simulated_time].map(|time| moment(Some(starts), time))
+        }),
         "spawned": grouped(summary.agents.spawned.into()),
         "left": grouped(summary.agents.left.into()),
         "stuck": people(&outcome.stuck),

@@ -1,7 +1,7 @@
 //! The report's part on behaviour: states, actions, service points, variables and the log.
 
 use crate::answer::MOST_LISTED;
-use crate::words::{clipped, duration, grouped, quantity};
+use crate::words::{clipped, duration, grouped, moment};
 use serde_json::{Value, json};
 use throng_bundle::{MessageId, Scenario};
 use throng_record::{Event, EventKind, Frame, PersonId, ServiceFigures, Summary};
@@ -50,7 +50,7 @@ impl Log {
             } else {
                 format!("Person {}", line.person.0)
             };
-            let time = quantity(Some(f64::from(line.step) * scenario.step), "s");
+            let time = moment(scenario.starts, f64::from(line.step) * scenario.step);
             [
                 time,
                 who,

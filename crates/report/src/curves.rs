@@ -3,7 +3,7 @@
 use crate::answer::{MOST_LISTED, measure_figures};
 use crate::behaviour::service_figures;
 use crate::charts::chart;
-use crate::words::{clipped, duration, number};
+use crate::words::{clipped, duration, number, time_into_run};
 use serde_json::{Value, json};
 use throng_bundle::{EmotionId, GoalId, Scenario, Table};
 use throng_record::{Event, EventKind, Frame, Level, MeasureFigures, Reader, Summary};
@@ -68,6 +68,7 @@ pub(crate) struct Curves<'a> {
     /// For each emotion, its mean and the number who feel it by more than half.
     emotions: Table<EmotionId, Samples>,
     step: f64,
+    starts: Option<f64>,
     milestones: [Milestone; 2],
     left: u32,
 }
@@ -80,6 +81,7 @@ impl<'a> Curves<'a> {
             .filter(|(_, goal)| goal.service.is_some())
             .take(MOST_LISTED);
         Curves {
+            starts: scenario.starts,
             recording,
             every: recording.outcome.frames.div_ceil(MOST_POINTS).max(1),
             present: 0,
@@ -230,6 +232,7 @@ impl<'a> Curves<'a> {
                 .zip(values.iter().copied())
                 .collect::<Vec<_>>(),
             least_step,
+            self.starts,
         )
     }
 
@@ -237,7 +240,7 @@ impl<'a> Curves<'a> {
         let milestones = self.milestones.iter().filter_map(|milestone| {
             Some((
                 format!("{}% had left by", number(milestone.share * 100.0)),
-                duration(f64::from(milestone.step?) * self.step),
+                time_into_run(self.starts, f64::from(milestone.step?) * self.step),
             ))
         });
         json!({
@@ -279,7 +282,7 @@ impl<'a> Curves<'a> {
             };
             json!({
                 "name": clipped(name, 80),
-                "figures": measure_figures(figures),
+                "figures": measure_figures(figures, self.starts),
                 "charts": charts,
             })
         };

@@ -39,6 +39,7 @@ pub fn snapshot(
         "headline": headline(&outcome.summary, scenario),
         "figures": key_figures(&outcome.summary, scenario),
         "params": scenario.notes.params,
+        "ranges": scenario.notes.ranges,
         "run": replay_data(bundle, recording, &replay, &history),
         "tracks": replay.pack(ROOM),
     }))
@@ -65,7 +66,7 @@ fn key_figures(summary: &Summary, scenario: &Scenario) -> Vec<(String, String)> 
     let measures = summary
         .measures
         .iter()
-        .map(|(name, figures)| (name, measure_figures(figures)[1].clone()));
+        .map(|(name, figures)| (name, measure_figures(figures, scenario.starts)[1].clone()));
     let waits = summary.goals.iter().filter_map(|(name, goal)| {
         Some((
             name,

@@ -3,7 +3,7 @@
 use crate::answer::{MOST_LISTED, place};
 use crate::charts::chart;
 use crate::plan::{label_point, path};
-use crate::words::{clipped, duration, grouped, number};
+use crate::words::{clipped, grouped, number, time_into_run};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::f32::consts::TAU;
@@ -183,6 +183,7 @@ impl<'a> History<'a> {
     pub(crate) fn timeline(&self) -> Value {
         let obstacles = &self.scenario.obstacles;
         let end = self.outcome.summary.simulated_time;
+        let starts = self.scenario.starts;
         let row = |kind: &str, label: String, changes: &[Change]| {
             let bar = |[from, to]: [f64; 2]| {
                 let [left, width] =
@@ -190,7 +191,7 @@ impl<'a> History<'a> {
                 json!({
                     "left": left,
                     "width": width,
-                    "text": format!("{} to {}", duration(from), duration(to)),
+                    "text": format!("{} to {}", time_into_run(starts, from), time_into_run(starts, to)),
                 })
             };
             let bars = self.spans(changes, end / MOST_BARS as f64);
@@ -215,7 +216,7 @@ impl<'a> History<'a> {
             rows.push(row("jam", label, changes));
         }
         rows.truncate(if end > 0.0 { MOST_LISTED } else { 0 });
-        json!({ "rows": rows, "axis": chart("", &[(0.0, 0.0), (end, 0.0)], 1.0) })
+        json!({ "rows": rows, "axis": chart("", &[(0.0, 0.0), (end, 0.0)], 1.0, starts) })
     }
 
     pub(crate) fn ranking(&self) -> Vec<Value> {

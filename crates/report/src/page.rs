@@ -189,6 +189,7 @@ pub(crate) fn replay_data(
         .map(|each| json!([each.map, each.position.x, each.position.y]));
     json!({
         "duration": outcome.summary.simulated_time,
+        "starts": scenario.starts,
         "interval": replay.interval(),
         "plans": plans(bundle),
         "types": types.collect::<Vec<_>>(),

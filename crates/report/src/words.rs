@@ -65,6 +65,30 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
+/// Such as "08:01:30", from the seconds since a midnight.
+pub(crate) fn time_of_day(seconds: f64) -> String {
+    let whole = seconds.round() as u64;
+    format!(
+        "{:02}:{:02}:{:02}",
+        whole / 3600 % 24,
+        whole / 60 % 60,
+        whole % 60
+    )
+}
+
+/// A time of the run: by the clock if the scenario `starts` at a time of day, and else in seconds.
+pub(crate) fn moment(starts: Option<f64>, time: f64) -> String {
+    match starts {
+        Some(starts) => time_of_day(starts + time),
+        None => quantity(Some(time), "s"),
+    }
+}
+
+/// The same, but without a clock as a [`duration`].
+pub(crate) fn time_into_run(starts: Option<f64>, time: f64) -> String {
+    starts.map_or_else(|| duration(time), |starts| time_of_day(starts + time))
+}
+
 /// The command that repeats a run.
 pub(crate) fn run_command(
     script: &str,

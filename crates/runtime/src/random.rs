@@ -24,6 +24,9 @@ pub(crate) enum Purpose {
     MaxSpeed,
     Acceleration,
     Group,
+    AgentType,
+    Plan,
+    Map,
 }
 
 /// The finaliser of SplitMix64 (Steele, Lea and Flood 2014) over two words.

@@ -33,8 +33,8 @@ pub(crate) struct Source {
 /// One person, or one group, that a spawn brings.
 #[derive(Clone, Copy)]
 pub(crate) struct Arrival {
-    source_key: u64,
-    number: u32,
+    pub source_key: u64,
+    pub number: u32,
 }
 
 impl Arrival {

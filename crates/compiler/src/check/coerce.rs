@@ -2,11 +2,13 @@
 
 use super::Checker;
 use super::guards::within;
+use crate::cells::why_no_number;
 use crate::context::{Checked, all};
+use crate::read::clock;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
-use crate::value::{FromValue, Scalar, Sort, Spanned, Text, Value};
+use crate::value::{FromValue, Scalar, Sort, Spanned, Text, Value, Weighted};
 use std::rc::Rc;
 use throng_bundle::{Expr, Target};
 use throng_syntax::{Diagnostic, Span};
@@ -63,8 +65,9 @@ fn mismatch_hint(wanted: Type, value: &Value) -> Option<String> {
         (Type::Target, Value::List(_)) => {
             "pick among goals with `nearest(a, b)` or `choice(a: 3, b: 1)`"
         }
-        (Type::Target, Value::Named(Kind::Agent, _)) => {
-            "for a mixed crowd, write one `spawn` for each type"
+        (Type::Target, Value::Named(Kind::Agent, _)) => "a mix of types belongs after `agent:`",
+        (Type::Number(..) | Type::Whole(_) | Type::Quantity, Value::Text(text)) => {
+            return Some(why_no_number(&text.text));
         }
         (Type::Number(Dimension::LENGTH, _), Value::Point(_)) => {
             "a line between two points is `line((0, 0), (0, 2))`"
@@ -120,6 +123,22 @@ impl Checker<'_> {
                 match self.named_by(&name.text, span, wanted)? {
                     text @ Value::Text(_) => self.mismatch(&text, span, key),
                     named => self.coerce(named, span, key),
+                }
+            }
+            (Type::Quantity | Type::Number(Dimension::TIME, _), Value::Text(Text { text, .. }))
+                if let Some(seconds) = clock::time_of_day(&text) =>
+            {
+                let time = self.time_of_run(&text, seconds, span, key)?;
+                self.coerce(time.into(), span, key)
+            }
+            (Type::Mix(wanted), value @ Value::Mix(kind, _)) if kind == wanted => Ok(value),
+            (Type::Mix(kind), value) => {
+                let ty = Type::Named(kind);
+                match self.coerce(self.as_wanted(value, ty), span, &Key { ty, ..*key })? {
+                    Value::Named(_, option) => {
+                        Ok(Value::Mix(kind, [Weighted { option, share: 1.0 }].into()))
+                    }
+                    other => Ok(other),
                 }
             }
             (Type::Names(_), value @ Value::Named(..)) => {

@@ -28,16 +28,24 @@ impl Environment for Trial {
 
 fn has_tails(expr: &Expr) -> bool {
     let mut found = false;
-    expr.walk(&mut |part| {
-        found |= matches!(
-            part,
-            Expr::Draw(
-                Draw::Normal { .. } | Draw::LogNormal { .. } | Draw::Exponential,
-                _
-            )
-        )
-    });
+    expr.walk(&mut |part| found |= matches!(part, Expr::Draw(draw, _) if draw.has_tails()));
     found
+}
+
+/// A value in the bulk of a skewed distribution whose parameters are known now.
+fn typical_value(expr: &Expr) -> Option<f64> {
+    let Expr::Draw(draw, parameters) = expr else {
+        return None;
+    };
+    match (draw, &parameters[..]) {
+        (Draw::LogNormal { .. } | Draw::Exponential, [Expr::Const(mean), ..]) => Some(*mean),
+        (Draw::Weibull { .. }, [Expr::Const(scale), _]) => Some(*scale),
+        (Draw::LogNormalByLogarithm { .. }, [Expr::Const(mu), _]) => Some(libm::exp(*mu)),
+        (Draw::LogNormalByPercentiles { .. }, [Expr::Const(low), Expr::Const(high)]) => {
+            Some((low * high).sqrt())
+        }
+        _ => None,
+    }
 }
 
 /// Cuts a distribution to a range, or gives a value outside it that the author plainly asked for.
@@ -60,11 +68,10 @@ pub(super) fn within(mut expr: Expr, (low, high): Range, needs: Needs) -> Result
         *min = min.or((mean - 3.0 * deviation < floor).then_some(floor));
         *max = max.or((mean + 3.0 * deviation > high).then_some(high));
     }
-    if let Expr::Draw(Draw::LogNormal { .. } | Draw::Exponential, parameters) = &expr
-        && let Expr::Const(mean) = parameters[0]
-        && !(low..=high).contains(&mean)
+    if let Some(typical) = typical_value(&expr)
+        && !(low..=high).contains(&typical)
     {
-        return Err(mean);
+        return Err(typical);
     }
 
     // Values that depend on the run cannot be judged now.

@@ -2,7 +2,9 @@
 
 use super::Checker;
 use crate::context::{Checked, Reported};
+use crate::fields::spec::quantity;
 use crate::members;
+use crate::read::clock;
 use crate::schema::kinds::{Kind, SignalId};
 use crate::schema::units::Dimension;
 use crate::schema::{Key, Needs, Type};
@@ -22,6 +24,9 @@ impl Checker<'_> {
         let key = Key::required("a first value", Type::Any).allowing(Needs::CHANCE);
         match self.once(expr, &key, used_at)? {
             Value::Scalar(scalar) => Ok(scalar),
+            Value::Text(text) if clock::time_of_day(&text.text).is_some() => {
+                self.fit(Value::Text(text), expr.span, "a first value", quantity())
+            }
             other => {
                 let message = format!(
                     "a `var` holds a number or a condition, but this is {}",

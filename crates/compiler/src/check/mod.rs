@@ -4,6 +4,7 @@
 //! [`throng_bundle::Expr`] for the run.
 
 mod budget;
+mod clock;
 mod coerce;
 mod entries;
 mod families;
@@ -17,6 +18,7 @@ pub(crate) mod names;
 mod operators;
 mod parts;
 pub(crate) mod picks;
+mod ranges;
 
 pub(crate) use budget::Spent;
 
@@ -35,7 +37,7 @@ use throng_bundle::{
     AreaId, CutNote, Figure, FigureId, GuardId, GuardNote, MapId, Sensor, SensorId, Table,
 };
 use throng_syntax::tree::{Expr, ExprKind, Word};
-use throng_syntax::{Diagnostic, Severity, Span, did_you_mean, listed};
+use throng_syntax::{Diagnostic, FileId, Severity, Span, did_you_mean, listed};
 
 /// A region in the author's coordinates, with the map that it lies on.
 #[derive(PartialEq)]
@@ -64,6 +66,10 @@ pub(crate) struct Checker<'a> {
     known: HashMap<Span, Option<Checked<Value>>>,
     /// The lists of the members of families.
     families: HashMap<families::FamilyUse, Checked<Value>>,
+    /// What `table` and `matrix` have made of each text.
+    tables: HashMap<(&'static str, FileId), Checked<Value>>,
+    /// Whether the scenario's `duration`, which may be a time of day, is being worked out.
+    is_reading_duration: bool,
     /// The defaults of keys, parsed, by their source text.
     defaults: HashMap<&'static str, Expr>,
     /// How many expressions are being evaluated inside one another.
@@ -86,6 +92,8 @@ impl<'a> Checker<'a> {
             cuts: Vec::new(),
             counts_crowds: false,
             spent: Spent::default(),
+            tables: HashMap::new(),
+            is_reading_duration: false,
             depth: 0,
         }
     }
@@ -107,7 +115,7 @@ impl<'a> Checker<'a> {
 
     /// The value of an expression that stands in the place that `key` describes.
     pub(crate) fn checked(&mut self, expr: &Expr, key: &Key) -> Checked<Value> {
-        let wanted = if let Type::Names(kind) = key.ty {
+        let wanted = if let Type::Names(kind) | Type::Mix(kind) = key.ty {
             Type::Named(kind)
         } else {
             key.ty
@@ -124,6 +132,17 @@ impl<'a> Checker<'a> {
         spec: Spec<T>,
     ) -> Checked<T> {
         Ok(self.checked(expr, &spec.key(what, ""))?.to())
+    }
+
+    /// The same for a value that is already known, such as a cell's.
+    pub(crate) fn fit<T: FromValue>(
+        &mut self,
+        value: Value,
+        span: Span,
+        what: &'static str,
+        spec: Spec<T>,
+    ) -> Checked<T> {
+        Ok(self.coerce(value, span, &spec.key(what, ""))?.to())
     }
 
     fn spanned(&mut self, expr: &Expr, wanted: Type) -> Checked<Spanned<Value>> {

@@ -358,7 +358,11 @@ impl<'a> Checker<'a> {
             .settings
             .get(name_of(declaration))
             .filter(|_| Kind::of(declaration) == Some(Kind::Param));
-        let Some(setting) = setting.cloned() else {
+        let setting = setting.cloned();
+        if let Some(written) = &declaration.value {
+            self.check_range(declaration, &default, written.span)?;
+        }
+        let Some(setting) = setting else {
             return Ok(default);
         };
         let ty = match &default {
@@ -376,7 +380,9 @@ impl<'a> Checker<'a> {
             Value::Region(_) => Type::Region,
             _ => Type::Any,
         };
-        self.once(&setting, &key(ty), used_at)
+        let value = self.once(&setting, &key(ty), used_at)?;
+        self.check_range(declaration, &value, setting.span)?;
+        Ok(value)
     }
 
     /// The model that a setting picks in place of the scenario's own. A `param` of that name comes

@@ -32,6 +32,8 @@ pub(super) struct Access<'a> {
     pub agent: AgentTypeId,
     pub target: Option<Target>,
     pub target_span: Span,
+    /// The spawn has other types too, so messages name this one.
+    pub is_one_of_several: bool,
 }
 
 impl Access<'_> {
@@ -44,10 +46,22 @@ impl Access<'_> {
     }
 
     pub(super) fn radius(&self) -> f32 {
-        self.bundle
-            .scenario
+        self.radius_of(self.agent)
+    }
+
+    pub(super) fn radius_of(&self, agent: AgentTypeId) -> f32 {
+        let scenario = &self.bundle.scenario;
+        scenario
             .movement
-            .girth(self.bundle.scenario.agents[self.agent].largest_radius)
+            .girth(scenario.agents[agent].largest_radius)
+    }
+
+    /// The end of a message, if it holds for one type of a mix.
+    fn for_whom(&self) -> String {
+        match self.is_one_of_several {
+            true => format!(" for `{}`", self.bundle.scenario.agents[self.agent].name),
+            false => String::new(),
+        }
     }
 
     pub(super) fn snaps_to_cells(&self) -> bool {
@@ -122,7 +136,11 @@ impl Access<'_> {
             .unwrap_or_default();
         let error = Diagnostic::error(
             span,
-            format!("{} cannot be reached from {from}", self.missed_goals(p)),
+            format!(
+                "{} cannot be reached from {from}{}",
+                self.missed_goals(p),
+                self.for_whom()
+            ),
         )
         .related(self.target_span, "their goal");
         if self.field(goal).is_none() {
@@ -235,7 +253,8 @@ impl Access<'_> {
         if outline.contains(frame.to_local(point)) {
             let hint = "move it further from the walls; \
                         in a relief, a step higher than `max_step` is one";
-            return Diagnostic::error(span, format!("no body fits at {at}")).hint(hint);
+            return Diagnostic::error(span, format!("no body fits at {at}{}", self.for_whom()))
+                .hint(hint);
         }
         let min = frame.describe(outline.bounds().min);
         let max = frame.describe(outline.bounds().max);
@@ -419,7 +438,11 @@ impl Usable {
                 ),
                 None => {
                     let hint = format!("a body's centre keeps {radius} m from every wall");
-                    checker.fail(span, "no body fits anywhere in this spawn's area", hint)
+                    let message = format!(
+                        "no body fits anywhere in this spawn's area{}",
+                        access.for_whom()
+                    );
+                    checker.fail(span, message, hint)
                 }
             };
         }
@@ -430,7 +453,7 @@ impl Usable {
         };
         if let Some(p) = pocket {
             let area = outline.area() * (1.0 - share);
-            let goals = access.missed_goals(p);
+            let goals = access.missed_goals(p) + &access.for_whom();
             let message = format!(
                 "{area:.1} m2 of this spawn's area is cut off from {goals}, for example at {}",
                 access.frame().describe(p)

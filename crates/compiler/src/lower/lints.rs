@@ -195,11 +195,11 @@ impl Graphs<'_> {
         let scope = checker.scope;
         for (id, declaration) in scope.with_ids::<SpawnId>() {
             let spawn = &self.bundle.scenario.spawns[id];
-            if spawn.target.is_none() && !self.switches_to_a_plan(spawn.agent) {
-                continue;
-            }
-            let mut mixes = self.mixes[spawn.agent].iter();
-            if self.is_always_busy(spawn.agent) {
+            let has_goal = spawn.target.is_some() || spawn.variety.plans.is_some();
+            let mut agents = spawn.agents();
+            agents.retain(|&agent| has_goal || self.switches_to_a_plan(agent));
+            let mut mixes = agents.iter().flat_map(|&agent| &self.mixes[agent]);
+            if agents.iter().any(|&agent| self.is_always_busy(agent)) {
                 let message =
                     "these people always have an action to draw, so they never follow their plan";
                 let hint = "add `action go_on { proceed: true }` to one of their states";
@@ -256,9 +256,12 @@ impl Graphs<'_> {
         let is_bare = |mix: &&Mix| mix.edges.is_empty() && mix.situations.is_empty();
         for (id, declaration) in scope.with_ids::<SpawnId>() {
             let spawn = &scenario.spawns[id];
+            let is_idle = |agent: AgentTypeId| {
+                scenario.agents[agent].callbacks.is_empty() && self.mixes[agent].iter().all(is_bare)
+            };
             if spawn.plan.is_none()
-                && scenario.agents[spawn.agent].callbacks.is_empty()
-                && self.mixes[spawn.agent].iter().all(is_bare)
+                && spawn.variety.plans.is_none()
+                && spawn.agents().into_iter().any(is_idle)
             {
                 let message = "these people have nothing to do, so they will only stand";
                 let hint = format!("add `goal: {}`, or a `plan`", goal.name);

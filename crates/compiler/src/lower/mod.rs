@@ -6,6 +6,7 @@
 mod agent;
 mod behaviour;
 mod bottlenecks;
+mod cast;
 mod code;
 mod congestion;
 mod crowd;
@@ -27,11 +28,13 @@ mod notes;
 mod packing;
 mod rasters;
 mod relief;
+mod roster;
 mod routes;
 mod scenario;
 mod service;
 mod situation;
 mod spawn;
+mod spread;
 mod stairs;
 mod usage;
 mod variables;
@@ -226,6 +229,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let mut scenario = Scenario {
         title: scenario::title(checker, top),
         duration: run.duration.value,
+        starts: checker.starts(run.starts.span)?,
         seed: run.seed.value,
         step: run.step.value.unwrap_or(movement.usual_step()),
         movement,

@@ -6,7 +6,12 @@ use crate::schema::kinds::Kind;
 use crate::scope::{Program, name_of};
 use throng_bundle::{Notes, Warning};
 
-pub(super) fn gather(checker: &Checker, program: &Program, behaviour: Output) -> Notes {
+pub(super) fn gather(checker: &mut Checker, program: &Program, behaviour: Output) -> Notes {
+    let ranges = checker.scope.all(Kind::Param).iter().filter_map(|param| {
+        let value = checker.bound_value(param, param.head()).ok()?;
+        checker.check_range(param, &value, param.head()).ok()?
+    });
+    let ranges = ranges.collect();
     let context = &checker.context;
     let scripts = program.scripts.iter().map(|&file| {
         let path = context.path_of(file).to_owned();
@@ -28,6 +33,7 @@ pub(super) fn gather(checker: &Checker, program: &Program, behaviour: Output) ->
     Notes {
         scripts: scripts.collect(),
         params: params.collect(),
+        ranges,
         warnings: warnings.collect(),
         cuts: checker.cuts.clone(),
         guards: checker.guards.clone(),

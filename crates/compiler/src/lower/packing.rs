@@ -16,6 +16,8 @@ const RANDOM_LIMIT: f64 = 0.4;
 pub(super) struct Ground<'a> {
     pub access: Access<'a>,
     pub usable: Usable,
+    /// The places of its lattice that a person takes on average. Only in a mix is it over 1.
+    pub slots_each: f64,
     /// Where the author says how many come.
     pub span: Span,
 }
@@ -44,6 +46,7 @@ pub(super) fn fit(
             Some(Ground {
                 access,
                 usable,
+                slots_each,
                 span,
             }),
             Placement::Area(area),
@@ -83,7 +86,7 @@ pub(super) fn fit(
                     &area.outline,
                     *samples,
                 );
-                others += people(other) * share;
+                others += people(other) * share * ground.slots_each / slots_each;
                 if share > 0.0 {
                     radius = radius.max(ground.access.radius());
                 }
@@ -94,7 +97,7 @@ pub(super) fn fit(
         } else {
             12f32.sqrt() * radius * radius
         };
-        let estimate = usable.area / f64::from(area_per_person);
+        let estimate = usable.area / f64::from(area_per_person) / slots_each;
         if estimate > LARGE && own + others < 0.7 * RANDOM_LIMIT * estimate {
             return Ok(());
         }
@@ -105,11 +108,13 @@ pub(super) fn fit(
             false => Vec::new(),
         };
         let slots = if slots.is_empty() {
-            access.best_lattice(&area.outline, own.max(1.0) as usize)
+            access.best_lattice(&area.outline, (own * slots_each).ceil().max(1.0) as usize)
         } else {
             slots
         };
-        let room = slots.len() as f64;
+        let room = (slots.len() as f64 / slots_each)
+            .floor()
+            .max(slots.len().min(1) as f64);
         if own + others.floor() > room {
             let beside = if own <= room {
                 format!(" beside the {others:.0} of other spawns")

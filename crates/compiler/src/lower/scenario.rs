@@ -3,10 +3,11 @@
 use crate::check::Checker;
 
 use crate::fields::declaration;
-use crate::fields::spec::{number, one_of, time, whole};
+use crate::fields::spec::{TEXT, number, one_of, time, whole};
 use crate::files;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
+use crate::value::Text;
 use throng_bundle::{MAX_DURATION, Movement, STEP_RANGE};
 use throng_syntax::Span;
 
@@ -16,6 +17,9 @@ declaration! {
 
     /// The time limit. A run also ends when nobody remains or is due.
     duration: f64 = time(0.001, MAX_DURATION).or("1 h"),
+    /// The time of day at which the run starts, like "08:00". A text like "08:01:30" then stands
+    /// for a time of the run, and the report shows the clock.
+    starts: Option<Text> = TEXT.optional(),
     /// The same seed gives the same run. `--seed` overrides it.
     seed: u64 = whole(0, 9_000_000_000_000_000).or("1"),
     /// The time step: by default 0.1 s, and 0.025 s under `social_force`.

@@ -1,27 +1,28 @@
 //! The `spawn` declaration: how many people come, when, and where.
 
 use super::behaviour::{Behaviour, Start};
-use super::crowd::{Access, Usable};
+use super::cast::{Cast, Errand, Places};
 use super::floor::Floors;
-use super::packing::{self, Ground};
+use super::packing;
+use super::roster::{self, Column, Roster};
+use super::spread::Spread;
 use super::window::check_window;
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use crate::fields::spec::{
-    OWN_MAP, POINTS, REGION, TARGET, TEXT, angle, duration, name, number, one_of, whole,
+    OWN_MAP, POINTS, REGION, TARGET, TEXT, angle, duration, mix, name, number, one_of, speed, whole,
 };
 use crate::fields::{Written, declaration, words};
-use crate::read::table;
 use crate::region::{Point, Region};
 use crate::schema::Needs;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
-use crate::value::{Spanned, Text};
+use crate::value::{Spanned, Text, Weighted};
 use std::collections::HashMap;
 use std::rc::Rc;
 use throng_bundle::{
-    AgentTypeId, Bundle, Expr, Group, GroupId, MAX_AGENTS, MapId, Placement, RoutineId, Spawn,
-    Table, Target, Timing,
+    AgentTypeId, Bundle, Expr, Group, GroupId, MAX_AGENTS, MapId, RoutineId, Spawn, Table, Target,
+    Timing, Variety,
 };
 use throng_syntax::Span;
 
@@ -30,8 +31,9 @@ declaration! {
     /// for room.
     struct SpawnDecl for Kind::Spawn;
 
-    /// Their type; the first by default.
-    agent: Option<AgentTypeId> = name().optional(),
+    /// Their type; the first by default. If their number is known, the shares of a mix are met as
+    /// exactly as whole people allow.
+    agent: Option<Vec<Weighted<AgentTypeId>>> = mix().optional(),
     /// They come in such groups instead. `count`, `rate` and each point then stand for a group, and
     /// `density` for people.
     group: Option<GroupId> = name().optional(),
@@ -47,7 +49,8 @@ declaration! {
     area: Option<Rc<Region>> = REGION.optional(),
     /// These places in turn; by default one person for each.
     at: Option<Vec<Spanned<Point>>> = POINTS.optional(),
-    /// A CSV file with one row for each person: x, y and optionally time.
+    /// A CSV or xlsx file with one row for each person: `x`, `y` and optionally `time`, `goal`,
+    /// `plan`, `agent`, `speed`, `delay` and `map`.
     from: Option<Text> = TEXT.optional(),
     /// When the first comes.
     start: f64 = duration().or("0 s"),
@@ -55,10 +58,12 @@ declaration! {
     until: Option<f64> = duration().optional(),
     /// How long each stands before reacting.
     delay: Expr = duration().allowing(Needs::CHANCE).or("0 s"),
+    /// Their speed when nobody is in the way, in place of their type's.
+    speed: Option<Expr> = speed(0.01, 10.0).allowing(Needs::CHANCE).optional(),
     /// They walk there and leave.
     goal: Option<Target> = TARGET.optional(),
     /// What they do instead.
-    plan: Option<RoutineId> = name().optional(),
+    plan: Option<Vec<Weighted<RoutineId>>> = mix().optional(),
     /// Which way they face, anticlockwise from east; random by default.
     heading: Option<Expr> = angle().allowing(Needs::CHANCE).optional(),
     map: Option<MapId> = OWN_MAP,
@@ -74,16 +79,11 @@ words! {
 /// A spawn that has passed every check that needs no layer.
 pub(super) struct Request {
     declared: SpawnDecl,
-    /// The places that `at` or `from` gives.
-    points: Vec<Spanned<Point>>,
-    /// When each row of a `from` file comes, counted from the spawn's start.
-    times: Option<Vec<f64>>,
-    /// The types of those who come with each arrival.
-    members: Vec<AgentTypeId>,
-    /// The routine of its `plan`, or the one that its `goal` is short for.
-    routine: Option<RoutineId>,
-    /// The goals that must be in reach of its places.
-    target: Option<Target>,
+    /// What its `from` file lists, or else the points of `at` alone.
+    roster: Roster,
+    cast: Cast,
+    /// The people who come with each arrival.
+    size: usize,
 }
 
 pub(super) fn read(checker: &mut Checker) -> Checked<Vec<Request>> {
@@ -128,12 +128,57 @@ impl SpawnDecl {
         Ok(())
     }
 
+    /// The key that holds for everyone in place of a column of the `from` file.
+    fn overrules(&self, column: &str) -> Option<&'static str> {
+        let written = match column {
+            "goal" | "plan" => self.goal.written().or(self.plan.written()),
+            "agent" => self.agent.written().or(self.group.written()),
+            "speed" => self.speed.written(),
+            "delay" => self.delay.written(),
+            _ => self.map.written(),
+        };
+        written.map(|written| written.key)
+    }
+
+    /// Who its people are, as far as its keys say.
+    fn cast(&self) -> Cast {
+        let agents = self
+            .agent
+            .value
+            .clone()
+            .map_or(Spread::one(AgentTypeId::default()), Spread::Shares);
+        let on_plan = |plan: &Weighted<RoutineId>| Weighted {
+            option: Errand {
+                plan: Some(plan.option),
+                goal: None,
+                span: self.plan.span,
+            },
+            share: plan.share,
+        };
+        let errands = match &self.plan.value {
+            Some(plans) => plans.iter().map(on_plan).collect(),
+            None => {
+                let option = Errand {
+                    plan: None,
+                    goal: self.goal.value.clone(),
+                    span: self.goal.span,
+                };
+                vec![Weighted { option, share: 1.0 }]
+            }
+        };
+        Cast::new(agents, self.map.or_first(), errands)
+    }
+
     /// The key that says how many come.
     fn amount(&self) -> Option<Written> {
         self.count
             .written()
             .or(self.density.written())
             .or(self.rate.written())
+    }
+
+    fn is_endless(&self) -> bool {
+        self.rate.is_written && !self.count.is_written && !self.until.is_written
     }
 
     fn amount_span(&self) -> Span {
@@ -179,30 +224,22 @@ impl SpawnDecl {
 impl Request {
     fn new(checker: &mut Checker, declared: SpawnDecl) -> Checked<Request> {
         declared.check_keys(checker)?;
-        let mut points = declared.at.value.clone().unwrap_or_default();
-        let mut times = None;
-        if let Some(Text { text: name, span }) = &declared.from.value {
-            let ((rows, doubt), file) = checker.context.read_with(name, *span, table::read)?;
-            if let Some(doubt) = doubt {
-                let span = doubt.at.map_or(*span, |at| Span::new(file, at));
-                checker.warn(span, doubt.message, doubt.hint);
-            }
-            times = Some(rows.iter().map(|row| row.time).collect());
-            points = rows
-                .into_iter()
-                .map(|row| Spanned {
-                    value: row.point,
-                    span: Span::new(file, row.row),
-                })
-                .collect();
-        }
+        let roster = match &declared.from.value {
+            Some(from) => roster::read(checker, from, declared.start.value, &|column| {
+                declared.overrules(column)
+            })?,
+            None => Roster {
+                points: declared.at.value.clone().unwrap_or_default(),
+                ..Roster::default()
+            },
+        };
+        let mut cast = declared.cast();
+        cast.follow(checker, &roster)?;
         Ok(Request {
             declared,
-            points,
-            times,
-            members: Vec::new(),
-            routine: None,
-            target: None,
+            roster,
+            cast,
+            size: 1,
         })
     }
 
@@ -213,25 +250,14 @@ impl Request {
         behaviour: &mut Behaviour,
         groups: &Table<GroupId, Group>,
     ) -> Vec<Start> {
-        let spawn = &self.declared;
-        self.members = match spawn.group.value {
-            Some(group) => groups[group].members.clone(),
-            None => vec![spawn.agent.value.unwrap_or_default()],
-        };
-        if let Some(plan) = spawn.plan.value {
-            self.routine = Some(plan);
-            self.target = behaviour.goals_of(self.members[0], plan);
-        } else if let Some(goal) = &spawn.goal.value {
-            let coder = &mut behaviour.output.coder;
-            self.routine = Some(coder.errand(checker, goal.clone(), spawn.goal.span));
-            self.target = Some(goal.clone());
-        }
-        let start = |&agent| Start {
-            agent,
-            plan: spawn.plan.value,
-            goal: spawn.goal.value.clone(),
-        };
-        self.members.iter().map(start).collect()
+        let members = self
+            .declared
+            .group
+            .value
+            .map(|group| &groups[group].members[..]);
+        self.size = members.map_or(1, <[_]>::len);
+        self.cast
+            .start_on(checker, behaviour, self.roster.points.len(), members)
     }
 
     /// How many people or groups come at most, and when. `usable_area` is what a density applies
@@ -240,20 +266,21 @@ impl Request {
         let spawn = &self.declared;
         let start = spawn.start.value;
         let until = spawn.until.value;
-        if let Some(times) = &self.times {
+        if spawn.from.is_written {
+            let times = &self.roster.times;
             let due = times
                 .iter()
                 .filter(|&time| until.is_none_or(|until| start + time < until));
             return (due.count() as f64, Timing::Listed(times.clone()));
         }
-        let by_density = |density: f64| (density * usable_area / self.members.len() as f64).round();
+        let by_density = |density: f64| (density * usable_area / self.size as f64).round();
         let count = spawn
             .count
             .value
             .map(|count| count as f64)
             .or(spawn.density.value.map(by_density));
         let Some(rate) = spawn.rate.value else {
-            let count = count.unwrap_or(self.points.len() as f64);
+            let count = count.unwrap_or(self.roster.points.len() as f64);
             let interval = until.map_or(0.0, |until| (until - start) / count.max(1.0));
             return (count, Timing::Every(interval));
         };
@@ -277,45 +304,44 @@ impl Request {
         (count.map_or(most, |count| count.min(most)), timing)
     }
 
-    /// What decides where its people can stand. For a group that is its widest member.
-    fn access<'a>(&self, bundle: &'a Bundle) -> Access<'a> {
+    /// How its `count` people differ. If that is only a bound, they draw lots.
+    fn variety(&self, count: u32) -> Variety {
         let spawn = &self.declared;
-        let radius = |&agent: &AgentTypeId| bundle.scenario.agents[agent].largest_radius;
-        let widest = self
-            .members
-            .iter()
-            .copied()
-            .max_by(|a, b| radius(a).total_cmp(&radius(b)));
-        Access {
-            bundle,
-            map: spawn.map.or_first(),
-            agent: widest.unwrap_or_default(),
-            target: self.target.clone(),
-            target_span: spawn
-                .plan
-                .written()
-                .map_or(spawn.goal.span, |plan| plan.span),
+        let is_cut_by_chance = spawn.arrivals.value == Arrivals::Poisson && !spawn.count.is_written;
+        let known_count = if is_cut_by_chance || spawn.is_endless() {
+            0
+        } else {
+            count
+        };
+        let numbers = |column: &Option<Column<f64>>| {
+            column.as_ref().map_or(Vec::new(), |column| column.or(0.0))
+        };
+        Variety {
+            speed: spawn.speed.value.clone(),
+            speeds: numbers(&self.roster.speeds),
+            delays: numbers(&self.roster.delays),
+            ..self.cast.variety(known_count)
         }
     }
 
-    /// Where its people start, and for an area the part of it that they can use.
-    fn place(
+    fn places<'a>(
         &self,
         checker: &mut Checker,
         floors: &Floors,
-        access: &Access,
-    ) -> Checked<(Placement, Option<Usable>)> {
+        bundle: &'a Bundle,
+    ) -> Checked<Places<'a>> {
         let Some(area) = &self.declared.area.value else {
-            let points = self
-                .points
-                .iter()
-                .map(|point| access.stand_at(checker, point.value, point.span));
-            return Ok((Placement::Points(points.collect::<Checked<_>>()?), None));
+            return self.cast.at_points(checker, bundle, &self.roster.points);
         };
         let span = self.declared.area.span;
-        let outline = floors[access.map].walkable_part(checker, area, span, "this spawn")?;
-        let usable = Usable::new(checker, access, &outline, span)?;
-        Ok((usable.placement(outline), Some(usable)))
+        let value =
+            floors[self.cast.maps.first()].walkable_part(checker, area, span, "this spawn")?;
+        self.cast.in_area(
+            checker,
+            bundle,
+            Spanned { value, span },
+            self.declared.amount_span(),
+        )
     }
 }
 
@@ -331,11 +357,9 @@ pub(super) fn lower(
     let lowered = all(requests.iter().map(|request| {
         let declared = &request.declared;
         let span = declared.amount_span();
-        let access = request.access(bundle);
-        let (placement, usable) = request.place(checker, floors, &access)?;
-        let usable_area = usable.as_ref().map_or(0.0, |usable| usable.area);
-        let (count, timing) = request.schedule(duration, usable_area);
-        people += count * request.members.len() as f64;
+        let places = request.places(checker, floors, bundle)?;
+        let (count, timing) = request.schedule(duration, places.usable_area);
+        people += count * request.size as f64;
         if people > f64::from(MAX_AGENTS) {
             let message =
                 format!("this makes {people:.0} people in all; the limit is {MAX_AGENTS}");
@@ -361,29 +385,21 @@ pub(super) fn lower(
         let spawn = Spawn {
             name: declared.name.clone(),
             key: declared.random_key(checker, &mut seen),
-            map: access.map,
-            agent: access.agent,
+            map: request.cast.maps.first(),
+            agent: places.agent,
             group: declared.group.value,
             count: count as u32,
-            endless: declared.rate.is_written
-                && !declared.count.is_written
-                && !declared.until.is_written,
+            endless: declared.is_endless(),
             start: declared.start.value,
             timing,
-            placement,
+            placement: places.placement,
             delay: declared.delay.value.clone(),
             heading: declared.heading.value.clone(),
-            plan: request.routine,
-            target: request.target.clone(),
+            plan: request.cast.routine(),
+            target: places.target,
+            variety: request.variety(count as u32),
         };
-        Ok((
-            spawn,
-            usable.map(|usable| Ground {
-                access,
-                usable,
-                span,
-            }),
-        ))
+        Ok((spawn, places.ground))
     }))?;
     let (mut spawns, grounds): (Vec<Spawn>, Vec<_>) = lowered.into_iter().unzip();
     packing::fit(checker, &mut spawns, &grounds)?;

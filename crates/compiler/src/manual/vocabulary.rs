@@ -127,7 +127,7 @@ impl Spot<'_> {
 
     fn wanted(self) -> Option<Kind> {
         match (self.key_type(), self) {
-            (Some(Type::Named(kind) | Type::Names(kind)), _) => Some(kind),
+            (Some(Type::Named(kind) | Type::Names(kind) | Type::Mix(kind)), _) => Some(kind),
             (Some(Type::Target), _)
             | (
                 None,

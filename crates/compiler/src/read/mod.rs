@@ -1,13 +1,15 @@
 //! Readers for the files that a script names. They take bytes or text and know nothing of the
 //! language.
 
+pub(crate) mod clock;
 pub(crate) mod dxf;
 pub(crate) mod linework;
 pub(crate) mod moving_ai;
 pub(crate) mod picture;
 pub(crate) mod raster;
 pub(crate) mod ros;
-pub(crate) mod table;
+pub(crate) mod sheet;
+pub(crate) mod starts;
 pub(crate) mod text;
 pub(crate) mod wkt;
 pub(crate) mod yaml;

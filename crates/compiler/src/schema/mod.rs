@@ -70,6 +70,8 @@ pub(crate) enum Type {
     Named(Kind),
     /// A list of them, or just one.
     Names(Kind),
+    /// A `choice` among them, or just one.
+    Mix(Kind),
     Sensor,
     /// An image taken as grey levels, not as a region.
     Relief,
@@ -84,6 +86,9 @@ impl Type {
             Type::Number(dimension, _) => return dimension.describe(),
             Type::Named(kind) => return format!("the name of {}", kind.with_article()),
             Type::Names(kind) => return format!("a list of {} names", kind.name()),
+            Type::Mix(kind) => {
+                return format!("the name of {}, or a `choice` of them", kind.with_article());
+            }
             Type::Sensor => "a sensor",
             Type::Relief => "an `image(...)`",
             Type::OneOf(words) => return throng_syntax::listed(words.iter().copied(), "or"),
@@ -115,7 +120,12 @@ impl Type {
             Type::Region => "rect(0, 0, 10, 5)".to_owned(),
             Type::Sensor => "proximity(2, 3)".to_owned(),
             Type::Relief => "image(\"relief.png\", pixel: 10 cm)".to_owned(),
-            Type::Target | Type::Named(_) | Type::Names(_) | Type::OneOf(_) | Type::Any => {
+            Type::Target
+            | Type::Named(_)
+            | Type::Names(_)
+            | Type::Mix(_)
+            | Type::OneOf(_)
+            | Type::Any => {
                 return None;
             }
         })

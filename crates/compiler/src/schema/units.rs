@@ -36,6 +36,16 @@ impl Dimension {
             .then(|| Dimension(self.0.map(|power| power / 2)))
     }
 
+    /// None unless every unit gets a whole power.
+    pub(crate) fn power(self, exponent: f64) -> Option<Dimension> {
+        let powers = self.0.map(|power| f64::from(power) * exponent);
+        let is_whole = |power: &f64| (power - power.round()).abs() < 1e-9 && power.abs() < 100.0;
+        powers
+            .iter()
+            .all(is_whole)
+            .then(|| Dimension(powers.map(|power| power.round() as i8)))
+    }
+
     /// The SI unit, as the language writes it.
     pub(crate) fn symbol(self) -> String {
         if let Some(unit) = UNITS

@@ -1,5 +1,6 @@
 //! Gives those who have found their places a row and a mind.
 
+use super::role::Role;
 use crate::behaviour::{Mind, Stack, Start};
 use crate::event::Event;
 use crate::movement::Newcomer;
@@ -22,9 +23,15 @@ pub(super) struct Entrant {
 
 /// `entrants` are one person, or a group with its leader first.
 /// A group reacts together and faces one way.
-pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state: &mut State) {
+pub(super) fn enter(
+    bundle: &Bundle,
+    spawn: &Spawn,
+    role: Role,
+    entrants: &[Entrant],
+    state: &mut State,
+) {
     let scenario = &bundle.scenario;
-    let map = spawn.map;
+    let map = role.map;
     let Some(first_key) = entrants.first().map(|first| first.key) else {
         return;
     };
@@ -34,12 +41,13 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
             scenario.groups[group].cohesion,
         )
     });
+    let delay = role
+        .delay
+        .unwrap_or_else(|| draw(&spawn.delay, first_key, Purpose::Delay));
     let start = Start {
-        plan: spawn.plan,
+        plan: role.plan,
         spawned: state.clock.steps,
-        reacts: state
-            .clock
-            .after(draw(&spawn.delay, first_key, Purpose::Delay)),
+        reacts: state.clock.after(delay),
     };
     let heading = match &spawn.heading {
         Some(heading) => draw(heading, first_key, Purpose::Facing),
@@ -54,7 +62,15 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
         position,
     } in entrants
     {
-        let mut mind = new_mind(scenario, agent, key, start);
+        let speeds = spawn
+            .variety
+            .speed
+            .as_ref()
+            .unwrap_or(&scenario.agents[agent].speed);
+        let speed = role
+            .speed
+            .unwrap_or_else(|| draw(speeds, key, Purpose::Speed));
+        let mut mind = new_mind(scenario, agent, key, speed.max(0.0) as f32, start);
         if let Some(group) = group {
             mind.join(group);
         }
@@ -102,9 +118,8 @@ pub(super) fn enter(bundle: &Bundle, spawn: &Spawn, entrants: &[Entrant], state:
     }
 }
 
-fn new_mind(scenario: &Scenario, agent: AgentTypeId, key: u64, start: Start) -> Mind {
+fn new_mind(scenario: &Scenario, agent: AgentTypeId, key: u64, speed: f32, start: Start) -> Mind {
     let agent = &scenario.agents[agent];
-    let speed = draw(&agent.speed, key, Purpose::Speed).max(0.0) as f32;
     let mut mind = Mind::new(key, speed, Stack::Awaiting(start));
     for (variable, occasion) in agent.memory.iter().zip(0..) {
         mind.make_memory(scenario.program.memory.len());

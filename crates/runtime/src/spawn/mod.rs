@@ -1,6 +1,8 @@
 //! Brings people in when they are due and there is room.
 //! Nobody is dropped: without room, they wait.
 
+mod role;
+
 mod entry;
 mod newcomers;
 

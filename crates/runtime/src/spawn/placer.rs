@@ -2,13 +2,14 @@
 
 use super::entry::{self, Entrant};
 use super::newcomers::Newcomers;
+use super::role::Role;
 use crate::cells::Cells;
 use crate::movement::Footing;
 use crate::random::{Purpose, Stream, draw};
 use crate::schedule::{Arrival, Source};
 use crate::state::State;
 use std::f32::consts::TAU;
-use throng_bundle::{Bundle, CellRun, RADIUS_RANGE, Spawn, SpawnArea, Timing};
+use throng_bundle::{Bundle, CellRun, GroupId, RADIUS_RANGE, Spawn, SpawnArea, Timing};
 use throng_layers::{Rect, Terrain, Vec2};
 
 /// Random places tried for one person before the lattice is searched.
@@ -38,6 +39,8 @@ pub(super) struct Placer<'a> {
     state: &'a mut State,
     newcomers: &'a mut Newcomers,
     spawn: &'a Spawn,
+    /// That of the arrival at hand, and the terrain of its map.
+    role: Role,
     terrain: &'a Terrain,
     /// Those of the arrival at hand who have their places. A group enters whole or not at all.
     entrants: Vec<Entrant>,
@@ -58,6 +61,7 @@ impl<'a> Placer<'a> {
             state,
             newcomers,
             spawn,
+            role: Role::usual(spawn),
             terrain,
             entrants: Vec::new(),
         }
@@ -67,11 +71,24 @@ impl<'a> Placer<'a> {
         self.state.movement.model().footing(self.bundle)
     }
 
+    /// Makes an arrival the one at hand.
+    fn turn_to(&mut self, arrival: Arrival) {
+        self.role = Role::of(self.spawn, arrival);
+        self.terrain = &self.bundle.terrains[self.role.map];
+    }
+
+    /// Whether the arrival at hand is of a wider type than the spawn's lattice was laid for.
+    fn is_oversize(&self) -> bool {
+        let agents = &self.bundle.scenario.agents;
+        agents[self.role.agent].largest_radius > agents[self.spawn.agent].largest_radius
+    }
+
     /// One member of an arrival, with no place yet.
     fn entrant(&self, arrival: Arrival, member: usize) -> Entrant {
         let scenario = &self.bundle.scenario;
         let key = arrival.key_of(member);
-        let agent = scenario.members_of(self.spawn)[member];
+        let in_group = |group: GroupId| scenario.groups[group].members[member];
+        let agent = self.spawn.group.map_or(self.role.agent, in_group);
         let drawn = draw(&scenario.agents[agent].radius, key, Purpose::Radius);
         let radius = (drawn.max(RADIUS_RANGE.0) as f32).min(scenario.agents[agent].largest_radius);
         Entrant {
@@ -89,7 +106,7 @@ impl<'a> Placer<'a> {
 
     /// Whether nobody is nearer to `p` than `share` of the distance at which two bodies touch.
     fn is_free(&self, p: Vec2, radius: f32, share: f32) -> bool {
-        let map = self.spawn.map;
+        let map = self.role.map;
         let footing = self.footing();
         let is_too_near = |there: Vec2, their_radius: f32| {
             there.distance(p) < footing.spacing(share * (radius + their_radius))
@@ -122,13 +139,14 @@ impl<'a> Placer<'a> {
         let mut held = 0;
         while let Some(&number) = source.waiting.get(held).filter(|_| held < most_held) {
             let arrival = source.arrival(number);
+            self.turn_to(arrival);
             let first = self.entrant(arrival, 0);
             let p = points[number as usize % points.len()];
             let place = if self.is_free(p, first.radius, share) {
                 Some(p)
             } else {
                 is_measured
-                    .then(|| self.footing().substitute_for(self.spawn.map, p))
+                    .then(|| self.footing().substitute_for(self.role.map, p))
                     .flatten()
             };
             if place
@@ -142,11 +160,12 @@ impl<'a> Placer<'a> {
     }
 
     pub(super) fn at(&mut self, arrival: Arrival, p: Vec2) -> Result<(), Refusal> {
+        self.turn_to(arrival);
         if !self.terrain.outline.contains(p) {
             return Err(Refusal::Unusable);
         }
         let first = self.entrant(arrival, 0);
-        let position = self.footing().standing_place(self.spawn.map, p);
+        let position = self.footing().standing_place(self.role.map, p);
         if !self.is_open(position, first.radius) {
             return Err(Refusal::Unusable);
         }
@@ -156,6 +175,9 @@ impl<'a> Placer<'a> {
     }
 
     pub(super) fn in_area(&mut self, source: &mut Source, area: &SpawnArea) {
+        if !source.started && self.spawn.variety.agents.is_some() {
+            self.oversize_first(source, area);
+        }
         let slots = source.slots.len();
         let last_slot = source.tried
             + if source.started {
@@ -170,6 +192,7 @@ impl<'a> Placer<'a> {
         };
         while let Some(&number) = source.waiting.front() {
             let arrival = source.arrival(number);
+            self.turn_to(arrival);
             if !self.enter_at_random(arrival, area, tries)
                 && !self.enter_at_slots(arrival, source, last_slot)
             {
@@ -177,6 +200,22 @@ impl<'a> Placer<'a> {
             }
             source.waiting.pop_front();
         }
+    }
+
+    /// The wide bodies of a mix go first, since the others would leave no gap for them. Any that
+    /// finds no room goes last, so as to hold nobody up.
+    fn oversize_first(&mut self, source: &mut Source, area: &SpawnArea) {
+        let mut held = Vec::new();
+        for number in std::mem::take(&mut source.waiting) {
+            let arrival = source.arrival(number);
+            self.turn_to(arrival);
+            if !self.is_oversize() {
+                source.waiting.push_back(number);
+            } else if !held.is_empty() || !self.enter_at_random(arrival, area, 100 * TRIES) {
+                held.push(number);
+            }
+        }
+        source.waiting.extend(held);
     }
 
     fn enter_at_random(&mut self, arrival: Arrival, area: &SpawnArea, tries: u32) -> bool {
@@ -199,7 +238,9 @@ impl<'a> Placer<'a> {
             }
             let next = self.entrant(arrival, self.entrants.len());
             let position = source.slots[source.tried % source.slots.len()];
-            if self.is_free(position, next.radius, 1.0) {
+            let is_open =
+                self.role.agent == self.spawn.agent || self.is_open(position, next.radius);
+            if is_open && self.is_free(position, next.radius, 1.0) {
                 self.entrants.push(Entrant { position, ..next });
             }
             source.tried += 1;
@@ -214,7 +255,7 @@ impl<'a> Placer<'a> {
             random.below(area.runs.last()?.total as usize) as u32,
         );
         let offset = Vec2::new(random.unit() as f32 - 0.5, random.unit() as f32 - 0.5);
-        Some(self.footing().place_in_cell(self.spawn.map, cell, offset))
+        Some(self.footing().place_in_cell(self.role.map, cell, offset))
     }
 
     fn is_usable(&self, area: Option<&SpawnArea>, p: Vec2, radius: f32) -> bool {
@@ -226,9 +267,7 @@ impl<'a> Placer<'a> {
     /// Whether a body fits between the walls there, and can reach its goal.
     fn is_open(&self, p: Vec2, radius: f32) -> bool {
         let reaches = |goal| {
-            let field = self
-                .bundle
-                .field_for(goal, self.spawn.agent, self.spawn.map);
+            let field = self.bundle.field_for(goal, self.role.agent, self.role.map);
             field.is_some_and(|field| field.heading_at(self.terrain, p).reaches_goal())
         };
         self.terrain
@@ -263,7 +302,7 @@ impl<'a> Placer<'a> {
             let nearest = (beside.radius + next.radius + 0.1).max(self.terrain.grid.cell());
             let distance = nearest * (1.0 + 2.0 * attempt as f32 / TRIES as f32);
             let p = beside.position + Vec2::from_angle(random.unit() as f32 * TAU) * distance;
-            let p = self.footing().standing_place(self.spawn.map, p);
+            let p = self.footing().standing_place(self.role.map, p);
             let will_do =
                 self.terrain.in_sight(beside.position, p) && self.is_usable(area, p, next.radius);
             will_do.then_some(p)
@@ -271,7 +310,13 @@ impl<'a> Placer<'a> {
     }
 
     fn admit(&mut self) {
-        entry::enter(self.bundle, self.spawn, &self.entrants, self.state);
+        entry::enter(
+            self.bundle,
+            self.spawn,
+            self.role,
+            &self.entrants,
+            self.state,
+        );
         self.entrants
             .drain(..)
             .for_each(|entrant| self.newcomers.add(entrant.position));

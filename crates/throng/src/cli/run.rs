@@ -128,7 +128,10 @@ fn print_summary(simulation: &Simulation, summary: &Summary) {
         say(format!("  {name}: {}", figures.join(", ")));
     };
     for (name, figures) in &summary.measures {
-        tell_figures(name, &throng_report::measure_figures(figures));
+        tell_figures(
+            name,
+            &throng_report::measure_figures(figures, scenario.starts),
+        );
     }
     for (name, used) in &summary.stairs {
         say(format!("  {name}: {} up, {} down", used.up, used.down));

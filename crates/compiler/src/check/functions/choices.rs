@@ -1,11 +1,13 @@
-//! Functions that pick among goals, or among numbers.
+//! Functions that pick among goals, numbers, agent types or plans.
 
 use super::call::Call;
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use crate::fields::spec::{TARGET, factor};
+use crate::schema::kinds::Kind;
 use crate::schema::{Key, Needs, Type};
-use crate::value::{Scalar, Sort, Spanned, Value, needs_of};
+use crate::value::{Scalar, Sort, Spanned, Value, Weighted, needs_of};
+use std::collections::BTreeMap;
 use throng_bundle::{Draw, Expr, Target};
 use throng_syntax::tree::Argument;
 
@@ -44,7 +46,17 @@ pub(super) fn choice(checker: &mut Checker, call: &Call) -> Checked<Value> {
         .map(|(option, weight)| (option, weight / total))
         .unzip();
 
-    // The first option tells what sort of thing is picked.
+    // The place or the first option tells what sort of thing is picked.
+    match (call.wanted, &options[0].value) {
+        (Type::Named(kind @ (Kind::Agent | Kind::Plan)), _)
+        | (
+            Type::Any,
+            &(Value::Named(kind @ (Kind::Agent | Kind::Plan), _) | Value::Mix(kind, _)),
+        ) => {
+            return mix(checker, kind, options, &shares);
+        }
+        _ => {}
+    }
     let ty = match &options[0].value {
         _ if call.wanted == Type::Target => Type::Target,
         Value::Scalar(first) if first.sort == Sort::Condition => Type::Condition,
@@ -86,4 +98,30 @@ fn spread(
         spread.extend(items.into_iter().map(|item| (item, share)));
     }
     Ok(spread)
+}
+
+/// A choice among agent types or plans. Each stands in it once, even if choices nest.
+fn mix(
+    checker: &mut Checker,
+    kind: Kind,
+    options: Vec<Spanned<Value>>,
+    shares: &[f64],
+) -> Checked<Value> {
+    let key = Key::required(OPTION, Type::Mix(kind));
+    let options = all(options
+        .into_iter()
+        .map(|option| checker.coerce(option.value, option.span, &key)))?;
+    let mut merged = BTreeMap::new();
+    for (option, share) in options.iter().zip(shares) {
+        let Value::Mix(_, parts) = option else {
+            continue;
+        };
+        for part in parts.iter() {
+            *merged.entry(part.option).or_insert(0.0) += share * part.share;
+        }
+    }
+    let parts = merged
+        .into_iter()
+        .map(|(option, share)| Weighted { option, share });
+    Ok(Value::Mix(kind, parts.collect()))
 }

@@ -5,14 +5,29 @@ use crate::check::Checker;
 use crate::check::picks::joined;
 use crate::context::{Checked, Reported};
 use crate::fields::parameters;
-use crate::fields::spec::{angle, quantity};
+use crate::fields::spec::{angle, factor, quantity};
 use crate::schema::Needs;
+use crate::schema::units::Dimension;
 use crate::value::{Scalar, Sort, Value, needs_of};
-use throng_bundle::{Binary, Unary};
+use throng_bundle::{Binary, Expr, Unary};
 
 parameters! {
     struct OneNumber {
         x: Scalar = quantity().allowing(Needs::ANYTHING),
+    }
+
+    struct PlainNumber {
+        x: Scalar = factor(f64::MIN, f64::MAX).allowing(Needs::ANYTHING),
+    }
+
+    struct Division {
+        x: Scalar = quantity().allowing(Needs::ANYTHING),
+        divisor: Scalar = quantity().allowing(Needs::ANYTHING),
+    }
+
+    struct Power {
+        x: Scalar = quantity().allowing(Needs::ANYTHING),
+        exponent: Scalar = factor(f64::MIN, f64::MAX).allowing(Needs::ANYTHING),
     }
 
     struct OneAngle {
@@ -26,6 +41,10 @@ pub(super) fn abs(_: &mut Checker, _: &Call, given: OneNumber) -> Checked<Value>
 
 pub(super) fn floor(_: &mut Checker, _: &Call, given: OneNumber) -> Checked<Value> {
     Ok(given.x.value.apply(Unary::Floor).into())
+}
+
+pub(super) fn ceil(_: &mut Checker, _: &Call, given: OneNumber) -> Checked<Value> {
+    Ok(given.x.value.apply(Unary::Ceil).into())
 }
 
 pub(super) fn round(_: &mut Checker, _: &Call, given: OneNumber) -> Checked<Value> {
@@ -44,21 +63,79 @@ pub(super) fn sqrt(checker: &mut Checker, call: &Call, given: OneNumber) -> Chec
     checker.finite(root, call.span).map(Value::from)
 }
 
+pub(super) fn modulo(checker: &mut Checker, call: &Call, given: Division) -> Checked<Value> {
+    let sort = checker.common_sort(
+        "take the remainder of",
+        &[given.x.spanned(), given.divisor.spanned()],
+    )?;
+    if given.divisor.value.as_constant() == Some(0.0) {
+        return checker.fail(
+            given.divisor.span,
+            "`mod` cannot divide by zero",
+            "give it another divisor",
+        );
+    }
+    let remainder = combined(Binary::Modulo, given.x.value, given.divisor.value, sort);
+    checker.finite(remainder, call.span).map(Value::from)
+}
+
+pub(super) fn pow(checker: &mut Checker, call: &Call, given: Power) -> Checked<Value> {
+    let exponent = given.exponent.value.as_constant();
+    let sort = match given.x.value.sort {
+        Sort::Number(dimension) if dimension != Dimension::NONE => {
+            let Some(raised) = exponent.and_then(|exponent| dimension.power(exponent)) else {
+                let message = format!("{} to this power has no unit", dimension.describe());
+                let hint = "give a fixed whole exponent, or divide by the unit first";
+                return checker.fail(given.exponent.span, message, hint);
+            };
+            Sort::Number(raised)
+        }
+        plain => plain,
+    };
+    let power = combined(Binary::Power, given.x.value, given.exponent.value, sort);
+    checker.finite(power, call.span).map(Value::from)
+}
+
+pub(super) fn exp(checker: &mut Checker, call: &Call, given: PlainNumber) -> Checked<Value> {
+    checker
+        .finite(bare(given.x.value, Unary::Exp), call.span)
+        .map(Value::from)
+}
+
+pub(super) fn ln(checker: &mut Checker, call: &Call, given: PlainNumber) -> Checked<Value> {
+    if given.x.value.as_constant().is_some_and(|x| x <= 0.0) {
+        return checker.fail(
+            given.x.span,
+            "only a positive number has a logarithm",
+            "keep it above zero with `max(...)`",
+        );
+    }
+    checker
+        .finite(bare(given.x.value, Unary::Ln), call.span)
+        .map(Value::from)
+}
+
 pub(super) fn sin(_: &mut Checker, _: &Call, given: OneAngle) -> Checked<Value> {
-    Ok(given.ratio(Unary::Sin))
+    Ok(bare(given.angle.value, Unary::Sin).into())
 }
 
 pub(super) fn cos(_: &mut Checker, _: &Call, given: OneAngle) -> Checked<Value> {
-    Ok(given.ratio(Unary::Cos))
+    Ok(bare(given.angle.value, Unary::Cos).into())
 }
 
-impl OneAngle {
-    fn ratio(self, operator: Unary) -> Value {
-        Scalar {
-            sort: Sort::Bare,
-            ..self.angle.value.apply(operator)
-        }
-        .into()
+/// The result of an operator whose values have no unit.
+fn bare(operand: Scalar, operator: Unary) -> Scalar {
+    Scalar {
+        sort: Sort::Bare,
+        ..operand.apply(operator)
+    }
+}
+
+fn combined(operator: Binary, a: Scalar, b: Scalar, sort: Sort) -> Scalar {
+    Scalar {
+        expr: Expr::binary(operator, a.expr, b.expr),
+        sort,
+        needs: a.needs | b.needs,
     }
 }
 

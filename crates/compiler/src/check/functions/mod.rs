@@ -10,6 +10,8 @@ pub(super) mod own;
 mod plans;
 mod sensors;
 mod shapes;
+mod tables;
+mod transforms;
 
 use super::Checker;
 use crate::context::{Checked, Reported};
@@ -74,19 +76,47 @@ pub(crate) static FUNCTIONS: &[Function] = functions! {
     "dxf" => plans::dxf,
     /// The free space of a ROS occupancy map, by its YAML file.
     "ros" => plans::ros,
+    /// The rows of a CSV or xlsx file, with a field for each column.
+    "table" => tables::table,
+    /// The cells of a cross table in a CSV or xlsx file, as `from`, `to` and `value`. Those that
+    /// are blank or zero are left out.
+    "matrix" => tables::matrix,
     /// The line between two points.
     "line" => shapes::line,
+    /// A region, a point, a line or a list of them, moved.
+    "translate" => transforms::translate,
+    /// The same, turned anticlockwise about a point, (0, 0) by default.
+    "rotate" => transforms::rotate,
+    /// The same, mirrored in a line.
+    "mirror" => transforms::mirror,
+    /// The same, enlarged about a point, (0, 0) by default. `y` is another factor for that axis.
+    "scale" => transforms::scale,
+    /// A region with every edge moved outward, or inward by a negative length. Corners stay sharp.
+    "grow" => transforms::grow,
+    /// The area of a region.
+    "area" => transforms::area,
     /// The goal that is nearest by walking distance, for each person.
     "nearest"("a, b, ...") => choices::nearest,
     /// The goal that can be reached soonest, counting the crowd at the bottlenecks on the way.
     "quickest"("a, b, ...") => choices::quickest,
-    /// One of the goals or numbers at random, by weight; equal if no weights are given.
+    /// One of the goals, numbers, agent types or plans at random, by weight; equal if no weights
+    /// are given.
     "choice"("a: 3, b: 1, ...") => choices::choice,
     /// A normal distribution, cut at `min` and `max`. By default it is cut three deviations out,
     /// at the limits of its place, and at a quarter of the mean where the value must be positive.
     "normal" => distributions::normal,
     /// A log-normal distribution whose values have this mean and deviation.
     "lognormal" => distributions::lognormal,
+    /// A log-normal distribution whose logarithm, in SI units, has this mean and deviation. Both
+    /// are given by name.
+    "lognormal" => distributions::lognormal_by_logarithm,
+    /// A log-normal distribution with this 1st and 99th percentile. Both are given by name.
+    "lognormal" => distributions::lognormal_by_percentiles,
+    /// A triangular distribution from `lo` to `hi`, most likely at `mode`. `min` and `max` cut it,
+    /// or stand for its ends.
+    "triangular" => distributions::triangular,
+    /// A Weibull distribution: 63% of its values are under `scale`.
+    "weibull" => distributions::weibull,
     /// Any value between the two.
     "uniform" => distributions::uniform,
     /// An exponential distribution.
@@ -130,10 +160,20 @@ pub(crate) static FUNCTIONS: &[Function] = functions! {
     "abs" => maths::abs,
     /// Rounded down to whole SI units.
     "floor" => maths::floor,
+    /// Rounded up to whole SI units.
+    "ceil" => maths::ceil,
     /// Rounded to the nearest whole SI unit.
     "round" => maths::round,
     /// The square root.
     "sqrt" => maths::sqrt,
+    /// The remainder, which has the sign of the divisor.
+    "mod" => maths::modulo,
+    /// A power. If `x` has a unit, the exponent must be fixed and leave whole powers of it.
+    "pow" => maths::pow,
+    /// e to the power of a plain number.
+    "exp" => maths::exp,
+    /// The natural logarithm of a plain number.
+    "ln" => maths::ln,
     /// The sine.
     "sin" => maths::sin,
     /// The cosine.
@@ -175,8 +215,8 @@ impl Checker<'_> {
                 .unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
             return self.fail(name.span, format!("unknown function `{}`", name.text), hint);
         };
-        // `nearest` has a second meaning, as a sensor. Its place or its `within` tells which is
-        // meant.
+        // `nearest` and `lognormal` have further meanings. The labels of the arguments tell which
+        // is meant, or a place that wants a sensor.
         let function = meanings
             .find(|sensor| wanted == Type::Sensor || sensor.has_required_label_in(arguments))
             .unwrap_or(first);

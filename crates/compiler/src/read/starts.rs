@@ -1,15 +1,44 @@
 //! Reads start positions from CSV as spreadsheets save it.
 
-use super::{Fault, lines};
+use super::sheet::layout::Heading;
+use super::sheet::numbers::Notation;
+use super::{Fault, clock, lines};
 use crate::limits;
 use crate::region::Point;
 use std::ops::Range;
 
+/// The columns that may say more about each person.
+const DETAILS: [&str; 6] = ["goal", "plan", "agent", "speed", "delay", "map"];
+
+pub(crate) struct Starts {
+    /// In the order of the file.
+    pub rows: Vec<Start>,
+    pub details: Vec<Detail>,
+    pub notation: Notation,
+    /// The bytes of the header.
+    pub header: Range<usize>,
+    /// What to warn of.
+    pub doubt: Option<Fault>,
+}
+
 pub(crate) struct Start {
     pub point: Point,
-    /// In seconds; 0 without a time column.
-    pub time: f64,
+    pub time: Time,
     pub row: Range<usize>,
+}
+
+pub(crate) enum Time {
+    /// Seconds from the spawn's start; 0 without a time column.
+    After(f64),
+    /// A time of day, perhaps with a date.
+    Clock(String),
+}
+
+/// One of the [`DETAILS`], with a cell for each row.
+pub(crate) struct Detail {
+    pub heading: Heading,
+    pub cells: Vec<String>,
+    field: usize,
 }
 
 /// Which field holds a quantity, and the factor to SI units.
@@ -248,10 +277,8 @@ fn passed_over(text: &str, layout: &Layout, first_row: &[String]) -> Option<Faul
             && !LABELS.contains(&word)
             && number(value).is_some();
         let hint = match word {
-            "map" | "floor" => {
-                "all of a spawn's people start on its `map`; \
-                 give each map a file and a spawn of its own"
-            }
+            _ if DETAILS.contains(&Heading::new(heading).name.as_str()) => return None,
+            "map" | "floor" => "if it names the map that each person starts on, call it `map`",
             _ if may_be_times => "if it holds the start times, call it `time`",
             _ => return None,
         };
@@ -260,9 +287,32 @@ fn passed_over(text: &str, layout: &Layout, first_row: &[String]) -> Option<Faul
     })
 }
 
-/// The rows in the order of their times, and what to warn of.
-pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
+/// A row that begins with a spreadsheet's error is none.
+fn is_remark(line: &str) -> bool {
+    const ERRORS: [&str; 8] = [
+        "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#FORMULA",
+    ];
+    line.starts_with('#') && !ERRORS.iter().any(|error| line.starts_with(error))
+}
+
+/// The columns among [`DETAILS`] that the file has, with no cells yet.
+fn details(layout: &Layout) -> Vec<Detail> {
+    let headings = layout.headings.iter().map(|text| Heading::new(text));
+    let known = headings
+        .enumerate()
+        .filter(|(_, heading)| DETAILS.contains(&heading.name.as_str()));
+    known
+        .map(|(field, heading)| Detail {
+            heading,
+            cells: Vec::new(),
+            field,
+        })
+        .collect()
+}
+
+pub(crate) fn read(text: &str) -> Result<Starts, Fault> {
     let layout = layout(text)?;
+    let mut details = details(&layout);
     let splitter = Splitter {
         delimiter: layout.delimiter,
     };
@@ -275,7 +325,7 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
             .any(|part| part[1] == b',' && part[0].is_ascii_digit() && part[2].is_ascii_digit());
     for (line, row) in splitter
         .rows(text, layout.skip)
-        .filter(|(line, _)| !line.starts_with('#'))
+        .filter(|(line, _)| !is_remark(line))
     {
         let fields = splitter.fields(line);
         if fields.is_empty() {
@@ -316,10 +366,17 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
                 .ok_or_else(|| Fault::new(message(), hint).at(row.clone()))
         };
         let point = [value("x", layout.x)?, value("y", layout.y)?];
-        let time = layout
-            .time
-            .map_or(Ok(0.0), |column| value("time", column))?;
-        if time < 0.0 {
+        let is_clock = |field: &&String| {
+            clock::time_of_day(field).is_some() || clock::Moment::parse(field).is_some()
+        };
+        let time = match layout.time {
+            Some(column) => match fields.get(column.field).filter(is_clock) {
+                Some(field) => Time::Clock(field.clone()),
+                None => Time::After(value("time", column)?),
+            },
+            None => Time::After(0.0),
+        };
+        if matches!(time, Time::After(..0.0)) {
             return Err(Fault::new(
                 "the time in this row is negative",
                 "times count from the spawn's start",
@@ -329,6 +386,11 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
         if starts.is_empty() {
             doubt = passed_over(text, &layout, &fields);
         }
+        for detail in &mut details {
+            detail
+                .cells
+                .push(fields.get(detail.field).cloned().unwrap_or_default());
+        }
         starts.push(Start { point, time, row });
     }
     if starts.is_empty() {
@@ -337,6 +399,17 @@ pub(crate) fn read(text: &str) -> Result<(Vec<Start>, Option<Fault>), Fault> {
             "add a row for each person",
         ));
     }
-    starts.sort_by(|a, b| a.time.total_cmp(&b.time));
-    Ok((starts, doubt))
+    let cells = details
+        .iter()
+        .flat_map(|detail| &detail.cells)
+        .map(String::as_str);
+    let shown_elsewhere = has_decimal_commas.then_some("0,5");
+    let header = lines(text).nth(layout.skip.saturating_sub(1));
+    Ok(Starts {
+        rows: starts,
+        notation: Notation::shown_by(cells.chain(shown_elsewhere), layout.delimiter.into()),
+        details,
+        header: header.map_or(0..0, |(_, at)| at),
+        doubt,
+    })
 }
