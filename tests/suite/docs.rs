@@ -58,6 +58,24 @@ fn every_script_in_the_manual_compiles_and_meets_its_expectations() {
 }
 
 #[test]
+fn the_tutorials_timetable_runs() {
+    let tutorial = read_to_string(root().join("docs/tutorial.md")).unwrap();
+    let parts: Vec<&str> = tutorial
+        .split_once("```csv")
+        .unwrap()
+        .1
+        .split("```")
+        .collect();
+    let folder = crate::support::Folder::with(parts[2]);
+    folder.write("trains.csv", parts[0]);
+    let told = folder.throng("run s.throng -o out").ends(0).err;
+    assert!(
+        parts[2].contains("expect") && !told.contains("warning"),
+        "{told}"
+    );
+}
+
+#[test]
 fn the_reference_is_the_schema_table() {
     let path = root().join("docs/reference.md");
     if std::env::var_os("THRONG_BLESS").is_some() {
