@@ -69,7 +69,7 @@ fn the_runtimes_files_import_each_other_in_no_circle() {
         .iter()
         .map(|file| (file, imports_of(&root, file)))
         .collect();
-    assert!(left[&root.join("simulation.rs")].contains(&root.join("stairs.rs")));
+    assert!(left[&root.join("systems.rs")].contains(&root.join("stairs.rs")));
     assert!(left[&root.join("behaviour/turn.rs")].contains(&root.join("behaviour/thinker.rs")));
 
     // Takes away the files that import none of those left. Only a circle stops that.
