@@ -18,6 +18,24 @@ fn including_them_changes_nothing_until_they_are_used() {
 }
 
 #[test]
+fn only_a_type_that_is_spawned_brings_a_warning_of_narrow_gaps() {
+    let warnings = |agent: &str| {
+        scenario(&format!(
+            "include \"std:wheelchairs\"
+             map m {{ walkable: rect(0, 0, 10, 6) - rect(5, 0, 5.2, 2) - rect(5, 2.7, 5.2, 4) }}
+             goal exit {{ area: rect(9, 0, 10, 6) }}
+             agent slim {{}}
+             agent wide {{ radius: 0.38 m }}
+             spawn {{ agent: {agent}, count: 3, area: rect(0, 0, 4, 6), goal: exit }}"
+        ))
+        .warnings()
+        .concat()
+    };
+    assert!(!warnings("slim").contains("narrower than a body"));
+    assert!(warnings("wide").contains("narrower than a body (0.76 m)"));
+}
+
+#[test]
 fn a_population_is_a_mix_and_an_own_name_wins() {
     let simulation = scenario(&format!(
         "include \"std:imo\"\n{ROOM}agent imo_men_over_50 {{ radius: 0.2 m }}

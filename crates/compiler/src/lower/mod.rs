@@ -105,6 +105,8 @@ struct Draft {
     goals: Table<GoalId, GoalDecl>,
     layers: Vec<layer::Layer>,
     spawns: Vec<spawn::Request>,
+    /// The width of the largest body that any spawn brings. None if there is no spawn.
+    widest_spawned: Option<f32>,
 }
 
 /// If only the spawns have errors, the bundle is given without them, so that its layers can be
@@ -122,6 +124,7 @@ pub(crate) fn bundle(
         goals,
         layers,
         spawns,
+        widest_spawned,
     } = draft(checker, top)?;
 
     let narrowest = scenario
@@ -151,7 +154,7 @@ pub(crate) fn bundle(
         }
     }
     layer::bake(&floors, &layers, &mut bundle);
-    routes::bake(checker, &floors, &mut bundle)?;
+    routes::bake(checker, &floors, widest_spawned, &mut bundle)?;
     let spawns = spawn::lower(checker, &floors, &bundle, &spawns);
     let has_spawns = spawns.is_ok();
     bundle.scenario.spawns = spawns.unwrap_or_default().into();
@@ -222,6 +225,8 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         .flat_map(|spawn| spawn.start_on(checker, &mut behaviour, &groups))
         .collect();
     behaviour.settle(checker, &starts, &goals)?;
+    let spawned = starts.iter().map(|start| &behaviour.agents[start.agent]);
+    let widest_spawned = spawned.map(body_width).reduce(f32::max);
     if checker.context.has_errors() {
         return Err(Reported);
     }
@@ -269,6 +274,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         goals,
         layers,
         spawns,
+        widest_spawned,
     })
 }
 

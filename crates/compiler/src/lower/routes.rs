@@ -15,7 +15,13 @@ use throng_layers::{Field, Gap, Links, Segment, Stencil, find_gaps};
 const SAME_PLACE: f32 = 1.0;
 const MOST_PLACES_NAMED: usize = 5;
 
-pub(super) fn bake(checker: &mut Checker, floors: &Floors, bundle: &mut Bundle) -> Checked<()> {
+/// Gaps get a warning if they stop `widest_spawned`, so a type that nobody uses brings none.
+pub(super) fn bake(
+    checker: &mut Checker,
+    floors: &Floors,
+    widest_spawned: Option<f32>,
+    bundle: &mut Bundle,
+) -> Checked<()> {
     let mut widths: Vec<f32> = bundle
         .scenario
         .agents
@@ -27,6 +33,7 @@ pub(super) fn bake(checker: &mut Checker, floors: &Floors, bundle: &mut Bundle) 
         widths = vec![widths.iter().copied().fold(f32::MAX, f32::min); widths.len()];
     }
     let widest = widths.iter().copied().fold(0.0, f32::max);
+    let body = widest_spawned.map_or(widest, |spawned| spawned.min(widest));
     let mut cells = 0;
     for building in floors.keys().filter(|&map| floors[map].map.building == map) {
         let maps: Vec<MapId> = bundle.scenario.maps_of(building).collect();
@@ -35,7 +42,7 @@ pub(super) fn bake(checker: &mut Checker, floors: &Floors, bundle: &mut Bundle) 
             .map(|&map| find_gaps(&bundle.terrains[map].outline, widest))
             .collect();
         maps.iter().zip(&gaps).for_each(|(&map, gaps)| {
-            warn_of_gaps(checker, &floors[map], map, &bundle.scenario, gaps, widest)
+            warn_of_gaps(checker, &floors[map], map, &bundle.scenario, gaps, body)
         });
         let first = bundle.scenario.routes.len();
         let sizes = Sizes::new(&gaps, &widths);
@@ -312,7 +319,7 @@ fn warn_of_gaps(
     for gap in gaps
         .iter()
         .rev()
-        .filter(|gap| gap.joins_rooms)
+        .filter(|gap| gap.joins_rooms && gap.stops(body))
         .take(2000)
         .filter(|gap| !is_at_stub(gap))
     {
