@@ -25,12 +25,16 @@ const MOST_SWATCHES = 30;
  * @param {string} name
  * @param {{name: string, colour?: string | null}[]} entries
  * @param {Colouring["pick"]} pick
+ * @param {Set<number>} [listed] The entries that the legend shows; by default all.
  * @returns {Colouring}
  */
-function categories(name, entries, pick) {
+function categories(name, entries, pick, listed = new Set(entries.keys())) {
   let next = 0;
   const palette = entries.map(({ colour }) => colour ?? CATEGORIES[next++ % CATEGORIES.length]);
-  const steps = entries.slice(0, MOST_SWATCHES).map((entry, i) => ({ label: entry.name, colour: palette[i] }));
+  const steps = [...entries.keys()]
+    .filter((i) => listed.has(i))
+    .slice(0, MOST_SWATCHES)
+    .map((i) => ({ label: entries[i].name, colour: palette[i] }));
   return { name, palette, pick, key: () => legendElement({ steps }) };
 }
 
@@ -64,7 +68,7 @@ export function colourings(run, tracks) {
       pick: (_, pose) => Math.min(SPEEDS.length - 1, Math.floor(pose.speed / SPEED_STEP)),
       key: () => legendElement({ steps, unit: "m/s" }),
     },
-    categories("type", run.types, (person) => person.type),
+    categories("type", run.types, (person) => person.type, new Set(tracks.people.map(({ type }) => type))),
     byMark("goal", run.goals, GOAL),
     ...(run.states.length > 0 ? [byMark("state", run.states, STATE)] : []),
     ...(run.hasGroups ? [byGroup] : []),
