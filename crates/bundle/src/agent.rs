@@ -22,6 +22,9 @@ pub struct AgentType {
     pub acceleration: Option<Expr>,
     /// No draw of `radius` exceeds this.
     pub largest_radius: f32,
+    /// Its people can use neither stairs nor escalators.
+    #[serde(default)]
+    pub avoids_steps: bool,
     pub pace: Option<Live>,
     /// How far ahead its people look when they wander, in metres.
     pub look_ahead: f32,

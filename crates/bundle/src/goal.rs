@@ -93,11 +93,15 @@ pub struct Route {
     pub to_entrance: bool,
     /// Of the largest body that takes it.
     pub radius: f32,
+    /// One of the types that take it. They may all use the same doors, stairs and lifts.
+    #[serde(default)]
+    pub agent: AgentTypeId,
 }
 
 impl Validate for Route {
     fn validate(&self, scope: &Scope) -> Verdict {
         self.goal.validate(scope)?;
+        self.agent.validate(scope)?;
         self.map.validate(scope)
     }
 }

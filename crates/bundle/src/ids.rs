@@ -25,6 +25,8 @@ impl Validate for MapId {
 table_ids! {
     /// One of [`crate::Scenario::stairs`].
     pub struct StairsId(u32);
+    /// One of [`crate::Scenario::lifts`].
+    pub struct LiftId(u32);
     /// One of [`crate::Scenario::goals`].
     pub struct GoalId(u32);
     /// One of [`crate::Scenario::routes`], and its field among [`crate::Bundle::fields`].
@@ -52,6 +54,11 @@ table_ids! {
     pub struct HazardId(u32);
     /// One of [`crate::Obstacles::bottlenecks`].
     pub struct BottleneckId(u32);
+
+    /// One of [`crate::Network::rooms`].
+    pub struct RoomId(u16);
+    /// One of [`crate::Network::openings`].
+    pub struct OpeningId(u32);
 
     /// One of [`crate::Program::routines`].
     pub struct RoutineId(u32);

@@ -3,6 +3,7 @@
 //! The crate knows neither how a bundle is made nor how it is run. Each module holds the types of
 //! one subject, and beside each type the checks that it must pass when it is loaded.
 
+mod access;
 mod agent;
 mod bundle;
 mod draw;
@@ -10,10 +11,12 @@ mod expr;
 mod file;
 mod goal;
 mod ids;
+mod lift;
 mod map;
 mod measure;
 mod mixer;
 mod movement;
+mod network;
 mod notes;
 mod obstacles;
 
@@ -27,6 +30,7 @@ mod target;
 mod validate;
 mod variety;
 
+pub use access::*;
 pub use agent::*;
 pub use bundle::Bundle;
 pub use draw::Draw;
@@ -34,10 +38,12 @@ pub use expr::{Binary, Environment, Expr, Guard, Input, Unary, holds};
 pub use file::{FORMAT, LoadError};
 pub use goal::*;
 pub use ids::*;
+pub use lift::*;
 pub use map::*;
 pub use measure::*;
 pub use mixer::*;
 pub use movement::*;
+pub use network::*;
 pub use notes::*;
 pub use obstacles::*;
 pub use program::*;

@@ -1,5 +1,6 @@
 //! What comes between people and their goals: doors, hazards and bottlenecks.
 
+use crate::access::Users;
 use crate::expr::Expr;
 use crate::ids::{BottleneckId, DoorId, HazardId, MapId, Table};
 use crate::validate::{Scope, Validate, Verdict, between, require, within_extent};
@@ -53,6 +54,22 @@ pub struct Door {
     pub open: Expr,
     /// In people per second.
     pub max_flow: Option<f64>,
+    /// The unit vector along which alone it can be passed.
+    #[serde(default)]
+    pub one_way: Option<Vec2>,
+    #[serde(default)]
+    pub users: Users,
+}
+
+impl Door {
+    /// The edges of a one-way door, each directed so that it can be crossed only toward its left.
+    pub fn one_way_lines(&self) -> impl Iterator<Item = Segment> {
+        self.area.edges().all().iter().filter_map(|&edge| {
+            let across = edge.along().unit_or(Vec2::ZERO).left().dot(self.one_way?);
+            let reversed = Segment::new(edge.b, edge.a);
+            (across.abs() > 0.1).then_some(if across > 0.0 { edge } else { reversed })
+        })
+    }
 }
 
 impl Validate for Door {
@@ -63,6 +80,8 @@ impl Validate for Door {
         }
         between(self.max_flow.unwrap_or(0.0), (0.0, 1e4))?;
         self.map.validate(scope)?;
+        within_extent(self.one_way.unwrap_or_default())?;
+        self.users.validate(scope)?;
         self.open.validate(scope)
     }
 }

@@ -4,10 +4,12 @@
 use crate::agent::AgentType;
 use crate::goal::{Goal, Route};
 use crate::ids::*;
+use crate::lift::Lift;
 use crate::map::{Attraction, Map};
 use crate::measure::{Expectation, Figure, Measure};
 use crate::mixer::Mixer;
 use crate::movement::{Models, Movement};
+use crate::network::Network;
 use crate::notes::Notes;
 use crate::obstacles::Obstacles;
 use crate::program::{Op, Program};
@@ -41,6 +43,10 @@ pub struct Scenario {
     /// The floors, and then the flights.
     pub maps: Table<MapId, Map>,
     pub stairs: Table<StairsId, Stairs>,
+    #[serde(default)]
+    pub lifts: Table<LiftId, Lift>,
+    #[serde(default)]
+    pub network: Network,
     pub goals: Table<GoalId, Goal>,
     pub routes: Table<RouteId, Route>,
     pub agents: Table<AgentTypeId, AgentType>,
@@ -70,6 +76,12 @@ impl Scenario {
     #[inline]
     pub fn flight(&self, map: MapId) -> Option<&Stairs> {
         self.maps[map].flight.map(|stairs| &self.stairs[stairs])
+    }
+
+    /// Whether people of a type may use a flight, as long as it is open.
+    #[inline]
+    pub fn may_use(&self, agent: AgentTypeId, stairs: &Stairs) -> bool {
+        stairs.users.include(agent) && (stairs.is_ramp || !self.agents[agent].avoids_steps)
     }
 
     pub fn portals(&self) -> impl Iterator<Item = &Portal> {
@@ -120,6 +132,10 @@ impl Scenario {
         let mut scope = Scope::default();
         scope.add(&self.maps);
         scope.add(&self.stairs);
+        scope.add(&self.lifts);
+        scope.add(&self.network.rooms);
+        scope.add(&self.obstacles.doors);
+        scope.add(&self.obstacles.bottlenecks);
         scope.add(&self.goals);
         scope.add(&self.routes);
         scope.add(&self.agents);
@@ -173,6 +189,8 @@ impl Validate for Scenario {
         self.models.validate(scope)?;
         self.maps.validate(scope)?;
         self.stairs.validate(scope)?;
+        self.lifts.validate(scope)?;
+        self.network.validate(scope)?;
         self.goals.validate(scope)?;
         self.routes.validate(scope)?;
         self.agents.validate(scope)?;

@@ -1,5 +1,7 @@
 //! Stairs and escalators. A flight is a map of its own, joined to a floor at each end.
 
+use crate::access::Users;
+use crate::expr::Expr;
 use crate::ids::MapId;
 use crate::validate::{MAX_EXTENT, Scope, Validate, Verdict, between, require, within_extent};
 use serde::{Deserialize, Serialize};
@@ -22,6 +24,14 @@ pub struct Stairs {
     pub speeds: [StairSpeed; 2],
     /// Toward the top along the slope; 0 for stairs.
     pub belt: f32,
+    /// It has no steps.
+    #[serde(default)]
+    pub is_ramp: bool,
+    /// When it can be entered. None if it always can.
+    #[serde(default)]
+    pub open: Option<Expr>,
+    #[serde(default)]
+    pub users: Users,
 }
 
 /// Along the slope.
@@ -45,7 +55,7 @@ impl StairSpeed {
 
 impl Stairs {
     /// The speed on the level by which routes weigh a flight.
-    const USUAL_SPEED: f32 = 1.34;
+    pub const USUAL_SPEED: f32 = 1.34;
 
     /// The unit vector from the bottom to the top.
     #[inline]
@@ -99,6 +109,8 @@ impl Validate for Stairs {
                 )?;
             }
         }
+        self.open.validate(scope)?;
+        self.users.validate(scope)?;
         self.map.validate(scope)
     }
 }

@@ -119,6 +119,7 @@ fn solve(
     let mut seeds = seeds.to_vec();
     seeds.sort_by(|a, b| b.value.total_cmp(&a.value));
     let mut settling = Vec::new();
+    let inward = links.inward_ways();
     while front.waiting > 0 || !seeds.is_empty() {
         let bucket_of = |seed: &Seed| (seed.value * SQRT_2 / grid.cell()) as u32;
         if let Some(first) = seeds.last().filter(|_| front.waiting == 0) {
@@ -146,7 +147,7 @@ fn solve(
             }
             front.flags[index] = flags & !QUEUED;
             let around = grid.around(index);
-            let values = open_values(&front.values, &around, links.open[index]);
+            let values = open_values(&front.values, &around, inward[index]);
             let own = front.values[index];
             let cost = grid.cell() * slowness(index);
             let offers = match links.stencil {
@@ -163,7 +164,7 @@ fn solve(
             let mut better = (0..8).fold(0u8, |bits, way| {
                 bits | u8::from(offers[way] < values[way]) << way
             });
-            better &= links.open[index];
+            better &= inward[index];
             while better != 0 {
                 let way = better.trailing_zeros() as usize;
                 front.lower(around[way], offers[way]);

@@ -42,6 +42,10 @@ pub struct Links {
     /// For each cell, a bit for each of its eight neighbours that it can walk to in a straight
     /// line.
     pub(crate) open: Vec<u8>,
+    /// Lines that can be crossed only toward their left.
+    pub(crate) one_way: Segments,
+    /// If there are such lines, a bit for each neighbour from which a cell can be walked to.
+    inward: Option<Vec<u8>>,
     /// For each jutting corner, its ties. Shortest paths bend exactly
     /// at corners; without these ties each bend would cost up to a cell's detour.
     pub(crate) corners: Vec<Vec<Tie>>,
@@ -60,6 +64,8 @@ impl Links {
             stencil,
             barriers: Segments::new(barriers.clone()),
             open,
+            one_way: Segments::new(Vec::new()),
+            inward: None,
             corners: Vec::new(),
             ties: Vec::new(),
         };
@@ -93,6 +99,53 @@ impl Links {
         self.open[index]
     }
 
+    /// A bit for each of [`AROUND`] from which a cell can be stepped to.
+    #[inline]
+    pub(crate) fn inward_ways(&self) -> &[u8] {
+        self.inward.as_ref().unwrap_or(&self.open)
+    }
+
+    /// The same links, with lines that can be crossed only toward their left.
+    pub fn with_one_way(mut self, terrain: &Terrain, lines: Vec<Segment>) -> Links {
+        if lines.is_empty() {
+            return self;
+        }
+        let grid = &terrain.grid;
+        let mut inward = self.inward.take().unwrap_or_else(|| self.open.clone());
+        let mut touched = Vec::new();
+        for &line in &lines {
+            grid.cells_along(line, 1.5 * grid.cell(), |cell| {
+                let index = grid.index(cell);
+                for (way, (x, y)) in AROUND.into_iter().enumerate() {
+                    let other = (cell.0 + x, cell.1 + y);
+                    let step = Segment::new(grid.centre(cell), grid.centre(other));
+                    if line.meets(step) && line.along().cross(step.along()) < 0.0 {
+                        self.open[index] &= !(1 << way);
+                        inward[grid.index(other)] &= !(1 << ((way + 4) % 8));
+                        touched.push(index as u32);
+                    }
+                }
+            });
+        }
+        touched.sort_unstable();
+        self.untie(|cell| touched.binary_search(&cell).is_ok());
+        Links {
+            one_way: Segments::new([self.one_way.all(), &lines].concat()),
+            inward: Some(inward),
+            ..self
+        }
+    }
+
+    /// Takes the ties off each corner that has one to such a cell, since they could reach across
+    /// something new.
+    fn untie(&mut self, is_touched: impl Fn(u32) -> bool) {
+        for ties in &mut self.corners {
+            if ties.iter().any(|tie| is_touched(tie.cell)) {
+                ties.clear();
+            }
+        }
+    }
+
     pub fn obstructed(&self, terrain: &Terrain, obstruction: &Obstruction) -> Links {
         let grid = &terrain.grid;
         let mut links = Links {
@@ -114,17 +167,20 @@ impl Links {
         if self.stencil == Stencil::Octile {
             links.forbid_cutting_corners(terrain);
         }
-        // A corner's ties could reach across what is new.
-        let is_touched = |ties: &&mut Vec<Tie>| {
-            ties.iter()
-                .any(|&Tie { cell, .. }| links.open[cell as usize] != self.open[cell as usize])
-        };
-        links
-            .corners
-            .iter_mut()
-            .filter(is_touched)
-            .for_each(Vec::clear);
-        links
+        let open = std::mem::take(&mut links.open);
+        links.untie(|cell| open[cell as usize] != self.open[cell as usize]);
+        if let Some(inward) = &mut links.inward {
+            for (index, ways) in inward
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, ways)| **ways != 0)
+            {
+                for (way, other) in grid.around(index).into_iter().enumerate() {
+                    *ways &= !((!open[other] >> ((way + 4) % 8) & 1) << way);
+                }
+            }
+        }
+        Links { open, ..links }
     }
 
     fn cut(&mut self, terrain: &Terrain, barriers: &[Segment]) {

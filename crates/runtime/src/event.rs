@@ -3,8 +3,8 @@
 use crate::people::PersonId;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{
-    ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, MapId, MessageId,
-    SituationId, StairsId, StateId,
+    ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, LiftId, MapId, MessageId,
+    OpeningId, SituationId, StairsId, StateId,
 };
 
 /// Something that happened at the end of the last step. `id` is whom it happened to.
@@ -68,6 +68,38 @@ pub enum Event {
     Placed {
         id: PersonId,
         map: MapId,
+    },
+    /// They weighed the way through an opening, or with None the walk to a goal in their room.
+    /// The ways of one choice come together, the chosen one first. All three times are in seconds.
+    Weighed {
+        id: PersonId,
+        opening: Option<OpeningId>,
+        is_chosen: bool,
+        walk: f32,
+        queue: f32,
+        to_go: f32,
+    },
+    /// A flight can be entered now, or no longer.
+    Stairs {
+        stairs: StairsId,
+        open: bool,
+    },
+    /// A lift's doors begin to open at a floor, or have shut and the car may leave.
+    LiftDoors {
+        lift: LiftId,
+        map: MapId,
+        open: bool,
+    },
+    /// They step into a car, so many steps after they joined its queue.
+    Boarded {
+        id: PersonId,
+        lift: LiftId,
+        steps: u32,
+    },
+    /// They have stepped out of it.
+    Alighted {
+        id: PersonId,
+        lift: LiftId,
     },
     Wanders {
         id: PersonId,

@@ -73,6 +73,7 @@ pub(super) fn lower(
         mass: agent.mass.value,
         max_speed: agent.max_speed.value,
         acceleration: agent.acceleration.value,
+        avoids_steps: false,
         pace,
         look_ahead: agent.look_ahead.value,
         attractions: agent.layers.value.unwrap_or_default(),

@@ -94,6 +94,8 @@ impl DoorDecl {
             seals,
             open: self.open.value,
             max_flow: self.max_flow.value,
+            one_way: None,
+            users: Default::default(),
         })
     }
 }

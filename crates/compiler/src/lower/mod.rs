@@ -241,6 +241,8 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         models: models?,
         maps: floors.iter().map(|floor| floor.map.clone()).collect(),
         stairs: stairs.into(),
+        lifts: Table::new(),
+        network: Default::default(),
         goals: placed_goals?.into(),
         routes: Table::new(),
         agents: behaviour.agents.clone(),

@@ -145,6 +145,7 @@ fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[MapId], siz
                     map,
                     to_entrance,
                     radius: width / 2.0,
+                    agent: Default::default(),
                 }));
             }
         }

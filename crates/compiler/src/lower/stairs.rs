@@ -180,6 +180,9 @@ impl Flight {
             stretch: (self.length / self.run) as f32,
             speeds,
             belt,
+            is_ramp: false,
+            open: None,
+            users: Default::default(),
         })
     }
 

@@ -6,8 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 use throng_bundle::{
-    ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, MapId, MessageId, Scenario,
-    SituationId, StateId,
+    ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, LiftId, MapId, MessageId,
+    OpeningId, Scenario, SituationId, StairsId, StateId,
 };
 use throng_runtime::PersonId;
 
@@ -87,6 +87,16 @@ event_kinds! {
     Congestion { bottleneck: BottleneckId, now: bool },
     /// Their group has this leader now.
     Follows { leader: PersonId },
+    /// They weighed the way through an opening, or with None the walk to a goal in their room.
+    /// The ways of one choice come together, the chosen one first. All three times are in seconds.
+    Weighed { opening: Option<OpeningId>, is_chosen: bool, walk: f32, queue: f32, to_go: f32 },
+    /// A flight can be entered now, or no longer.
+    Stairs { stairs: StairsId, open: bool },
+    /// A lift's doors begin to open at a floor, or have shut.
+    LiftDoors { lift: LiftId, map: MapId, open: bool },
+    /// They step into a car, so many steps after they joined its queue.
+    Boarded { lift: LiftId, steps: u32 },
+    Alighted { lift: LiftId },
 }
 
 /// One of the kinds that this release knows.
@@ -196,7 +206,10 @@ id_fields! {
     DoorId in obstacles.doors;
     GoalId in goals;
     HazardId in obstacles.hazards;
+    LiftId in lifts;
     MapId in maps;
+    OpeningId in network.openings;
+    StairsId in stairs;
     MessageId in program.messages;
     SituationId in mixer.situations;
     StateId in mixer.state_names;

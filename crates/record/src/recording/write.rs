@@ -253,6 +253,27 @@ fn recorded(step: u32, event: throng_runtime::Event) -> Option<Event> {
         ),
         Live::Congestion { bottleneck, now } => (NOBODY, EventKind::Congestion { bottleneck, now }),
         Live::Follows { id, leader } => (id, EventKind::Follows { leader }),
+        Live::Weighed {
+            id,
+            opening,
+            is_chosen,
+            walk,
+            queue,
+            to_go,
+        } => (
+            id,
+            EventKind::Weighed {
+                opening,
+                is_chosen,
+                walk,
+                queue,
+                to_go,
+            },
+        ),
+        Live::Stairs { stairs, open } => (NOBODY, EventKind::Stairs { stairs, open }),
+        Live::LiftDoors { lift, map, open } => (NOBODY, EventKind::LiftDoors { lift, map, open }),
+        Live::Boarded { id, lift, steps } => (id, EventKind::Boarded { lift, steps }),
+        Live::Alighted { id, lift } => (id, EventKind::Alighted { lift }),
         Live::Stepped { .. } => return None,
     };
     Some(Event { step, person, kind })
