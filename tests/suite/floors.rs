@@ -76,6 +76,10 @@ fn a_flight_takes_its_length_over_its_speed() {
             ("up: 0.5 m/s", up, 0.5),
             ("up: 0.5 m/s, down: 80%", down, 0.8),
             ("", up, 0.53),
+            ("ramp: true", up, 0.4),
+            ("ramp: true", down, 1.0),
+            ("ramp: true, carries: 0.5 m/s", up, 0.9),
+            ("ramp: true, carries: 0.5 m/s, up: 0", up, 0.5),
             ("carries: 0.5 m/s", up, 0.5),
             ("carries: -0.5 m/s, down: 0.5 m/s", down, 1.0),
         ] {

@@ -7,6 +7,9 @@ use crate::validate::{MAX_EXTENT, Scope, Validate, Verdict, between, require, wi
 use serde::{Deserialize, Serialize};
 use throng_layers::{Outline, Portal, Vec2};
 
+/// Up a ramp or a relief of slope s, speed is divided by 1 + CLIMB s.
+pub const CLIMB: f32 = 2.0;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Stairs {

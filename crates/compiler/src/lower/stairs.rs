@@ -4,19 +4,21 @@
 use super::floor::{FINE_CELL, Floor, Floors};
 use crate::check::Checker;
 use crate::context::{Checked, all};
-use crate::fields::spec::{LINE, length, name, quantity, speed};
+use crate::fields::spec::{LINE, condition, length, name, names, quantity, speed};
 use crate::fields::{Field, declaration};
 use crate::region::{Point, Region, describe};
+use crate::schema::Needs;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::value::{Quantity, Sort};
 use std::rc::Rc;
-use throng_bundle::{Map, MapId, StairSpeed, Stairs, StairsId};
+use throng_bundle::{AgentTypeId, CLIMB, Expr, Map, MapId, StairSpeed, Stairs, StairsId, Users};
 use throng_layers::{Mouth, Portal, Vec2};
+use throng_syntax::Span;
 
 declaration! {
-    /// A flight of stairs or an escalator between two maps. With `map: NAME`, other things can be
-    /// put on the flight itself.
+    /// A flight of stairs, a ramp or an escalator between two maps. With `map: NAME`, other things
+    /// can be put on the flight itself.
     struct StairsDecl for Kind::Stairs;
 
     /// The map at the bottom.
@@ -29,14 +31,26 @@ declaration! {
     top: [Point; 2] = LINE,
     /// Along the slope. By default it follows from the two lines and the maps' elevations.
     length: Option<f64> = length(0.3, 500.0).optional(),
-    /// The speed along the slope, or a share of each person's own: 53% by default, and 0 on an
-    /// escalator.
+    /// The height of one step. With `tread` it gives the slope, and so the length of a flight whose
+    /// lines do not show it. A drawn flight is only checked against them. They change no speed.
+    riser: Option<f64> = length(0.05, 0.4).optional(),
+    /// The depth of one step.
+    tread: Option<f64> = length(0.1, 2.0).optional(),
+    /// The speed along the slope, or a share of each person's own. By default 53% on stairs, 0 on
+    /// an escalator, and 1 / (1 + 2 × slope) on a ramp.
     up: Option<Quantity> = quantity().optional(),
-    /// The same going down: 60% by default.
+    /// The same going down: by default 60% on stairs, and 100% on a ramp.
     down: Option<Quantity> = quantity().optional(),
     /// Makes it an escalator with this speed along the slope, from `from` to `to`; if negative, the
     /// other way.
     carries: Option<f32> = speed(-5.0, 5.0).optional(),
+    /// It has no steps, so types with `steps: false` may use it. With `carries` it is a moving
+    /// walkway, on which people keep walking.
+    ramp: bool = condition().or("false"),
+    /// When it can be entered; always by default. Those who are on it walk on.
+    open: Option<Expr> = condition().allowing(Needs::SHARED).optional(),
+    /// Who may use it; everyone by default.
+    users as "for": Option<Vec<AgentTypeId>> = names().optional(),
 }
 
 /// How far each map reaches past the line where it joins the other, in metres.
@@ -52,6 +66,10 @@ const NARROWEST: f64 = 0.4;
 /// The plan of a flight whose ends do not show its length is so many times its rise: a slope of 30
 /// degrees.
 const GOING: f64 = 1.732;
+/// The same for a ramp.
+const RAMP_GOING: f64 = 12.0;
+/// The share by which a flight's plan may differ from what its steps need, besides one tread.
+const STEP_TOLERANCE: f64 = 0.15;
 /// Weidmann's 0.61 m/s up and 0.69 m/s down in the plan, along a slope of 30 degrees and against
 /// 1.34 m/s.
 const USUAL_SHARES: [f32; 2] = [0.53, 0.6];
@@ -160,10 +178,9 @@ pub(super) fn lay_out(checker: &mut Checker, floors: &mut Floors) -> Checked<Vec
 impl Flight {
     fn lower(&self, checker: &mut Checker, id: StairsId, floors: &mut Floors) -> Checked<Stairs> {
         let belt = self.declared.carries.value.unwrap_or(0.0);
-        // People stand still on an escalator unless the author says otherwise.
-        let [usual_up, usual_down] = if belt == 0.0 { USUAL_SHARES } else { [0.0; 2] };
-        let up = stair_speed(checker, &self.declared.up, usual_up);
-        let down = stair_speed(checker, &self.declared.down, usual_down);
+        let [usual_up, usual_down] = self.usual_shares(belt);
+        let up = stair_speed(checker, &self.declared.up, usual_up, belt);
+        let down = stair_speed(checker, &self.declared.down, usual_down, belt);
         let speeds = if self.rise < 0.0 {
             [down?, up?]
         } else {
@@ -180,10 +197,23 @@ impl Flight {
             stretch: (self.length / self.run) as f32,
             speeds,
             belt,
-            is_ramp: false,
-            open: None,
-            users: Default::default(),
+            is_ramp: self.declared.ramp.value,
+            open: self.declared.open.value.clone(),
+            users: Users(self.declared.users.value.clone()),
         })
+    }
+
+    /// The shares of their own speed that people keep upward and downward, if no key says.
+    fn usual_shares(&self, belt: f32) -> [f32; 2] {
+        if self.declared.ramp.value {
+            let slope = (self.rise.abs() / self.run) as f32;
+            [1.0 / (1.0 + CLIMB * slope), 1.0]
+        } else if belt == 0.0 {
+            USUAL_SHARES
+        } else {
+            // People stand still on an escalator.
+            [0.0; 2]
+        }
     }
 
     /// The flight's own map, whose cells line up with those of the floor that it starts on.
@@ -251,11 +281,12 @@ fn stair_speed(
     checker: &mut Checker,
     field: &Field<Option<Quantity>>,
     usual: f32,
+    belt: f32,
 ) -> Checked<StairSpeed> {
     let Some(Quantity { value, sort }) = field.value else {
         return Ok(StairSpeed::Share(usual));
     };
-    let least = if usual > 0.0 { 0.01 } else { 0.0 };
+    let least = if belt == 0.0 { 0.01 } else { 0.0 };
     match sort {
         Sort::Number(Dimension::NONE) if (least..=2.0).contains(&value) => {
             Ok(StairSpeed::Share(value as f32))
@@ -277,7 +308,53 @@ fn middle_of([a, b]: [Point; 2]) -> Point {
     [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]
 }
 
+/// The size of one step, in metres.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    riser: f64,
+    tread: f64,
+}
+
+impl Step {
+    /// None if neither key is written.
+    pub(super) fn read(
+        checker: &mut Checker,
+        riser: &Field<Option<f64>>,
+        tread: &Field<Option<f64>>,
+    ) -> Checked<Option<Step>> {
+        checker.only_with(riser, &[tread.written()])?;
+        checker.only_with(tread, &[riser.written()])?;
+        let both = riser.value.zip(tread.value);
+        Ok(both.map(|(riser, tread)| Step { riser, tread }))
+    }
+
+    /// The length in the plan of a flight of such steps.
+    pub(super) fn run_for(self, rise: f64) -> f64 {
+        rise.abs() * self.tread / self.riser
+    }
+
+    /// Warns if a flight is far longer or shorter than its steps need.
+    pub(super) fn check(self, checker: &mut Checker, span: Span, rise: f64, run: f64) {
+        let needed = self.run_for(rise);
+        if (run - needed).abs() <= self.tread + STEP_TOLERANCE * needed {
+            return;
+        }
+        let message = format!(
+            "such steps need {needed:.2} m in the plan to rise {:.2} m, but the flight has {run:.2} m",
+            rise.abs()
+        );
+        let hint =
+            "people walk the flight as it is drawn; check its size and the maps' `elevation`";
+        checker.warn(span, message, hint);
+    }
+}
+
 fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Checked<Flight> {
+    let step = Step::read(checker, &declared.riser, &declared.tread)?;
+    if declared.ramp.value && step.is_some() {
+        let hint = "remove `riser` and `tread`, or `ramp`";
+        return checker.fail(declared.riser.span, "a ramp has no steps", hint);
+    }
     let bottom = end(
         checker,
         floors,
@@ -312,6 +389,11 @@ fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Check
         && top.inward[0] * bottom.inward[0] + top.inward[1] * bottom.inward[1] < -0.99
         && apart >= (0.7 * rise.abs()).max(0.3)
         && given.is_none_or(|length| (apart..1.5 * apart).contains(&length));
+    let usual_run = match step {
+        Some(step) => step.run_for(rise),
+        None if declared.ramp.value => RAMP_GOING * rise.abs(),
+        None => GOING * rise.abs(),
+    };
     let run = match given {
         _ if is_straight => apart,
         Some(length) if length < 1.2 * rise.abs() => {
@@ -326,7 +408,7 @@ fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Check
             );
         }
         Some(length) => (length * length - rise * rise).sqrt(),
-        None => apart.max(GOING * rise.abs()).max(1.0),
+        None => apart.max(usual_run).max(1.0),
     };
     if run > 500.0 {
         return checker.fail(
@@ -337,6 +419,9 @@ fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Check
                 rise.abs()
             ),
         );
+    }
+    if let Some(step) = step {
+        step.check(checker, declared.riser.span, rise, run);
     }
     Ok(Flight {
         ends: [bottom, top],

@@ -3,11 +3,9 @@
 use crate::people::{Aim, Body, Intent, PersonRef};
 use crate::random::mix;
 use crate::surroundings::World;
-use throng_bundle::Bundle;
+use throng_bundle::{Bundle, CLIMB};
 use throng_layers::{Field, Heading, Rect, Segment, Terrain, Vec2};
 
-/// Up a slope s, speed is divided by 1 + CLIMB s.
-const CLIMB: f32 = 2.0;
 /// This near to the point that they make for, someone stands. In metres.
 const SETTLED: f32 = 0.04;
 
