@@ -3,7 +3,7 @@
 use crate::ids::{MapId, RasterId, StairsId, ZoneId};
 use crate::validate::{Scope, Validate, Verdict};
 use serde::{Deserialize, Serialize};
-use throng_layers::Vec2;
+use throng_layers::{Outline, Vec2};
 
 /// A floor, or a flight of stairs.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -51,6 +51,22 @@ impl Validate for Map {
         self.zone.validate(scope)?;
         self.zones.validate(scope)?;
         self.relief.validate(scope)
+    }
+}
+
+/// A part of a map that the script names. The rooms of the network are found without regard to it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DeclaredRoom {
+    pub name: String,
+    pub map: MapId,
+    /// The walkable part of the author's area.
+    pub area: Outline,
+}
+
+impl Validate for DeclaredRoom {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.map.validate(scope)
     }
 }
 

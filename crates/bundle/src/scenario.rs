@@ -5,7 +5,7 @@ use crate::agent::AgentType;
 use crate::goal::{Goal, Route};
 use crate::ids::*;
 use crate::lift::Lift;
-use crate::map::{Attraction, Map};
+use crate::map::{Attraction, DeclaredRoom, Map};
 use crate::measure::{Expectation, Figure, Measure};
 use crate::mixer::Mixer;
 use crate::movement::{Models, Movement};
@@ -15,7 +15,7 @@ use crate::obstacles::Obstacles;
 use crate::program::{Op, Program};
 use crate::social::{Emotion, Group, MAX_EMOTIONS};
 use crate::spawn::Spawn;
-use crate::stairs::Stairs;
+use crate::stairs::{Stairs, Stairwell};
 use crate::validate::{Scope, Validate, Verdict, between, require};
 use serde::{Deserialize, Serialize};
 use throng_layers::Portal;
@@ -40,9 +40,13 @@ pub struct Scenario {
     pub step: f64,
     pub movement: Movement,
     pub models: Models,
-    /// The floors, and then the flights.
+    /// The floors, then the flights, and then the half landings and flights of the stairwells.
     pub maps: Table<MapId, Map>,
     pub stairs: Table<StairsId, Stairs>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stairwells: Vec<Stairwell>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub declared_rooms: Vec<DeclaredRoom>,
     #[serde(default)]
     pub lifts: Table<LiftId, Lift>,
     #[serde(default)]
@@ -189,6 +193,8 @@ impl Validate for Scenario {
         self.models.validate(scope)?;
         self.maps.validate(scope)?;
         self.stairs.validate(scope)?;
+        self.stairwells.validate(scope)?;
+        self.declared_rooms.validate(scope)?;
         self.lifts.validate(scope)?;
         self.network.validate(scope)?;
         self.goals.validate(scope)?;

@@ -2,7 +2,7 @@
 
 use crate::access::Users;
 use crate::expr::Expr;
-use crate::ids::MapId;
+use crate::ids::{MapId, StairsId};
 use crate::validate::{MAX_EXTENT, Scope, Validate, Verdict, between, require, within_extent};
 use serde::{Deserialize, Serialize};
 use throng_layers::{Outline, Portal, Vec2};
@@ -115,5 +115,32 @@ impl Validate for Stairs {
         self.open.validate(scope)?;
         self.users.validate(scope)?;
         self.map.validate(scope)
+    }
+}
+
+/// The flights and half landings that one `stairwell` made.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stairwell {
+    pub name: String,
+    /// From the lowest to the highest.
+    pub storeys: Vec<Storey>,
+}
+
+/// The way from one floor of a stairwell up to the next.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Storey {
+    pub lower: StairsId,
+    pub half_landing: MapId,
+    pub upper: StairsId,
+}
+
+impl Validate for Stairwell {
+    fn validate(&self, scope: &Scope) -> Verdict {
+        self.storeys.iter().try_for_each(|storey| {
+            [storey.lower, storey.upper].validate(scope)?;
+            storey.half_landing.validate(scope)
+        })
     }
 }

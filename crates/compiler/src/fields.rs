@@ -127,6 +127,7 @@ pub(crate) trait Parameters {
 }
 
 /// The checked value of one key.
+#[derive(Clone)]
 pub(crate) struct Field<T> {
     pub value: T,
     /// Where the value is written. If it is left out, the declaration's head or the whole call.
@@ -150,6 +151,16 @@ impl<T> Field<T> {
         Spanned {
             value: self.value.clone(),
             span: self.span,
+        }
+    }
+
+    /// A value that follows from this one, so that messages about it point here.
+    pub(crate) fn with<U>(&self, value: U) -> Field<U> {
+        Field {
+            value,
+            span: self.span,
+            key: self.key,
+            is_written: false,
         }
     }
 

@@ -279,7 +279,7 @@ impl<'a> Checker<'a> {
         Some(self.once(expr, key, used_at))
     }
 
-    /// The map that a region implies by naming it or a goal on it.
+    /// The map that a region implies by naming it, or a goal or a room on it.
     pub(super) fn map_named_in(&mut self, region: &Expr, depth: usize) -> Option<MapId> {
         if depth > 4 {
             return None;
@@ -305,20 +305,18 @@ impl<'a> Checker<'a> {
         if let Some(binding) = self.binding(name) {
             return self.map_named_in(binding.value.as_ref()?, depth);
         }
-        let Some(goal) = self.scope.find(Kind::Goal, name) else {
+        let mut kinds = [Kind::Goal, Kind::Map, Kind::Room].into_iter();
+        let kind = kinds.find(|&kind| self.scope.has(kind, name))?;
+        if kind == Kind::Map {
             return self.scope.id(name);
-        };
-        let map_key = self
-            .scope
-            .schema(Kind::Goal)
-            .keys
-            .iter()
-            .find(|key| key.is_own_map)?;
-        match entry_of(goal, map_key) {
+        }
+        let place = self.scope.find(kind, name)?;
+        let mut keys = self.scope.schema(kind).keys.iter();
+        match entry_of(place, keys.find(|key| key.is_own_map)?) {
             Some(map) => self
                 .scope
                 .id(&self.name_meant(map, Type::Named(Kind::Map))?),
-            None => self.map_named_in(entry_of(goal, self.region_key(Kind::Goal)?)?, depth),
+            None => self.map_named_in(entry_of(place, self.region_key(kind)?)?, depth),
         }
     }
 

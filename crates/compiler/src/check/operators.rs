@@ -80,7 +80,7 @@ impl Checker<'_> {
         let is_place = |operand: &Operand| {
             matches!(
                 operand.value,
-                Value::Region(_) | Value::Named(Kind::Goal | Kind::Map, _)
+                Value::Region(_) | Value::Named(Kind::Goal | Kind::Map | Kind::Room, _)
             )
         };
         if matches!(

@@ -16,7 +16,8 @@ use throng_syntax::{Diagnostic, Span};
 /// The cell size in metres of a small map and of a flight of stairs.
 pub(super) const FINE_CELL: f64 = 0.1;
 
-/// The maps that the script declares, and after them one for each flight of stairs.
+/// The maps that the script declares, then one for each of its flights of stairs, and then those
+/// of its stairwells.
 pub(super) type Floors = Table<MapId, Floor>;
 
 /// A map before it is baked.

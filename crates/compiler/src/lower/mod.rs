@@ -28,6 +28,7 @@ mod notes;
 mod packing;
 mod rasters;
 mod relief;
+mod room;
 mod roster;
 mod routes;
 mod scenario;
@@ -36,6 +37,7 @@ mod situation;
 mod spawn;
 mod spread;
 mod stairs;
+mod stairwell;
 mod usage;
 mod variables;
 mod window;
@@ -70,7 +72,9 @@ pub(crate) fn schema_of(kind: Kind) -> Schema {
             Schema::without_keys("A named value. A distribution is drawn anew at each use.")
         }
         Kind::Map => map::MapDecl::SCHEMA,
+        Kind::Room => room::RoomDecl::SCHEMA,
         Kind::Stairs => stairs::StairsDecl::SCHEMA,
+        Kind::Stairwell => stairwell::StairwellDecl::SCHEMA,
         Kind::Goal => goal::GoalDecl::SCHEMA,
         Kind::Agent => agent::AgentDecl::SCHEMA,
         Kind::Spawn => spawn::SpawnDecl::SCHEMA,
@@ -195,7 +199,12 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
 
     // These lie on maps.
     let mut floors = floors?;
-    let stairs = stairs::lay_out(checker, &mut floors)?;
+    let wells = stairwell::make_room(checker, &mut floors)?;
+    let mut flights = stairs::Flights::declared(checker, &mut floors)?;
+    let stairwells = all(wells
+        .iter()
+        .map(|well| well.build(checker, &mut floors, &mut flights)))?;
+    let stairs = flights.join(checker, &mut floors)?;
     floor::join(&mut floors, &stairs);
     let placed_goals = match &goals {
         Ok(goals) => all(goals.iter().map(|goal| goal.lower(checker, &floors))),
@@ -209,6 +218,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let agents = behaviour.iter().flat_map(|behaviour| &behaviour.agents);
     let widest = agents.map(body_width).fold(0.0, f32::max);
     let doors = door::lower(checker, &floors, widest);
+    let rooms = room::lower(checker, &floors);
     let hazards = hazard::lower(checker, &floors);
     let congestion = congestion::lower(checker);
 
@@ -241,6 +251,8 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         models: models?,
         maps: floors.iter().map(|floor| floor.map.clone()).collect(),
         stairs: stairs.into(),
+        stairwells,
+        declared_rooms: rooms?,
         lifts: Table::new(),
         network: Default::default(),
         goals: placed_goals?.into(),

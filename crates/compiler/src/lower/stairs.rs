@@ -5,7 +5,7 @@ use super::floor::{FINE_CELL, Floor, Floors};
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use crate::fields::spec::{LINE, condition, length, name, names, quantity, speed};
-use crate::fields::{Field, declaration};
+use crate::fields::{Field, Spec, declaration};
 use crate::region::{Point, Region, describe};
 use crate::schema::Needs;
 use crate::schema::kinds::Kind;
@@ -33,9 +33,9 @@ declaration! {
     length: Option<f64> = length(0.3, 500.0).optional(),
     /// The height of one step. With `tread` it gives the slope, and so the length of a flight whose
     /// lines do not show it. A drawn flight is only checked against them. They change no speed.
-    riser: Option<f64> = length(0.05, 0.4).optional(),
+    riser: Option<f64> = Step::RISER,
     /// The depth of one step.
-    tread: Option<f64> = length(0.1, 2.0).optional(),
+    tread: Option<f64> = Step::TREAD,
     /// The speed along the slope, or a share of each person's own. By default 53% on stairs, 0 on
     /// an escalator, and 1 / (1 + 2 × slope) on a ramp.
     up: Option<Quantity> = quantity().optional(),
@@ -62,12 +62,14 @@ const THRESHOLD: f64 = 0.1;
 /// How much wider than the flight its own stubs are on each side.
 const FLARE: f64 = 0.6;
 /// The least width of a flight, in metres.
-const NARROWEST: f64 = 0.4;
+pub(super) const NARROWEST: f64 = 0.4;
 /// The plan of a flight whose ends do not show its length is so many times its rise: a slope of 30
 /// degrees.
 const GOING: f64 = 1.732;
 /// The same for a ramp.
 const RAMP_GOING: f64 = 12.0;
+/// Lines that are nearer to each other than so many times the rise do not show a flight's length.
+pub(super) const STEEPEST_GOING: f64 = 0.7;
 /// The share by which a flight's plan may differ from what its steps need, besides one tread.
 const STEP_TOLERANCE: f64 = 0.15;
 /// Weidmann's 0.61 m/s up and 0.69 m/s down in the plan, along a slope of 30 degrees and against
@@ -162,21 +164,58 @@ struct Flight {
     is_straight: bool,
 }
 
-/// Adds a floor for each flight.
-pub(super) fn lay_out(checker: &mut Checker, floors: &mut Floors) -> Checked<Vec<Stairs>> {
-    let declared: Vec<StairsDecl> = checker.read_all()?;
-    let flights = all(declared
-        .into_iter()
-        .map(|declared| flight(checker, floors, declared)))?;
-    for (map, floor) in floors.iter_mut_enumerated() {
-        open_up(checker, floor, map, &flights)?;
+/// The flights so far. Each has its own map, but is not yet joined to its floors.
+#[derive(Default)]
+pub(super) struct Flights {
+    flights: Vec<Flight>,
+    maps: Vec<MapId>,
+}
+
+impl Flights {
+    /// Those that the script declares. Their maps come right after its floors, where their names
+    /// point.
+    pub(super) fn declared(checker: &mut Checker, floors: &mut Floors) -> Checked<Flights> {
+        let declared: Vec<StairsDecl> = checker.read_all()?;
+        let declared = all(declared
+            .into_iter()
+            .map(|declared| flight(checker, floors, declared)))?;
+        let mut flights = Flights::default();
+        for flight in declared {
+            flights.push(floors, flight);
+        }
+        Ok(flights)
     }
-    let flights = flights.iter().zip((0..).map(StairsId));
-    all(flights.map(|(flight, id)| flight.lower(checker, id, floors)))
+
+    pub(super) fn add(
+        &mut self,
+        checker: &mut Checker,
+        floors: &mut Floors,
+        declared: StairsDecl,
+    ) -> Checked<StairsId> {
+        let flight = flight(checker, floors, declared)?;
+        Ok(self.push(floors, flight))
+    }
+
+    fn push(&mut self, floors: &mut Floors, flight: Flight) -> StairsId {
+        let id = StairsId::from(self.flights.len());
+        let floor = flight.floor(id, &floors[flight.ends[0].map]);
+        self.maps.push(floors.push_and_get_key(floor));
+        self.flights.push(flight);
+        id
+    }
+
+    /// Joins each flight to its floors, which gives those their final frames.
+    pub(super) fn join(self, checker: &mut Checker, floors: &mut Floors) -> Checked<Vec<Stairs>> {
+        for (map, floor) in floors.iter_mut_enumerated() {
+            open_up(checker, floor, map, &self.flights)?;
+        }
+        let flights = self.flights.iter().zip(self.maps);
+        all(flights.map(|(flight, map)| flight.lower(checker, map, floors)))
+    }
 }
 
 impl Flight {
-    fn lower(&self, checker: &mut Checker, id: StairsId, floors: &mut Floors) -> Checked<Stairs> {
+    fn lower(&self, checker: &mut Checker, map: MapId, floors: &Floors) -> Checked<Stairs> {
         let belt = self.declared.carries.value.unwrap_or(0.0);
         let [usual_up, usual_down] = self.usual_shares(belt);
         let up = stair_speed(checker, &self.declared.up, usual_up, belt);
@@ -186,9 +225,7 @@ impl Flight {
         } else {
             [up?, down?]
         };
-        let floor = self.floor(id, &floors[self.ends[0].map]);
-        let footprint = floor.walkable.outline(&floor.map);
-        let map = floors.push_and_get_key(floor);
+        let footprint = floors[map].walkable.outline(&floors[map].map);
         Ok(Stairs {
             map,
             portals: self.portals(map, floors, belt),
@@ -316,6 +353,9 @@ pub(super) struct Step {
 }
 
 impl Step {
+    pub(super) const RISER: Spec<Option<f64>> = length(0.05, 0.4).optional();
+    pub(super) const TREAD: Spec<Option<f64>> = length(0.1, 2.0).optional();
+
     /// None if neither key is written.
     pub(super) fn read(
         checker: &mut Checker,
@@ -387,7 +427,7 @@ fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Check
     let is_straight = libm::hypot(reached[0] - top.middle[0], reached[1] - top.middle[1])
         < 0.05 * apart + 0.05
         && top.inward[0] * bottom.inward[0] + top.inward[1] * bottom.inward[1] < -0.99
-        && apart >= (0.7 * rise.abs()).max(0.3)
+        && apart >= (STEEPEST_GOING * rise.abs()).max(0.3)
         && given.is_none_or(|length| (apart..1.5 * apart).contains(&length));
     let usual_run = match step {
         Some(step) => step.run_for(rise),

@@ -79,7 +79,9 @@ kinds! {
     Param = "param", Value;
     Let = "let", Value;
     Map = "map", Named, MapId;
+    Room = "room", Named;
     Stairs = "stairs", Named, StairsId;
+    Stairwell = "stairwell", Named;
     Goal = "goal", Named, GoalId;
     Agent = "agent", Named, AgentTypeId;
     Spawn = "spawn", Anonymous, SpawnId;
