@@ -5,6 +5,7 @@ mod oracle;
 #[path = "../support.rs"]
 mod support;
 
+mod access;
 mod architecture;
 mod clock;
 mod commands;

@@ -1,6 +1,6 @@
 //! A scenario together with its layers and its sources.
 
-use crate::goal::Goal;
+use crate::goal::{Goal, Route};
 use crate::ids::*;
 use crate::map::{Raster, Relief};
 use crate::mixer::Mix;
@@ -8,7 +8,7 @@ use crate::scenario::Scenario;
 use crate::sources::SourceSet;
 use crate::validate::{MAX_EXTENT, Validate, Verdict, require};
 use std::sync::Arc;
-use throng_layers::{Building, Field, Links, Outline, Storey, Terrain, Vec2};
+use throng_layers::{Building, Field, Links, Outline, Portal, Storey, Terrain, Vec2};
 
 /// Everything that a run needs, and the sources to make it again.
 #[derive(Clone, Debug)]
@@ -68,8 +68,8 @@ impl Bundle {
             .map_or(&goal.area, |entrance| &entrance.area)
     }
 
-    /// The field that leads people of an agent type on `map` to a goal, if stairs join the two
-    /// maps.
+    /// The field that leads people of an agent type on `map` to a goal, if the two maps are of
+    /// one building.
     pub fn field_for(&self, goal: GoalId, agent: AgentTypeId, map: MapId) -> Option<&Field> {
         let route = self
             .scenario
@@ -77,7 +77,8 @@ impl Bundle {
         Some(&self.fields[route])
     }
 
-    /// The field of the smallest bodies, which gives the distances shown to authors.
+    /// The field of the smallest bodies among those with the fewest limits. It gives the distances
+    /// shown to authors.
     pub fn field_of(&self, goal: &Goal, map: MapId) -> Option<&Field> {
         Some(
             &self.fields[self
@@ -86,23 +87,29 @@ impl Bundle {
         )
     }
 
+    /// The building as those who take a route find it, with all that has an `open` open.
     /// `links` and `slowness` hold one entry for each of the building's maps.
     pub fn building<'a>(
         &'a self,
-        building: MapId,
+        route: &Route,
         links: &'a [Links],
         slowness: &[&'a [f32]],
     ) -> Building<'a> {
+        let scenario = &self.scenario;
+        let building = scenario.maps[route.map].building;
         let storey = |((map, links), &slowness): ((MapId, &'a Links), &&'a [f32])| {
             let (stretch, effort) = self
                 .scenario
                 .flight(map)
                 .map_or((1.0, 1.0), |stairs| (stairs.stretch, stairs.effort()));
+            let doors = scenario.obstacles.doors.iter();
+            let barred = doors.filter(|door| door.map == map && !door.users.include(route.agent));
             Storey {
                 map,
                 terrain: &self.terrains[map],
                 links,
                 slowness,
+                barred: barred.map(|door| &door.area).collect(),
                 stretch,
                 effort,
             }
@@ -111,6 +118,16 @@ impl Bundle {
             .scenario
             .portals()
             .filter(|portal| self.scenario.maps[portal.from.map].building == building);
+        let as_found = |portal: &Portal| {
+            let onto = scenario.flight(portal.to.map);
+            let may_enter = onto.is_none_or(|stairs| scenario.may_use(route.agent, stairs));
+            Portal {
+                is_open: portal.is_open && may_enter,
+                ..*portal
+            }
+        };
+        let lifts = scenario.lifts_of(building);
+        let lifts = lifts.filter(|lift| lift.takes(route.agent, route.radius));
         Building {
             storeys: self
                 .scenario
@@ -119,7 +136,8 @@ impl Bundle {
                 .zip(slowness)
                 .map(storey)
                 .collect(),
-            portals: portals.copied().collect(),
+            portals: portals.map(as_found).collect(),
+            shafts: lifts.map(|lift| scenario.shaft(lift)).collect(),
         }
     }
 

@@ -14,7 +14,8 @@ pub struct Goal {
     pub map: MapId,
     /// The walkable part of the author's area.
     pub area: Outline,
-    /// For each agent type, the route that its bodies take. Routes for smaller bodies come first.
+    /// For each agent type, the route that its bodies take. Those with the fewest limits come
+    /// first, and of those the routes for smaller bodies.
     pub routes: Table<AgentTypeId, RouteId>,
     /// Places in or beside it where any body fits: one for each server, or else just one.
     #[serde(with = "bulk")]
@@ -81,9 +82,9 @@ pub struct Entrance {
     pub routes: Table<AgentTypeId, RouteId>,
 }
 
-/// The way to one goal on one map for bodies of one size. Types that fit through the same gaps
-/// share it. The same way on all the maps of a building makes a block of routes, in the order of
-/// the maps' ranks.
+/// The way to one goal on one map for one class of people. Types share it if they fit through the
+/// same gaps and may use the same doors, stairs and lifts. The same way on all the maps of a
+/// building makes a block of routes, in the order of the maps' ranks.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Route {

@@ -2,7 +2,7 @@
 
 use crate::access::Users;
 use crate::expr::Expr;
-use crate::ids::{LiftId, MapId};
+use crate::ids::{AgentTypeId, LiftId, MapId};
 use crate::validate::{Scope, Validate, Verdict, between, require, within_extent};
 use serde::{Deserialize, Serialize};
 use throng_layers::{Outline, Segment, Vec2, bulk};
@@ -68,6 +68,17 @@ impl Lift {
         }
         let ratio = radius / Lift::USUAL_RADIUS;
         ((ratio * ratio).round() as u32).min(self.capacity)
+    }
+
+    /// Whether a body passes a door so many metres wide. One of exactly that width does.
+    pub fn door_admits(width: f32, radius: f32) -> bool {
+        2.0 * radius <= width + 5e-4
+    }
+
+    /// Whether people of a type may use it, and fit through its door with this radius.
+    pub fn takes(&self, agent: AgentTypeId, radius: f32) -> bool {
+        let admits = |landing: &Landing| Lift::door_admits(landing.door.along().length(), radius);
+        self.users.include(agent) && self.landings.first().is_some_and(admits)
     }
 
     /// The seconds from rest to rest over so many metres.

@@ -13,7 +13,7 @@ pub struct Map {
     /// Where the local frame's (0, 0) lies in the author's coordinates.
     pub origin: [f64; 2],
     pub elevation: f64,
-    /// The first of the maps that stairs join it to, and its own place among those.
+    /// The first of the maps that stairs or lifts join it to, and its own place among those.
     pub building: MapId,
     pub rank: u32,
     /// The stairs whose flight it is.

@@ -4,7 +4,7 @@
 use crate::agent::AgentType;
 use crate::goal::{Goal, Route};
 use crate::ids::*;
-use crate::lift::Lift;
+use crate::lift::{Landing, Lift};
 use crate::map::{Attraction, DeclaredRoom, Map};
 use crate::measure::{Expectation, Figure, Measure};
 use crate::mixer::Mixer;
@@ -18,7 +18,7 @@ use crate::spawn::Spawn;
 use crate::stairs::{Stairs, Stairwell};
 use crate::validate::{Scope, Validate, Verdict, between, require};
 use serde::{Deserialize, Serialize};
-use throng_layers::Portal;
+use throng_layers::{Portal, Shaft, Stop};
 
 /// The most people that a scenario may spawn.
 pub const MAX_AGENTS: u32 = 20_000_000;
@@ -92,6 +92,33 @@ impl Scenario {
         self.stairs.iter().flat_map(|stairs| &stairs.portals)
     }
 
+    pub fn lifts_of(&self, building: MapId) -> impl Iterator<Item = &Lift> {
+        let is_here = move |landing: &Landing| self.maps[landing.map].building == building;
+        let lifts = self.lifts.iter();
+        lifts.filter(move |lift| lift.landings.iter().all(is_here))
+    }
+
+    pub fn landings_on(&self, map: MapId) -> impl Iterator<Item = &Landing> {
+        let landings = self.lifts.iter().flat_map(|lift| &lift.landings);
+        landings.filter(move |landing| landing.map == map)
+    }
+
+    /// A lift as fields know it. A ride counts for the walk that takes as long as its usual trip.
+    pub fn shaft(&self, lift: &Lift) -> Shaft {
+        let ride = |from: &Landing, to: &Landing| {
+            let height = self.maps[to.map].elevation - self.maps[from.map].elevation;
+            lift.usual_trip_time(height.abs() as f32) * Stairs::USUAL_SPEED
+        };
+        let stop = |from: &Landing| Stop {
+            map: from.map,
+            door: from.door,
+            rides: lift.landings.iter().map(|to| ride(from, to)).collect(),
+        };
+        Shaft {
+            stops: lift.landings.iter().map(stop).collect(),
+        }
+    }
+
     /// In the order of their ranks.
     pub fn maps_of(&self, building: MapId) -> impl Iterator<Item = MapId> + Clone {
         self.maps
@@ -99,7 +126,7 @@ impl Scenario {
             .filter(move |&map| self.maps[map].building == building)
     }
 
-    /// The same way on another map, if stairs join the two.
+    /// The same way on another map, if the two are of one building.
     #[inline]
     pub fn route_on(&self, route: RouteId, map: MapId) -> Option<RouteId> {
         let [own, other] = [self.routes[route].map, map].map(|map| &self.maps[map]);

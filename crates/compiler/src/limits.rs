@@ -42,7 +42,7 @@ pub(crate) const RUNS: usize = 1_000_000;
 pub(crate) const DECLARATIONS: usize = 5000;
 /// Statements, and declarations of `let` and of `param`.
 pub(crate) const SMALL_ITEMS: usize = 50_000;
-/// Agent types, maps, and stairs.
+/// Agent types, maps, stairs and lifts.
 pub(crate) const LARGE_ITEMS: usize = 1000;
 pub(crate) const SPAWNS: usize = 20_000;
 pub(crate) const LAYERS: usize = 100;

@@ -56,7 +56,7 @@ impl Counts {
 fn most_of(what: &str) -> usize {
     match Kind::find(what) {
         Some(Kind::Let | Kind::Param) => limits::SMALL_ITEMS,
-        Some(Kind::Agent | Kind::Map | Kind::Stairs) => limits::LARGE_ITEMS,
+        Some(Kind::Agent | Kind::Map | Kind::Lift | Kind::Stairs) => limits::LARGE_ITEMS,
         Some(Kind::Spawn) => limits::SPAWNS,
         Some(Kind::Layer) => limits::LAYERS,
         None if what == STATEMENT => limits::SMALL_ITEMS,

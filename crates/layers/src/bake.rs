@@ -1,10 +1,14 @@
-//! Bakes the fields that lead to one goal from all the maps that stairs join to its own.
+//! Bakes the fields that lead to one goal from all the maps that stairs and lifts join to
+//! its own.
 
 use crate::eikonal::Seed;
 use crate::field::octant_ways;
 use crate::grid::TILE;
 use crate::portal::Twin;
-use crate::{Field, Heading, Links, MapId, Outline, Portal, Stencil, Terrain, eikonal};
+use crate::shaft::{self, Threshold};
+use crate::{
+    Field, Heading, Links, MapId, Outline, Portal, Segment, Shaft, Stencil, Terrain, Vec2, eikonal,
+};
 use rayon::prelude::*;
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
@@ -44,22 +48,25 @@ impl Stub {
     }
 }
 
-/// One map as bodies of one size find it.
+/// One map as people of one class find it.
 pub struct Storey<'a> {
     pub map: MapId,
     pub terrain: &'a Terrain,
     pub links: &'a Links,
     /// See [`crate::Obstruction::slowness`].
     pub slowness: &'a [f32],
+    /// The areas of the doors that are not for them. No goal can be touched there.
+    pub barred: Vec<&'a Outline>,
     /// The metres that a metre of its plan counts for in distances, and in the choice of a way.
     pub stretch: f32,
     pub effort: f32,
 }
 
-/// The maps that stairs join to one another.
+/// The maps that stairs and lifts join to one another.
 pub struct Building<'a> {
     pub storeys: Vec<Storey<'a>>,
     pub portals: Vec<Portal>,
+    pub shafts: Vec<Shaft>,
 }
 
 impl Building<'_> {
@@ -69,11 +76,10 @@ impl Building<'_> {
         let Some(home) = self.place_of(map) else {
             return Vec::new();
         };
-        let Storey { terrain, links, .. } = self.storeys[home];
-        if links.stencil == Stencil::Octile {
+        if self.storeys[home].links.stencil == Stencil::Octile {
             return self.bake_octile(home, goal);
         }
-        let found = goal_cells(terrain, links, goal, radius);
+        let found = goal_cells(&self.storeys[home], goal, radius);
         let seeds: Vec<Seed> = found.iter().map(|found| found.seed).collect();
         // People are led to the part of the goal that they can enter, and not to its edge at a
         // door's jamb.
@@ -128,7 +134,7 @@ impl Building<'_> {
             .filter(is_floor)
             .collect();
         if cells.is_empty() {
-            let beside = goal_cells(terrain, links, goal, 0.0)
+            let beside = goal_cells(&self.storeys[home], goal, 0.0)
                 .into_iter()
                 .map(|found| found.seed);
             let nearest = beside
@@ -181,8 +187,8 @@ impl Building<'_> {
         self.storeys.iter().position(|storey| storey.map == map)
     }
 
-    /// Solves the storey that holds the seeds, and then again and again whichever has a stub that
-    /// the storey beyond it offers less for, the nearest first. Most are solved once.
+    /// Solves the storey that holds the seeds, and then again and again whichever has a stub or
+    /// a lift that offers less than it has, the nearest first. Most are solved once.
     fn spread(
         &self,
         home: usize,
@@ -221,6 +227,7 @@ impl Building<'_> {
             }
         };
         let mut values: Vec<Vec<f32>> = self.storeys.iter().enumerate().map(unreached).collect();
+        let mut thresholds = Threshold::all(&self.shafts, &self.storeys);
         let mut next = Some(home);
         while let Some(place) = next {
             let own = stubs
@@ -228,14 +235,17 @@ impl Building<'_> {
                 .zip(&in_use)
                 .filter(|(stub, in_use)| stub.from == place && **in_use);
             let handed = own.flat_map(|(stub, _)| stub.offers(&values));
+            let at_lifts = thresholds.iter().filter(|each| each.place == place);
             let all: Vec<Seed> = seeds
                 .iter()
                 .copied()
                 .filter(|_| place == home)
                 .chain(handed)
+                .chain(at_lifts.flat_map(Threshold::seeds))
                 .filter(|seed| seed.value.is_finite())
                 .collect();
             values[place] = solve(&self.storeys[place], &all);
+            shaft::hand_on(&mut thresholds, place, &values[place]);
             let offer = |stub: &Stub| {
                 let better = stub
                     .offers(&values)
@@ -243,10 +253,14 @@ impl Building<'_> {
                 better.map(|offer| offer.value).reduce(f32::min)
             };
             let offers: Vec<Option<f32>> = stubs.iter().map(offer).collect();
+            let by_lift = thresholds
+                .iter()
+                .filter_map(|each| Some((each.gain()?, each.place)));
             let best = offers
                 .iter()
                 .zip(&stubs)
                 .filter_map(|(offer, stub)| Some(((*offer)?, stub.from)))
+                .chain(by_lift)
                 .min_by(|a, b| a.0.total_cmp(&b.0));
             next = best.map(|best| best.1);
             for (number, stub) in stubs.iter().enumerate() {
@@ -265,6 +279,7 @@ impl Building<'_> {
         seeds: &[Seed],
         pick: impl Fn(f32, f32, &[f32; 8]) -> u16 + Sync,
     ) -> Vec<Vec<u16>> {
+        let has_other_ends = !self.portals.is_empty() || !self.shafts.is_empty();
         let layer = |(Storey { terrain, links, .. }, costs): (&Storey, &Vec<f32>)| {
             let heading = |(index, &own): (usize, &f32)| {
                 if !own.is_finite() {
@@ -272,8 +287,7 @@ impl Building<'_> {
                 }
                 let values =
                     eikonal::open_values(costs, &terrain.grid.around(index), links.open[index]);
-                let is_lowest =
-                    !self.portals.is_empty() && values.iter().all(|&value| value >= own);
+                let is_lowest = has_other_ends && values.iter().all(|&value| value >= own);
                 Heading::REACHED
                     | if is_lowest {
                         Heading::LAST
@@ -326,6 +340,17 @@ impl Storey<'_> {
         })
     }
 
+    /// Whether a door keeps someone at `p` from the point `q` of a goal's edge. The two may have
+    /// their edges in common.
+    fn bars(&self, p: Vec2, q: Vec2) -> bool {
+        let step = Segment::new(p, q + (q - p).unit_or(Vec2::ZERO) * 2e-3);
+        let is_against = |line: Segment| line.meets(step) && line.along().cross(step.along()) < 0.0;
+        self.barred
+            .iter()
+            .any(|door| door.edges().block(step.a, step.b))
+            || self.links.one_way.near(step.bounds()).any(is_against)
+    }
+
     /// Marks the cells near the goal, those in the open, and those that a wall or a barrier may run
     /// through.
     fn flagged(&self, mut field: Field, holds_goal: bool) -> Field {
@@ -358,7 +383,8 @@ impl Storey<'_> {
 }
 
 /// The walkable cells in the goal, and then those next to it.
-fn goal_cells(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> Vec<GoalCell> {
+fn goal_cells(storey: &Storey, goal: &Outline, radius: f32) -> Vec<GoalCell> {
+    let Storey { terrain, links, .. } = storey;
     let grid = &terrain.grid;
     let reach = 1.5 * grid.cell();
     let walkable = |index: &usize| links.open[*index] != 0;
@@ -370,7 +396,8 @@ fn goal_cells(terrain: &Terrain, links: &Links, goal: &Outline, radius: f32) -> 
     rim.dedup();
     let beside = rim.into_iter().filter(walkable).filter_map(|index| {
         let p = grid.centre(grid.cell_of(index));
-        Field::nearest_point(terrain, &links.barriers, goal, p, reach).map(|q| GoalCell {
+        let nearest = Field::nearest_point(terrain, &links.barriers, goal, p, reach);
+        nearest.filter(|&q| !storey.bars(p, q)).map(|q| GoalCell {
             seed: Seed {
                 cell: index,
                 value: q.distance(p),

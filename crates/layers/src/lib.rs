@@ -17,6 +17,7 @@ mod links;
 mod outline;
 mod portal;
 mod segments;
+mod shaft;
 mod terrain;
 
 pub use bake::{Building, Storey};
@@ -31,4 +32,5 @@ pub use links::{Links, Obstruction, Stencil};
 pub use outline::Outline;
 pub use portal::{Mouth, Portal};
 pub use segments::Segments;
+pub use shaft::{Shaft, Stop};
 pub use terrain::Terrain;

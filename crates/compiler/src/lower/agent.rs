@@ -6,7 +6,7 @@ use super::variables;
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use crate::fields::declaration;
-use crate::fields::spec::{COLOR, length, names, number, speed};
+use crate::fields::spec::{COLOR, condition, length, names, number, speed};
 use crate::schema::Needs;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
@@ -34,6 +34,8 @@ declaration! {
     /// that.
     acceleration: Option<Expr> =
         number(Dimension::ACCELERATION, (0.01, 100.0)).allowing(Needs::CHANCE).optional(),
+    /// Whether it can use stairs and escalators. If not, it needs ramps and lifts.
+    steps: bool = condition().or("true"),
     /// Its colour in the report.
     color: Option<[u8; 3]> = COLOR.optional(),
     pace: Option<Scalar> = PACE,
@@ -73,7 +75,7 @@ pub(super) fn lower(
         mass: agent.mass.value,
         max_speed: agent.max_speed.value,
         acceleration: agent.acceleration.value,
-        avoids_steps: false,
+        avoids_steps: !agent.steps.value,
         pace,
         look_ahead: agent.look_ahead.value,
         attractions: agent.layers.value.unwrap_or_default(),

@@ -1,10 +1,12 @@
 //! The narrow places that people must pass: those that the fields lead through, the ends of
 //! flights, and doors that limit the flow.
 
-use super::routes;
+use super::classes::Limits;
+use super::{car, routes};
 use crate::cache::{Cache, Key};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use throng_bundle::{Bottleneck, Bundle, Door, MAX_BOTTLENECKS, MapId, Stairs};
+use throng_bundle::{Bottleneck, Bundle, Door, Goal, MAX_BOTTLENECKS, MapId, Stairs};
 use throng_layers::{Field, Segment, Vec2, find_bottlenecks};
 
 /// People per second through each metre of width, as measured at bottlenecks.
@@ -36,7 +38,7 @@ pub(super) fn find(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {
 fn on_routes(cache: &Cache, bundle: &Bundle, map: MapId) -> Vec<Bottleneck> {
     let goals = bundle.scenario.goals.iter();
     let fields: Vec<&Field> = goals
-        .filter_map(|goal| bundle.field_of(goal, map))
+        .flat_map(|goal| fields_to(bundle, goal, map))
         .collect();
     if fields.is_empty() {
         return Vec::new();
@@ -53,7 +55,32 @@ fn on_routes(cache: &Cache, bundle: &Bundle, map: MapId) -> Vec<Bottleneck> {
         capacity: SPECIFIC_FLOW * across.along().length(),
         flight: None,
     };
-    lines.iter().map(bottleneck).collect()
+    let is_of_car = |line: &&Segment| {
+        bundle.scenario.landings_on(map).any(|landing| {
+            landing.car.contains(line.middle())
+                || car::is_at_door(landing, line.a)
+                || car::is_at_door(landing, line.b)
+        })
+    };
+    let lines = lines.iter().filter(|line| !is_of_car(line));
+    lines.map(bottleneck).collect()
+}
+
+/// Of the types that may use the same doors, flights and lifts, the field of the narrowest.
+fn fields_to<'a>(bundle: &'a Bundle, goal: &Goal, map: MapId) -> Vec<&'a Field> {
+    let scenario = &bundle.scenario;
+    let building = scenario.maps[map].building;
+    let routes = goal.routes.iter();
+    let routes: BTreeSet<_> = routes
+        .filter_map(|&route| scenario.route_on(route, map))
+        .collect();
+    let mut fields = BTreeMap::new();
+    for id in routes {
+        let route = scenario.routes[id];
+        let limits = Limits::of(scenario, building, route.agent, route.radius);
+        fields.entry(limits).or_insert(&*bundle.fields[id]);
+    }
+    fields.into_values().collect()
 }
 
 /// Each end at which a flight can be entered is a bottleneck, in place of any found there.

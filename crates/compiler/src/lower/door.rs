@@ -4,13 +4,13 @@ use super::floor::Floors;
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use crate::fields::declaration;
-use crate::fields::spec::{OWN_MAP, OWN_REGION, condition, number};
+use crate::fields::spec::{OWN_MAP, OWN_REGION, angle, condition, names, number};
 use crate::region::Region;
 use crate::schema::Needs;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use std::rc::Rc;
-use throng_bundle::{Door, DoorId, Expr, Map, MapId, Table};
+use throng_bundle::{AgentTypeId, Door, DoorId, Expr, Map, MapId, Table, Users};
 use throng_layers::{Outline, Segment, Vec2, find_gaps};
 
 declaration! {
@@ -24,6 +24,10 @@ declaration! {
     open: Expr = condition().allowing(Needs::SHARED).or("true"),
     /// The most people that it lets in, both ways together.
     max_flow: Option<f64> = number(Dimension::RATE, (1e-4, 1000.0)).optional(),
+    /// The only direction in which it can be passed, anticlockwise from east.
+    one_way: Option<f64> = angle().optional(),
+    /// Who may pass; everyone by default. To the others it is a wall.
+    agents as "for": Option<Vec<AgentTypeId>> = names().optional(),
     map: Option<MapId> = OWN_MAP,
 }
 
@@ -94,10 +98,15 @@ impl DoorDecl {
             seals,
             open: self.open.value,
             max_flow: self.max_flow.value,
-            one_way: None,
-            users: Default::default(),
+            one_way: self.one_way.value.map(direction),
+            users: Users(self.agents.value),
         })
     }
+}
+
+/// The unit vector at an angle from east.
+fn direction(angle: f64) -> Vec2 {
+    Vec2::new(libm::cos(angle) as f32, libm::sin(angle) as f32)
 }
 
 fn is_on_edge(area: &Outline, p: Vec2) -> bool {

@@ -9,7 +9,7 @@ use crate::region::Region;
 use rayon::prelude::*;
 use std::rc::Rc;
 use std::sync::Arc;
-use throng_bundle::{Map, MapId, Stairs, Table};
+use throng_bundle::{Lift, LiftId, Map, MapId, Stairs, Table};
 use throng_layers::{Grid, Outline, Terrain, find_gaps};
 use throng_syntax::{Diagnostic, Span};
 
@@ -25,7 +25,7 @@ pub(super) struct Floor {
     pub map: Map,
     /// Where things can be put.
     pub walkable: Rc<Region>,
-    /// The walkable area with the stubs of its stairs. Its outline is the walls.
+    /// The walkable area with the stubs of its stairs and the cars of its lifts. Its outline is the walls.
     pub ground: Rc<Region>,
     /// The cell size in metres.
     pub cell: f64,
@@ -130,11 +130,16 @@ impl Floor {
     }
 }
 
-/// Gives each map its building, which is the first map that stairs join it to, and its rank there.
-pub(super) fn join(floors: &mut Floors, stairs: &[Stairs]) {
+/// Gives each map its building, which is the first map that stairs or lifts join it to, and its
+/// rank there.
+pub(super) fn join(floors: &mut Floors, stairs: &[Stairs], lifts: &Table<LiftId, Lift>) {
     let mut buildings: Table<MapId, MapId> = floors.keys().collect();
-    for portal in stairs.iter().flat_map(|stairs| &stairs.portals) {
-        let [a, b] = [portal.from.map, portal.to.map].map(|map| buildings[map]);
+    let portals = stairs.iter().flat_map(|stairs| &stairs.portals);
+    let by_stairs = portals.map(|portal| [portal.from.map, portal.to.map]);
+    let hops = lifts.iter().flat_map(|lift| lift.landings.windows(2));
+    let by_lift = hops.map(|hop| [hop[0].map, hop[1].map]);
+    for joined in by_stairs.chain(by_lift) {
+        let [a, b] = joined.map(|map| buildings[map]);
         for building in buildings
             .iter_mut()
             .filter(|building| **building == a.max(b))

@@ -6,7 +6,9 @@
 mod agent;
 mod behaviour;
 mod bottlenecks;
+mod car;
 mod cast;
+mod classes;
 mod code;
 mod congestion;
 mod crowd;
@@ -20,6 +22,7 @@ mod group;
 mod hazard;
 mod inclination;
 mod layer;
+mod lift;
 mod lints;
 mod map;
 mod measure;
@@ -75,6 +78,7 @@ pub(crate) fn schema_of(kind: Kind) -> Schema {
         Kind::Room => room::RoomDecl::SCHEMA,
         Kind::Stairs => stairs::StairsDecl::SCHEMA,
         Kind::Stairwell => stairwell::StairwellDecl::SCHEMA,
+        Kind::Lift => lift::LiftDecl::SCHEMA,
         Kind::Goal => goal::GoalDecl::SCHEMA,
         Kind::Agent => agent::AgentDecl::SCHEMA,
         Kind::Spawn => spawn::SpawnDecl::SCHEMA,
@@ -204,8 +208,14 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let stairwells = all(wells
         .iter()
         .map(|well| well.build(checker, &mut floors, &mut flights)))?;
-    let stairs = flights.join(checker, &mut floors)?;
-    floor::join(&mut floors, &stairs);
+    let mut stairs = flights.join(checker, &mut floors)?;
+    let no_agents = Table::new();
+    let others = lift::Others {
+        goals: goals.as_deref().unwrap_or_default(),
+        agents: behaviour.as_ref().map_or(&no_agents, |sound| &sound.agents),
+    };
+    let lifts = lift::lay_out(checker, &mut floors, &mut stairs, &others)?;
+    floor::join(&mut floors, &stairs, &lifts);
     let placed_goals = match &goals {
         Ok(goals) => all(goals.iter().map(|goal| goal.lower(checker, &floors))),
         Err(reported) => Err(*reported),
@@ -253,7 +263,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         stairs: stairs.into(),
         stairwells,
         declared_rooms: rooms?,
-        lifts: Table::new(),
+        lifts,
         network: Default::default(),
         goals: placed_goals?.into(),
         routes: Table::new(),

@@ -1,5 +1,7 @@
-//! Bakes a field for each goal and each size of body that sees the map differently.
+//! Bakes a field for each goal and each class of people that finds a building different.
 
+use super::car;
+use super::classes::{Class, Classes, one_way_lines};
 use super::floor::{Floor, Floors};
 use crate::cache::{Cache, Key};
 use crate::check::Checker;
@@ -7,8 +9,8 @@ use crate::context::Checked;
 use crate::limits;
 use rayon::prelude::*;
 use std::sync::Arc;
+use throng_bundle::{AgentTypeId, MapId, RouteId, Table};
 use throng_bundle::{Bundle, Route, Scenario};
-use throng_bundle::{MapId, RouteId, Table};
 use throng_layers::{Field, Gap, Links, Segment, Stencil, find_gaps};
 
 /// Gaps nearer to each other than this are told as one place.
@@ -22,7 +24,7 @@ pub(super) fn bake(
     widest_spawned: Option<f32>,
     bundle: &mut Bundle,
 ) -> Checked<()> {
-    let mut widths: Vec<f32> = bundle
+    let mut widths: Table<AgentTypeId, f32> = bundle
         .scenario
         .agents
         .iter()
@@ -30,7 +32,7 @@ pub(super) fn bake(
         .collect();
     // Where people stand on cells, everyone takes one cell, and so the way of the narrowest.
     if bundle.scenario.movement.snaps_to_cells() {
-        widths = vec![widths.iter().copied().fold(f32::MAX, f32::min); widths.len()];
+        widths = vec![widths.iter().copied().fold(f32::MAX, f32::min); widths.len()].into();
     }
     let widest = widths.iter().copied().fold(0.0, f32::max);
     let body = widest_spawned.map_or(widest, |spawned| spawned.min(widest));
@@ -45,13 +47,13 @@ pub(super) fn bake(
             warn_of_gaps(checker, &floors[map], map, &bundle.scenario, gaps, body)
         });
         let first = bundle.scenario.routes.len();
-        let sizes = Sizes::new(&gaps, &widths);
-        add_routes(&mut bundle.scenario, &maps, &sizes);
+        let classes = Classes::new(&bundle.scenario, building, &gaps, &widths);
+        add_routes(&mut bundle.scenario, &maps, &classes);
 
         let blocks = (bundle.scenario.routes.len() - first) / maps.len();
         cells += blocks * cells_of(bundle, building);
         check_cells(checker, &floors[building], cells)?;
-        let fields = fields(checker.context.cache, bundle, &maps, first, &gaps, &sizes);
+        let fields = fields(checker.context.cache, bundle, &maps, first, &gaps, &classes);
         bundle.fields.extend(fields);
     }
     Ok(())
@@ -93,37 +95,8 @@ fn check_cells(checker: &mut Checker, floor: &Floor, cells: usize) -> Checked<()
     Err(floor.refuse_cell(checker, finest, &fault))
 }
 
-/// The classes of bodies that the same gaps stop. Most buildings have just one.
-struct Sizes {
-    /// The width of the widest in each class, narrowest first.
-    widths: Vec<f32>,
-    /// The class of each agent type.
-    classes: Vec<usize>,
-}
-
-impl Sizes {
-    fn new(gaps: &[Vec<Gap>], widths: &[f32]) -> Sizes {
-        let stopped = |width: f32| {
-            gaps.iter()
-                .map(|gaps| gaps.partition_point(|gap| gap.stops(width)))
-                .sum::<usize>()
-        };
-        let mut widest = widths.to_vec();
-        widest.sort_by(|a, b| b.total_cmp(a));
-        widest.dedup_by_key(|width| stopped(*width));
-        widest.reverse();
-        Sizes {
-            classes: widths
-                .iter()
-                .map(|&own| widest.partition_point(|&width| width < own))
-                .collect(),
-            widths: widest,
-        }
-    }
-}
-
-/// A block of routes for each size, to each goal in the building and to the entrance of its line.
-fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[MapId], sizes: &Sizes) {
+/// A block of routes for each class, to each goal in the building and to the entrance of its line.
+fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[MapId], classes: &Classes) {
     for (index, goal) in goals.iter_mut_enumerated() {
         let Some(rank) = maps.iter().position(|&map| map == goal.map) else {
             continue;
@@ -134,31 +107,31 @@ fn add_routes(Scenario { goals, routes, .. }: &mut Scenario, maps: &[MapId], siz
             .and_then(|service| service.entrance.as_mut())
             .map(|entrance| (&mut entrance.routes, true));
         for (own, to_entrance) in [(&mut goal.routes, false)].into_iter().chain(entrance) {
-            *own = sizes
-                .classes
+            *own = classes
+                .of_agent
                 .iter()
                 .map(|class| RouteId::from(routes.len() + class * maps.len() + rank))
                 .collect();
-            for width in &sizes.widths {
+            for class in &classes.all {
                 routes.extend(maps.iter().map(|&map| Route {
                     goal: index,
                     map,
                     to_entrance,
-                    radius: width / 2.0,
-                    agent: Default::default(),
+                    radius: class.width / 2.0,
+                    agent: class.agent,
                 }));
             }
         }
     }
 }
 
-/// The fields of one block of routes: the way to one goal for one size, on each map of a building.
+/// The fields of one block of routes: the way to one goal for one class, on each map of a building.
 struct Job {
     /// The block's first route.
     route: Route,
     id: RouteId,
-    /// The class of bodies, as an index into [`Sizes::widths`].
-    size: usize,
+    /// An index into [`Classes::all`].
+    class: usize,
     key: Key,
     /// What the cache calls it.
     name: String,
@@ -173,29 +146,25 @@ fn fields(
     maps: &[MapId],
     first: usize,
     gaps: &[Vec<Gap>],
-    sizes: &Sizes,
+    classes: &Classes,
 ) -> Vec<Arc<Field>> {
     let scenario = &bundle.scenario;
     let building = maps[0];
     let ground = ground_key(bundle, maps[0]);
-    let barriers = |size: usize| -> Vec<Vec<Segment>> {
-        gaps.iter()
-            .map(|gaps| {
-                gaps.iter()
-                    .take_while(|gap| gap.stops(sizes.widths[size]))
-                    .map(|gap| gap.across)
-                    .collect()
-            })
-            .collect()
+    let barriers_of = |class: &Class| -> Vec<Vec<Segment>> {
+        let on_map = |(&map, gaps): (&MapId, &Vec<Gap>)| class.barriers(scenario, map, gaps);
+        maps.iter().zip(gaps).map(on_map).collect()
     };
+    let barriers: Vec<_> = classes.all.iter().map(barriers_of).collect();
     let find = |(block, start): (usize, usize)| {
         let route = scenario.routes[RouteId::from(start)];
-        let size = block % sizes.widths.len();
+        let class = block % classes.all.len();
         let goal = &scenario.goals[route.goal];
         let key = Key::of(&(
             "field",
             ground,
-            barriers(size),
+            &barriers[class],
+            &classes.all[class].limits,
             goal.map.0 - building.0,
             bundle.end_of(start.into()),
             route.radius,
@@ -207,7 +176,7 @@ fn fields(
         Job {
             route,
             id: start.into(),
-            size,
+            class,
             key,
             name,
             found,
@@ -219,29 +188,32 @@ fn fields(
         .enumerate()
         .map(find)
         .collect();
-    let links = |size: usize| -> Vec<Links> {
-        let links = |(&map, barriers): (&MapId, _)| {
-            Links::new(&bundle.terrains[map], barriers, scenario.movement.stencil())
+    let links = |class: usize| -> Vec<Links> {
+        if jobs
+            .iter()
+            .all(|job| job.class != class || job.found.is_some())
+        {
+            return Vec::new();
+        }
+        let links = |(&map, barriers): (&MapId, &Vec<Segment>)| {
+            let terrain = &bundle.terrains[map];
+            Links::new(terrain, barriers.clone(), scenario.movement.stencil())
+                .with_one_way(terrain, one_way_lines(scenario, map))
         };
-        maps.par_iter().zip(barriers(size)).map(links).collect()
+        maps.par_iter().zip(&barriers[class]).map(links).collect()
     };
-    let needed = if jobs.iter().all(|job| job.found.is_some()) {
-        0
-    } else {
-        sizes.widths.len()
-    };
-    let links: Vec<Vec<Links>> = (0..needed).into_par_iter().map(links).collect();
+    let links: Vec<Vec<Links>> = (0..classes.all.len()).into_par_iter().map(links).collect();
     let baked = jobs.into_par_iter().map(
         |Job {
              route,
              id,
-             size,
+             class,
              key,
              name,
              found,
          }| {
             found.unwrap_or_else(|| {
-                let building = bundle.building(building, &links[size], &vec![&[][..]; maps.len()]);
+                let building = bundle.building(&route, &links[class], &vec![&[][..]; maps.len()]);
                 let fields = building.bake(
                     scenario.goals[route.goal].map,
                     bundle.end_of(id),
@@ -260,24 +232,31 @@ fn fields(
     baked.flatten().collect()
 }
 
-/// Stands for the terrains and the stairs of the building that a map belongs to.
+/// Stands for the terrains, stairs, one-way doors and lifts of the building that a map belongs to.
 fn ground_key(
     Bundle {
         scenario, terrains, ..
     }: &Bundle,
     map: MapId,
 ) -> Key {
-    let maps = scenario.maps_of(scenario.maps[map].building);
+    let building = scenario.maps[map].building;
+    let maps = scenario.maps_of(building);
     let ground: Vec<_> = maps
         .map(|map| {
             (
                 &terrains[map].outline,
                 &terrains[map].grid,
                 scenario.flight(map),
+                one_way_lines(scenario, map),
             )
         })
         .collect();
-    Key::of(&(ground, scenario.movement.stencil() == Stencil::Octile))
+    let shafts: Vec<_> = scenario
+        .lifts_of(building)
+        .map(|lift| scenario.shaft(lift))
+        .collect();
+    let is_octile = scenario.movement.stencil() == Stencil::Octile;
+    Key::of(&(ground, shafts, is_octile))
 }
 
 /// Stands for the terrain and all the fields of a map, in the key of something made from them.
@@ -295,7 +274,12 @@ pub(super) fn key(bundle: &Bundle, map: MapId) -> Key {
         .iter()
         .map(|goal| (goal.map, &goal.area, &goal.routes))
         .collect();
-    Key::of(&(map, ground_key(bundle, map), routes, goals))
+    let agents = bundle.scenario.agents.iter();
+    let avoid_steps: Vec<bool> = agents.map(|agent| agent.avoids_steps).collect();
+    let lifts = bundle.scenario.lifts.iter();
+    let riders: Vec<_> = lifts.map(|lift| &lift.users).collect();
+    let ground = ground_key(bundle, map);
+    Key::of(&(map, ground, routes, goals, avoid_steps, riders))
 }
 
 fn warn_of_gaps(
@@ -308,7 +292,7 @@ fn warn_of_gaps(
 ) {
     // Widest first: those are the ones most likely meant as doors.
     let mut places: Vec<&Gap> = Vec::new();
-    // The author did not draw the walls of a stub.
+    // The author did not draw the walls of a stub, or those of a car.
     let is_at_stub = |gap: &Gap| {
         scenario.portals().any(|portal| {
             portal.from.map == map
@@ -317,12 +301,17 @@ fn warn_of_gaps(
                     .any(|&end| portal.holds(end, 0.02))
         })
     };
+    let is_at_car = |gap: &Gap| {
+        let ends = [gap.across.a, gap.across.b];
+        let mut landings = scenario.landings_on(map);
+        landings.any(|landing| ends.iter().any(|&end| car::touches(landing, end)))
+    };
     for gap in gaps
         .iter()
         .rev()
         .filter(|gap| gap.joins_rooms && gap.stops(body))
         .take(2000)
-        .filter(|gap| !is_at_stub(gap))
+        .filter(|gap| !is_at_stub(gap) && !is_at_car(gap))
     {
         if places
             .iter()

@@ -3,8 +3,8 @@
 
 use throng_bundle::{
     ActionNameId, AgentTypeId, AttractionId, DoorId, EmotionId, GlobalId, GoalId, GroupId,
-    HazardId, InclinationId, MapId, MeasureId, Movement, RoutineId, SituationId, SpawnId, StairsId,
-    StateId, VariableId,
+    HazardId, InclinationId, LiftId, MapId, MeasureId, Movement, RoutineId, SituationId, SpawnId,
+    StairsId, StateId, VariableId,
 };
 use throng_syntax::tree::Declaration;
 
@@ -82,6 +82,7 @@ kinds! {
     Room = "room", Named;
     Stairs = "stairs", Named, StairsId;
     Stairwell = "stairwell", Named;
+    Lift = "lift", Named, LiftId;
     Goal = "goal", Named, GoalId;
     Agent = "agent", Named, AgentTypeId;
     Spawn = "spawn", Anonymous, SpawnId;

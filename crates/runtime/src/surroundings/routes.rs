@@ -224,7 +224,7 @@ impl Baker<'_> {
             let obstructions: Vec<_> = scenario.maps_of(building).map(obstruction).collect();
             routes
                 .par_chunks(obstructions.len())
-                .flat_map_iter(|block| self.bake_block(building, block, &obstructions))
+                .flat_map_iter(|block| self.bake_block(block, &obstructions))
                 .map(Arc::new)
                 .collect()
         };
@@ -237,12 +237,7 @@ impl Baker<'_> {
     }
 
     /// Bakes the way to one goal. `block` and `obstructions` hold one entry for each map.
-    fn bake_block(
-        &self,
-        building: MapId,
-        block: &[RouteId],
-        obstructions: &[Obstruction],
-    ) -> Vec<Field> {
+    fn bake_block(&self, block: &[RouteId], obstructions: &[Obstruction]) -> Vec<Field> {
         let bundle = self.bundle;
         let scenario = &bundle.scenario;
         let obstructed = |(&route, obstruction): (&RouteId, &Obstruction)| {
@@ -257,7 +252,7 @@ impl Baker<'_> {
         let slowness: Vec<&[f32]> = obstructions.iter().map(|each| &each.slowness[..]).collect();
         let route = scenario.routes[block[0]];
         let goal_map = scenario.goals[route.goal].map;
-        bundle.building(building, &links, &slowness).bake(
+        bundle.building(&route, &links, &slowness).bake(
             goal_map,
             bundle.end_of(block[0]),
             route.radius,
