@@ -1,7 +1,10 @@
 //! Who a spawn's people are, what each sets out to do, and where each can stand.
 
 use super::behaviour::{Behaviour, Start};
+use super::classes::Limits;
 use super::crowd::{Access, Usable};
+use super::exits::Party;
+use super::hindrances::Place;
 use super::packing::Ground;
 use super::roster::Roster;
 use super::spread::Spread;
@@ -11,7 +14,9 @@ use crate::region::Point;
 use crate::value::{Spanned, Weighted};
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
-use throng_bundle::{AgentTypeId, Bundle, MapId, Placement, RoutineId, Target, Variety};
+use throng_bundle::{
+    AgentTypeId, Bundle, CellRun, MapId, Placement, RoutineId, Spawn, SpawnArea, Target, Variety,
+};
 use throng_layers::{Outline, Vec2};
 use throng_syntax::Span;
 
@@ -32,6 +37,8 @@ struct Role {
 pub(super) struct Cast {
     /// For a group, its widest member.
     pub agents: Spread<AgentTypeId>,
+    /// The types of a group's members, each once.
+    members: BTreeSet<AgentTypeId>,
     pub maps: Spread<MapId>,
     /// Positions in `errands`.
     tasks: Spread<usize>,
@@ -64,6 +71,7 @@ impl Cast {
         };
         Cast {
             agents,
+            members: BTreeSet::new(),
             maps: Spread::one(map),
             tasks: Spread::Shares(errands.iter().enumerate().map(task).collect()),
             errands: errands.into_iter().map(|errand| errand.option).collect(),
@@ -146,6 +154,7 @@ impl Cast {
     ) -> Vec<Start> {
         let radius = |&agent: &AgentTypeId| behaviour.agents[agent].largest_radius;
         let members = group.into_iter().flatten().copied();
+        self.members = members.clone().collect();
         if let Some(widest) = members.max_by(|a, b| radius(a).total_cmp(&radius(b))) {
             self.agents = Spread::one(widest);
         }
@@ -212,6 +221,42 @@ impl Cast {
         }
     }
 
+    /// The same for each member of a group who cannot use all that its widest can.
+    fn of_members<'a>(&self, widest: &Access<'a>) -> Vec<Access<'a>> {
+        let scenario = &widest.bundle.scenario;
+        let building = scenario.maps[widest.map].building;
+        let limits = |agent| Limits::of(scenario, building, agent, widest.radius());
+        let of_member = |&agent: &AgentTypeId| Access {
+            agent,
+            target: widest.target.clone(),
+            is_one_of_several: true,
+            ..*widest
+        };
+        let members = self.members.iter();
+        members
+            .filter(|&&agent| !limits(agent).are_within(&limits(widest.agent)))
+            .map(of_member)
+            .collect()
+    }
+
+    /// Its people, once they have their places.
+    pub(super) fn party(&self, bundle: &Bundle, spawn: &Spawn) -> Party {
+        let at = |(index, &point): (usize, &Vec2)| Place {
+            map: self.maps.at(index)[0],
+            point,
+        };
+        let starts = match &spawn.placement {
+            Placement::Points(points) => points.iter().enumerate().map(at).collect(),
+            Placement::Area(area) => starts_in(bundle, spawn, area),
+        };
+        let targets = self.targets.values().flatten();
+        Party {
+            agents: spawn.agents(),
+            starts,
+            goals: targets.flat_map(Target::goals).collect(),
+        }
+    }
+
     /// The goals that the run keeps in reach when it looks for a place. They must suit everyone.
     fn common_target(&self, bundle: &Bundle) -> Option<Target> {
         if matches!(self.tasks, Spread::Rows(_)) && self.tasks.is_varied() {
@@ -244,6 +289,9 @@ impl Cast {
             for agent in mixed.clone().unwrap_or_else(|| self.agents.at(index)) {
                 let access = self.access(bundle, map, agent, &self.tasks.at(index));
                 place = access.stand_at(checker, point.value, point.span)?;
+                for member in self.of_members(&access) {
+                    member.stand_at(checker, point.value, point.span)?;
+                }
             }
             Ok(place)
         };
@@ -280,6 +328,9 @@ impl Cast {
                 ..self.access(bundle, self.maps.first(), agent, &self.tasks.at(0))
             };
             let usable = Usable::new(checker, &access, &area.value, area.span)?;
+            for member in self.of_members(&access) {
+                Usable::new(checker, &member, &area.value, area.span)?;
+            }
             grounds.push(Ground {
                 slots_each: self.slots_each(&access),
                 access,
@@ -331,6 +382,23 @@ impl Cast {
         };
         1.0 + shares.iter().map(extra).sum::<f64>()
     }
+}
+
+/// For each run of a spawn's cells, the first on which a body fits.
+fn starts_in(bundle: &Bundle, spawn: &Spawn, area: &SpawnArea) -> Vec<Place> {
+    let terrain = &bundle.terrains[spawn.map];
+    let radius = bundle.scenario.agents[spawn.agent].largest_radius;
+    let mut starts = Vec::new();
+    let mut before = 0;
+    for run in &area.runs {
+        let cells = (before..run.total).map(|number| CellRun::cell(&area.runs, number));
+        let mut centres = cells.map(|cell| terrain.grid.centre(cell));
+        let point = centres.find(|&centre| terrain.fits(centre, radius));
+        let map = spawn.map;
+        starts.extend(point.map(|point| Place { map, point }));
+        before = run.total;
+    }
+    starts
 }
 
 /// One of these types for each combination of size and routes, the narrowest first.

@@ -30,6 +30,12 @@ impl Limits {
         Limits(doors.chain(flights).chain(lifts).collect())
     }
 
+    /// Whether all that these bar is barred by the others too.
+    pub(super) fn are_within(&self, others: &Limits) -> bool {
+        let mut pairs = self.0.iter().zip(&others.0);
+        pairs.all(|(&own, &other)| other || !own)
+    }
+
     fn count(&self) -> usize {
         self.0.iter().filter(|&&is_barred| is_barred).count()
     }
@@ -117,7 +123,7 @@ impl Class {
     }
 }
 
-pub(super) fn doors_on(scenario: &Scenario, map: MapId) -> impl Iterator<Item = &Door> {
+fn doors_on(scenario: &Scenario, map: MapId) -> impl Iterator<Item = &Door> {
     let doors = scenario.obstacles.doors.iter();
     doors.filter(move |door| door.map == map)
 }

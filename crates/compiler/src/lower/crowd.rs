@@ -1,5 +1,6 @@
 //! Where a spawn's people can stand.
 
+use super::hindrances::{self, Hindrance, Journey, Place};
 use super::{cuts, routes};
 use crate::cache::Key;
 use crate::check::Checker;
@@ -125,15 +126,48 @@ impl Access<'_> {
         )
     }
 
+    /// The first goal that cannot be reached from `p`.
+    fn missed_goal(&self, p: Vec2) -> GoalId {
+        let mut goals = self.target.iter().flat_map(Target::goals);
+        goals
+            .find(|&goal| !self.reaches_goal(goal, p))
+            .unwrap_or_default()
+    }
+
+    /// What lies between `p` and that goal. Empty if it is walls, or if nothing but walls and gaps
+    /// could stop these people.
+    fn hindrances(&self, p: Vec2) -> Vec<Hindrance> {
+        let scenario = &self.bundle.scenario;
+        let mut doors = scenario.obstacles.doors.iter();
+        let mut flights = scenario.stairs.iter();
+        let is_all_open = scenario.lifts.is_empty()
+            && doors.all(|door| door.one_way.is_none() && door.users.include(self.agent))
+            && flights.all(|stairs| scenario.may_use(self.agent, stairs));
+        if is_all_open {
+            return Vec::new();
+        }
+        let journey = Journey {
+            bundle: self.bundle,
+            goal: self.missed_goal(p),
+            agent: self.agent,
+        };
+        let start = Place {
+            map: self.map,
+            point: p,
+        };
+        journey.hindrances(&[start], |_| true).unwrap_or_default()
+    }
+
+    /// The first door, flight or lift among the hindrances, in words.
+    fn cause(&self, hindrances: &[Hindrance]) -> Option<String> {
+        let explain = |hindrance: &Hindrance| hindrance.explain(&self.bundle.scenario, self.agent);
+        hindrances.iter().find_map(explain)
+    }
+
     /// Reports that the goal is out of reach from `p`, and where the way is cut.
     fn unreachable<T>(&self, checker: &mut Checker, p: Vec2, span: Span, from: &str) -> Checked<T> {
         let scenario = &self.bundle.scenario;
-        let goal = self
-            .target
-            .iter()
-            .flat_map(Target::goals)
-            .find(|&goal| !self.reaches_goal(goal, p))
-            .unwrap_or_default();
+        let goal = self.missed_goal(p);
         let error = Diagnostic::error(
             span,
             format!(
@@ -145,10 +179,17 @@ impl Access<'_> {
         .related(self.target_span, "their goal");
         if self.field(goal).is_none() {
             return checker.context.fail(error.hint(
-                "it lies on another map; join the two with `stairs`, or add `map:` to the spawn",
+                "it lies on another map; join the two with `stairs` or a `lift`, \
+                 or add `map:` to the spawn",
             ));
         }
-        let Some((map, cut)) = cuts::find(self.bundle, goal, self.agent, self.map, p) else {
+        let hindrances = self.hindrances(p);
+        if let Some(cause) = self.cause(&hindrances) {
+            return checker.context.fail(error.hint(cause));
+        }
+        let gap = hindrances::narrowest(&hindrances).map(|gap| (gap.map, Cut::Gap(gap.across)));
+        let cut = gap.or_else(|| cuts::find(self.bundle, goal, self.agent, self.map, p));
+        let Some((map, cut)) = cut else {
             let cell = self.terrain().grid.cell();
             let hint = if scenario.stairs.is_empty() {
                 format!(
@@ -458,11 +499,12 @@ impl Usable {
                 "{area:.1} m2 of this spawn's area is cut off from {goals}, for example at {}",
                 access.frame().describe(p)
             );
-            checker.warn(
-                span,
-                message,
-                "nobody is placed there; if people should be, look for a missing door",
-            );
+            let hint = match access.cause(&access.hindrances(p)) {
+                Some(cause) => format!("nobody is placed there: {cause}"),
+                None => "nobody is placed there; if people should be, look for a missing door"
+                    .to_owned(),
+            };
+            checker.warn(span, message, hint);
         }
         Ok(Usable {
             runs,

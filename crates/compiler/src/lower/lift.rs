@@ -16,7 +16,8 @@ use crate::schema::units::Dimension;
 use crate::value::{Spanned, Text};
 use std::rc::Rc;
 use throng_bundle::{
-    AgentType, AgentTypeId, Expr, Lift, LiftId, MAX_LANDINGS, MapId, Stairs, Table, Users,
+    AgentType, AgentTypeId, Expr, Lift, LiftId, MAX_LANDINGS, MapId, Stairs, StairsId, Stairwell,
+    Storey, Table, Users,
 };
 use throng_layers::{Portal, Vec2};
 use throng_syntax::Diagnostic;
@@ -59,6 +60,7 @@ const TOUCHING: f64 = 1e-3;
 
 /// What else the script declares, as far as that is free of errors.
 pub(super) struct Others<'a> {
+    pub stairwells: &'a [Stairwell],
     pub goals: &'a [GoalDecl],
     pub agents: &'a Table<AgentTypeId, AgentType>,
 }
@@ -89,6 +91,7 @@ pub(super) fn lay_out(
         draft.check_other_cars(checker, floors, &drafts[..number])?;
         draft.check_goals(checker, others.goals)?;
         draft.check_stairs(checker, floors, stairs)?;
+        draft.check_stairwells(checker, floors, stairs, others.stairwells)?;
         draft.bank(checker, &drafts[..number])
     }))?;
     for (map, floor) in floors.iter_mut_enumerated() {
@@ -315,6 +318,29 @@ impl Draft {
             }
         }
         Ok(())
+    }
+
+    /// A half landing lies between two floors, and so in the way of a car that stops at either.
+    fn check_stairwells(
+        &self,
+        checker: &mut Checker,
+        floors: &Floors,
+        stairs: &[Stairs],
+        wells: &[Stairwell],
+    ) -> Checked<()> {
+        let is_served = |flight: StairsId| {
+            let mut portals = stairs[usize::from(flight)].portals.iter();
+            portals.any(|portal| self.maps.contains(&portal.from.map))
+        };
+        let is_hit = |storey: &Storey| {
+            (is_served(storey.lower) || is_served(storey.upper))
+                && self.overlaps(&floors[storey.half_landing].walkable)
+        };
+        let Some(well) = wells.iter().find(|well| well.storeys.iter().any(is_hit)) else {
+            return Ok(());
+        };
+        let message = format!("this car overlaps stairwell `{}`", well.name);
+        checker.fail(self.declared.area.span, message, "put the lift beside it")
     }
 
     /// The first lift of its bank, given the lifts that are declared before it.

@@ -15,11 +15,13 @@ mod crowd;
 mod cuts;
 mod door;
 mod emotion;
+mod exits;
 mod floor;
 mod goal;
 mod graph;
 mod group;
 mod hazard;
+mod hindrances;
 mod inclination;
 mod layer;
 mod lift;
@@ -163,14 +165,15 @@ pub(crate) fn bundle(
     }
     layer::bake(&floors, &layers, &mut bundle);
     routes::bake(checker, &floors, widest_spawned, &mut bundle)?;
-    let spawns = spawn::lower(checker, &floors, &bundle, &spawns);
-    let has_spawns = spawns.is_ok();
-    bundle.scenario.spawns = spawns.unwrap_or_default().into();
+    let lowered = spawn::lower(checker, &floors, &bundle, &spawns);
+    let has_spawns = lowered.is_ok();
+    bundle.scenario.spawns = lowered.unwrap_or_default().into();
     bundle.scenario.obstacles.bottlenecks =
         bottlenecks::find(checker.context.cache, &bundle).into();
     service::extend_lines(&mut bundle);
     if has_spawns {
         lints::check(checker, &behaviour, &bundle);
+        exits::check(checker, &bundle, &spawn::parties(&bundle, &spawns));
     }
     bundle.scenario.notes = notes::gather(checker, program, behaviour.output);
     Ok(bundle)
@@ -211,6 +214,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let mut stairs = flights.join(checker, &mut floors)?;
     let no_agents = Table::new();
     let others = lift::Others {
+        stairwells: &stairwells,
         goals: goals.as_deref().unwrap_or_default(),
         agents: behaviour.as_ref().map_or(&no_agents, |sound| &sound.agents),
     };

@@ -282,6 +282,11 @@ pub(super) fn key(bundle: &Bundle, map: MapId) -> Key {
     Key::of(&(map, ground, routes, goals, avoid_steps, riders))
 }
 
+/// A gap's width to the centimetre, such that it never reads as wide enough.
+pub(super) fn rounded_down(width: f32) -> f32 {
+    (width * 100.0 + 0.05).floor() / 100.0
+}
+
 fn warn_of_gaps(
     checker: &mut Checker,
     floor: &Floor,
@@ -323,7 +328,7 @@ fn warn_of_gaps(
     let describe = |gap: &&Gap| {
         format!(
             "{:.2} m at {}",
-            (gap.width * 100.0 + 0.05).floor() / 100.0,
+            rounded_down(gap.width),
             floor.map.describe(gap.across.middle())
         )
     };

@@ -2,6 +2,7 @@
 
 use super::behaviour::{Behaviour, Start};
 use super::cast::{Cast, Errand, Places};
+use super::exits::Party;
 use super::floor::Floors;
 use super::packing;
 use super::roster::{self, Column, Roster};
@@ -343,6 +344,14 @@ impl Request {
             self.declared.amount_span(),
         )
     }
+}
+
+/// The people of each spawn, once the bundle has its spawns.
+pub(super) fn parties(bundle: &Bundle, requests: &[Request]) -> Vec<Party> {
+    let spawns = requests.iter().zip(&bundle.scenario.spawns);
+    spawns
+        .map(|(request, spawn)| request.cast.party(bundle, spawn))
+        .collect()
 }
 
 pub(super) fn lower(
