@@ -1,14 +1,19 @@
 //! A scenario together with its layers and its sources.
 
+use crate::derived::Derived;
 use crate::goal::{Goal, Route};
 use crate::ids::*;
+use crate::lift::Lift;
 use crate::map::{Raster, Relief};
 use crate::mixer::Mix;
+use crate::network::OpeningKind;
 use crate::scenario::Scenario;
 use crate::sources::SourceSet;
 use crate::validate::{MAX_EXTENT, Validate, Verdict, require};
 use std::sync::Arc;
-use throng_layers::{Building, Field, Links, Outline, Portal, Storey, Terrain, Vec2};
+use throng_layers::{
+    Building, Field, Links, NO_ROOM, Outline, Portal, Segment, Storey, Terrain, Vec2,
+};
 
 /// Everything that a run needs, and the sources to make it again.
 #[derive(Clone, Debug)]
@@ -18,6 +23,7 @@ pub struct Bundle {
     pub terrains: Table<MapId, Arc<Terrain>>,
     pub fields: Table<RouteId, Arc<Field>>,
     pub rasters: Table<RasterId, Arc<Raster>>,
+    pub derived: Derived,
 }
 
 impl Bundle {
@@ -32,6 +38,29 @@ impl Bundle {
         let map = &self.scenario.maps[map];
         map.zones
             .map_or(map.zone, |raster| ZoneId(self.raster_at(raster, p)))
+    }
+
+    /// The room of the cell with this index.
+    #[inline]
+    pub fn room_of(&self, map: MapId, cell: usize) -> Option<RoomId> {
+        let rooms = self.scenario.network.maps.get(map)?;
+        let number = self.rasters[rooms.raster].values[cell];
+        (number != NO_ROOM).then(|| RoomId(rooms.first.0.wrapping_add(number)))
+    }
+
+    /// The lines on a map that no route leads across.
+    pub fn common_barriers(&self, map: MapId) -> Vec<Segment> {
+        let routes = self.scenario.routes.iter().zip(&self.fields);
+        let mut here = routes.filter(|(route, _)| route.map == map);
+        let Some((first, field)) = here.next() else {
+            return Vec::new();
+        };
+        let mut barriers = field.barriers.all().to_vec();
+        // The routes to one goal cover every class of people.
+        for (_, other) in here.take_while(|(route, _)| route.goal == first.goal) {
+            barriers.retain(|&line| other.barriers.near(line.bounds()).any(|own| own == line));
+        }
+        barriers
     }
 
     /// Metres above the map's elevation.
@@ -176,6 +205,43 @@ impl Bundle {
         for zones in scenario.maps.iter().filter_map(|map| map.zones) {
             let highest = self.rasters[zones].values.iter().copied().max();
             highest.map(ZoneId).validate(&scope)?;
+        }
+        self.validate_network()
+    }
+
+    /// Checks that the rooms' rasters, the openings and the maps agree. Every id must be valid.
+    fn validate_network(&self) -> Verdict {
+        const FAULT: &str = "its rooms do not fit together";
+        let scenario = &self.scenario;
+        let network = &scenario.network;
+        for (map, rooms) in network.maps.iter_enumerated() {
+            let raster = &self.rasters[rooms.raster];
+            require(raster.map == map, FAULT)?;
+            let outside = &raster.values[..self.terrains[map].grid.first_index()];
+            require(outside.iter().all(|&number| number == NO_ROOM), FAULT)?;
+            let own = network.rooms.iter().skip(rooms.first.into());
+            let count = own.take_while(|room| room.map == map).count();
+            let is_known = |&number: &u16| number == NO_ROOM || usize::from(number) < count;
+            require(raster.values.iter().all(is_known), FAULT)?;
+        }
+        for opening in &network.openings {
+            let [near, far] = opening.rooms.map(|room| network.rooms[room].map);
+            let fits = match opening.kind {
+                OpeningKind::Gap | OpeningKind::Door(_) => near == far,
+                OpeningKind::Stairs { stairs, is_top } => {
+                    let onto = scenario.stairs[stairs].portals[2 * usize::from(is_top)];
+                    near == onto.from.map && far == onto.to.map
+                }
+                OpeningKind::Lift { lift, landing } => {
+                    near == far && scenario.lifts[lift].landing_on(near) == Some(landing as usize)
+                }
+            };
+            require(fits, FAULT)?;
+        }
+        for lift in &scenario.lifts {
+            let maps = |lift: &Lift| lift.landings.iter().map(|at| at.map).collect::<Vec<_>>();
+            let first = &scenario.lifts[lift.bank];
+            require(first.bank == lift.bank && maps(first) == maps(lift), FAULT)?;
         }
         Ok(())
     }

@@ -6,6 +6,7 @@
 mod access;
 mod agent;
 mod bundle;
+mod derived;
 mod draw;
 mod expr;
 mod file;
@@ -33,6 +34,7 @@ mod variety;
 pub use access::*;
 pub use agent::*;
 pub use bundle::Bundle;
+pub use derived::Derived;
 pub use draw::Draw;
 pub use expr::{Binary, Environment, Expr, Guard, Input, Unary, holds};
 pub use file::{FORMAT, LoadError};

@@ -5,8 +5,8 @@ use crate::validate::{Scope, Validate, Verdict, between, require, within_extent}
 use serde::{Deserialize, Serialize};
 use throng_layers::{Segment, Vec2};
 
-/// What a map's raster of rooms holds where there is no floor.
-pub const NO_ROOM: u16 = u16::MAX;
+/// The most rooms that a scenario keeps.
+pub const MAX_ROOMS: usize = 60_000;
 
 /// How people find their way to a goal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,10 +22,19 @@ pub enum Routing {
 #[serde(default, deny_unknown_fields)]
 pub struct Network {
     pub routing: Routing,
-    /// For each map, the raster that holds the room of each cell, or [`NO_ROOM`].
-    pub rasters: Table<MapId, RasterId>,
+    pub maps: Table<MapId, MapRooms>,
+    /// Those of one map stand together.
     pub rooms: Table<RoomId, Room>,
     pub openings: Table<OpeningId, Opening>,
+}
+
+/// Where the rooms of one map lie.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MapRooms {
+    /// It holds the room of each cell, counted from the map's first, or `NO_ROOM`.
+    pub raster: RasterId,
+    pub first: RoomId,
 }
 
 /// A part of a map that can be left only through openings. A flight is one room.
@@ -73,6 +82,29 @@ pub enum OpeningKind {
     },
 }
 
+impl Routing {
+    pub const NAMES: [&str; 2] = ["quickest", "shortest"];
+
+    pub fn named(name: &str) -> Option<Routing> {
+        [Routing::Quickest, Routing::Shortest]
+            .into_iter()
+            .find(|&routing| Routing::NAMES[routing as usize] == name)
+    }
+}
+
+impl Network {
+    /// The map that an opening's line lies on.
+    pub fn map_of(&self, opening: &Opening) -> MapId {
+        self.rooms[opening.rooms[0]].map
+    }
+
+    /// A room's number in its map's raster.
+    #[inline]
+    pub fn number_of(&self, room: RoomId) -> u16 {
+        room.0.wrapping_sub(self.maps[self.rooms[room].map].first.0)
+    }
+}
+
 impl Opening {
     pub fn width(&self) -> f32 {
         self.line.along().length()
@@ -81,11 +113,13 @@ impl Opening {
 
 impl Validate for Network {
     fn validate(&self, scope: &Scope) -> Verdict {
-        let is_whole = self.rasters.len() == scope.count::<MapId>();
-        let is_absent = self.rasters.is_empty() && self.rooms.is_empty();
+        let is_whole = self.maps.len() == scope.count::<MapId>();
+        let is_absent = self.maps.is_empty() && self.rooms.is_empty();
         let is_needed = self.routing == Routing::Quickest;
         require(is_whole || (is_absent && !is_needed), "a layer is missing")?;
-        self.rasters.validate(scope)?;
+        for map in &self.maps {
+            map.raster.validate(scope)?;
+        }
         for room in &self.rooms {
             within_extent(room.centre)?;
             room.map.validate(scope)?;

@@ -8,7 +8,7 @@ use crate::schema::kinds::{DeclaredId, Kind};
 use crate::schema::units::Dimension;
 use crate::turns::CellPlace;
 use std::rc::Rc;
-use throng_bundle::{Expr, Input, Movement, SensorId, Target, Unary};
+use throng_bundle::{Expr, Input, Movement, Routing, SensorId, Target, Unary};
 use throng_syntax::Span;
 
 /// Whether a scalar is a condition or a number, and of what dimension.
@@ -311,6 +311,7 @@ from_value! {
     Target: Value::Target(target) => target.clone();
     Rc<Image>: Value::Relief(image) => image.clone();
     Movement: Value::Word(word) => Movement::named(word)?;
+    Routing: Value::Word(word) => Routing::named(word)?;
 }
 
 impl FromValue for Sensing {

@@ -114,6 +114,7 @@ impl Building<'_> {
                         distance,
                         heading,
                         by_touch,
+                        tiles: Vec::new(),
                     },
                     storey.map == map,
                 )
@@ -158,19 +159,7 @@ impl Building<'_> {
             })
         });
         let headings = self.headings(&costs, home, &seeds, |cell, _, values| {
-            let cost = |way: usize| values[way] + if way % 2 == 1 { SQRT_2 * cell } else { cell };
-            let best = (1..8).fold(0, |best, way| {
-                if cost(way) < cost(best) - 1e-4 {
-                    way
-                } else {
-                    best
-                }
-            });
-            if best % 2 == 0 {
-                best as u16 * 128
-            } else {
-                best as u16 * 128 + 127
-            }
+            octile_downhill(cell, values)
         });
         let layers = self.storeys.iter().zip(costs).zip(headings);
         layers
@@ -179,6 +168,7 @@ impl Building<'_> {
                 distance: millimetres(&costs),
                 heading,
                 by_touch: false,
+                tiles: Vec::new(),
             })
             .collect()
     }
@@ -334,9 +324,7 @@ impl Storey<'_> {
     /// The costs of ways that keep off walls, which the headings follow.
     fn costs_off_walls(storey: &Storey, seeds: &[Seed]) -> Vec<f32> {
         eikonal::costs(&storey.terrain.grid, storey.links, seeds, |index| {
-            let closeness =
-                (1.0 - storey.terrain.clearance_of(index) * (1.0 / WALL_MARGIN)).max(0.0);
-            storey.cost_of(index) + WALL_COST * closeness * closeness
+            storey.cost_of(index) + wall_cost(storey.terrain.clearance_of(index))
         })
     }
 
@@ -357,21 +345,15 @@ impl Storey<'_> {
         let Storey { terrain, links, .. } = self;
         let grid = &terrain.grid;
         let near = ((Field::NEAR + 2.0 * grid.cell()) * self.stretch * 1e3) as u32;
-        let [split, open] =
-            [0.0, Field::OPEN].map(|metres| ((metres + terrain.half_diagonal()) * 1e3) as u16);
-        for ((heading, distance), &clearance) in field
-            .heading
-            .iter_mut()
-            .zip(&mut field.distance)
-            .zip(&terrain.clearance)
+        for ((heading, distance), index) in
+            field.heading.iter_mut().zip(&mut field.distance).zip(0..)
         {
             // The corners can carry a distance through a door that no heading leads through.
             if *heading == 0 {
                 *distance = Field::UNREACHED;
             }
             *heading |= (u16::from(holds_goal && *distance <= near) * Heading::NEAR)
-                | (u16::from(clearance <= split) * Heading::SPLIT)
-                | (u16::from(clearance > open) * Heading::OPEN);
+                | Heading::flags_for(terrain, index);
         }
         for &barrier in links.barriers.all() {
             grid.cells_along(barrier, terrain.half_diagonal(), |cell| {
@@ -432,10 +414,31 @@ fn millimetres(metres: &[f32]) -> Vec<u32> {
         .collect()
 }
 
+/// How many more metres a metre counts for at this distance from a wall.
+#[inline]
+pub(crate) fn wall_cost(clearance: f32) -> f32 {
+    let closeness = (1.0 - clearance * (1.0 / WALL_MARGIN)).max(0.0);
+    WALL_COST * closeness * closeness
+}
+
+/// The direction of the neighbour through which the way is shortest. `cell` is a cell's side.
+#[inline]
+pub(crate) fn octile_downhill(cell: f32, values: &[f32; 8]) -> u16 {
+    let cost = |way: usize| values[way] + if way % 2 == 1 { SQRT_2 * cell } else { cell };
+    let best = (1..8).fold(0, |best, way| {
+        if cost(way) < cost(best) - 1e-4 {
+            way
+        } else {
+            best
+        }
+    });
+    best as u16 * 128 + (best as u16 % 2) * 127
+}
+
 /// The direction of steepest descent. Only the steepest triangle counts, so on a ridge between two
 /// equal routes the result is one of them and never the useless average.
 #[inline]
-fn downhill(own: f32, values: &[f32; 8]) -> u16 {
+pub(crate) fn downhill(own: f32, values: &[f32; 8]) -> u16 {
     let slope = |way: usize| (own - values[way]) * if way % 2 == 1 { FRAC_1_SQRT_2 } else { 1.0 };
     let steepest = (1..8).fold(
         0,

@@ -3,6 +3,7 @@
 
 use crate::gaps::narrowest_from;
 use crate::grid::AROUND;
+use crate::outline::Corner;
 use crate::{Cell, Field, Rect, Segment, Terrain, Vec2};
 use rayon::prelude::*;
 use std::collections::HashSet;
@@ -16,17 +17,7 @@ const SAME: f32 = 1.2;
 
 /// The lines across the narrowings that some field funnels through.
 pub fn find_bottlenecks(terrain: &Terrain, fields: &[&Field]) -> Vec<Segment> {
-    // A wall traced from pixels has a corner at every step; one in each patch will do.
-    let mut patches = HashSet::new();
-    let patch = |p: Vec2, turn: Vec2| {
-        [p.x * 4.0, p.y * 4.0, turn.x.signum(), turn.y.signum()].map(|value| value as i32)
-    };
-    let corners: Vec<_> = terrain
-        .outline
-        .jutting_corners()
-        .filter(|c| patches.insert(patch(c.at, c.inward - c.onward)))
-        .collect();
-
+    let corners = distinct_corners(terrain);
     let reach = (2.5 * terrain.grid.cell()).max(0.8);
     let found = corners.par_iter().filter_map(|corner| {
         let line = narrowest_from(&terrain.outline, corner, WIDEST)?;
@@ -57,6 +48,19 @@ pub fn find_bottlenecks(terrain: &Terrain, fields: &[&Field]) -> Vec<Segment> {
     merge(terrain, &lines)
 }
 
+/// The jutting corners. A wall traced from pixels has one at every step; one in each patch will do.
+pub(crate) fn distinct_corners(terrain: &Terrain) -> Vec<Corner> {
+    let mut patches = HashSet::new();
+    let patch = |p: Vec2, turn: Vec2| {
+        [p.x * 4.0, p.y * 4.0, turn.x.signum(), turn.y.signum()].map(|value| value as i32)
+    };
+    terrain
+        .outline
+        .jutting_corners()
+        .filter(|c| patches.insert(patch(c.at, c.inward - c.onward)))
+        .collect()
+}
+
 /// The paper's equation 5: more cells lead into this one than into the one that it leads to.
 fn is_funnel(terrain: &Terrain, field: &Field, cell: Cell) -> bool {
     let next = |cell: Cell| {
@@ -72,7 +76,8 @@ fn is_funnel(terrain: &Terrain, field: &Field, cell: Cell) -> bool {
     next(cell).is_some_and(|onward| inflow(cell) > inflow(onward))
 }
 
-fn widens(terrain: &Terrain, line: Segment, way: Vec2) -> bool {
+/// Whether the floor opens out on one side of a line.
+pub(crate) fn widens(terrain: &Terrain, line: Segment, way: Vec2) -> bool {
     let middle = line.middle();
     let half = line.along().length() / 2.0;
     let run = terrain.walls().free_run(middle, way, 1.0 + 2.0 * half);

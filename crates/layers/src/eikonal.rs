@@ -77,7 +77,7 @@ impl Front {
 
 /// The walking distance from every cell to the seeds, or infinity.
 pub(crate) fn distances(grid: &Grid, links: &Links, seeds: &[Seed]) -> Vec<f32> {
-    solve(grid, links, seeds, true, |_| 1.0)
+    solve(grid, links, seeds, true, |_| 1.0, |_| true)
 }
 
 /// The least cost from every cell to the seeds, where a metre through a cell costs its `slowness`,
@@ -88,9 +88,19 @@ pub(crate) fn costs(
     seeds: &[Seed],
     slowness: impl Fn(usize) -> f32,
 ) -> Vec<f32> {
-    solve(grid, links, seeds, false, |index| {
-        slowness(index).min(MAX_SLOWNESS)
-    })
+    costs_within(grid, links, seeds, slowness, |_| true)
+}
+
+/// The same, by ways that keep to some of the cells. The seeds need not be among those.
+pub(crate) fn costs_within(
+    grid: &Grid,
+    links: &Links,
+    seeds: &[Seed],
+    slowness: impl Fn(usize) -> f32,
+    is_within: impl Fn(usize) -> bool,
+) -> Vec<f32> {
+    let slowness = |index| slowness(index).min(MAX_SLOWNESS);
+    solve(grid, links, seeds, false, slowness, is_within)
 }
 
 fn solve(
@@ -99,6 +109,7 @@ fn solve(
     seeds: &[Seed],
     corners: bool,
     slowness: impl Fn(usize) -> f32,
+    is_within: impl Fn(usize) -> bool,
 ) -> Vec<f32> {
     let mut front = Front {
         values: vec![f32::INFINITY; grid.layer_len()],
@@ -167,7 +178,9 @@ fn solve(
             better &= inward[index];
             while better != 0 {
                 let way = better.trailing_zeros() as usize;
-                front.lower(around[way], offers[way]);
+                if is_within(around[way]) {
+                    front.lower(around[way], offers[way]);
+                }
                 better &= better - 1;
             }
             if flags & TIED != 0 {

@@ -1,6 +1,6 @@
 //! A goal's layers: how far it is from each cell, and which way to walk.
 
-use crate::grid::AROUND;
+use crate::grid::{AROUND, TILE};
 use crate::{Outline, Rect, Segment, Segments, Stencil, Terrain, Vec2};
 use std::sync::LazyLock;
 
@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 pub struct Heading(u16);
 
 impl Heading {
-    const DIRECTION: u16 = 1023;
+    pub(crate) const DIRECTION: u16 = 1023;
     pub(crate) const REACHED: u16 = 1 << 10;
     /// Within [`Field::NEAR`] of the goal.
     pub(crate) const NEAR: u16 = 1 << 11;
@@ -19,6 +19,23 @@ impl Heading {
     pub(crate) const SPLIT: u16 = 1 << 13;
     /// No wall is within [`Field::OPEN`] of any point in the cell.
     pub(crate) const OPEN: u16 = 1 << 14;
+
+    /// The flags that follow from a cell's clearance.
+    #[inline]
+    pub(crate) fn flags_for(terrain: &Terrain, index: usize) -> u16 {
+        let [split, open] =
+            [0.0, Field::OPEN].map(|metres| ((metres + terrain.half_diagonal()) * 1e3) as u16);
+        let clearance = terrain.clearance[index];
+        (u16::from(clearance <= split) * Heading::SPLIT)
+            | (u16::from(clearance > open) * Heading::OPEN)
+    }
+
+    /// The nearest direction to a unit vector.
+    pub(crate) fn code_of(direction: Vec2) -> u16 {
+        let likeness = |code: &u16| DIRECTIONS[usize::from(*code)].dot(direction);
+        let nearest = (0..=Heading::DIRECTION).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        nearest.unwrap_or(0)
+    }
 
     #[inline]
     pub fn is_open(self) -> bool {
@@ -90,6 +107,9 @@ pub struct Field {
     pub heading: Vec<u16>,
     /// No body's centre can get into the goal, so touching it must do.
     pub by_touch: bool,
+    /// Empty if the layers cover the whole map. A local field holds only some tiles, and this gives
+    /// the place of each of the map's tiles among them, or 0.
+    pub tiles: Vec<u32>,
 }
 
 impl Field {
@@ -99,12 +119,21 @@ impl Field {
     /// In metres: further than a wall can matter to a walker.
     pub const OPEN: f32 = 1.7;
 
+    /// Where the layers hold the values of the cell with this index.
+    #[inline]
+    pub fn place_of(&self, index: usize) -> usize {
+        match self.tiles.get(index / TILE) {
+            None => index,
+            Some(&tile) => tile as usize * TILE + index % TILE,
+        }
+    }
+
     /// The index of the cell that speaks for the walkable point `p`: its own, or the nearest in
     /// plain sight.
     #[inline]
     pub fn index_for(&self, terrain: &Terrain, p: Vec2) -> usize {
         let index = terrain.grid.index_at(p);
-        if self.heading[index] & Heading::SPLIT == 0 {
+        if self.heading[self.place_of(index)] & Heading::SPLIT == 0 {
             index
         } else {
             self.nearest_in_sight(terrain, p)
@@ -119,7 +148,7 @@ impl Field {
         for cell in grid.cells_in(Rect::around(p, 2.0 * grid.cell())) {
             let index = grid.index(cell);
             let centre = grid.centre(cell);
-            if self.distance[index] != Field::UNREACHED
+            if self.distance_of(index).is_some()
                 && centre.distance(p) < least
                 && !terrain.walls().block(p, centre)
                 && !self.barriers.block(p, centre)
@@ -133,12 +162,12 @@ impl Field {
 
     #[inline]
     pub fn heading_at(&self, terrain: &Terrain, p: Vec2) -> Heading {
-        Heading(self.heading[self.index_for(terrain, p)])
+        self.heading_of(self.index_for(terrain, p))
     }
 
     #[inline]
-    pub(crate) fn heading_of(&self, index: usize) -> Heading {
-        Heading(self.heading[index])
+    pub fn heading_of(&self, index: usize) -> Heading {
+        Heading(self.heading[self.place_of(index)])
     }
 
     /// The way from `p` in short pieces, and one more into the goal.
@@ -196,7 +225,8 @@ impl Field {
     /// The walking distance from a cell's centre in metres, if the goal can be reached.
     #[inline]
     pub fn distance_of(&self, index: usize) -> Option<f32> {
-        (self.distance[index] != Field::UNREACHED).then(|| self.distance[index] as f32 * 1e-3)
+        let millimetres = self.distance[self.place_of(index)];
+        (millimetres != Field::UNREACHED).then_some(millimetres as f32 * 1e-3)
     }
 
     /// The nearest point of `goal` that can be walked to from `p` in a straight line of at most

@@ -34,6 +34,8 @@ pub type Cell = (i32, i32);
 pub struct Grid {
     cell: f32,
     per_metre: f32,
+    /// A block is two to this power cells wide.
+    block_shift: u32,
     /// The size in tiles.
     size: Cell,
     /// For each tile position, its slot, or 0.
@@ -83,6 +85,7 @@ impl Grid {
         Grid {
             cell,
             per_metre: 1.0 / cell,
+            block_shift: ((1.2 / cell) as u32).clamp(1, 16).ilog2(),
             size,
             slots,
             tiles,
@@ -93,6 +96,23 @@ impl Grid {
     #[inline]
     pub fn cell(&self) -> f32 {
         self.cell
+    }
+
+    /// The square *block* of cells that holds the one with this index. A block is about a metre
+    /// wide and lies in one tile. Blocks are numbered below [`Grid::block_count`].
+    #[inline]
+    pub fn block_of(&self, index: usize) -> usize {
+        let shift = self.block_shift;
+        (index >> (5 + shift) << (5 - shift)) | (index & 31) >> shift
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.layer_len() >> (2 * self.block_shift)
+    }
+
+    /// A block's side in metres.
+    pub fn block(&self) -> f32 {
+        self.cell * (1 << self.block_shift) as f32
     }
 
     /// The length of a layer on this grid.

@@ -1,4 +1,4 @@
-//! Geometry, tiled grids and the layers baked on them: clearance, distance fields and bottlenecks.
+//! Geometry, tiled grids and the layers baked on them: clearance, distance fields, bottlenecks and rooms.
 //!
 //! Everything here is in a map's local frame: metres as `f32`, with the map's lower left corner at
 //! (0, 0). The crate knows nothing of the scenario language.
@@ -14,8 +14,14 @@ mod geometry;
 mod grid;
 mod ids;
 mod links;
+mod local;
+mod mesh;
+mod narrowings;
 mod outline;
 mod portal;
+mod rooms;
+#[cfg(test)]
+mod samples;
 mod segments;
 mod shaft;
 mod terrain;
@@ -29,8 +35,12 @@ pub use geometry::{Rect, Segment, Vec2};
 pub use grid::{AROUND, Cell, Grid};
 pub use ids::{MapId, Table, TableSlice};
 pub use links::{Links, Obstruction, Stencil};
+pub use local::{LocalEnd, LocalRoom};
+pub use mesh::Mesh;
+pub use narrowings::{find_narrowings, lines_across};
 pub use outline::Outline;
 pub use portal::{Mouth, Portal};
+pub use rooms::{NO_ROOM, Parting, RoomShape, Rooms, Threshold};
 pub use segments::Segments;
 pub use shaft::{Shaft, Stop};
 pub use terrain::Terrain;

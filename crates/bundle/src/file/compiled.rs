@@ -65,6 +65,7 @@ impl Compiled<'_> {
             terrains,
             fields,
             rasters,
+            derived: Default::default(),
         })
     }
 }
@@ -120,6 +121,7 @@ impl PackedField {
             distance: self.distance.unpack(grid.layer_len())?,
             heading: self.heading.unpack(grid.layer_len())?,
             by_touch: self.by_touch,
+            tiles: Vec::new(),
         })
     }
 }

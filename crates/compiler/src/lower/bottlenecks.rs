@@ -10,9 +10,9 @@ use throng_bundle::{Bottleneck, Bundle, Door, Goal, MAX_BOTTLENECKS, MapId, Stai
 use throng_layers::{Field, Segment, Vec2, find_bottlenecks};
 
 /// People per second through each metre of width, as measured at bottlenecks.
-const SPECIFIC_FLOW: f32 = 1.9;
+pub(super) const SPECIFIC_FLOW: f32 = 1.9;
 /// The same on stairs.
-const STAIR_FLOW: f32 = 1.1;
+pub(super) const STAIR_FLOW: f32 = 1.1;
 
 /// The narrowest come first.
 pub(super) fn find(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {

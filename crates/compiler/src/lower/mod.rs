@@ -29,6 +29,8 @@ mod lints;
 mod map;
 mod measure;
 mod movement;
+mod names;
+mod network;
 mod notes;
 mod packing;
 mod rasters;
@@ -60,8 +62,8 @@ use floor::Floors;
 use goal::GoalDecl;
 use measure::MeasureDecl;
 use throng_bundle::{
-    AgentType, Area, Bundle, Expectation, GoalId, Notes, Obstacles, Scenario, Setting, SourceSet,
-    Table,
+    AgentType, Area, Bundle, Expectation, GoalId, Network, Notes, Obstacles, Scenario, Setting,
+    SourceSet, Table,
 };
 use throng_syntax::Span;
 use throng_syntax::tree::Expr;
@@ -151,6 +153,7 @@ pub(crate) fn bundle(
         scenario,
         fields: Table::new(),
         rasters: Table::new(),
+        derived: Default::default(),
     };
     routes::check_goals(checker, &floors, &bundle)?;
     all(goals
@@ -170,6 +173,8 @@ pub(crate) fn bundle(
     bundle.scenario.spawns = lowered.unwrap_or_default().into();
     bundle.scenario.obstacles.bottlenecks =
         bottlenecks::find(checker.context.cache, &bundle).into();
+    network::find(checker.context.cache, &mut bundle);
+    names::give(&mut bundle);
     service::extend_lines(&mut bundle);
     if has_spawns {
         lints::check(checker, &behaviour, &bundle);
@@ -268,7 +273,10 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         stairwells,
         declared_rooms: rooms?,
         lifts,
-        network: Default::default(),
+        network: Network {
+            routing: run.routing.value,
+            ..Network::default()
+        },
         goals: placed_goals?.into(),
         routes: Table::new(),
         agents: behaviour.agents.clone(),

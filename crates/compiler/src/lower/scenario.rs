@@ -8,7 +8,7 @@ use crate::files;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::value::Text;
-use throng_bundle::{MAX_DURATION, Movement, STEP_RANGE};
+use throng_bundle::{MAX_DURATION, Movement, Routing, STEP_RANGE};
 use throng_syntax::Span;
 
 declaration! {
@@ -26,6 +26,9 @@ declaration! {
     step: Option<f64> = number(Dimension::TIME, STEP_RANGE).optional(),
     /// The movement model.
     movement: Movement = one_of().or("velocity"),
+    /// How people find their way to a goal: by the time that they expect it to take, counting the
+    /// queues, or with no notice of other people.
+    routing: Routing = one_of().or("quickest"),
 }
 
 /// The model that a setting picks, or else the scenario's. After an error it is the default, so
