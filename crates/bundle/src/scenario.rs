@@ -88,6 +88,13 @@ impl Scenario {
         stairs.users.include(agent) && (stairs.is_ramp || !self.agents[agent].avoids_steps)
     }
 
+    /// Whether anything can close or come in the way during the run.
+    pub fn can_cut_ways(&self) -> bool {
+        self.obstacles.can_block()
+            || !self.lifts.is_empty()
+            || self.stairs.iter().any(|stairs| stairs.open.is_some())
+    }
+
     pub fn portals(&self) -> impl Iterator<Item = &Portal> {
         self.stairs.iter().flat_map(|stairs| &stairs.portals)
     }

@@ -119,6 +119,12 @@ impl Field {
     /// In metres: further than a wall can matter to a walker.
     pub const OPEN: f32 = 1.7;
 
+    /// Whether it covers one room only.
+    #[inline]
+    pub fn is_local(&self) -> bool {
+        !self.tiles.is_empty()
+    }
+
     /// Where the layers hold the values of the cell with this index.
     #[inline]
     pub fn place_of(&self, index: usize) -> usize {

@@ -122,6 +122,7 @@ impl Cells {
         !scenario.movement.snaps_to_cells()
             || !scenario.program.areas.is_empty()
             || !scenario.stairs.is_empty()
+            || !scenario.lifts.is_empty()
             || !scenario.emotions.is_empty()
             || !scenario.groups.is_empty()
             || sensors.any(|sensor| matches!(sensor, Sensor::Nearest { .. }))

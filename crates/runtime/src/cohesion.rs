@@ -60,6 +60,13 @@ pub(crate) struct CohesionScratch {
     outcomes: Table<ActiveGroupId, Outcome>,
 }
 
+impl CohesionScratch {
+    /// The row of a member, as of the last call of [`keep_together`].
+    pub(crate) fn row_of(&self, member: &Member) -> Row {
+        self.rows[member.mind]
+    }
+}
+
 /// To be called when everyone has decided.
 pub(crate) fn keep_together(
     bundle: &Bundle,
@@ -81,9 +88,13 @@ pub(crate) fn keep_together(
     };
     let CohesionScratch { rows, outcomes } = scratch;
     rows.resize(behaviour.minds.len(), Row(0));
-    people
-        .present()
-        .for_each(|row| rows[people.identities[row].mind] = row);
+    for (row, _) in people
+        .bodies
+        .iter_enumerated()
+        .filter(|(_, body)| body.is_under_way())
+    {
+        rows[people.identities[row].mind] = row;
+    }
     outcomes.resize_with(groups.all.len(), Outcome::default);
 
     let world = World {
@@ -155,7 +166,7 @@ impl Crowd<'_> {
                 .identities
                 .get(row)
                 .is_some_and(|at| at.id == member.id);
-            is_own && self.people.bodies[row].is_here()
+            is_own && self.people.bodies[row].is_under_way()
         });
         // A leader who is cut off hands over to the first who is not.
         let traffic = &self.world.surroundings.traffic;
@@ -187,7 +198,10 @@ impl Crowd<'_> {
         let walkers = adjustments.iter().filter(|each| walks(each.row));
         let slowest = walkers.map(|each| each.speed).fold(f32::MAX, f32::min);
         for (place, adjustment) in adjustments.iter_mut().enumerate() {
-            if group.cohesion > 0.0 && walks(adjustment.row) {
+            if group.cohesion > 0.0
+                && walks(adjustment.row)
+                && self.people.bodies[adjustment.row].is_here()
+            {
                 self.adjust(group, place, slowest, adjustment);
             }
         }
@@ -277,11 +291,10 @@ impl Crowd<'_> {
         if goes_elsewhere && !walker_leads {
             return None;
         }
-        let way_left = |body| {
-            surroundings
-                .routes
-                .way_left(bundle, body, walker.intent.aim)
-        };
+        if !other.body.is_here() {
+            return None;
+        }
+        let way_left = |body| surroundings.way_left(bundle, walker, body);
         let lead = way_left(other.body)?.distance - way_left(walker.body)?.distance;
         lead.is_finite().then_some(lead)
     }

@@ -20,6 +20,7 @@ mod host;
 
 // Systems that own state.
 mod groups;
+mod lifts;
 mod schedule;
 mod surroundings;
 
@@ -32,6 +33,7 @@ mod state;
 
 mod cohesion;
 mod emotions;
+mod riding;
 mod spawn;
 mod stairs;
 mod stuck;

@@ -89,7 +89,7 @@ impl<'a> Person<'a> {
     pub fn leader(self) -> Option<PersonId> {
         let state = &self.simulation.state;
         let group = state.behaviour.minds.lock(self.identity().mind).group();
-        state.groups.all[group.filter(|_| self.body.is_here())?].leader()
+        state.groups.all[group.filter(|_| self.body.is_under_way())?].leader()
     }
 
     /// The radial forces on them over their circumference, in newtons per metre.
@@ -252,7 +252,7 @@ impl Simulation {
         self.people_on(map, near).filter(|person| {
             matches!(
                 person.body.presence,
-                Presence::Here | Presence::Leaving | Presence::Shadow
+                Presence::Here | Presence::Leaving | Presence::Shadow | Presence::Riding
             )
         })
     }
@@ -263,8 +263,12 @@ impl Simulation {
             .scratch
             .cells
             .once_within(map, rect, &self.state.people.bodies);
-        self.people_on(map, near)
-            .filter(|person| matches!(person.body.presence, Presence::Here | Presence::Leaving))
+        self.people_on(map, near).filter(|person| {
+            matches!(
+                person.body.presence,
+                Presence::Here | Presence::Leaving | Presence::Riding
+            )
+        })
     }
 
     /// Those who have made no progress for half a minute, and neither wait nor queue.
@@ -279,9 +283,11 @@ impl Simulation {
     /// The mind of the person named in [`crate::Options::trace`], if they are here.
     pub fn explain(&self) -> Option<Explanation> {
         let people = &self.state.people;
-        let row = people
-            .present()
-            .find(|&row| Some(people.identities[row].id) == self.setup.traced)?;
+        let is_traced = |&row: &Row| {
+            people.bodies[row].is_under_way()
+                && Some(people.identities[row].id) == self.setup.traced
+        };
+        let row = people.bodies.keys().find(is_traced)?;
         let world = self.state.world(self.bundle(), &self.scratch.cells);
         Some(self.state.behaviour.explain(world, people.get(row)))
     }

@@ -45,6 +45,12 @@ impl Body {
         self.presence == Presence::Here
     }
 
+    /// Whether they are on a floor or in a lift.
+    #[inline]
+    pub(crate) fn is_under_way(&self) -> bool {
+        matches!(self.presence, Presence::Here | Presence::Riding)
+    }
+
     /// Whether observers see it.
     #[inline]
     pub(crate) fn is_shown(&self) -> bool {
@@ -68,6 +74,8 @@ pub(crate) enum Presence {
     Falling,
     /// They lie where they fell for the rest of the run, and are in nobody's way.
     Casualty,
+    /// They are in a lift or in its door. The lift moves them, and they neither walk nor think.
+    Riding,
     /// The copy of someone just beyond the end of a flight. It lasts for one step.
     Shadow,
     /// The row is dropped when the rows are next put in order.

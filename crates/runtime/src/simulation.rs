@@ -5,6 +5,7 @@ use crate::cohesion::CohesionScratch;
 use crate::column::Column;
 use crate::host::Function;
 use crate::people::PersonId;
+use crate::riding::RidingScratch;
 use crate::spawn::{self, Refusal, SpawnScratch};
 use crate::state::{Scratch, State};
 use crate::surroundings::Settings;
@@ -71,6 +72,7 @@ pub(crate) struct Buffers {
     pub settings: Settings,
     pub spawn: SpawnScratch,
     pub cohesion: CohesionScratch,
+    pub riding: RidingScratch,
     pub emotion_levels: Column<f32>,
 }
 
@@ -105,6 +107,7 @@ impl Simulation {
             settings: Settings::default(),
             spawn: SpawnScratch::new(&setup.bundle),
             cohesion: CohesionScratch::default(),
+            riding: RidingScratch::default(),
             emotion_levels: Column::new(),
         };
         Simulation {
@@ -129,6 +132,7 @@ impl Simulation {
         self.move_people();
         self.cross_stairs();
         self.state.clock.tick();
+        self.run_lifts();
         self.meet_instant();
     }
 
@@ -141,6 +145,7 @@ impl Simulation {
         self.spread_emotions();
         self.decide();
         self.keep_groups_together();
+        self.find_ways();
     }
 
     /// Adds one arrival of a spawn at a place on its map. They stand for one step, and then decide.

@@ -98,7 +98,8 @@ impl Carrier<'_> {
     fn crosses(&self, portal: &Portal, row: Row) -> bool {
         let person = self.state.people.get(row);
         let body = person.body;
-        if !(portal.is_open && portal.offsets(body.position).x > 0.0) {
+        if !(portal.is_open && portal.offsets(body.position).x > 0.0 && self.may_pass(portal, row))
+        {
             return false;
         }
         if !self.bundle.scenario.movement.snaps_to_cells() {
@@ -113,6 +114,18 @@ impl Carrier<'_> {
                 .is_last()
         });
         is_at_the_end || self.desired_direction(row).dot(portal.from.beyond) > 0.0
+    }
+
+    /// Anyone may step off a flight, but only those whom it is open to may step on.
+    fn may_pass(&self, portal: &Portal, row: Row) -> bool {
+        let scenario = &self.bundle.scenario;
+        scenario.maps[portal.to.map].flight.is_none_or(|id| {
+            self.state.surroundings.openness.stairs[id]
+                && scenario.may_use(
+                    self.state.people.identities[row].agent,
+                    &scenario.stairs[id],
+                )
+        })
     }
 
     fn desired_direction(&self, row: Row) -> Vec2 {

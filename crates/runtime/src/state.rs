@@ -6,6 +6,7 @@ use crate::clock::Clock;
 use crate::column::{HasColumns, Row, Visitor};
 use crate::event::Event;
 use crate::groups::Groups;
+use crate::lifts::Lifts;
 use crate::movement::{MovementScratch, MovementState};
 use crate::people::People;
 use crate::schedule::Schedule;
@@ -36,6 +37,7 @@ pub(crate) struct State {
     pub movement: MovementState,
     pub behaviour: Behaviour,
     pub groups: Groups,
+    pub lifts: Lifts,
     /// What happened in the last step.
     pub events: Vec<Event>,
 }
@@ -54,6 +56,7 @@ impl State {
             movement: MovementState::new(bundle),
             behaviour: Behaviour::new(scenario, seed),
             groups: Groups::new(scenario),
+            lifts: Lifts::new(scenario),
             events: Vec::new(),
         }
     }
@@ -105,7 +108,7 @@ impl Scratch {
     pub(crate) fn new(bundle: &Bundle, state: &State, scalar: bool) -> Scratch {
         Scratch {
             cells: Cells::new(bundle, &state.people.bodies),
-            surroundings: SurroundingsScratch::new(bundle),
+            surroundings: SurroundingsScratch::new(bundle, &state.surroundings),
             movement: MovementScratch::new(scalar),
             behaviour: BehaviourScratch::new(&bundle.scenario),
         }

@@ -34,10 +34,17 @@ pub(crate) fn find(bundle: &Bundle, state: &State) -> Vec<Row> {
     let distance_left = |walker: Row| {
         let way = state
             .surroundings
-            .routes
-            .way_left(bundle, &bodies[walker], aim(walker));
+            .way_left(bundle, people.get(rows[walker]), &bodies[walker]);
         way.map_or(0.0, |way| way.distance)
     };
+
+    let guide = |walker: Row| {
+        let wayfinding = state.surroundings.wayfinding.as_ref()?;
+        wayfinding
+            .steering(rows[walker], aim(walker).route()?)
+            .guide()
+    };
+    let go_the_same_way = |a: Row, b: Row| aim(a) == aim(b) && guide(a) == guide(b);
 
     // A queue goes on beyond the end of a flight, for as long as anyone moves at all.
     let anyone_moves = !walkers().all(has_stalled);
@@ -64,7 +71,7 @@ pub(crate) fn find(bundle: &Bundle, state: &State) -> Vec<Row> {
             if is_stuck[other]
                 && bodies[other].position.distance(position) < reach
                 && distance_left(other).is_finite()
-                && (aim(other) != aim(ahead) || distance_left(other) > distance_left(ahead))
+                && (!go_the_same_way(other, ahead) || distance_left(other) > distance_left(ahead))
                 && terrain.in_sight(position, bodies[other].position)
             {
                 is_stuck[other] = false;

@@ -7,8 +7,8 @@ use crate::movement::Crowd;
 use crate::people::Presence;
 use crate::simulation::{Setup, Simulation};
 use crate::state::{Scratch, State};
-use crate::surroundings::World;
-use crate::{cohesion, emotions, spawn, stairs};
+use crate::surroundings::{Wayfinder, World};
+use crate::{cohesion, emotions, riding, spawn, stairs};
 
 /// Seconds after which the rows are put in the order of their cells again.
 const REORDER_INTERVAL: f64 = 3.2;
@@ -80,6 +80,38 @@ impl Simulation {
 
     pub(crate) fn cross_stairs(&mut self) {
         stairs::carry(&self.setup.bundle, &self.scratch.cells, &mut self.state);
+    }
+
+    pub(crate) fn run_lifts(&mut self) {
+        let riding = &mut self.buffers.riding;
+        riding::run(
+            &self.setup.bundle,
+            &self.scratch.cells,
+            &mut self.state,
+            riding,
+        );
+        if let Some(mut wayfinder) = wayfinder(&self.setup, &mut self.state, &mut self.scratch) {
+            for sent in riding.redirections.drain(..) {
+                wayfinder.send_to_lift(sent.row, sent.lift, sent.landing);
+            }
+        }
+    }
+
+    pub(crate) fn find_ways(&mut self) {
+        let groups = std::mem::take(&mut self.state.groups.all);
+        if let Some(mut wayfinder) = wayfinder(&self.setup, &mut self.state, &mut self.scratch) {
+            wayfinder.update();
+            for group in &groups {
+                let mut rows = group
+                    .members
+                    .iter()
+                    .map(|member| self.buffers.cohesion.row_of(member));
+                if let Some(leader) = rows.next() {
+                    rows.for_each(|member| wayfinder.follow(member, leader));
+                }
+            }
+        }
+        self.state.groups.all = groups;
     }
 
     pub(crate) fn spawn_people(&mut self) {
@@ -156,6 +188,22 @@ impl Simulation {
     }
 }
 
+fn wayfinder<'a>(
+    setup: &'a Setup,
+    state: &'a mut State,
+    scratch: &'a mut Scratch,
+) -> Option<Wayfinder<'a>> {
+    Some(Wayfinder {
+        bundle: &setup.bundle,
+        clock: state.clock,
+        state: state.surroundings.wayfinding.as_mut()?,
+        finder: scratch.surroundings.finder.as_mut(),
+        scratch: &mut scratch.surroundings.wayfinding,
+        people: &mut state.people,
+        events: &mut state.events,
+    })
+}
+
 fn decider<'a>(setup: &'a Setup, state: &'a mut State, scratch: &'a mut Scratch) -> Decider<'a> {
     let around = Around {
         world: World {
@@ -165,6 +213,7 @@ fn decider<'a>(setup: &'a Setup, state: &'a mut State, scratch: &'a mut Scratch)
             surroundings: &state.surroundings,
         },
         ways: &scratch.surroundings.ways,
+        finder: scratch.surroundings.finder.as_ref(),
         footing: state.movement.model().footing(&setup.bundle),
         groups: &state.groups,
         functions: &setup.functions,

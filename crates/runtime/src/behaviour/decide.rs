@@ -130,7 +130,7 @@ impl Decider<'_> {
             Subject::nobody(),
             output,
         );
-        settings.read(&scenario.obstacles, |expr| reader.value_of(expr));
+        settings.read(scenario, |expr| reader.value_of(expr));
     }
 
     /// Gives everyone their intent. `on_end` is told the row of each who leaves or falls.

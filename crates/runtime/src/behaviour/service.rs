@@ -4,6 +4,7 @@ use super::queues::{Change, Number, Request, Standing, Ticket};
 use super::stack::Frame;
 use super::thinker::{Flow, Thinker};
 use crate::people::Aim;
+use crate::surroundings::Reach;
 use throng_bundle::{GoalId, RouteId, Service};
 use throng_layers::{Field, Vec2};
 
@@ -40,7 +41,11 @@ impl Thinker<'_> {
                 .distance_at(self.terrain(), self.me.body.position)
                 .is_some()
         };
-        routes.epoch > 0 && !leads(routes.clear(route)) && leads(&bundle.fields[route])
+        let has_way = || match self.reach(route, false) {
+            Some(reach) => matches!(reach, Reach::Open { .. }),
+            None => leads(routes.clear(route)),
+        };
+        routes.epoch > 0 && !has_way() && leads(&bundle.fields[route])
     }
 
     /// None if the service time is not a finite number.

@@ -3,7 +3,7 @@
 use super::stack::{Pending, Pick};
 use super::thinker::Thinker;
 use crate::clock::Clock;
-use crate::surroundings::WayLeft;
+use crate::surroundings::{Reach, WayLeft};
 use std::ops::Range;
 use throng_bundle::{Environment, GoalId, Target};
 
@@ -92,7 +92,9 @@ impl Thinker<'_> {
         let review = if cost >= BEHIND_DOORS && !matches!(target, Target::Goal(_)) {
             // At the very rim of a hazard no goal has a way, until the person has stepped back.
             self.world.clock.after(0.5)
-        } else if target.counts_crowds() {
+        } else if target.counts_crowds()
+            || (self.nearest_counts_queues() && !matches!(target, Target::Goal(_)))
+        {
             self.world
                 .clock
                 .after(REVIEW.start + (REVIEW.end - REVIEW.start) * self.random())
@@ -122,20 +124,27 @@ impl Thinker<'_> {
         follows.then_some(goal)
     }
 
+    /// With `congestion`, people pass over the nearest goal if its way is jammed.
+    fn nearest_counts_queues(&self) -> bool {
+        self.scenario.obstacles.congestion.is_some() && self.context.around.finder.is_some()
+    }
+
     /// The goal that a target comes to.
     fn pick(&mut self, target: &Target, earlier: Option<Pick>, unit: Unit) -> Priced {
         let best = match target {
             Target::Goal(goal) => return self.price(*goal, earlier, unit),
             Target::Choice(options) => return self.pick_by_lot(options, earlier, unit),
-            Target::Nearest(options) => cheapest(
+            Target::Nearest(options) if !self.nearest_counts_queues() => cheapest(
                 options
                     .iter()
                     .map(|option| self.pick(option, earlier, Unit::Metres)),
             ),
-            Target::Quickest(options) => cheapest(options.iter().map(|option| {
-                let priced = self.pick(option, earlier, Unit::Seconds);
-                earlier.map_or(priced, |earlier| priced.with_loyalty(earlier))
-            })),
+            Target::Nearest(options) | Target::Quickest(options) => {
+                cheapest(options.iter().map(|option| {
+                    let priced = self.pick(option, earlier, Unit::Seconds);
+                    earlier.map_or(priced, |earlier| priced.with_loyalty(earlier))
+                }))
+            }
         };
         self.price(
             best.expect("a bundle's targets have options").goal,
@@ -160,7 +169,7 @@ impl Thinker<'_> {
             earlier,
             unit,
         );
-        if own.is_within_reach() || !self.scenario.obstacles.can_block() {
+        if own.is_within_reach() || !self.scenario.can_cut_ways() {
             return own;
         }
         // They are cut off from it, and take the nearest of the others that they can reach.
@@ -190,6 +199,20 @@ impl Thinker<'_> {
         let route = self
             .scenario
             .route_on(goal.routes[self.me.identity.agent], self.me.body.map)?;
+        let in_line = || {
+            let service = goal.service.as_ref();
+            service.map_or(0.0, |service| {
+                self.context.queues[id].rounds_ahead() * service.typical
+            })
+        };
+        let as_baked = || self.world.bundle.fields[route].distance_at(terrain, here);
+        match self.reach(route, unit == Unit::Seconds) {
+            Some(Reach::Open { metres, .. }) if unit == Unit::Metres => return Some(metres),
+            Some(Reach::Open { seconds, .. }) => return Some(seconds.max(in_line())),
+            Some(Reach::BehindDoors { metres }) => return Some(BEHIND_DOORS + metres),
+            Some(Reach::Cut) => return Some(2.0 * BEHIND_DOORS + as_baked()?),
+            None => {}
+        }
         let Some(distance) = routes.clear(route).distance_at(terrain, here) else {
             // A goal that only doors shut off comes before one that a hazard does.
             let through_doors = routes
@@ -197,10 +220,7 @@ impl Thinker<'_> {
                 .and_then(|field| field.distance_at(terrain, here));
             return match through_doors {
                 Some(distance) => Some(BEHIND_DOORS + distance),
-                None => {
-                    let distance = self.world.bundle.fields[route].distance_at(terrain, here)?;
-                    Some(2.0 * BEHIND_DOORS + distance)
-                }
+                None => Some(2.0 * BEHIND_DOORS + as_baked()?),
             };
         };
         let way = WayLeft { route, distance };
@@ -214,14 +234,10 @@ impl Thinker<'_> {
                 distance + detour
             });
         }
-        let service = goal.service.as_ref();
-        let line = service.map_or(0.0, |service| {
-            self.context.queues[id].rounds_ahead() * service.typical
-        });
         Some(
             self.world
                 .time_for(ways, way, here, self.mind.free_speed.max(0.01))
-                .max(line),
+                .max(in_line()),
         )
     }
 }

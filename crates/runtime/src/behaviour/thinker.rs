@@ -12,11 +12,11 @@ use crate::host::Function;
 use crate::movement::Footing;
 use crate::people::{Aim, Body, Identity, Intent, PersonId, PersonRef};
 use crate::random::{Purpose, Stream};
-use crate::surroundings::{Ways, World};
+use crate::surroundings::{Finder, Reach, Ways, World};
 use std::sync::atomic::AtomicU32;
 use throng_bundle::{
-    ActionNameId, AreaId, Changes, Edge, Expr, FunctionId, GoalId, Live, Mix, Scenario, Table,
-    WatchedId,
+    ActionNameId, AreaId, Changes, Edge, Expr, FunctionId, GoalId, Live, Mix, RouteId, Scenario,
+    Table, WatchedId,
 };
 use throng_layers::{Terrain, Vec2};
 
@@ -32,6 +32,7 @@ pub(super) const UNCOUNTED: u32 = u32::MAX;
 pub(crate) struct Around<'a> {
     pub world: World<'a>,
     pub ways: &'a Ways,
+    pub finder: Option<&'a Finder>,
     pub footing: Footing<'a>,
     pub groups: &'a Groups,
     pub functions: &'a Table<FunctionId, Function>,
@@ -225,6 +226,19 @@ impl<'a> Thinker<'a> {
             Access::Read(_) => None,
             Access::Write(shared) => Some(shared),
         }
+    }
+
+    /// How the network leads from here to the end of a route on their map. None if the route's
+    /// field is to be asked. The seconds are worked out only if it `is_timed`.
+    pub(super) fn reach(&self, route: RouteId, is_timed: bool) -> Option<Reach> {
+        let wayfinding = self.world.surroundings.wayfinding.as_ref()?;
+        let finder = self
+            .context
+            .around
+            .finder
+            .filter(|_| is_timed || wayfinding.is_changed())?;
+        let speed = is_timed.then_some(self.mind.free_speed);
+        wayfinding.reach(self.world.bundle, finder, route, &self.me.body, speed)
     }
 
     /// How far they keep their centre from walls.

@@ -2,7 +2,7 @@
 
 use crate::people::{Aim, Body, Intent, PersonRef};
 use crate::random::mix;
-use crate::surroundings::World;
+use crate::surroundings::{World, turned};
 use throng_bundle::{Bundle, CLIMB};
 use throng_layers::{Field, Heading, Rect, Segment, Terrain, Vec2};
 
@@ -113,6 +113,10 @@ pub(super) fn desired_direction(
         return (direction, Ground::default());
     };
 
+    let steering = world.steering(route, person.row);
+    if steering.stands() {
+        return (Vec2::ZERO, Ground::UNKNOWN);
+    }
     let terrain = world.terrain(body.map);
     let field = world.field_for(route, person);
     let heading = field.heading_at(terrain, p);
@@ -130,7 +134,9 @@ pub(super) fn desired_direction(
     };
     let picked = picks_way.then(|| pick_way(world, field, person)).flatten();
     let direction = picked
-        .or(heading.direction())
+        .or(heading
+            .direction()
+            .map(|direction| turned(direction, steering.veer())))
         .or_else(|| heading.reaches_goal().then(straight_to_goal))
         .unwrap_or(Vec2::ZERO);
     // The heading may be that of another cell, so it cannot tell that no wall is near.

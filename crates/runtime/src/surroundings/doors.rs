@@ -1,9 +1,10 @@
 //! The state of a door. A closed one is a wall. One with a `max_flow` is a wall to anyone who has
-//! not been let in.
+//! not been let in, and a one-way door to anyone beyond it.
 
-use crate::people::PersonId;
+use crate::people::{Identity, PersonId};
 use serde::{Deserialize, Serialize};
 use throng_bundle::Door;
+use throng_layers::Vec2;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct DoorState {
@@ -28,9 +29,23 @@ impl DoorState {
         self.passes.iter().any(|pass| pass.holder == id)
     }
 
+    /// Whether it is a wall to someone who stands outside it.
+    #[inline]
+    pub(super) fn stops(&self, door: &Door, who: &Identity, position: Vec2) -> bool {
+        let bounds = door.area.bounds();
+        let is_beyond = |way: Vec2| (position - (bounds.min + bounds.max) * 0.5).dot(way) > 0.0;
+        self.closed
+            || !door.users.include(who.agent)
+            || door.one_way.is_some_and(is_beyond)
+            || (door.max_flow.is_some() && !self.has_let_in(who.id))
+    }
+
     /// Whether it is a wall to anyone at all.
     #[inline]
     pub(super) fn may_stop(&self, door: &Door) -> bool {
-        self.closed || door.max_flow.is_some()
+        self.closed
+            || door.max_flow.is_some()
+            || door.one_way.is_some()
+            || !door.users.are_everyone()
     }
 }

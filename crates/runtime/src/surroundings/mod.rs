@@ -4,7 +4,9 @@ mod doors;
 mod hazards;
 
 mod obstruction;
+mod stoppers;
 
+mod network;
 mod routes;
 
 mod ways;
@@ -18,6 +20,7 @@ mod turnstiles;
 
 mod update;
 
+pub(crate) use network::{Finder, GuideId, LiftWaiter, Reach, Wayfinder, turned};
 pub(crate) use routes::WayLeft;
 pub(crate) use update::{Settings, SurroundingsScratch};
 pub(crate) use ways::Ways;

@@ -2,10 +2,11 @@
 //! before which bottleneck.
 
 use super::hazards::HazardState;
+use super::network::Wayfinding;
 use super::routes::{Routes, WayLeft};
 use super::traffic::Surveyed;
 use super::ways::{Ahead, CHAIN, Ways};
-use super::world::Surroundings;
+use super::world::{Surroundings, way_left};
 use crate::clock::Clock;
 use crate::column::{CHUNK, Row};
 use crate::event::Event;
@@ -64,6 +65,7 @@ pub(super) fn survey(
         hazards,
         routes,
         traffic,
+        wayfinding,
         ..
     } = surroundings;
     let surveyor = Surveyor {
@@ -71,6 +73,7 @@ pub(super) fn survey(
         clock,
         ways,
         routes,
+        wayfinding: wayfinding.as_ref(),
         hazards,
         epoch: traffic.epoch,
         seconds: (f64::from(clock.steps_in(interval(obstacles))) * clock.step) as f32,
@@ -133,6 +136,7 @@ struct Surveyor<'a> {
     clock: Clock,
     ways: &'a Ways,
     routes: &'a Routes,
+    wayfinding: Option<&'a Wayfinding>,
     hazards: &'a Table<HazardId, HazardState>,
     epoch: u32,
     /// The time since the last survey.
@@ -148,9 +152,13 @@ impl Surveyor<'_> {
         findings: &mut Findings,
     ) {
         let now = self.clock.steps;
-        let way = self
-            .routes
-            .way_left(self.bundle, person.body, person.intent.aim);
+        let way = way_left(
+            self.bundle,
+            self.routes,
+            self.wayfinding,
+            person,
+            person.body,
+        );
         let cut_off = way.is_some_and(|way| way.distance == f32::INFINITY)
             && (surveyed.cut_off || !self.is_stepping_back(person.body, progress))
             && self.had_a_way(person);
@@ -176,7 +184,7 @@ impl Surveyor<'_> {
             .map(|gained| (self.seconds - gained / speed).min(self.seconds))
             .filter(|&lost| lost > HELD_UP * self.seconds && speed > 0.0);
         if way.distance.is_finite() {
-            surveyed.in_jam = self.note_approaches(person.body, way, lost, findings);
+            surveyed.in_jam = self.note_approaches(person, way, lost, findings);
         }
     }
 
@@ -206,21 +214,37 @@ impl Surveyor<'_> {
     /// Their lost time goes to the first.
     fn note_approaches(
         &self,
-        body: &Body,
+        person: PersonRef,
         way: WayLeft,
         mut lost: Option<f32>,
         findings: &mut Findings,
     ) -> bool {
         let obstacles = &self.bundle.scenario.obstacles;
-        let wanted = if counts_crowds(obstacles) {
-            CHAIN
-        } else {
-            usize::from(lost.is_some())
+        let body = person.body;
+        let wanted = match self.wayfinding {
+            None if counts_crowds(obstacles) => CHAIN,
+            _ => usize::from(lost.is_some() || obstacles.congestion.is_some()),
         };
-        let mut in_jam = false;
-        for ahead in self
+        if wanted == 0 {
+            return false;
+        }
+        let chosen = self.wayfinding.and_then(|wayfinding| {
+            wayfinding.next_bottleneck(&self.bundle.scenario, person.row, way.route)
+        });
+        let is_guided = self
+            .wayfinding
+            .is_some_and(|wayfinding| wayfinding.steering(person.row, way.route).guide().is_some());
+        let on_field = self
             .ways
-            .ahead(self.bundle, self.routes, way, body.position)
+            .ahead(self.bundle, self.routes, way, body.position);
+        let chosen = chosen.map(|(bottleneck, distance)| Ahead {
+            bottleneck,
+            distance,
+        });
+        let mut in_jam = false;
+        for ahead in chosen
+            .into_iter()
+            .chain(on_field.take(if is_guided { 0 } else { wanted }))
             .take(wanted)
         {
             let bottleneck = &obstacles.bottlenecks[ahead.bottleneck];

@@ -1,7 +1,9 @@
 //! Brings the surroundings up to date at each instant.
 
 use super::hazards::Radii;
+use super::network::{Finder, Openness, WayfindingScratch};
 use super::routes::Baker;
+use super::stoppers::Stoppers;
 use super::survey::{self, Findings};
 use super::turnstiles::Turnstile;
 use super::ways::Ways;
@@ -11,25 +13,36 @@ use crate::clock::Clock;
 use crate::event::Event;
 use crate::people::People;
 use std::sync::OnceLock;
-use throng_bundle::{Bundle, DoorId, Expr, HazardId, Obstacles, RouteId, Table, holds};
+use throng_bundle::{Bundle, Expr, HazardId, RouteId, Scenario, Table, holds};
 use throng_layers::Links;
 
-/// What the script asks of the doors and hazards at this instant.
+/// What the script asks of the doors, flights, lifts and hazards at this instant.
 #[derive(Default)]
 pub(crate) struct Settings {
-    open: Table<DoorId, bool>,
+    open: Openness,
     radii: Table<HazardId, Radii>,
 }
 
 impl Settings {
-    pub(crate) fn read(&mut self, obstacles: &Obstacles, mut value_of: impl FnMut(&Expr) -> f64) {
-        self.open.clear();
-        self.open.extend(
-            obstacles
-                .doors
+    pub(crate) fn read(&mut self, scenario: &Scenario, mut value_of: impl FnMut(&Expr) -> f64) {
+        let obstacles = &scenario.obstacles;
+        let Openness {
+            doors,
+            stairs,
+            lifts,
+        } = &mut self.open;
+        let mut is_open = |open: &Expr| holds(value_of(open));
+        doors.clear();
+        doors.extend(obstacles.doors.iter().map(|door| is_open(&door.open)));
+        stairs.clear();
+        stairs.extend(
+            scenario
+                .stairs
                 .iter()
-                .map(|door| holds(value_of(&door.open))),
+                .map(|flight| flight.open.as_ref().is_none_or(&mut is_open)),
         );
+        lifts.clear();
+        lifts.extend(scenario.lifts.iter().map(|lift| is_open(&lift.open)));
         self.radii.clear();
         for hazard in &obstacles.hazards {
             self.radii.push(if holds(value_of(&hazard.active)) {
@@ -43,14 +56,21 @@ impl Settings {
 
 pub(crate) struct SurroundingsScratch {
     pub ways: Ways,
+    pub finder: Option<Finder>,
+    pub wayfinding: WayfindingScratch,
     links: Table<RouteId, OnceLock<Links>>,
     findings: Vec<Findings>,
 }
 
 impl SurroundingsScratch {
-    pub(crate) fn new(bundle: &Bundle) -> SurroundingsScratch {
+    pub(crate) fn new(bundle: &Bundle, surroundings: &Surroundings) -> SurroundingsScratch {
         SurroundingsScratch {
             ways: Ways::new(bundle),
+            finder: surroundings
+                .wayfinding
+                .as_ref()
+                .and_then(|wayfinding| wayfinding.finder(bundle)),
+            wayfinding: WayfindingScratch::default(),
             links: bundle.fields.iter().map(|_| OnceLock::new()).collect(),
             findings: Vec::new(),
         }
@@ -60,12 +80,8 @@ impl SurroundingsScratch {
 impl Surroundings {
     /// Opens and closes doors, and resizes hazards.
     pub(crate) fn apply(&mut self, bundle: &Bundle, settings: &Settings, events: &mut Vec<Event>) {
-        for (door, state) in self.doors.iter_mut_enumerated() {
-            let open = settings.open[door];
-            if state.closed == open {
-                state.closed = !open;
-                events.push(Event::Door { door, open });
-            }
+        if self.openness != settings.open {
+            self.open_and_close(&bundle.scenario, &settings.open, events);
         }
         for (hazard, state) in self.hazards.iter_mut_enumerated() {
             let radii = settings.radii[hazard];
@@ -77,6 +93,23 @@ impl Surroundings {
                 });
             }
         }
+    }
+
+    fn open_and_close(&mut self, scenario: &Scenario, now: &Openness, events: &mut Vec<Event>) {
+        for (door, state) in self.doors.iter_mut_enumerated() {
+            let open = now.doors[door];
+            if state.closed == open {
+                state.closed = !open;
+                events.push(Event::Door { door, open });
+            }
+        }
+        for (stairs, &open) in now.stairs.iter_enumerated() {
+            if open != self.openness.stairs[stairs] {
+                events.push(Event::Stairs { stairs, open });
+            }
+        }
+        self.openness.clone_from(now);
+        self.stoppers = Stoppers::new(scenario, &self.doors);
     }
 
     /// Leads the routes round doors and hazards, surveys the walkers when that is due, and leads
@@ -94,6 +127,7 @@ impl Surroundings {
             ways,
             links,
             findings,
+            finder,
             ..
         } = scratch;
         let baker = Baker {
@@ -102,14 +136,23 @@ impl Surroundings {
             hazards: &self.hazards,
             links,
         };
-        if obstacles.can_block() && self.routes.repair(&baker) {
-            ways.forget();
-            self.traffic.epoch += 1;
+        match (&mut self.wayfinding, finder) {
+            (Some(wayfinding), Some(finder)) => {
+                if wayfinding.take_in(bundle, finder, &self.openness, &self.hazards) {
+                    self.routes.epoch += 1;
+                    self.traffic.epoch += 1;
+                }
+            }
+            (None, _) if obstacles.can_block() && self.routes.repair(&baker) => {
+                ways.forget();
+                self.traffic.epoch += 1;
+            }
+            _ => {}
         }
         if clock.is_due_every(survey::interval(obstacles)) {
             survey::survey(bundle, clock, ways, self, people, findings, events);
         }
-        if obstacles.congestion.is_some() {
+        if obstacles.congestion.is_some() && self.wayfinding.is_none() {
             let baker = Baker {
                 bundle,
                 doors: &self.doors,

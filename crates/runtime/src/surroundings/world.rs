@@ -2,40 +2,80 @@
 
 use super::doors::DoorState;
 use super::hazards::HazardState;
+use super::network::{Openness, Steering, Wayfinding};
 use super::routes::{Routes, WayLeft};
+use super::stoppers::{Stopper, Stoppers};
 use super::traffic::Traffic;
 use super::ways::{Ahead, Ways};
 use crate::cells::Cells;
 use crate::clock::Clock;
-use crate::column::{HasColumns, Visitor};
+use crate::column::{HasColumns, Row, Visitor};
 use crate::people::{Aim, Body, PersonRef};
 use serde::{Deserialize, Serialize};
-use throng_bundle::{Bundle, Door, DoorId, HazardId, MapId, RouteId, Table};
-use throng_layers::{Field, Segment, Terrain, Vec2};
+use throng_bundle::{Bundle, DoorId, HazardId, MapId, RouteId, Table};
+use throng_layers::{Field, Outline, Segment, Terrain, Vec2};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Surroundings {
     pub doors: Table<DoorId, DoorState>,
     pub hazards: Table<HazardId, HazardState>,
+    pub openness: Openness,
+    pub(super) stoppers: Stoppers,
+    /// The goals' own fields. With `wayfinding` they stay as the compiler baked them.
     pub routes: Routes,
+    pub wayfinding: Option<Wayfinding>,
     pub traffic: Traffic,
 }
 
 impl Surroundings {
     pub(crate) fn new(bundle: &Bundle) -> Surroundings {
         let obstacles = &bundle.scenario.obstacles;
+        let doors = vec![DoorState::default(); obstacles.doors.len()].into();
         Surroundings {
-            doors: vec![DoorState::default(); obstacles.doors.len()].into(),
+            openness: Openness::all_open(&bundle.scenario),
+            stoppers: Stoppers::new(&bundle.scenario, &doors),
+            wayfinding: Wayfinding::new(&bundle.scenario),
+            doors,
             hazards: obstacles.hazards.iter().map(HazardState::new).collect(),
             routes: Routes::new(bundle),
             traffic: Traffic::new(bundle),
         }
+    }
+
+    /// What is left of a person's way from a body's place. None unless they follow a route.
+    pub(crate) fn way_left(
+        &self,
+        bundle: &Bundle,
+        person: PersonRef,
+        from: &Body,
+    ) -> Option<WayLeft> {
+        way_left(bundle, &self.routes, self.wayfinding.as_ref(), person, from)
+    }
+}
+
+pub(super) fn way_left(
+    bundle: &Bundle,
+    routes: &Routes,
+    wayfinding: Option<&Wayfinding>,
+    person: PersonRef,
+    from: &Body,
+) -> Option<WayLeft> {
+    let route = person.intent.aim.route()?;
+    let chosen = wayfinding
+        .filter(|_| from.map == person.body.map)
+        .and_then(|wayfinding| wayfinding.distance_left(bundle, person.row, route, from.position));
+    match chosen {
+        Some(distance) => Some(WayLeft { route, distance }),
+        None => routes.way_left(bundle, from, person.intent.aim),
     }
 }
 
 impl HasColumns for Surroundings {
     fn visit_columns<'a>(&'a mut self, visit: Visitor<'_, 'a>) {
         visit(&mut self.traffic.surveyed);
+        if let Some(wayfinding) = &mut self.wayfinding {
+            wayfinding.visit_columns(visit);
+        }
     }
 }
 
@@ -67,66 +107,114 @@ impl<'a> World<'a> {
         (self.bundle.scenario.routes[route].map == person.body.map).then_some(route)
     }
 
+    /// How a person on this route is led.
+    #[inline]
+    pub(crate) fn steering(&self, route: RouteId, row: Row) -> Steering {
+        let wayfinding = self.surroundings.wayfinding.as_ref();
+        wayfinding.map_or_else(Steering::default, |wayfinding| {
+            wayfinding.steering(row, route)
+        })
+    }
+
+    /// Whether a person on a route stands, because they wait for a lift or have no way at all.
+    #[inline]
+    pub(crate) fn is_halted(&self, route: RouteId, row: Row) -> bool {
+        self.surroundings.wayfinding.is_some() && self.steering(route, row).stands()
+    }
+
+    /// The field that a person on this route is led by, unless it does not reach their place.
+    #[inline]
+    pub(crate) fn usual_field(&self, route: RouteId, row: Row) -> &'a Field {
+        let Surroundings {
+            routes,
+            traffic,
+            wayfinding,
+            ..
+        } = self.surroundings;
+        match wayfinding {
+            Some(wayfinding) => match wayfinding.steering(row, route).guide() {
+                Some(guide) => wayfinding.guide(guide),
+                None => &self.bundle.fields[route],
+            },
+            None => routes.followed(route, traffic.of(row).in_jam),
+        }
+    }
+
     /// The field that a person on this route walks by. Someone whom a door has closed on walks out
     /// of it as before, and someone whom only doors cut off walks up to them.
     #[inline]
     pub(crate) fn field_for(&self, route: RouteId, person: PersonRef) -> &'a Field {
-        let Surroundings {
-            routes, traffic, ..
-        } = self.surroundings;
         let body = person.body;
-        let field = routes.followed(route, traffic.of(person.row).in_jam);
+        let field = self.usual_field(route, person.row);
         let is_cut = |_: &&Field| {
             !field
                 .heading_at(self.terrain(body.map), body.position)
                 .reaches_goal()
         };
-        routes.through_doors(route).filter(is_cut).unwrap_or(field)
+        let otherwise = match field.is_local() {
+            true => Some(&*self.bundle.fields[route]),
+            false => self.surroundings.routes.through_doors(route),
+        };
+        otherwise.filter(is_cut).unwrap_or(field)
     }
 
-    fn doors(&self) -> impl Iterator<Item = (&'a Door, &'a DoorState)> + use<'a> {
-        self.bundle
-            .scenario
-            .obstacles
-            .doors
-            .iter()
-            .zip(&self.surroundings.doors)
-    }
-
-    /// The doors within `range` that are walls to this person.
+    /// Whether any door or lift is a wall to anyone.
     #[inline]
-    pub(crate) fn doors_shut_to(
+    pub(crate) fn has_shut_areas(&self) -> bool {
+        !self.surroundings.stoppers.is_empty()
+    }
+
+    /// The doors and the cars of lifts within `range` that are walls to this person.
+    #[inline]
+    pub(crate) fn areas_shut_to(
         &self,
         person: PersonRef,
         range: f32,
-    ) -> impl Iterator<Item = &'a Door> + use<'a> {
-        let id = person.identity.id;
+    ) -> impl Iterator<Item = &'a Outline> + use<'a> {
+        let who = *person.identity;
         let &Body { map, position, .. } = person.body;
-        let is_shut = move |(door, state): &(&Door, &DoorState)| {
-            state.may_stop(door)
-                && door.map == map
-                && door.area.bounds().grown(range).contains(position)
-                && !door.area.contains(position)
-                && (state.closed || !state.has_let_in(id))
+        let scenario = &self.bundle.scenario;
+        let Surroundings {
+            doors, stoppers, ..
+        } = self.surroundings;
+        let area_of = move |stopper| match stopper {
+            Stopper::Door(id) => {
+                let door = &scenario.obstacles.doors[id];
+                doors[id].stops(door, &who, position).then_some(&door.area)
+            }
+            Stopper::Car(lift, landing) => Some(&scenario.lifts[lift].landings[landing].car),
         };
-        self.doors().filter(is_shut).map(|(door, _)| door)
+        stoppers
+            .near(map, position, range)
+            .filter_map(area_of)
+            .filter(move |area| !area.contains(position))
     }
 
-    /// Whether a door that is shut to a person lies on the straight way to a point.
+    /// Whether a door or a car that is shut to a person lies on the straight way to a point.
     #[inline]
     pub(crate) fn door_blocks(&self, person: PersonRef, to: Vec2) -> bool {
         let from = person.body.position;
-        self.doors_shut_to(person, from.distance(to))
-            .any(|door| door.area.edges().block(from, to))
+        self.areas_shut_to(person, from.distance(to))
+            .any(|area| area.edges().block(from, to))
     }
 
     /// Whether no wall and no closed door lies between two points, the first of which is walkable.
     #[inline]
     pub(crate) fn in_sight(&self, map: MapId, a: Vec2, b: Vec2) -> bool {
-        let hides = |(door, state): (&Door, &DoorState)| {
-            state.closed && door.map == map && door.area.edges().block(a, b)
+        let Surroundings {
+            doors, stoppers, ..
+        } = self.surroundings;
+        let hides = |stopper| match stopper {
+            Stopper::Door(id) => {
+                doors[id].closed
+                    && self.bundle.scenario.obstacles.doors[id]
+                        .area
+                        .edges()
+                        .block(a, b)
+            }
+            Stopper::Car(..) => false,
         };
-        self.terrain(map).in_sight(a, b) && !self.doors().any(hides)
+        self.terrain(map).in_sight(a, b) && !stoppers.near(map, a, a.distance(b)).any(hides)
     }
 
     /// The hazards that are on a map now.

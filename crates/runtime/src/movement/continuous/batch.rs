@@ -105,10 +105,10 @@ impl Batch {
             walker
                 .walls
                 .gather(world.bundle, body, is_open, walker.stride);
-            if !world.surroundings.doors.is_empty() {
+            if world.has_shut_areas() {
                 let person = scene.wants.person(walker.row, body);
-                for door in world.doors_shut_to(person, 2.0 + body.radius) {
-                    walker.walls.add_obstacle(&door.area, body, walker.stride);
+                for area in world.areas_shut_to(person, 2.0 + body.radius) {
+                    walker.walls.add_obstacle(area, body, walker.stride);
                 }
             }
         }

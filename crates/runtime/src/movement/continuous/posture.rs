@@ -61,7 +61,7 @@ impl Posture {
     /// Takes someone who is no longer here one step toward being dropped.
     pub(super) fn fade(&mut self, body: &mut Body, intent: &Intent, step: f32) {
         body.presence = match body.presence {
-            Presence::Here => Presence::Here,
+            Presence::Here | Presence::Riding => body.presence,
             Presence::Falling | Presence::Casualty => Presence::Casualty,
             Presence::Shadow | Presence::Gone => Presence::Gone,
             Presence::Leaving | Presence::Ghost => {

@@ -5,7 +5,7 @@ use crate::column::{CHUNK, Column, Row};
 use crate::movement::model::Wants;
 use crate::movement::walking::{self, Ground};
 use crate::people::{Aim, Body, PersonRef, Presence};
-use crate::surroundings::World;
+use crate::surroundings::{GuideId, World, turned};
 use fearless_simd::Level;
 use rayon::prelude::*;
 use throng_bundle::{MapId, RouteId};
@@ -150,7 +150,7 @@ fn appearance_of(
     wants: Wants,
     person: PersonRef,
     posture: &Posture,
-    heading: Heading,
+    PlainHeading { heading, veer }: PlainHeading,
 ) -> (Appearance, Ground) {
     let PersonRef { body, intent, .. } = person;
     let is_ghost =
@@ -159,7 +159,7 @@ fn appearance_of(
         return (Appearance::NOBODY, Ground::default());
     }
     let (mut desired, ground) = match heading.plain_direction() {
-        Some(direction) => (direction, Ground::of(heading)),
+        Some(direction) => (turned(direction, veer), Ground::of(heading)),
         None => walking::desired_direction(world, person, posture.picks_way()),
     };
     let pull = wants.pull(person.row);
@@ -189,10 +189,17 @@ fn appearance_of(
     (Appearance(values), ground)
 }
 
+/// The heading under someone, and the degrees by which they bear left of it.
+#[derive(Clone, Copy, Default)]
+struct PlainHeading {
+    heading: Heading,
+    veer: i8,
+}
+
 /// The field that the last person looked at walks by. The next nearly always has the same.
 #[derive(Clone, Copy)]
 struct LastField<'a> {
-    key: (RouteId, MapId, bool),
+    key: (RouteId, MapId, Option<GuideId>, bool),
     terrain: &'a Terrain,
     field: &'a Field,
 }
@@ -203,37 +210,40 @@ struct LastField<'a> {
 fn plain_headings<'a>(
     world: World,
     people: impl Iterator<Item = (PersonRef<'a>, &'a Posture)>,
-) -> [Heading; CHUNK] {
+) -> [PlainHeading; CHUNK] {
     let scenario = &world.bundle.scenario;
     let mut cells: [&u16; CHUNK] = [&0; CHUNK];
     let mut count = 0;
     let mut last: Option<LastField> = None;
-    for ((person, posture), cell) in people.zip(&mut cells) {
+    let mut headings = [PlainHeading::default(); CHUNK];
+    for (((person, posture), cell), plain) in people.zip(&mut cells).zip(&mut headings) {
         count += 1;
         let Aim::Follow(route) = person.intent.aim else {
             continue;
         };
         let map = person.body.map;
         let in_jam = world.surroundings.traffic.of(person.row).in_jam;
-        let key = (route, map, in_jam);
+        let steering = world.steering(route, person.row);
+        let key = (route, map, steering.guide(), in_jam);
         if last.is_none_or(|last| last.key != key) {
             let is_plain = scenario.routes[route].map == map && scenario.flight(map).is_none();
             last = is_plain.then(|| LastField {
                 key,
                 terrain: world.terrain(map),
-                field: world.surroundings.routes.followed(route, in_jam),
+                field: world.usual_field(route, person.row),
             });
         }
         if let Some(LastField { terrain, field, .. }) = last
             && !posture.picks_way()
             && person.intent.speed != 0.0
+            && !steering.stands()
         {
-            *cell = &field.heading[terrain.grid.index_at(person.body.position)];
+            *cell = &field.heading[field.place_of(terrain.grid.index_at(person.body.position))];
+            plain.veer = steering.veer();
         }
     }
-    let mut headings = [Heading::default(); CHUNK];
-    for (heading, &&code) in headings.iter_mut().zip(&cells[..count]) {
-        *heading = Heading::from(code);
+    for (plain, &&code) in headings.iter_mut().zip(&cells[..count]) {
+        plain.heading = Heading::from(code);
     }
     headings
 }

@@ -117,7 +117,11 @@ impl<'a> Board<'a> {
     #[inline]
     pub(super) fn aim_of(&self, person: PersonRef) -> Aim {
         let body = person.body;
-        walking::ride(self.world.bundle, body).map_or(person.intent.aim, |ride| {
+        let own = match person.intent.aim {
+            Aim::Follow(route) if self.world.is_halted(route, person.row) => Aim::Stand,
+            aim => aim,
+        };
+        walking::ride(self.world.bundle, body).map_or(own, |ride| {
             Aim::Toward(body.position + ride * (8.0 * self.grid(body).cell()))
         })
     }
@@ -131,11 +135,17 @@ impl<'a> Board<'a> {
             .is_some_and(|route| fields[route].distance[cell] == 0)
     }
 
+    /// Whether the scenario has any door, hazard or lift.
+    #[inline]
+    pub(super) fn may_be_blocked(&self) -> bool {
+        self.world.bundle.scenario.obstacles.can_block() || self.world.has_shut_areas()
+    }
+
     /// Whether doors and hazards allow a step to a neighbouring cell.
     #[inline]
     pub(super) fn may_step(&self, person: PersonRef, to: Vec2) -> bool {
         let world = self.world;
-        !world.bundle.scenario.obstacles.can_block()
+        !self.may_be_blocked()
             || (world
                 .core_entered(person.body.map, person.body.position, to)
                 .is_none()

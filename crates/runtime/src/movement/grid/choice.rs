@@ -9,6 +9,7 @@ use super::board::{Board, Pawn};
 use crate::movement::occupancy::{FIXED, tag};
 use crate::people::{Aim, PersonRef};
 use crate::random::mix;
+use crate::surroundings::turned;
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, SQRT_2};
 use throng_bundle::GridModel;
 use throng_layers::{AROUND, Cell, Vec2};
@@ -88,7 +89,7 @@ impl Board<'_> {
                 }
                 pawn.body.arrived = self.is_in_goal(pawn.person(), own);
                 // A cell with no way from it holds the greatest distance of all.
-                let path = |_, index: usize| field.distance[index] as f32 * 1e-3;
+                let path = |_, index: usize| field.distance[field.place_of(index)] as f32 * 1e-3;
                 self.best(pawn, random, Some(path))
                     .filter(|_| !pawn.body.arrived)
             }
@@ -209,7 +210,7 @@ impl Board<'_> {
             // Distances are whole millimetres, so ties are settled by more than that.
             values[way] = f32::from(noise[way]) * (8e-3 / 255.0) - progress * cost;
         }
-        if scenario.obstacles.can_block() || !scenario.attractions.is_empty() {
+        if self.may_be_blocked() || !scenario.attractions.is_empty() {
             staying += self.other_layers(person, body.position, path.is_some());
             for way in (0..8).filter(|way| open >> way & 1 == 1) {
                 let to = grid.centre(beside(own, way));
@@ -217,7 +218,7 @@ impl Board<'_> {
                 free &= !(u8::from(!self.may_step(person, to)) << way);
             }
         }
-        let pull = self.wants.pull(pawn.row);
+        let pull = self.wants.pull(pawn.row) + self.veering(person, own_index);
         if pull != Vec2::ZERO {
             (0..8).for_each(|way| values[way] += progress * pull.dot(direction(way)) * length(way));
         }
@@ -237,6 +238,27 @@ impl Board<'_> {
         } else {
             None
         }
+    }
+
+    /// What bearing round a crowd adds to the direction of a person's field.
+    #[inline]
+    fn veering(&self, person: PersonRef, cell: usize) -> Vec2 {
+        let pull = |route| {
+            let veer =
+                Some(self.world.steering(route, person.row).veer()).filter(|&veer| veer != 0)?;
+            let direction = self
+                .world
+                .usual_field(route, person.row)
+                .heading_of(cell)
+                .direction()?;
+            Some(turned(direction, veer) - direction)
+        };
+        person
+            .intent
+            .aim
+            .route()
+            .and_then(pull)
+            .unwrap_or(Vec2::ZERO)
     }
 
     /// What someone does who has long wanted to go a way that is held.

@@ -57,9 +57,11 @@ impl Grid {
 
 fn layers_of(bundle: &Bundle) -> Layers {
     let links = |map: MapId| {
-        let route = bundle.scenario.routes.position(|route| route.map == map);
-        let barriers = route.map_or(&[][..], |route| bundle.fields[route].barriers.all());
-        Links::new(&bundle.terrains[map], barriers.to_vec(), Stencil::Octile)
+        Links::new(
+            &bundle.terrains[map],
+            bundle.common_barriers(map),
+            Stencil::Octile,
+        )
     };
     Layers {
         links: bundle.terrains.keys().map(links).collect(),

@@ -116,9 +116,11 @@ impl<'a> Board<'a> {
         };
         let map = pawn.body.map;
         let own = self.cell_of(pawn.body);
-        let surroundings = self.world.surroundings;
-        let in_jam = surroundings.traffic.of(pawn.row).in_jam;
-        let distances = &surroundings.routes.followed(route, in_jam).distance;
+        let field = self.world.usual_field(route, pawn.row);
+        if field.is_local() {
+            return 0;
+        }
+        let distances = &field.distance;
         let grid = self.grid(pawn.body);
         let above = |y: i32| grid.offset_in_tile(own, (0, y)).min(distances.len() - 1);
         let held = |y: i32| self.occupancy.peek(map, above(y));

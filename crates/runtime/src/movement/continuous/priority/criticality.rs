@@ -106,8 +106,8 @@ impl Traffic<'_> {
             .near(Rect::around(p, range))
             .take_while(|_| is_any_near);
         let doors = world
-            .doors_shut_to(self.scene.wants.person(row, body), range)
-            .flat_map(|door| door.area.edges().all())
+            .areas_shut_to(self.scene.wants.person(row, body), range)
+            .flat_map(|area| area.edges().all())
             .map(|edge| Segment::new(edge.b, edge.a));
         let way = Segment::new(p, p + self.appearance(row).desired() * reach);
         let distance = |wall: Segment| wall.nearest(p).distance(p);

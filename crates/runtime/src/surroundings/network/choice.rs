@@ -1,0 +1,215 @@
+//! Which of their ways one person takes.
+
+use super::exits::{ExitId, Leg};
+use super::finder::{Standpoint, View, Way};
+use super::journey::Journey;
+use super::to_go::{Regard, USUAL_SPEED};
+use throng_layers::Vec2;
+
+/// Another way must save at least the first of these seconds. Each person has their own figure,
+/// up to the second.
+const RELUCTANCE: (f32, f32) = (1.0, 5.0);
+/// It must also save this share of the time to go, and of the time walked in this room.
+const SHARE_TO_GO: f32 = 0.02;
+const SHARE_WALKED: f32 = 0.1;
+/// For each time that someone has turned back, they need this many times as much to do it again.
+const AFTER_A_TURN: f32 = 3.0;
+/// Nobody turns back more often, unless the building changes.
+const MOST_TURNS: u8 = 2;
+/// Nobody thinks again this near to the end of their leg, in metres.
+const COMMITTED: f32 = 1.2;
+/// A goal's own field is trusted to lead to an exit if the next best is this many metres longer.
+const CLEAR_LEAD: f32 = 4.0;
+/// A way that takes this many seconds longer than it would with nobody in it is delayed.
+const DELAYED: f32 = 1.0;
+
+/// What one person knows when they choose.
+pub(super) struct Chooser<'a> {
+    pub view: View<'a>,
+    pub from: Standpoint,
+    pub position: Vec2,
+    pub journey: &'a Journey,
+    /// They follow a local field, and do so until they leave the room.
+    pub is_guided: bool,
+    pub counts_queues: bool,
+    /// From 0 to 1: how loth they are to change their mind.
+    pub stubbornness: f32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    pub way: Way,
+    /// What the way was found under: [`Regard::Hazards`] if it ends before something closed.
+    pub regard: Regard,
+    pub needs_guide: bool,
+    /// They gave up the way that they had, or would have taken, for a quicker one.
+    pub has_switched: bool,
+    pub turns_back: bool,
+}
+
+/// Where a goal's own field leads.
+struct Baked {
+    leg: Leg,
+    /// By how many metres it is shorter than the next best.
+    lead: f32,
+}
+
+fn least_by(ways: impl Iterator<Item = Way>, key: impl Fn(&Way) -> f32) -> Option<Way> {
+    ways.min_by(|a, b| key(a).total_cmp(&key(b)))
+}
+
+impl Chooser<'_> {
+    /// None if there is no way at all. `ways` is left with the open ways that were weighed.
+    pub(super) fn choose(&self, ways: &mut Vec<Way>) -> Option<Choice> {
+        ways.clear();
+        ways.extend(self.view.ways(self.from, Regard::Closures));
+        let baked = self.baked();
+        let Some(place) = self.habit(ways, baked.as_ref()) else {
+            return self.up_to_a_closed_door(baked.as_ref());
+        };
+        let habit = self.timed(ways[place]);
+        let mut taken = habit;
+        let mut best_gain = 0.0;
+        let may_switch = self.counts_queues && !self.is_committed(&habit);
+        for way in ways.iter_mut() {
+            // No queue makes a way quicker.
+            if way.leg == habit.leg || !may_switch || way.cost() >= habit.cost() {
+                continue;
+            }
+            *way = self.timed(*way);
+            let gain = habit.cost() - way.cost() - self.reluctance(&habit, way);
+            if gain > best_gain {
+                best_gain = gain;
+                taken = *way;
+            }
+        }
+        ways[place] = habit;
+        let has_switched = taken.leg != habit.leg;
+        Some(Choice {
+            way: taken,
+            regard: Regard::Closures,
+            needs_guide: self.needs_guide(&taken, baked.as_ref()),
+            has_switched,
+            turns_back: has_switched && self.would_turn_back(&habit, &taken),
+        })
+    }
+
+    /// A way with its queues, if those count.
+    pub(super) fn timed(&self, way: Way) -> Way {
+        if !self.counts_queues {
+            return way;
+        }
+        let is_own = self.journey.leg == Some(way.leg);
+        let own = if is_own { self.journey.weight } else { 0 };
+        self.view.with_queues(self.from, way, own.into())
+    }
+
+    fn baked(&self) -> Option<Baked> {
+        let mut best: Option<Way> = None;
+        let mut second = f32::INFINITY;
+        let from = Standpoint {
+            speed: USUAL_SPEED,
+            ..self.from
+        };
+        for way in self.view.ways(from, Regard::AsBaked) {
+            let least = best.map_or(f32::INFINITY, |best| best.free_time);
+            second = second.min(least.max(way.free_time));
+            if way.free_time < least {
+                best = Some(way);
+            }
+        }
+        best.map(|best| Baked {
+            leg: best.leg,
+            lead: (second - best.free_time) * from.speed,
+        })
+    }
+
+    /// The place of the way that they take unless another is clearly quicker: the one that they
+    /// are guided along, or else the quickest with nobody in it that does not lead straight back.
+    fn habit(&self, ways: &[Way], baked: Option<&Baked>) -> Option<usize> {
+        let place_of = |leg: Option<Leg>| ways.iter().position(|way| Some(way.leg) == leg);
+        let merit = |way: &Way| {
+            let is_baked = baked.is_some_and(|baked| baked.leg == way.leg);
+            let back = if self.leads_back(way) { 1e6 } else { 0.0 };
+            way.free_time + back - if is_baked { 0.5 } else { 0.0 }
+        };
+        let quickest = || least_by(ways.iter().copied(), merit).map(|way| way.leg);
+        place_of(self.journey.leg.filter(|_| self.is_guided)).or_else(|| place_of(quickest()))
+    }
+
+    pub(super) fn leads_back(&self, way: &Way) -> bool {
+        let back = self.journey.came_by.map(ExitId::reversed);
+        back.is_some() && way.leg.exit() == back
+    }
+
+    fn is_committed(&self, way: &Way) -> bool {
+        let scenario = self.view.graph.scenario();
+        let is_lift = way.leg.exit().is_some_and(|exit| exit.is_lift(scenario));
+        way.walk < COMMITTED && !is_lift
+    }
+
+    /// The seconds that `other` must save.
+    fn reluctance(&self, habit: &Way, other: &Way) -> f32 {
+        let own = RELUCTANCE.0 + (RELUCTANCE.1 - RELUCTANCE.0) * self.stubbornness;
+        let walked = self.journey.walked / self.from.speed;
+        let seconds = own + SHARE_TO_GO * habit.time + SHARE_WALKED * walked;
+        match self.journey.turns {
+            _ if !self.would_turn_back(habit, other) => seconds,
+            MOST_TURNS.. => f32::INFINITY,
+            turns => seconds * (1.0 + AFTER_A_TURN * f32::from(turns)),
+        }
+    }
+
+    /// Whether they would leave by the way that they came, or walk away from where they were going.
+    fn would_turn_back(&self, habit: &Way, other: &Way) -> bool {
+        let bundle = self.view.graph.bundle;
+        let toward = |way: &Way| {
+            let end = match way.leg {
+                Leg::Through(exit) => exit.line(bundle).middle(),
+                Leg::ToGoal => {
+                    let route = self.view.graph.atlas.destinations[self.from.destination].route;
+                    let bounds = bundle.end_of(route).bounds();
+                    (bounds.min + bounds.max) * 0.5
+                }
+            };
+            end - self.position
+        };
+        let is_under_way = self.journey.leg.is_some();
+        self.leads_back(other) || (is_under_way && toward(habit).dot(toward(other)) < 0.0)
+    }
+
+    fn needs_guide(&self, way: &Way, baked: Option<&Baked>) -> bool {
+        let graph = &self.view.graph;
+        let scenario = graph.scenario();
+        let Some(baked) = baked.filter(|baked| baked.leg == way.leg) else {
+            return true;
+        };
+        let matters = graph.closures.is_changed || way.time > way.free_time + DELAYED;
+        let has_lift = || {
+            graph.atlas.exits[self.from.room]
+                .iter()
+                .any(|exit| exit.is_lift(scenario))
+        };
+        self.is_guided
+            || (matters && baked.lead < CLEAR_LEAD)
+            || graph.obstructed(self.from.room, Regard::Closures).is_some()
+            || (!scenario.lifts.is_empty() && (baked.lead < 5.0 * CLEAR_LEAD && has_lift()))
+            || way.leg.exit().is_some_and(|exit| exit.is_lift(scenario))
+    }
+
+    /// Someone whom only closed doors, flights or lifts cut off walks up to them.
+    fn up_to_a_closed_door(&self, baked: Option<&Baked>) -> Option<Choice> {
+        let graph = &self.view.graph;
+        let way = least_by(self.view.ways(self.from, Regard::Hazards), |way| {
+            way.free_time
+        })?;
+        Some(Choice {
+            way,
+            regard: Regard::Hazards,
+            needs_guide: baked.is_none_or(|baked| baked.leg != way.leg)
+                || graph.obstructed(self.from.room, Regard::Hazards).is_some(),
+            has_switched: false,
+            turns_back: false,
+        })
+    }
+}

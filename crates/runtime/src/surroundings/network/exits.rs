@@ -1,0 +1,96 @@
+//! An *exit* is an opening passed in one direction. It leads out of one room and into another.
+
+use serde::{Deserialize, Serialize};
+use throng_bundle::{Bundle, Opening, OpeningId, OpeningKind, RoomId, Scenario};
+use throng_layers::Segment;
+
+throng_layers::ids! {
+    /// Twice its opening's id, plus one if it leaves the opening's second room.
+    /// At a lift the first exit leads into the car, and the second out of it.
+    pub(crate) struct ExitId(u32);
+}
+
+/// How far before a lift's door the walk to it ends, in metres.
+const BEFORE_LIFT: f32 = 0.3;
+
+/// The part of a way that lies in one room.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Leg {
+    Through(ExitId),
+    /// The goal is in this room.
+    ToGoal,
+}
+
+impl Leg {
+    #[inline]
+    pub(crate) fn exit(self) -> Option<ExitId> {
+        match self {
+            Leg::Through(exit) => Some(exit),
+            Leg::ToGoal => None,
+        }
+    }
+}
+
+impl ExitId {
+    pub(crate) fn out_of_first_room(opening: OpeningId) -> ExitId {
+        ExitId(2 * opening.0)
+    }
+
+    pub(crate) fn all(scenario: &Scenario) -> impl Iterator<Item = ExitId> + use<> {
+        (0..2 * scenario.network.openings.len()).map(ExitId::from)
+    }
+
+    #[inline]
+    pub(crate) fn opening_id(self) -> OpeningId {
+        OpeningId(self.0 / 2)
+    }
+
+    #[inline]
+    pub(crate) fn opening(self, scenario: &Scenario) -> &Opening {
+        &scenario.network.openings[self.opening_id()]
+    }
+
+    #[inline]
+    pub(crate) fn leaves_first_room(self) -> bool {
+        self.0.is_multiple_of(2)
+    }
+
+    #[inline]
+    pub(crate) fn reversed(self) -> ExitId {
+        ExitId(self.0 ^ 1)
+    }
+
+    #[inline]
+    pub(crate) fn room_before(self, scenario: &Scenario) -> RoomId {
+        self.opening(scenario).rooms[self.0 as usize % 2]
+    }
+
+    #[inline]
+    pub(crate) fn room_after(self, scenario: &Scenario) -> RoomId {
+        self.reversed().room_before(scenario)
+    }
+
+    pub(crate) fn is_lift(self, scenario: &Scenario) -> bool {
+        matches!(self.opening(scenario).kind, OpeningKind::Lift { .. })
+    }
+
+    /// The line that is crossed, on the map of the room before it and with that room on its left.
+    pub(crate) fn line(self, bundle: &Bundle) -> Segment {
+        let scenario = &bundle.scenario;
+        let opening = self.opening(scenario);
+        let Segment { a, b } = opening.line;
+        match opening.kind {
+            OpeningKind::Lift { lift, landing } => {
+                let landing = &scenario.lifts[lift].landings[landing as usize];
+                let cell = bundle.terrains[landing.map].grid.cell();
+                let offset = landing.outward() * (BEFORE_LIFT.max(cell) + 0.0013);
+                Segment::new(a + offset, b + offset)
+            }
+            _ if self.leaves_first_room() => opening.line,
+            OpeningKind::Stairs { stairs, is_top } => {
+                scenario.stairs[stairs].portals[2 * usize::from(is_top) + 1].line()
+            }
+            OpeningKind::Gap | OpeningKind::Door(_) => Segment::new(b, a),
+        }
+    }
+}
