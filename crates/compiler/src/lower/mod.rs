@@ -45,6 +45,7 @@ mod spawn;
 mod spread;
 mod stairs;
 mod stairwell;
+mod survey;
 mod usage;
 mod variables;
 mod window;
