@@ -1,7 +1,7 @@
 // The panel that tells about one person.
 
 import { clockText, element } from "throng/dom.js";
-import { ACTION, FATE, GOAL, LEADER, QUEUE, STATE, WANDERING } from "throng/tracks.js";
+import { ACTION, FATE, GOAL, LEADER, LIFT, QUEUE, STATE, WANDERING } from "throng/tracks.js";
 
 /** @import { Run } from "throng/player.js" */
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
@@ -37,6 +37,29 @@ export function probedPoint(run, person, { x, y, angle }) {
 }
 
 /**
+ * A table of the ways that a person last weighed, if there are any.
+ * @param {Run} run
+ * @param {Tracks} tracks
+ * @param {Person} person
+ * @param {number} time
+ */
+function lastChoice(run, tracks, person, time) {
+  if (tracks.ways.size > 0 && (person.id - 1) % tracks.choiceStride !== 0) {
+    return [element("p", [`The ways weighed are kept for one person in ${tracks.choiceStride}. “throng explain” has everyone's.`], { className: "note" })];
+  }
+  const ways = tracks.choiceAt(person, time);
+  if (ways.length === 0) return [];
+  const rows = ways.flatMap(({ opening, isChosen, seconds }) => {
+    const name = element("th", [(run.openings[opening] ?? "straight to the goal") + (isChosen ? " (chosen)" : "")]);
+    name.setAttribute("colspan", "4");
+    const times = [...seconds, seconds.reduce((sum, part) => sum + part)].map((value) => element("td", [`${value.toFixed(value < 100 ? 1 : 0)} s`]));
+    return [[name], times].map((cells) => element("tr", cells, { className: isChosen ? "chosen" : undefined }));
+  });
+  const headings = element("tr", ["Walk", "Queue", "To go", "In all"].map((text) => element("td", [text])));
+  return [element("h4", [`Ways weighed at ${clockText(ways[0].time, run.starts)}`]), element("table", [headings, ...rows])];
+}
+
+/**
  * @param {Run} run
  * @param {Tracks} tracks
  * @param {Person} person
@@ -48,7 +71,8 @@ export function describe(run, tracks, person, time) {
   const entries = tracks.people.filter(({ id }) => id === person.id);
   const [from, to] = [entries[0].first, Math.max(...entries.map(({ first, count }) => first + count - 1))].map((frame) => Math.min(run.duration, frame * tracks.interval));
   const rows = [["Type", run.types[person.type].name]];
-  if (tracks.locate(person, time, pose)) {
+  const isThere = tracks.locate(person, time, pose);
+  if (isThere) {
     const { origin } = run.plans[person.map];
     const place = (/** @type {number[]} */ point) => `(${point.map((value, axis) => (origin[axis] + value).toFixed(2)).join(", ")})`;
     const mark = (/** @type {number} */ subject) => tracks.markAt(person, subject, time);
@@ -66,6 +90,7 @@ export function describe(run, tracks, person, time) {
       rows.push([name, `${index + 1 < legend.steps.length ? `${low} to ${high}` : `over ${low}`} ${legend.unit}`]);
     });
     if (run.plans.length > 1) rows.push(["On", run.plans[person.map].name]);
+    if (mark(LIFT)) rows.push(["In lift", run.lifts[mark(LIFT) - 1]]);
     const queueing = ["", ", in line", ", at a server"][mark(QUEUE)];
     rows.push(
       ["Goal", (run.goals[mark(GOAL) - 1] ?? (mark(WANDERING) ? "wandering" : "none")) + queueing],
@@ -77,5 +102,5 @@ export function describe(run, tracks, person, time) {
   }
   rows.push(["Present", `${clockText(from, run.starts)} to ${clockText(to, run.starts)}`]);
   const terms = rows.flatMap(([label, value]) => [element("dt", [label]), element("dd", [value])]);
-  return [element("h3", [`Person ${person.id}`]), element("dl", terms)];
+  return [element("h3", [`Person ${person.id}`]), element("dl", terms), ...(isThere ? lastChoice(run, tracks, person, time) : [])];
 }

@@ -15,7 +15,8 @@ const SHAPE = 1.6;
  */
 function floorLayout({ plans }, map) {
   const { origin, name } = plans[map];
-  const shown = plans.flatMap((plan, index) => (index === map || plan.flight?.floors.includes(map) ? [index] : []));
+  const shown = plans.flatMap((plan, index) => (index !== map && (plan.under === map || plan.flight?.floors.includes(map)) ? [index] : []));
+  shown.unshift(map);
   const corner = (/** @type {number} */ index) => plans[index].origin.map((value, axis) => value - origin[axis]);
   const low = [0, 1].map((axis) => Math.min(...shown.map((index) => corner(index)[axis])));
   const size = [0, 1].map((axis) => Math.max(...shown.map((index) => corner(index)[axis] + plans[index].size[axis])) - low[axis]);
@@ -28,7 +29,7 @@ function floorLayout({ plans }, map) {
  * @returns {Layout[]}
  */
 export function layouts(run) {
-  const floors = run.plans.flatMap((plan, map) => (plan.flight ? [] : [floorLayout(run, map)]));
+  const floors = run.plans.flatMap((plan, map) => (plan.flight || plan.under !== null ? [] : [floorLayout(run, map)]));
   if (floors.length < 2) return floors;
   // On each axis the floors share their coordinates, unless that would leave much of the picture empty.
   const [[width, left], [height, bottom]] = [0, 1].map((axis) => {

@@ -1,4 +1,4 @@
-// Draws doors, hazards and congestion as they stand at one moment.
+// Draws doors, closed flights, lifts, hazards and congestion as they stand at one moment.
 
 /** @import { Scene } from "throng/scene.js" */
 
@@ -11,15 +11,24 @@
  * @property {number[][]} changes A time and two values: a hazard's radii, or twice 1 while closed or congested.
  */
 
-/** @typedef {Record<"doors" | "hazards" | "jams", Obstacle[]>} History */
+/** @typedef {{name: string, maps: number[], changes: number[][]}} Stairs Flights that close together. */
+
+/**
+ * @typedef {object} Lift
+ * @property {string} name
+ * @property {{map: number, at: number[], car: string, door: string}[]} landings The car starts at the first.
+ * @property {number[][]} changes A time, the map where the car is, and 1 while its doors are open.
+ */
+
+/** @typedef {Record<"doors" | "hazards" | "jams", Obstacle[]> & {stairs: Stairs[], lifts: Lift[]}} History */
 
 /**
  * The two values at a time.
- * @param {Obstacle} obstacle
+ * @param {{changes: number[][]}} obstacle
  * @param {number} time
  */
-function valuesAt({ changes }, time) {
-  return changes.findLast((change) => change[0] <= time + 1e-6)?.slice(1) ?? [0, 0];
+function valuesAt({ changes }, time, atFirst = [0, 0]) {
+  return changes.findLast((change) => change[0] <= time + 1e-6)?.slice(1) ?? atFirst;
 }
 
 export class Obstacles {
@@ -27,13 +36,40 @@ export class Obstacles {
    * @param {Scene} scene
    * @param {History} history
    */
-  constructor(scene, { doors, hazards, jams }) {
+  constructor(scene, { doors, stairs, lifts, hazards, jams }) {
     const shaped = (/** @type {Obstacle} */ obstacle) => ({ ...obstacle, shape: new Path2D(obstacle.path) });
     this.scene = scene;
     this.doors = doors.map(shaped);
     this.hazards = hazards.map(shaped);
     this.jams = jams.map(shaped);
-    this.canBlock = doors.length + hazards.length > 0;
+    this.stairs = stairs;
+    this.landings = lifts.flatMap((lift) => lift.landings.map(({ map, at, car, door }) => ({ lift, map, at, car: new Path2D(car), door: new Path2D(door) })));
+    this.canBlock = doors.length + stairs.length + lifts.length + hazards.length > 0;
+  }
+
+  /**
+   * The stairs that a flight belongs to, if they are closed.
+   * @param {number} map
+   * @param {number} time
+   */
+  closedStairs(map, time) {
+    return this.stairs.find((each) => each.maps.includes(map) && valuesAt(each, time)[1] > 0);
+  }
+
+  /**
+   * A car is filled in on the floor where it last stopped.
+   * @param {number} map
+   * @param {number} time
+   */
+  drawLifts(map, time) {
+    const { scene } = this;
+    const { wall } = scene.colours;
+    for (const { lift, car, door } of this.landings.filter((landing) => landing.map === map)) {
+      const [stop, isOpen] = valuesAt(lift, time, [lift.landings[0].map, 0]);
+      if (stop === map) scene.fill(car, wall, 0.25);
+      scene.stroke(car, wall, { dashed: true, opacity: 0.6 });
+      if (stop !== map || !isOpen) scene.stroke(door, wall, { pixels: 3 });
+    }
   }
 
   /**
@@ -60,6 +96,8 @@ export class Obstacles {
         within(hazard.shape, () => scene.fill(disc, colours.bad, isOuter ? 0.16 : 0.5));
       });
     }
+    if (this.closedStairs(map, time)) scene.fill(scene.plans[map].floor, colours.wall, 0.6);
+    this.drawLifts(map, time);
     for (const door of this.doors.filter((door) => door.map === map)) {
       const closed = valuesAt(door, time)[1] > 0;
       if (closed) scene.fill(door.shape, colours.wall);
@@ -72,9 +110,12 @@ export class Obstacles {
    * @param {number} time
    */
   labels(map, time) {
-    const { bad, ink, warn } = this.scene.colours;
+    const { bad, ink, soft, warn } = this.scene.colours;
     const named = (/** @type {Obstacle[]} */ obstacles, /** @type {string} */ colour, suffix = "") =>
       obstacles.filter((each) => each.map === map && valuesAt(each, time)[1] > 0).map(({ name, at }) => ({ name: name + suffix, at, colour }));
-    return [...named(this.hazards, bad), ...named(this.doors, ink, " closed"), ...named(this.jams, warn)];
+    const closed = this.closedStairs(map, time);
+    const flights = closed ? [{ name: `${closed.name} closed`, at: this.scene.run.plans[map].size.map((length) => length / 2), colour: ink }] : [];
+    const lifts = this.landings.filter((landing) => landing.map === map).map(({ lift, at }) => ({ name: lift.name, at, colour: soft }));
+    return [...named(this.hazards, bad), ...named(this.doors, ink, " closed"), ...flights, ...named(this.jams, warn), ...lifts];
   }
 }

@@ -12,7 +12,7 @@ import { Scene } from "throng/scene.js";
 /** @import { Tracks } from "throng/tracks.js" */
 
 /** @typedef {{name: string, path: string, at: number[]}} Mark */
-/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[], lines: string, flight: Flight | null}} Plan */
+/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[], lines: string, flight: Flight | null, under: number | null}} Plan A half landing is shown with the floor that it is `under`. */
 /** @typedef {{floors: number[], steps: string, arrow: string}} Flight */
 /** @typedef {{title: string, map: number, size: number[], src: string, legend: Legend, image?: HTMLImageElement}} Underlay */
 
@@ -28,6 +28,8 @@ import { Scene } from "throng/scene.js";
  * @property {string[]} states
  * @property {string[]} actions
  * @property {string[]} situations
+ * @property {string[]} lifts
+ * @property {Record<number, string>} openings The names of those that anyone weighed.
  * @property {{name: string, step: number, legend: Legend}[]} levels The emotions, and pressure.
  * @property {boolean} hasGroups
  * @property {Underlay[]} layers

@@ -1,7 +1,7 @@
 // Everyone's positions over time. The packed form is described in crates/report/src/replay.rs.
 
 /** What a mark changes about a person. */
-export const [GOAL, STATE, ACTION, WANDERING, ENTER, EXIT, QUEUE, FATE, LEADER] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+export const [GOAL, STATE, ACTION, WANDERING, ENTER, EXIT, QUEUE, FATE, LEADER, LIFT] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 /** The values of `FATE` other than 0. */
 export const [CUT_OFF, CASUALTY] = [1, 2];
 
@@ -20,6 +20,15 @@ export const [CUT_OFF, CASUALTY] = [1, 2];
  */
 
 /** @typedef {{x: number, y: number, speed: number, angle: number, sample?: number}} Pose `sample` is the nearest frame's place in the arrays. */
+
+/**
+ * One of the ways of a choice. The chosen one comes first.
+ * @typedef {object} Way
+ * @property {number} time
+ * @property {number} opening A key of the run's `openings`, or 0 for the walk to the goal.
+ * @property {boolean} isChosen
+ * @property {number[]} seconds The walk, the queue and the time to go.
+ */
 
 export class Tracks {
   /**
@@ -76,6 +85,15 @@ export class Tracks {
       for (const array of this.levels) array.set(bytes.subarray(at, (at += count)), offset);
       offset += count;
     }
+    /** The choices of one person in so many are kept. */
+    this.choiceStride = next();
+    /** By the person's id. @type {Map<number, Way[]>} */
+    this.ways = new Map();
+    const way = () => {
+      const [time, opening, isChosen, ...tenths] = Array.from({ length: 6 }, next);
+      return { time: time / 10, opening, isChosen: isChosen === 1, seconds: tenths.map((value) => value / 10) };
+    };
+    for (let left = next(); left > 0; left--) this.ways.set(next(), Array.from({ length: next() }, way));
     const latest = new Map(this.people.map((person) => [person.id, person]));
     for (const person of this.people) person.goesOn = latest.get(person.id) !== person;
   }
@@ -117,6 +135,16 @@ export class Tracks {
       if (marks[i + 1] === subject) value = marks[i + 2];
     }
     return value;
+  }
+
+  /**
+   * The ways of a person's last choice up to this time.
+   * @param {Person} person
+   * @param {number} time
+   */
+  choiceAt({ id }, time) {
+    const past = (this.ways.get(id) ?? []).filter((way) => way.time <= time + 0.05);
+    return past.slice(Math.max(0, past.findLastIndex((way) => way.isChosen)));
   }
 
   /**

@@ -6,6 +6,7 @@ mod behaviour;
 mod export;
 mod files;
 mod folder;
+mod lifts;
 mod live;
 mod measures;
 mod recording;
@@ -23,7 +24,8 @@ pub use recording::{
 };
 pub use stored_run::StoredRun;
 pub use summary::{
-    BottleneckFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value, ranking,
+    BottleneckFigures, LiftFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value,
+    ranking,
 };
 pub use tally::Tally;
 pub use throng_runtime::PersonId;

@@ -40,6 +40,8 @@ pub struct Summary {
     pub bottlenecks: Vec<BottleneckFigures>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub stairs: IndexMap<String, StairsFigures>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub lifts: IndexMap<String, LiftFigures>,
     pub actions: ByType<u64>,
     /// In seconds.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
@@ -117,6 +119,16 @@ pub struct ServiceFigures {
 pub struct StairsFigures {
     pub up: u64,
     pub down: u64,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct LiftFigures {
+    /// Departures with someone aboard.
+    pub trips: u64,
+    pub carried: u64,
+    /// From joining the queue to stepping in. Null if nobody did.
+    pub mean_wait: Option<f64>,
+    pub max_wait: Option<f64>,
 }
 
 /// A figure is null when there was nothing to measure.

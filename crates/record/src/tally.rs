@@ -1,6 +1,7 @@
 //! The observer that gathers a run's summary.
 
 use crate::behaviour::BehaviourCounts;
+use crate::lifts::LiftCounts;
 use crate::measures::Gauge;
 use crate::summary::{
     BottleneckFigures, FORMAT, GoalFigures, Headcount, Status, Summary, Verdict, global_value,
@@ -19,6 +20,7 @@ pub struct Tally {
     arrivals: Table<GoalId, u64>,
     gauges: Table<MeasureId, Gauge>,
     behaviour: BehaviourCounts,
+    lifts: LiftCounts,
     agent_steps: u64,
     /// None under a model that gives no pressure.
     max_pressure: Option<f32>,
@@ -35,6 +37,7 @@ impl Tally {
             arrivals: vec![0; scenario.goals.len()].into(),
             gauges: vec![Gauge::default(); scenario.measures.len()].into(),
             behaviour: BehaviourCounts::new(scenario),
+            lifts: LiftCounts::new(scenario.lifts.len()),
             agent_steps: 0,
             max_pressure: scenario.movement.gives_pressure().then_some(0.0),
             spawned_before: 0,
@@ -50,6 +53,7 @@ impl Tally {
             if let Event::Arrived { goal, .. } = *event {
                 self.arrivals[goal] += 1;
             }
+            self.lifts.count(*event);
         }
         for (gauge, measure) in self.gauges.iter_mut().zip(&scenario.measures) {
             gauge.observe(measure, simulation, self.spawned_before);
@@ -103,6 +107,7 @@ impl Tally {
             measures: measures.collect(),
             bottlenecks: ranking(delays).into_iter().map(bottleneck).collect(),
             stairs: self.behaviour.stairs(scenario),
+            lifts: self.lifts.figures(scenario),
             actions: self.behaviour.actions(scenario),
             states: self.behaviour.states(scenario),
             vars: IndexMap::new(),

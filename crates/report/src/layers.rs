@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 use throng_bundle::{Bundle, CutNote, GoalId, MapId, RasterId, ZoneId};
 use throng_layers::{Terrain, Vec2};
 
-const WALL: Rgb = [38, 42, 52];
+pub(crate) const WALL: Rgb = [38, 42, 52];
 const CUT: Rgb = [255, 140, 0];
-const FLOOR: Rgb = [250, 250, 247];
+pub(crate) const FLOOR: Rgb = [250, 250, 247];
 
 enum Content {
     Walkable,
@@ -275,7 +275,7 @@ fn zone_colour(bundle: &Bundle, zone: ZoneId) -> Option<Rgb> {
 
 /// The walkable cell at `p`, or else one beside it: a cell whose centre is in a wall may be partly
 /// floor.
-fn walkable_index(terrain: &Terrain, p: Vec2) -> Option<usize> {
+pub(crate) fn walkable_index(terrain: &Terrain, p: Vec2) -> Option<usize> {
     let (column, row) = terrain.grid.cell_at(p);
     let cells = [(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)]
         .into_iter()

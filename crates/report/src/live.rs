@@ -27,7 +27,7 @@ pub fn snapshot(
 ) -> Result<Value, Error> {
     let scenario = &bundle.scenario;
     let outcome = &recording.outcome;
-    let mut replay = Replay::new(recording);
+    let mut replay = Replay::new(recording, scenario.step);
     let mut history = History::new(scenario, outcome);
     recording.each_frame(scenario, |frame| {
         replay.add(frame);

@@ -1,4 +1,4 @@
-//! Doors, hazards and jams over time, and the ranking of the bottlenecks.
+//! Doors, flights, lifts, hazards and jams over time, and the ranking of the bottlenecks.
 
 use crate::answer::{MOST_LISTED, place};
 use crate::charts::chart;
@@ -7,7 +7,7 @@ use crate::words::{clipped, grouped, number, time_into_run};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::f32::consts::TAU;
-use throng_bundle::{BottleneckId, Bundle, DoorId, HazardId, Scenario, Table};
+use throng_bundle::{BottleneckId, Bundle, DoorId, HazardId, LiftId, Scenario, StairsId, Table};
 use throng_layers::{Terrain, Vec2};
 use throng_record::{Event, EventKind, Frame, Outcome, ranking};
 
@@ -19,8 +19,8 @@ const MOST_BARS: usize = 150;
 /// Lines of sight that outline what a hazard can reach.
 const RAYS: usize = 360;
 
-/// What holds from a time on: a hazard's radii, or 1 for both while a door is closed or a jam
-/// lasts.
+/// What holds from a time on: a hazard's radii, or 1 for both while a door or a flight is closed or
+/// a jam lasts. For a lift it is the map where its car is, and 1 while its doors are open.
 #[derive(Clone, Copy)]
 struct Change {
     time: f64,
@@ -34,12 +34,46 @@ fn rows(changes: &[Change]) -> Vec<[f64; 3]> {
     changes.iter().map(row).collect()
 }
 
+/// A flight that can close, or the flights of a stairwell, which close together.
+struct Closable<'a> {
+    name: &'a str,
+    flights: Vec<StairsId>,
+    changes: Vec<Change>,
+}
+
+/// By the first of their flights.
+fn closables(scenario: &Scenario) -> BTreeMap<StairsId, Closable<'_>> {
+    let closable = |name, flights| Closable {
+        name,
+        flights,
+        changes: Vec::new(),
+    };
+    let mut all = BTreeMap::new();
+    for (id, stairs) in scenario.stairs.iter_enumerated() {
+        all.insert(id, closable(&scenario.maps[stairs.map].name, vec![id]));
+    }
+    for well in &scenario.stairwells {
+        let storeys = well.storeys.iter();
+        let flights: Vec<_> = storeys
+            .flat_map(|storey| [storey.lower, storey.upper])
+            .collect();
+        all.retain(|id, _| !flights.contains(id));
+        if let Some(&first) = flights.first() {
+            all.insert(first, closable(&well.name, flights));
+        }
+    }
+    all.retain(|&id, _| scenario.stairs[id].open.is_some());
+    all.into_iter().take(MOST_LISTED).collect()
+}
+
 pub(crate) struct History<'a> {
     scenario: &'a Scenario,
     outcome: &'a Outcome,
     /// In seconds.
     grain: f64,
     doors: Table<DoorId, Vec<Change>>,
+    stairs: BTreeMap<StairsId, Closable<'a>>,
+    lifts: Table<LiftId, Vec<Change>>,
     hazards: Table<HazardId, Vec<Change>>,
     /// By bottleneck.
     jams: BTreeMap<BottleneckId, Vec<Change>>,
@@ -51,17 +85,27 @@ impl<'a> History<'a> {
         let jams = obstacles
             .congestion
             .map_or(0, |_| obstacles.bottlenecks.len());
-        let counts = [obstacles.doors.len(), obstacles.hazards.len(), jams]
-            .map(|count| count.min(MOST_LISTED));
+        let stairs = closables(scenario);
+        let counts = [
+            obstacles.doors.len(),
+            obstacles.hazards.len(),
+            scenario.lifts.len(),
+            stairs.len(),
+            jams,
+        ]
+        .map(|count| count.min(MOST_LISTED));
         let grain = outcome.summary.simulated_time * counts.iter().sum::<usize>() as f64
             / MOST_CHANGES as f64;
         let doors = vec![Vec::new(); counts[0]].into();
         let hazards = vec![Vec::new(); counts[1]].into();
+        let lifts = vec![Vec::new(); counts[2]].into();
         History {
             scenario,
             outcome,
             grain,
             doors,
+            stairs,
+            lifts,
             hazards,
             jams: BTreeMap::new(),
         }
@@ -72,6 +116,13 @@ impl<'a> History<'a> {
             let has_room = self.jams.len() < MOST_LISTED;
             let (changes, [inner, outer]) = match kind {
                 EventKind::Door { door, open } => (self.doors.get_mut(door), [f32::from(!open); 2]),
+                EventKind::Stairs { stairs, open } => (
+                    self.stairs.get_mut(&stairs).map(|each| &mut each.changes),
+                    [f32::from(!open); 2],
+                ),
+                EventKind::LiftDoors { lift, map, open } => {
+                    (self.lifts.get_mut(lift), [map.0 as f32, f32::from(open)])
+                }
                 EventKind::Hazard {
                     hazard,
                     inner,
@@ -147,8 +198,26 @@ impl<'a> History<'a> {
                 "changes": rows(changes),
             })
         });
+        let stairs = self.stairs.values().map(|each| {
+            let maps: Vec<_> = each
+                .flights
+                .iter()
+                .map(|&id| self.scenario.stairs[id].map)
+                .collect();
+            json!({ "name": clipped(each.name, 40), "maps": maps, "changes": rows(&each.changes) })
+        });
+        let lifts = self.scenario.lifts.iter().zip(&self.lifts);
+        let lifts = lifts.map(|(lift, changes)| {
+            json!({
+                "name": clipped(&lift.name, 40),
+                "landings": crate::lifts::landings(lift),
+                "changes": rows(changes),
+            })
+        });
         json!({
             "doors": doors.collect::<Value>(),
+            "stairs": stairs.collect::<Value>(),
+            "lifts": lifts.collect::<Value>(),
             "hazards": hazards.collect::<Value>(),
             "jams": jams.collect::<Value>(),
         })
@@ -210,6 +279,10 @@ impl<'a> History<'a> {
         for (door, changes) in doors {
             let label = format!("{} closed", clipped(&door.name, 40));
             rows.push(row("door", label, changes));
+        }
+        for stairs in self.stairs.values() {
+            let label = format!("{} closed", clipped(stairs.name, 40));
+            rows.push(row("door", label, &stairs.changes));
         }
         for (&bottleneck, changes) in &self.jams {
             let label = format!("congestion at {}", self.place_of(bottleneck));

@@ -36,7 +36,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
     let scenario = &bundle.scenario;
     let outcome = &recording.outcome;
     let interval = recording.header.interval;
-    let mut replay = Replay::new(recording);
+    let mut replay = Replay::new(recording, scenario.step);
     let mut curves = Curves::new(recording, scenario);
     let mut log = Log::default();
     let mut history = History::new(scenario, outcome);
@@ -107,6 +107,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "remaining": curves.remaining(),
         "goals": shares(arrivals, MOST_LISTED, |count| grouped(count as u64)),
         "stairs": stairs(scenario, &outcome.summary),
+        "lifts": crate::lifts::table(&outcome.summary),
         "services": curves.services(&outcome.summary),
         "emotions": curves.emotions(scenario),
         "behaviour": behaviour::types(&outcome.summary),
@@ -197,6 +198,8 @@ pub(crate) fn replay_data(
         "states": short(&mixer.state_names),
         "actions": short(&mixer.action_names),
         "situations": short(mixer.situations.iter().map(|situation| &situation.name)),
+        "lifts": short(scenario.lifts.iter().map(|lift| &lift.name)),
+        "openings": replay.choices.names(scenario),
         "layers": [],
         "levels": crate::levels::for_replay(scenario, &recording.levels),
         "hasGroups": !scenario.groups.is_empty(),

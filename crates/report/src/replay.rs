@@ -4,8 +4,10 @@
 //! First come the number of people and of samples. Then for each person: id, type, map, radius in
 //! cm, first frame, frame count and mark count; each mark as frame, subject and value; and for x, y
 //! (in cm) and facing (in 256ths of a turn) in turn, the zigzagged change at each frame. Last
-//! comes, for each level in turn, its step of colour at each frame.
+//! comes, for each level in turn, its step of colour at each frame. After all the people come their
+//! [choices](crate::choices).
 
+use crate::choices::Choices;
 use crate::words::{grouped, number};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use flate2::{Compression, write::ZlibEncoder};
@@ -43,6 +45,8 @@ enum Subject {
     Fate = 7,
     /// The id of their group's leader.
     Leader = 8,
+    /// The lift that they are in.
+    Lift = 9,
 }
 
 fn mark_of(kind: EventKind) -> Option<(Subject, u32)> {
@@ -61,6 +65,8 @@ fn mark_of(kind: EventKind) -> Option<(Subject, u32)> {
         EventKind::Reneged { .. } | EventKind::Served { .. } => (Subject::Queue, 0),
         EventKind::CutOff { now } => (Subject::Fate, now.into()),
         EventKind::Follows { leader } => (Subject::Leader, leader.0),
+        EventKind::Boarded { lift, .. } => (Subject::Lift, lift.0 + 1),
+        EventKind::Alighted { .. } => (Subject::Lift, 0),
         EventKind::Fell => (Subject::Fate, 2),
         _ => return None,
     })
@@ -177,12 +183,14 @@ pub(crate) struct Replay<'a> {
     /// For each id that is kept, its latest entry in `people`.
     latest: Vec<usize>,
     marks: usize,
+    pub choices: Choices,
     /// For each level, the step of colour that each recorded byte stands for.
     steps: Vec<[u8; 256]>,
 }
 
 impl<'a> Replay<'a> {
-    pub(crate) fn new(recording: &'a Reader) -> Self {
+    /// `step` is the run's, in seconds.
+    pub(crate) fn new(recording: &'a Reader, step: f64) -> Self {
         let steps = |level: Level| {
             let scale = crate::levels::scale(level);
             std::array::from_fn(|byte| scale.index(level.value(byte as u8)) as u8)
@@ -204,6 +212,7 @@ impl<'a> Replay<'a> {
             people: Vec::new(),
             latest: Vec::new(),
             marks: 0,
+            choices: Choices::new(step, id_stride as u32),
             steps: recording.levels.iter().copied().map(steps).collect(),
         }
     }
@@ -247,6 +256,9 @@ impl<'a> Replay<'a> {
     }
 
     pub(crate) fn add(&mut self, frame: &Frame) {
+        for event in frame.events {
+            self.choices.add(event);
+        }
         let steps = std::mem::take(&mut self.steps);
         let number = frame.number.div_ceil(self.frame_stride);
         let is_kept = frame.number.is_multiple_of(self.frame_stride)
@@ -313,6 +325,7 @@ impl<'a> Replay<'a> {
             }
             let factor = text.len().div_ceil(room.max(1)).max(2) as u32;
             self.id_stride = self.id_stride.saturating_mul(factor);
+            self.choices.thin(factor);
             let stride = self.id_stride;
             let several = self.people.len() > 1;
             self.people
@@ -328,6 +341,7 @@ impl<'a> Replay<'a> {
         self.people
             .iter()
             .for_each(|kept| kept.write(&mut bytes, &mut series));
+        self.choices.write(|number| push(&mut bytes, number));
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
         encoder
             .write_all(&bytes)

@@ -33,6 +33,9 @@ impl Checker<'_> {
         if self.scope.has(Kind::Stairs, name) {
             owners.push(Owner::Stairs);
         }
+        if self.scope.has(Kind::Lift, name) {
+            owners.push(Owner::Lift);
+        }
         owners
     }
 
@@ -68,7 +71,10 @@ impl Checker<'_> {
             [last] => (None, last),
             [owner, last] => (Some(owner), last),
             [group, owner, last]
-                if matches!(group.text.as_str(), "goals" | "measures" | "stairs") =>
+                if matches!(
+                    group.text.as_str(),
+                    "goals" | "measures" | "stairs" | "lifts"
+                ) =>
             {
                 (Some(owner), last)
             }
@@ -80,7 +86,12 @@ impl Checker<'_> {
                 );
             }
         };
-        let owners = owner.map_or(vec![Owner::Run], |owner| self.owners(&owner.text));
+        let mut owners = owner.map_or(vec![Owner::Run], |owner| self.owners(&owner.text));
+        // A service point of the same name has waits too, and those are meant unless the path says.
+        if matches!(words, [group, _, _] if group.text == "lifts") && owners.contains(&Owner::Lift)
+        {
+            owners = vec![Owner::Lift];
+        }
         let name = owner.map_or("", |owner| &owner.text);
         if owners.is_empty() {
             if let Some(error) = owner.and_then(|owner| self.unknown_member(owner, Type::Any))
@@ -92,6 +103,7 @@ impl Checker<'_> {
                 self.scope
                     .names(Kind::Measure)
                     .chain(self.scope.names(Kind::Goal))
+                    .chain(self.scope.names(Kind::Lift))
                     .chain(["agents"])
             };
             let hint = did_you_mean(name, names())
@@ -123,6 +135,7 @@ impl Checker<'_> {
             Owner::Agents => &["agents", kind.name],
             Owner::Goal | Owner::Service => &["goals", name, kind.name],
             Owner::Stairs => &["stairs", name, kind.name],
+            Owner::Lift => &["lifts", name, kind.name],
             Owner::Line | Owner::Area => &["measures", name, kind.name],
         };
         Ok(self.figure_at(path, kind.dimension, words))

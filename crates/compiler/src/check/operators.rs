@@ -80,7 +80,8 @@ impl Checker<'_> {
         let is_place = |operand: &Operand| {
             matches!(
                 operand.value,
-                Value::Region(_) | Value::Named(Kind::Goal | Kind::Map | Kind::Room, _)
+                Value::Region(_)
+                    | Value::Named(Kind::Goal | Kind::Lift | Kind::Map | Kind::Room, _)
             )
         };
         if matches!(

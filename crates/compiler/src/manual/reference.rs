@@ -79,6 +79,7 @@ pub fn reference() -> String {
             Owner::Agents => "agents.",
             Owner::Goal | Owner::Service => "GOAL.",
             Owner::Stairs => "STAIRS.",
+            Owner::Lift => "LIFT.",
             Owner::Line | Owner::Area => "MEASURE.",
         };
         lines.push(format!(

@@ -10,6 +10,7 @@ pub(crate) enum Owner {
     Goal,
     Service,
     Stairs,
+    Lift,
     Line,
     Area,
 }
@@ -128,6 +129,30 @@ pub(crate) const FIGURES: &[FigureKind] = &[
         "The same the other way.",
     ),
     figure(
+        Owner::Lift,
+        "trips",
+        Dimension::NONE,
+        "Departures with someone aboard.",
+    ),
+    figure(
+        Owner::Lift,
+        "carried",
+        Dimension::NONE,
+        "People who rode it and got out.",
+    ),
+    figure(
+        Owner::Lift,
+        "mean_wait",
+        Dimension::TIME,
+        "From joining the queue to stepping in, over those who got in.",
+    ),
+    figure(
+        Owner::Lift,
+        "max_wait",
+        Dimension::TIME,
+        "The longest such wait.",
+    ),
+    figure(
         Owner::Line,
         "crossings",
         Dimension::NONE,
@@ -180,6 +205,7 @@ pub fn units(scenario: &throng_bundle::Scenario) -> Vec<(String, String)> {
             Owner::Agents => "agents.",
             Owner::Goal | Owner::Service => "goals.*.",
             Owner::Stairs => "stairs.*.",
+            Owner::Lift => "lifts.*.",
             Owner::Line | Owner::Area => "measures.*.",
         };
         (format!("{group}{}", figure.name), figure.dimension.symbol())

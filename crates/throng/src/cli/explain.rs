@@ -1,6 +1,7 @@
 //! `throng explain`: runs up to a moment, and tells why one person does what they do.
 
 use super::arguments::Explain;
+use super::explain_way::Journey;
 use super::terminal::{printable, say, say_json};
 use super::{Failure, Outcome, compiled, start};
 use serde_json::{Value, json};
@@ -24,11 +25,13 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
             .events()
             .contains(&Event::Left { id: PersonId(id) })
     };
+    let mut journey = Journey::new(PersonId(id), &simulation);
     while simulation.time() + step <= arguments.at + 1e-9
         && !simulation.is_finished()
         && !has_left(&simulation)
     {
         simulation.step();
+        journey.observe(&simulation);
     }
     super::check_fault(&simulation)?;
 
@@ -53,7 +56,9 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
             .hint(hint),
         ));
     };
-    let account = account(&simulation, agent, &explanation);
+    let mut account = account(&simulation, agent, &explanation);
+    account["route"] = journey.choice(&simulation.bundle().scenario);
+    account["lift"] = journey.ride(&simulation.bundle().scenario);
     if arguments.json {
         say_json(&account)
     } else {

@@ -65,6 +65,13 @@ pub(super) fn print(account: &Value) -> Vec<String> {
             .as_f64()
             .map(|time| format!("  has not reacted yet, and will at {time} s")),
     );
+    let ride = &account["lift"];
+    if ride.is_object() {
+        let [name, since, waited] = ["name", "boarded_at", "waited"].map(|key| text(&ride[key]));
+        lines.push(format!(
+            "  in lift {name} since {since} s, after a wait of {waited} s"
+        ));
+    }
     let mut section = |title: String, rows: Vec<Vec<String>>| {
         if !rows.is_empty() {
             lines.extend([String::new(), title]);
@@ -92,6 +99,11 @@ pub(super) fn print(account: &Value) -> Vec<String> {
     };
     plan.extend(progress.map(|progress| vec![String::new(), progress]));
     section("Plan".to_owned(), plan);
+    let route = &account["route"];
+    if route.is_object() {
+        let title = format!("Ways weighed at {} s", text(&route["chosen_at"]));
+        section(title, ways(route));
+    }
     section(
         "Variables".to_owned(),
         entries(&account["vars"])
@@ -121,6 +133,25 @@ pub(super) fn print(account: &Value) -> Vec<String> {
         None => {}
     }
     lines
+}
+
+/// A row for each way, under a row of headings.
+fn ways(route: &Value) -> Vec<Vec<String>> {
+    let row = |way: &Value| {
+        let name = way["opening"].as_str().unwrap_or("straight to the goal");
+        let times = ["walk", "queue", "to_go", "total"].map(|key| format!("{} s", text(&way[key])));
+        let mark = (way["chosen"] == true).then(|| "chosen".to_owned());
+        [name.to_owned()]
+            .into_iter()
+            .chain(times)
+            .chain(mark)
+            .collect()
+    };
+    let headings = ["", "walk", "queue", "to go", "in all"].map(str::to_owned);
+    [headings.to_vec()]
+        .into_iter()
+        .chain(items(&route["ways"]).map(row))
+        .collect()
 }
 
 /// A column for each action.

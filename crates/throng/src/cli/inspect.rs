@@ -1,7 +1,8 @@
 //! `throng inspect`.
 
 use super::arguments::{Input, Inspect};
-use super::terminal::{self, say, say_json};
+use super::inspect_network::Listing;
+use super::terminal::{self, printable, say, say_json};
 use super::{Failure, Outcome, cache, write_output};
 use crate::load::{self, Loaded};
 use serde_json::{Value, json};
@@ -10,6 +11,9 @@ use throng_compiler::{names_in_path, normal_name};
 use throng_record::BottleneckFigures;
 use throng_report::Layer;
 use throng_syntax::{Diagnostic, did_you_mean, listed};
+
+/// The name by which `--layer` draws the rooms and openings.
+const ROOMS: &str = "rooms";
 
 pub(super) fn inspect(arguments: &Inspect) -> Outcome {
     // People often look at the layers to understand an error, so errors do not stop this.
@@ -31,8 +35,10 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
     match (arguments.at, &arguments.layer, &arguments.output) {
         (Some(point), ..) => probe(&bundle, map.unwrap_or_default(), point, arguments.json),
         (_, Some(name), Some(output)) => {
-            let layer = find_layer(&layers, name)?;
-            let (png, legend) = layer.drawing(&bundle);
+            let (png, legend) = match name.as_str() {
+                ROOMS => throng_report::rooms_drawing(&bundle, map.unwrap_or_default()),
+                _ => find_layer(&layers, name)?.drawing(&bundle),
+            };
             write_output(
                 &arguments.input,
                 &bundle,
@@ -42,7 +48,7 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
             )?;
             say(format!("Wrote {}: {legend}", output.display()));
         }
-        _ => list(&bundle, &layers, arguments.json),
+        _ => list(&bundle, &layers, map, arguments.json),
     }
     Ok(())
 }
@@ -67,7 +73,7 @@ fn find_layer<'a>(layers: &'a [Layer], name: &str) -> Outcome<&'a Layer> {
     let index = exact.or_else(|| names().position(ends_so));
     index
         .map(|index| &layers[index])
-        .ok_or_else(|| unknown("layer", name, names()))
+        .ok_or_else(|| unknown("layer", name, names().chain([ROOMS])))
 }
 
 fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Failure {
@@ -77,8 +83,9 @@ fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Cl
         .with(Diagnostic::error(None, format!("there is no {what} `{name}`")).hint(hint))
 }
 
-fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
+fn list(bundle: &Bundle, layers: &[Layer], only: Option<MapId>, as_json: bool) {
     let scenario = &bundle.scenario;
+    let network = Listing::new(scenario, only);
     let bottlenecks = |map: MapId| {
         let own = scenario
             .obstacles
@@ -99,7 +106,13 @@ fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
             .map(|each| json!({ "map": each.map, "at": each.at, "width": each.width }))
             .collect();
         let layers: Value = layers.iter().map(entry).collect();
-        return say_json(&json!({ "layers": layers, "bottlenecks": narrows }));
+        return say_json(&json!({
+            "layers": layers,
+            "bottlenecks": narrows,
+            "rooms": network.rooms,
+            "openings": network.openings,
+            "lifts": network.lifts,
+        }));
     }
     let width = layers
         .iter()
@@ -120,12 +133,19 @@ fn list(bundle: &Bundle, layers: &[Layer], as_json: bool) {
         layers
             .iter()
             .for_each(|layer| say(format!("  {:width$}  {}", layer.name, layer.title)));
+        say(format!("  {ROOMS:width$}  Rooms and openings"));
         for BottleneckFigures {
             at: [x, y], width, ..
         } in bottlenecks(layers[0].map)
         {
             say(format!("  a bottleneck {width} m wide at ({x}, {y})"));
         }
+        for line in network.lines_of(&map.name) {
+            say(format!("  {}", printable(&line)));
+        }
+    }
+    for lift in &network.lifts {
+        say(printable(&lift.text()));
     }
 }
 

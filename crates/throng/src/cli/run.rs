@@ -136,6 +136,9 @@ fn print_summary(simulation: &Simulation, summary: &Summary) {
     for (name, used) in &summary.stairs {
         say(format!("  {name}: {} up, {} down", used.up, used.down));
     }
+    for (name, figures) in &summary.lifts {
+        tell_figures(name, &throng_report::lift_figures(figures));
+    }
     for (name, goal) in &summary.goals {
         if let Some(figures) = &goal.service {
             tell_figures(
