@@ -251,3 +251,25 @@ test("it shows all floors or one, and follows a person down the stairs", async (
   assert.deepEqual([await shows("upper", 1), await shows("lower", 1), await shows("lower", 9), await shows("upper", 20)], [true, false, true, false]);
   assert.match(await page.innerText("#stairs tbody"), /flight\s+lower to upper\s+0\s+1/);
 });
+
+test("it tells which ways a person weighed and that they ride a lift, and counts the lift's trips", async (t) => {
+  const page = await open(
+    t,
+    run(`for n in 0..1 { map level[n] { walkable: rect(0, 0, 20, 10), elevation: n * 3 m } }
+         for name in ["<b>car"] { lift up[name] { maps: level, area: rect(2, 10, 4, 12), door: line((2.5, 10), (3.5, 10)) } }
+         stairwell east { maps: level, area: rect(20, 2, 25.5, 4.6), open: time < 20 s }
+         goal out { area: rect(0, 0, 1, 10) }
+         agent a { speed: 1, color: "#ff0000" }
+         spawn { at: (14, 8), map: level[1], goal: out }`),
+  );
+  assert.deepEqual(await page.locator("#map option").allInnerTexts(), ["All floors", "level[0]", "level[1]"]);
+  await page.selectOption("#colour", "type");
+  await seek(page, 2);
+  await page.click("#canvas", { position: await spot(page, RED) });
+  await drawn(page);
+  assert.match(await page.innerText("#inspector"), /up\[<b>car\] at level\[1\] \(chosen\)\s+1\d\.\d s.*top of east 0-1 upper/s);
+  await seek(page, 18);
+  assert.match(await page.innerText("#inspector"), /In lift\s+up\[<b>car\]/);
+  assert.match(await page.innerText("#lifts tbody"), /up\[<b>car\]\s+1\s+1/);
+  assert.deepEqual(await page.locator(".timeline > span").allInnerTexts(), ["east closed"]);
+});

@@ -99,3 +99,40 @@ fn the_picture_of_the_rooms_differs_from_the_plain_floor() {
     assert_ne!(rooms, draw("--layer walkable"));
     assert_ne!(rooms, draw("--layer rooms --map level[1]"));
 }
+
+#[test]
+fn explain_gives_the_ways_weighed_and_the_ride() {
+    let folder = Folder::with(format!(
+        "{BUILDING}agent walker {{ speed: 1 m/s }}
+        agent chair {{ speed: 1 m/s, steps: false }}
+        spawn {{ agent: walker, map: level[1], at: (18.2, 4), goal: street }}
+        spawn {{ agent: chair, map: level[1], at: (11, 8), goal: street }}
+        expect car.trips == 1 and car.carried == 1 and lifts.car.max_wait > 2 s"
+    ));
+    folder.throng("run s.throng -o out").ends(0);
+    let explain = |options: &str| {
+        folder
+            .throng(&format!("explain s.throng {options}"))
+            .ends(0)
+    };
+
+    let walker = explain("--agent 1 --at 1 --json").json();
+    let ways = &walker["route"]["ways"];
+    assert_eq!(ways[0]["opening"], "top of east 0-1 upper");
+    assert_eq!([&ways[0]["chosen"], &ways[1]["chosen"]], [true, false]);
+    assert_eq!(ways[1]["opening"], "car at level[1]");
+    assert!(
+        (ways[0]["walk"].as_f64().unwrap() - 3.0).abs() < 0.6,
+        "{ways}"
+    );
+    assert!(walker["lift"].is_null());
+    let text = explain("--agent 1 --at 1").out;
+    let is_choice = |line: &str| line.contains("top of east 0-1 upper") && line.ends_with("chosen");
+    assert!(text.lines().any(is_choice), "{text}");
+
+    assert_eq!(
+        explain("--agent 2 --at 13 --json").json()["lift"]["name"],
+        "car"
+    );
+    assert!(explain("--agent 2 --at 25 --json").json()["lift"].is_null());
+}

@@ -88,7 +88,7 @@ fn room_name(scenario: &Scenario, id: RoomId, place: &Place, whole: &Whole) -> S
     }
     let shape = shape(room.area, place);
     let own = match (place.car, &place.goals[..]) {
-        (Some(lift), _) => format!("car of {}", scenario.lifts[lift].name),
+        (Some(lift), _) => format!("inside {}", scenario.lifts[lift].name),
         (_, &[goal]) => format!("{} {shape}", scenario.goals[goal].name),
         _ => format!(
             "{} {shape}",
