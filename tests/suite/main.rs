@@ -48,6 +48,7 @@ mod storage;
 mod stored;
 mod studies;
 mod tables;
+mod waiting;
 mod wandering;
 mod watch;
 mod workbooks;

@@ -9,7 +9,7 @@ use crate::column::{CHUNK, Column, Reordering, Row};
 use crate::people::{Body, Presence};
 use rayon::prelude::*;
 use std::ops::Range;
-use throng_bundle::{Bundle, MapId, Op, Scenario, Sensor, Table};
+use throng_bundle::{Bundle, MapId, Op, Routine, Scenario, Sensor, Table};
 use throng_layers::{Rect, Vec2};
 
 /// The height of a strip of cells, in metres.
@@ -119,7 +119,13 @@ impl Cells {
                 Op::Wait(_) | Op::WaitUntil(_) | Op::Place(_) | Op::Repeat(..)
             )
         };
+        let may_stay_in_goal = |routine: &Routine| {
+            let goes_on = |next| matches!(routine.ops.get(next), Some(Op::Go(_) | Op::Leave));
+            let mut ops = routine.ops.iter().enumerate();
+            ops.any(|(place, op)| matches!(op, Op::Go(_)) && !goes_on(place + 1))
+        };
         !scenario.movement.snaps_to_cells()
+            || scenario.program.routines.iter().any(may_stay_in_goal)
             || !scenario.program.areas.is_empty()
             || !scenario.stairs.is_empty()
             || !scenario.lifts.is_empty()

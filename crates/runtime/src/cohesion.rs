@@ -7,7 +7,7 @@ use crate::behaviour::Behaviour;
 use crate::cells::Cells;
 use crate::column::{CHUNK, Row};
 use crate::event::Event;
-use crate::groups::{ActiveGroup, ActiveGroupId, Member};
+use crate::groups::{ActiveGroup, ActiveGroupId, MeetingPoint, Member};
 use crate::people::{Aim, MindId, People, PersonRef};
 use crate::state::State;
 use crate::surroundings::World;
@@ -184,6 +184,14 @@ impl Crowd<'_> {
         };
         let goal = minds.lock(leader.mind).goal;
         outcome.has_new_goal = std::mem::replace(&mut group.goal, goal) != goal;
+        let leader = self.person(leader);
+        group.meeting_point = Some(MeetingPoint {
+            map: leader.body.map,
+            at: match leader.intent.aim {
+                Aim::Toward(point) => point,
+                _ => leader.body.position,
+            },
+        });
 
         let adjustments = &mut outcome.adjustments;
         adjustments.clear();

@@ -3,7 +3,7 @@
 use crate::column::{Column, HasColumns, Visitor};
 use crate::people::{MindId, PersonId};
 use serde::{Deserialize, Serialize};
-use throng_bundle::{GoalId, Scenario, Table};
+use throng_bundle::{GoalId, MapId, Scenario, Table};
 use throng_layers::Vec2;
 
 throng_layers::ids! {
@@ -30,6 +30,14 @@ pub(crate) struct ActiveGroup {
     pub cohesion: f32,
     /// The leader first.
     pub members: Vec<Member>,
+    pub meeting_point: Option<MeetingPoint>,
+}
+
+/// Where a group's leader is, or the point that they walk straight to.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct MeetingPoint {
+    pub map: MapId,
+    pub at: Vec2,
 }
 
 impl ActiveGroup {

@@ -93,6 +93,12 @@ impl Mind {
         self.extras.if_any()?.action.take()
     }
 
+    pub(super) fn stop_waiting(&mut self) {
+        if let Some(extras) = self.extras.if_any() {
+            extras.waiting = None;
+        }
+    }
+
     /// The goal of the statement under way.
     pub(super) fn making_for(&self) -> Option<GoalId> {
         self.stack.last()?.goal()
@@ -110,7 +116,7 @@ pub(super) struct Extras {
     pub ticket: Option<Box<Ticket>>,
     pub state: Option<StateId>,
     pub action: Option<ActiveAction>,
-    pub waiting_place: Option<WaitingPlace>,
+    pub waiting: Option<Waiting>,
 }
 
 static NO_EXTRAS: Extras = Extras {
@@ -120,7 +126,7 @@ static NO_EXTRAS: Extras = Extras {
     ticket: None,
     state: None,
     action: None,
-    waiting_place: None,
+    waiting: None,
 };
 
 /// It reads as empty until it is first written to, and takes no memory until then.
@@ -178,12 +184,46 @@ pub(super) struct ActiveAction {
     pub motion: Option<Intent>,
 }
 
-/// The place in a goal that someone has picked to wait at.
+/// Someone's stay in a goal.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Waiting {
+    pub goal: GoalId,
+    pub stage: Stage,
+    /// The step at which they next look where they are.
+    pub looks: u32,
+    /// The step from which they may search for a better place.
+    pub searches: u32,
+    /// How many searches in a row have found none.
+    pub failures: u8,
+    /// How often they have moved of late.
+    pub moves: u8,
+}
+
+impl Waiting {
+    pub(super) fn new(goal: GoalId) -> Waiting {
+        Waiting {
+            goal,
+            stage: Stage::Arriving,
+            looks: 0,
+            searches: 0,
+            failures: 0,
+            moves: 0,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct WaitingPlace {
-    pub at: Vec2,
-    /// The step at which they stop making for it.
-    pub until: u32,
+pub(super) enum Stage {
+    /// They have not picked a place yet.
+    Arriving,
+    /// They walk straight to a place, and give up at the step `until`.
+    Walking { to: Vec2, until: u32 },
+    /// They stand about here, and make room for others.
+    Standing(Vec2),
+    /// They keep to this place, since the crowd would nudge them over the goal's edge.
+    Holding(Vec2),
+    /// They are out of sight of the goal, and follow its route.
+    Returning,
 }
 
 /// All minds. The place of someone who has left is used again, so memory follows the size of the

@@ -2,7 +2,7 @@
 //!
 //! The result is as if people thought one after another, in the order of their ids. Those of a type
 //! that reads what others write really do. The rest think in parallel, where the order cannot show.
-//! Someone who is just walking or waiting is not looked at.
+//! Someone who is just walking is not looked at, and someone who waits in a goal only now and then.
 
 // What is remembered.
 mod draw;
@@ -21,9 +21,11 @@ mod graph;
 mod places;
 mod senses;
 mod service;
+mod spots;
 mod statements;
 mod targets;
 mod turn;
+mod waiting;
 
 // Everyone's turns.
 mod wander;

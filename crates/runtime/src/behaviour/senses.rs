@@ -148,7 +148,7 @@ impl Thinker<'_> {
 
     /// The distance from `p` to the nearest other person in sight, or `range` if there is none.
     /// It looks in ever larger squares, so that the cost follows the distance found.
-    pub(super) fn nearest(&self, p: Vec2, agent: Option<AgentTypeId>, range: f32) -> f32 {
+    fn nearest(&self, p: Vec2, agent: Option<AgentTypeId>, range: f32) -> f32 {
         let terrain = self.terrain();
         let mut reach = range.min(1.2);
         loop {

@@ -23,9 +23,7 @@ const PATIENCE: f64 = 6.0;
 impl Thinker<'_> {
     fn can_walk_to(&self, p: Vec2) -> bool {
         let here = self.me.body.position;
-        here.distance(p) < SIGHT
-            && self.terrain().has_clear_way(here, p, self.girth())
-            && !self.world.obstructs(self.person(), p)
+        here.distance(p) < SIGHT && self.has_clear_way_to(p)
     }
 
     fn is_within(&self, range: f32, p: Vec2) -> bool {

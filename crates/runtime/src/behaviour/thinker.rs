@@ -246,6 +246,13 @@ impl<'a> Thinker<'a> {
         self.scenario.movement.girth(self.me.body.radius)
     }
 
+    /// Whether no wall, shut door or hazard lies on their straight way to a point.
+    pub(super) fn has_clear_way_to(&self, p: Vec2) -> bool {
+        let here = self.me.body.position;
+        self.terrain().has_clear_way(here, p, self.girth())
+            && !self.world.obstructs(self.person(), p)
+    }
+
     /// Sees to it that they think again at this step at the latest.
     pub(super) fn wake_at(&mut self, step: u32) {
         self.me.alarm.step = self.me.alarm.step.min(step.max(self.now() + 1));

@@ -121,9 +121,9 @@ impl Thinker<'_> {
             draw(top, self.mind.key, Purpose::MaxSpeed) as f32
         });
         let speed = (action_speed.unwrap_or(self.mind.free_speed) * pace as f32).min(top_speed);
+        let speed = speed * self.wait_in_goal();
         self.mind.own_speed = speed;
 
-        self.find_waiting_place();
         // Being made to stand still is waiting, and not being stuck.
         let aim = if speed == 0.0 { Aim::Hold } else { self.aim };
         let id = self.id();

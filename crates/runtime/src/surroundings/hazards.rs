@@ -199,7 +199,7 @@ impl HazardState {
     }
 
     /// What it adds to a desired direction at `p`: the gradient of that logarithm.
-    pub(super) fn push(&self, bundle: &Bundle, p: Vec2, desired: Vec2) -> Option<Vec2> {
+    pub(crate) fn push(&self, bundle: &Bundle, p: Vec2, desired: Vec2) -> Option<Vec2> {
         let Radii { inner, outer } = self.radii;
         let distance = self.distance_within(bundle, p, outer.max(inner + 0.5))?;
         let away = (p - self.at).unit_or(Vec2::new(1.0, 0.0));

@@ -12,6 +12,7 @@ use super::posture::{KEEP_RIGHT, SQUEEZE, headway};
 use super::steering::Steering;
 use super::view::Scene;
 use crate::cells::{LANES, STRIP};
+use crate::column::Row;
 use crate::movement::model::Newcomer;
 use crate::people::Aim;
 use crate::random::{Purpose, draw};
@@ -26,6 +27,10 @@ const DENSE: f32 = 2.0;
 const PACKED: f32 = 5.0;
 /// Someone who stands or comes the other way also repels sideways, by this share.
 const SIDESTEP: f32 = 1.0;
+/// Two who both wait repel each other with only this share, or no crowd would stay in its place.
+const TOLERANCE: f32 = 0.15;
+/// Someone who stands takes no step for a force below this, in newtons.
+const FOOTHOLD: f32 = 25.0;
 /// Pressure is smoothed over so many seconds, so that a bump does not count as a crush.
 const PRESSURE_TIME: f32 = 1.0;
 
@@ -121,7 +126,9 @@ impl SocialForce {
         let drive = drive * (self.acceleration / drive.length()).min(1.0);
         let crowding = ((load.density - DENSE) / (PACKED - DENSE)).clamp(0.0, 1.0);
         let aggregate = model.aggregate * crowding / model.relaxation;
-        let mut force = (drive + load.drift * aggregate) * self.mass + load.force;
+        let foothold = if desired == Vec2::ZERO { FOOTHOLD } else { 0.0 };
+        let push = load.force * (1.0 - foothold / load.force.length().max(FOOTHOLD));
+        let mut force = (drive + load.drift * aggregate) * self.mass + push;
 
         let mut squeezing = load.squeezing;
         if let Some(to_wall) = walker.walls.nearest
@@ -165,8 +172,10 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
     let [mut weights, mut drift_x, mut drift_y] = [zero; 3];
     let mut confronted = one.simd_lt(zero);
     let per_range = 1.0 / model.range;
+    let waits = batch.rows.map(|row| is_waiting(scene, row));
     for round in 0..batch.neighbours.rounds() {
         let other = Neighbour::of(simd, scene, &own, batch.neighbours.round(round));
+        let tolerances = tolerances(scene, waits, batch.neighbours.round(round));
         let inverse = one / other.distance;
         let toward_x = other.x * inverse;
         let toward_y = other.y * inverse;
@@ -181,6 +190,7 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
         let sliding = relative_y * toward_x - relative_x * toward_y;
 
         let attention = (other.forward * inverse + 1.0) * (0.5 * (1.0 - model.rear)) + model.rear;
+        let attention = attention * f32x8::load_array(simd, tolerances);
         let repulsion = exp(simd, overlap * per_range) * attention * solid * model.repulsion;
         let compression = overlap.max(zero) * solid;
         let stiffness =
@@ -224,6 +234,25 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
         drift: Vec2::new(drift_x[lane], drift_y[lane]),
         confronted: confronted >> lane & 1 == 1,
     })
+}
+
+/// Whether someone stands about, or steps to a place to stand at.
+#[inline(always)]
+fn is_waiting(scene: &Scene, row: Row) -> bool {
+    let intent = scene.wants.intents.get(row);
+    intent.is_some_and(|intent| matches!(intent.aim, Aim::Stand | Aim::Toward(_)))
+}
+
+/// The share of the repulsion that each walker feels from their neighbour of one round.
+#[inline(always)]
+fn tolerances(scene: &Scene, waits: [bool; LANES], others: [Row; LANES]) -> [f32; LANES] {
+    let mut shares = [1.0; LANES];
+    if waits != [false; LANES] {
+        for lane in (0..LANES).filter(|&lane| waits[lane] && is_waiting(scene, others[lane])) {
+            shares[lane] = TOLERANCE;
+        }
+    }
+    shares
 }
 
 /// Right to two parts in ten thousand for x from -20 to 10, and the same on every machine.
