@@ -185,8 +185,13 @@ impl Field {
     ) -> impl Iterator<Item = Segment> {
         let cell = terrain.grid.cell();
         let mut last = None;
+        let mut has_ended = false;
         let hops = std::iter::from_fn(move || {
-            let direction = self.heading_at(terrain, p).direction();
+            let direction = self
+                .heading_at(terrain, p)
+                .direction()
+                .filter(|_| !has_ended);
+            has_ended = direction.is_none();
             let hop = match (direction, stencil) {
                 (None, _) => last.take()? * (2.0 * cell + 0.5),
                 (Some(way), Stencil::Octile) => way * (cell / way.x.abs().max(way.y.abs())),

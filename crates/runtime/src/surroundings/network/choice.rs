@@ -2,8 +2,12 @@
 
 use super::exits::{ExitId, Leg};
 use super::finder::{Standpoint, View, Way};
-use super::journey::Journey;
+use super::journey::{Journey, Steering};
 use super::to_go::{Regard, USUAL_SPEED};
+use crate::event::Event;
+use crate::people::{PersonId, PersonRef};
+use crate::random::mix;
+use throng_bundle::Routing;
 use throng_layers::Vec2;
 
 /// Another way must save at least the first of these seconds. Each person has their own figure,
@@ -23,17 +27,20 @@ const CLEAR_LEAD: f32 = 4.0;
 /// A way that takes this many seconds longer than it would with nobody in it is delayed.
 const DELAYED: f32 = 1.0;
 
+/// An event tells of this many ways at most.
+const MOST_TOLD: usize = 4;
+
 /// What one person knows when they choose.
 pub(super) struct Chooser<'a> {
-    pub view: View<'a>,
-    pub from: Standpoint,
-    pub position: Vec2,
-    pub journey: &'a Journey,
+    view: View<'a>,
+    from: Standpoint,
+    position: Vec2,
+    journey: &'a Journey,
     /// They follow a local field, and do so until they leave the room.
-    pub is_guided: bool,
-    pub counts_queues: bool,
+    is_guided: bool,
+    counts_queues: bool,
     /// From 0 to 1: how loth they are to change their mind.
-    pub stubbornness: f32,
+    stubbornness: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -58,7 +65,58 @@ fn least_by(ways: impl Iterator<Item = Way>, key: impl Fn(&Way) -> f32) -> Optio
     ways.min_by(|a, b| key(a).total_cmp(&key(b)))
 }
 
-impl Chooser<'_> {
+impl<'a> Chooser<'a> {
+    pub(super) fn new(
+        view: View<'a>,
+        from: Standpoint,
+        person: PersonRef,
+        journey: &'a Journey,
+        steering: Steering,
+    ) -> Chooser<'a> {
+        let scenario = view.graph.scenario();
+        let bits = mix(person.identity.sway_key.into(), u64::MAX);
+        Chooser {
+            view,
+            from,
+            position: person.body.position,
+            journey,
+            is_guided: steering.guide.is_some(),
+            counts_queues: scenario.network.routing == Routing::Quickest
+                || scenario.obstacles.congestion.is_some(),
+            stubbornness: (bits >> 40) as f32 / (1 << 24) as f32,
+        }
+    }
+
+    /// Tells observers of a choice, if there was another way worth a thought.
+    pub(super) fn tell(
+        &self,
+        id: PersonId,
+        taken: Way,
+        ways: &mut Vec<Way>,
+        events: &mut Vec<Event>,
+    ) {
+        ways.retain(|way| {
+            way.leg != taken.leg
+                && way.free_time < 1.25 * taken.time + 15.0
+                && !self.leads_back(way)
+        });
+        ways.sort_by(|a, b| a.free_time.total_cmp(&b.free_time));
+        ways.truncate(MOST_TOLD - 1);
+        let others = ways.iter().map(|&way| self.timed(way));
+        let all = (!ways.is_empty())
+            .then_some(taken)
+            .into_iter()
+            .chain(others);
+        events.extend(all.map(|way| Event::Weighed {
+            id,
+            opening: way.leg.exit().map(ExitId::opening_id),
+            is_chosen: way.leg == taken.leg,
+            walk: way.walk_time,
+            queue: way.wait,
+            to_go: way.time - way.walk_time - way.wait,
+        }));
+    }
+
     /// None if there is no way at all. `ways` is left with the open ways that were weighed.
     pub(super) fn choose(&self, ways: &mut Vec<Way>) -> Option<Choice> {
         ways.clear();
@@ -95,7 +153,7 @@ impl Chooser<'_> {
     }
 
     /// A way with its queues, if those count.
-    pub(super) fn timed(&self, way: Way) -> Way {
+    fn timed(&self, way: Way) -> Way {
         if !self.counts_queues {
             return way;
         }
@@ -137,7 +195,7 @@ impl Chooser<'_> {
         place_of(self.journey.leg.filter(|_| self.is_guided)).or_else(|| place_of(quickest()))
     }
 
-    pub(super) fn leads_back(&self, way: &Way) -> bool {
+    fn leads_back(&self, way: &Way) -> bool {
         let back = self.journey.came_by.map(ExitId::reversed);
         back.is_some() && way.leg.exit() == back
     }

@@ -2,8 +2,9 @@
 
 use super::exits::{ExitId, Leg};
 use crate::column::Row;
+use crate::people::PersonRef;
 use serde::{Deserialize, Serialize};
-use throng_bundle::{LiftId, RoomId, RouteId};
+use throng_bundle::{Bundle, LiftId, RoomId, RouteId};
 use throng_layers::Vec2;
 
 throng_layers::ids! {
@@ -41,15 +42,17 @@ impl Steering {
     }
 }
 
-/// A unit vector turned left by about so many degrees, up to 60. It needs no sine.
+/// A unit vector turned left by so many degrees, up to 90. The series are right to a degree.
 #[inline]
 pub(crate) fn turned(direction: Vec2, degrees: i8) -> Vec2 {
     if degrees == 0 {
         return direction;
     }
     let angle = f32::from(degrees).to_radians();
-    let tangent = angle + angle * angle * angle / 2.0;
-    (direction + direction.left() * tangent).unit_or(direction)
+    let squared = angle * angle;
+    let cosine = 1.0 - squared * (1.0 / 2.0 - squared * (1.0 / 24.0));
+    let sine = angle * (1.0 - squared * (1.0 / 6.0 - squared * (1.0 / 120.0)));
+    (direction * cosine + direction.left() * sine).unit_or(direction)
 }
 
 /// How far someone has come on their route, and what they have chosen.
@@ -94,4 +97,15 @@ pub(crate) struct LiftWaiter {
     pub walk: f32,
     /// The step at which they came.
     pub joined: u32,
+}
+
+/// The route that someone walks, if they are here and it lies on their map.
+#[inline]
+pub(super) fn route_of(bundle: &Bundle, person: PersonRef) -> Option<RouteId> {
+    let route = person
+        .intent
+        .aim
+        .route()
+        .filter(|_| person.body.is_here())?;
+    (bundle.scenario.routes[route].map == person.body.map).then_some(route)
 }

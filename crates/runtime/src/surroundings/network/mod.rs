@@ -25,6 +25,7 @@ mod journey;
 mod choice;
 mod veer;
 
+mod census;
 mod state;
 
 mod update;

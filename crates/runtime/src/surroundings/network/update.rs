@@ -3,62 +3,23 @@
 //! Looking is done in parallel. Choosing is done in turn, the nearest to their goal first, so that
 //! each counts in a queue before the next one chooses. That makes a crowd split, and not swing.
 
+use super::census::{CENSUS, Findings, Looker, next_review, weight_of};
 use super::choice::{Choice, Chooser};
 use super::closures::Openness;
 use super::exits::{ExitId, Leg};
-use super::finder::{Finder, Standpoint, View, Way};
-use super::journey::{Journey, Steering};
+use super::finder::{Finder, Standpoint, Way};
+use super::journey::{Journey, Steering, route_of};
 use super::queues::Queue;
 use super::state::{GuideKey, Wayfinding};
 use super::to_go::Regard;
-use super::veer::{self, Hindrance};
+use super::veer::Hindrance;
 use crate::clock::Clock;
 use crate::column::{CHUNK, Row};
 use crate::event::Event;
 use crate::people::{People, PersonRef, Progress};
-use crate::random::mix;
 use crate::surroundings::hazards::HazardState;
 use rayon::prelude::*;
-use throng_bundle::{
-    Bundle, GoalId, HazardId, LiftId, MapId, OpeningKind, RouteId, Routing, Table,
-};
-
-/// The seconds between two censuses.
-const CENSUS: f64 = 1.0;
-/// People weigh their ways again after so many censuses, at random.
-const REVIEW: (u64, u64) = (2, 4);
-/// Someone this near to an exit stands just before it, in metres.
-const JUST_BEFORE: f32 = 3.0;
-/// Someone this near to a lift's door is in its queue, in metres.
-const LIFT_LOBBY: f32 = 6.0;
-/// An event tells of this many ways at most.
-const MOST_TOLD: usize = 4;
-
-/// One person in the queue at the end of their leg.
-struct Counted {
-    leg: Leg,
-    goal: GoalId,
-    walk: f32,
-    weight: u8,
-    is_held: bool,
-}
-
-/// One person who is held up.
-struct Held {
-    map: MapId,
-    block: u32,
-    loss: f32,
-}
-
-/// What the look at one chunk found.
-#[derive(Default)]
-struct Findings {
-    /// Those who must choose.
-    due: Vec<Row>,
-    counted: Vec<Counted>,
-    held: Vec<Held>,
-    ways: Vec<Way>,
-}
+use throng_bundle::{Bundle, GoalId, HazardId, LiftId, RouteId, Routing, Table};
 
 #[derive(Default)]
 pub(crate) struct WayfindingScratch {
@@ -117,158 +78,6 @@ pub(crate) struct Wayfinder<'a> {
     pub events: &'a mut Vec<Event>,
 }
 
-/// What is the same for everyone who is looked at.
-#[derive(Clone, Copy)]
-struct Looker<'a> {
-    view: View<'a>,
-    clock: Clock,
-    is_census: bool,
-    must_choose_anew: bool,
-}
-
-/// The route that someone walks, if they are here and it lies on their map.
-#[inline]
-fn route_of(bundle: &Bundle, person: PersonRef) -> Option<RouteId> {
-    let route = person
-        .intent
-        .aim
-        .route()
-        .filter(|_| person.body.is_here())?;
-    (bundle.scenario.routes[route].map == person.body.map).then_some(route)
-}
-
-fn counts_queues(bundle: &Bundle) -> bool {
-    let scenario = &bundle.scenario;
-    scenario.network.routing == Routing::Quickest || scenario.obstacles.congestion.is_some()
-}
-
-fn chooser<'a>(
-    view: View<'a>,
-    from: Standpoint,
-    person: PersonRef,
-    journey: &'a Journey,
-    steering: Steering,
-) -> Chooser<'a> {
-    let bits = mix(person.identity.sway_key.into(), u64::MAX);
-    Chooser {
-        view,
-        from,
-        position: person.body.position,
-        journey,
-        is_guided: steering.guide.is_some(),
-        counts_queues: counts_queues(view.graph.bundle),
-        stubbornness: (bits >> 40) as f32 / (1 << 24) as f32,
-    }
-}
-
-fn next_review(clock: Clock, person: PersonRef) -> u32 {
-    let bits = mix(person.identity.sway_key.into(), clock.steps.into());
-    let censuses = REVIEW.0 + bits % (REVIEW.1 - REVIEW.0 + 1);
-    clock.after((censuses as f64 - 0.5) * CENSUS)
-}
-
-impl Looker<'_> {
-    /// Says whether someone must choose.
-    #[inline]
-    fn look_at(
-        &self,
-        person: PersonRef,
-        steering: &Steering,
-        journey: &mut Journey,
-        findings: &mut Findings,
-    ) -> bool {
-        let bundle = self.view.graph.bundle;
-        let wanted = person.intent.aim.route().filter(|_| person.body.is_here());
-        let has_new_route = wanted != steering.route && route_of(bundle, person) != steering.route;
-        let must_choose = has_new_route || self.must_choose_anew;
-        if self.is_census {
-            journey.weight = 0;
-        }
-        // Those on a goal's own field need no guide in the next room either, for a moment.
-        if !self.is_census && steering.guide.is_none() {
-            return must_choose;
-        }
-        let Some(route) = steering.route.filter(|_| !must_choose) else {
-            return must_choose;
-        };
-        let from = self
-            .view
-            .standpoint(route, person.body.position, person.intent.speed);
-        let Some(from) = from else {
-            return journey.room.is_some();
-        };
-        let Some(leg) = journey
-            .leg
-            .filter(|_| journey.room == Some(from.room) && !journey.is_cut_off)
-        else {
-            return journey.room != Some(from.room) || self.is_census;
-        };
-        let is_lift = leg
-            .exit()
-            .is_some_and(|exit| exit.is_lift(&bundle.scenario));
-        if !self.is_census && !is_lift {
-            return false;
-        }
-        let walk = self.view.walk(from, leg, Regard::Closures);
-        if !walk.is_finite() {
-            return true;
-        }
-        if is_lift && walk < LIFT_LOBBY {
-            journey.joined.get_or_insert(self.clock.steps);
-        }
-        journey.walked += (journey.walk - walk).max(0.0) * f32::from(self.is_census);
-        journey.walk = walk;
-        if self.is_census {
-            journey.weight = weight_of(bundle, person, leg);
-            let loss = || veer::loss_of(bundle, person.body, person.intent, self.clock.step as f32);
-            findings.counted.push(Counted {
-                leg,
-                goal: bundle.scenario.routes[route].goal,
-                walk,
-                weight: journey.weight,
-                is_held: walk < JUST_BEFORE && loss() > 0.5,
-            });
-        }
-        false
-    }
-
-    /// Says whether someone whose review is due would change anything.
-    #[inline]
-    fn review(
-        &self,
-        person: PersonRef,
-        steering: &Steering,
-        journey: &mut Journey,
-        ways: &mut Vec<Way>,
-    ) -> bool {
-        if journey.weight == 0 || journey.follows || self.clock.steps < journey.review {
-            return false;
-        }
-        journey.review = next_review(self.clock, person);
-        let from = steering.route.and_then(|route| {
-            self.view
-                .standpoint(route, person.body.position, person.intent.speed)
-        });
-        let choice =
-            from.and_then(|from| chooser(self.view, from, person, journey, *steering).choose(ways));
-        choice.is_none_or(|choice| {
-            Some(choice.way.leg) != journey.leg || choice.needs_guide != steering.guide.is_some()
-        })
-    }
-}
-
-/// What someone counts for in the queue at the end of a leg.
-#[inline]
-fn weight_of(bundle: &Bundle, person: PersonRef, leg: Leg) -> u8 {
-    let scenario = &bundle.scenario;
-    match leg.exit().map(|exit| exit.opening(scenario).kind) {
-        Some(OpeningKind::Lift { lift, .. }) => {
-            scenario.lifts[lift].places_for(person.body.radius).min(255) as u8
-        }
-        _ => 1,
-    }
-}
-
 impl Wayfinder<'_> {
     /// To be called when everyone has their intent.
     pub(crate) fn update(&mut self) {
@@ -289,8 +98,20 @@ impl Wayfinder<'_> {
             }
             self.choose_in_turn();
         }
-        if is_census && self.bundle.scenario.network.routing == Routing::Quickest {
-            self.bear_round_crowds();
+        // Nobody has walked yet at the first instant.
+        let round = self.clock.steps / self.clock.steps_in(CENSUS).max(1);
+        if is_census && round > 0 && self.bundle.scenario.network.routing == Routing::Quickest {
+            let Wayfinding {
+                guides, steering, ..
+            } = self.state;
+            self.scratch.hindrance.bear_round_crowds(
+                self.bundle,
+                self.clock,
+                round,
+                self.people,
+                guides,
+                steering,
+            );
         }
     }
 
@@ -421,15 +242,14 @@ impl Wayfinder<'_> {
 
         let person = self.people.get(row);
         let view = finder.view(self.bundle, &self.state.closures, &self.state.queues);
-        let chooser = chooser(view, from, person, &journey, steering);
+        let chooser = Chooser::new(view, from, person, &journey, steering);
         let choice = chooser.choose(&mut self.scratch.ways);
         if let Some(choice) = choice.filter(|choice| Some(choice.way.leg) != before.leg) {
             let is_news =
                 journey.leg.is_none() || choice.has_switched || self.state.must_choose_anew;
             if is_news {
-                tell(
-                    &chooser,
-                    person,
+                chooser.tell(
+                    person.identity.id,
                     choice.way,
                     &mut self.scratch.ways,
                     self.events,
@@ -614,106 +434,4 @@ impl Wayfinder<'_> {
             self.send_along(member, leg, true);
         }
     }
-
-    /// Finds where people are held up, and lets half of the walkers pick a bearing round that.
-    fn bear_round_crowds(&mut self) {
-        let bundle = self.bundle;
-        let people = &*self.people;
-        let step = self.clock.step as f32;
-        let WayfindingScratch {
-            findings,
-            hindrance,
-            ..
-        } = self.scratch;
-        let chunks = (
-            people.bodies.raw.par_chunks(CHUNK),
-            people.intents.raw.par_chunks(CHUNK),
-            &mut *findings,
-        );
-        chunks
-            .into_par_iter()
-            .with_min_len(8)
-            .for_each(|(bodies, intents, findings)| {
-                for (body, intent) in bodies
-                    .iter()
-                    .zip(intents)
-                    .filter(|(body, _)| body.is_here())
-                {
-                    let loss = veer::loss_of(bundle, body, intent, step);
-                    if loss > 0.0 {
-                        let grid = &bundle.terrains[body.map].grid;
-                        let block = grid.block_of(grid.index_at(body.position)) as u32;
-                        findings.held.push(Held {
-                            map: body.map,
-                            block,
-                            loss,
-                        });
-                    }
-                }
-            });
-        hindrance.clear();
-        // Nobody has walked yet at the first instant.
-        for held in findings
-            .iter_mut()
-            .flat_map(|findings| findings.held.drain(..))
-        {
-            if self.clock.steps > 0 {
-                hindrance.add(bundle, held.map, held.block, held.loss);
-            }
-        }
-
-        let round = self.clock.steps / self.clock.steps_in(CENSUS).max(1);
-        let guides = &self.state.guides;
-        let has_journeys = self.state.journeys.is_some();
-        let chunks = self.state.steering.raw.par_chunks_mut(CHUNK).enumerate();
-        chunks.with_min_len(4).for_each(|(chunk, steering)| {
-            for (steering, row) in steering.iter_mut().zip(Row::from_chunk(chunk)) {
-                let person = people.get(row);
-                if (person.identity.sway_key ^ round) & 1 == 1 {
-                    continue;
-                }
-                steering.veer = 0;
-                let Some(route) = route_of(bundle, person).filter(|_| !hindrance.is_empty()) else {
-                    continue;
-                };
-                if !has_journeys {
-                    steering.route = Some(route);
-                }
-                let map = person.body.map;
-                let field = steering
-                    .guide
-                    .map_or(&bundle.fields[route], |guide| &guides[guide]);
-                steering.veer =
-                    hindrance.best_bearing(&bundle.terrains[map], map, field, person.body.position);
-            }
-        });
-    }
-}
-
-/// Tells observers of a choice, if there was another way worth a thought.
-fn tell(
-    chooser: &Chooser,
-    person: PersonRef,
-    taken: Way,
-    ways: &mut Vec<Way>,
-    events: &mut Vec<Event>,
-) {
-    ways.retain(|way| {
-        way.leg != taken.leg && way.free_time < 1.25 * taken.time + 15.0 && !chooser.leads_back(way)
-    });
-    ways.sort_by(|a, b| a.free_time.total_cmp(&b.free_time));
-    ways.truncate(MOST_TOLD - 1);
-    let others = ways.iter().map(|&way| chooser.timed(way));
-    let all = (!ways.is_empty())
-        .then_some(taken)
-        .into_iter()
-        .chain(others);
-    events.extend(all.map(|way| Event::Weighed {
-        id: person.identity.id,
-        opening: way.leg.exit().map(ExitId::opening_id),
-        is_chosen: way.leg == taken.leg,
-        walk: way.walk_time,
-        queue: way.wait,
-        to_go: way.time - way.walk_time - way.wait,
-    }));
 }

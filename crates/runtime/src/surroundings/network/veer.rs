@@ -1,170 +1,220 @@
 //! Crowds use the width of a bend or a wide opening.
 //!
-//! A field leads everyone past the inner corner. So someone with a slow crowd ahead tries a few
-//! bearings to each side, and takes the one on which they would gain ground fastest. That is a
-//! field of travel time (Kretz et al. 2011), worked out only for the next few metres.
+//! A field leads everyone past the inner corner. But the quickest way through a crowd is refracted
+//! as light is: it starts out toward the side on which one moves faster. So whoever has slow people
+//! ahead bears off their field, by the difference in slowness between their left and their right.
+//! This stands in for a field of travel time (Kretz et al. 2011), at a cost that does not grow with
+//! the room. No bearing is so wide that it stops leading toward the goal.
 
-use super::journey::turned;
-use crate::people::{Body, Intent};
+use super::journey::{GuideId, Steering, route_of, turned};
+use crate::clock::Clock;
+use crate::column::{CHUNK, Column, Row};
+use crate::people::{Body, Intent, People};
+use rayon::prelude::*;
+use std::sync::Arc;
 use throng_bundle::{Bundle, MapId, Table};
 use throng_layers::{Field, Terrain, Vec2};
 
-/// The bearings that are tried to each side, in degrees. Each still leads toward the goal.
-const BEARINGS: [i8; 3] = [15, 32, 50];
-/// Each is followed for this many strides of a metre.
-const STRIDES: u32 = 6;
-/// A bearing ends this near to a wall, in metres.
-const OFF_WALLS: f32 = 0.5;
-/// Someone who loses a smaller share of their speed is not held up.
-const HELD_UP: f32 = 0.3;
-/// Where this many to the square metre are held up, a metre takes twice as long.
-const DOUBLING_DENSITY: f32 = 1.0;
-/// Nobody looks aside unless the way ahead is slower than this, and a side quicker by that much.
-const WORTH_A_LOOK: f32 = 0.5;
-/// A bearing must be quicker than the way ahead by this factor.
-const WORTH_A_TURN: f32 = 1.1;
-/// A whole person in [`Hindrance`].
-const ONE: f32 = 16.0;
+/// People look this many metres ahead, and as far at this many degrees to each side.
+const SIGHT: u32 = 4;
+const ASIDE: i8 = 45;
+/// A look ends this near to a wall, in metres.
+const OFF_WALLS: f32 = 0.2;
+/// Someone who keeps more than this share of their speed is not held up.
+const UNHINDERED: f32 = 0.8;
+/// Where this many stand to the square metre, a metre counts double. Fitted to a wide bend.
+const DOUBLING_DENSITY: f32 = 0.25;
+/// Two sides that differ by less than this share are alike.
+const ALIKE: f32 = 0.2;
+/// The degrees by which people bear off when the sides differ by their mean, and at the most.
+const WIDEST: f32 = 50.0;
 
-/// The share of their speed that someone lost in the last step. Whoever stands loses all.
+/// The share of their speed that someone kept in the last step. Whoever stands keeps none.
 #[inline]
-pub(super) fn loss_of(bundle: &Bundle, body: &Body, intent: &Intent, step: f32) -> f32 {
+pub(super) fn headway(bundle: &Bundle, body: &Body, intent: &Intent, step: f32) -> f32 {
     if intent.aim.is_still() || intent.speed == 0.0 {
-        return 1.0;
+        return 0.0;
     }
     if bundle.scenario.movement.snaps_to_cells() {
-        return f32::from(body.hindered);
+        return f32::from(!body.hindered);
     }
-    let speed = body.position.distance(body.previous) / step;
     let wanted = match bundle.scenario.flight(body.map) {
         Some(stairs) => stairs.speed(intent.speed, body.facing),
         None => intent.speed,
     };
-    Some(1.0 - speed / wanted)
-        .filter(|&loss| loss > HELD_UP)
-        .unwrap_or(0.0)
+    body.position.distance(body.previous) / (step * wanted)
 }
 
-/// How many are held up in each block of each map, each by the share of their speed that they lose.
+/// Those who are held up in one block.
+#[derive(Clone, Copy, Default)]
+struct Block {
+    count: u16,
+    /// The sum of their speeds, in centimetres per second.
+    speeds: u16,
+}
+
+/// One person who is held up.
+struct Held {
+    map: MapId,
+    block: u32,
+    /// In centimetres per second.
+    speed: u16,
+}
+
+/// Where people are held up. It is made anew each time that it is used.
 #[derive(Default)]
 pub(super) struct Hindrance {
-    blocks: Table<MapId, Vec<u8>>,
-    /// The blocks that hold any.
-    used: Vec<(MapId, u32)>,
+    blocks: Table<MapId, Vec<Block>>,
+    /// By chunk.
+    held: Vec<Vec<Held>>,
 }
 
 impl Hindrance {
-    pub(super) fn clear(&mut self) {
-        for (map, block) in self.used.drain(..) {
-            self.blocks[map][block as usize] = 0;
+    /// Says whether anyone is held up.
+    fn count(&mut self, bundle: &Bundle, people: &People, step: f32) -> bool {
+        for held in self.held.iter_mut().flat_map(|chunk| chunk.drain(..)) {
+            self.blocks[held.map][held.block as usize] = Block::default();
         }
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.used.is_empty()
-    }
-
-    #[inline]
-    pub(super) fn add(&mut self, bundle: &Bundle, map: MapId, block: u32, loss: f32) {
+        self.held
+            .resize_with(people.len().div_ceil(CHUNK), Vec::new);
+        let chunks = (
+            people.bodies.raw.par_chunks(CHUNK),
+            people.intents.raw.par_chunks(CHUNK),
+            &mut self.held,
+        );
+        chunks
+            .into_par_iter()
+            .with_min_len(8)
+            .for_each(|(bodies, intents, held)| {
+                for (body, intent) in bodies
+                    .iter()
+                    .zip(intents)
+                    .filter(|(body, _)| body.is_here())
+                {
+                    let share = headway(bundle, body, intent, step);
+                    if share < UNHINDERED {
+                        let grid = &bundle.terrains[body.map].grid;
+                        held.push(Held {
+                            map: body.map,
+                            block: grid.block_of(grid.index_at(body.position)) as u32,
+                            speed: (100.0 * share * intent.speed) as u16,
+                        });
+                    }
+                }
+            });
+        if self.held.iter().all(Vec::is_empty) {
+            return false;
+        }
         if self.blocks.is_empty() {
             let counts = bundle
                 .terrains
                 .iter()
                 .map(|terrain| terrain.grid.block_count());
-            self.blocks = counts.map(|count| vec![0; count]).collect();
+            self.blocks = counts.map(|count| vec![Block::default(); count]).collect();
         }
-        let sum = &mut self.blocks[map][block as usize];
-        if *sum == 0 {
-            self.used.push((map, block));
+        for held in self.held.iter().flatten() {
+            let block = &mut self.blocks[held.map][held.block as usize];
+            block.count = block.count.saturating_add(1);
+            block.speeds = block.speeds.saturating_add(held.speed);
         }
-        *sum = sum.saturating_add((loss * ONE) as u8);
+        true
     }
 
-    /// The degrees by which someone at `p` had best bear left of their field.
-    #[inline]
-    pub(super) fn best_bearing(&self, terrain: &Terrain, map: MapId, field: &Field, p: Vec2) -> i8 {
-        let lookout = Lookout {
-            terrain,
-            field,
-            blocks: &self.blocks[map],
-            per_unit: 1.0 / (ONE * DOUBLING_DENSITY * terrain.grid.block() * terrain.grid.block()),
-            p,
-        };
-        lookout.best_bearing().unwrap_or(0)
+    /// Lets half of the walkers pick their bearing: those of even `round`s, or those of odd ones.
+    pub(super) fn bear_round_crowds(
+        &mut self,
+        bundle: &Bundle,
+        clock: Clock,
+        round: u32,
+        people: &People,
+        guides: &Table<GuideId, Arc<Field>>,
+        steering: &mut Column<Steering>,
+    ) {
+        let anyone_is_held = self.count(bundle, people, clock.step as f32);
+        let chunks = steering.raw.par_chunks_mut(CHUNK).enumerate();
+        chunks.with_min_len(4).for_each(|(chunk, steering)| {
+            for (steering, row) in steering.iter_mut().zip(Row::from_chunk(chunk)) {
+                let person = people.get(row);
+                if (person.identity.sway_key ^ round) & 1 == 1 {
+                    continue;
+                }
+                steering.veer = 0;
+                let Some(route) = route_of(bundle, person).filter(|_| anyone_is_held) else {
+                    continue;
+                };
+                // Where there are no journeys, nothing else has noted their route.
+                steering.route = Some(route);
+                let lookout = Lookout {
+                    terrain: &bundle.terrains[person.body.map],
+                    blocks: &self.blocks[person.body.map],
+                    position: person.body.position,
+                    speed: person.intent.speed,
+                };
+                let field = steering
+                    .guide
+                    .map_or(&bundle.fields[route], |guide| &guides[guide]);
+                steering.veer = lookout.bearing(field).unwrap_or(0);
+            }
+        });
     }
 }
 
+/// One walker who looks at the crowd ahead.
 struct Lookout<'a> {
     terrain: &'a Terrain,
-    field: &'a Field,
-    blocks: &'a [u8],
-    /// The slowness that one unit of a block adds.
-    per_unit: f32,
-    p: Vec2,
+    blocks: &'a [Block],
+    position: Vec2,
+    speed: f32,
 }
 
 impl Lookout<'_> {
-    /// How many times as long a metre takes in this cell.
+    /// The people in a cell's block, each by the share of their own speed that the walker would
+    /// lose behind them. So a slow walker minds only those who are slower still.
     #[inline]
-    fn slowness(&self, cell: usize) -> f32 {
-        1.0 + self.per_unit * f32::from(self.blocks[self.terrain.grid.block_of(cell)])
+    fn obstacles_in(&self, cell: usize) -> f32 {
+        let block = self.blocks[self.terrain.grid.block_of(cell)];
+        (f32::from(block.count) - f32::from(block.speeds) * (0.01 / self.speed)).max(0.0)
     }
 
-    /// The mean slowness at a few points along a direction, with no regard for walls.
+    /// The mean of that along a direction. None if a wall comes within two metres.
     #[inline]
-    fn glance(&self, direction: Vec2) -> f32 {
-        let cells =
-            [1.5, 3.0, 4.5].map(|metres| self.terrain.grid.index_at(self.p + direction * metres));
-        cells.map(|cell| self.slowness(cell)).iter().sum::<f32>() / 3.0
-    }
-
-    #[inline]
-    fn best_bearing(&self) -> Option<i8> {
-        let cell = self.terrain.grid.index_at(self.p);
-        let ahead = self.field.heading_of(cell).plain_direction()?;
-        let in_front = self.glance(ahead);
-        if in_front < 1.0 + WORTH_A_LOOK {
-            return None;
-        }
-        let here = self.field.distance_of(cell)?;
-        let mut best = (0, None);
-        for side in [1, -1] {
-            let widest = turned(ahead, side * BEARINGS[BEARINGS.len() - 1]);
-            if self.glance(widest) > in_front - WORTH_A_LOOK {
-                continue;
-            }
-            let straight = || self.headway(ahead, here).unwrap_or(1.0 / in_front);
-            let mut least = best.1.unwrap_or_else(|| WORTH_A_TURN * straight());
-            for bearing in BEARINGS.map(|degrees| side * degrees) {
-                let headway = self.headway(turned(ahead, bearing), here);
-                if let Some(headway) = headway.filter(|&headway| headway > least) {
-                    least = headway;
-                    best.0 = bearing;
-                }
-            }
-            best.1 = Some(least);
-        }
-        Some(best.0)
-    }
-
-    /// The share of their speed at which someone would near the goal along a direction.
-    /// None if a wall comes within two strides.
-    fn headway(&self, direction: Vec2, here: f32) -> Option<f32> {
-        let mut time = 0.0;
-        let mut last = None;
-        for stride in 1..=STRIDES {
+    fn obstacles_along(&self, direction: Vec2) -> Option<f32> {
+        let mut sum = 0.0;
+        let mut seen = 0;
+        while seen < SIGHT {
             let cell = self
                 .terrain
                 .grid
-                .index_at(self.p + direction * stride as f32);
+                .index_at(self.position + direction * (seen + 1) as f32);
             if self.terrain.clearance_of(cell) < OFF_WALLS {
                 break;
             }
-            time += self.slowness(cell);
-            last = Some(cell).filter(|_| stride >= 2);
+            sum += self.obstacles_in(cell);
+            seen += 1;
         }
-        let gain = here - self.field.distance_of(last?)?;
-        // A greater gain than the walk is one through a wall.
-        (gain < STRIDES as f32 + 0.5).then_some(gain / time)
+        (seen >= 2).then(|| sum / seen as f32)
+    }
+
+    /// The degrees by which they bear left of their field, if at all.
+    #[inline]
+    fn bearing(&self, field: &Field) -> Option<i8> {
+        let grid = &self.terrain.grid;
+        let cell = grid.index_at(self.position);
+        let direction = field.heading_of(cell).plain_direction()?;
+        let ahead = self
+            .obstacles_along(direction)
+            .unwrap_or_else(|| self.obstacles_in(cell));
+        if ahead == 0.0 {
+            return None;
+        }
+        let [left, right] = [ASIDE, -ASIDE].map(|degrees| {
+            self.obstacles_along(turned(direction, degrees))
+                .unwrap_or(ahead)
+        });
+        // Slowness is this plus the obstacles, in any unit.
+        let free = DOUBLING_DENSITY * grid.block() * grid.block();
+        let difference = (right - left) / (free + (left + right) / 2.0);
+        let is_worth_it = difference.abs() >= ALIKE && left.min(right) < ahead;
+        is_worth_it.then(|| (WIDEST * difference.clamp(-1.0, 1.0)) as i8)
     }
 }

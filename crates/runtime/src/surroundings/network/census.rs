@@ -1,0 +1,161 @@
+//! The look at each walker: where they are, what queue they count in, and whether they must choose.
+//! It reads the old state and writes only their own journey, so it is done in parallel.
+
+use super::choice::Chooser;
+use super::exits::Leg;
+use super::finder::{View, Way};
+use super::journey::{Journey, Steering, route_of};
+use super::to_go::Regard;
+use super::veer;
+use crate::clock::Clock;
+use crate::column::Row;
+use crate::people::PersonRef;
+use crate::random::mix;
+use throng_bundle::{Bundle, GoalId, OpeningKind};
+
+/// The seconds between two censuses.
+pub(super) const CENSUS: f64 = 1.0;
+/// People weigh their ways again after so many censuses, at random.
+const REVIEW: (u64, u64) = (2, 4);
+/// Someone this near to an exit stands just before it, in metres.
+const JUST_BEFORE: f32 = 3.0;
+/// Someone this near to a lift's door is in its queue, in metres.
+const LIFT_LOBBY: f32 = 6.0;
+
+/// One person in the queue at the end of their leg.
+pub(super) struct Counted {
+    pub leg: Leg,
+    pub goal: GoalId,
+    pub walk: f32,
+    pub weight: u8,
+    pub is_held: bool,
+}
+
+/// What the look at one chunk found.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// Those who must choose.
+    pub due: Vec<Row>,
+    pub counted: Vec<Counted>,
+    pub ways: Vec<Way>,
+}
+
+/// What is the same for everyone who is looked at.
+#[derive(Clone, Copy)]
+pub(super) struct Looker<'a> {
+    pub view: View<'a>,
+    pub clock: Clock,
+    pub is_census: bool,
+    pub must_choose_anew: bool,
+}
+
+/// The step at which someone who weighs their ways now does so again.
+pub(super) fn next_review(clock: Clock, person: PersonRef) -> u32 {
+    let bits = mix(person.identity.sway_key.into(), clock.steps.into());
+    let censuses = REVIEW.0 + bits % (REVIEW.1 - REVIEW.0 + 1);
+    clock.after((censuses as f64 - 0.5) * CENSUS)
+}
+
+impl Looker<'_> {
+    /// Says whether someone must choose.
+    #[inline]
+    pub(super) fn look_at(
+        &self,
+        person: PersonRef,
+        steering: &Steering,
+        journey: &mut Journey,
+        findings: &mut Findings,
+    ) -> bool {
+        let bundle = self.view.graph.bundle;
+        let wanted = person.intent.aim.route().filter(|_| person.body.is_here());
+        let has_new_route = wanted != steering.route && route_of(bundle, person) != steering.route;
+        let must_choose = has_new_route || self.must_choose_anew;
+        if self.is_census {
+            journey.weight = 0;
+        }
+        // Those on a goal's own field need no guide in the next room either, for a moment.
+        if !self.is_census && steering.guide.is_none() {
+            return must_choose;
+        }
+        let Some(route) = steering.route.filter(|_| !must_choose) else {
+            return must_choose;
+        };
+        let from = self
+            .view
+            .standpoint(route, person.body.position, person.intent.speed);
+        let Some(from) = from else {
+            return journey.room.is_some();
+        };
+        let Some(leg) = journey
+            .leg
+            .filter(|_| journey.room == Some(from.room) && !journey.is_cut_off)
+        else {
+            return journey.room != Some(from.room) || self.is_census;
+        };
+        let is_lift = leg
+            .exit()
+            .is_some_and(|exit| exit.is_lift(&bundle.scenario));
+        if !self.is_census && !is_lift {
+            return false;
+        }
+        let walk = self.view.walk(from, leg, Regard::Closures);
+        if !walk.is_finite() {
+            return true;
+        }
+        if is_lift && walk < LIFT_LOBBY {
+            journey.joined.get_or_insert(self.clock.steps);
+        }
+        journey.walked += (journey.walk - walk).max(0.0) * f32::from(self.is_census);
+        journey.walk = walk;
+        if self.is_census {
+            journey.weight = weight_of(bundle, person, leg);
+            let headway =
+                || veer::headway(bundle, person.body, person.intent, self.clock.step as f32);
+            findings.counted.push(Counted {
+                leg,
+                goal: bundle.scenario.routes[route].goal,
+                walk,
+                weight: journey.weight,
+                is_held: walk < JUST_BEFORE && headway() < 0.5,
+            });
+        }
+        false
+    }
+
+    /// Says whether someone whose review is due would change anything.
+    #[inline]
+    pub(super) fn review(
+        &self,
+        person: PersonRef,
+        steering: &Steering,
+        journey: &mut Journey,
+        ways: &mut Vec<Way>,
+    ) -> bool {
+        if journey.weight == 0 || journey.follows || self.clock.steps < journey.review {
+            return false;
+        }
+        journey.review = next_review(self.clock, person);
+        let from = steering.route.and_then(|route| {
+            self.view
+                .standpoint(route, person.body.position, person.intent.speed)
+        });
+        let choice = from.and_then(|from| {
+            Chooser::new(self.view, from, person, journey, *steering).choose(ways)
+        });
+        choice.is_none_or(|choice| {
+            Some(choice.way.leg) != journey.leg || choice.needs_guide != steering.guide.is_some()
+        })
+    }
+}
+
+/// What someone counts for in the queue at the end of a leg.
+#[inline]
+pub(super) fn weight_of(bundle: &Bundle, person: PersonRef, leg: Leg) -> u8 {
+    let scenario = &bundle.scenario;
+    match leg.exit().map(|exit| exit.opening(scenario).kind) {
+        Some(OpeningKind::Lift { lift, .. }) => {
+            scenario.lifts[lift].places_for(person.body.radius).min(255) as u8
+        }
+        _ => 1,
+    }
+}
