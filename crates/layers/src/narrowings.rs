@@ -69,7 +69,7 @@ fn one_for_each_doorway(terrain: &Terrain, lines: &Segments) -> Vec<Segment> {
             let follows = across.dot(offset).abs() < 0.3 * width
                 && across.cross(offset).abs() < DEEPEST_DOORWAY.max(0.6 * width)
                 && across.dot(all[other].along().unit_or(Vec2::ZERO)).abs() > 0.8
-                && terrain.in_sight(line.middle(), all[other].middle());
+                && is_one_passage(terrain, line, all[other]);
             is_spent[other] |= follows || inner_part(line).meets(inner_part(all[other]));
             let is_as_narrow = all[other].along().length() < width + 1e-3;
             if follows && is_as_narrow && offset.length() > far_face.length() {
@@ -82,6 +82,14 @@ fn one_for_each_doorway(terrain: &Terrain, lines: &Segments) -> Vec<Segment> {
         kept.push(if spans { middle } else { line });
     }
     kept
+}
+
+/// Whether the floor stays narrow between two lines.
+fn is_one_passage(terrain: &Terrain, first: Segment, second: Segment) -> bool {
+    let half_width = first.along().length().max(second.along().length()) / 2.0;
+    let between = (first.middle() + second.middle()) * 0.5;
+    terrain.in_sight(first.middle(), second.middle())
+        && terrain.walls().distance_within(between, 2.0 * half_width) < 1.3 * half_width
 }
 
 /// A line without its very ends, which other lines may share.

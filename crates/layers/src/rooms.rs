@@ -83,7 +83,7 @@ pub struct Parting {
 impl Rooms {
     /// `links` must be the same both ways. Pieces past the `most`th get no number.
     pub fn new(terrain: &Terrain, links: &Links, lines: &[Segment], most: usize) -> Rooms {
-        let lines: Vec<Segment> = lines.iter().map(|&line| cutting(line)).collect();
+        let lines: Vec<Segment> = lines.iter().map(|&line| off_centres(line)).collect();
         let middles: Vec<Option<Step>> = lines
             .iter()
             .map(|&line| Threshold::new(terrain, links, line).steps.first().copied())
@@ -95,7 +95,7 @@ impl Rooms {
             .collect();
         beside_lines.sort_unstable();
         let obstruction = Obstruction {
-            barriers: lines.clone(),
+            barriers: lines.iter().map(|&line| into_walls(line)).collect(),
             ..Obstruction::default()
         };
         let cut = links.obstructed(terrain, &obstruction);
@@ -132,14 +132,16 @@ impl Rooms {
     }
 }
 
-/// A line that reaches a little into the walls, and lies a hair off the centres of cells.
-fn cutting(line: Segment) -> Segment {
-    let along = line.along().unit_or(Vec2::ZERO);
-    let aside = along.left() * 0.0013;
-    Segment::new(
-        line.a - along * 0.004 + aside,
-        line.b + along * 0.004 + aside,
-    )
+/// A line moved aside by a hair, so that it runs through no cell's centre.
+fn off_centres(line: Segment) -> Segment {
+    let aside = line.along().unit_or(Vec2::ZERO).left() * 0.0013;
+    Segment::new(line.a + aside, line.b + aside)
+}
+
+/// A line made a little longer, so that no rounding leaves a way past its ends.
+fn into_walls(line: Segment) -> Segment {
+    let more = line.along().unit_or(Vec2::ZERO) * 0.004;
+    Segment::new(line.a - more, line.b + more)
 }
 
 /// The cells that can be walked to from one.
