@@ -88,6 +88,16 @@ impl Scenario {
         stairs.users.include(agent) && (stairs.is_ramp || !self.agents[agent].avoids_steps)
     }
 
+    /// Whether a map is a half landing of a stairwell. A stairwell that has closed still lets
+    /// people go on from there.
+    pub fn is_half_landing(&self, map: MapId) -> bool {
+        let mut storeys = self
+            .stairwells
+            .iter()
+            .flat_map(|stairwell| &stairwell.storeys);
+        storeys.any(|storey| storey.half_landing == map)
+    }
+
     /// Whether anything can close or come in the way during the run.
     pub fn can_cut_ways(&self) -> bool {
         self.obstacles.can_block()

@@ -142,8 +142,8 @@ fn status(simulation: &Simulation) -> Status {
 fn headcount(simulation: &Simulation) -> Headcount {
     let scenario = &simulation.bundle().scenario;
     let mut figures = scenario.figures.iter();
-    let tells_cut_off = scenario.obstacles.can_block()
-        || figures.any(|figure| figure.path == ["agents", "cut_off"]);
+    let tells_cut_off =
+        scenario.can_cut_ways() || figures.any(|figure| figure.path == ["agents", "cut_off"]);
     let cut_off = simulation.people().filter(|person| person.is_cut_off());
     Headcount {
         spawned: simulation.spawned(),

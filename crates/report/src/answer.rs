@@ -180,7 +180,7 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         "spawned": grouped(summary.agents.spawned.into()),
         "left": grouped(summary.agents.left.into()),
         "stuck": people(&outcome.stuck),
-        "cut_off": scenario.obstacles.can_block().then(|| people(&outcome.cut_off)),
+        "cut_off": scenario.can_cut_ways().then(|| people(&outcome.cut_off)),
         "casualties": can_kill.then(|| grouped(summary.agents.casualties.into())),
         "held_back": (outcome.held_back > 0).then_some(held_back),
         "max_pressure": summary.max_pressure.map(|pressure| number(pressure / 1e3)),

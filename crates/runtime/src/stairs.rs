@@ -120,7 +120,8 @@ impl Carrier<'_> {
     fn may_pass(&self, portal: &Portal, row: Row) -> bool {
         let scenario = &self.bundle.scenario;
         scenario.maps[portal.to.map].flight.is_none_or(|id| {
-            self.state.surroundings.openness.stairs[id]
+            (self.state.surroundings.openness.stairs[id]
+                || scenario.is_half_landing(portal.from.map))
                 && scenario.may_use(
                     self.state.people.identities[row].agent,
                     &scenario.stairs[id],

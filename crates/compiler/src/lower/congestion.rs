@@ -11,7 +11,8 @@ use throng_bundle::Congestion;
 const DENSITY: Spec<f64> = number(Dimension::DENSITY, (0.01, 20.0));
 
 declaration! {
-    /// Makes people avoid crowded bottlenecks, where there is another way that is worth it.
+    /// Marks crowded bottlenecks as jams, and has `nearest` pass over a goal behind one. With
+    /// `routing: shortest` it also leads routes round them.
     struct CongestionDecl for Kind::Congestion;
 
     /// The density before a bottleneck at which it becomes congested.

@@ -370,7 +370,7 @@ mod tests {
 
     #[test]
     fn an_unknown_kind_is_skipped_and_its_steps_still_count() {
-        let layouts = [layout("Boarded", &["lift", "floor"]), layout("Left", &[])];
+        let layouts = [layout("Sneezed", &["volume", "count"]), layout("Left", &[])];
         let events = read(&layouts, &[2, 0, 10, 4, 99, 99, 1, 5, 4]);
         assert_eq!(events.unwrap(), [event(15, 4, EventKind::Left)]);
     }

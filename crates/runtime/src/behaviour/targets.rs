@@ -93,7 +93,7 @@ impl Thinker<'_> {
             // At the very rim of a hazard no goal has a way, until the person has stepped back.
             self.world.clock.after(0.5)
         } else if target.counts_crowds()
-            || (self.nearest_counts_queues() && !matches!(target, Target::Goal(_)))
+            || (self.may_avoid_jams() && !matches!(target, Target::Goal(_)))
         {
             self.world
                 .clock
@@ -124,8 +124,14 @@ impl Thinker<'_> {
         follows.then_some(goal)
     }
 
-    /// With `congestion`, people pass over the nearest goal if its way is jammed.
-    fn nearest_counts_queues(&self) -> bool {
+    /// With `congestion`, `nearest` is `quickest` while there is a jam, and for those who have
+    /// turned from one.
+    fn avoids_jams(&self, earlier: Option<Pick>) -> bool {
+        let has_turned = earlier.is_some_and(|pick| pick.goal != pick.first);
+        self.may_avoid_jams() && (has_turned || self.world.surroundings.traffic.has_jam())
+    }
+
+    fn may_avoid_jams(&self) -> bool {
         self.scenario.obstacles.congestion.is_some() && self.context.around.finder.is_some()
     }
 
@@ -134,7 +140,7 @@ impl Thinker<'_> {
         let best = match target {
             Target::Goal(goal) => return self.price(*goal, earlier, unit),
             Target::Choice(options) => return self.pick_by_lot(options, earlier, unit),
-            Target::Nearest(options) if !self.nearest_counts_queues() => cheapest(
+            Target::Nearest(options) if !self.avoids_jams(earlier) => cheapest(
                 options
                     .iter()
                     .map(|option| self.pick(option, earlier, Unit::Metres)),

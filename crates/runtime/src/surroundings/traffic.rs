@@ -133,6 +133,10 @@ impl Traffic {
         self.surveyed.get(row).copied().unwrap_or_default()
     }
 
+    pub(crate) fn has_jam(&self) -> bool {
+        self.jams().next().is_some()
+    }
+
     pub(super) fn jams(&self) -> impl Iterator<Item = Jam> + Clone {
         self.bottlenecks
             .iter_enumerated()

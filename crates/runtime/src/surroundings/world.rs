@@ -290,7 +290,7 @@ impl<'a> World<'a> {
         let Surroundings {
             routes, traffic, ..
         } = self.surroundings;
-        if traffic.of(person.row).in_jam || traffic.jams().next().is_none() {
+        if traffic.of(person.row).in_jam || !traffic.has_jam() {
             return 0.0;
         }
         ways.ahead(self.bundle, routes, way, person.body.position)

@@ -5,7 +5,7 @@ use crate::movement::model::Wants;
 use crate::movement::occupancy::Occupancy;
 use crate::movement::walking;
 use crate::people::{Aim, Body, Identity, Intent, PersonRef};
-use crate::surroundings::World;
+use crate::surroundings::{GuideId, World};
 use serde::{Deserialize, Serialize};
 use std::sync::atomic::AtomicU8;
 use throng_bundle::{MapId, Table};
@@ -133,6 +133,12 @@ impl<'a> Board<'a> {
         self.world
             .route_of(person)
             .is_some_and(|route| fields[route].distance[cell] == 0)
+    }
+
+    pub(super) fn guide_of(&self, person: PersonRef) -> Option<GuideId> {
+        self.world
+            .steering(person.intent.aim.route()?, person.row)
+            .guide()
     }
 
     /// Whether the scenario has any door, hazard or lift.

@@ -273,8 +273,15 @@ impl Board<'_> {
             self.may_step(pawn.person(), to)
         };
         match self.occupancy.holder(body.map, around[way])? {
-            // They queue behind someone on the same route.
-            holder if holder == tag(aim) && aim.route().is_some() => None,
+            // They queue behind someone on the same route. Someone with a guide may be going
+            // against the others on it.
+            holder
+                if holder == tag(aim)
+                    && aim.route().is_some()
+                    && self.guide_of(pawn.person()).is_none() =>
+            {
+                None
+            }
             // They step round someone who will not budge.
             FIXED => {
                 let aside = (way + [2, 6, 3, 5][(random >> 2) as usize & 3]) % 8;

@@ -234,8 +234,11 @@ impl<'a> Board<'a> {
             };
             let bidder = &bodies[bid.row];
             let holder = self.wants.person(other, &bodies[other]);
-            let goes_same_way =
-                holder.intent.aim.route().is_some() && holder.body.facing.dot(bidder.facing) > 0.5;
+            let asker = self.wants.person(bid.row, bidder);
+            let has_same_field = asker.intent.aim == holder.intent.aim
+                && self.guide_of(asker) == self.guide_of(holder);
+            let goes_same_way = holder.intent.aim.route().is_some()
+                && (has_same_field || holder.body.facing.dot(bidder.facing) > 0.5);
             let have_stood =
                 holder.body.position == holder.body.previous && bidder.position == bidder.previous;
             if have_stood

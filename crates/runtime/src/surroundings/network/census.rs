@@ -2,7 +2,7 @@
 //! It reads the old state and writes only their own journey, so it is done in parallel.
 
 use super::choice::Chooser;
-use super::exits::Leg;
+use super::exits::{ExitId, Leg};
 use super::finder::{View, Way};
 use super::journey::{Journey, Steering, route_of};
 use super::to_go::Regard;
@@ -11,7 +11,7 @@ use crate::clock::Clock;
 use crate::column::Row;
 use crate::people::PersonRef;
 use crate::random::mix;
-use throng_bundle::{Bundle, GoalId, OpeningKind};
+use throng_bundle::{Bundle, OpeningKind, RouteId};
 
 /// The seconds between two censuses.
 pub(super) const CENSUS: f64 = 1.0;
@@ -25,7 +25,8 @@ const LIFT_LOBBY: f32 = 6.0;
 /// One person in the queue at the end of their leg.
 pub(super) struct Counted {
     pub leg: Leg,
-    pub goal: GoalId,
+    pub next: Option<ExitId>,
+    pub route: RouteId,
     pub walk: f32,
     pub weight: u8,
     pub is_held: bool,
@@ -73,8 +74,12 @@ impl Looker<'_> {
         if self.is_census {
             journey.weight = 0;
         }
-        // Those on a goal's own field need no guide in the next room either, for a moment.
-        if !self.is_census && steering.guide.is_none() {
+        // Between censuses only those are looked at whose guide may end before the next one.
+        let is_near_end = || {
+            journey.walk < JUST_BEFORE + person.intent.speed * CENSUS as f32
+                || journey.joined.is_some()
+        };
+        if !self.is_census && (steering.guide.is_none() || !is_near_end()) {
             return must_choose;
         }
         let Some(route) = steering.route.filter(|_| !must_choose) else {
@@ -113,7 +118,8 @@ impl Looker<'_> {
                 || veer::headway(bundle, person.body, person.intent, self.clock.step as f32);
             findings.counted.push(Counted {
                 leg,
-                goal: bundle.scenario.routes[route].goal,
+                next: journey.next,
+                route,
                 walk,
                 weight: journey.weight,
                 is_held: walk < JUST_BEFORE && headway() < 0.5,

@@ -2,7 +2,7 @@
 
 use super::exits::{ExitId, Leg};
 use super::finder::{Standpoint, View, Way};
-use super::journey::{Journey, Steering};
+use super::journey::{Journey, Steering, Trust};
 use super::to_go::{Regard, USUAL_SPEED};
 use crate::event::Event;
 use crate::people::{PersonId, PersonRef};
@@ -183,7 +183,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// The place of the way that they take unless another is clearly quicker: the one that they
-    /// are guided along, or else the quickest with nobody in it that does not lead straight back.
+    /// are guided along or came here for, or else the quickest with nobody in it that does not lead straight back.
     fn habit(&self, ways: &[Way], baked: Option<&Baked>) -> Option<usize> {
         let place_of = |leg: Option<Leg>| ways.iter().position(|way| Some(way.leg) == leg);
         let merit = |way: &Way| {
@@ -192,7 +192,8 @@ impl<'a> Chooser<'a> {
             way.free_time + back - if is_baked { 0.5 } else { 0.0 }
         };
         let quickest = || least_by(ways.iter().copied(), merit).map(|way| way.leg);
-        place_of(self.journey.leg.filter(|_| self.is_guided)).or_else(|| place_of(quickest()))
+        let own = self.journey.leg.filter(|_| self.is_guided);
+        place_of(own.or(self.journey.planned.map(Leg::Through))).or_else(|| place_of(quickest()))
     }
 
     fn leads_back(&self, way: &Way) -> bool {
@@ -242,13 +243,16 @@ impl<'a> Chooser<'a> {
         let Some(baked) = baked.filter(|baked| baked.leg == way.leg) else {
             return true;
         };
-        let matters = graph.closures.is_changed || way.time > way.free_time + DELAYED;
+        let matters = self.journey.trust == Trust::WhereClear
+            || graph.closures.is_changed
+            || way.time > way.free_time + DELAYED;
         let has_lift = || {
             graph.atlas.exits[self.from.room]
                 .iter()
                 .any(|exit| exit.is_lift(scenario))
         };
         self.is_guided
+            || self.journey.trust == Trust::Never
             || (matters && baked.lead < CLEAR_LEAD)
             || graph.obstructed(self.from.room, Regard::Closures).is_some()
             || (!scenario.lifts.is_empty() && (baked.lead < 5.0 * CLEAR_LEAD && has_lift()))

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use throng_bundle::{Bundle, Opening, OpeningId, OpeningKind, RoomId, Scenario};
-use throng_layers::Segment;
+use throng_layers::{Segment, Vec2};
 
 throng_layers::ids! {
     /// Twice its opening's id, plus one if it leaves the opening's second room.
@@ -12,6 +12,8 @@ throng_layers::ids! {
 
 /// How far before a lift's door the walk to it ends, in metres.
 const BEFORE_LIFT: f32 = 0.3;
+/// A line is moved this far off the centres of cells, in metres.
+const HAIR: f32 = 0.0013;
 
 /// The part of a way that lies in one room.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -78,19 +80,27 @@ impl ExitId {
     pub(crate) fn line(self, bundle: &Bundle) -> Segment {
         let scenario = &bundle.scenario;
         let opening = self.opening(scenario);
-        let Segment { a, b } = opening.line;
         match opening.kind {
             OpeningKind::Lift { lift, landing } => {
                 let landing = &scenario.lifts[lift].landings[landing as usize];
                 let cell = bundle.terrains[landing.map].grid.cell();
-                let offset = landing.outward() * (BEFORE_LIFT.max(cell) + 0.0013);
-                Segment::new(a + offset, b + offset)
+                moved(
+                    opening.line,
+                    landing.outward() * (BEFORE_LIFT.max(cell) + HAIR),
+                )
+            }
+            OpeningKind::Stairs { stairs, is_top } => {
+                let side = 2 * usize::from(is_top) + usize::from(!self.leaves_first_room());
+                let portal = &scenario.stairs[stairs].portals[side];
+                // A cell whose centre lies on the line itself is not yet beyond it.
+                moved(portal.line(), portal.from.beyond * HAIR)
             }
             _ if self.leaves_first_room() => opening.line,
-            OpeningKind::Stairs { stairs, is_top } => {
-                scenario.stairs[stairs].portals[2 * usize::from(is_top) + 1].line()
-            }
-            OpeningKind::Gap | OpeningKind::Door(_) => Segment::new(b, a),
+            OpeningKind::Gap | OpeningKind::Door(_) => Segment::new(opening.line.b, opening.line.a),
         }
     }
+}
+
+fn moved(line: Segment, offset: Vec2) -> Segment {
+    Segment::new(line.a + offset, line.b + offset)
 }

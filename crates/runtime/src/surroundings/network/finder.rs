@@ -54,6 +54,8 @@ pub(super) struct Way {
     pub wait: f32,
     /// The exit that the way goes on by.
     pub next: Option<ExitId>,
+    /// From the exit on it is not the shortest way, but one round a queue.
+    pub goes_round: bool,
 }
 
 impl Way {
@@ -62,6 +64,15 @@ impl Way {
     pub(super) fn cost(&self) -> f32 {
         self.time + TOIL * self.free_time
     }
+}
+
+/// Those who make for one goal through one exit.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Flow {
+    /// They have not chosen it yet, but their ways lead through it.
+    pub coming: u32,
+    /// They have chosen it, and have no plan for the next room.
+    pub undecided: u32,
 }
 
 /// Whether and how soon a goal can be reached.
@@ -212,6 +223,7 @@ impl<'a> View<'a> {
                     free_time,
                     time: free_time,
                     wait: 0.0,
+                    goes_round: false,
                     next: rest.next,
                 })
             })
@@ -246,13 +258,18 @@ impl<'a> View<'a> {
         else {
             return way;
         };
+        let passed_on = graph.queue(destination, way.leg).passed_on();
         let going_on = |rest: ToGo| {
             let free = rest.free_time(from.speed);
-            let behind_the_others = free.max(rest.queued_until) + ahead / shortest.capacity;
+            // Those who pass this exit count by who is ahead, and not in the loads further on.
+            let others_until = rest.queued_until - passed_on * rest.per_person;
+            let behind_the_others = free.max(others_until) + ahead / shortest.capacity;
             Way {
                 time: (at_exit + free).max(behind_the_others),
                 wait,
                 next: rest.next,
+                free_time: way.walk_time + free,
+                goes_round: rest.effort > shortest.effort + 0.1,
                 ..way
             }
         };
@@ -264,8 +281,27 @@ impl<'a> View<'a> {
         }
         let round = self.tree(destination, Regard::Queues).beyond[exit].map(going_on);
         round
-            .filter(|round| round.time < direct.time)
+            .filter(|round| round.cost() < direct.cost())
             .unwrap_or(direct)
+    }
+
+    /// Carries `flows` down the open ways to a goal. Each exit gets all who come to it from
+    /// those before it, and those at the goal are given back.
+    pub(super) fn carry_down(
+        &self,
+        destination: DestinationId,
+        flows: &mut Table<ExitId, Flow>,
+    ) -> u32 {
+        let tree = self.tree(destination, Regard::Closures);
+        let mut at_goal = 0;
+        for &exit in tree.order.iter().rev() {
+            let onward = flows[exit].coming + flows[exit].undecided;
+            match tree.beyond[exit].and_then(|rest| rest.next) {
+                Some(next) => flows[next].coming += onward,
+                None => at_goal += onward,
+            }
+        }
+        at_goal
     }
 
     /// The local field of a leg.

@@ -63,6 +63,10 @@ pub(super) struct Journey {
     pub leg: Option<Leg>,
     /// The exit that the way goes on by.
     pub next: Option<ExitId>,
+    /// That is not the shortest way on, but one round a queue.
+    pub goes_round: bool,
+    /// The exit of this room that they had in mind for that, until they have chosen here.
+    pub planned: Option<ExitId>,
     /// The exit that they chose to come into this room by.
     pub came_by: Option<ExitId>,
     /// The metres to the end of the leg when they were last counted, and from there to the goal.
@@ -78,10 +82,24 @@ pub(super) struct Journey {
     pub weight: u8,
     /// How often they have turned back since they set out, or since the building changed.
     pub turns: u8,
+    pub trust: Trust,
     /// What is closed or a hazard leaves them no way.
     pub is_cut_off: bool,
     /// They take the ways that their group's leader takes.
     pub follows: bool,
+}
+
+/// How far a goal's own field is trusted to lead someone where the network says that it does.
+/// The two can differ where ways are nearly equal, and must not send anyone to and fro.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub(super) enum Trust {
+    /// They have followed nothing else, so it is right even where the network is wrong.
+    #[default]
+    Fully,
+    /// They have had a guide.
+    WhereClear,
+    /// After that they came back through an opening.
+    Never,
 }
 
 /// Someone at a lift's door.

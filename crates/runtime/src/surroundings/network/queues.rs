@@ -6,6 +6,8 @@ use throng_bundle::{GoalId, Table};
 
 /// People are counted by their walk in whole metres, out to this many.
 const FURTHEST: usize = 200;
+/// Of those who are still on their way to an exit, this share is taken to get there first.
+const COMING_FIRST: f32 = 0.5;
 /// While this many are held up just before an exit, its flow shows its capacity.
 const SATURATING: u32 = 3;
 /// The capacity on paper weighs as much as this many seconds of such flow.
@@ -21,6 +23,8 @@ pub(super) struct Queue {
     within: Vec<u32>,
     /// All of them at the last census.
     pub counted: u32,
+    /// How many had then not chosen it yet, but were on a way that leads through it.
+    pub coming: u32,
     /// How many were held up just before it then.
     held: u32,
     /// How many have passed since.
@@ -47,6 +51,18 @@ impl Queue {
         };
         let nearer = bin(walk).checked_sub(1).map_or(0.0, within);
         nearer + (within(bin(walk)) - nearer) * (walk - bin(walk) as f32).min(1.0)
+    }
+
+    /// How many someone who comes later must reckon with.
+    #[inline]
+    pub(super) fn load(&self) -> f32 {
+        self.counted as f32 + COMING_FIRST * self.coming as f32
+    }
+
+    /// How many it adds to the load of each later queue on its way.
+    #[inline]
+    pub(super) fn passed_on(&self) -> f32 {
+        COMING_FIRST * (self.counted + self.coming) as f32
     }
 
     /// The people per second that it lets through, given those that it should.
@@ -87,6 +103,7 @@ impl Queue {
             self.served += self.passed as f32;
         }
         self.held = 0;
+        self.coming = 0;
         self.passed = 0;
         self.within.clear();
     }

@@ -13,7 +13,7 @@ use throng_layers::Vec2;
 /// The speed on the level that times to go are worked out for, in metres per second.
 pub(super) const USUAL_SPEED: f32 = Stairs::USUAL_SPEED;
 /// People would rather wait than walk: a second under way counts for this much more.
-pub(super) const TOIL: f32 = 0.15;
+pub(super) const TOIL: f32 = 0.2;
 /// The exits of a room share its crowd if their ways differ by no more than this many seconds.
 const SIDE_BY_SIDE: f32 = 10.0;
 
@@ -40,6 +40,8 @@ pub(super) struct ToGo {
     pub ride: f32,
     /// The seconds from now at which the last who queues on this way will reach the goal.
     pub queued_until: f32,
+    /// The seconds that each person in that queue adds.
+    pub per_person: f32,
     /// The people per second that the way can take.
     pub capacity: f32,
     /// The exit that comes next. After the way into a lift, it is the way out of it.
@@ -52,6 +54,7 @@ impl ToGo {
         effort: 0.0,
         ride: 0.0,
         queued_until: 0.0,
+        per_person: 0.0,
         capacity: f32::INFINITY,
         next: None,
     };
@@ -72,7 +75,7 @@ impl ToGo {
 pub(super) struct Tree {
     pub beyond: Table<ExitId, Option<ToGo>>,
     /// The exits that have a way, each after its `next`.
-    order: Vec<ExitId>,
+    pub order: Vec<ExitId>,
 }
 
 /// The network as it stands.
@@ -219,6 +222,7 @@ impl<'a> Graph<'a> {
             OpeningKind::Gap | OpeningKind::Door(_) => is_open,
             OpeningKind::Stairs { stairs, is_top } => {
                 let stairs = &scenario.stairs[stairs];
+                let is_open = is_open || scenario.is_half_landing(scenario.network.map_of(opening));
                 stairs.portals[2 * usize::from(is_top) + usize::from(!enters)].is_open
                     && (!enters || (is_open && scenario.may_use(class.agent, stairs)))
             }
@@ -248,10 +252,14 @@ impl<'a> Graph<'a> {
 
     /// `rest`, which begins at the end of a leg, with the queue there.
     fn after_queue(&self, destination: DestinationId, leg: Leg, mut rest: ToGo) -> ToGo {
-        let waiting = self.queue(destination, leg).counted as f32;
+        let waiting = self.queue(destination, leg).load();
         if waiting > 0.0 {
             let until = self.time_to_serve(destination, leg, waiting) + rest.free_time(USUAL_SPEED);
-            rest.queued_until = rest.queued_until.max(until);
+            if until > rest.queued_until {
+                rest.queued_until = until;
+                rest.per_person = self.time_to_serve(destination, leg, 1.0)
+                    - self.time_to_serve(destination, leg, 0.0);
+            }
         }
         rest
     }
@@ -339,12 +347,14 @@ impl<'a> Graph<'a> {
                 .next
                 .and_then(|next| beyond[next])
                 .unwrap_or(ToGo::ARRIVED);
-            own.queued_until = if exit.is_lift(scenario) && exit.leaves_first_room() {
-                rest.queued_until
+            let queued = if exit.is_lift(scenario) && exit.leaves_first_room() {
+                rest
             } else {
                 let leg = own.next.map_or(Leg::ToGoal, Leg::Through);
-                self.after_queue(destination, leg, rest).queued_until
+                self.after_queue(destination, leg, rest)
             };
+            own.queued_until = queued.queued_until;
+            own.per_person = queued.per_person;
             beyond[exit] = Some(own);
         }
         Tree {

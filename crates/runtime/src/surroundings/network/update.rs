@@ -3,12 +3,13 @@
 //! Looking is done in parallel. Choosing is done in turn, the nearest to their goal first, so that
 //! each counts in a queue before the next one chooses. That makes a crowd split, and not swing.
 
+use super::atlas::DestinationId;
 use super::census::{CENSUS, Findings, Looker, next_review, weight_of};
 use super::choice::{Choice, Chooser};
 use super::closures::Openness;
 use super::exits::{ExitId, Leg};
-use super::finder::{Finder, Standpoint, Way};
-use super::journey::{Journey, Steering, route_of};
+use super::finder::{Finder, Flow, Standpoint, Way};
+use super::journey::{Journey, Steering, Trust, route_of};
 use super::queues::Queue;
 use super::state::{GuideKey, Wayfinding};
 use super::to_go::Regard;
@@ -26,6 +27,8 @@ pub(crate) struct WayfindingScratch {
     findings: Vec<Findings>,
     due: Vec<(u32, Row)>,
     ways: Vec<Way>,
+    /// Empty between censuses.
+    flows: Table<DestinationId, Table<ExitId, Flow>>,
     hindrance: Hindrance,
 }
 
@@ -159,13 +162,39 @@ impl Wayfinder<'_> {
         };
         let seconds = f64::from(self.clock.steps_in(CENSUS)) * self.clock.step;
         self.state.queues.begin_census(seconds as f32);
+        let flows = &mut self.scratch.flows;
+        flows.resize_with(finder.atlas.destinations.len(), Table::new);
         for findings in &mut self.scratch.findings {
             for one in findings.counted.drain(..) {
-                let queue = self.state.queue_mut(self.bundle, finder, one.leg, one.goal);
+                let queue = self.state.queue_mut(
+                    self.bundle,
+                    finder,
+                    one.leg,
+                    self.bundle.scenario.routes[one.route].goal,
+                );
                 queue.count(one.walk, one.weight.into(), one.is_held);
+                let Some(exit) = one.leg.exit() else { continue };
+                let flows = &mut flows[finder.atlas.destination_of[one.route]];
+                flows.resize(self.state.queues.exits.len(), Flow::default());
+                match one.next {
+                    Some(next) => flows[next].coming += 1,
+                    None => flows[exit].undecided += 1,
+                }
             }
         }
         self.state.queues.end_census();
+        for (destination, flows) in flows
+            .iter_mut_enumerated()
+            .filter(|(_, flows)| !flows.is_empty())
+        {
+            let view = finder.view(self.bundle, &self.state.closures, &self.state.queues);
+            let at_goal = view.carry_down(destination, flows);
+            let route = finder.atlas.destinations[destination].route;
+            self.state.queues.goals[self.bundle.scenario.routes[route].goal].coming += at_goal;
+            for (queue, flow) in self.state.queues.exits.iter_mut().zip(flows.drain(..)) {
+                queue.coming += flow.coming;
+            }
+        }
         finder.forget_queues();
     }
 
@@ -317,8 +346,16 @@ impl Wayfinder<'_> {
         let journey = Journey {
             room,
             leg: pushed_back.map(Leg::Through),
+            planned: before
+                .next
+                .filter(|_| passed.is_some() && before.goes_round && !is_fresh),
             came_by: passed.filter(|_| !is_fresh),
             turns: if is_fresh { 0 } else { before.turns },
+            trust: match before.trust {
+                _ if !same_way => Trust::Fully,
+                Trust::WhereClear if pushed_back.is_some() => Trust::Never,
+                trust => trust,
+            },
             ..Journey::default()
         };
         let steering = Steering {
@@ -369,10 +406,16 @@ impl Wayfinder<'_> {
         *journey = Journey {
             leg: Some(way.leg),
             next: way.next,
+            goes_round: way.goes_round,
+            planned: None,
             walk: way.walk,
             beyond: way.beyond,
             weight,
             turns: journey.turns + u8::from(choice.turns_back),
+            trust: match journey.trust {
+                Trust::Fully if guide.is_some() => Trust::WhereClear,
+                trust => trust,
+            },
             joined: journey.joined.filter(|_| is_lift),
             ..*journey
         };
