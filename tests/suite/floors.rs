@@ -180,7 +180,7 @@ fn an_escalator_carries_those_who_wait_and_is_never_walked_backward() {
     for model in MODELS {
         let crowd = "spawn { count: 20, area: rect(18, 0, 28, 5), map: upper, goal: west }\nspawn { count: 20, area: rect(0, 0, 9, 5), goal: east }";
         let summary = emptied(
-            model,
+            &format!("{model}, routing: shortest"),
             &format!("{}{steps}{crowd}", two_floors("carries: 0.6 m/s")),
         );
         assert_eq!(

@@ -7,6 +7,7 @@ mod support;
 
 mod access;
 mod architecture;
+mod buildings;
 mod clock;
 mod commands;
 mod conformance;
@@ -24,6 +25,7 @@ mod imports;
 mod inputs;
 mod language;
 #[cfg(target_os = "linux")]
+mod lifts;
 mod limits;
 mod loops;
 mod maths;
@@ -37,6 +39,7 @@ mod priority;
 mod ranges;
 mod rimea;
 mod rooms;
+mod routes;
 mod services;
 mod shipped;
 mod snapshots;

@@ -56,7 +56,7 @@ fn a_closed_door_or_a_hazard_sends_people_the_other_way() {
 fn without_rerouting_a_hazard_traps_people_as_in_the_paper() {
     for model in MODELS {
         let summary = run(
-            model,
+            &format!("{model}, routing: shortest"),
             &format!(
                 "{ROOMS}hazard h {{ at: (11, 2.2), inner: 1.5 m, lethal: true, reroute: false }}"
             ),
@@ -272,7 +272,7 @@ fn a_turnstile_serves_both_ways() {
     for model in MODELS {
         let back = "goal home { area: rect(0, 0, 0.8, 4) }\nspawn { count: 30, area: rect(14, 0, 20, 5), goal: home }";
         let summary = run(
-            model,
+            &format!("{model}, routing: shortest"),
             &format!("{ROOMS}{back}\ndoor gate {{ area: south_way, max_flow: 1 /s }}"),
         );
         assert_eq!(ways(&summary), [70.0, 0.0, 70.0], "{model}");

@@ -248,7 +248,7 @@ fn the_cache_on_disk_is_used_and_is_rebuilt_when_damaged() {
         .iter()
         .map(|path| std::fs::read(path).unwrap())
         .collect();
-    assert!(files.len() == 3 && compile() == cold);
+    assert!(files.len() == 4 && compile() == cold);
     for (path, bytes) in files.iter().zip(&stored) {
         std::fs::write(
             path,
