@@ -10,6 +10,7 @@ import fields
 import grid
 import models
 import reload
+import routes
 import scale
 import study
 from runner import CORES
@@ -24,6 +25,7 @@ TABLES = {
     "models": models.table,
     "priority": models.priority_table,
     "fields": fields.table,
+    "routes": routes.table,
     "study": study.table,
     "reload": reload.table,
 }
