@@ -16,6 +16,7 @@ mod docs;
 mod drawings;
 mod editor;
 mod embedding;
+mod escalators;
 mod fields;
 mod findings;
 mod floors;

@@ -3,8 +3,10 @@
 use crate::summary::{ByType, ServiceFigures, StairsFigures};
 use indexmap::IndexMap;
 use std::collections::{BTreeSet, HashMap};
-use throng_bundle::{ActionNameId, AgentTypeId, GoalId, Mix, Scenario, StairsId, StateId, Table};
-use throng_runtime::{Event, PersonId};
+use throng_bundle::{
+    ActionNameId, AgentTypeId, GoalId, Mix, Scenario, Stairs, StairsId, StateId, Table,
+};
+use throng_runtime::{Event, PersonId, Simulation};
 
 /// The totals of one service point. Times are in steps.
 #[derive(Clone, Default)]
@@ -126,12 +128,18 @@ impl BehaviourCounts {
     }
 
     /// By the name of the flight.
-    pub(crate) fn stairs(&self, scenario: &Scenario) -> IndexMap<String, StairsFigures> {
-        let names = scenario
-            .stairs
-            .iter()
-            .map(|stairs| scenario.maps[stairs.map].name.clone());
-        names.zip(self.stairs.iter().copied()).collect()
+    pub(crate) fn stairs(&self, simulation: &Simulation) -> IndexMap<String, StairsFigures> {
+        let scenario = &simulation.bundle().scenario;
+        let entry = |(id, stairs): (StairsId, &Stairs)| {
+            let holdups = simulation.holdups(id);
+            let figures = StairsFigures {
+                held: holdups.map(|holdups| crate::tidy(holdups.held)),
+                stopped: holdups.map(|holdups| crate::tidy(holdups.stopped)),
+                ..self.stairs[id]
+            };
+            (scenario.maps[stairs.map].name.clone(), figures)
+        };
+        scenario.stairs.iter_enumerated().map(entry).collect()
     }
 
     pub(crate) fn actions(&self, scenario: &Scenario) -> ByType<u64> {

@@ -24,8 +24,8 @@ pub use recording::{
 };
 pub use stored_run::StoredRun;
 pub use summary::{
-    BottleneckFigures, LiftFigures, MeasureFigures, ServiceFigures, Status, Summary, global_value,
-    ranking,
+    BottleneckFigures, LiftFigures, MeasureFigures, ServiceFigures, StairsFigures, Status, Summary,
+    global_value, ranking,
 };
 pub use tally::Tally;
 pub use throng_runtime::PersonId;

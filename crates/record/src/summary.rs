@@ -119,6 +119,12 @@ pub struct ServiceFigures {
 pub struct StairsFigures {
     pub up: u64,
     pub down: u64,
+    /// Of an escalator: the seconds for which someone was kept from stepping on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub held: Option<f64>,
+    /// Of an escalator: the seconds for which its belt was stopped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -106,7 +106,7 @@ impl Tally {
             goals: goals.collect(),
             measures: measures.collect(),
             bottlenecks: ranking(delays).into_iter().map(bottleneck).collect(),
-            stairs: self.behaviour.stairs(scenario),
+            stairs: self.behaviour.stairs(simulation),
             lifts: self.lifts.figures(scenario),
             actions: self.behaviour.actions(scenario),
             states: self.behaviour.states(scenario),

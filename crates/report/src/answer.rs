@@ -4,7 +4,7 @@ use crate::words::{clipped, counted, duration, grouped, moment, number, quantity
 use serde_json::{Value, json};
 use throng_bundle::{Expr, Global, Input, MapId, Scenario};
 use throng_layers::Vec2;
-use throng_record::{MeasureFigures, Outcome, Status, Summary, Whereabouts};
+use throng_record::{MeasureFigures, Outcome, StairsFigures, Status, Summary, Whereabouts};
 
 /// The most entries shown of any one list.
 pub(crate) const MOST_LISTED: usize = 200;
@@ -117,6 +117,19 @@ pub fn measure_figures(
     }
 }
 
+/// What a full landing did to an escalator, if anything.
+pub fn holdups(figures: &StairsFigures) -> Option<String> {
+    let tell = |what: &str, seconds: Option<f64>| {
+        let seconds = seconds.filter(|&seconds| seconds > 0.0)?;
+        Some(format!("{what} for {}", duration(seconds)))
+    };
+    let held = tell("people were kept from stepping on", figures.held);
+    let stopped = tell("the belt was stopped", figures.stopped);
+    let parts: Vec<String> = held.into_iter().chain(stopped).collect();
+    (!parts.is_empty())
+        .then(|| format!("for want of room on its landing, {}", parts.join(", and ")))
+}
+
 /// A point in the script's coordinates, with its map if there are several.
 pub(crate) fn place(scenario: &Scenario, map: MapId, position: Vec2) -> String {
     let map = &scenario.maps[map];
@@ -169,6 +182,9 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         .iter()
         .any(|hazard| hazard.lethal);
     let held_back = counted(outcome.held_back.into(), "person was", "people were");
+    let escalators = summary.stairs.iter().filter_map(|(name, figures)| {
+        Some(json!({ "name": clipped(name, 40), "holdups": holdups(figures)? }))
+    });
     json!({
         "headline": headline(summary, scenario),
         "has_exit": scenario.has_exit(),
@@ -183,6 +199,7 @@ pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
         "cut_off": scenario.can_cut_ways().then(|| people(&outcome.cut_off)),
         "casualties": can_kill.then(|| grouped(summary.agents.casualties.into())),
         "held_back": (outcome.held_back > 0).then_some(held_back),
+        "escalators": escalators.take(MOST_LISTED).collect::<Vec<_>>(),
         "max_pressure": summary.max_pressure.map(|pressure| number(pressure / 1e3)),
         "met": met,
         "expected": summary.expectations.len(),

@@ -25,7 +25,7 @@ mod sketch;
 mod study;
 mod words;
 
-pub use answer::{evidence, headline, measure_figures};
+pub use answer::{evidence, headline, holdups, measure_figures};
 pub use behaviour::service_figures;
 pub use canvas::PNG_MARK;
 pub use layers::Layer;

@@ -17,6 +17,7 @@ mod people;
 mod cells;
 mod event;
 mod host;
+mod pen;
 
 // Systems that own state.
 mod groups;
@@ -33,6 +34,7 @@ mod state;
 
 mod cohesion;
 mod emotions;
+mod escalators;
 mod riding;
 mod spawn;
 mod stairs;
@@ -47,7 +49,7 @@ mod systems;
 pub use behaviour::{Draw, Explanation, Fault, Leaning, Odds, Statement};
 pub use event::Event;
 pub use host::{Call, Caller, Function};
-pub use observe::Person;
+pub use observe::{Holdups, Person};
 pub use people::PersonId;
 pub use simulation::{MissingFunction, Options, Simulation, Snapshot};
 pub use spawn::Refusal;

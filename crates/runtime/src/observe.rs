@@ -8,7 +8,9 @@ use crate::simulation::Simulation;
 use crate::stuck;
 use rayon::prelude::*;
 use std::sync::Arc;
-use throng_bundle::{AgentTypeId, BottleneckId, Bundle, EmotionId, GlobalId, MapId, TableSlice};
+use throng_bundle::{
+    AgentTypeId, BottleneckId, Bundle, EmotionId, GlobalId, MapId, StairsId, TableSlice,
+};
 use throng_layers::{Field, Rect, Vec2};
 
 /// One person, in their map's local frame.
@@ -117,6 +119,15 @@ impl<'a> Person<'a> {
     }
 }
 
+/// What the crowd on an escalator's landing has cost so far, in seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Holdups {
+    /// Someone was kept from stepping on.
+    pub held: f64,
+    /// The belt was stopped.
+    pub stopped: f64,
+}
+
 impl Simulation {
     pub fn bundle(&self) -> &Arc<Bundle> {
         &self.setup.bundle
@@ -159,6 +170,17 @@ impl Simulation {
     /// The person-seconds lost before each bottleneck.
     pub fn delays(&self) -> &TableSlice<BottleneckId, f64> {
         &self.state.surroundings.traffic.delays
+    }
+
+    /// None unless the flight is an escalator.
+    pub fn holdups(&self, stairs: StairsId) -> Option<Holdups> {
+        let belt = &self.state.surroundings.belts[stairs];
+        let seconds = |steps: u32| f64::from(steps) * self.state.clock.step;
+        self.bundle().scenario.stairs[stairs].ride()?;
+        Some(Holdups {
+            held: seconds(belt.held_steps),
+            stopped: seconds(belt.stopped_steps),
+        })
     }
 
     /// Nobody remains and nobody is due.

@@ -39,7 +39,9 @@ impl Carrier<'_> {
     /// `portals` lead onto the flight and off it, at one of its ends.
     fn carry_at(&mut self, stairs: StairsId, is_top: bool, portals: [&Portal; 2]) {
         let near = portals.map(|portal| self.near(portal));
-        let held = [0, 1].map(|side| self.carry_over(portals[side], &near[side]));
+        let mut crossing = [0, 1].map(|side| self.crossing(portals[side], &near[side]));
+        self.hold_back(stairs, portals[0], &mut crossing[0]);
+        let held = [0, 1].map(|side| self.carry_over(portals[side], &crossing[side]));
         // Two who find no free cell beyond the line change places.
         for (&a, &b) in held[0].iter().zip(&held[1]) {
             let places = [a, b].map(|row| self.state.people.bodies[row].position);
@@ -52,6 +54,10 @@ impl Carrier<'_> {
                 let map = self.state.people.bodies[row].map;
                 let has_crossed = map != portals[side].from.map;
                 if has_crossed {
+                    let is_escalator = self.bundle.scenario.stairs[stairs].belt != 0.0;
+                    if is_escalator && side == 1 {
+                        self.state.surroundings.belts[stairs].alighted.push(id);
+                    }
                     self.state.events.push(Event::Placed { id, map });
                     self.state.events.push(Event::Stepped {
                         id,
@@ -87,12 +93,37 @@ impl Carrier<'_> {
         near
     }
 
-    /// Carries over those who have crossed the line, and gives those who found no room.
-    fn carry_over(&mut self, portal: &Portal, near: &[Row]) -> Vec<Row> {
-        let mut crossing = near.to_vec();
-        crossing.retain(|&row| self.crosses(portal, row));
-        crossing.retain(|&row| !self.land(portal, row));
-        crossing
+    /// Those who have crossed the line.
+    fn crossing(&self, portal: &Portal, near: &[Row]) -> Vec<Row> {
+        let near = near.iter().copied();
+        near.filter(|&row| self.crosses(portal, row)).collect()
+    }
+
+    /// Takes those out of `crossing` whom an escalator does not admit, and keeps them at the line.
+    fn hold_back(&mut self, stairs: StairsId, portal: &Portal, crossing: &mut Vec<Row>) {
+        let belt = &mut self.state.surroundings.belts[stairs];
+        let admitted = belt.admits.map_or(usize::MAX, |count| count as usize);
+        if crossing.len() <= admitted {
+            return;
+        }
+        belt.held_steps += 1;
+        let bodies = &mut self.state.people.bodies;
+        let past = |p: Vec2| portal.offsets(p).x;
+        crossing.sort_by(|&a, &b| past(bodies[b].position).total_cmp(&past(bodies[a].position)));
+        for row in crossing.split_off(admitted) {
+            let body = &mut bodies[row];
+            body.hindered = true;
+            if !self.bundle.scenario.movement.snaps_to_cells() {
+                let excess = past(body.position) - past(body.previous).max(0.0);
+                body.position = body.position - portal.from.beyond * excess.max(0.0);
+            }
+        }
+    }
+
+    /// Gives those who found no room.
+    fn carry_over(&mut self, portal: &Portal, crossing: &[Row]) -> Vec<Row> {
+        let crossing = crossing.iter().copied();
+        crossing.filter(|&row| !self.land(portal, row)).collect()
     }
 
     fn crosses(&self, portal: &Portal, row: Row) -> bool {

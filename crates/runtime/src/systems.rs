@@ -8,7 +8,7 @@ use crate::people::Presence;
 use crate::simulation::{Setup, Simulation};
 use crate::state::{Scratch, State};
 use crate::surroundings::{Wayfinder, World};
-use crate::{cohesion, emotions, riding, spawn, stairs};
+use crate::{cohesion, emotions, escalators, riding, spawn, stairs};
 
 /// Seconds after which the rows are put in the order of their cells again.
 const REORDER_INTERVAL: f64 = 3.2;
@@ -79,6 +79,7 @@ impl Simulation {
     }
 
     pub(crate) fn cross_stairs(&mut self) {
+        escalators::run(&self.setup.bundle, &self.scratch.cells, &mut self.state);
         stairs::carry(&self.setup.bundle, &self.scratch.cells, &mut self.state);
     }
 

@@ -129,6 +129,18 @@ pub(crate) const FIGURES: &[FigureKind] = &[
         "The same the other way.",
     ),
     figure(
+        Owner::Stairs,
+        "held",
+        Dimension::TIME,
+        "Of an escalator: how long people were kept from stepping on, for want of room on its landing.",
+    ),
+    figure(
+        Owner::Stairs,
+        "stopped",
+        Dimension::TIME,
+        "Of an escalator: how long its belt was stopped, because riders could not step off.",
+    ),
+    figure(
         Owner::Lift,
         "trips",
         Dimension::NONE,

@@ -19,6 +19,29 @@ pub(super) fn ride(bundle: &Bundle, body: &Body) -> Option<Vec2> {
         .ride()
 }
 
+/// The step of someone who wants to take this one. A running belt carries them at least as fast as
+/// it moves, and nothing pushes them faster than they would walk on it.
+#[inline]
+pub(super) fn carried(world: World, body: &Body, intent: &Intent, wanted: Vec2) -> Vec2 {
+    let scenario = &world.bundle.scenario;
+    let Some(id) = scenario.maps[body.map].flight else {
+        return wanted;
+    };
+    let stairs = &scenario.stairs[id];
+    let is_running = !world.surroundings.belts[id].is_stopped;
+    let Some(ride) = stairs.ride().filter(|_| is_running) else {
+        return wanted;
+    };
+    let least = stairs.speed(0.0, ride) * world.step();
+    let most = speed_on_slope(world.bundle, body, intent, ride, 0.0) * world.step();
+    // Those who stand keep their place on the step.
+    if most <= least {
+        return ride * least;
+    }
+    let along = wanted.dot(ride);
+    wanted + ride * (along.min(most).max(least) - along)
+}
+
 /// The intent's speed, less for a climb. The slope is taken over `span` metres along `direction`.
 #[inline(always)]
 pub(super) fn climbing_speed(

@@ -1,5 +1,6 @@
 //! What changes about the maps during a run: doors, hazards, jams, and the routes round them.
 
+mod belts;
 mod doors;
 mod hazards;
 
@@ -20,6 +21,7 @@ mod turnstiles;
 
 mod update;
 
+pub(crate) use belts::{Belt, Room};
 pub(crate) use network::{Finder, GuideId, LiftWaiter, Reach, Wayfinder, turned};
 pub(crate) use routes::WayLeft;
 pub(crate) use update::{Settings, SurroundingsScratch};

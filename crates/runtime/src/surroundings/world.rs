@@ -1,5 +1,6 @@
 //! The surroundings as they stand, and the questions that people ask of them.
 
+use super::belts::Belt;
 use super::doors::DoorState;
 use super::hazards::HazardState;
 use super::network::{Openness, Steering, Wayfinding};
@@ -12,13 +13,15 @@ use crate::clock::Clock;
 use crate::column::{HasColumns, Row, Visitor};
 use crate::people::{Aim, Body, PersonRef};
 use serde::{Deserialize, Serialize};
-use throng_bundle::{Bundle, DoorId, HazardId, MapId, RouteId, Table};
+use throng_bundle::{Bundle, DoorId, HazardId, MapId, RouteId, StairsId, Table};
 use throng_layers::{Field, Outline, Segment, Terrain, Vec2};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Surroundings {
     pub doors: Table<DoorId, DoorState>,
     pub hazards: Table<HazardId, HazardState>,
+    /// Only those of escalators are used.
+    pub belts: Table<StairsId, Belt>,
     pub openness: Openness,
     pub(super) stoppers: Stoppers,
     /// The goals' own fields. With `wayfinding` they stay as the compiler baked them.
@@ -36,6 +39,7 @@ impl Surroundings {
             stoppers: Stoppers::new(&bundle.scenario, &doors),
             wayfinding: Wayfinding::new(&bundle.scenario),
             doors,
+            belts: vec![Belt::default(); bundle.scenario.stairs.len()].into(),
             hazards: obstacles.hazards.iter().map(HazardState::new).collect(),
             routes: Routes::new(bundle),
             traffic: Traffic::new(bundle),

@@ -135,6 +135,9 @@ fn print_summary(simulation: &Simulation, summary: &Summary) {
     }
     for (name, used) in &summary.stairs {
         say(format!("  {name}: {} up, {} down", used.up, used.down));
+        if let Some(holdups) = throng_report::holdups(used) {
+            say(format!("  {name}: {holdups}"));
+        }
     }
     for (name, figures) in &summary.lifts {
         tell_figures(name, &throng_report::lift_figures(figures));

@@ -4,6 +4,7 @@ use super::batch::{Batch, Chunk, Walker};
 use super::posture::Posture;
 use super::view::Scene;
 use crate::cells::LANES;
+use crate::movement::walking;
 use crate::people::Body;
 use crate::surroundings::World;
 use throng_bundle::{Bundle, RouteId};
@@ -18,6 +19,7 @@ pub(super) fn take_steps(scene: &Scene, batch: &Batch, chunk: &mut Chunk, wanted
     let world = scene.world;
     for (walker, wanted) in batch.walkers().iter().zip(wanted) {
         let body = &mut chunk.bodies[walker.place];
+        let wanted = walking::carried(world, body, &walker.intent, wanted);
         body.position = constrained(world, walker, body, wanted);
         let advance = (body.position - body.previous).dot(walker.desired);
         body.hindered =
