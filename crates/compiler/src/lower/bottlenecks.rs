@@ -12,7 +12,7 @@ use throng_layers::{Field, Segment, Vec2, find_bottlenecks};
 /// People per second through each metre of width, as measured at bottlenecks.
 pub(super) const SPECIFIC_FLOW: f32 = 1.9;
 /// The same on stairs.
-pub(super) const STAIR_FLOW: f32 = 1.1;
+const STAIR_FLOW: f32 = 1.1;
 
 /// The narrowest come first.
 pub(super) fn find(cache: &Cache, bundle: &Bundle) -> Vec<Bottleneck> {

@@ -1,7 +1,7 @@
 //! Cuts the floors into rooms at their openings: doors, narrow places, flights and lifts.
 //! The names are given afterward.
 
-use super::bottlenecks::{SPECIFIC_FLOW, STAIR_FLOW};
+use super::bottlenecks::SPECIFIC_FLOW;
 use super::{car, rasters};
 use crate::cache::{Cache, Key};
 use rayon::prelude::*;
@@ -15,6 +15,9 @@ use throng_layers::{Links, NO_ROOM, Rect, Rooms, Segment, Vec2, find_narrowings,
 
 /// The most narrow places that a scenario's floors are cut at; the narrowest are taken.
 const MOST_NARROWINGS: usize = 20_000;
+/// People per second through each metre of a flight. It is a little under the greatest flow, which
+/// stairs with turns and merging streams do not keep up.
+const STAIR_FLOW: f32 = 0.95;
 /// A narrow place this near to a door or a flight is part of it, in metres.
 const NEAR: f32 = 0.3;
 /// A bottleneck this near to an opening is the same place, in metres.

@@ -23,10 +23,11 @@ mod finder;
 mod journey;
 
 mod choice;
+mod state;
+
 mod veer;
 
 mod census;
-mod state;
 
 mod update;
 

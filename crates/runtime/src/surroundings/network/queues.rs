@@ -7,7 +7,8 @@ use throng_bundle::{GoalId, Table};
 /// People are counted by their walk in whole metres, out to this many.
 const FURTHEST: usize = 200;
 /// Of those who are still on their way to an exit, this share is taken to get there first.
-const COMING_FIRST: f32 = 0.5;
+/// With less, people crowd onto a stair that others have no choice but to take.
+const COMING_FIRST: f32 = 0.8;
 /// While this many are held up just before an exit, its flow shows its capacity.
 const SATURATING: u32 = 3;
 /// The capacity on paper weighs as much as this many seconds of such flow.

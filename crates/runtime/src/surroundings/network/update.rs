@@ -104,16 +104,12 @@ impl Wayfinder<'_> {
         // Nobody has walked yet at the first instant.
         let round = self.clock.steps / self.clock.steps_in(CENSUS).max(1);
         if is_census && round > 0 && self.bundle.scenario.network.routing == Routing::Quickest {
-            let Wayfinding {
-                guides, steering, ..
-            } = self.state;
             self.scratch.hindrance.bear_round_crowds(
                 self.bundle,
                 self.clock,
                 round,
                 self.people,
-                guides,
-                steering,
+                self.state,
             );
         }
     }

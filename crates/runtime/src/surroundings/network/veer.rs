@@ -6,12 +6,13 @@
 //! This stands in for a field of travel time (Kretz et al. 2011), at a cost that does not grow with
 //! the room. No bearing is so wide that it stops leading toward the goal.
 
-use super::journey::{GuideId, Steering, route_of, turned};
+use super::exits::{ExitId, Leg};
+use super::journey::{Journey, route_of, turned};
+use super::state::Wayfinding;
 use crate::clock::Clock;
-use crate::column::{CHUNK, Column, Row};
+use crate::column::{CHUNK, Row};
 use crate::people::{Body, Intent, People};
 use rayon::prelude::*;
-use std::sync::Arc;
 use throng_bundle::{Bundle, MapId, Table};
 use throng_layers::{Field, Terrain, Vec2};
 
@@ -28,6 +29,9 @@ const DOUBLING_DENSITY: f32 = 0.25;
 const ALIKE: f32 = 0.2;
 /// The degrees by which people bear off when the sides differ by their mean, and at the most.
 const WIDEST: f32 = 50.0;
+/// Nobody bears off within the first of these metres of an exit that is narrower than the second.
+const BEFORE_EXIT: f32 = 6.0;
+const NARROW: f32 = 3.0;
 
 /// The share of their speed that someone kept in the last step. Whoever stands keeps none.
 #[inline]
@@ -127,9 +131,14 @@ impl Hindrance {
         clock: Clock,
         round: u32,
         people: &People,
-        guides: &Table<GuideId, Arc<Field>>,
-        steering: &mut Column<Steering>,
+        state: &mut Wayfinding,
     ) {
+        let Wayfinding {
+            steering,
+            journeys,
+            guides,
+            ..
+        } = state;
         let anyone_is_held = self.count(bundle, people, clock.step as f32);
         let chunks = steering.raw.par_chunks_mut(CHUNK).enumerate();
         chunks.with_min_len(4).for_each(|(chunk, steering)| {
@@ -144,6 +153,12 @@ impl Hindrance {
                 };
                 // Where there are no journeys, nothing else has noted their route.
                 steering.route = Some(route);
+                if journeys
+                    .as_ref()
+                    .is_some_and(|all| is_before_narrow_exit(bundle, &all[row]))
+                {
+                    continue;
+                }
                 let lookout = Lookout {
                     terrain: &bundle.terrains[person.body.map],
                     blocks: &self.blocks[person.body.map],
@@ -157,6 +172,13 @@ impl Hindrance {
             }
         });
     }
+}
+
+/// There is no way round the queue before a door.
+#[inline]
+fn is_before_narrow_exit(bundle: &Bundle, journey: &Journey) -> bool {
+    let is_narrow = |exit: ExitId| exit.opening(&bundle.scenario).width() < NARROW;
+    journey.walk < BEFORE_EXIT && journey.leg.and_then(Leg::exit).is_some_and(is_narrow)
 }
 
 /// One walker who looks at the crowd ahead.
