@@ -16,7 +16,7 @@ const TRUST: f32 = 5.0;
 /// What has been seen of a flow fades over this many seconds.
 const MEMORY: f32 = 30.0;
 /// The least and the greatest share of its capacity that an exit is taken to give.
-const SHARES: (f32, f32) = (0.1, 1.5);
+const SHARES: (f32, f32) = (0.1, 3.0);
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Queue {
