@@ -115,6 +115,10 @@ pub struct SpawnArea {
     pub slots: Vec<Vec2>,
     /// The crowd is too dense for random places, and takes slots from the start.
     pub packed: bool,
+    /// In a tight crowd of mixed sizes, bodies of more than this radius are placed before anyone
+    /// else, at random.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wide_from: Option<f32>,
 }
 
 /// Cells side by side in one row.

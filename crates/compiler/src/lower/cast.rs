@@ -7,13 +7,13 @@ use super::exits::Party;
 use super::hindrances::Place;
 use super::packing::Ground;
 use super::roster::Roster;
+use super::sizes::slots_taken;
 use super::spread::Spread;
 use crate::check::Checker;
 use crate::context::Checked;
 use crate::region::Point;
 use crate::value::{Spanned, Weighted};
 use std::collections::{BTreeMap, BTreeSet};
-use std::f64::consts::PI;
 use throng_bundle::{
     AgentTypeId, Bundle, CellRun, MapId, Placement, RoutineId, Spawn, SpawnArea, Target, Variety,
 };
@@ -375,10 +375,10 @@ impl Cast {
         let own = f64::from(lattice.radius());
         let extra = |each: &Weighted<AgentTypeId>| {
             let radius = f64::from(lattice.radius_of(each.option));
-            if radius <= own || lattice.snaps_to_cells() {
+            if lattice.snaps_to_cells() {
                 return 0.0;
             }
-            each.share * (PI * (radius / own + 1.0).powi(2) / 12f64.sqrt() - 1.0)
+            each.share * (slots_taken(radius, own) - 1.0)
         };
         1.0 + shares.iter().map(extra).sum::<f64>()
     }

@@ -518,6 +518,7 @@ impl Usable {
             runs: self.runs.clone(),
             slots: Vec::new(),
             packed: false,
+            wide_from: None,
         }))
     }
 }

@@ -41,6 +41,7 @@ mod routes;
 mod scenario;
 mod service;
 mod situation;
+mod sizes;
 mod spawn;
 mod spread;
 mod stairs;

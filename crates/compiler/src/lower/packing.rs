@@ -1,6 +1,7 @@
 //! Whether the crowds that come at once fit, and the lattice that a dense one stands on.
 
 use super::crowd::{Access, Alignment, LARGE, Usable};
+use super::sizes::{self, Arrangement};
 use crate::check::Checker;
 use crate::context::{Checked, all};
 use std::cell::LazyCell;
@@ -41,6 +42,7 @@ pub(super) fn fit(
     for (index, spawn) in spawns.iter().enumerate() {
         together.entry(moment(spawn)).or_default().push(index);
     }
+    let mut mixed = Vec::new();
     all((0..spawns.len()).map(|index| {
         let (
             Some(Ground {
@@ -75,10 +77,10 @@ pub(super) fn fit(
         // Other crowds count with the share of their cells that lies in this area.
         let mut others = 0.0;
         let mut radius = access.radius();
+        let mut parts = vec![Part { index, people: own }];
         let peers = together[&moment(spawn)].iter().take_while(|_| own > 0.0);
-        for (other, ground) in
-            peers.filter_map(|&peer| Some((&spawns[peer], grounds[peer].as_ref()?)))
-        {
+        for (peer, ground) in peers.filter_map(|&peer| Some((peer, grounds[peer].as_ref()?))) {
+            let other = &spawns[peer];
             if is_near(other) && other.key != spawn.key {
                 let share = share_inside(
                     &ground.usable.runs,
@@ -89,6 +91,10 @@ pub(super) fn fit(
                 others += people(other) * share * ground.slots_each / slots_each;
                 if share > 0.0 {
                     radius = radius.max(ground.access.radius());
+                    parts.push(Part {
+                        index: peer,
+                        people: people(other) * share,
+                    });
                 }
             }
         }
@@ -112,10 +118,18 @@ pub(super) fn fit(
         } else {
             slots
         };
-        let room = (slots.len() as f64 / slots_each)
+        let mut room = (slots.len() as f64 / slots_each)
             .floor()
             .max(slots.len().min(1) as f64);
         if own + others.floor() > room {
+            if let Some(mix) = Mix::of(&parts, spawns, grounds, &area.outline) {
+                if mix.share_held >= 1.0 {
+                    mixed.extend(parts.iter().map(|part| (part.index, mix.arrangement)));
+                    return Ok(());
+                }
+                others = parts[1..].iter().map(|part| part.people).sum();
+                room = room.max(((own + others) * mix.share_held).floor());
+            }
             let beside = if own <= room {
                 format!(" beside the {others:.0} of other spawns")
             } else {
@@ -135,8 +149,57 @@ pub(super) fn fit(
             area.packed = packed;
         }
         Ok(())
-    }))
-    .map(drop)
+    }))?;
+    // Crowds that share ground share one arrangement, whichever of them needed it.
+    let mixed: HashMap<usize, Arrangement> = mixed.into_iter().collect();
+    for (index, (spawn, ground)) in spawns.iter_mut().zip(grounds).enumerate() {
+        if let Some((arrangement, ground)) = mixed.get(&index).zip(ground.as_ref())
+            && let Placement::Area(area) = &mut spawn.placement
+        {
+            let access = &ground.access;
+            area.slots = access.lattice(&area.outline, arrangement.spacing, Alignment::default());
+            area.packed = true;
+            area.wide_from = Some(arrangement.wide_from);
+        }
+    }
+    Ok(())
+}
+
+/// So many people of the spawn with this index stand in the area at hand.
+struct Part {
+    index: usize,
+    people: f64,
+}
+
+/// How people of several sizes stand in one area.
+struct Mix {
+    arrangement: Arrangement,
+    /// The share of them that it holds.
+    share_held: f64,
+}
+
+impl Mix {
+    /// None if they have one size, or stand on cells whatever their sizes.
+    fn of(
+        parts: &[Part],
+        spawns: &[Spawn],
+        grounds: &[Option<Ground>],
+        outline: &Outline,
+    ) -> Option<Mix> {
+        let narrowest = parts
+            .iter()
+            .filter_map(|part| Some(&grounds[part.index].as_ref()?.access))
+            .min_by(|a, b| a.radius().total_cmp(&b.radius()))
+            .filter(|access| !access.snaps_to_cells())?;
+        let sizes_of =
+            |part: &Part| sizes::of(&narrowest.bundle.scenario, &spawns[part.index], part.people);
+        let sizes: Vec<_> = parts.iter().flat_map(sizes_of).collect();
+        let arrangement = Arrangement::best(&sizes)?;
+        Some(Mix {
+            arrangement,
+            share_held: arrangement.share_held(narrowest, outline),
+        })
+    }
 }
 
 /// The share of the runs' cells that `outline` holds, from a sample of them.

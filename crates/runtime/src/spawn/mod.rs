@@ -8,6 +8,8 @@ mod newcomers;
 
 mod placer;
 
+mod wide;
+
 pub use placer::Refusal;
 
 use crate::cells::Cells;
@@ -71,6 +73,7 @@ pub(crate) fn spawn_due(
     if expected > 0 {
         let newcomers = &mut scratch.newcomers;
         newcomers.reset(state.people.len(), expected);
+        wide::place_first(bundle, cells, state, newcomers, &mut schedule);
         let sources = schedule.sources.iter_mut().zip(spawns);
         for (source, spawn) in sources.filter(|(source, _)| !source.waiting.is_empty()) {
             let mut placer = Placer::new(bundle, cells, state, newcomers, spawn);

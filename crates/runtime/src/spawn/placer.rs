@@ -175,7 +175,7 @@ impl<'a> Placer<'a> {
     }
 
     pub(super) fn in_area(&mut self, source: &mut Source, area: &SpawnArea) {
-        if !source.started && self.spawn.variety.agents.is_some() {
+        if !source.started && self.spawn.variety.agents.is_some() && area.wide_from.is_none() {
             self.oversize_first(source, area);
         }
         let slots = source.slots.len();
@@ -216,6 +216,20 @@ impl<'a> Placer<'a> {
             }
         }
         source.waiting.extend(held);
+    }
+
+    /// The radius of an arrival's widest member.
+    pub(super) fn radius_of(&mut self, arrival: Arrival) -> f32 {
+        self.turn_to(arrival);
+        let members = 0..self.bundle.scenario.members_of(self.spawn).len();
+        let radii = members.map(|member| self.entrant(arrival, member).radius);
+        radii.fold(0.0, f32::max)
+    }
+
+    /// Tries hard to find a random place for an arrival, and says whether it did.
+    pub(super) fn scatter(&mut self, arrival: Arrival, area: &SpawnArea) -> bool {
+        self.turn_to(arrival);
+        self.enter_at_random(arrival, area, 100 * TRIES)
     }
 
     fn enter_at_random(&mut self, arrival: Arrival, area: &SpawnArea, tries: u32) -> bool {
