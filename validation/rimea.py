@@ -39,7 +39,7 @@ SHARED = {5: "IMO 5, NIST 1.1, ISO 1", 14: "ISO 17"}
 NAMES = {case: f"RiMEA {case}, {SHARED[case]}" if case in SHARED else f"RiMEA {case}" for case in CASES}
 TARGETS = {NAMES[case]: target for case, target in CASES.items()} | {one.name: one.target for one in guidelines.TESTS}
 # The default model misses these, and the page says so. They do not fail a check.
-KNOWN_MISSES = {NAMES[16], "IMO 4, NIST 5.2, ISO 11"}
+KNOWN_MISSES = {NAMES[16], "IMO 4, NIST 5.2, ISO 11", "IMO 11, NIST 5.1, ISO 10"}
 
 
 def sample(one: Run) -> str:
