@@ -17,6 +17,8 @@ use throng_bundle::{Bundle, OpeningKind, RouteId};
 pub(super) const CENSUS: f64 = 1.0;
 /// People weigh their ways again after so many censuses, at random.
 const REVIEW: (u64, u64) = (2, 4);
+/// With a longer wait before them, in seconds, they do so that many times less often.
+const LONG_WAIT: f32 = 30.0;
 /// Someone this near to an exit stands just before it, in metres.
 const JUST_BEFORE: f32 = 3.0;
 /// Someone this near to a lift's door is in its queue, in metres.
@@ -50,11 +52,12 @@ pub(super) struct Looker<'a> {
     pub must_choose_anew: bool,
 }
 
-/// The step at which someone who weighs their ways now does so again.
-pub(super) fn next_review(clock: Clock, person: PersonRef) -> u32 {
+/// The step at which someone weighs their ways again who now expects to wait so many seconds.
+pub(super) fn next_review(clock: Clock, person: PersonRef, wait: f32) -> u32 {
     let bits = mix(person.identity.sway_key.into(), clock.steps.into());
     let censuses = REVIEW.0 + bits % (REVIEW.1 - REVIEW.0 + 1);
-    clock.after((censuses as f64 - 0.5) * CENSUS)
+    let patience = f64::from(wait / LONG_WAIT).clamp(1.0, 4.0);
+    clock.after((censuses as f64 - 0.5) * CENSUS * patience)
 }
 
 impl Looker<'_> {
@@ -140,7 +143,6 @@ impl Looker<'_> {
         if journey.weight == 0 || journey.follows || self.clock.steps < journey.review {
             return false;
         }
-        journey.review = next_review(self.clock, person);
         let from = steering.route.and_then(|route| {
             self.view
                 .standpoint(route, person.body.position, person.intent.speed)
@@ -148,6 +150,11 @@ impl Looker<'_> {
         let choice = from.and_then(|from| {
             Chooser::new(self.view, from, person, journey, *steering).choose(ways)
         });
+        journey.review = next_review(
+            self.clock,
+            person,
+            choice.map_or(0.0, |choice| choice.way.wait),
+        );
         choice.is_none_or(|choice| {
             Some(choice.way.leg) != journey.leg || choice.needs_guide != steering.guide.is_some()
         })

@@ -121,7 +121,10 @@ impl<'a> Chooser<'a> {
     pub(super) fn choose(&self, ways: &mut Vec<Way>) -> Option<Choice> {
         ways.clear();
         ways.extend(self.view.ways(self.from, Regard::Closures));
-        let baked = self.baked();
+        // Whoever keeps to their guide has no use for the goal's own field.
+        let keeps_guide =
+            self.is_guided && ways.iter().any(|way| Some(way.leg) == self.journey.leg);
+        let baked = if keeps_guide { None } else { self.baked() };
         let Some(place) = self.habit(ways, baked.as_ref()) else {
             return self.up_to_a_closed_door(baked.as_ref());
         };

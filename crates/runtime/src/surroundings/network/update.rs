@@ -281,7 +281,11 @@ impl Wayfinder<'_> {
                 );
             }
         }
-        let review = next_review(self.clock, person);
+        let review = next_review(
+            self.clock,
+            person,
+            choice.map_or(0.0, |choice| choice.way.wait),
+        );
         let is_changed = self.state.closures.is_changed;
         let journey = self.journey_mut(row);
         journey.review = review;
