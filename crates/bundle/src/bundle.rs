@@ -236,10 +236,19 @@ impl Bundle {
                     near == far && scenario.lifts[lift].landing_on(near) == Some(landing as usize)
                 }
             };
-            require(fits, FAULT)?;
+            let [near, far] = [near, far].map(|map| scenario.maps[map].building);
+            require(fits && near == far, FAULT)?;
         }
         for lift in &scenario.lifts {
             let maps = |lift: &Lift| lift.landings.iter().map(|at| at.map).collect::<Vec<_>>();
+            let building = |map: &MapId| scenario.maps[*map].building;
+            require(
+                maps(lift)
+                    .chunk_by(|a, b| building(a) == building(b))
+                    .count()
+                    == 1,
+                FAULT,
+            )?;
             let first = &scenario.lifts[lift.bank];
             require(first.bank == lift.bank && maps(first) == maps(lift), FAULT)?;
         }

@@ -136,19 +136,19 @@ impl Surroundings {
             hazards: &self.hazards,
             links,
         };
-        match (&mut self.wayfinding, finder) {
+        let has_changed = match (&mut self.wayfinding, finder) {
             (Some(wayfinding), Some(finder)) => {
-                if wayfinding.take_in(bundle, finder, &self.openness, &self.hazards) {
-                    self.routes.epoch += 1;
-                    self.traffic.epoch += 1;
-                }
+                wayfinding.take_in(bundle, finder, &self.openness, &self.hazards)
             }
-            (None, _) if obstacles.can_block() && self.routes.repair(&baker) => {
-                ways.forget();
-                self.traffic.epoch += 1;
-            }
-            _ => {}
+            (Some(_), None) => false,
+            (None, _) => obstacles.can_block() && self.routes.repair(&baker),
+        };
+        if has_changed && self.wayfinding.is_some() {
+            self.routes.epoch += 1;
+        } else if has_changed {
+            ways.forget();
         }
+        self.traffic.epoch += u32::from(has_changed);
         if clock.is_due_every(survey::interval(obstacles)) {
             survey::survey(bundle, clock, ways, self, people, findings, events);
         }

@@ -27,8 +27,16 @@ const FRAME: f32 = 0.35;
 pub(super) struct Floor {
     pub links: Links,
     pub mesh: Mesh,
-    /// By the room's number and the bits of the line.
-    exits: Mutex<HashMap<(u16, [u32; 4]), Arc<LocalWay>>>,
+    exits: Mutex<HashMap<ExitPlace, Arc<LocalWay>>>,
+}
+
+/// What is the same about an exit on equal floors.
+#[derive(PartialEq, Eq, Hash)]
+struct ExitPlace {
+    /// The room's number on its map.
+    room: u16,
+    /// The bits of the line's ends.
+    line: [u32; 4],
 }
 
 /// The way through one room to an exit or a goal, with nothing in it.
@@ -268,7 +276,10 @@ impl Class {
             })
         };
         let mut known = floor.exits.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (scenario.network.number_of(room), bits);
+        let key = ExitPlace {
+            room: scenario.network.number_of(room),
+            line: bits,
+        };
         known.entry(key).or_insert_with(make).clone()
     }
 }

@@ -4,8 +4,8 @@
 use super::choice::Chooser;
 use super::exits::{ExitId, Leg};
 use super::finder::{View, Way};
+use super::graph::Regard;
 use super::journey::{Journey, Steering, route_of};
-use super::to_go::Regard;
 use super::veer;
 use crate::clock::Clock;
 use crate::column::Row;

@@ -2,8 +2,8 @@
 
 use super::exits::{ExitId, Leg};
 use super::finder::{Standpoint, View, Way};
+use super::graph::{Regard, USUAL_SPEED};
 use super::journey::{Journey, Steering, Trust};
-use super::to_go::{Regard, USUAL_SPEED};
 use crate::event::Event;
 use crate::people::{PersonId, PersonRef};
 use crate::random::mix;

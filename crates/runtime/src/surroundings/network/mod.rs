@@ -15,7 +15,9 @@ mod queues;
 
 mod detours;
 
-mod to_go;
+mod graph;
+
+mod search;
 
 mod finder;
 
@@ -29,10 +31,14 @@ mod veer;
 
 mod census;
 
+mod wayfinder;
+
+mod choosing;
+
 mod update;
 
 pub(crate) use closures::Openness;
 pub(crate) use finder::{Finder, Reach};
 pub(crate) use journey::{GuideId, LiftWaiter, Steering, turned};
 pub(crate) use state::Wayfinding;
-pub(crate) use update::{Wayfinder, WayfindingScratch};
+pub(crate) use wayfinder::{Wayfinder, WayfindingScratch};

@@ -1,16 +1,19 @@
 //! All that is remembered of people's ways, and the questions that other systems ask of it.
 
-use super::closures::Closures;
+use super::closures::{Closures, Openness};
 use super::exits::{ExitId, Leg};
 use super::finder::{Finder, Reach};
 use super::journey::{GuideId, Journey, LiftWaiter, Steering};
 use super::queues::{Queue, Queues};
 use crate::column::{Column, HasColumns, Row, Visitor};
 use crate::people::{Body, People};
+use crate::surroundings::hazards::HazardState;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use throng_bundle::{BottleneckId, Bundle, OpeningKind, RoomId, RouteId, Routing, Scenario, Table};
+use throng_bundle::{
+    BottleneckId, Bundle, GoalId, HazardId, OpeningKind, RoomId, RouteId, Routing, Scenario, Table,
+};
 use throng_layers::{Field, Vec2};
 
 /// What a guide was made for.
@@ -73,6 +76,42 @@ impl Wayfinding {
         self.journeys
             .as_ref()
             .map(|_| Finder::new(bundle, &self.closures))
+    }
+
+    /// Takes in what is closed and where hazards are, and says whether any way may have changed.
+    pub(crate) fn take_in(
+        &mut self,
+        bundle: &Bundle,
+        finder: &mut Finder,
+        openness: &Openness,
+        hazards: &Table<HazardId, HazardState>,
+    ) -> bool {
+        let closes_cleanly = &finder.atlas.closes_cleanly;
+        let has_changed = self
+            .closures
+            .update(&bundle.scenario, closes_cleanly, openness, hazards);
+        if has_changed {
+            finder.take_in(bundle, &self.closures);
+            self.must_choose_anew = true;
+        }
+        has_changed
+    }
+
+    pub(super) fn queue_mut(
+        &mut self,
+        bundle: &Bundle,
+        finder: &Finder,
+        leg: Leg,
+        goal: GoalId,
+    ) -> &mut Queue {
+        match leg {
+            Leg::Through(exit) => {
+                let view = finder.view(bundle, &self.closures, &self.queues);
+                let exit = view.graph.queue_for(exit);
+                &mut self.queues.exits[exit]
+            }
+            Leg::ToGoal => &mut self.queues.goals[goal],
+        }
     }
 
     /// Whether anything is closed or in the way.
