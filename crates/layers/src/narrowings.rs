@@ -13,6 +13,8 @@ const PILLAR: f32 = 2.0;
 const WIDEST_AT_PILLAR: f32 = 1.5;
 /// Narrowings that follow each other within this many metres are one doorway.
 const DEEPEST_DOORWAY: f32 = 1.2;
+/// The floor is also probed at this angle to each side of the way through, in radians.
+const ASKEW: f32 = 0.4;
 /// A point this near to a wall is on it.
 const ON_WALL: f32 = 0.01;
 
@@ -30,7 +32,10 @@ pub fn find_narrowings(terrain: &Terrain) -> Vec<Segment> {
         .filter(|&line| line.along().length() <= WIDEST_AT_PILLAR || !is_at_pillar(line))
         .filter(|&line| {
             let through = line.along().unit_or(Vec2::ZERO).left();
-            widens(terrain, line, through) || widens(terrain, line, -through)
+            // A doorway that is flush with a wall opens out to one side only.
+            let ways = [0.0, ASKEW, -ASKEW].map(|angle| through.turned(angle));
+            ways.iter()
+                .any(|&way| widens(terrain, line, way) || widens(terrain, line, -way))
         })
         .collect();
     lines.sort_by(|a, b| a.along().length().total_cmp(&b.along().length()));
@@ -152,6 +157,32 @@ mod tests {
         };
         assert!(line.middle().distance(Vec2::new(5.2, 2.5)) < 1e-3);
         assert!((line.along().length() - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn a_passage_in_the_corner_of_a_room_is_cut_off_and_a_bend_is_not() {
+        let room = [
+            (0.0, 0.0),
+            (9.0, 0.0),
+            (9.0, 1.0),
+            (5.0, 1.0),
+            (5.0, 5.0),
+            (0.0, 5.0),
+        ];
+        let lines = find_narrowings(&terrain(&[&room]));
+        assert_eq!(
+            lines,
+            [Segment::new(Vec2::new(5.0, 1.0), Vec2::new(5.0, 0.0))]
+        );
+        let bend = [
+            (0.0, 0.0),
+            (9.0, 0.0),
+            (9.0, 2.0),
+            (2.0, 2.0),
+            (2.0, 9.0),
+            (0.0, 9.0),
+        ];
+        assert_eq!(find_narrowings(&terrain(&[&bend])), []);
     }
 
     #[test]
