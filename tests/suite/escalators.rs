@@ -76,7 +76,12 @@ fn the_outputs_name_the_escalator_that_held_people_and_no_other() {
     // The turnstile takes 267 s for them all.
     assert!((180.0..267.0).contains(&held.unwrap()), "{held:?}");
 
-    folder.write("s.throng", script.replace(", max_flow: 0.3 /s", ""));
+    // With no turnstile, and room to fan out.
+    let free = script
+        .replace(", max_flow: 0.3 /s", "")
+        .replace("rect(-3, 0, 0, 1)", "rect(-3, -2, 0, 3)")
+        .replace("rect(-3, 0, -2.5, 1)", "rect(-3, -2, -2.5, 3)");
+    folder.write("s.throng", free);
     folder.throng("run s.throng -o free");
     assert!(!folder.text("free/report.html").contains(warning));
     let figures = &folder.json("free/summary.json")["stairs"]["esc"];

@@ -66,7 +66,8 @@ fn a_gap_is_open_exactly_when_a_body_fits_whatever_the_cell_size() {
         for (gap, open) in [(0.34, false), (0.38, true)] {
             let scenario = scenario(
                 &(two_ways(at, gap, cell)
-                    + "spawn { count: 10, area: rect(0, 0, 4.9, 4), goal: g }"),
+                    + "scenario { routing: shortest }
+                       spawn { count: 10, area: rect(0, 0, 4.9, 4), goal: g }"),
             );
             let summary = scenario.start().unwrap().run();
             assert_eq!(

@@ -35,6 +35,7 @@ mod mixer;
 mod mixes;
 mod movement;
 mod obstacles;
+mod passing;
 mod placing;
 mod plans;
 mod priority;

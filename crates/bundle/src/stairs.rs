@@ -30,6 +30,9 @@ pub struct Stairs {
     /// It has no steps.
     #[serde(default)]
     pub is_ramp: bool,
+    /// The depth of a step, in metres.
+    #[serde(default = "Stairs::usual_tread")]
+    pub tread: f32,
     /// When it can be entered. None if it always can.
     #[serde(default)]
     pub open: Option<Expr>,
@@ -59,6 +62,17 @@ impl StairSpeed {
 impl Stairs {
     /// The speed on the level by which routes weigh a flight.
     pub const USUAL_SPEED: f32 = 1.34;
+
+    /// The depth of a step where the script gives none, in metres.
+    pub fn usual_tread() -> f32 {
+        0.28
+    }
+
+    /// It is neither a ramp nor an escalator.
+    #[inline]
+    pub fn has_fixed_steps(&self) -> bool {
+        !self.is_ramp && self.belt == 0.0
+    }
 
     /// The unit vector from the bottom to the top.
     #[inline]
@@ -101,6 +115,7 @@ impl Stairs {
 impl Validate for Stairs {
     fn validate(&self, scope: &Scope) -> Verdict {
         between(self.stretch, (0.5, 100.0))?;
+        between(self.tread, (0.1, 2.0))?;
         for portal in &self.portals {
             between(portal.width, (0.1, MAX_EXTENT.into()))?;
             for mouth in [portal.from, portal.to] {

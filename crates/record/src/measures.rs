@@ -1,7 +1,7 @@
 //! Counts at lines, and density and speed in areas.
 
 use crate::summary::MeasureFigures;
-use throng_bundle::{Measure, MeasureShape};
+use throng_bundle::{Measure, MeasureShape, Stairs};
 use throng_layers::{Outline, Segment};
 use throng_runtime::{Person, PersonId, Simulation};
 
@@ -50,11 +50,13 @@ impl Gauge {
                 self.sample = [self.crossings as f32, 0.0];
             }
             MeasureShape::Area(area) if (measure.start..=measure.until).contains(&time) => {
+                let flight = simulation.bundle().scenario.flight(measure.map);
                 self.survey(
                     area,
                     simulation.people_in(measure.map, area.bounds()),
                     earlier,
                     step,
+                    flight,
                 );
             }
             MeasureShape::Area(_) => self.sample = [f32::NAN; 2],
@@ -79,6 +81,7 @@ impl Gauge {
         people: impl Iterator<Item = Person<'a>>,
         earlier: u32,
         step: f64,
+        flight: Option<&Stairs>,
     ) {
         let mut inside = 0;
         let mut walkers = 0;
@@ -86,7 +89,7 @@ impl Gauge {
         for person in people.filter(|person| area.contains(person.position())) {
             inside += 1;
             walkers += u32::from(person.id().0 <= earlier);
-            metres += f64::from(person.position().distance(person.previous()));
+            metres += f64::from(way_covered(person, flight));
         }
         self.steps += 1;
         self.presence += u64::from(inside);
@@ -122,6 +125,17 @@ impl Gauge {
             },
         }
     }
+}
+
+/// The length of a person's last step. On a flight it is along the slope.
+fn way_covered(person: Person, flight: Option<&Stairs>) -> f32 {
+    let step = person.position() - person.previous();
+    let Some(flight) = flight else {
+        return step.length();
+    };
+    let along = step.dot(flight.axis()) * flight.stretch;
+    let across = step.cross(flight.axis());
+    (along * along + across * across).sqrt()
 }
 
 /// How far into its last step the person crossed the line, if it did.

@@ -232,13 +232,23 @@ impl Cells {
         rect: Rect,
         bodies: &'a Column<Body>,
     ) -> impl Iterator<Item = Row> {
+        self.once_by(map, rect, |row| bodies[row].position.y)
+    }
+
+    /// The same for a caller who knows only each row's y.
+    pub(crate) fn once_by(
+        &self,
+        map: MapId,
+        rect: Rect,
+        y_of: impl Fn(Row) -> f32 + Copy,
+    ) -> impl Iterator<Item = Row> {
         let layout = &self.layouts[map];
         let columns = layout.span(rect.min.x, rect.max.x);
         (layout.strip(rect.min.y)..=layout.strip(rect.max.y)).flat_map(move |strip| {
             self.order[self.slice(layout, strip, &columns)]
                 .iter()
                 .map(|&row| Row(row))
-                .filter(move |&row| layout.strip(bodies[row].position.y) == strip)
+                .filter(move |&row| layout.strip(y_of(row)) == strip)
         })
     }
 

@@ -40,6 +40,31 @@ pub struct VelocityModel {
     pub repulsion: f32,
     pub range: f32,
     pub horizon: f32,
+    #[serde(default = "former::spread")]
+    pub spread: f32,
+    #[serde(default = "former::dodge")]
+    pub dodge: f32,
+    #[serde(default = "former::berth")]
+    pub berth: f32,
+    #[serde(default)]
+    pub crossing: f32,
+    #[serde(default)]
+    pub urgency: f32,
+}
+
+/// The values that go with the other parameters of a bundle that lacks these.
+mod former {
+    pub(super) fn spread() -> f32 {
+        0.35
+    }
+
+    pub(super) fn dodge() -> f32 {
+        3.0
+    }
+
+    pub(super) fn berth() -> f32 {
+        1.8
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -15,14 +15,26 @@ declaration! {
     /// The parameters of `movement: velocity`. The validation holds for the defaults only.
     struct VelocityDecl for Kind::Model(Movement::Velocity);
 
-    /// Kept to the person ahead. A longer one lowers every flow.
-    time_gap: f32 = time(0.3, 5.0).or("0.65 s"),
-    /// How strongly a neighbour turns a walker aside.
-    repulsion: f32 = factor(0.0, 50.0).or("4.3"),
-    /// The gap at which that fades.
-    range: f32 = length(0.05, 1.0).or("0.75 m"),
+    /// Kept to the person ahead. A longer one lowers every flow. Fitted.
+    time_gap: f32 = time(0.3, 5.0).or("0.939 s"),
+    /// How far people close up in a packed crowd: there the time gap is divided by 1 plus this. With
+    /// 0 they keep it however many press round them. Fitted.
+    urgency: f32 = factor(0.0, 5.0).or("1.01"),
+    /// Behind someone who crosses at a right angle, the time gap is longer by so many times itself.
+    /// Fitted.
+    crossing: f32 = factor(0.0, 20.0).or("2.46"),
+    /// How strongly a neighbour turns a walker aside. Fitted.
+    repulsion: f32 = factor(0.0, 50.0).or("13.1"),
+    /// The gap at which that fades. Fitted.
+    range: f32 = length(0.05, 1.0).or("0.322 m"),
+    /// What is left of it for anyone in sight. It spreads a stream over its width. Fitted.
+    spread: f32 = factor(0.0, 5.0).or("0.226"),
+    /// How strongly a walker turns from someone whom they would meet. Fitted.
+    dodge: f32 = factor(0.0, 50.0).or("1.49"),
+    /// How wide of them they seek to pass, against 1 for brushing shoulders. Fitted.
+    berth: f32 = factor(1.0, 10.0).or("1.72"),
     /// How long before a meeting people start to dodge.
-    horizon: f32 = time(0.1, 10.0).or("3.2 s"),
+    horizon: f32 = time(0.1, 10.0).or("8 s"),
 }
 
 declaration! {
@@ -110,6 +122,11 @@ impl VelocityDecl {
             repulsion: self.repulsion.value,
             range: self.range.value,
             horizon: self.horizon.value,
+            spread: self.spread.value,
+            dodge: self.dodge.value,
+            berth: self.berth.value,
+            crossing: self.crossing.value,
+            urgency: self.urgency.value,
         }
     }
 }

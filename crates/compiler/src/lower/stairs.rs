@@ -32,9 +32,9 @@ declaration! {
     /// Along the slope. By default it follows from the two lines and the maps' elevations.
     length: Option<f64> = length(0.3, 500.0).optional(),
     /// The height of one step. With `tread` it gives the slope, and so the length of a flight whose
-    /// lines do not show it. A drawn flight is only checked against them. They change no speed.
+    /// lines do not show it. A drawn flight is checked against them. Steeper steps are slower.
     riser: Option<f64> = Step::RISER,
-    /// The depth of one step.
+    /// The depth of one step. People in a queue leave one tread free.
     tread: Option<f64> = Step::TREAD,
     /// The speed along the slope, or a share of each person's own. By default 53% on stairs, 0 on
     /// an escalator, and 1 / (1 + 2 × slope) on a ramp.
@@ -162,6 +162,7 @@ struct Flight {
     /// Its footprint joins its two ends. If not, it stands for stairs that turn, and runs straight
     /// on from the bottom.
     is_straight: bool,
+    step: Option<Step>,
 }
 
 /// The flights so far. Each has its own map, but is not yet joined to its floors.
@@ -181,6 +182,9 @@ impl Flights {
             .map(|declared| flight(checker, floors, declared)))?;
         let mut flights = Flights::default();
         for flight in declared {
+            if let Some(step) = flight.step {
+                step.check(checker, flight.declared.riser.span, flight.rise, flight.run);
+            }
             flights.push(floors, flight);
         }
         Ok(flights)
@@ -234,6 +238,9 @@ impl Flight {
             stretch: (self.length / self.run) as f32,
             speeds,
             belt,
+            tread: self
+                .step
+                .map_or(Stairs::usual_tread(), |step| step.tread as f32),
             is_ramp: self.declared.ramp.value,
             open: self.declared.open.value.clone(),
             users: Users(self.declared.users.value.clone()),
@@ -246,7 +253,8 @@ impl Flight {
             let slope = (self.rise.abs() / self.run) as f32;
             [1.0 / (1.0 + CLIMB * slope), 1.0]
         } else if belt == 0.0 {
-            USUAL_SHARES
+            let ease = self.step.map_or(1.0, Step::ease);
+            USUAL_SHARES.map(|share| share * ease)
         } else {
             // People stand still on an escalator.
             [0.0; 2]
@@ -373,6 +381,12 @@ impl Step {
         rise.abs() * self.tread / self.riser
     }
 
+    /// The speed on such steps, against that on a slope of 30 degrees. The SFPE Handbook's speeds go
+    /// with the root of tread over riser. Far outside its table, the nearest value holds.
+    fn ease(self) -> f32 {
+        (self.tread / self.riser / GOING).sqrt().clamp(0.7, 1.2) as f32
+    }
+
     /// Warns if a flight is far longer or shorter than its steps need.
     pub(super) fn check(self, checker: &mut Checker, span: Span, rise: f64, run: f64) {
         let needed = self.run_for(rise);
@@ -460,15 +474,13 @@ fn flight(checker: &mut Checker, floors: &Floors, declared: StairsDecl) -> Check
             ),
         );
     }
-    if let Some(step) = step {
-        step.check(checker, declared.riser.span, rise, run);
-    }
     Ok(Flight {
         ends: [bottom, top],
         run,
         length: given.unwrap_or(libm::hypot(run, rise)),
         rise,
         is_straight,
+        step,
         declared,
     })
 }

@@ -1,7 +1,8 @@
 //! Up to eight people who take a step together, one in each lane of the vector kernels.
 
-use super::neighbours::{NeighbourLists, Viewer};
+use super::neighbours::{Encounter, Encounters, NeighbourLists, Viewer};
 use super::posture::Posture;
+use super::treads;
 use super::view::Scene;
 use super::walls::NearWalls;
 use crate::cells::LANES;
@@ -33,7 +34,10 @@ pub(crate) struct Walker {
     pub stride: f32,
     /// They faced away from their desired direction before the step.
     pub turns_back: bool,
+    /// They are on stairs, so their speed already allows for the people ahead.
+    pub is_on_treads: bool,
     pub walls: NearWalls,
+    pub encounter: Encounter,
 }
 
 #[derive(Default)]
@@ -86,6 +90,15 @@ impl Batch {
             walker.intent = intent;
             walker.desired = scene.view.appearances[row].desired();
             walker.speed = scene.desired_speed(row, body, posture);
+            let flight = scene.world.bundle.scenario.flight(body.map);
+            let treads = flight.filter(|stairs| stairs.has_fixed_steps());
+            walker.is_on_treads = treads.is_some();
+            if let Some(stairs) = treads {
+                walker.speed = walker
+                    .speed
+                    .min(treads::speed_limit(scene, stairs, row, body));
+            }
+            walker.encounter = Encounter::default();
             walker.turns_back = body.facing.dot(walker.desired) < 0.0;
             self.rows[self.count] = row;
             self.count += 1;
@@ -94,6 +107,14 @@ impl Batch {
             }
         }
         self.count > 0
+    }
+
+    /// Tells each walker whom the model's pass over their neighbours found.
+    #[inline(always)]
+    pub(super) fn note<S: Simd>(&mut self, encounters: &Encounters<S>) {
+        for (walker, encounter) in self.walkers_mut().iter_mut().zip(encounters.each()) {
+            walker.encounter = encounter;
+        }
     }
 
     /// Finds the walls and the shut doors near each walker. Their strides must be set.

@@ -3,17 +3,23 @@
 //! A [`Steering`] only proposes displacements. What all such models share is here: desired
 //! directions, neighbours, walls, doors and hazards as constraints, and arrival.
 
-mod posture;
+mod shape;
+mod turns;
 mod walls;
+
+mod posture;
 
 mod view;
 
+mod contact;
 mod neighbours;
+mod treads;
 
 mod batch;
 
 mod steering;
 
+mod passing;
 mod priority;
 mod social_force;
 mod step;
@@ -90,7 +96,9 @@ impl<S: Steering> Model for Continuous<S> {
     }
 
     fn desired_direction(&self, world: World, person: PersonRef) -> Vec2 {
-        walking::desired_direction(world, person, self.postures[person.row].picks_way()).0
+        let posture = &self.postures[person.row];
+        let own = || walking::desired_direction(world, person, posture.picks_way()).0;
+        posture.turn.retreat().unwrap_or_else(own)
     }
 
     fn welcome(&mut self, newcomer: Newcomer) {
@@ -151,6 +159,7 @@ fn advance_chunk<S: Steering>(
         }
         batch.find_walls(scene, &chunk);
         let wanted = S::displacements(scene, plan, batch, &mut chunk, states);
+        passing::take_turns(scene, batch, &mut chunk);
         step::take_steps(scene, batch, &mut chunk, wanted);
     }
 }

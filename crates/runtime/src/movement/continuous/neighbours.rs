@@ -6,8 +6,10 @@
 //!
 //! The kernels hold no closures, which would be compiled without the vector instructions.
 
-use super::posture::{CONFRONTING, OPPOSED};
-use super::view::{Appearance, NOWHERE, Scene};
+use super::posture::CONFRONTING;
+use super::shape::half_depths;
+use super::turns::OPPOSED;
+use super::view::{Appearance, CLAIMING, NOWHERE, Scene};
 use crate::cells::{LANES, STRIP};
 use crate::column::{Column, Row};
 use fearless_simd::{Simd, f32x4, f32x8, mask32x8, prelude::*, u32x8};
@@ -109,6 +111,14 @@ impl NeighbourLists {
         self.rounds = rounds;
     }
 
+    /// The neighbours of the walker in one lane.
+    #[inline(always)]
+    pub(super) fn of(&self, lane: usize) -> impl ExactSizeIterator<Item = Row> + Clone {
+        self.lists[lane][..self.counts[lane]]
+            .iter()
+            .map(|&row| Row(row))
+    }
+
     #[inline(always)]
     pub(super) fn rounds(&self) -> usize {
         self.rounds
@@ -189,7 +199,14 @@ pub(super) struct Neighbour<S: Simd> {
     pub velocity_y: f32x8<S>,
     /// The sum of the two radii.
     pub touch: f32x8<S>,
-    pub stance: f32x8<S>,
+    /// The least distance that the two bodies allow, when both turn sideways.
+    pub depth: f32x8<S>,
+    /// How far the two have turned sideways to each other, from 0 to 1. Fellows never do.
+    pub squeeze: f32x8<S>,
+    /// They hold a claim to the way, or give way to one.
+    pub claims: mask32x8<S>,
+    /// Between the two desired directions.
+    pub cosine: f32x8<S>,
     pub walks: mask32x8<S>,
     pub opposed: mask32x8<S>,
     /// They go the same way.
@@ -228,7 +245,13 @@ impl<S: Simd> Neighbour<S> {
             velocity_x: their.velocity_x,
             velocity_y: their.velocity_y,
             touch: their.radius + own.radius,
-            stance: their.stance,
+            depth: half_depths(their.radius) + half_depths(own.radius),
+            squeeze: fellow.select(
+                f32x8::splat(simd, 0.0),
+                their.stance.max(own.stance).min(1.0),
+            ),
+            claims: their.stance.simd_ge(CLAIMING),
+            cosine,
             walks,
             opposed,
             fellow,
@@ -236,14 +259,89 @@ impl<S: Simd> Neighbour<S> {
         }
     }
 
+    /// The distance at which the two touch, as they are turned now.
+    #[inline(always)]
+    pub(super) fn contact(&self) -> f32x8<S> {
+        self.touch - (self.touch - self.depth) * self.squeeze
+    }
+
     /// Those who are not going this way and stand right in front.
     #[inline(always)]
-    pub(super) fn confronts(&self) -> mask32x8<S> {
+    fn confronts(&self) -> mask32x8<S> {
         self.near
             & self.forward.simd_gt(0.0)
             & !self.fellow
             & self.left.abs().simd_lt(self.touch)
             & self.distance.simd_lt(self.touch + CONFRONTING)
+    }
+}
+
+/// What a walker's neighbours mean for passing them.
+#[derive(Clone, Copy)]
+pub(crate) struct Encounter {
+    /// Someone who is not going their way is right in front.
+    pub is_confronted: bool,
+    /// That person is oncoming.
+    pub is_opposed: bool,
+    /// A neighbour holds a claim to the way, or gives way to one.
+    pub sees_claim: bool,
+    /// A step no longer than this runs into nobody.
+    pub free_step: f32,
+}
+
+impl Default for Encounter {
+    fn default() -> Self {
+        Encounter {
+            is_confronted: false,
+            is_opposed: false,
+            sees_claim: false,
+            free_step: f32::INFINITY,
+        }
+    }
+}
+
+/// The [`Encounter`]s of eight walkers, gathered round by round.
+pub(super) struct Encounters<S: Simd> {
+    confronted: mask32x8<S>,
+    opposed: mask32x8<S>,
+    claims: mask32x8<S>,
+    room: f32x8<S>,
+}
+
+impl<S: Simd> Encounters<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S) -> Self {
+        let room = f32x8::splat(simd, 1e9);
+        let none = room.simd_lt(0.0);
+        Encounters {
+            confronted: none,
+            opposed: none,
+            claims: none,
+            room,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, other: &Neighbour<S>) {
+        let confronts = other.confronts();
+        self.confronted |= confronts;
+        self.opposed |= confronts & other.opposed;
+        self.claims |= other.claims;
+        self.room = self.room.min(other.distance - other.depth);
+    }
+
+    #[inline(always)]
+    pub(super) fn each(&self) -> [Encounter; LANES] {
+        let confronted = self.confronted.to_bitmask();
+        let opposed = self.opposed.to_bitmask();
+        let claims = self.claims.to_bitmask();
+        let room = self.room.to_array();
+        std::array::from_fn(|lane| Encounter {
+            is_confronted: confronted >> lane & 1 == 1,
+            is_opposed: opposed >> lane & 1 == 1,
+            sees_claim: claims >> lane & 1 == 1,
+            free_step: 0.5 * room[lane],
+        })
     }
 }
 

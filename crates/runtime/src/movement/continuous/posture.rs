@@ -1,27 +1,20 @@
 //! What keeps people from locking under the continuous models: keeping right, squeezing past, and
 //! picking a way after running into a wall.
 
+use super::turns::Turn;
 use crate::clock::Clock;
 use crate::people::{Aim, Body, Intent, Presence};
 use serde::{Deserialize, Serialize};
 use throng_layers::Vec2;
 
-/// Two desired directions are opposed when their cosine is below this.
-pub(super) const OPPOSED: f32 = -0.3;
 /// Someone oncoming is passed on the right unless they are this far to the right already.
 pub(super) const KEEP_RIGHT: f32 = 0.18;
 /// The fastest that anyone is shoved.
 pub(super) const SHOVE_SPEED: f32 = 0.6;
-/// One who is confronted squeezes while making less than this share of their speed.
-pub(super) const HELD: f32 = 0.25;
-/// The share of the contact distance that squeezing saves.
-pub(super) const SQUEEZE: f32 = 0.6;
 /// One who is not going this way confronts a walker from within this gap.
 pub(super) const CONFRONTING: f32 = 0.4;
-/// The time to turn fully sideways, and back when walking freely.
-const SQUEEZE_TIME: f32 = 3.0;
-/// The last tenth of that turn, in which precedence is given up, comes this much more slowly.
-const LAST_RESORT: f32 = 0.04;
+/// The time to turn fully sideways, and back when walking freely. It is fitted.
+const SQUEEZE_TIME: f32 = 0.65;
 /// How long one who has run into a wall picks their way, in seconds.
 const PICKING_TIME: f64 = 1.0;
 /// How far one who has left is taken to walk on, in metres.
@@ -35,6 +28,7 @@ pub(crate) struct Posture {
     pub walked_on: f32,
     /// For how many more steps they pick their way by the exact walls.
     pub picking_steps: u8,
+    pub turn: Turn,
 }
 
 impl Posture {
@@ -47,14 +41,10 @@ impl Posture {
         self.picking_steps = clock.steps_in(PICKING_TIME).min(255) as u8;
     }
 
-    /// Turns further sideways while held up by someone in front, and back while walking.
+    /// Turns further sideways while someone is right in front, and back while walking.
     #[inline]
     pub(super) fn update_squeeze(&mut self, confronted: bool, headway: f32, step: f32) {
-        let rate = match confronted && headway < HELD {
-            false => -headway,
-            true if self.squeeze < 0.9 => 1.0,
-            true => LAST_RESORT,
-        };
+        let rate = if confronted { 1.0 } else { -headway };
         self.squeeze = (self.squeeze + step / SQUEEZE_TIME * rate).clamp(0.0, 1.0);
     }
 
@@ -105,18 +95,5 @@ mod tests {
         };
         assert_eq!(steps_until_gone(Aim::Ahead), Some(12));
         assert_eq!(steps_until_gone(Aim::Hold), Some(1));
-    }
-
-    #[test]
-    fn the_last_tenth_of_a_squeeze_comes_slowly() {
-        let mut posture = Posture::default();
-        (0..30).for_each(|_| posture.update_squeeze(true, 0.0, 0.1));
-        assert!(
-            (0.9..0.95).contains(&posture.squeeze),
-            "{}",
-            posture.squeeze
-        );
-        (0..30).for_each(|_| posture.update_squeeze(false, 1.0, 0.1));
-        assert_eq!(posture.squeeze, 0.0);
     }
 }

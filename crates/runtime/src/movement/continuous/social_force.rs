@@ -7,8 +7,8 @@
 //! twice, which makes that stable at any step.
 
 use super::batch::{Batch, Chunk, Walker};
-use super::neighbours::{Appearances, Neighbour};
-use super::posture::{KEEP_RIGHT, SQUEEZE, headway};
+use super::neighbours::{Appearances, Encounters, Neighbour};
+use super::posture::{KEEP_RIGHT, headway};
 use super::steering::Steering;
 use super::view::Scene;
 use crate::cells::{LANES, STRIP};
@@ -29,6 +29,8 @@ const PACKED: f32 = 5.0;
 const SIDESTEP: f32 = 1.0;
 /// Two who both wait repel each other with only this share, or no crowd would stay in its place.
 const TOLERANCE: f32 = 0.15;
+/// On stairs the treads set the spacing, and people repel each other with only this share.
+const ON_TREADS: f32 = 0.4;
 /// Someone who stands takes no step for a force below this, in newtons.
 const FOOTHOLD: f32 = 25.0;
 /// Pressure is smoothed over so many seconds, so that a bump does not count as a crush.
@@ -96,7 +98,6 @@ struct Load {
     density: f32,
     /// Their mean velocity, relative to the body.
     drift: Vec2,
-    confronted: bool,
 }
 
 impl SocialForce {
@@ -142,7 +143,7 @@ impl SocialForce {
         let pressure = squeezing / (TAU * body.radius);
         self.pressure += (pressure - self.pressure) * (step / (PRESSURE_TIME + step));
         let headway = headway(velocity, desired, walker.speed);
-        chunk.postures[walker.place].update_squeeze(load.confronted, headway, step);
+        chunk.postures[walker.place].update_squeeze(walker.encounter.is_confronted, headway, step);
 
         let own = self.mass * (1.0 + step * (1.0 / model.relaxation + aggregate));
         let [xx, xy, yy] = [
@@ -170,9 +171,14 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
     let [mut force_x, mut force_y, mut aside, mut squeezing] = [zero; 4];
     let [mut xx, mut xy, mut yy] = [zero; 3];
     let [mut weights, mut drift_x, mut drift_y] = [zero; 3];
-    let mut confronted = one.simd_lt(zero);
+    let mut encounters = Encounters::new(simd);
     let per_range = 1.0 / model.range;
     let waits = batch.rows.map(|row| is_waiting(scene, row));
+    let mut strength = [model.repulsion; LANES];
+    for (strength, walker) in strength.iter_mut().zip(batch.walkers()) {
+        *strength *= if walker.is_on_treads { ON_TREADS } else { 1.0 };
+    }
+    let strength = f32x8::load_array(simd, strength);
     for round in 0..batch.neighbours.rounds() {
         let other = Neighbour::of(simd, scene, &own, batch.neighbours.round(round));
         let tolerances = tolerances(scene, waits, batch.neighbours.round(round));
@@ -180,10 +186,10 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
         let toward_x = other.x * inverse;
         let toward_y = other.y * inverse;
 
-        confronted |= other.confronts();
-        let squeeze = other.fellow.select(zero, other.stance.max(own.stance));
-        let solid = other.near.select(one - squeeze * squeeze, zero);
-        let overlap = other.touch * (one - squeeze * SQUEEZE) - other.distance;
+        encounters.add(&other);
+        // Two who have turned sideways brush past each other, and only their depths part them.
+        let solid = other.near.select(one - other.squeeze * other.squeeze, zero);
+        let overlap = other.contact() - other.distance;
         let relative_x = other.velocity_x - own.velocity_x;
         let relative_y = other.velocity_y - own.velocity_y;
         let approach = -(relative_x * toward_x + relative_y * toward_y);
@@ -191,7 +197,8 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
 
         let attention = (other.forward * inverse + 1.0) * (0.5 * (1.0 - model.rear)) + model.rear;
         let attention = attention * f32x8::load_array(simd, tolerances);
-        let repulsion = exp(simd, overlap * per_range) * attention * solid * model.repulsion;
+        let wariness = exp(simd, overlap * per_range) * attention * strength;
+        let repulsion = wariness * solid;
         let compression = overlap.max(zero) * solid;
         let stiffness =
             repulsion * per_range + overlap.simd_gt(0.0).select(solid * model.stiffness, zero);
@@ -202,8 +209,8 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
         force_y -= radial * toward_y - friction * sliding * toward_x;
         squeezing += radial;
         let side = other.left + other.opposed.select(one * KEEP_RIGHT, one * 1e-6);
-        aside -= (other.forward.simd_gt(0.0) & !other.fellow)
-            .select((repulsion * other.forward * inverse).copysign(side), zero);
+        aside -= (other.near & other.forward.simd_gt(0.0) & !other.fellow)
+            .select((wariness * other.forward * inverse).copysign(side), zero);
 
         let normal = stiffness * (2.0 * step * step);
         let tangent = friction * (2.0 * step);
@@ -222,7 +229,7 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
     let force_x = force_x - own.desired_y * aside * SIDESTEP;
     let force_y = force_y + own.desired_x * aside * SIDESTEP;
     let weights = weights + 1.0;
-    let confronted = confronted.to_bitmask();
+    batch.note(&encounters);
     let density = weights * (1.0 / (0.5 * PI * STRIP * STRIP));
     let drift_x = drift_x / weights;
     let drift_y = drift_y / weights;
@@ -232,7 +239,6 @@ fn survey<S: Simd>(simd: S, scene: &Scene, batch: &mut Batch, chunk: &Chunk) -> 
         inertia: [xx[lane], xy[lane], yy[lane]],
         density: density[lane],
         drift: Vec2::new(drift_x[lane], drift_y[lane]),
-        confronted: confronted >> lane & 1 == 1,
     })
 }
 

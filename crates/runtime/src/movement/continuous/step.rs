@@ -1,12 +1,14 @@
-//! Takes the steps that a model proposes, as far as walls, doors and hazards allow.
+//! Takes the steps that a model proposes, as far as bodies, walls, doors and hazards allow.
 
 use super::batch::{Batch, Chunk, Walker};
+use super::contact::NearBodies;
 use super::posture::Posture;
 use super::view::Scene;
 use crate::cells::LANES;
 use crate::movement::walking;
 use crate::people::Body;
 use crate::surroundings::World;
+use std::cell::RefCell;
 use throng_bundle::{Bundle, RouteId};
 use throng_layers::{Field, Segment, Vec2};
 
@@ -14,13 +16,28 @@ use throng_layers::{Field, Segment, Vec2};
 const TOUCH: f32 = 0.08;
 /// Below this share of their speed, a walker is hindered.
 const HINDERED: f32 = 0.3;
+/// How often a step between a body and a wall is tried, each time shorter.
+const TRIES: usize = 5;
+
+thread_local! {
+    /// Kept so that a step allocates nothing.
+    static NEAR_BODIES: RefCell<NearBodies> = RefCell::default();
+}
 
 pub(super) fn take_steps(scene: &Scene, batch: &Batch, chunk: &mut Chunk, wanted: [Vec2; LANES]) {
     let world = scene.world;
-    for (walker, wanted) in batch.walkers().iter().zip(wanted) {
+    for (lane, (walker, wanted)) in batch.walkers().iter().zip(wanted).enumerate() {
         let body = &mut chunk.bodies[walker.place];
         let wanted = walking::carried(world, body, &walker.intent, wanted);
-        body.position = constrained(world, walker, body, wanted);
+        let reach = wanted.length().min(walker.stride);
+        body.position = if reach <= walker.encounter.free_step {
+            constrained(world, walker, body, wanted)
+        } else {
+            NEAR_BODIES.with_borrow_mut(|others| {
+                others.gather(scene, body, batch.neighbours.of(lane), reach);
+                constrained_among(others, world, walker, body, wanted)
+            })
+        };
         let advance = (body.position - body.previous).dot(walker.desired);
         body.hindered =
             (walker.desired != Vec2::ZERO) & (advance < HINDERED * walker.speed * world.step());
@@ -37,6 +54,29 @@ pub(super) fn take_steps(scene: &Scene, batch: &Batch, chunk: &mut Chunk, wanted
             && world.bundle.scenario.ends_on_map(route)
             && has_arrived(world.bundle, route, body);
     }
+}
+
+/// Where a body ends that may run into `others`.
+#[inline(never)]
+fn constrained_among(
+    others: &NearBodies,
+    world: World,
+    walker: &Walker,
+    body: &Body,
+    wanted: Vec2,
+) -> Vec2 {
+    let from = body.position;
+    let mut step = others.slide(wanted);
+    // A wall may turn the step back toward a body, so it is shortened and tried again.
+    for _ in 0..TRIES {
+        let to = constrained(world, walker, body, step);
+        let share = others.free_share(to - from);
+        if share == 1.0 {
+            return to;
+        }
+        step = others.slide((to - from) * share.max(0.5));
+    }
+    from
 }
 
 /// Where a body ends that wants to move so far.

@@ -2,71 +2,65 @@
 //! collision-free speed model. The manual's page on models gives the equations.
 //!
 //! A walker turns aside from the desired direction by a *veer*, and then walks as fast as the gap
-//! ahead allows. Three rules keep that from locking:
-//! - Of two who go the same way, exactly one is the *leader*, and only the follower can be stopped.
-//! - Those who meet head on both step to the right.
-//! - One who is held up by anyone but a leader *squeezes*, turning sideways until the two can pass.
+//! ahead allows. Of two who go the same way, exactly one is the *leader*, and only the follower can
+//! be stopped. Anyone else is dodged, or squeezed past sideways.
 
 use super::batch::{Batch, Chunk, Walker};
-use super::neighbours::{Appearances, Neighbour};
-use super::posture::{KEEP_RIGHT, SHOVE_SPEED, SQUEEZE};
+use super::neighbours::{Appearances, Encounters, Neighbour};
+use super::posture::{KEEP_RIGHT, SHOVE_SPEED};
 use super::steering::Steering;
 use super::view::Scene;
 use crate::cells::LANES;
-use crate::people::{Aim, Body};
+use crate::people::Aim;
 use fearless_simd::{Simd, dispatch, f32x8, prelude::*};
 use serde::{Deserialize, Serialize};
 use std::cell::RefCell;
+use throng_bundle::VelocityModel;
 use throng_layers::Vec2;
 
-// One set of parameters serves every scenario; docs/validation.md says how it was found.
-// Units are SI. Those that a script can set have their defaults in the compiler.
+// The parameters that validation/fit.py sets are keys of `velocity { }`, and have their defaults in
+// the compiler. Units are SI.
 
-/// The space to a leader that does not count toward the speed.
-const STAND_OFF: f32 = 0.09;
-/// The least share of a gap to a leader that does count.
-const SHUFFLE: f32 = 0.35;
-/// The veer from any neighbour in sight, however far off. It spreads a stream over its width.
-const SPREAD: f32 = 0.35;
-/// A neighbour is in the way within so many contact distances to either side.
-const LANE: f32 = 1.2;
-/// At the edge of that lane, the gap counts as so many times longer again. It grows with the
+// Fitted to the same runs once, and then rounded and held.
+
+/// At the edge of the lane ahead, a gap counts as so many times longer again. It grows with the
 /// fourth power of the offset, so that in single file nobody gains by weaving.
-const SLIP: f32 = 17.0;
+const SLIP: f32 = 11.0;
+/// The weight of someone behind, against 1 for someone in front.
+const REAR: f32 = 0.35;
+/// The lag of the veer behind its aim.
+const TURN_TIME: f32 = 0.5;
+/// The speed of squeezing past someone sideways.
+const SIDEWAYS_SPEED: f32 = 0.4;
+/// With so many neighbours in sight, a walker begins to feel urgency, and feels all of it.
+const CROWDED: f32 = 8.0;
+const PACKED: f32 = 26.0;
+/// The lag of their urgency behind that.
+const URGENCY_TIME: f32 = 9.0;
+
+// Not fitted.
+
+const MAX_VEER: f32 = 2.0;
 /// The speed that a follower can never take from the one in front.
 const CREEP: f32 = 0.05;
-
-/// The weight of someone behind, against 1 for someone in front.
-const REAR: f32 = 0.55;
-/// The veer round someone who stands or comes the other way, and round a slower leader.
-const DODGE: f32 = 3.0;
-const OVERTAKE: f32 = 1.0;
-/// The berth that a dodge seeks, in contact distances.
-const BERTH: f32 = 1.8;
-const MAX_VEER: f32 = 2.0;
-/// The lag of the veer behind its aim.
-const TURN_TIME: f32 = 0.6;
-
-/// The speed that squeezing all the way assures.
-const PRESS: f32 = 0.5;
-
 /// The rates at which an overlap is undone: by most, and by a leader toward a follower.
 const YIELD: f32 = 5.0;
 const RESIST: f32 = 2.0;
 /// The space that one who waits leaves to a walker; to another who stands, 0.3 of it.
 const COURTESY: f32 = 0.3;
-/// On stairs a gap counts for this times the share of the level speed that is left.
-/// That gives about 1 person a second for each metre of width.
-const STAIR_GAP_FACTOR: f32 = 1.4;
-/// It counts for no less than this.
-const LEAST_GAP_FACTOR: f32 = 0.4;
 /// Neighbours are looked for round a point this far ahead.
 const LOOK_AHEAD: f32 = 0.5;
+/// On stairs the treads set the spacing, and a gap counts so many times.
+const ON_TREADS: f32 = 2.0;
+/// Among no more neighbours than this, a walker looks which side of one has room to pass.
+const FEW: usize = 3;
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Velocity {
     /// The tangent of the angle by which they have turned left from their desired direction.
     veer: f32,
+    /// How far the crowd round them has made them close up, from 0 to 1.
+    urgency: f32,
 }
 
 /// One round of neighbours as the speed rule needs them. It is kept from the first pass.
@@ -91,20 +85,46 @@ struct Urges {
     /// The velocity with which overlapping bodies part.
     shove_x: [f32; LANES],
     shove_y: [f32; LANES],
-    /// A bit for each who has someone right in front who is not going their way.
-    confronted: u64,
 }
 
 /// The walkers of a batch.
 struct Walkers<S: Simd> {
     appearances: Appearances<S>,
     speed: f32x8<S>,
+    /// How far each could move to the left and to the right before a wall, if they look.
+    room_left: f32x8<S>,
+    room_right: f32x8<S>,
 }
 
 /// The unit vector that each walker takes, or zero for one who stands.
 struct Directions {
     x: [f32; LANES],
     y: [f32; LANES],
+}
+
+impl<S: Simd> Walkers<S> {
+    #[inline(always)]
+    fn of(simd: S, scene: &Scene, batch: &Batch, chunk: &Chunk) -> Self {
+        let mut speed = [0.0; LANES];
+        let mut room_left = [f32::INFINITY; LANES];
+        let mut room_right = [f32::INFINITY; LANES];
+        for (lane, walker) in batch.walkers().iter().enumerate() {
+            speed[lane] = walker.speed;
+            let walls = &walker.walls;
+            if !walls.screens.is_empty() && (1..=FEW).contains(&batch.neighbours.of(lane).len()) {
+                let radius = chunk.bodies[walker.place].radius;
+                let left = walker.desired.left();
+                room_left[lane] = walls.distance_along(left) - radius;
+                room_right[lane] = walls.distance_along(left * -1.0) - radius;
+            }
+        }
+        Walkers {
+            appearances: Appearances::of(simd, &scene.view.appearances, batch.rows),
+            speed: f32x8::load_array(simd, speed),
+            room_left: f32x8::load_array(simd, room_left),
+            room_right: f32x8::load_array(simd, room_right),
+        }
+    }
 }
 
 impl Steering for Velocity {
@@ -135,39 +155,34 @@ fn displacements<S: Simd>(
     blockers: &mut Vec<Blockers>,
 ) -> [Vec2; LANES] {
     batch.find_neighbours(simd, scene, chunk, LOOK_AHEAD);
-    let mut speeds = [0.0; LANES];
-    for (speed, walker) in speeds.iter_mut().zip(batch.walkers()) {
-        *speed = walker.speed;
-    }
-    let walkers = Walkers {
-        appearances: Appearances::of(simd, &scene.view.appearances, batch.rows),
-        speed: f32x8::load_array(simd, speeds),
-    };
+    let walkers = Walkers::of(simd, scene, batch, chunk);
     let urges = survey(simd, scene, batch, &walkers, blockers);
     let directions = steer(simd, scene, batch, chunk, states, &walkers, &urges);
     let gaps = free_gaps(simd, &directions, blockers);
 
-    let per_time_gap = 1.0 / scene.world.bundle.scenario.models.velocity.time_gap;
+    let model = &scene.world.bundle.scenario.models.velocity;
+    let step = scene.world.step();
+    let per_time_gap = 1.0 / model.time_gap;
+    let lag = step / (URGENCY_TIME + step);
     let mut displacements = [Vec2::ZERO; LANES];
     for (lane, walker) in batch.walkers().iter().enumerate() {
-        let gap = gaps[lane] * gap_factor(scene, walker, &chunk.bodies[walker.place]);
-        let speed = (gap * per_time_gap).max(0.0).min(walker.speed);
+        let neighbours = batch.neighbours.of(lane).len() as f32;
+        let crowding = ((neighbours - CROWDED) * (1.0 / (PACKED - CROWDED))).clamp(0.0, 1.0);
+        let urgency = &mut states[walker.place].urgency;
+        *urgency += (crowding - *urgency) * lag;
+        let haste = if walker.is_on_treads {
+            ON_TREADS
+        } else {
+            1.0 + model.urgency * *urgency
+        };
+        let speed = (gaps[lane] * haste * per_time_gap)
+            .max(0.0)
+            .min(walker.speed);
         let direction = Vec2::new(directions.x[lane], directions.y[lane]);
         let shove = Vec2::new(urges.shove_x[lane], urges.shove_y[lane]);
-        displacements[lane] = (direction * speed + shove) * scene.world.step();
+        displacements[lane] = (direction * speed + shove) * step;
     }
     displacements
-}
-
-/// What a gap counts for. It is less than 1 on stairs, where people keep a longer time gap.
-#[inline(always)]
-fn gap_factor(scene: &Scene, walker: &Walker, body: &Body) -> f32 {
-    let flight = scene.world.bundle.scenario.flight(body.map);
-    if flight.is_some_and(|stairs| stairs.belt == 0.0) && walker.speed > 0.0 {
-        (STAIR_GAP_FACTOR * walker.speed / walker.intent.speed).clamp(LEAST_GAP_FACTOR, 1.0)
-    } else {
-        1.0
-    }
 }
 
 /// Lets each walker's veer follow its urge, and gives the directions to walk in.
@@ -217,7 +232,7 @@ fn steer<S: Simd>(
     let headway = headway.to_array();
     let veer = veer.to_array();
     for (lane, walker) in batch.walkers().iter().enumerate() {
-        let confronted = urges.confronted >> lane & 1 == 1;
+        let confronted = walker.encounter.is_confronted;
         chunk.postures[walker.place].update_squeeze(confronted, headway[lane], step);
         states[walker.place].veer = veer[lane];
         if walker.desired == Vec2::ZERO {
@@ -255,14 +270,11 @@ fn along_wall(direction: Vec2, to_wall: Vec2, radius: f32, walker: &Walker) -> V
 fn survey<S: Simd>(
     simd: S,
     scene: &Scene,
-    batch: &Batch,
+    batch: &mut Batch,
     walkers: &Walkers<S>,
     blockers: &mut Vec<Blockers>,
 ) -> Urges {
-    let Walkers {
-        appearances: own,
-        speed,
-    } = *walkers;
+    let own = walkers.appearances;
     let model = scene.world.bundle.scenario.models.velocity;
     let zero = f32x8::splat(simd, 0.0);
     let one = f32x8::splat(simd, 1.0);
@@ -272,79 +284,45 @@ fn survey<S: Simd>(
         *courtesy = if waits { COURTESY } else { 0.0 };
     }
     let courtesy = f32x8::load_array(simd, courtesy);
-    // Where many ways cross, who leads whom can go round in a circle.
-    // So someone who has squeezed all the way gives up on precedence.
-    let desperation = (own.stance - 0.9).max(zero) * 10.0;
-    let per_range = 1.0 / model.range;
-    let per_horizon = 1.0 / model.horizon;
     let [mut veer, mut shove_x, mut shove_y] = [zero; 3];
-    let mut confronted = one.simd_lt(zero);
+    let mut encounters = Encounters::new(simd);
     blockers.clear();
 
     for round in 0..batch.neighbours.rounds() {
         let other = Neighbour::of(simd, scene, &own, batch.neighbours.round(round));
-        let Neighbour {
-            near,
-            x,
-            y,
-            distance,
-            forward,
-            left,
-            velocity_x,
-            velocity_y,
-            touch,
-            stance,
-            walks,
-            opposed,
-            fellow,
-            leader,
-        } = other;
-        confronted |= other.confronts();
-        let inverse = one / distance;
-        let squeeze = fellow.select(desperation, stance.max(own.stance));
-        let slimness = one - squeeze * SQUEEZE;
-        let contact = touch * slimness;
-        let gap = distance - contact;
+        encounters.add(&other);
+        let inverse = one / other.distance;
+        let contact = other.contact();
+        let gap = other.distance - contact;
+        veer -= other
+            .near
+            .select(push_right(simd, &model, walkers, &other, inverse), zero);
 
-        let closeness = (one - gap * per_range).max(zero).min(one);
-        let attention = forward * inverse * (0.5 * (1.0 - REAR)) + 0.5 * (1.0 + REAR);
-        let repel = (closeness * closeness * model.repulsion + SPREAD) * attention * left * inverse;
-
-        // Where they will be when this walker, unhindered, draws level with them.
-        let closing = (speed - velocity_x * own.desired_x - velocity_y * own.desired_y).max(0.01);
-        let time = (forward / closing).min(model.horizon);
-        let miss = left + (velocity_y * own.desired_x - velocity_x * own.desired_y) * time;
-        let threat = (one - miss.abs() / (contact * BERTH)).max(zero) * (one - time * per_horizon);
-        let weight = fellow.select(leader.select(one * OVERTAKE, zero), one * DODGE);
-        let dodge = (threat * weight).copysign(miss + opposed.select(one * KEEP_RIGHT, one * 1e-6));
-        veer -= near.select(
-            (repel + forward.simd_gt(0.0).select(dodge, zero)) * slimness,
-            zero,
-        );
-
-        // Nobody is near enough for this in a lane without a neighbour.
-        let crowding = (gap - walks.select(courtesy, courtesy * 0.3)).min(zero);
-        let shove =
-            crowding * (fellow & !leader).select(one * RESIST, one * YIELD) * slimness * inverse;
-        shove_x += shove * x;
-        shove_y += shove * y;
+        // Nobody is near enough for these in a lane without a neighbour.
+        let overlap = (gap - other.walks.select(courtesy, courtesy * 0.3)).min(zero);
+        let follows = other.fellow & !other.leader;
+        let apart = overlap * follows.select(one * RESIST, one * YIELD) * inverse;
+        // Two who squeeze past each other shift apart sideways. Head on, both go right.
+        let side = other.left + other.opposed.select(one * 0.02, one * 1e-6);
+        let aside =
+            ((other.touch - other.distance).max(zero) * other.squeeze * YIELD).copysign(side);
+        shove_x += apart * other.x + aside * own.desired_y;
+        shove_y += apart * other.y - aside * own.desired_x;
 
         // Nobody but a leader stops a walker dead: the one in front of a crowd can always move.
-        let least = leader.select(
-            desperation * (0.5 * PRESS),
-            fellow.select(one * CREEP, squeeze * squeeze * PRESS),
-        );
-        let gap = leader
-            .select((gap - STAND_OFF).max(gap * SHUFFLE), gap)
-            .max(least * model.time_gap);
-        let lane = near.select(contact * LANE, zero);
+        let least = follows.select(one * CREEP, other.squeeze * other.squeeze * SIDEWAYS_SPEED);
+        let caution = (one - other.cosine) * model.crossing + 1.0;
+        let gap = other
+            .leader
+            .select(gap / caution, gap.max(least * model.time_gap));
         blockers.push(Blockers {
-            x: x.to_array(),
-            y: y.to_array(),
-            lane: lane.to_array(),
+            x: other.x.to_array(),
+            y: other.y.to_array(),
+            lane: other.near.select(contact, zero).to_array(),
             gap: gap.to_array(),
         });
     }
+    batch.note(&encounters);
     let limit = one * SHOVE_SPEED
         / (shove_x * shove_x + shove_y * shove_y)
             .sqrt()
@@ -353,8 +331,48 @@ fn survey<S: Simd>(
         veer: veer.max(-MAX_VEER).min(MAX_VEER).to_array(),
         shove_x: (shove_x * limit).to_array(),
         shove_y: (shove_y * limit).to_array(),
-        confronted: confronted.to_bitmask(),
     }
+}
+
+/// How far one neighbour turns each walker to the right. `inverse` is 1 over their distance.
+#[inline(always)]
+fn push_right<S: Simd>(
+    simd: S,
+    model: &VelocityModel,
+    walkers: &Walkers<S>,
+    other: &Neighbour<S>,
+    inverse: f32x8<S>,
+) -> f32x8<S> {
+    let own = &walkers.appearances;
+    let zero = f32x8::splat(simd, 0.0);
+    let one = f32x8::splat(simd, 1.0);
+    let contact = other.contact();
+    let closeness = (one - (other.distance - contact) * (1.0 / model.range))
+        .max(zero)
+        .min(one);
+    let attention = other.forward * inverse * (0.5 * (1.0 - REAR)) + 0.5 * (1.0 + REAR);
+    let strength = closeness * closeness * model.repulsion + model.spread;
+    let repel = strength * attention * other.left * inverse;
+
+    // Where they will be when this walker, unhindered, draws level with them.
+    let onward = other.velocity_x * own.desired_x + other.velocity_y * own.desired_y;
+    let leftward = other.velocity_y * own.desired_x - other.velocity_x * own.desired_y;
+    let time = (other.forward / (walkers.speed - onward).max(0.01)).min(model.horizon);
+    let miss = other.left + leftward * time;
+    let threat = (one - miss.abs() / (contact * model.berth)).max(zero)
+        * (one - time * (1.0 / model.horizon));
+    let is_met = other.forward.simd_gt(0.0) & (other.leader | !other.fellow);
+    let dodge = is_met.select(threat * model.dodge, zero);
+    let side = miss + other.opposed.select(one * KEEP_RIGHT, one * 1e-6);
+    let push = repel + dodge.copysign(side);
+
+    // Where a wall leaves room on one side of them only, that is the side to pass on.
+    let fits_left = (contact + other.left).simd_lt(walkers.room_left);
+    let fits_right = (contact - other.left).simd_lt(walkers.room_right);
+    let is_in_the_way = is_met & !other.opposed & other.left.abs().simd_lt(contact);
+    let forced = fits_left.select(-one, one) * (repel.abs() + dodge);
+    let push = (is_in_the_way & (fits_left ^ fits_right)).select(forced, push);
+    push * (one - other.squeeze * 0.6)
 }
 
 /// The second pass: each walker's least gap to a neighbour in their direction.

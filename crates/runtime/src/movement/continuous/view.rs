@@ -1,6 +1,7 @@
 //! The crowd as it stood before a step, laid out for the vector kernels.
 
 use super::posture::Posture;
+use super::turns::Claim;
 use crate::column::{CHUNK, Column, Row};
 use crate::movement::model::Wants;
 use crate::movement::walking::{self, Ground};
@@ -9,15 +10,19 @@ use crate::surroundings::{GuideId, World, turned};
 use fearless_simd::Level;
 use rayon::prelude::*;
 use throng_bundle::{MapId, RouteId};
-use throng_layers::{Field, Heading, Terrain, Vec2};
+use throng_layers::{Field, Heading, Rect, Terrain, Vec2};
 
 /// Where those who have left are put, out of everyone's reach.
 pub(super) const NOWHERE: f32 = -1e6;
 
+/// The stance of someone who holds a claim to the way, or gives way to one.
+pub(super) const CLAIMING: f32 = 2.0;
+
 /// All that neighbours know of a person, in half a cache line: position, velocity, desired
 /// direction, radius and *stance*.
 ///
-/// The stance is how far they squeeze. For a ghost it is negative: minus the way walked on.
+/// The stance is how far they squeeze, or else [`CLAIMING`]. For a ghost it is negative: minus the
+/// way walked on.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
 pub(crate) struct Appearance(pub [f32; 8]);
@@ -33,6 +38,11 @@ impl Appearance {
     #[inline]
     pub(super) fn desired(&self) -> Vec2 {
         Vec2::new(self.0[4], self.0[5])
+    }
+
+    #[inline]
+    pub(super) fn radius(&self) -> f32 {
+        self.0[6]
     }
 
     #[inline]
@@ -52,6 +62,7 @@ pub(crate) struct CrowdView {
     /// One for each row, and then one that stands for nobody.
     pub appearances: Column<Appearance>,
     pub grounds: Column<Ground>,
+    pub claims: Column<Option<Claim>>,
     /// The positions in the order of the cells.
     pub x: Vec<f32>,
     pub y: Vec<f32>,
@@ -79,10 +90,19 @@ impl Scene<'_> {
         if posture.picks_way() {
             speed = speed.min(0.8 * body.radius / step);
         }
+        if posture.turn.retreat().is_some() {
+            return speed;
+        }
         if let Aim::Toward(point) = intent.aim {
             speed = speed.min(point.distance(body.position) / step);
         }
         speed
+    }
+
+    /// Everyone in `rect` once, among others.
+    pub(super) fn rows_within(&self, map: MapId, rect: Rect) -> impl Iterator<Item = Row> {
+        let place = |row: Row| self.view.appearances[row].0[1];
+        self.world.cells.once_by(map, rect, place)
     }
 }
 
@@ -102,20 +122,23 @@ impl CrowdView {
         let CrowdView {
             appearances,
             grounds,
+            claims,
             x,
             y,
         } = self;
         appearances.resize(bodies.len() + 1, Appearance::NOBODY);
         appearances.raw[bodies.len()] = Appearance::NOBODY;
         grounds.resize(bodies.len(), Ground::default());
+        claims.resize(bodies.len(), None);
         let chunks = (
             bodies.raw.par_chunks(CHUNK),
             postures.raw.par_chunks(CHUNK),
             appearances.raw.par_chunks_mut(CHUNK),
             grounds.raw.par_chunks_mut(CHUNK),
+            claims.raw.par_chunks_mut(CHUNK),
         );
         chunks.into_par_iter().enumerate().with_min_len(2).for_each(
-            |(chunk, (bodies, postures, appearances, grounds))| {
+            |(chunk, (bodies, postures, appearances, grounds, claims))| {
                 let people = Row::from_chunk(chunk)
                     .zip(bodies)
                     .map(|(row, body)| wants.person(row, body));
@@ -123,6 +146,7 @@ impl CrowdView {
                 for (place, person) in people.enumerate() {
                     (appearances[place], grounds[place]) =
                         appearance_of(world, wants, person, &postures[place], headings[place]);
+                    claims[place] = postures[place].turn.shown();
                 }
             },
         );
@@ -166,13 +190,19 @@ fn appearance_of(
     if pull != Vec2::ZERO && desired != Vec2::ZERO && body.is_here() && !posture.picks_way() {
         desired = (desired + pull).unit_or(desired);
     }
-    let desired = world.away_from_hazards(person, desired);
+    let mut desired = world.away_from_hazards(person, desired);
+    let mut stance = posture.squeeze;
+    if posture.turn.shown().is_some() && !is_ghost {
+        stance = CLAIMING;
+        let retreat = posture.turn.retreat().filter(|_| body.is_here());
+        desired = retreat.unwrap_or(desired);
+    }
     let (velocity, stance) = if is_ghost {
         (desired * intent.speed, 0.0 - posture.walked_on)
     } else {
         (
             (body.position - body.previous) * (1.0 / world.step()),
-            posture.squeeze,
+            stance,
         )
     };
     let Vec2 { x, y } = body.position;

@@ -87,6 +87,18 @@ impl NearWalls {
         }
     }
 
+    /// How far it is from the centre to a wall in a direction. It is infinite if none is in sight.
+    pub(super) fn distance_along(&self, direction: Vec2) -> f32 {
+        let is_met =
+            |wall: &&Segment| wall.a.cross(direction) >= 0.0 && wall.b.cross(direction) < 0.0;
+        let distance = |wall: &Segment| wall.a.cross(wall.along()) / direction.cross(wall.along());
+        self.screens
+            .iter()
+            .filter(is_met)
+            .map(distance)
+            .fold(f32::INFINITY, f32::min)
+    }
+
     /// No wall is near enough to touch.
     pub(super) fn is_empty(&self) -> bool {
         self.close.is_empty()

@@ -2,7 +2,8 @@
 //! 2.
 
 use crate::column::{Column, Row};
-use crate::movement::continuous::posture::{CONFRONTING, OPPOSED, SHOVE_SPEED, SQUEEZE};
+use crate::movement::continuous::posture::{CONFRONTING, SHOVE_SPEED};
+use crate::movement::continuous::turns::OPPOSED;
 use crate::movement::continuous::view::{Appearance, Scene};
 use crate::people::{Aim, Body};
 use serde::{Deserialize, Serialize};
@@ -49,6 +50,9 @@ pub(super) struct NearWall {
     pub wall: Segment,
     pub keep: f32,
 }
+
+/// The share of the contact distance that the impatient save toward those behind them.
+const SQUEEZE: f32 = 0.6;
 
 impl Traffic<'_> {
     pub(super) fn model(&self) -> &PriorityModel {

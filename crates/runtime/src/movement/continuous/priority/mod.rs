@@ -16,7 +16,7 @@ mod swarm;
 pub(crate) use criticality::Priority;
 
 use super::batch::{Batch, Chunk};
-use super::posture::{HELD, Posture, headway};
+use super::posture::{Posture, headway};
 use super::steering::Steering;
 use super::view::Scene;
 use crate::cells::LANES;
@@ -33,6 +33,9 @@ use throng_layers::Vec2;
 const PATIENCE: f32 = 1.0;
 /// Impatience goes past 1 only below this share of their speed.
 const STOPPED: f32 = 0.05;
+
+/// One who makes less than this share of their speed is held up.
+const HELD: f32 = 0.25;
 
 #[derive(Default)]
 pub(crate) struct Plan {
@@ -126,7 +129,8 @@ impl Steering for Priority {
             let velocity = plan.velocities[walker.row];
             let last_velocity = scene.view.appearances[walker.row].velocity();
             let headway = headway(last_velocity, walker.desired, walker.speed);
-            chunk.postures[walker.place].update_squeeze(outlook.confronted, headway, step);
+            let squeeze = &mut chunk.postures[walker.place].squeeze;
+            *squeeze = squeezed(*squeeze, outlook.confronted, headway, step);
 
             let impatience = &mut states[walker.place].impatience;
             let is_held = headway
@@ -173,4 +177,17 @@ fn relax(scene: &Scene, row: Row, body: &Body, posture: &Posture, kept: f32) -> 
         relaxed.unit_or(desired)
     };
     direction * relaxed.length().min(speed)
+}
+
+/// Someone who is held up slims over a few seconds, and fills out again while walking. The last
+/// tenth, in which precedence is given up, comes slowly.
+fn squeezed(squeeze: f32, confronted: bool, headway: f32, step: f32) -> f32 {
+    const SQUEEZE_TIME: f32 = 3.0;
+    const LAST_RESORT: f32 = 0.04;
+    let rate = match confronted && headway < HELD {
+        false => -headway,
+        true if squeeze < 0.9 => 1.0,
+        true => LAST_RESORT,
+    };
+    (squeeze + step / SQUEEZE_TIME * rate).clamp(0.0, 1.0)
 }
