@@ -20,9 +20,8 @@ def draw(results: dict[str, tuple[Crowds, Rimea]], path: Path) -> None:
     figure = Figure(figsize=(10, 7.5), layout="constrained")
     (doors, corridor), (diagram, ring) = figure.subplots(2, 2)
 
-    for series, marker in (("2009Seyfried", "s"), ("2006EG", "^")):
-        points = [(width, flow) for name, width, flow in measured_flows() if name == series]
-        doors.plot(*zip(*points, strict=True), marker, color="black", label=f"measured, {series}", zorder=5)
+    points = [(width, flow) for _, width, flow in measured_flows()]
+    doors.plot(*zip(*points, strict=True), "s", color="black", label="measured", zorder=5)
     points = [(float(row["density"]), float(row["speed"])) for row in corridor_runs()]
     corridor.errorbar(
         *zip(*points, strict=True), yerr=0.2, fmt="s", color="black", label="measured, ± 0.2 m/s", zorder=5
