@@ -89,8 +89,11 @@ fn parallel_doors_of_different_widths_clear_within_a_tenth_of_the_same_time() {
         .iter()
         .flat_map(|model| layouts.map(|doors| (model, doors)))
     {
-        let crowd = "spawn { count: 600, area: rect(0, 0, 19, 20), goal: out }";
-        let summary = run(model, &(hall_with_doors(doors) + crowd));
+        // The crowd must last far longer than the walk from door to door. Under `priority`,
+        // 600 people are out in 45 s.
+        let count = if *model == "priority" { 1100 } else { 600 };
+        let crowd = format!("spawn {{ count: {count}, area: rect(0, 0, 19, 20), goal: out }}");
+        let summary = run(model, &(hall_with_doors(doors) + &crowd));
         let last = |number| figure(&summary, &format!("measures.door{number}.last"));
         let times: Vec<f64> = (0..doors.len()).map(last).collect();
         let latest = times.iter().copied().fold(0.0, f64::max);

@@ -156,6 +156,15 @@ impl Mesh {
         walks
     }
 
+    /// The point of a cell's patch that its walks are measured from.
+    pub fn centre_for(&self, room: u16, cell: usize) -> Option<Vec2> {
+        self.rooms
+            .get(usize::from(room))?
+            .centres
+            .get(self.patch_of(cell))
+            .copied()
+    }
+
     /// The place of a cell's value in the walks of its room.
     #[inline]
     pub fn patch_of(&self, cell: usize) -> usize {

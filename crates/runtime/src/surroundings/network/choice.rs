@@ -16,10 +16,8 @@ const RELUCTANCE: (f32, f32) = (1.0, 5.0);
 /// It must also save this share of the time to go, and of the time walked in this room.
 const SHARE_TO_GO: f32 = 0.02;
 const SHARE_WALKED: f32 = 0.1;
-/// For each time that someone has turned back, they need this many times as much to do it again.
-const AFTER_A_TURN: f32 = 3.0;
-/// Nobody turns back more often, unless the building changes.
-const MOST_TURNS: u8 = 2;
+/// Nobody turns back more often for a quicker way, unless the building changes.
+const MOST_TURNS: u8 = 1;
 /// Nobody thinks again this near to the end of their leg, in metres.
 const COMMITTED: f32 = 1.2;
 /// A goal's own field is trusted to lead to an exit if the next best is this many metres longer.
@@ -139,7 +137,7 @@ impl<'a> Chooser<'a> {
             }
             *way = self.timed(*way);
             let gain = habit.cost() - way.cost() - self.reluctance(&habit, way);
-            if gain > best_gain {
+            if gain > best_gain && !self.view.comes_back(self.from, way) {
                 best_gain = gain;
                 taken = *way;
             }
@@ -190,7 +188,8 @@ impl<'a> Chooser<'a> {
     fn habit(&self, ways: &[Way], baked: Option<&Baked>) -> Option<usize> {
         let place_of = |leg: Option<Leg>| ways.iter().position(|way| Some(way.leg) == leg);
         let merit = |way: &Way| {
-            let is_baked = baked.is_some_and(|baked| baked.leg == way.leg);
+            let is_unchanged = !self.view.graph.closures.is_changed;
+            let is_baked = is_unchanged && baked.is_some_and(|baked| baked.leg == way.leg);
             let back = if self.leads_back(way) { 1e6 } else { 0.0 };
             way.free_time + back - if is_baked { 0.5 } else { 0.0 }
         };
@@ -214,12 +213,10 @@ impl<'a> Chooser<'a> {
     fn reluctance(&self, habit: &Way, other: &Way) -> f32 {
         let own = RELUCTANCE.0 + (RELUCTANCE.1 - RELUCTANCE.0) * self.stubbornness;
         let walked = self.journey.walked / self.from.speed;
-        let seconds = own + SHARE_TO_GO * habit.time + SHARE_WALKED * walked;
-        match self.journey.turns {
-            _ if !self.would_turn_back(habit, other) => seconds,
-            MOST_TURNS.. => f32::INFINITY,
-            turns => seconds * (1.0 + AFTER_A_TURN * f32::from(turns)),
+        if self.journey.turns >= MOST_TURNS && self.would_turn_back(habit, other) {
+            return f32::INFINITY;
         }
+        own + SHARE_TO_GO * habit.time + SHARE_WALKED * walked
     }
 
     /// Whether they would leave by the way that they came, or walk away from where they were going.

@@ -282,8 +282,22 @@ impl<'a> View<'a> {
         }
         let round = self.tree(destination, Regard::Queues).beyond[exit].map(going_on);
         round
-            .filter(|round| round.cost() < direct.cost())
+            .filter(|round| round.cost() < direct.cost() || self.comes_back(from, &direct))
             .unwrap_or(direct)
+    }
+
+    /// Whether a way leads through a few rooms and then into the one that it began in.
+    pub(super) fn comes_back(&self, from: Standpoint, way: &Way) -> bool {
+        const FEW: usize = 10;
+        let regard = if way.goes_round {
+            Regard::Queues
+        } else {
+            Regard::Closures
+        };
+        let tree = self.tree(from.destination, regard);
+        std::iter::successors(way.next, |&exit| tree.beyond[exit]?.next)
+            .take(FEW)
+            .any(|exit| exit.room_after(self.graph.scenario()) == from.room)
     }
 
     /// Carries `flows` down the open ways to a goal. Each exit gets all who come to it from

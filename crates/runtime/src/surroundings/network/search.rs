@@ -6,6 +6,7 @@ use super::graph::{Graph, Regard, ToGo, USUAL_SPEED};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use throng_bundle::{OpeningKind, RoomId, Table};
+use throng_layers::Vec2;
 
 /// The exits of a room share its crowd if their ways differ by no more than this many seconds.
 const SIDE_BY_SIDE: f32 = 10.0;
@@ -21,7 +22,27 @@ impl Graph<'_> {
     /// The metres from just beyond `entry` to the end of a leg, or infinity.
     fn walk_from(&self, entry: ExitId, key: WayKey, way: &LocalWay, regard: Regard) -> f32 {
         let class = self.atlas.class_of(key.destination);
-        let walk = |cell: usize| Some(self.walk(key, way, cell, regard)).filter(|m| m.is_finite());
+        let scenario = self.scenario();
+        let map = scenario.network.rooms[key.room].map;
+        let grid = &self.bundle.terrains[map].grid;
+        let mesh = &class.floor(self.bundle, map).mesh;
+        let inward = entry
+            .reversed()
+            .line(self.bundle)
+            .along()
+            .unit_or(Vec2::ZERO)
+            .left();
+        // A walk on the mesh begins at the middle of a patch, some way into the room.
+        let head_start = |cell: usize| {
+            let centre = mesh.centre_for(scenario.network.number_of(key.room), cell);
+            let is_on_mesh = self.obstructed(key.room, regard).is_none();
+            let offset = centre.filter(|_| is_on_mesh)? - grid.centre(grid.cell_of(cell));
+            Some(offset.dot(inward).max(0.0))
+        };
+        let walk = |cell: usize| {
+            let metres = self.walk(key, way, cell, regard) + head_start(cell).unwrap_or(0.0);
+            metres.is_finite().then_some(metres)
+        };
         // The cells nearest to the middle of the line come first.
         let found = match entry.opening(self.scenario()).kind {
             OpeningKind::Gap | OpeningKind::Door(_) => {
