@@ -371,7 +371,6 @@ fn a_lone_walker_is_within_two_percent_of_the_shortest_time() {
 }
 
 #[test]
-#[ignore = "the default model misses it: in one building of eight the ratio is just over 1.05"]
 fn routing_by_time_is_never_much_slower_than_the_shortest_way() {
     let mut ratios = Vec::new();
     for seed in seeds(8) {

@@ -42,7 +42,6 @@ fn each_case_meets_its_expectation_on_ten_seeds() {
 /// slowest walker of all, and is 8.02 /s on seed 3 even with no bend. With the bend that walker
 /// crosses the empty floor on the diagonal, and the case misses by 0.02 /s.
 #[test]
-#[ignore = "the default model misses it: about 7.9 /s pass, at 3.6 /m2 on the inside"]
 fn a_wide_bend_passes_nearly_what_the_straight_way_does_and_no_crush_forms() {
     let bend = Scenario::load(root().join("tests/routes/wide-corner.throng")).unwrap();
     let mut misses = Vec::new();

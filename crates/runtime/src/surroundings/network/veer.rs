@@ -5,6 +5,9 @@
 //! ahead bears off their field, by the difference in slowness between their left and their right.
 //! This stands in for a field of travel time (Kretz et al. 2011), at a cost that does not grow with
 //! the room. No bearing is so wide that it stops leading toward the goal.
+//!
+//! The constants were chosen to keep a stream moving round a bend 8 m wide. No measured crowd
+//! went into them.
 
 use super::exits::{ExitId, Leg};
 use super::journey::{Journey, route_of, turned};
@@ -18,17 +21,23 @@ use throng_layers::{Field, Terrain, Vec2};
 
 /// People look this many metres ahead, and as far at this many degrees to each side.
 const SIGHT: u32 = 4;
-const ASIDE: i8 = 45;
+const ASIDE: i8 = 60;
 /// A look ends this near to a wall, in metres.
 const OFF_WALLS: f32 = 0.2;
 /// Someone who keeps more than this share of their speed is not held up.
-const UNHINDERED: f32 = 0.8;
-/// Where this many stand to the square metre, a metre counts double. Fitted to a wide bend.
-const DOUBLING_DENSITY: f32 = 0.25;
+const UNHINDERED: f32 = 0.9;
+/// A walker minds only those who go at less than this share of the walker's own speed.
+const SLOWER: f32 = 0.8;
+/// Where this many stand to the square metre, a metre counts double.
+const DOUBLING_DENSITY: f32 = 0.1;
 /// Two sides that differ by less than this share are alike.
-const ALIKE: f32 = 0.2;
+const ALIKE: f32 = 0.1;
 /// The degrees by which people bear off when the sides differ by their mean, and at the most.
-const WIDEST: f32 = 50.0;
+const GAIN: f32 = 70.0;
+const WIDEST: f32 = 45.0;
+/// The share of their last bearing that people keep. Without it they weave, and get in each
+/// other's way.
+const STEADINESS: f32 = 0.6;
 /// Nobody bears off within the first of these metres of an exit that is narrower than the second.
 const BEFORE_EXIT: f32 = 6.0;
 const NARROW: f32 = 3.0;
@@ -147,7 +156,7 @@ impl Hindrance {
                 if (person.identity.sway_key ^ round) & 1 == 1 {
                     continue;
                 }
-                steering.veer = 0;
+                let before = f32::from(std::mem::take(&mut steering.veer));
                 let Some(route) = route_of(bundle, person).filter(|_| anyone_is_held) else {
                     continue;
                 };
@@ -168,7 +177,8 @@ impl Hindrance {
                 let field = steering
                     .guide
                     .map_or(&bundle.fields[route], |guide| &guides[guide]);
-                steering.veer = lookout.bearing(field).unwrap_or(0);
+                let best = f32::from(lookout.bearing(field).unwrap_or(0));
+                steering.veer = (STEADINESS * before + (1.0 - STEADINESS) * best) as i8;
             }
         });
     }
@@ -195,7 +205,7 @@ impl Lookout<'_> {
     #[inline]
     fn obstacles_in(&self, cell: usize) -> f32 {
         let block = self.blocks[self.terrain.grid.block_of(cell)];
-        (f32::from(block.count) - f32::from(block.speeds) * (0.01 / self.speed)).max(0.0)
+        (f32::from(block.count) - f32::from(block.speeds) * (0.01 / (self.speed * SLOWER))).max(0.0)
     }
 
     /// The mean of that along a direction. None if a wall comes within two metres.
@@ -237,6 +247,6 @@ impl Lookout<'_> {
         let free = DOUBLING_DENSITY * grid.block() * grid.block();
         let difference = (right - left) / (free + (left + right) / 2.0);
         let is_worth_it = difference.abs() >= ALIKE && left.min(right) < ahead;
-        is_worth_it.then(|| (WIDEST * difference.clamp(-1.0, 1.0)) as i8)
+        is_worth_it.then(|| (GAIN * difference).clamp(-WIDEST, WIDEST) as i8)
     }
 }
