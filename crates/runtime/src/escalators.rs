@@ -77,7 +77,8 @@ impl Escalator<'_> {
         // The queue for a flight beside this one does not count. Otherwise two escalators that
         // run opposite ways could hold each other for good.
         let is_in_the_way = |person: &&PersonRef| {
-            belt.alighted.contains(&person.identity.id) || !self.comes_back(**person)
+            belt.alighted.contains(&person.identity.id)
+                || !(self.comes_back(**person) || self.makes_for_flight(person))
         };
         let crowd: Vec<&PersonRef> = landed.iter().filter(is_in_the_way).collect();
         let stands = |person: &&PersonRef| person.body.hindered || person.intent.aim.is_still();
@@ -174,6 +175,12 @@ impl Escalator<'_> {
         let model = self.state.movement.model();
         let desired = model.desired_direction(self.world, person);
         desired.dot(self.foot.from.beyond) > 0.0
+    }
+
+    fn makes_for_flight(&self, person: &PersonRef) -> bool {
+        let wayfinding = self.state.surroundings.wayfinding.as_ref();
+        let scenario = &self.world.bundle.scenario;
+        wayfinding.is_some_and(|wayfinding| wayfinding.makes_for_flight(scenario, person.row))
     }
 
     /// Whether a rider has been held back, or is being carried into someone.

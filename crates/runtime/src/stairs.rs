@@ -181,7 +181,19 @@ impl Carrier<'_> {
         let aside = offsets.y.clamp(-room, room);
         let wanted = portal.landing(Vec2::new(offsets.x, aside));
         let edge = portal.landing(Vec2::new(1e-3, aside));
-        let Some(place) = self.footing().landing(portal.to, wanted, edge, body.radius) else {
+        // A rider who waited for a cell on an escalator's landing could wait for ever.
+        let is_rider = self
+            .bundle
+            .scenario
+            .flight(body.map)
+            .is_some_and(|stairs| stairs.belt != 0.0);
+        let pushed_through = || {
+            self.footing()
+                .beyond_crowd(portal.to, edge)
+                .filter(|_| is_rider)
+        };
+        let place = self.footing().landing(portal.to, wanted, edge, body.radius);
+        let Some(place) = place.or_else(pushed_through) else {
             return false;
         };
         self.footing().vacate(&body);

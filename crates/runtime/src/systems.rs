@@ -100,8 +100,10 @@ impl Simulation {
 
     pub(crate) fn find_ways(&mut self) {
         let groups = std::mem::take(&mut self.state.groups.all);
+        let belts = std::mem::take(&mut self.state.surroundings.belts);
         if let Some(mut wayfinder) = wayfinder(&self.setup, &mut self.state, &mut self.scratch) {
             wayfinder.update();
+            wayfinder.stand_before(|stairs| belts[stairs].is_stopped);
             for group in &groups {
                 let mut rows = group
                     .members
@@ -113,6 +115,7 @@ impl Simulation {
             }
         }
         self.state.groups.all = groups;
+        self.state.surroundings.belts = belts;
     }
 
     pub(crate) fn spawn_people(&mut self) {

@@ -87,6 +87,15 @@ impl<'a> Footing<'a> {
         })
     }
 
+    /// The nearest vacant cell beyond a crowd that fills the landing at `edge`, for someone who
+    /// cannot go back. None if people do not stand on cells.
+    pub(crate) fn beyond_crowd(self, mouth: Mouth, edge: Vec2) -> Option<Vec2> {
+        let terrain = &self.bundle.terrains[mouth.map];
+        self.nearest_vacant_cell(mouth.map, edge, 8.0, |centre| {
+            (centre - edge).dot(mouth.beyond) < 0.0 && terrain.in_sight(centre, edge)
+        })
+    }
+
     /// Looks so many cells round `p`. None if people do not stand on cells.
     fn nearest_vacant_cell(
         self,

@@ -21,7 +21,7 @@ pub(crate) struct Steering {
     pub(super) guide: Option<GuideId>,
     /// The degrees by which they bear left of their field, to get round a crowd.
     pub(super) veer: i8,
-    /// They wait for a lift, or have no way at all.
+    /// They wait for a lift or a stopped escalator, or have no way at all.
     pub(super) stands: bool,
 }
 

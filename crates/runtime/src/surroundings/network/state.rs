@@ -156,6 +156,15 @@ impl Wayfinding {
         Some(walk.unwrap_or(journey.walk) + journey.beyond)
     }
 
+    /// Whether someone's leg ends at a flight.
+    pub(crate) fn makes_for_flight(&self, scenario: &Scenario, row: Row) -> bool {
+        let exit = self
+            .journeys
+            .as_ref()
+            .and_then(|journeys| journeys[row].leg?.exit());
+        exit.is_some_and(|exit| matches!(exit.opening(scenario).kind, OpeningKind::Stairs { .. }))
+    }
+
     /// The bottleneck at the end of someone's leg and the metres to it, if there is one.
     pub(crate) fn next_bottleneck(
         &self,

@@ -1,13 +1,17 @@
 //! Keeps everyone's way up to date: a census each second, and a choice for whoever needs one.
 
 use super::census::{CENSUS, Findings, Looker};
+use super::exits::Leg;
 use super::finder::Flow;
 use super::journey::{Journey, Steering};
 use super::wayfinder::Wayfinder;
 use crate::column::{CHUNK, Row};
 use crate::people::PersonRef;
 use rayon::prelude::*;
-use throng_bundle::{Routing, Table};
+use throng_bundle::{OpeningKind, Routing, StairsId, Table};
+
+/// The queue for an escalator reaches this far, in metres.
+const QUEUE: f32 = 8.0;
 
 impl Wayfinder<'_> {
     /// To be called when everyone has their intent.
@@ -39,6 +43,32 @@ impl Wayfinder<'_> {
                 self.people,
                 self.state,
             );
+        }
+    }
+
+    /// Has those who queue for an escalator stand while it is stopped. If they pressed on, they
+    /// could shut in the riders of the one beside it, whose queue does the same to theirs.
+    pub(crate) fn stand_before(&mut self, is_stopped: impl Fn(StairsId) -> bool) {
+        let scenario = &self.bundle.scenario;
+        let has_escalator = scenario.stairs.iter().any(|stairs| stairs.belt != 0.0);
+        let Some(journeys) = self
+            .state
+            .journeys
+            .as_ref()
+            .filter(|_| has_escalator && self.clock.is_due_every(CENSUS))
+        else {
+            return;
+        };
+        for (steering, journey) in self.state.steering.iter_mut().zip(journeys) {
+            let onto = journey
+                .leg
+                .and_then(Leg::exit)
+                .filter(|exit| exit.leaves_first_room());
+            if let Some(OpeningKind::Stairs { stairs, .. }) =
+                onto.map(|exit| exit.opening(scenario).kind)
+            {
+                steering.stands = is_stopped(stairs) && journey.walk < QUEUE;
+            }
         }
     }
 
