@@ -103,7 +103,7 @@ fn the_picture_of_the_rooms_differs_from_the_plain_floor() {
 #[test]
 fn explain_gives_the_ways_weighed_and_the_ride() {
     let folder = Folder::with(format!(
-        "{BUILDING}agent walker {{ speed: 1 m/s }}
+        "{BUILDING}agent walker {{ speed: 1.5 m/s }}
         agent chair {{ speed: 1 m/s, steps: false }}
         spawn {{ agent: walker, map: level[1], at: (18.2, 4), goal: street }}
         spawn {{ agent: chair, map: level[1], at: (11, 8), goal: street }}
@@ -122,7 +122,7 @@ fn explain_gives_the_ways_weighed_and_the_ride() {
     assert_eq!([&ways[0]["chosen"], &ways[1]["chosen"]], [true, false]);
     assert_eq!(ways[1]["opening"], "car at level[1]");
     assert!(
-        (ways[0]["walk"].as_f64().unwrap() - 3.0).abs() < 0.6,
+        (ways[0]["walk"].as_f64().unwrap() - 2.0).abs() < 0.4,
         "{ways}"
     );
     assert!(walker["lift"].is_null());

@@ -11,8 +11,9 @@ const FURTHEST: usize = 200;
 const COMING_FIRST: f32 = 0.8;
 /// While this many are held up just before an exit, its flow shows its capacity.
 const SATURATING: u32 = 3;
-/// The capacity on paper weighs as much as this many seconds of such flow.
-const TRUST: f32 = 5.0;
+/// The capacity on paper weighs as much as this many seconds of such flow. With less, the slow
+/// start of a queue sends too many away, who then come back.
+const TRUST: f32 = 12.0;
 /// What has been seen of a flow fades over this many seconds.
 const MEMORY: f32 = 30.0;
 /// The least and the greatest share of its capacity that an exit is taken to give.
@@ -180,6 +181,6 @@ mod tests {
             queue.rate(2.0)
         };
         assert_eq!(rate_after_a_minute(0), 2.0);
-        assert!((1.0..1.2).contains(&rate_after_a_minute(5)));
+        assert!((1.0..1.35).contains(&rate_after_a_minute(5)));
     }
 }
