@@ -39,9 +39,10 @@ impl Priced {
         self.cost < BEHIND_DOORS
     }
 
-    /// The cost as someone sees it who has picked before.
-    fn with_loyalty(mut self, earlier: Pick) -> Priced {
-        if self.goal == earlier.first {
+    /// The cost as someone sees it who has picked before. If `may_regret`, the goal that they
+    /// set out for still draws them after they have given it up.
+    fn with_loyalty(mut self, earlier: Pick, may_regret: bool) -> Priced {
+        if self.goal == earlier.first && (may_regret || earlier.goal == earlier.first) {
             self.cost -= FIRST_CHOICE;
         }
         if self.goal == earlier.goal {
@@ -148,7 +149,9 @@ impl Thinker<'_> {
             Target::Nearest(options) | Target::Quickest(options) => {
                 cheapest(options.iter().map(|option| {
                     let priced = self.pick(option, earlier, Unit::Seconds);
-                    earlier.map_or(priced, |earlier| priced.with_loyalty(earlier))
+                    earlier.map_or(priced, |earlier| {
+                        priced.with_loyalty(earlier, self.context.around.finder.is_none())
+                    })
                 }))
             }
         };
