@@ -30,7 +30,8 @@ def changed(script: Path, folder: Path, name: str, changes: dict[str, str]) -> P
 
 def beside_shortest(folder: Path) -> None:
     print("| scenario | `quickest`, ns | `shortest`, ns | ratio |\n|---|---|---|---|")
-    for name, script in {"open floor": BENCH / "crowd.throng", "stadium": EXAMPLES / "stadium.throng"}.items():
+    stadium = changed(EXAMPLES / "stadium.throng", folder, "stadium", {"duration: 15 min": "duration: 1 min"})
+    for name, script in {"open floor": BENCH / "crowd.throng", "stadium, first minute": stadium}.items():
         shortest = changed(script, folder, "shortest", {"duration:": "routing: shortest, duration:"})
         by_time, by_distance = speeds_in_turn([(script, 1, []), (shortest, 1, [])])
         ratio = by_time.nanoseconds / by_distance.nanoseconds

@@ -37,7 +37,10 @@ class Speed:
 
 
 def throng(*arguments: str | Path) -> None:
-    subprocess.run([THRONG, *arguments], check=True, stdout=subprocess.DEVNULL, env=NO_CACHE)
+    done = subprocess.run([THRONG, *arguments], check=False, stdout=subprocess.DEVNULL, env=NO_CACHE)
+    # A run that is cut short misses its expectations, which is status 1.
+    if done.returncode not in (0, 1):
+        done.check_returncode()
 
 
 def measured(*arguments: str | Path) -> tuple[float, int]:

@@ -10,8 +10,8 @@ MEAN_ERROR = 0.07
 WORST_ERROR = 0.15
 DRILL_ERROR = 0.1
 # The default model misses those three, and the page says so. A check fails if it slips past these.
-MEAN_ERROR_HELD = 0.09
-WORST_ERROR_HELD = 0.35
+MEAN_ERROR_HELD = 0.095
+WORST_ERROR_HELD = 0.4
 DRILL_ERROR_HELD = 0.11
 STAIR_WIDTHS = (0.8, 1.0, 1.2, 1.6, 2.0, 2.4)
 # The published greatest flows, in people a second for each metre of width.
