@@ -25,8 +25,8 @@ mod grid;
 mod imports;
 mod inputs;
 mod language;
-#[cfg(target_os = "linux")]
 mod lifts;
+#[cfg(target_os = "linux")]
 mod limits;
 mod loops;
 mod maths;
