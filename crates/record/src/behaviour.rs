@@ -135,7 +135,7 @@ impl BehaviourCounts {
             let figures = StairsFigures {
                 held: holdups.map(|holdups| crate::tidy(holdups.held)),
                 stopped: holdups.map(|holdups| crate::tidy(holdups.stopped)),
-                ..self.stairs[id]
+                ..self.stairs[id].clone()
             };
             (scenario.maps[stairs.map].name.clone(), figures)
         };

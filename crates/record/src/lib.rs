@@ -4,11 +4,13 @@
 
 mod behaviour;
 mod export;
+mod figures;
 mod files;
 mod folder;
 mod lifts;
 mod live;
 mod measures;
+mod places;
 mod recording;
 mod stored_run;
 pub mod study;
@@ -16,9 +18,13 @@ mod summary;
 mod tally;
 
 pub use export::Export;
+pub use figures::{
+    DoorFigures, JourneyFigures, PassageFigures, PlaceFigures, TypeFigures, WaveFigures,
+};
 pub use files::{spare_foreign, write_whole};
 pub use folder::{RunWriter, Timing};
 pub use live::{LiveRecording, RunSoFar};
+pub use places::{Place, Places, Stairway};
 pub use recording::{
     Event, EventKind, Frame, Header, Level, Outcome, Person, Reader, Track, Whereabouts,
 };

@@ -1,5 +1,6 @@
 //! `summary.json`. It holds nothing that depends on the machine or the clock.
 
+use crate::figures::{DoorFigures, JourneyFigures, PassageFigures, PlaceFigures, TypeFigures};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{BottleneckId, Global, Scenario, TableSlice, holds};
@@ -38,10 +39,22 @@ pub struct Summary {
     pub measures: IndexMap<String, MeasureFigures>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub bottlenecks: Vec<BottleneckFigures>,
+    /// The floors. Flights and half landings count with their stairs.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub maps: IndexMap<String, PlaceFigures>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub rooms: IndexMap<String, PlaceFigures>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub doors: IndexMap<String, DoorFigures>,
+    /// Each flight in the order of its id, and then each stairway of several flights.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub stairs: IndexMap<String, StairsFigures>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub lifts: IndexMap<String, LiftFigures>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub types: IndexMap<String, TypeFigures>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub journeys: Vec<JourneyFigures>,
     pub actions: ByType<u64>,
     /// In seconds.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
@@ -115,7 +128,7 @@ pub struct ServiceFigures {
     pub max_queue: u32,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct StairsFigures {
     pub up: u64,
     pub down: u64,
@@ -125,6 +138,9 @@ pub struct StairsFigures {
     /// Of an escalator: the seconds for which its belt was stopped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stopped: Option<f64>,
+    /// A run of the first release has none.
+    #[serde(flatten)]
+    pub passage: Option<PassageFigures>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
