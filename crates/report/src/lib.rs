@@ -18,6 +18,7 @@ mod live;
 mod obstacles;
 mod page;
 mod plan;
+mod player;
 mod replay;
 mod rooms;
 mod shell;

@@ -2,7 +2,8 @@
 
 use crate::answer::{MOST_LISTED, headline, measure_figures};
 use crate::obstacles::History;
-use crate::page::{fill, modules, replay_data};
+use crate::page::{fill, modules};
+use crate::player::replay_data;
 use crate::replay::Replay;
 use crate::words::{clipped, grouped, quantity};
 use serde_json::{Value, json};

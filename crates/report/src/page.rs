@@ -4,19 +4,18 @@ use crate::Layer;
 use crate::answer::{self, MOST_LISTED};
 use crate::behaviour::{self, Log, shares};
 use crate::canvas::data_url;
-use crate::colour::hex;
 use crate::curves::Curves;
 use crate::density::Density;
 use crate::heat;
 use crate::obstacles::History;
-use crate::plan::plans;
+use crate::player::replay_data;
 use crate::replay::Replay;
 use crate::words::{clipped, grouped, number, run_command};
 use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, MapId, Scenario, Table};
-use throng_record::{Error, Level, Reader, StoredRun, Summary};
+use throng_record::{Error, Level, StoredRun, Summary};
 
 /// No report is larger than this.
 const MAX_BYTES: usize = 19_000_000;
@@ -166,49 +165,6 @@ pub fn underlays(bundle: &Bundle) -> Vec<Value> {
         .collect()
 }
 
-/// The `Run` of `templates/scripts/player.js`.
-pub(crate) fn replay_data(
-    bundle: &Bundle,
-    recording: &Reader,
-    replay: &Replay,
-    history: &History,
-) -> Value {
-    let outcome = &recording.outcome;
-    let scenario = &bundle.scenario;
-    let types = scenario.agents.iter().map(|agent| {
-        json!({
-            "name": clipped(&agent.name, 40),
-            "colour": agent.color.map(hex),
-            "lookAhead": agent.look_ahead,
-        })
-    });
-    let mixer = &scenario.mixer;
-    let stuck = outcome
-        .stuck
-        .iter()
-        .take(10_000)
-        .map(|each| json!([each.map, each.position.x, each.position.y]));
-    json!({
-        "duration": outcome.summary.simulated_time,
-        "starts": scenario.starts,
-        "interval": replay.interval(),
-        "plans": plans(bundle),
-        "types": types.collect::<Vec<_>>(),
-        "goals": short(scenario.goals.iter().map(|goal| &goal.name)),
-        "states": short(&mixer.state_names),
-        "actions": short(&mixer.action_names),
-        "situations": short(mixer.situations.iter().map(|situation| &situation.name)),
-        "lifts": short(scenario.lifts.iter().map(|lift| &lift.name)),
-        "openings": replay.choices.names(scenario),
-        "layers": [],
-        "levels": crate::levels::for_replay(scenario, &recording.levels),
-        "hasGroups": !scenario.groups.is_empty(),
-        "obstacles": history.for_replay(bundle),
-        "strideTime": if scenario.movement.snaps_to_cells() { 1.0 } else { 0.0 },
-        "stuck": stuck.collect::<Vec<_>>(),
-    })
-}
-
 pub(crate) fn fill(page: &str, context: &Value) -> String {
     let mut environment = Environment::new();
     let added = throng_templates::TEMPLATES
@@ -235,10 +191,6 @@ pub(crate) fn modules(own: &[(&str, &str)]) -> String {
     script_json(&json!({
         "imports": throng_templates::SCRIPTS.iter().chain(own).map(module).collect::<Value>(),
     }))
-}
-
-fn short<'a>(names: impl IntoIterator<Item = &'a String>) -> Vec<String> {
-    names.into_iter().map(|name| clipped(name, 40)).collect()
 }
 
 /// What it takes to repeat the run.
