@@ -26,6 +26,8 @@ pub struct Notes {
     pub situations: Table<SituationId, Site>,
     pub actions: Table<ActionId, Site>,
     pub inclinations: Table<InclinationId, InclinationNote>,
+    #[serde(skip_serializing_if = "TitleBlock::is_blank")]
+    pub title_block: TitleBlock,
 }
 
 impl Notes {
@@ -38,6 +40,26 @@ impl Notes {
             && self.situations.len() == mixer.situations.len()
             && self.actions.len() == mixer.actions.len();
         require(is_whole, "a note is missing")
+    }
+}
+
+/// The `report` declaration: whose work a report is, and for whom. What is not given is empty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TitleBlock {
+    pub project: String,
+    pub client: String,
+    pub author: String,
+    pub checked_by: String,
+    pub reference: String,
+    pub revision: String,
+    pub date: String,
+    pub notes: String,
+}
+
+impl TitleBlock {
+    fn is_blank(&self) -> bool {
+        *self == TitleBlock::default()
     }
 }
 

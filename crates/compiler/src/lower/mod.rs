@@ -35,6 +35,7 @@ mod notes;
 mod packing;
 mod rasters;
 mod relief;
+mod report;
 mod room;
 mod roster;
 mod routes;
@@ -107,6 +108,7 @@ pub(crate) fn schema_of(kind: Kind) -> Schema {
         Kind::Effect => inclination::EffectDecl::SCHEMA,
         Kind::Emotion => emotion::EmotionDecl::SCHEMA,
         Kind::Group => group::GroupDecl::SCHEMA,
+        Kind::Report => report::ReportDecl::SCHEMA,
         Kind::Model(model) => movement::schema_of(model),
     }
 }
@@ -182,7 +184,10 @@ pub(crate) fn bundle(
         lints::check(checker, &behaviour, &bundle);
         exits::check(checker, &bundle, &spawn::parties(&bundle, &spawns));
     }
-    bundle.scenario.notes = notes::gather(checker, program, behaviour.output);
+    bundle.scenario.notes = Notes {
+        title_block: bundle.scenario.notes.title_block,
+        ..notes::gather(checker, program, behaviour.output)
+    };
     Ok(bundle)
 }
 
@@ -242,6 +247,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let rooms = room::lower(checker, &floors);
     let hazards = hazard::lower(checker, &floors);
     let congestion = congestion::lower(checker);
+    let title_block = report::lower(checker);
 
     // The spawns tell which code each agent type runs.
     values?;
@@ -298,7 +304,10 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         mixer: behaviour.output.mixer.clone(),
         figures: checker.figures.clone(),
         expectations: expectations?,
-        notes: Notes::default(),
+        notes: Notes {
+            title_block: title_block?,
+            ..Notes::default()
+        },
     };
     scenario.mixer.sensors = checker.sensors.clone();
     for RegionOnMap { map, region } in &checker.areas {

@@ -102,6 +102,7 @@ kinds! {
     Effect = "effect", Anonymous;
     Emotion = "emotion", Named, EmotionId;
     Group = "group", Named, GroupId;
+    Report = "report", Anonymous;
 }
 
 impl DeclaredId for VariableId {
