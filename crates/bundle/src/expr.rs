@@ -60,12 +60,19 @@ pub enum Input {
     /// A sensor's numeric reading, and its Boolean one.
     Reading(SensorId),
     Senses(SensorId),
+    /// The smoke where the person is.
+    Extinction,
+    Visibility,
+    Temperature,
+    /// The person's fractional effective dose.
+    Dose,
 }
 
 impl Validate for Input {
     fn validate(&self, scope: &Scope) -> Verdict {
         match *self {
             Input::Time => Ok(()),
+            Input::Extinction | Input::Visibility | Input::Temperature | Input::Dose => Ok(()),
             Input::Figure(figure) => figure.validate(scope),
             Input::Global(global) => global.validate(scope),
             Input::Memory(variable) => variable.validate(scope),

@@ -55,6 +55,13 @@ table_ids! {
     /// One of [`crate::Obstacles::bottlenecks`].
     pub struct BottleneckId(u32);
 
+    /// One of [`crate::Smoke::hazes`].
+    pub struct HazeId(u32);
+    /// One of [`crate::Smoke::fires`].
+    pub struct FireId(u32);
+    /// One of [`crate::Smoke::patches`].
+    pub struct PatchId(u32);
+
     /// One of [`crate::Network::rooms`].
     pub struct RoomId(u16);
     /// One of [`crate::Network::openings`].

@@ -23,6 +23,7 @@ mod obstacles;
 
 mod program;
 mod scenario;
+mod smoke;
 mod social;
 mod sources;
 mod spawn;
@@ -50,6 +51,7 @@ pub use notes::*;
 pub use obstacles::*;
 pub use program::*;
 pub use scenario::*;
+pub use smoke::*;
 pub use social::*;
 pub use sources::*;
 pub use spawn::*;

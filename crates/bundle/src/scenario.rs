@@ -13,6 +13,7 @@ use crate::network::Network;
 use crate::notes::Notes;
 use crate::obstacles::Obstacles;
 use crate::program::{Op, Program};
+use crate::smoke::Smoke;
 use crate::social::{Emotion, Group, MAX_EMOTIONS};
 use crate::spawn::Spawn;
 use crate::stairs::{Stairs, Stairwell};
@@ -60,6 +61,8 @@ pub struct Scenario {
     pub measures: Table<MeasureId, Measure>,
     pub attractions: Table<AttractionId, Attraction>,
     pub obstacles: Obstacles,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub smoke: Option<Smoke>,
     pub program: Program,
     pub mixer: Mixer,
     pub figures: Table<FigureId, Figure>,
@@ -196,6 +199,9 @@ impl Scenario {
         scope.add(&self.notes.guards);
         self.program.add_to(&mut scope);
         self.mixer.add_to(&mut scope);
+        if let Some(smoke) = &self.smoke {
+            smoke.add_to(&mut scope);
+        }
         scope
     }
 
@@ -250,6 +256,7 @@ impl Validate for Scenario {
         self.measures.validate(scope)?;
         self.attractions.validate(scope)?;
         self.obstacles.validate(scope)?;
+        self.smoke.validate(scope)?;
         self.program.validate(scope)?;
         self.mixer.validate(scope)?;
         self.expectations.validate(scope)?;

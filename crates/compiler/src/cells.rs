@@ -119,6 +119,8 @@ fn unit_called(text: &str) -> Option<&'static Unit> {
         .iter()
         .find(is_meant)
         .filter(|unit| unit.dimension != Dimension::FORCE)
+        // In a table `12C` is a seat, and a column of ppm holds plain numbers.
+        .filter(|unit| !["C", "ppm", "/m"].contains(&unit.symbol))
 }
 
 /// Why a text that stands where a number is needed is none.

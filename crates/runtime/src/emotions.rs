@@ -90,7 +90,7 @@ fn strongest_in_sight(
     for other in world.cells.within(map, Rect::around(position, range)) {
         if levels[other] > strongest
             && bodies[other].position.distance(position) <= range
-            && world.in_sight(map, position, bodies[other].position)
+            && world.can_see(map, position, bodies[other].position)
         {
             strongest = levels[other];
         }

@@ -9,7 +9,7 @@ use crate::stuck;
 use rayon::prelude::*;
 use std::sync::Arc;
 use throng_bundle::{
-    AgentTypeId, BottleneckId, Bundle, EmotionId, GlobalId, MapId, StairsId, TableSlice,
+    AgentTypeId, Atmosphere, BottleneckId, Bundle, EmotionId, GlobalId, MapId, StairsId, TableSlice,
 };
 use throng_layers::{Field, Rect, Vec2};
 
@@ -70,6 +70,20 @@ impl<'a> Person<'a> {
     #[inline]
     pub fn is_casualty(self) -> bool {
         matches!(self.body.presence, Presence::Falling | Presence::Casualty)
+    }
+
+    /// Their fractional effective dose of smoke.
+    #[inline]
+    pub fn dose(self) -> f64 {
+        let smoke = self.simulation.state.surroundings.smoke.as_ref();
+        smoke.map_or(0.0, |smoke| smoke.exposures[self.row].dose)
+    }
+
+    /// They are a casualty who has had the dose that incapacitates.
+    pub fn is_incapacitated(self) -> bool {
+        let smoke = self.simulation.state.surroundings.smoke.as_ref();
+        self.is_casualty()
+            && smoke.is_some_and(|smoke| smoke.has_overcome(&smoke.exposures[self.row]))
     }
 
     /// From 0 to 1.
@@ -247,6 +261,17 @@ impl Simulation {
             .leavers
             .iter()
             .map(|&row| self.person(row))
+    }
+
+    /// Those who have only just become casualties.
+    pub fn fallen(&self) -> impl Iterator<Item = Person<'_>> {
+        let rows = self.state.headcount.fallen.iter();
+        rows.map(|&row| self.person(row))
+    }
+
+    /// The smoke now, if the scenario has any.
+    pub fn atmosphere(&self) -> Option<&Atmosphere> {
+        Some(&self.state.surroundings.smoke.as_ref()?.atmosphere)
     }
 
     /// The people on a map among `indexed`, or among all rows if the cells are not kept sorted.

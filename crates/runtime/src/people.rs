@@ -70,7 +70,7 @@ pub(crate) enum Presence {
     /// They left by walking into a goal. For a moment those behind still keep their distance, as
     /// if they walked on. Otherwise a goal in a doorway would take people faster than a door does.
     Ghost,
-    /// A lethal hazard caught them at this instant.
+    /// A lethal hazard or smoke struck them down at this instant.
     Falling,
     /// They lie where they fell for the rest of the run, and are in nobody's way.
     Casualty,

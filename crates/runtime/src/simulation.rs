@@ -101,7 +101,10 @@ impl Simulation {
         Ok(simulation)
     }
 
-    fn from_state(setup: Setup, state: State) -> Simulation {
+    fn from_state(setup: Setup, mut state: State) -> Simulation {
+        if let Some(smoke) = &mut state.surroundings.smoke {
+            smoke.atmosphere.set_time(&setup.bundle, state.clock.time());
+        }
         let scratch = Scratch::new(&setup.bundle, &state, setup.scalar);
         let buffers = Buffers {
             settings: Settings::default(),
@@ -142,9 +145,11 @@ impl Simulation {
         self.sort_people();
         self.run_top_level();
         self.update_surroundings();
+        self.expose_to_smoke();
         self.spread_emotions();
         self.decide();
         self.keep_groups_together();
+        self.slow_in_smoke();
         self.find_ways();
     }
 
@@ -182,6 +187,7 @@ mod tests {
         goal street { map: ground, area: rect(0, 0, 0.8, 8) }
         door turnstile { map: ground, area: rect(3, 0, 3.8, 8), max_flow: 2 /s, open: time > 4 s }
         hazard fire { map: ground, at: (8, 1), inner: time * 0.05 m/s, outer: 3 m }
+        smoke haze { area: rect(4, 0, 9, 8), extinction: time / 5 s * 1 /m, co: 500 ppm }
         agent person {}
         group pair { members: [person, person] }
         plan stroll { wander 2 s; go street; leave }

@@ -23,6 +23,8 @@ pub(crate) struct Headcount {
     pub last_left: f64,
     /// Those who left at this instant.
     pub leavers: Vec<Row>,
+    /// Those who became casualties at this instant.
+    pub fallen: Vec<Row>,
 }
 
 /// Plain data. With the bundle, it decides all that happens from here on.

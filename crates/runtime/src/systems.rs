@@ -153,8 +153,24 @@ impl Simulation {
         let scratch = &mut self.scratch.surroundings;
         let surroundings = &mut self.state.surroundings;
         surroundings.apply(bundle, &self.buffers.settings, events);
+        if let Some(smoke) = &mut surroundings.smoke {
+            smoke.advance(bundle, clock, &self.buffers.settings.hazes);
+        }
         surroundings.update_routes(bundle, clock, people, scratch, events);
         surroundings.admit(bundle, clock, &self.scratch.cells, people);
+    }
+
+    pub(crate) fn expose_to_smoke(&mut self) {
+        let state = &mut self.state;
+        if let Some(smoke) = &mut state.surroundings.smoke {
+            smoke.expose(&self.setup.bundle, state.clock, &mut state.people);
+        }
+    }
+
+    pub(crate) fn slow_in_smoke(&mut self) {
+        if let Some(smoke) = &mut self.state.surroundings.smoke {
+            smoke.slow(&self.setup.bundle, &mut self.state.people);
+        }
     }
 
     pub(crate) fn spread_emotions(&mut self) {
@@ -170,6 +186,7 @@ impl Simulation {
         let time = self.state.clock.time();
         let mut headcount = std::mem::take(&mut self.state.headcount);
         headcount.leavers.clear();
+        headcount.fallen.clear();
         decider(&self.setup, &mut self.state, &mut self.scratch).decide(|row, people| {
             if people.bodies[row].presence == Presence::Leaving {
                 headcount.left += 1;
@@ -177,6 +194,7 @@ impl Simulation {
                 headcount.leavers.push(row);
             } else {
                 headcount.casualties += 1;
+                headcount.fallen.push(row);
             }
         });
         self.state.headcount = headcount;

@@ -71,9 +71,10 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         blank = false;
         begun = true;
         for (index, &token) in line.iter().enumerate() {
-            result += index
-                .checked_sub(1)
-                .map_or("", |before| gap(line[before], token));
+            result += match index.checked_sub(1) {
+                Some(before) if !ends_per_metre(&line[..=index]) => gap(line[before], token),
+                _ => "",
+            };
             result += token.text;
             if token.is_one_of("([{") {
                 open.push((indent, token.text == "{"));
@@ -87,6 +88,18 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         result += line_break;
     }
     Ok(result)
+}
+
+/// Whether these tokens end in a number and the unit `/m`, which the parser reads as a division.
+fn ends_per_metre(tokens: &[Token]) -> bool {
+    let [.., number, stroke, metre] = tokens else {
+        return false;
+    };
+    let is_digit = |c: char| c.is_ascii_digit() || c == '.';
+    number.text.starts_with(is_digit)
+        && stroke.text == "/"
+        && metre.text == "m"
+        && metre.gap.is_empty()
 }
 
 fn gap<'a>(before: Token, token: Token<'a>) -> &'a str {

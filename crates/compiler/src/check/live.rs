@@ -14,6 +14,45 @@ use throng_bundle::{Expr as Code, GlobalId, Input};
 use throng_syntax::Span;
 use throng_syntax::tree::{Declaration, Expr, ExprKind, Word};
 
+/// What a person can tell of the smoke. Any name that the script declares comes first.
+pub(super) struct SmokeReading {
+    pub name: &'static str,
+    input: Input,
+    dimension: Dimension,
+}
+
+pub(super) const SMOKE_READINGS: [SmokeReading; 4] = [
+    SmokeReading {
+        name: "extinction",
+        input: Input::Extinction,
+        dimension: Dimension::EXTINCTION,
+    },
+    SmokeReading {
+        name: "visibility",
+        input: Input::Visibility,
+        dimension: Dimension::LENGTH,
+    },
+    SmokeReading {
+        name: "temperature",
+        input: Input::Temperature,
+        dimension: Dimension::TEMPERATURE,
+    },
+    SmokeReading {
+        name: "dose",
+        input: Input::Dose,
+        dimension: Dimension::NONE,
+    },
+];
+
+pub(super) fn smoke_reading(name: &str) -> Option<Scalar> {
+    let reading = SMOKE_READINGS.iter().find(|reading| reading.name == name)?;
+    Some(Scalar::input(
+        reading.input,
+        Sort::Number(reading.dimension),
+        Needs::BODY,
+    ))
+}
+
 impl Checker<'_> {
     /// The first value of a `var` or an emotion, which also gives its sort.
     pub(crate) fn initial(&mut self, var: &Declaration, used_at: Span) -> Checked<Scalar> {

@@ -17,7 +17,8 @@ pub(crate) mod locals;
 pub(crate) mod names;
 mod operators;
 mod parts;
-pub(crate) mod picks;
+pub(crate) mod per_metre;
+mod picks;
 mod ranges;
 
 pub(crate) use budget::Spent;
@@ -225,7 +226,10 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Negate(inner) => self.negate(inner),
             ExprKind::Not(inner) => self.not(inner),
-            ExprKind::Chain(first, rest) => self.chain(first, rest, wanted),
+            ExprKind::Chain(first, rest) => match self.with_per_metre(first, rest) {
+                Some(joined) => self.evaluate(&joined, wanted),
+                None => self.chain(first, rest, wanted),
+            },
         }
     }
 
@@ -264,7 +268,7 @@ impl<'a> Checker<'a> {
         let Some(word) = unit else {
             return Ok(Scalar::constant(number, Sort::Bare).into());
         };
-        let symbol = word.text.replace('²', "2");
+        let symbol = word.text.replace('²', "2").replace("°C", "C");
         if let Some(unit) = UNITS.iter().find(|unit| unit.symbol == symbol) {
             return Ok(Scalar::constant(unit.in_si(number), Sort::Number(unit.dimension)).into());
         }

@@ -3,6 +3,7 @@
 use super::Checker;
 use super::families::kind_wanted;
 use super::functions::{FUNCTIONS, own};
+use super::live::{SMOKE_READINGS, smoke_reading};
 use crate::context::{Checked, Reported};
 use crate::fields::spec::one_of;
 use crate::members;
@@ -126,7 +127,10 @@ impl<'a> Checker<'a> {
         match declared.or_else(|| self.fixed_word(name)) {
             Some(value) => Ok(value),
             None if scope.excuses(name) => Err(Reported),
-            None => self.context.fail(self.unknown_name(word, wanted)),
+            None => match smoke_reading(name) {
+                Some(reading) => Ok(reading.into()),
+                None => self.context.fail(self.unknown_name(word, wanted)),
+            },
         }
     }
 
@@ -211,6 +215,7 @@ impl<'a> Checker<'a> {
             .flat_map(|kind| self.scope.names(kind))
             .collect();
         others.append(&mut run_figures().chain(["true", "false", "time"]).collect());
+        others.extend(SMOKE_READINGS.map(|reading| reading.name));
         let locals = self.context.turns.locals(word.span.turn);
         others.extend(locals.map(|local| local.name.text.as_str()));
         others.retain(|other| members::split(other).is_none());

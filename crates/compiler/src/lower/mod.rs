@@ -43,11 +43,13 @@ mod scenario;
 mod service;
 mod situation;
 mod sizes;
+mod smoke;
 mod spawn;
 mod spread;
 mod stairs;
 mod stairwell;
 mod survey;
+mod tenability;
 mod usage;
 mod variables;
 mod window;
@@ -93,6 +95,8 @@ pub(crate) fn schema_of(kind: Kind) -> Schema {
         Kind::Layer => layer::LayerDecl::SCHEMA,
         Kind::Door => door::DoorDecl::SCHEMA,
         Kind::Hazard => hazard::HazardDecl::SCHEMA,
+        Kind::Smoke => smoke::SmokeDecl::SCHEMA,
+        Kind::Tenability => tenability::TenabilityDecl::SCHEMA,
         Kind::Congestion => congestion::CongestionDecl::SCHEMA,
         Kind::Plan => code::PLAN,
         Kind::Signal => variables::SIGNAL,
@@ -120,6 +124,7 @@ struct Draft {
     behaviour: Behaviour,
     goals: Table<GoalId, GoalDecl>,
     layers: Vec<layer::Layer>,
+    smoke: smoke::Request,
     spawns: Vec<spawn::Request>,
     /// The width of the largest body that any spawn brings. None if there is no spawn.
     widest_spawned: Option<f32>,
@@ -139,6 +144,7 @@ pub(crate) fn bundle(
         behaviour,
         goals,
         layers,
+        smoke,
         spawns,
         widest_spawned,
     } = draft(checker, top)?;
@@ -171,6 +177,7 @@ pub(crate) fn bundle(
         }
     }
     layer::bake(&floors, &layers, &mut bundle);
+    smoke.bake(checker, &mut bundle)?;
     routes::bake(checker, &floors, widest_spawned, &mut bundle)?;
     let lowered = spawn::lower(checker, &floors, &bundle, &spawns);
     let has_spawns = lowered.is_ok();
@@ -247,6 +254,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let rooms = room::lower(checker, &floors);
     let hazards = hazard::lower(checker, &floors);
     let congestion = congestion::lower(checker);
+    let smoke = smoke::read(checker, &floors, top);
     let title_block = report::lower(checker);
 
     // The spawns tell which code each agent type runs.
@@ -300,6 +308,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
             bottlenecks: Table::new(),
             counts_crowds: checker.counts_crowds,
         },
+        smoke: None,
         program: behaviour.output.coder.program.clone(),
         mixer: behaviour.output.mixer.clone(),
         figures: checker.figures.clone(),
@@ -320,6 +329,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         behaviour,
         goals,
         layers,
+        smoke: smoke?,
         spawns,
         widest_spawned,
     })

@@ -90,6 +90,8 @@ kinds! {
     Layer = "layer", Named, AttractionId;
     Door = "door", Named, DoorId;
     Hazard = "hazard", Named, HazardId;
+    Smoke = "smoke", Named;
+    Tenability = "tenability", Anonymous;
     Congestion = "congestion", Anonymous;
     Plan = "plan", Named, RoutineId;
     Signal = "signal", Bare, SignalId;

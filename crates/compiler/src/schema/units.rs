@@ -2,25 +2,27 @@
 
 use std::f64::consts::PI;
 
-/// The powers of metres, seconds, kilograms and radians.
+/// The powers of metres, seconds, kilograms, radians and degrees Celsius.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Dimension([i8; 4]);
+pub(crate) struct Dimension([i8; 5]);
 
 impl Dimension {
-    pub(crate) const NONE: Dimension = Dimension([0, 0, 0, 0]);
-    pub(crate) const LENGTH: Dimension = Dimension([1, 0, 0, 0]);
-    pub(crate) const AREA: Dimension = Dimension([2, 0, 0, 0]);
-    pub(crate) const TIME: Dimension = Dimension([0, 1, 0, 0]);
-    pub(crate) const MASS: Dimension = Dimension([0, 0, 1, 0]);
-    pub(crate) const ANGLE: Dimension = Dimension([0, 0, 0, 1]);
-    pub(crate) const SPEED: Dimension = Dimension([1, -1, 0, 0]);
-    pub(crate) const ACCELERATION: Dimension = Dimension([1, -2, 0, 0]);
-    pub(crate) const FORCE: Dimension = Dimension([1, -2, 1, 0]);
+    pub(crate) const NONE: Dimension = Dimension([0, 0, 0, 0, 0]);
+    pub(crate) const LENGTH: Dimension = Dimension([1, 0, 0, 0, 0]);
+    pub(crate) const AREA: Dimension = Dimension([2, 0, 0, 0, 0]);
+    pub(crate) const TIME: Dimension = Dimension([0, 1, 0, 0, 0]);
+    pub(crate) const MASS: Dimension = Dimension([0, 0, 1, 0, 0]);
+    pub(crate) const ANGLE: Dimension = Dimension([0, 0, 0, 1, 0]);
+    pub(crate) const SPEED: Dimension = Dimension([1, -1, 0, 0, 0]);
+    pub(crate) const ACCELERATION: Dimension = Dimension([1, -2, 0, 0, 0]);
+    pub(crate) const FORCE: Dimension = Dimension([1, -2, 1, 0, 0]);
     /// Force for each metre, which is also how crowd pressure is given.
-    pub(crate) const STIFFNESS: Dimension = Dimension([0, -2, 1, 0]);
-    pub(crate) const FRICTION: Dimension = Dimension([-1, -1, 1, 0]);
-    pub(crate) const RATE: Dimension = Dimension([0, -1, 0, 0]);
-    pub(crate) const DENSITY: Dimension = Dimension([-2, 0, 0, 0]);
+    pub(crate) const STIFFNESS: Dimension = Dimension([0, -2, 1, 0, 0]);
+    pub(crate) const FRICTION: Dimension = Dimension([-1, -1, 1, 0, 0]);
+    pub(crate) const RATE: Dimension = Dimension([0, -1, 0, 0, 0]);
+    pub(crate) const DENSITY: Dimension = Dimension([-2, 0, 0, 0, 0]);
+    pub(crate) const EXTINCTION: Dimension = Dimension([-1, 0, 0, 0, 0]);
+    pub(crate) const TEMPERATURE: Dimension = Dimension([0, 0, 0, 0, 1]);
 
     /// This dimension times `other` to the given power.
     pub(crate) fn times(self, other: Dimension, power: i8) -> Dimension {
@@ -55,7 +57,7 @@ impl Dimension {
             return unit.symbol.to_owned();
         }
         let part = |sign: i8| {
-            let powers = ["m", "s", "kg", "rad"]
+            let powers = ["m", "s", "kg", "rad", "C"]
                 .into_iter()
                 .zip(self.0)
                 .filter(move |(_, power)| power.signum() == sign);
@@ -81,6 +83,7 @@ impl Dimension {
             Dimension::ACCELERATION => "an acceleration",
             Dimension::FORCE => "a force",
             Dimension::DENSITY => "a density",
+            Dimension::TEMPERATURE => "a temperature",
             other => return format!("a quantity in {}", other.symbol()),
         }
         .to_owned()
@@ -182,10 +185,19 @@ pub(crate) const UNITS: &[Unit] = &[
     unit("N", Dimension::FORCE, 1.0, 1.0, &["n", "newton", "newtons"]),
     unit("N/m", Dimension::STIFFNESS, 1.0, 1.0, &["n/m"]),
     unit("%", Dimension::NONE, 1.0, 100.0, &["percent"]),
+    unit("ppm", Dimension::NONE, 1.0, 1e6, &[]),
     unit("/s", Dimension::RATE, 1.0, 1.0, &["/sec", "hz"]),
     unit("/min", Dimension::RATE, 1.0, 60.0, &[]),
     unit("/h", Dimension::RATE, 1.0, 3600.0, &["/hr", "/hour"]),
     unit("/m2", Dimension::DENSITY, 1.0, 1.0, &["p/m2"]),
+    unit("/m", Dimension::EXTINCTION, 1.0, 1.0, &[]),
+    unit(
+        "C",
+        Dimension::TEMPERATURE,
+        1.0,
+        1.0,
+        &["c", "degc", "celsius"],
+    ),
 ];
 
 impl Unit {

@@ -159,22 +159,28 @@ impl Decider<'_> {
         self.finish();
     }
 
-    /// Wakes those whom a lethal hazard has caught.
+    /// Wakes those whom a lethal hazard has caught, or smoke has overcome.
     fn strike(&mut self) {
         let world = self.around.world;
-        if !world.has_lethal_hazard() {
+        let smoke = world.surroundings.smoke.as_ref();
+        let smoke = smoke.filter(|smoke| smoke.has_overcome_anyone);
+        if !world.has_lethal_hazard() && smoke.is_none() {
             return;
         }
+        let is_overcome =
+            |row: usize| smoke.is_some_and(|smoke| smoke.has_overcome(&smoke.exposures.raw[row]));
         let rows = (&self.people.bodies.raw, &mut self.behaviour.alarms.raw).into_par_iter();
-        rows.with_min_len(4 * CHUNK).for_each(|(body, alarm)| {
-            if body.is_here() && world.is_in_lethal_hazard(body) {
-                *alarm = Alarm {
-                    step: 0,
-                    struck: true,
-                    ..*alarm
-                };
-            }
-        });
+        rows.enumerate()
+            .with_min_len(4 * CHUNK)
+            .for_each(|(row, (body, alarm))| {
+                if body.is_here() && (world.is_in_lethal_hazard(body) || is_overcome(row)) {
+                    *alarm = Alarm {
+                        step: 0,
+                        struck: true,
+                        ..*alarm
+                    };
+                }
+            });
     }
 
     /// Whether the fields, or any expression that is the same for everyone, have changed.

@@ -3,7 +3,9 @@
 use super::state::Fault;
 use super::thinker::{Prospect, Thinker, UNCOUNTED};
 use std::sync::atomic::Ordering::Relaxed;
-use throng_bundle::{AgentTypeId, Area, AreaId, Environment, GuardId, Input, Sensor, SensorId};
+use throng_bundle::{
+    AgentTypeId, Area, AreaId, Environment, GuardId, Input, Sensor, SensorId, Tenability,
+};
 use throng_layers::{Rect, Vec2};
 
 /// How far `nearest` and `clearance` see, in metres.
@@ -23,6 +25,17 @@ impl Environment for Thinker<'_> {
             }
             Input::Reading(sensor) => self.sense(sensor, None, false),
             Input::Senses(sensor) => self.sense(sensor, None, true),
+            Input::Extinction => self.extinction().into(),
+            Input::Visibility => {
+                let seen = |limits: &Tenability| limits.visibility(self.extinction());
+                let tenability = self.world.tenability();
+                tenability.map_or(Tenability::MAX_VISIBILITY, seen).into()
+            }
+            Input::Temperature => {
+                let body = &self.me.body;
+                self.world.air(body.map, body.position).temperature.into()
+            }
+            Input::Dose => self.world.dose(self.me.row),
             Input::Figure(_) => f64::NAN,
         }
     }
@@ -45,13 +58,12 @@ impl Environment for Thinker<'_> {
     fn clearance(&mut self, angle: f64) -> f64 {
         let body = &self.me.body;
         let walls = self.terrain().walls();
+        let range = self.world.tenability().map_or(CLEARANCE_RANGE, |limits| {
+            CLEARANCE_RANGE.min(limits.visibility_factor / self.extinction().abs())
+        });
         if angle.is_finite() {
             walls
-                .free_run(
-                    body.position,
-                    body.facing.turned(angle as f32),
-                    CLEARANCE_RANGE,
-                )
+                .free_run(body.position, body.facing.turned(angle as f32), range)
                 .into()
         } else {
             f64::NAN
@@ -60,6 +72,11 @@ impl Environment for Thinker<'_> {
 }
 
 impl Thinker<'_> {
+    fn extinction(&self) -> f32 {
+        self.world
+            .extinction(self.me.body.map, self.me.body.position)
+    }
+
     /// Two threads may both count, and both store the same number.
     fn count(&self, area: AreaId) -> u32 {
         let known = &self.context.counts[area];
@@ -135,7 +152,7 @@ impl Thinker<'_> {
             Sensor::Sight { point, within } => {
                 let p = self.scenario.maps[body.map].to_local(point);
                 let sees = f64::from(p.distance(body.position)) <= within
-                    && self.world.in_sight(body.map, body.position, p);
+                    && self.world.can_see(body.map, body.position, p);
                 (f64::from(sees), sees)
             }
             Sensor::Value(ref expr) => {
@@ -165,6 +182,7 @@ impl Thinker<'_> {
                     && other.is_here()
                     && agent.is_none_or(|agent| agent == self.context.identities[row].agent)
                     && terrain.in_sight(p, other.position)
+                    && !self.world.smoke_hides(self.me.body.map, p, other.position)
                 {
                     best = distance;
                 }

@@ -35,7 +35,7 @@ pub(super) struct Alarm {
     pub step: u32,
     /// When they are no longer in this zone.
     pub zone: ZoneId,
-    /// A lethal hazard has caught them, and they are yet to fall.
+    /// A lethal hazard or smoke has struck them, and they are yet to fall.
     pub struck: bool,
 }
 

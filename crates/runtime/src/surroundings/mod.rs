@@ -1,8 +1,9 @@
-//! What changes about the maps during a run: doors, hazards, jams, and the routes round them.
+//! What changes about the maps during a run: doors, hazards, smoke, jams, and the routes round them.
 
 mod belts;
 mod doors;
 mod hazards;
+mod smoke;
 
 mod obstruction;
 mod stoppers;

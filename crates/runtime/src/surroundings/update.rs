@@ -13,14 +13,15 @@ use crate::clock::Clock;
 use crate::event::Event;
 use crate::people::People;
 use std::sync::OnceLock;
-use throng_bundle::{Bundle, Expr, HazardId, RouteId, Scenario, Table, holds};
+use throng_bundle::{Air, Bundle, Expr, HazardId, HazeId, RouteId, Scenario, Table, holds};
 use throng_layers::Links;
 
-/// What the script asks of the doors, flights, lifts and hazards at this instant.
+/// What the script asks of the doors, flights, lifts, hazards and smoke at this instant.
 #[derive(Default)]
 pub(crate) struct Settings {
     open: Openness,
     radii: Table<HazardId, Radii>,
+    pub hazes: Table<HazeId, Air>,
 }
 
 impl Settings {
@@ -43,6 +44,11 @@ impl Settings {
         );
         lifts.clear();
         lifts.extend(scenario.lifts.iter().map(|lift| is_open(&lift.open)));
+        if let Some(smoke) = &scenario.smoke {
+            self.hazes.clear();
+            self.hazes
+                .extend(smoke.hazes.iter().map(|haze| haze.air(&mut value_of)));
+        }
         self.radii.clear();
         for hazard in &obstacles.hazards {
             self.radii.push(if holds(value_of(&hazard.active)) {

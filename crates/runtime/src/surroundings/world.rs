@@ -5,6 +5,7 @@ use super::doors::DoorState;
 use super::hazards::HazardState;
 use super::network::{Openness, Steering, Wayfinding};
 use super::routes::{Routes, WayLeft};
+use super::smoke::SmokeState;
 use super::stoppers::{Stopper, Stoppers};
 use super::traffic::Traffic;
 use super::ways::{Ahead, Ways};
@@ -13,13 +14,14 @@ use crate::clock::Clock;
 use crate::column::{HasColumns, Row, Visitor};
 use crate::people::{Aim, Body, PersonRef};
 use serde::{Deserialize, Serialize};
-use throng_bundle::{Bundle, DoorId, HazardId, MapId, RouteId, StairsId, Table};
+use throng_bundle::{Air, Bundle, DoorId, HazardId, MapId, RouteId, StairsId, Table, Tenability};
 use throng_layers::{Field, Outline, Segment, Terrain, Vec2};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Surroundings {
     pub doors: Table<DoorId, DoorState>,
     pub hazards: Table<HazardId, HazardState>,
+    pub smoke: Option<SmokeState>,
     /// Only those of escalators are used.
     pub belts: Table<StairsId, Belt>,
     pub openness: Openness,
@@ -41,6 +43,7 @@ impl Surroundings {
             doors,
             belts: vec![Belt::default(); bundle.scenario.stairs.len()].into(),
             hazards: obstacles.hazards.iter().map(HazardState::new).collect(),
+            smoke: bundle.scenario.smoke.as_ref().map(SmokeState::new),
             routes: Routes::new(bundle),
             traffic: Traffic::new(bundle),
         }
@@ -77,6 +80,9 @@ pub(super) fn way_left(
 impl HasColumns for Surroundings {
     fn visit_columns<'a>(&'a mut self, visit: Visitor<'_, 'a>) {
         visit(&mut self.traffic.surveyed);
+        if let Some(smoke) = &mut self.smoke {
+            visit(&mut smoke.exposures);
+        }
         if let Some(wayfinding) = &mut self.wayfinding {
             wayfinding.visit_columns(visit);
         }
@@ -219,6 +225,58 @@ impl<'a> World<'a> {
             Stopper::Car(..) => false,
         };
         self.terrain(map).in_sight(a, b) && !stoppers.near(map, a, a.distance(b)).any(hides)
+    }
+
+    /// Whether neither a wall, a closed door nor smoke hides `b` from someone at `a`.
+    #[inline]
+    pub(crate) fn can_see(&self, map: MapId, a: Vec2, b: Vec2) -> bool {
+        self.in_sight(map, a, b) && !self.smoke_hides(map, a, b)
+    }
+
+    /// Whether `b` lies beyond the visibility of the smoke between the two points.
+    #[inline]
+    pub(crate) fn smoke_hides(&self, map: MapId, a: Vec2, b: Vec2) -> bool {
+        if !self.has_smoke() {
+            return false;
+        }
+        let smoke = self.surroundings.smoke.as_ref().zip(self.tenability());
+        smoke.is_some_and(|(smoke, tenability)| {
+            smoke.optical_depth(self.bundle, map, a, b) > tenability.visibility_factor
+        })
+    }
+
+    #[inline]
+    pub(crate) fn has_smoke(&self) -> bool {
+        self.surroundings.smoke.is_some()
+    }
+
+    /// None unless the scenario has smoke.
+    #[inline]
+    pub(crate) fn tenability(&self) -> Option<&'a Tenability> {
+        Some(&self.bundle.scenario.smoke.as_ref()?.tenability)
+    }
+
+    /// The smoke's extinction coefficient now, per metre.
+    #[inline]
+    pub(crate) fn extinction(&self, map: MapId, p: Vec2) -> f32 {
+        let smoke = self.surroundings.smoke.as_ref();
+        smoke.map_or(0.0, |smoke| {
+            smoke.atmosphere.extinction(self.bundle, map, p)
+        })
+    }
+
+    pub(crate) fn air(&self, map: MapId, p: Vec2) -> Air {
+        let smoke = self.surroundings.smoke.as_ref();
+        smoke.map_or(Air::FRESH, |smoke| {
+            smoke.atmosphere.air(self.bundle, map, p)
+        })
+    }
+
+    /// A person's fractional effective dose.
+    pub(crate) fn dose(&self, row: Row) -> f64 {
+        let smoke = self.surroundings.smoke.as_ref();
+        let exposure = smoke.and_then(|smoke| smoke.exposures.get(row));
+        exposure.map_or(0.0, |exposure| exposure.dose)
     }
 
     /// The hazards that are on a map now.
