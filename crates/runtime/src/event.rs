@@ -4,8 +4,9 @@ use crate::people::PersonId;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{
     ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, LiftId, MapId, MessageId,
-    OpeningId, SituationId, StairsId, StateId,
+    OpeningId, SituationId, SpawnId, StairsId, StateId,
 };
+use throng_layers::Vec2;
 
 /// Something that happened at the end of the last step. `id` is whom it happened to.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -13,7 +14,9 @@ pub enum Event {
     Spawned {
         id: PersonId,
         agent: AgentTypeId,
+        spawn: SpawnId,
         map: MapId,
+        position: Vec2,
         radius: f32,
     },
     /// They make for this goal now, or for none.
@@ -64,10 +67,11 @@ pub enum Event {
         is_top: bool,
         onto: bool,
     },
-    /// They are on this map now, by `place` or by stairs.
+    /// They are on this map now, by `place`, by a lift or by stairs. On stairs, `Stepped` follows.
     Placed {
         id: PersonId,
         map: MapId,
+        position: Vec2,
     },
     /// They weighed the way through an opening, or with None the walk to a goal in their room.
     /// The ways of one choice come together, the chosen one first. All three times are in seconds.

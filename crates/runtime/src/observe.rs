@@ -61,6 +61,16 @@ impl<'a> Person<'a> {
         self.body.radius
     }
 
+    /// The speed that they wish for on the level while they make for a goal. Otherwise 0.
+    #[inline]
+    pub fn speed_to_goal(self) -> f32 {
+        let intent = self.simulation.state.people.intents[self.row];
+        match intent.aim {
+            Aim::Follow(_) if self.body.is_here() => intent.speed,
+            _ => 0.0,
+        }
+    }
+
     /// They left at the end of the last step, and will not be seen again.
     #[inline]
     pub fn has_left(self) -> bool {

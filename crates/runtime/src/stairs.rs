@@ -51,14 +51,14 @@ impl Carrier<'_> {
         for (side, rows) in near.into_iter().enumerate() {
             for row in rows {
                 let id = self.state.people.identities[row].id;
-                let map = self.state.people.bodies[row].map;
+                let Body { map, position, .. } = self.state.people.bodies[row];
                 let has_crossed = map != portals[side].from.map;
                 if has_crossed {
                     let is_escalator = self.bundle.scenario.stairs[stairs].belt != 0.0;
                     if is_escalator && side == 1 {
                         self.state.surroundings.belts[stairs].alighted.push(id);
                     }
-                    self.state.events.push(Event::Placed { id, map });
+                    self.state.events.push(Event::Placed { id, map, position });
                     self.state.events.push(Event::Stepped {
                         id,
                         stairs,

@@ -50,7 +50,11 @@ impl Simulation {
                 body.position = placements[found].position;
                 body.previous = body.position;
                 footing.occupy(body, people.intents[row].aim);
-                events.push(Event::Placed { id, map: body.map });
+                events.push(Event::Placed {
+                    id,
+                    map: body.map,
+                    position: body.position,
+                });
             }
             placements.clear();
         }

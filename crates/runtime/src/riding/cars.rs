@@ -138,6 +138,7 @@ impl Operator<'_> {
             self.state.events.push(Event::Placed {
                 id: rider.id,
                 map: landing.map,
+                position: landing.places[rider.place],
             });
         }
     }

@@ -8,7 +8,7 @@ use crate::people::{Aim, Body, Identity, PersonId};
 use crate::random::{Purpose, Stream, draw, mix};
 use crate::state::State;
 use std::f64::consts::TAU;
-use throng_bundle::{AgentTypeId, Bundle, Scenario, Spawn};
+use throng_bundle::{AgentTypeId, Bundle, Scenario, SpawnId};
 use throng_layers::Vec2;
 
 /// Someone for whom a place has been found.
@@ -25,12 +25,13 @@ pub(super) struct Entrant {
 /// A group reacts together and faces one way.
 pub(super) fn enter(
     bundle: &Bundle,
-    spawn: &Spawn,
+    spawn_id: SpawnId,
     role: Role,
     entrants: &[Entrant],
     state: &mut State,
 ) {
     let scenario = &bundle.scenario;
+    let spawn = &scenario.spawns[spawn_id];
     let map = role.map;
     let Some(first_key) = entrants.first().map(|first| first.key) else {
         return;
@@ -106,7 +107,9 @@ pub(super) fn enter(
         state.events.push(Event::Spawned {
             id,
             agent,
+            spawn: spawn_id,
             map,
+            position,
             radius,
         });
         if let Some(group) = group {

@@ -74,9 +74,9 @@ pub(crate) fn spawn_due(
         let newcomers = &mut scratch.newcomers;
         newcomers.reset(state.people.len(), expected);
         wide::place_first(bundle, cells, state, newcomers, &mut schedule);
-        let sources = schedule.sources.iter_mut().zip(spawns);
-        for (source, spawn) in sources.filter(|(source, _)| !source.waiting.is_empty()) {
-            let mut placer = Placer::new(bundle, cells, state, newcomers, spawn);
+        let sources = schedule.sources.iter_mut().zip(spawns.iter_enumerated());
+        for (source, (id, spawn)) in sources.filter(|(source, _)| !source.waiting.is_empty()) {
+            let mut placer = Placer::new(bundle, cells, state, newcomers, id);
             match &spawn.placement {
                 Placement::Points(points) => placer.at_points(source, points),
                 Placement::Area(area) => placer.in_area(source, area),
@@ -107,14 +107,7 @@ pub(crate) fn add(
     let source = &state.schedule.sources[spawn];
     // They are numbered from the top, which leaves the draws of the scheduled people as they are.
     let arrival = source.arrival(u32::MAX - source.added);
-    Placer::new(
-        bundle,
-        cells,
-        state,
-        &mut scratch.newcomers,
-        &bundle.scenario.spawns[spawn],
-    )
-    .at(arrival, position)?;
+    Placer::new(bundle, cells, state, &mut scratch.newcomers, spawn).at(arrival, position)?;
     state.schedule.sources[spawn].added += 1;
     Ok(id)
 }

@@ -9,7 +9,7 @@ use crate::random::{Purpose, Stream, draw};
 use crate::schedule::{Arrival, Source};
 use crate::state::State;
 use std::f32::consts::TAU;
-use throng_bundle::{Bundle, CellRun, GroupId, RADIUS_RANGE, Spawn, SpawnArea, Timing};
+use throng_bundle::{Bundle, CellRun, GroupId, RADIUS_RANGE, Spawn, SpawnArea, SpawnId, Timing};
 use throng_layers::{Rect, Terrain, Vec2};
 
 /// Random places tried for one person before the lattice is searched.
@@ -38,6 +38,7 @@ pub(super) struct Placer<'a> {
     cells: &'a Cells,
     state: &'a mut State,
     newcomers: &'a mut Newcomers,
+    id: SpawnId,
     spawn: &'a Spawn,
     /// That of the arrival at hand, and the terrain of its map.
     role: Role,
@@ -52,14 +53,16 @@ impl<'a> Placer<'a> {
         cells: &'a Cells,
         state: &'a mut State,
         newcomers: &'a mut Newcomers,
-        spawn: &'a Spawn,
+        id: SpawnId,
     ) -> Self {
+        let spawn = &bundle.scenario.spawns[id];
         let terrain = &bundle.terrains[spawn.map];
         Placer {
             bundle,
             cells,
             state,
             newcomers,
+            id,
             spawn,
             role: Role::usual(spawn),
             terrain,
@@ -324,13 +327,7 @@ impl<'a> Placer<'a> {
     }
 
     fn admit(&mut self) {
-        entry::enter(
-            self.bundle,
-            self.spawn,
-            self.role,
-            &self.entrants,
-            self.state,
-        );
+        entry::enter(self.bundle, self.id, self.role, &self.entrants, self.state);
         self.entrants
             .drain(..)
             .for_each(|entrant| self.newcomers.add(entrant.position));

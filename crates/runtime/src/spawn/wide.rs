@@ -36,7 +36,7 @@ pub(super) fn place_first(
         let Some(wide_from) = area.wide_from.filter(|_| !source.started) else {
             continue;
         };
-        let mut placer = Placer::new(bundle, cells, state, newcomers, &spawns[id]);
+        let mut placer = Placer::new(bundle, cells, state, newcomers, id);
         let arrivals = source.waiting.iter().map(|&number| Wide {
             spawn: id,
             area,
@@ -54,7 +54,7 @@ pub(super) fn place_first(
     let mut failures = 0;
     for wide in all {
         let arrival = schedule.sources[wide.spawn].arrival(wide.number);
-        let mut placer = Placer::new(bundle, cells, state, newcomers, &spawns[wide.spawn]);
+        let mut placer = Placer::new(bundle, cells, state, newcomers, wide.spawn);
         if placer.scatter(arrival, wide.area) {
             placed.insert((wide.spawn, wide.number));
         } else {
