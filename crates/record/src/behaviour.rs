@@ -1,12 +1,9 @@
-//! Running totals of behaviour: actions, time in each state, the service points and the stairs.
+//! Running totals of behaviour: actions, time in each state, and the service points.
 
-use crate::summary::{ByType, ServiceFigures, StairsFigures};
-use indexmap::IndexMap;
-use std::collections::{BTreeSet, HashMap};
-use throng_bundle::{
-    ActionNameId, AgentTypeId, GoalId, Mix, Scenario, Stairs, StairsId, StateId, Table,
-};
-use throng_runtime::{Event, PersonId, Simulation};
+use crate::summary::{ByType, ServiceFigures};
+use std::collections::BTreeSet;
+use throng_bundle::{ActionNameId, AgentTypeId, GoalId, Mix, Scenario, StateId, Table};
+use throng_runtime::Event;
 
 /// The totals of one service point. Times are in steps.
 #[derive(Clone, Default)]
@@ -35,9 +32,6 @@ pub(crate) struct BehaviourCounts {
     begun: Table<AgentTypeId, Table<ActionNameId, u64>>,
     states: Table<AgentTypeId, Table<StateId, StateCounts>>,
     services: Table<GoalId, ServiceCounts>,
-    stairs: Table<StairsId, StairsFigures>,
-    /// For each person on a flight, whether they came onto it at its `top`.
-    entered_at_top: HashMap<PersonId, bool>,
 }
 
 impl BehaviourCounts {
@@ -48,25 +42,23 @@ impl BehaviourCounts {
             begun: vec![actions.into(); scenario.agents.len()].into(),
             states: vec![states.into(); scenario.agents.len()].into(),
             services: vec![ServiceCounts::default(); scenario.goals.len()].into(),
-            stairs: vec![StairsFigures::default(); scenario.stairs.len()].into(),
-            entered_at_top: HashMap::new(),
         }
     }
 
     /// Takes in one step, which ended with these events.
-    pub(crate) fn observe(&mut self, scenario: &Scenario, events: &[Event]) {
+    pub(crate) fn observe(&mut self, events: &[Event]) {
         for state in self.states.iter_mut().flatten() {
             state.steps += state.present;
         }
         for &event in events {
-            self.count(scenario, event);
+            self.count(event);
         }
         for service in &mut self.services {
             service.longest_line = service.longest_line.max(service.in_line);
         }
     }
 
-    fn count(&mut self, scenario: &Scenario, event: Event) {
+    fn count(&mut self, event: Event) {
         match event {
             Event::Began { agent, action, .. } => self.begun[agent][action] += 1,
             Event::State {
@@ -77,24 +69,6 @@ impl BehaviourCounts {
                 }
                 if let Some(state) = to {
                     self.states[agent][state].present += 1;
-                }
-            }
-            Event::Stepped {
-                id,
-                stairs,
-                is_top,
-                onto,
-            } => {
-                if onto {
-                    self.entered_at_top.insert(id, is_top);
-                } else if self.entered_at_top.remove(&id) != Some(is_top) {
-                    // The end that the script calls `top` may be the lower one.
-                    let top_is_lower = scenario.stairs[stairs].rise < 0.0;
-                    if is_top == top_is_lower {
-                        self.stairs[stairs].down += 1;
-                    } else {
-                        self.stairs[stairs].up += 1;
-                    }
                 }
             }
             Event::Joined { goal, .. } => self.services[goal].in_line += 1,
@@ -125,21 +99,6 @@ impl BehaviourCounts {
             mean_service: mean(counts.serving, counts.served),
             max_queue: counts.longest_line,
         }
-    }
-
-    /// By the name of the flight.
-    pub(crate) fn stairs(&self, simulation: &Simulation) -> IndexMap<String, StairsFigures> {
-        let scenario = &simulation.bundle().scenario;
-        let entry = |(id, stairs): (StairsId, &Stairs)| {
-            let holdups = simulation.holdups(id);
-            let figures = StairsFigures {
-                held: holdups.map(|holdups| crate::tidy(holdups.held)),
-                stopped: holdups.map(|holdups| crate::tidy(holdups.stopped)),
-                ..self.stairs[id].clone()
-            };
-            (scenario.maps[stairs.map].name.clone(), figures)
-        };
-        scenario.stairs.iter_enumerated().map(entry).collect()
     }
 
     pub(crate) fn actions(&self, scenario: &Scenario) -> ByType<u64> {

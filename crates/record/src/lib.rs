@@ -19,7 +19,8 @@ mod tally;
 
 pub use export::Export;
 pub use figures::{
-    DoorFigures, JourneyFigures, PassageFigures, PlaceFigures, TypeFigures, WaveFigures,
+    CURVE_PARTS, DoorFigures, JourneyFigures, Origin, PassageFigures, PlaceFigures, TypeFigures,
+    WaveFigures,
 };
 pub use files::{spare_foreign, write_whole};
 pub use folder::{RunWriter, Timing};

@@ -39,7 +39,7 @@ pub struct Summary {
     pub measures: IndexMap<String, MeasureFigures>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub bottlenecks: Vec<BottleneckFigures>,
-    /// The floors. Flights and half landings count with their stairs.
+    /// The maps that the script declares. Those that are only landings have `part_of`.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub maps: IndexMap<String, PlaceFigures>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
@@ -55,6 +55,9 @@ pub struct Summary {
     pub types: IndexMap<String, TypeFigures>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub journeys: Vec<JourneyFigures>,
+    /// When the first person had left, and then each further twentieth of those who survive.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub evacuation_curve: Vec<f64>,
     pub actions: ByType<u64>,
     /// In seconds.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
@@ -187,12 +190,26 @@ impl Summary {
 
     /// The number that these keys lead to, unless it is null or absent.
     pub fn figure(&self, path: &[impl AsRef<str>]) -> Option<f64> {
-        let tree = serde_json::to_value(self).ok()?;
-        let value = path
-            .iter()
-            .try_fold(&tree, |value, key| value.get(key.as_ref()))?;
-        value.as_f64().or(value.as_bool().map(f64::from))
+        figure_in(&serde_json::to_value(self).ok()?, path)
     }
+}
+
+/// The same in a summary's JSON. A journey's keys are its origin and its destination.
+pub(crate) fn figure_in(tree: &serde_json::Value, path: &[impl AsRef<str>]) -> Option<f64> {
+    let path: Vec<&str> = path.iter().map(AsRef::as_ref).collect();
+    let value = match path[..] {
+        ["journeys", origin, destination, figure] => {
+            let mut journeys = tree["journeys"].as_array().into_iter().flatten();
+            match journeys
+                .find(|each| each["origin"] == origin && each["destination"] == destination)
+            {
+                Some(journey) => &journey[figure],
+                None => return (figure == "people").then_some(0.0),
+            }
+        }
+        _ => path.iter().try_fold(tree, |value, key| value.get(key))?,
+    };
+    value.as_f64().or(value.as_bool().map(f64::from))
 }
 
 /// A global's value as JSON: true or false for a condition, and a whole number without a fraction.

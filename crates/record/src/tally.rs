@@ -1,11 +1,12 @@
 //! The observer that gathers a run's summary.
 
 use crate::behaviour::BehaviourCounts;
+use crate::figures::Ledger;
 use crate::lifts::LiftCounts;
 use crate::measures::Gauge;
 use crate::summary::{
-    BottleneckFigures, FORMAT, GoalFigures, Headcount, Status, Summary, Verdict, global_value,
-    ranking,
+    BottleneckFigures, FORMAT, GoalFigures, Headcount, Status, Summary, Verdict, figure_in,
+    global_value, ranking,
 };
 use indexmap::IndexMap;
 use rayon::prelude::*;
@@ -21,6 +22,7 @@ pub struct Tally {
     gauges: Table<MeasureId, Gauge>,
     behaviour: BehaviourCounts,
     lifts: LiftCounts,
+    pub(crate) ledger: Ledger,
     agent_steps: u64,
     /// None under a model that gives no pressure.
     max_pressure: Option<f32>,
@@ -38,6 +40,7 @@ impl Tally {
             gauges: vec![Gauge::default(); scenario.measures.len()].into(),
             behaviour: BehaviourCounts::new(scenario),
             lifts: LiftCounts::new(scenario.lifts.len()),
+            ledger: Ledger::new(simulation.bundle()),
             agent_steps: 0,
             max_pressure: scenario.movement.gives_pressure().then_some(0.0),
             spawned_before: 0,
@@ -58,7 +61,8 @@ impl Tally {
         for (gauge, measure) in self.gauges.iter_mut().zip(&scenario.measures) {
             gauge.observe(measure, simulation, self.spawned_before);
         }
-        self.behaviour.observe(scenario, simulation.events());
+        self.behaviour.observe(simulation.events());
+        self.ledger.observe(simulation);
         if let Some(most) = self.max_pressure {
             let pressures = simulation.par_people().map(|person| person.pressure());
             self.max_pressure = Some(pressures.reduce(|| most, f32::max));
@@ -66,6 +70,11 @@ impl Tally {
         self.agent_steps += u64::from(self.present_before);
         self.spawned_before = simulation.spawned();
         self.present_before = simulation.remaining();
+    }
+
+    /// Must follow each [`Simulation::add`] that succeeds.
+    pub fn observe_added(&mut self, simulation: &Simulation) {
+        self.ledger.observe_added(simulation);
     }
 
     /// The people present, summed over the steps.
@@ -109,16 +118,18 @@ impl Tally {
             maps: IndexMap::new(),
             rooms: IndexMap::new(),
             doors: IndexMap::new(),
-            stairs: self.behaviour.stairs(simulation),
+            stairs: IndexMap::new(),
             lifts: self.lifts.figures(scenario),
             types: IndexMap::new(),
             journeys: Vec::new(),
+            evacuation_curve: Vec::new(),
             actions: self.behaviour.actions(scenario),
             states: self.behaviour.states(scenario),
             vars: IndexMap::new(),
             signals: IndexMap::new(),
             expectations: Vec::new(),
         };
+        self.ledger.sum_up(simulation, &mut summary);
         for (global, &value) in scenario.program.globals.iter().zip(simulation.globals()) {
             let values = if global.is_signal {
                 &mut summary.signals
@@ -163,10 +174,9 @@ fn headcount(simulation: &Simulation) -> Headcount {
 /// Whether each expectation holds, given the rest of the summary.
 fn verdicts(simulation: &Simulation, summary: &Summary) -> Vec<Verdict> {
     let scenario = &simulation.bundle().scenario;
-    let figures = scenario
-        .figures
-        .iter()
-        .map(|figure| summary.figure(&figure.path).unwrap_or(f64::NAN));
+    let tree = serde_json::to_value(summary).unwrap_or_default();
+    let figures = scenario.figures.iter();
+    let figures = figures.map(|figure| figure_in(&tree, &figure.path).unwrap_or(f64::NAN));
     let mut results = Results {
         figures: figures.collect(),
         globals: simulation.globals(),

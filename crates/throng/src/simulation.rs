@@ -93,7 +93,10 @@ impl Simulation {
             index.ok_or_else(|| Error::saying(format!("there is no spawn called `{name}`")))?;
         let position = scenario.maps[scenario.spawns[index].map].to_local([x, y]);
         match self.inner.add(index, position) {
-            Ok(id) => Ok(Some(id.0)),
+            Ok(id) => {
+                self.tally.observe_added(&self.inner);
+                Ok(Some(id.0))
+            }
             Err(Refusal::Taken) => Ok(None),
             Err(Refusal::Unusable) => Err(Error::saying(format!(
                 "nobody of `{name}` can stand at ({x}, {y}), or reach their goal from there"

@@ -1,5 +1,6 @@
-//! Trajectories for other programs, in the author's coordinates.
+//! A run for other programs: its trajectories, in the author's coordinates, and its people.
 
+mod people;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod text;
@@ -13,16 +14,28 @@ pub enum Export {
     Txt,
     Csv,
     Sqlite,
+    People,
 }
 
 impl Export {
-    pub const ALL: [Export; 3] = [Export::Txt, Export::Csv, Export::Sqlite];
+    pub const ALL: [Export; 4] = [Export::Txt, Export::Csv, Export::Sqlite, Export::People];
+
+    /// What `--export` calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Export::Txt => "txt",
+            Export::Csv => "csv",
+            Export::Sqlite => "sqlite",
+            Export::People => "people",
+        }
+    }
 
     pub fn file_name(self) -> &'static str {
         match self {
             Export::Txt => "trajectories.txt",
             Export::Csv => "trajectories.csv",
             Export::Sqlite => "trajectories.sqlite",
+            Export::People => "people.csv",
         }
     }
 
@@ -30,6 +43,7 @@ impl Export {
     pub(crate) fn write(self, run: &StoredRun, path: &Path, shown: &Path) -> Result<(), Error> {
         match self {
             Export::Txt | Export::Csv => text::write(run, self == Export::Csv, path, shown),
+            Export::People => people::write(run, path, shown),
             #[cfg(feature = "sqlite")]
             Export::Sqlite => sqlite::write(run, path, shown),
             #[cfg(not(feature = "sqlite"))]

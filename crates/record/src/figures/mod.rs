@@ -1,7 +1,27 @@
 //! The figures that need no `measure`: those of floors, rooms, doors, stairs, types and journeys.
 
+mod account;
+mod gates;
+mod journeys;
+mod layout;
+mod ledger;
+mod occupancy;
+mod origins;
+mod passages;
+mod stairs;
 mod tables;
 
+pub use journeys::CURVE_PARTS;
+pub(crate) use ledger::Ledger;
+pub use origins::Origin;
 pub use tables::{
     DoorFigures, JourneyFigures, PassageFigures, PlaceFigures, TypeFigures, WaveFigures,
 };
+
+fn tenths(value: f64) -> f64 {
+    (value * 10.0).round() / 10.0
+}
+
+fn hundredths(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0
+}

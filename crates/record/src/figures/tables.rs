@@ -11,6 +11,12 @@ pub struct PlaceFigures {
     /// Of a room: the floor that it is on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub map: Option<String>,
+    /// Of a map that is only a landing: the stairway that it belongs to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub part_of: Option<String>,
+    /// Of a room: the compiler found it, and gave it its name.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub found: bool,
     pub area: f64,
     /// How many started there.
     pub people: u32,
@@ -45,10 +51,10 @@ pub struct PassageFigures {
     pub last: Option<f64>,
     /// People per second, from the first crossing to the last.
     pub flow: Option<f64>,
-    /// The time lost from joining its queue to being through, over all who passed.
+    /// The time lost since the door or flight before it, against walking the same path alone.
     pub mean_wait: Option<f64>,
     pub max_wait: Option<f64>,
-    /// The most people who queued for it at once.
+    /// The most people at once who would have been through, had they lost no time.
     pub max_queue: u32,
 }
 
@@ -58,7 +64,7 @@ pub struct DoorFigures {
     /// The floor or the stairway that it is on.
     pub map: String,
     /// The compiler found it, and gave it its name.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub found: bool,
     #[serde(flatten)]
     pub passage: PassageFigures,

@@ -4,10 +4,11 @@
 //! event: its kind, the steps since the event before it in the block, the person, and one number
 //! for each field. The header's [`Layout`]s say which kinds and fields the numbers stand for.
 
+use crate::figures::Origin;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{
     ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, LiftId, MapId, MessageId,
-    OpeningId, Scenario, SituationId, StairsId, StateId,
+    OpeningId, Scenario, SituationId, SpawnId, StairsId, StateId,
 };
 use throng_runtime::PersonId;
 
@@ -97,6 +98,8 @@ event_kinds! {
     /// They step into a car, so many steps after they joined its queue.
     Boarded { lift: LiftId, steps: u32 },
     Alighted { lift: LiftId },
+    /// Their metres walked and their seconds lost, as they leave or the run ends.
+    Totals { origin: Origin, distance: f32, queued: f32 },
 }
 
 /// One of the kinds that this release knows.
@@ -172,6 +175,28 @@ impl Field for PersonId {
     }
 }
 
+/// The two lowest bits tell its kind.
+impl Field for Origin {
+    fn number(self) -> u64 {
+        match self {
+            Origin::Map(map) => map.number() << 2,
+            Origin::Goal(goal) => goal.number() << 2 | 1,
+            Origin::Room(room) => room.number() << 2 | 2,
+            Origin::Spawn(spawn) => spawn.number() << 2 | 3,
+        }
+    }
+
+    fn read(number: u64, scenario: &Scenario) -> Option<Origin> {
+        let id = number >> 2;
+        match number & 3 {
+            0 => Field::read(id, scenario).map(Origin::Map),
+            1 => Field::read(id, scenario).map(Origin::Goal),
+            2 => (id < scenario.declared_rooms.len() as u64).then_some(Origin::Room(id as u32)),
+            _ => Field::read(id, scenario).map(Origin::Spawn),
+        }
+    }
+}
+
 impl<T: Field> Field for Option<T> {
     fn number(self) -> u64 {
         self.map_or(0, |value| value.number() + 1)
@@ -212,6 +237,7 @@ id_fields! {
     StairsId in stairs;
     MessageId in program.messages;
     SituationId in mixer.situations;
+    SpawnId in spawns;
     StateId in mixer.state_names;
 }
 

@@ -110,6 +110,7 @@ impl Writer {
             }
             self.events.push(event);
         }
+        self.note_totals(simulation, tally);
         if step.is_multiple_of(self.stride) {
             self.end_frame(simulation, tally);
             let is_full =
@@ -123,6 +124,26 @@ impl Writer {
             simulation.leavers().for_each(|person| self.note(person));
         }
         Ok(())
+    }
+
+    /// Keeps the totals of those who leave, and at the end those of everyone else.
+    fn note_totals(&mut self, simulation: &Simulation, tally: &Tally) {
+        let mut people: Vec<PersonId> = if simulation.is_finished() {
+            simulation.people().map(Person::id).collect()
+        } else {
+            simulation.leavers().map(Person::id).collect()
+        };
+        people.sort_unstable();
+        self.events.extend(people.into_iter().map(|person| {
+            let totals = tally.ledger.totals(person);
+            let kind = EventKind::Totals {
+                origin: totals.origin,
+                distance: totals.distance,
+                queued: totals.queued,
+            };
+            let step = simulation.steps();
+            Event { step, person, kind }
+        }));
     }
 
     /// Lets [`Writer::note`] take anyone who has entered.
@@ -222,11 +243,12 @@ fn recorded(step: u32, event: throng_runtime::Event) -> Option<Event> {
             agent,
             map,
             radius,
+            ..
         } => (id, EventKind::Entered { agent, map, radius }),
         Live::SetOut { id, goal } => (id, EventKind::SetOut { goal }),
         Live::Arrived { id, goal } => (id, EventKind::Arrived { goal }),
         Live::Left { id } => (id, EventKind::Left),
-        Live::Placed { id, map } => (id, EventKind::Placed { map }),
+        Live::Placed { id, map, .. } => (id, EventKind::Placed { map }),
         Live::Wanders { id, now } => (id, EventKind::Wanders { now }),
         Live::Situation { id, situation, now } => (id, EventKind::Situation { situation, now }),
         Live::State { id, to, .. } => (id, EventKind::State { state: to }),

@@ -1,7 +1,7 @@
 //! Gathers the runs that a study asks for from its logs into one table.
 
 use super::{Compiled, Entry, Manifest, StudyFolder};
-use crate::files::make_whole;
+use crate::files::{as_text, make_whole};
 use crate::{Error, Status};
 use indexmap::IndexMap;
 use serde_json::Value;
@@ -34,6 +34,21 @@ impl Column {
     pub fn expectation(&self) -> Option<&str> {
         self.name.strip_prefix(EXPECT)
     }
+
+    /// Whether every scenario has figures of its kind, without asking for them.
+    pub fn is_routine(&self) -> bool {
+        is_routine(&self.name)
+    }
+}
+
+fn is_routine(name: &str) -> bool {
+    let table = name.split('.').next().unwrap_or_default();
+    let figure = name.rsplit('.').next().unwrap_or_default();
+    match table {
+        "maps" | "rooms" | "doors" | "types" | "journeys" | "hydraulic" => true,
+        "stairs" => !matches!(figure, "up" | "down" | "held" | "stopped"),
+        _ => false,
+    }
 }
 
 pub struct Design {
@@ -47,6 +62,7 @@ pub struct Row {
     pub status: Status,
     pub error: Option<Box<str>>,
     values: Box<[f64]>,
+    curve: Box<[f32]>,
 }
 
 impl Row {
@@ -55,6 +71,11 @@ impl Row {
             .get(column.slot)
             .copied()
             .filter(|value| !value.is_nan())
+    }
+
+    /// The summary's `evacuation_curve`, unless the run failed or has none.
+    pub fn curve(&self) -> Option<&[f32]> {
+        (self.status != Status::Failed && !self.curve.is_empty()).then_some(&self.curve)
     }
 
     /// Whether a condition holds. None does in a run that failed.
@@ -67,6 +88,7 @@ impl Row {
             status: Status::Failed,
             error: error.map(Into::into),
             values: Box::default(),
+            curve: Box::default(),
         }
     }
 }
@@ -94,6 +116,9 @@ const LEADING_COLUMNS: [&str; 2] = ["evacuation_time", "simulated_time"];
 /// Lists the numbers and conditions under `value`, each by the keys that lead to it.
 fn flatten(name: String, value: &Value, figures: &mut Vec<(String, Value)>) {
     match value {
+        // Which of the rooms and openings that the compiler found are listed differs from run to run.
+        Value::Object(entries)
+            if entries.get("found") == Some(&Value::Bool(true)) && is_routine(&name) => {}
         Value::Object(entries) => entries
             .iter()
             .for_each(|(key, inner)| flatten(format!("{name}.{key}"), inner, figures)),
@@ -105,6 +130,13 @@ fn flatten(name: String, value: &Value, figures: &mut Vec<(String, Value)>) {
                 ))
             };
             figures.extend(verdicts.iter().filter_map(figure));
+        }
+        Value::Array(journeys) if name == "journeys" => {
+            for journey in journeys {
+                let [from, to] =
+                    ["origin", "destination"].map(|end| journey[end].as_str().unwrap_or_default());
+                flatten(format!("journeys.{from}.{to}"), journey, figures);
+            }
         }
         Value::Array(_) | Value::String(_) => {}
         _ if name == "format" || name == "seed" => {}
@@ -141,6 +173,7 @@ fn row(design: usize, summary: &Value, error: Option<String>, slots: &mut Slots)
         status,
         error: error.map(Into::into),
         values: values.into(),
+        curve: serde_json::from_value(summary["evacuation_curve"].clone()).unwrap_or_default(),
     }
 }
 
@@ -198,7 +231,12 @@ impl StudyFolder {
         let mut columns: Vec<_> = slots.into_iter().enumerate().collect();
         columns.sort_by_key(|(index, (name, slot))| {
             let rank = LEADING_COLUMNS.len().min(*index);
-            (rank, name.starts_with(EXPECT), slot.first_seen)
+            (
+                rank,
+                name.starts_with(EXPECT),
+                is_routine(name),
+                slot.first_seen,
+            )
         });
         let columns = columns
             .into_iter()
@@ -302,14 +340,5 @@ impl Results {
                 .collect()
         };
         [head].into_iter().chain(self.runs().map(record))
-    }
-}
-
-/// Puts an apostrophe before anything that a spreadsheet would take for a formula.
-fn as_text(text: &str) -> String {
-    if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}")
-    } else {
-        text.to_owned()
     }
 }

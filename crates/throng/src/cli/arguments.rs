@@ -174,7 +174,7 @@ impl Settings {
 #[derive(Args)]
 pub(super) struct Outputs {
     /// Also write the trajectories, for PedPy and others
-    #[arg(long, value_name = "txt,csv,sqlite", value_delimiter = ',', value_parser = export)]
+    #[arg(long, value_name = "txt,csv,sqlite,people", value_delimiter = ',', value_parser = export)]
     pub export: Vec<Export>,
     /// Open the report in a browser
     #[arg(long)]
@@ -316,13 +316,11 @@ fn setting(text: &str) -> Result<Setting, &'static str> {
 }
 
 fn export(text: &str) -> Result<Export, &'static str> {
-    let named = |export: &Export| {
-        export.file_name().rsplit('.').next() == Some(&text.trim().to_lowercase())
-    };
+    let named = |export: &Export| export.name().eq_ignore_ascii_case(text.trim());
     Export::ALL
         .into_iter()
         .find(named)
-        .ok_or("the formats are txt, csv and sqlite")
+        .ok_or("the formats are txt, csv, sqlite and people")
 }
 
 fn point(text: &str) -> Result<[f64; 2], &'static str> {

@@ -6,7 +6,7 @@ use super::{Failure, Outcome, announce, check_fault, compiled, interrupt, publis
 use indicatif::ProgressBar;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use throng_record::{RunWriter, Status, Summary, Tally, Timing};
+use throng_record::{Export, PassageFigures, RunWriter, Status, Summary, Tally, Timing};
 use throng_report::{counted, duration};
 use throng_runtime::{Options, Simulation};
 
@@ -46,7 +46,9 @@ pub(super) fn run(arguments: &Run) -> Outcome {
         (!arguments.no_record).then_some(&arguments.outputs.export),
     )?;
     if !arguments.no_record {
-        writer.record(&bundle, !arguments.outputs.export.is_empty())?;
+        let exports = &arguments.outputs.export;
+        let wants_trajectories = exports.iter().any(|&export| export != Export::People);
+        writer.record(&bundle, wants_trajectories)?;
     }
     timing.record_seconds += watch.lap();
 
@@ -133,11 +135,16 @@ fn print_summary(simulation: &Simulation, summary: &Summary) {
             &throng_report::measure_figures(figures, scenario.starts),
         );
     }
-    for (name, used) in &summary.stairs {
+    for stairway in throng_record::Places::of(simulation.bundle()).stairways {
+        let name = &stairway.name;
+        let used = &summary.stairs[name];
         say(format!("  {name}: {} up, {} down", used.up, used.down));
         if let Some(holdups) = throng_report::holdups(used) {
             say(format!("  {name}: {holdups}"));
         }
+    }
+    if let Some(queue) = longest_wait(summary) {
+        say(format!("  {}", printable(&queue)));
     }
     for (name, figures) in &summary.lifts {
         tell_figures(name, &throng_report::lift_figures(figures));
@@ -158,6 +165,22 @@ fn print_summary(simulation: &Simulation, summary: &Summary) {
             throng_report::evidence(summary, scenario, index)
         ));
     }
+}
+
+/// The door at which people lost the most time, if that is a second each or more.
+fn longest_wait(summary: &Summary) -> Option<String> {
+    let doors = summary
+        .doors
+        .iter()
+        .map(|(name, door)| (name, &door.passage));
+    let lost = |door: &PassageFigures| door.mean_wait.unwrap_or(0.0) * f64::from(door.crossings);
+    let (name, door) = doors.max_by(|a, b| lost(a.1).total_cmp(&lost(b.1)))?;
+    let wait = door.mean_wait.filter(|&wait| wait >= 1.0)?;
+    let people = counted(door.crossings.into(), "person", "people");
+    Some(format!(
+        "{name}: {people} passed, after a mean wait of {}",
+        duration(wait)
+    ))
 }
 
 /// A bar on standard error, if that is a terminal.

@@ -1,0 +1,180 @@
+//! Counts people over flights, and through whole stairways.
+
+use super::account::Account;
+use super::passages::{Passage, Passages};
+use crate::places::{Place, Places};
+use crate::summary::StairsFigures;
+use indexmap::IndexMap;
+use std::collections::HashMap;
+use throng_bundle::{Scenario, StairsId, Table};
+use throng_runtime::{PersonId, Simulation};
+
+/// Someone who walks further than this between two flights, in metres, has left the stairway.
+const LONGEST_LANDING: f32 = 15.0;
+
+/// The use of a flight or of a stairway.
+#[derive(Clone, Default)]
+struct Use {
+    passages: Passages,
+    up: u64,
+    down: u64,
+}
+
+impl Use {
+    fn add(&mut self, passage: Passage, is_up: bool) {
+        self.passages.0.push(passage);
+        self.up += u64::from(is_up);
+        self.down += u64::from(!is_up);
+    }
+
+    fn figures(&self, width: f32) -> StairsFigures {
+        StairsFigures {
+            up: self.up,
+            down: self.down,
+            held: None,
+            stopped: None,
+            passage: Some(self.passages.figures(width)),
+        }
+    }
+}
+
+/// Someone's way through a stairway in one direction, as of the last flight that they took.
+#[derive(Clone, Copy)]
+struct Trip {
+    stairway: usize,
+    is_up: bool,
+    /// Its place among the stairway's passages.
+    passage: usize,
+    /// Their account's totals then.
+    distance: f32,
+    lost: f32,
+}
+
+/// How someone came onto the flight that they are on.
+#[derive(Clone, Copy)]
+struct Entry {
+    is_top: bool,
+    distance: f32,
+}
+
+/// One end of a flight.
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub stairs: StairsId,
+    pub is_top: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct StairsCounts {
+    flights: Table<StairsId, Use>,
+    stairways: Vec<Use>,
+    entries: HashMap<PersonId, Entry>,
+    trips: HashMap<PersonId, Trip>,
+}
+
+impl StairsCounts {
+    pub(super) fn new(scenario: &Scenario, places: &Places) -> StairsCounts {
+        StairsCounts {
+            flights: vec![Use::default(); scenario.stairs.len()].into(),
+            stairways: vec![Use::default(); places.stairways.len()],
+            entries: HashMap::new(),
+            trips: HashMap::new(),
+        }
+    }
+
+    pub(super) fn step_on(&mut self, person: PersonId, account: &Account, end: End) {
+        let entry = Entry {
+            is_top: end.is_top,
+            distance: account.distance,
+        };
+        self.entries.insert(person, entry);
+    }
+
+    /// Someone who goes back to where they came on has not passed the flight.
+    pub(super) fn step_off(
+        &mut self,
+        simulation: &Simulation,
+        places: &Places,
+        person: PersonId,
+        account: &mut Account,
+        end: End,
+    ) {
+        let entry = self.entries.remove(&person);
+        if entry.is_some_and(|entry| entry.is_top == end.is_top) {
+            return;
+        }
+        let flight = &simulation.bundle().scenario.stairs[end.stairs];
+        // The end that the script calls `top` may be the lower one.
+        let is_up = end.is_top != (flight.rise < 0.0);
+        let passage = Passage {
+            person,
+            time: simulation.time(),
+            wait: std::mem::take(&mut account.wait),
+        };
+        self.flights[end.stairs].add(passage, is_up);
+
+        let Place::Stairway(stairway) = places.owner(flight.map) else {
+            return;
+        };
+        if places.stairways[stairway].flights.len() == 1 {
+            return;
+        }
+        let goes_on = |trip: &&Trip| {
+            let is_near = |entry: Entry| entry.distance - trip.distance < LONGEST_LANDING;
+            trip.stairway == stairway && trip.is_up == is_up && entry.is_some_and(is_near)
+        };
+        let whole = &mut self.stairways[stairway];
+        let place = if let Some(trip) = self.trips.get(&person).filter(goes_on) {
+            let so_far = &mut whole.passages.0[trip.passage];
+            so_far.time = passage.time;
+            so_far.wait += account.lost - trip.lost;
+            trip.passage
+        } else {
+            whole.add(passage, is_up);
+            whole.passages.0.len() - 1
+        };
+        let trip = Trip {
+            stairway,
+            is_up,
+            passage: place,
+            distance: account.distance,
+            lost: account.lost,
+        };
+        self.trips.insert(person, trip);
+    }
+
+    pub(super) fn forget(&mut self, person: PersonId) {
+        self.entries.remove(&person);
+        self.trips.remove(&person);
+    }
+
+    /// Each flight, and then each stairway of several flights.
+    pub(super) fn figures(
+        &self,
+        simulation: &Simulation,
+        places: &Places,
+    ) -> IndexMap<String, StairsFigures> {
+        let scenario = &simulation.bundle().scenario;
+        let width = |id: StairsId| {
+            let portals = &scenario.stairs[id].portals;
+            portals[0].width.min(portals[2].width)
+        };
+        let mut all = IndexMap::new();
+        for (id, stairs) in scenario.stairs.iter_enumerated() {
+            let holdups = simulation.holdups(id);
+            let figures = StairsFigures {
+                held: holdups.map(|holdups| crate::tidy(holdups.held)),
+                stopped: holdups.map(|holdups| crate::tidy(holdups.stopped)),
+                ..self.flights[id].figures(width(id))
+            };
+            all.insert(scenario.maps[stairs.map].name.clone(), figures);
+        }
+        for (stairway, used) in places.stairways.iter().zip(&self.stairways) {
+            let widths = stairway.flights.iter().map(|&id| width(id));
+            let narrowest = widths.fold(f32::INFINITY, f32::min);
+            // One flight alone has given the stairway its name, and is there already.
+            (all.entry(stairway.name.clone())).or_insert_with(|| used.figures(narrowest));
+        }
+        all
+    }
+}
