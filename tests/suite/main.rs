@@ -18,6 +18,7 @@ mod editor;
 mod embedding;
 mod escalators;
 mod fields;
+mod figures;
 mod findings;
 mod floors;
 mod forces;

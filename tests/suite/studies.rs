@@ -70,7 +70,8 @@ fn a_row_is_the_run_with_that_seed_and_those_settings_at_any_thread_count() {
                 row["seed"]
             ))
             .ends(0);
-        let summary = folder.json("run/summary.json");
+        let mut summary = folder.json("run/summary.json");
+        summary["journeys"] = serde_json::json!({ "m": { "out": summary["journeys"][0] } });
         for (column, text) in row.iter().filter(|(column, _)| column.contains(['.', '_'])) {
             assert_eq!(
                 text.parse().ok(),

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::context::{Checked, Reported};
-use crate::schema::figures::{FIGURES, Owner};
+use crate::schema::figures::{FIGURES, FigureKind, Owner};
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::schema::{Needs, Type};
@@ -13,30 +13,71 @@ use throng_bundle::{Figure, Input};
 use throng_syntax::tree::Word;
 use throng_syntax::{Span, did_you_mean, listed};
 
+/// A set of figures that a name has.
+#[derive(Clone, Copy)]
+pub(super) struct Holder {
+    owner: Owner,
+    /// The summary's table that holds them under that name. None if the name is itself a key.
+    table: Option<&'static str>,
+    /// It is meant even if a `let` with fields has the same name.
+    pub outranks_values: bool,
+}
+
+/// The summary's tables by name.
+const TABLES: [&str; 8] = [
+    "goals", "measures", "stairs", "lifts", "maps", "rooms", "doors", "types",
+];
+/// The kinds of declaration that have figures.
+const KINDS: [Kind; 9] = [
+    Kind::Measure,
+    Kind::Goal,
+    Kind::Lift,
+    Kind::Stairs,
+    Kind::Stairwell,
+    Kind::Door,
+    Kind::Room,
+    Kind::Map,
+    Kind::Agent,
+];
+
 impl Checker<'_> {
-    /// The sets of figures that a name has. A goal and a measure may share a name.
-    pub(super) fn owners(&self, name: &str) -> Vec<Owner> {
-        let mut owners = Vec::new();
-        if name == "agents" {
-            owners.push(Owner::Agents);
+    /// The sets of figures that a name has. Things of different kinds may share a name.
+    pub(super) fn holders(&self, name: &str) -> Vec<Holder> {
+        let mut holders = Vec::new();
+        let mut add = |owner, table, outranks_values| {
+            holders.push(Holder {
+                owner,
+                table,
+                outranks_values,
+            });
+        };
+        match name {
+            "agents" => add(Owner::Agents, None, true),
+            "hydraulic" => add(Owner::Hydraulic, None, false),
+            _ => {}
         }
-        if self.scope.has(Kind::Measure, name) {
-            owners.push(
-                self.brought_by_key(Kind::Measure, name)
-                    .unwrap_or(Owner::Area),
-            );
+        let is_declared =
+            |&kind: &Kind| self.scope.has(kind, name) || (kind, name) == (Kind::Agent, "person");
+        for kind in KINDS.into_iter().filter(is_declared) {
+            let brought = self.brought_by_key(kind, name);
+            let (table, owners) = match kind {
+                Kind::Measure => ("measures", [brought.or(Some(Owner::Area)), None]),
+                Kind::Goal => ("goals", [Some(Owner::Goal), brought]),
+                Kind::Lift => ("lifts", [Some(Owner::Lift), None]),
+                Kind::Stairs | Kind::Stairwell => {
+                    ("stairs", [Some(Owner::Stairs), Some(Owner::Passage)])
+                }
+                Kind::Door => ("doors", [Some(Owner::Passage), None]),
+                Kind::Room => ("rooms", [Some(Owner::Place), None]),
+                Kind::Map => ("maps", [Some(Owner::Place), Some(Owner::Map)]),
+                _ => ("types", [Some(Owner::Type), None]),
+            };
+            let outranks = matches!(kind, Kind::Measure | Kind::Goal | Kind::Lift | Kind::Stairs);
+            for owner in owners.into_iter().flatten() {
+                add(owner, Some(table), outranks);
+            }
         }
-        if self.scope.has(Kind::Goal, name) {
-            owners.push(Owner::Goal);
-            owners.extend(self.brought_by_key(Kind::Goal, name));
-        }
-        if self.scope.has(Kind::Stairs, name) {
-            owners.push(Owner::Stairs);
-        }
-        if self.scope.has(Kind::Lift, name) {
-            owners.push(Owner::Lift);
-        }
-        owners
+        holders
     }
 
     /// The figures that a declaration has because it writes some key.
@@ -68,16 +109,12 @@ impl Checker<'_> {
                     words,
                 ));
             }
+            [group, origin, destination, last] if group.text == "journeys" => {
+                return self.journey_figure(words, [origin, destination], last);
+            }
             [last] => (None, last),
             [owner, last] => (Some(owner), last),
-            [group, owner, last]
-                if matches!(
-                    group.text.as_str(),
-                    "goals" | "measures" | "stairs" | "lifts"
-                ) =>
-            {
-                (Some(owner), last)
-            }
+            [table, owner, last] if TABLES.contains(&table.text.as_str()) => (Some(owner), last),
             _ => {
                 return self.fail(
                     span,
@@ -86,59 +123,74 @@ impl Checker<'_> {
                 );
             }
         };
-        let mut owners = owner.map_or(vec![Owner::Run], |owner| self.owners(&owner.text));
-        // A service point of the same name has waits too, and those are meant unless the path says.
-        if matches!(words, [group, _, _] if group.text == "lifts") && owners.contains(&Owner::Lift)
-        {
-            owners = vec![Owner::Lift];
+        let Some(owner) = owner else {
+            let kind = self.figure_kind("the run", &[Owner::Run], last)?;
+            return Ok(self.figure_at(&[kind.name], kind.dimension, words));
+        };
+        let name = owner.text.as_str();
+        let mut holders = self.holders(name);
+        if holders.is_empty() {
+            return self.nothing_has_figures(owner);
         }
-        let name = owner.map_or("", |owner| &owner.text);
-        if owners.is_empty() {
-            if let Some(error) = owner.and_then(|owner| self.unknown_member(owner, Type::Any))
-                && !self.scope.excuses(name)
-            {
+        // The table in a long path chooses among things of one name.
+        let has_it = |holder: &Holder| figures_of(&[holder.owner]).any(|f| f.name == last.text);
+        let is_meant = |holder: &Holder| words.len() == 3 && holder.table == Some(&words[0].text);
+        if (holders.iter()).any(|holder| is_meant(holder) && has_it(holder)) {
+            holders.retain(is_meant);
+        }
+        let owners: Vec<Owner> = holders.iter().map(|holder| holder.owner).collect();
+        let kind = self.figure_kind(&format!("`{name}`"), &owners, last)?;
+        let holder = holders.iter().find(|holder| holder.owner == kind.owner);
+        let table = holder.and_then(|holder| holder.table);
+        let path: Vec<&str> = table.into_iter().chain([name, kind.name]).collect();
+        Ok(self.figure_at(&path, kind.dimension, words))
+    }
+
+    /// The figure that a word names, among those of `subject`.
+    fn figure_kind(
+        &mut self,
+        subject: &str,
+        owners: &[Owner],
+        word: &Word,
+    ) -> Checked<&'static FigureKind> {
+        if let Some(kind) = figures_of(owners).find(|figure| figure.name == word.text) {
+            return Ok(kind);
+        }
+        let names = || figures_of(owners).map(|figure| figure.name);
+        let hint = did_you_mean(&word.text, names())
+            .unwrap_or_else(|| format!("it has {}", listed(names(), "and")));
+        let message = format!("{subject} has no figure `{}`", word.text);
+        self.fail(word.span, message, hint)
+    }
+
+    fn nothing_has_figures(&mut self, word: &Word) -> Checked<Value> {
+        if self.scope.excuses(&word.text) {
+            return Err(Reported);
+        }
+        if let Some(error) = self.unknown_member(word, Type::Any) {
+            return self.context.fail(error);
+        }
+        let declared = || KINDS.into_iter().flat_map(|kind| self.scope.names(kind));
+        let names = || declared().chain(["agents", "hydraulic"]);
+        let hint = did_you_mean(&word.text, names())
+            .unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
+        let message = format!("nothing called `{}` has figures", word.text);
+        self.fail(word.span, message, hint)
+    }
+
+    /// Such as `journeys.train.north.mean_time`.
+    fn journey_figure(&mut self, words: &[Word], ends: [&Word; 2], last: &Word) -> Checked<Value> {
+        const ORIGINS: &[Kind] = &[Kind::Goal, Kind::Room, Kind::Spawn, Kind::Map];
+        const DESTINATIONS: &[Kind] = &[Kind::Goal, Kind::Map];
+        for (end, kinds) in ends.into_iter().zip([ORIGINS, DESTINATIONS]) {
+            if !kinds.iter().any(|&kind| self.scope.has(kind, &end.text)) {
+                let error = self.unknown_name(end, Type::Named(Kind::Goal));
                 return self.context.fail(error);
             }
-            let names = || {
-                self.scope
-                    .names(Kind::Measure)
-                    .chain(self.scope.names(Kind::Goal))
-                    .chain(self.scope.names(Kind::Lift))
-                    .chain(["agents"])
-            };
-            let hint = did_you_mean(name, names())
-                .unwrap_or_else(|| format!("there is {}", listed(names(), "and")));
-            let message = format!("there is no measure or goal `{name}`");
-            return if self.scope.excuses(name) {
-                Err(Reported)
-            } else {
-                self.fail(owner.unwrap_or(last).span, message, hint)
-            };
         }
-        let offered = || {
-            FIGURES
-                .iter()
-                .filter(|figure| owners.contains(&figure.owner))
-        };
-        let Some(kind) = offered().find(|figure| figure.name == last.text) else {
-            let names = || offered().map(|figure| figure.name);
-            let hint = did_you_mean(&last.text, names())
-                .unwrap_or_else(|| format!("it has {}", listed(names(), "and")));
-            return self.fail(
-                last.span,
-                format!("`{name}` has no figure `{}`", last.text),
-                hint,
-            );
-        };
-        let path: &[&str] = match kind.owner {
-            Owner::Run => &[kind.name],
-            Owner::Agents => &["agents", kind.name],
-            Owner::Goal | Owner::Service => &["goals", name, kind.name],
-            Owner::Stairs => &["stairs", name, kind.name],
-            Owner::Lift => &["lifts", name, kind.name],
-            Owner::Line | Owner::Area => &["measures", name, kind.name],
-        };
-        Ok(self.figure_at(path, kind.dimension, words))
+        let kind = self.figure_kind("a journey", &[Owner::Journey], last)?;
+        let path = ["journeys", &ends[0].text, &ends[1].text, kind.name];
+        Ok(self.figure_at(&path, kind.dimension, words))
     }
 
     fn figure_at(&mut self, path: &[&str], dimension: Dimension, words: &[Word]) -> Value {
@@ -151,4 +203,11 @@ impl Checker<'_> {
         let input = Input::Figure(intern(&mut self.figures, figure));
         Scalar::input(input, Sort::Number(dimension), Needs::RESULTS).into()
     }
+}
+
+fn figures_of(owners: &[Owner]) -> impl Iterator<Item = &'static FigureKind> + use<> {
+    let owners = owners.to_vec();
+    FIGURES
+        .iter()
+        .filter(move |figure| owners.contains(&figure.owner))
 }

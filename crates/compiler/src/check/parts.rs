@@ -128,7 +128,7 @@ impl Checker<'_> {
         match &expr.kind {
             ExprKind::Path(words) => {
                 let first = &words[0];
-                let is_value = self.local(first).is_some() || self.is_only_bound(&first.text);
+                let is_value = self.local(first).is_some() || self.is_value(first)?;
                 Ok((!is_value).then(|| words.clone()))
             }
             ExprKind::Field(base, field) => {
@@ -142,7 +142,7 @@ impl Checker<'_> {
                     return Ok(None);
                 };
                 let member = self.member(family, indices, expr.span)?;
-                Ok((!self.is_only_bound(&member.text)).then(|| vec![member]))
+                Ok((!self.is_value(&member)?).then(|| vec![member]))
             }
             ExprKind::Index(base, indices) => {
                 let Some(mut words) = self.figure_words(base)? else {
@@ -156,10 +156,21 @@ impl Checker<'_> {
         }
     }
 
-    /// Whether this is a `let` or a `param`, and nothing of that name has figures.
-    fn is_only_bound(&self, name: &str) -> bool {
+    /// Whether a dot after this name reads a field of a `let` or a `param`, and not a figure.
+    fn is_value(&mut self, word: &Word) -> Checked<bool> {
+        let name = &word.text;
         let is_bound = self.binding(name).is_some() || self.scope.is_promised(Kind::Let, name);
-        is_bound && self.owners(name).is_empty()
+        let holders = self.holders(name);
+        if !is_bound || holders.iter().any(|holder| holder.outranks_values) {
+            return Ok(false);
+        }
+        if holders.is_empty() {
+            return Ok(true);
+        }
+        // A room often has the name of the `let` that gives its area, and a region has no fields.
+        let value = self.global_name(word, Type::Any)?;
+        let has_fields = matches!(value, Value::Row(_) | Value::Point(_) | Value::Text(_));
+        Ok(has_fields || self.name_in(&value).is_some())
     }
 
     fn field(&mut self, base: &Value, field: &Word, span: Span) -> Checked<Value> {

@@ -81,6 +81,12 @@ pub fn reference() -> String {
             Owner::Stairs => "STAIRS.",
             Owner::Lift => "LIFT.",
             Owner::Line | Owner::Area => "MEASURE.",
+            Owner::Place => "PLACE.",
+            Owner::Map => "MAP.",
+            Owner::Passage => "PASSAGE.",
+            Owner::Type => "TYPE.",
+            Owner::Journey => "journeys.FROM.TO.",
+            Owner::Hydraulic => "hydraulic.",
         };
         lines.push(format!(
             "| `{owner}{}` | {} | {} |",

@@ -13,6 +13,34 @@ pub(crate) enum Owner {
     Lift,
     Line,
     Area,
+    /// A map or a room.
+    Place,
+    Map,
+    /// A door, a flight or a stairwell.
+    Passage,
+    Type,
+    Journey,
+    Hydraulic,
+}
+
+impl Owner {
+    /// What stands before its figures' names in the summary, where `*` is any name.
+    fn prefixes(self) -> &'static [&'static str] {
+        match self {
+            Owner::Run => &[""],
+            Owner::Agents => &["agents."],
+            Owner::Goal | Owner::Service => &["goals.*."],
+            Owner::Stairs => &["stairs.*."],
+            Owner::Lift => &["lifts.*."],
+            Owner::Line | Owner::Area => &["measures.*."],
+            Owner::Place => &["maps.*.", "rooms.*."],
+            Owner::Map => &["maps.*."],
+            Owner::Passage => &["doors.*.", "stairs.*."],
+            Owner::Type => &["types.*."],
+            Owner::Journey => &["journeys.*."],
+            Owner::Hydraulic => &["hydraulic."],
+        }
+    }
 }
 
 pub(crate) struct FigureKind {
@@ -36,6 +64,7 @@ const fn figure(
     }
 }
 
+/// Where two things of one name have the same figure, the one that stands first here is meant.
 pub(crate) const FIGURES: &[FigureKind] = &[
     figure(
         Owner::Run,
@@ -206,21 +235,146 @@ pub(crate) const FIGURES: &[FigureKind] = &[
         Dimension::SPEED,
         "The speed of those inside, averaged over people and time.",
     ),
+    figure(
+        Owner::Place,
+        "area",
+        Dimension::AREA,
+        "Of a map or a room: its walkable area.",
+    ),
+    figure(
+        Owner::Place,
+        "people",
+        Dimension::NONE,
+        "People who began there.",
+    ),
+    figure(
+        Owner::Place,
+        "cleared",
+        Dimension::TIME,
+        "When the last person left it; unknown if someone is still there, or nobody ever was.",
+    ),
+    figure(
+        Owner::Place,
+        "max_density",
+        Dimension::DENSITY,
+        "The most people there at once, over its area.",
+    ),
+    figure(
+        Owner::Map,
+        "max_clearing",
+        Dimension::TIME,
+        "The longest that a crowd which came together, as off a train, took to leave it.",
+    ),
+    figure(
+        Owner::Passage,
+        "width",
+        Dimension::LENGTH,
+        "Of a door, a flight or a stairwell: its clear width.",
+    ),
+    figure(
+        Owner::Passage,
+        "crossings",
+        Dimension::NONE,
+        "How often someone passed it.",
+    ),
+    figure(
+        Owner::Passage,
+        "first",
+        Dimension::TIME,
+        "When the first was through.",
+    ),
+    figure(
+        Owner::Passage,
+        "last",
+        Dimension::TIME,
+        "When the last was through.",
+    ),
+    figure(
+        Owner::Passage,
+        "flow",
+        Dimension::RATE,
+        "(crossings - 1) / (last - first).",
+    ),
+    figure(
+        Owner::Passage,
+        "mean_wait",
+        Dimension::TIME,
+        "The time lost to other people since the door or flight before it.",
+    ),
+    figure(
+        Owner::Passage,
+        "max_wait",
+        Dimension::TIME,
+        "The longest such wait.",
+    ),
+    figure(
+        Owner::Passage,
+        "max_queue",
+        Dimension::NONE,
+        "The most people at once who would have been through, had they lost no time.",
+    ),
+    figure(
+        Owner::Type,
+        "spawned",
+        Dimension::NONE,
+        "People of the type who entered.",
+    ),
+    figure(Owner::Type, "left", Dimension::NONE, "Those who left."),
+    figure(
+        Owner::Type,
+        "last_left",
+        Dimension::TIME,
+        "When the last of those left.",
+    ),
+    figure(
+        Owner::Type,
+        "mean_time",
+        Dimension::TIME,
+        "From appearing to leaving.",
+    ),
+    figure(
+        Owner::Journey,
+        "people",
+        Dimension::NONE,
+        "People who began at one place and left at the other.",
+    ),
+    figure(
+        Owner::Journey,
+        "mean_time",
+        Dimension::TIME,
+        "From appearing to leaving.",
+    ),
+    figure(
+        Owner::Journey,
+        "p95_time",
+        Dimension::TIME,
+        "The time within which 95% of them did so.",
+    ),
+    figure(
+        Owner::Journey,
+        "mean_delay",
+        Dimension::TIME,
+        "The time that they lost to other people, and in waits for lifts and servers.",
+    ),
+    figure(
+        Owner::Hydraulic,
+        "evacuation_time",
+        Dimension::TIME,
+        "The evacuation time by the SFPE hydraulic method.",
+    ),
 ];
 
 /// The figures of a scenario's summary that have a unit: their keys with dots between, where `*` is
 /// any name.
 pub fn units(scenario: &throng_bundle::Scenario) -> Vec<(String, String)> {
-    let own = FIGURES.iter().map(|figure| {
-        let group = match figure.owner {
-            Owner::Run => "",
-            Owner::Agents => "agents.",
-            Owner::Goal | Owner::Service => "goals.*.",
-            Owner::Stairs => "stairs.*.",
-            Owner::Lift => "lifts.*.",
-            Owner::Line | Owner::Area => "measures.*.",
-        };
-        (format!("{group}{}", figure.name), figure.dimension.symbol())
+    let own = FIGURES.iter().flat_map(|figure| {
+        let prefixes = figure.owner.prefixes().iter();
+        prefixes.map(|prefix| {
+            (
+                format!("{prefix}{}", figure.name),
+                figure.dimension.symbol(),
+            )
+        })
     });
     let variables = scenario
         .program
