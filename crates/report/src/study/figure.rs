@@ -9,6 +9,8 @@ use throng_record::study::{Column, Results, Row};
 pub(super) const MOST_DESIGNS: usize = 300;
 pub(super) const MOST_FIGURES: usize = 40;
 pub(super) const MOST_RUNS: usize = 500;
+/// So many designs stand side by side, each in a colour of its own.
+pub(super) const MOST_COMPARED: usize = 8;
 
 /// One column of the results.
 #[derive(Clone, Copy)]
@@ -23,11 +25,26 @@ impl Figure<'_> {
     }
 
     pub(super) fn title(self) -> String {
-        if self.is_evacuation_time() {
-            "Evacuation time".to_owned()
-        } else {
-            clipped(&self.column.name, 100)
-        }
+        let title = self.in_words().unwrap_or(self.column.name.clone());
+        clipped(&title, 100)
+    }
+
+    /// What the figure is, for those that a reader looks at first.
+    fn in_words(self) -> Option<String> {
+        let names = &self.column.name;
+        let (table, rest) = names.split_once('.').unwrap_or((names, ""));
+        let (name, figure) = rest.rsplit_once('.').unwrap_or(("", rest));
+        Some(match (table, figure) {
+            ("evacuation_time", _) => "Evacuation time".to_owned(),
+            ("hydraulic", "evacuation_time") => "Hand calculation".to_owned(),
+            ("maps", "max_clearing") => format!("Longest clearing of {name}"),
+            ("maps" | "rooms", "cleared") => format!("Clearing of {name}"),
+            ("journeys", "mean_time") => format!("Journey from {}", name.replacen('.', " to ", 1)),
+            ("types", "last_left") => format!("Last {name} out"),
+            ("doors" | "stairs" | "lifts" | "goals", "mean_wait") => format!("Mean wait at {name}"),
+            ("doors" | "stairs", "flow") => format!("Flow through {name}"),
+            _ => return None,
+        })
     }
 
     pub(super) fn unit(self) -> String {
@@ -131,6 +148,7 @@ pub(super) fn figures(results: &Results) -> Vec<Figure<'_>> {
     let first = all.next().filter(|_| results.has_exit());
     let others = all
         .skip(1)
+        .filter(|figure| !figure.column.is_routine() || figure.in_words().is_some())
         .filter(|figure| figure.column.expectation().is_none() && figure.varies());
     first.into_iter().chain(others).take(MOST_FIGURES).collect()
 }
@@ -149,6 +167,13 @@ pub(super) fn label(results: &Results, design: usize, but: Option<usize>) -> Str
         .map(|(_, setting)| format!("{} {}", setting.name, clipped(&setting.value, 60)))
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+/// A design by its values.
+pub(super) fn name(results: &Results, design: usize) -> String {
+    Some(label(results, design, None))
+        .filter(|label| !label.is_empty())
+        .unwrap_or("as written".to_owned())
 }
 
 pub(super) fn command(results: &Results, design: usize, seed: impl std::fmt::Display) -> String {

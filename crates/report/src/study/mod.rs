@@ -1,5 +1,7 @@
 //! A study as one page. It needs no script.
 
+mod comparison;
+mod curves;
 mod figure;
 mod plots;
 mod statistics;
@@ -83,6 +85,8 @@ pub fn render_study(results: &Results) -> String {
         "designs": results.designs.len(),
         "left_out": results.designs.len().saturating_sub(MOST_DESIGNS),
         "enough": main.and_then(tables::enough_seeds),
+        "comparison": comparison::context(results, main),
+        "curves": main.filter(|main| main.is_evacuation_time()).and_then(|_| curves::context(results)),
         "figures": figures.iter().map(card).collect::<Vec<_>>(),
         "expectations": tables::expectations(results),
         "errors": tables::errors(results),

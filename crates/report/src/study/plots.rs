@@ -42,7 +42,7 @@ impl Span {
         }
     }
 
-    fn at(&self, value: f64) -> f64 {
+    pub(super) fn at(&self, value: f64) -> f64 {
         (((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0) * 1e4).round() / 100.0
     }
 

@@ -7,6 +7,8 @@ use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 /// The normal quantiles of 0.975 and 0.95.
 const Z: f64 = 1.959_964;
 const Z_95: f64 = 1.644_854;
+/// There are enough seeds for a mean when its interval reaches no further than this share of it.
+pub(super) const PRECISION: f64 = 0.02;
 /// From so many runs on, the greatest bounds the 95th percentile from above: 0.95 to this power is
 /// under 0.025.
 pub(super) const SEEDS_FOR_TAIL: usize = 72;

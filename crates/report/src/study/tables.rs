@@ -1,24 +1,15 @@
 //! The tables of a study's page.
 
-use super::figure::{Figure, MOST_DESIGNS, MOST_FIGURES, MOST_RUNS, command, label};
+use super::figure::{Figure, MOST_DESIGNS, MOST_FIGURES, MOST_RUNS, command, name};
 use super::plots;
-use super::statistics::{self, Observation, SEEDS_FOR_TAIL, Sample};
+use super::statistics::{self, Observation, PRECISION, SEEDS_FOR_TAIL, Sample};
 use crate::words::{clipped, grouped};
 use serde_json::{Value, json};
 use throng_record::Status;
 use throng_record::study::{Results, Row};
 
-/// There are enough seeds for a mean when its interval reaches no further than this share of it.
-const PRECISION: f64 = 0.02;
-
 fn shown(results: &Results) -> std::ops::Range<usize> {
     0..results.designs.len().min(MOST_DESIGNS)
-}
-
-fn name(results: &Results, design: usize) -> String {
-    Some(label(results, design, None))
-        .filter(|label| !label.is_empty())
-        .unwrap_or("as written".to_owned())
 }
 
 /// A row for each design: its distribution, mean, percentile, and difference from the first.
