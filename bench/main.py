@@ -12,6 +12,7 @@ import models
 import reload
 import routes
 import scale
+import smoke
 import study
 from runner import CORES
 
@@ -26,6 +27,7 @@ TABLES = {
     "priority": models.priority_table,
     "fields": fields.table,
     "routes": routes.table,
+    "smoke": smoke.table,
     "study": study.table,
     "reload": reload.table,
 }

@@ -103,6 +103,19 @@ def stair_flow(model: str) -> Verdict:
     return Verdict(f"up {up.text}; down {down.text}", up.met and down.met)
 
 
+def smoke_speed(model: str) -> Verdict:
+    pairs = ((1, 1.25), (3, 1.0), (7.5, 0.75))
+    runs = each(lambda pair: play("smoke_speed", model, {"thickness": pair[0], "speed": pair[1]}), pairs)
+    times = [one["measures.finish.first"] - one["measures.entry.first"] for one in runs]
+    return Verdict(f"{listed(times, 1)} s", all_hold(runs))
+
+
+def incapacitation(model: str) -> Verdict:
+    fds_check: dict[str, object] = {"co": "3241.86ppm", "co2": "3.430594%", "o2": "9.772709%"}
+    runs = [play("incapacitation", model), play("incapacitation", model, fds_check)]
+    return Verdict(f"{listed([one['simulated_time'] for one in runs], 1)} s", all_hold(runs))
+
+
 TESTS = (
     Test("IMO 1, NIST 2.1, ISO 2", "40 m at 1 m/s take 40 s within 5%, at 0° and 45°", corridor),
     Test(
@@ -138,6 +151,8 @@ TESTS = (
         ),
     ),
     Test("IMO 12, ISO 13", "flow (/m/s) at 0.5, 1, 2, 3 and 4 /m2 rises, then falls by 5% or more", flow_density),
+    Test("NIST 2.5, ISO 18", "100 m in smoke of 1, 3 and 7.5 /m take 87.0, 132.0 and 338.0 s within 1%", smoke_speed),
+    Test("NIST 2.6, ISO 19", "two mixtures of gases incapacitate after 981.6 and 166.8 s within 1%", incapacitation),
     Test("NIST 2.7, ISO 20", "one rides a lift, then leaves", showing("lift", "{:.0f} s", "evacuation_time")),
     Test("NIST 2.9, ISO 14", "a group arrives within 10 s", partial(by_script, "group", group)),
     Test("NIST 2.10, ISO 7", "24 are later behind a slow, wide person on a ramp", wide_person),

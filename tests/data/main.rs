@@ -7,6 +7,7 @@ mod oracle;
 #[expect(dead_code, reason = "these tests read no output files")]
 mod support;
 
+mod fds;
 mod standards;
 
 use oracle::Plan;

@@ -184,6 +184,11 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// For files that the bundle does not keep as they are. [`Context::bytes`] reads the rest.
+    pub(crate) fn files(&self) -> &'a dyn Files {
+        self.files
+    }
+
     /// The path of the file that the text at `span` names.
     pub(crate) fn resolve(&self, written: &str, span: Span) -> String {
         files::resolve(self.path_of(span.file), written)

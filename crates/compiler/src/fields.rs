@@ -384,6 +384,7 @@ pub(crate) mod spec {
     pub(crate) const COLOR: Spec<[u8; 3]> = Spec::new(Type::Color);
     pub(crate) const POINT: Spec<Point> = Spec::new(Type::Point);
     pub(crate) const POINTS: Spec<Vec<Spanned<Point>>> = Spec::new(Type::Points);
+    pub(crate) const OFFSET: Spec<[f64; 3]> = Spec::new(Type::Offset);
     pub(crate) const LINE: Spec<[Point; 2]> = Spec::new(Type::Line);
     pub(crate) const REGION: Spec<Rc<Region>> = Spec::new(Type::Region);
     pub(crate) const TARGET: Spec<Target> = Spec::new(Type::Target);

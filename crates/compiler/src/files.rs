@@ -1,13 +1,21 @@
 //! The one way in which the compiler reads files.
 
 use crate::{library, limits};
+use serde::Serialize;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 use throng_bundle::SourceSet;
 
 /// Supplies files by their path relative to the main script's folder.
 pub trait Files {
     fn read(&self, path: &str) -> io::Result<Vec<u8>>;
+
+    /// Where a file that is too large to read whole would lie on disk. None if these files are not
+    /// on disk.
+    fn locate(&self, _path: &str) -> Option<PathBuf> {
+        None
+    }
 
     /// An earlier text of one of the scripts that ship with Throng, to be read in its place.
     fn kept_library(&self, _path: &str) -> Option<Vec<u8>> {
@@ -33,6 +41,10 @@ impl Files for Disk {
         read_bounded(&self.0.join(path))
     }
 
+    fn locate(&self, path: &str) -> Option<PathBuf> {
+        Some(self.0.join(path))
+    }
+
     fn list(&self, folder: &str) -> Vec<String> {
         let entries = Path::new(".")
             .join(&self.0)
@@ -52,17 +64,40 @@ impl Files for Disk {
     }
 }
 
-/// Reads an ordinary file of bounded size. A pipe or a device could block or never end.
-pub fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
-    let metadata = path.metadata()?;
-    if !metadata.is_file() {
-        return Err(io::Error::other(if metadata.is_dir() {
-            "it is a folder"
-        } else {
-            "it is not an ordinary file"
-        }));
+/// Tells whether a file has changed, without reading it.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+pub struct Stamp {
+    length: u64,
+    /// In nanoseconds from 1970.
+    modified: Option<u128>,
+}
+
+impl Stamp {
+    /// It fails unless the file is an ordinary one. A pipe or a device could block or never end.
+    pub fn of(path: &Path) -> io::Result<Stamp> {
+        let metadata = path.metadata()?;
+        if !metadata.is_file() {
+            return Err(io::Error::other(if metadata.is_dir() {
+                "it is a folder"
+            } else {
+                "it is not an ordinary file"
+            }));
+        }
+        let age = |time: SystemTime| time.duration_since(SystemTime::UNIX_EPOCH).ok();
+        Ok(Stamp {
+            length: metadata.len(),
+            modified: metadata
+                .modified()
+                .ok()
+                .and_then(age)
+                .map(|age| age.as_nanos()),
+        })
     }
-    if metadata.len() > limits::FILE_BYTES {
+}
+
+/// Reads an ordinary file of bounded size.
+pub fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    if Stamp::of(path)?.length > limits::FILE_BYTES {
         return Err(io::Error::other(format!(
             "it is larger than the limit of {} MB",
             limits::FILE_BYTES >> 20

@@ -37,7 +37,7 @@ mod turns;
 mod value;
 
 pub use cache::{Cache, Reuse};
-pub use files::{Disk, Files, describe, read_bounded};
+pub use files::{Disk, Files, Stamp, describe, read_bounded};
 pub use import::{Imported, import};
 pub use manual::reference::reference;
 pub use manual::vocabulary::{Role, Spot, Term};

@@ -34,6 +34,14 @@ pub(crate) const YAML_DEPTH: usize = 48;
 pub(crate) const TABLE_BYTES: usize = 32 << 20;
 /// Cells of one table, the empty ones too.
 pub(crate) const TABLE_CELLS: usize = 1_000_000;
+/// Cells along one side of an FDS mesh, and slices in one FDS run.
+pub(crate) const FDS_SIDE: usize = 100_000;
+pub(crate) const FDS_SLICES: usize = 50_000;
+/// Values in one frame of all the slices that are used of an FDS run.
+pub(crate) const FDS_FRAME_VALUES: usize = 4_000_000;
+/// Frames are left out of a longer fire, until no more frames and no more values than this are kept.
+pub(crate) const FDS_FRAMES: usize = 2048;
+pub(crate) const FDS_VALUES: usize = 256_000_000;
 /// Of one study.
 pub(crate) const DESIGNS: usize = 10_000;
 pub(crate) const RUNS: usize = 1_000_000;

@@ -196,6 +196,8 @@ pub(crate) enum Value {
     Text(Text),
     Color([u8; 3]),
     Point(Point),
+    /// Along x, y and z.
+    Offset([f64; 3]),
     Line([Point; 2]),
     List(Rc<[Spanned<Value>]>),
     Row(Rc<Row>),
@@ -222,6 +224,7 @@ impl Value {
             Value::Text(..) => "a text",
             Value::Color(_) => "a colour",
             Value::Point(_) => "a point",
+            Value::Offset(_) => "an offset",
             Value::Line(_) => "a line",
             Value::List(_) => "a list",
             Value::Row(_) => "a row of a table",
@@ -306,6 +309,7 @@ from_value! {
     Text: Value::Text(text) => text.clone();
     [u8; 3]: Value::Color(colour) => *colour;
     Point: Value::Point(point) => *point;
+    [f64; 3]: Value::Offset(offset) => *offset;
     [Point; 2]: Value::Line(ends) => *ends;
     Rc<Region>: Value::Region(region) => region.clone();
     Target: Value::Target(target) => target.clone();

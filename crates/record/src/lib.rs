@@ -12,6 +12,7 @@ mod live;
 mod measures;
 mod places;
 mod recording;
+mod smoke;
 mod stored_run;
 pub mod study;
 mod summary;
@@ -28,6 +29,10 @@ pub use live::{LiveRecording, RunSoFar};
 pub use places::{Place, Places, Stairway};
 pub use recording::{
     Event, EventKind, Frame, Header, Level, Outcome, Person, Reader, Track, Whereabouts,
+};
+pub use smoke::{
+    Incapacitation, MarginCell, MarginMap, Margins, SmokeFigures, SmokeRecord, SmokeReplay,
+    WorstPlace, hazes_at,
 };
 pub use stored_run::StoredRun;
 pub use summary::{

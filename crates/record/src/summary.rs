@@ -1,6 +1,7 @@
 //! `summary.json`. It holds nothing that depends on the machine or the clock.
 
 use crate::figures::{DoorFigures, JourneyFigures, PassageFigures, PlaceFigures, TypeFigures};
+use crate::smoke::SmokeFigures;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{BottleneckId, Global, Scenario, TableSlice, holds};
@@ -34,6 +35,13 @@ pub struct Summary {
     /// In newtons per metre, under a model that gives pressure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_pressure: Option<f64>,
+    /// These three come with smoke. The margin is in seconds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_dose: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub min_margin: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub smoke: Option<SmokeFigures>,
     pub agents: Headcount,
     pub goals: IndexMap<String, GoalFigures>,
     pub measures: IndexMap<String, MeasureFigures>,
@@ -78,6 +86,9 @@ pub struct Headcount {
     /// Only where there are doors or hazards, or an expectation asks for it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cut_off: Option<u32>,
+    /// The casualties of smoke.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub incapacitated: Option<u32>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -4,6 +4,7 @@ use crate::behaviour::BehaviourCounts;
 use crate::figures::Ledger;
 use crate::lifts::LiftCounts;
 use crate::measures::Gauge;
+use crate::smoke::{self, Margins, SmokeRecord, SmokeWatch};
 use crate::summary::{
     BottleneckFigures, FORMAT, GoalFigures, Headcount, Status, Summary, Verdict, figure_in,
     global_value, ranking,
@@ -23,6 +24,7 @@ pub struct Tally {
     behaviour: BehaviourCounts,
     lifts: LiftCounts,
     pub(crate) ledger: Ledger,
+    smoke: Option<SmokeWatch>,
     agent_steps: u64,
     /// None under a model that gives no pressure.
     max_pressure: Option<f32>,
@@ -41,6 +43,7 @@ impl Tally {
             behaviour: BehaviourCounts::new(scenario),
             lifts: LiftCounts::new(scenario.lifts.len()),
             ledger: Ledger::new(simulation.bundle()),
+            smoke: SmokeWatch::new(simulation.bundle()),
             agent_steps: 0,
             max_pressure: scenario.movement.gives_pressure().then_some(0.0),
             spawned_before: 0,
@@ -63,6 +66,9 @@ impl Tally {
         }
         self.behaviour.observe(simulation.events());
         self.ledger.observe(simulation);
+        if let Some(smoke) = &mut self.smoke {
+            smoke.observe(simulation);
+        }
         if let Some(most) = self.max_pressure {
             let pressures = simulation.par_people().map(|person| person.pressure());
             self.max_pressure = Some(pressures.reduce(|| most, f32::max));
@@ -85,6 +91,15 @@ impl Tally {
     /// The latest [`Gauge::sample`] of each measure.
     pub(crate) fn samples(&self) -> impl Iterator<Item = [f32; 2]> {
         self.gauges.iter().map(|gauge| gauge.sample)
+    }
+
+    /// None without smoke.
+    pub fn margins(&self, simulation: &Simulation) -> Option<Margins> {
+        self.smoke.as_ref()?.margins(simulation)
+    }
+
+    pub(crate) fn smoke_record(&self, simulation: &Simulation) -> Option<SmokeRecord> {
+        self.smoke.as_ref()?.record(simulation)
     }
 
     /// The run as it stands.
@@ -111,6 +126,9 @@ impl Tally {
             simulated_time: simulation.time(),
             evacuation_time: simulation.evacuation_time(),
             max_pressure: self.max_pressure.map(|most| most.round().into()),
+            max_dose: None,
+            min_margin: None,
+            smoke: None,
             agents: headcount(simulation),
             goals: goals.collect(),
             measures: measures.collect(),
@@ -138,6 +156,7 @@ impl Tally {
             };
             values.insert(global.name.clone(), global_value(global, value));
         }
+        smoke::add_figures(self.smoke.as_ref(), simulation, &mut summary);
         summary.expectations = verdicts(simulation, &summary);
         summary
     }
@@ -168,6 +187,7 @@ fn headcount(simulation: &Simulation) -> Headcount {
         casualties: simulation.casualties(),
         stuck: simulation.stuck().len() as u32,
         cut_off: tells_cut_off.then(|| cut_off.count() as u32),
+        incapacitated: None,
     }
 }
 

@@ -77,6 +77,10 @@ pub(crate) fn from_text(script: &str) -> Loaded {
                 Disk(Default::default()).read(path)
             }
         }
+
+        fn locate(&self, path: &str) -> Option<std::path::PathBuf> {
+            Some(path.into())
+        }
     }
     loaded(compile(&Unsaved(script), NAME, &[]))
 }

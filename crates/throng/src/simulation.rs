@@ -225,6 +225,11 @@ impl<'a> Person<'a> {
             .map(|index| self.inner.emotion(index))
     }
 
+    /// Their fractional effective dose of smoke so far.
+    pub fn dose(&self) -> f64 {
+        self.inner.dose()
+    }
+
     /// If they are in a group, the id of its present leader, which may be their own.
     pub fn leader(&self) -> Option<u32> {
         self.inner.leader().map(|leader| leader.0)

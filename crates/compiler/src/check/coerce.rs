@@ -98,7 +98,9 @@ impl Checker<'_> {
                 self.available(&scalar, span, key).map(|()| scalar.into())
             }
             (_, Value::Scalar(scalar)) => self.coerce_scalar(scalar, span, key).map(Value::Scalar),
+            (Type::Offset, Value::Point([x, y])) => Ok(Value::Offset([x, y, 0.0])),
             (Type::Any, value)
+            | (Type::Offset, value @ Value::Offset(_))
             | (Type::Text, value @ Value::Text(..))
             | (Type::Point, value @ Value::Point(_))
             | (Type::Line, value @ Value::Line(_))

@@ -210,11 +210,16 @@ impl<'a> Checker<'a> {
                 let items = all(items.iter().map(|item| self.spanned(item, wanted)))?;
                 self.list(items, expr.span)
             }
-            ExprKind::Tuple(parts) if parts.len() == 2 => {
+            ExprKind::Tuple(parts)
+                if parts.len() == 2 || (parts.len() == 3 && wanted == Type::Offset) =>
+            {
                 let parts: Vec<f64> = all(parts
                     .iter()
                     .map(|part| self.read_value(part, "a coordinate", coordinate())))?;
-                Ok(Value::Point([parts[0], parts[1]]))
+                Ok(match parts[..] {
+                    [x, y, z] => Value::Offset([x, y, z]),
+                    _ => Value::Point([parts[0], parts[1]]),
+                })
             }
             ExprKind::Tuple(parts) => {
                 let message = format!("a point has two coordinates, not {}", parts.len());

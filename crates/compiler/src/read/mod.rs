@@ -3,6 +3,7 @@
 
 pub(crate) mod clock;
 pub(crate) mod dxf;
+pub(crate) mod fds;
 pub(crate) mod linework;
 pub(crate) mod moving_ai;
 pub(crate) mod picture;

@@ -85,6 +85,18 @@ pub(crate) const FIGURES: &[FigureKind] = &[
         "Under `social_force`: the greatest crowd pressure on anyone.",
     ),
     figure(
+        Owner::Run,
+        "max_dose",
+        Dimension::NONE,
+        "The greatest fractional effective dose of smoke that anyone had.",
+    ),
+    figure(
+        Owner::Run,
+        "min_margin",
+        Dimension::TIME,
+        "With smoke: the least time between the last person in a place and its becoming untenable.",
+    ),
+    figure(
         Owner::Agents,
         "spawned",
         Dimension::NONE,
@@ -101,7 +113,13 @@ pub(crate) const FIGURES: &[FigureKind] = &[
         Owner::Agents,
         "casualties",
         Dimension::NONE,
-        "People caught by a lethal hazard.",
+        "People caught by a lethal hazard, or incapacitated by smoke.",
+    ),
+    figure(
+        Owner::Agents,
+        "incapacitated",
+        Dimension::NONE,
+        "The casualties who had the dose of smoke that incapacitates.",
     ),
     figure(
         Owner::Agents,

@@ -62,6 +62,8 @@ pub(crate) enum Type {
     Color,
     Point,
     Points,
+    /// A point, or three coordinates.
+    Offset,
     Line,
     Region,
     /// A goal, or a rule for picking one.
@@ -99,6 +101,7 @@ impl Type {
             Type::Color => "a colour",
             Type::Point => "a point",
             Type::Points => "a list of points",
+            Type::Offset => "two or three lengths in brackets",
             Type::Line => "a line",
             Type::Region => "a region",
             Type::Target => "a goal",
@@ -116,6 +119,7 @@ impl Type {
             Type::Color => "\"#e4572e\"".to_owned(),
             Type::Point => "(2, 3)".to_owned(),
             Type::Points => "[(2, 3), (4, 3)]".to_owned(),
+            Type::Offset => "(2, 3, 0)".to_owned(),
             Type::Line => "line((0, 0), (0, 2))".to_owned(),
             Type::Region => "rect(0, 0, 10, 5)".to_owned(),
             Type::Sensor => "proximity(2, 3)".to_owned(),

@@ -2,7 +2,7 @@
 
 use crate::figures::Origin;
 use crate::files::as_text;
-use crate::{Error, Event, EventKind, Frame, StoredRun, tidy};
+use crate::{Error, Event, EventKind, Frame, PersonId, StoredRun, tidy};
 use std::path::Path;
 use throng_bundle::{AgentTypeId, GoalId, MapId, Scenario};
 use throng_layers::Vec2;
@@ -47,8 +47,10 @@ pub(super) fn write(run: &StoredRun, path: &Path, shown: &Path) -> Result<(), Er
     let failed = Error::writing(shown);
     let mut table = csv::Writer::from_path(path).map_err(&failed)?;
     table.write_record(HEADINGS).map_err(&failed)?;
+    let smoke = run.smoke();
     for (id, row) in (1..).zip(&rows) {
-        (table.write_record(row.cells(id, scenario))).map_err(&failed)?;
+        let dose = smoke.and_then(|smoke| smoke.dose_of(PersonId(id)));
+        (table.write_record(row.cells(id, dose, scenario))).map_err(&failed)?;
     }
     table.flush().map_err(Error::writing(shown))
 }
@@ -102,7 +104,7 @@ fn follow(rows: &mut [Row], frame: &Frame) {
 }
 
 impl Row {
-    fn cells(&self, id: u32, scenario: &Scenario) -> [String; HEADINGS.len()] {
+    fn cells(&self, id: u32, dose: Option<f32>, scenario: &Scenario) -> [String; HEADINGS.len()] {
         let time = |step: Option<u32>| {
             step.map_or_else(String::new, |step| {
                 tidy(f64::from(step) * scenario.step).to_string()
@@ -120,7 +122,7 @@ impl Row {
             time(self.left),
             format!("{:.2}", self.distance),
             (self.queued).map_or_else(String::new, |queued| format!("{queued:.1}")),
-            String::new(),
+            dose.map_or_else(String::new, |dose| tidy(dose.into()).to_string()),
         ]
     }
 }

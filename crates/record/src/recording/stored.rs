@@ -57,6 +57,9 @@ pub struct Outcome {
     pub delays: Table<BottleneckId, f64>,
     /// People who were due and had found no room.
     pub held_back: u32,
+    /// Only the outcome at which the recording was ended has it, so a run that was killed has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub smoke: Option<crate::SmokeRecord>,
 }
 
 /// Where one person is.

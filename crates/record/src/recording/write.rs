@@ -5,6 +5,7 @@ use super::events::{self, Event, EventKind, Layout};
 use super::levels::Level;
 use super::stored::{Frames, Header, Outcome, Whereabouts};
 use super::track::{self, Track};
+use crate::SmokeRecord;
 use crate::tally::Tally;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -117,7 +118,7 @@ impl Writer {
                 self.block.size >= BLOCK_SAMPLES || self.block.frames.count >= BLOCK_FRAMES;
             // The first frame is written at once, so that even a run that is killed early opens.
             if is_full || self.frames == 1 {
-                self.end_block(simulation, tally)?;
+                self.write_block(simulation, tally, None)?;
             }
         } else if self.leaving.len() > earlier_leavers {
             self.make_room(simulation);
@@ -192,7 +193,17 @@ impl Writer {
         track::drop_leavers(&mut self.tracks, &mut self.leaving);
     }
 
+    /// Ends a block for a reader, with all that is known of the smoke.
     pub(crate) fn end_block(&mut self, simulation: &Simulation, tally: &Tally) -> io::Result<()> {
+        self.write_block(simulation, tally, tally.smoke_record(simulation))
+    }
+
+    fn write_block(
+        &mut self,
+        simulation: &Simulation,
+        tally: &Tally,
+        smoke: Option<SmokeRecord>,
+    ) -> io::Result<()> {
         let block = std::mem::take(&mut self.block);
         let (frames, summary) = rayon::join(|| encode(&block.frames), || tally.summary(simulation));
         let stuck = match summary.agents.stuck {
@@ -215,6 +226,7 @@ impl Writer {
             cut_off,
             delays: simulation.delays().to_vec(),
             held_back: simulation.held_back(),
+            smoke,
         };
         self.file.write_all(&[frames?, encode(&outcome)?].concat())
     }

@@ -57,6 +57,9 @@ pub enum Entry {
         seconds: f64,
         /// The content of `summary.json`, or null if the run crashed.
         summary: serde_json::Value,
+        /// With smoke: [`crate::Margins::to_text`].
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        margins: Option<String>,
         error: Option<String>,
     },
 }

@@ -2,7 +2,7 @@
 
 use super::{Compiled, Entry, Manifest, StudyFolder};
 use crate::files::{as_text, make_whole};
-use crate::{Error, Status};
+use crate::{Error, Margins, Status};
 use indexmap::IndexMap;
 use serde_json::Value;
 use std::collections::{BTreeSet, HashMap};
@@ -55,6 +55,8 @@ pub struct Design {
     pub compiled: Option<Compiled>,
     /// For each seed; None while it is yet to run.
     pub rows: Vec<Option<Row>>,
+    /// With smoke: ASET, RSET and the margin over all the seeds that have run.
+    pub margins: Option<Margins>,
 }
 
 #[derive(Clone)]
@@ -187,6 +189,7 @@ impl StudyFolder {
             Design {
                 compiled,
                 rows: vec![failed; manifest.seeds.len()],
+                margins: None,
             }
         };
         let mut designs: Vec<Design> = manifest
@@ -213,6 +216,7 @@ impl StudyFolder {
                 version,
                 seconds,
                 summary,
+                margins,
                 error,
             } = entry
             else {
@@ -221,6 +225,12 @@ impl StudyFolder {
             let Some((&design, &seed)) = keys.get(&design).zip(seeds.get(&seed)) else {
                 return;
             };
+            if let Some(margins) = margins.as_deref().and_then(Margins::from_text) {
+                match &mut designs[design].margins {
+                    Some(earlier) => earlier.merge(margins),
+                    none => *none = Some(margins),
+                }
+            }
             designs[design].rows[seed].get_or_insert_with(|| {
                 versions.insert(version);
                 stepping += seconds;

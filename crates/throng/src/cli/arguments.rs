@@ -232,6 +232,9 @@ pub(super) struct Inspect {
     /// The point to read the layers at
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point)]
     pub at: Option<[f64; 2]>,
+    /// The moment at which to read the smoke there, like 90 or 1.5min [default: 0]
+    #[arg(long, value_name = "TIME", requires = "at", value_parser = time)]
+    pub time: Option<f64>,
     /// The map that the point or the layer is on [default: the first]
     #[arg(long, value_name = "NAME")]
     pub map: Option<String>,

@@ -2,6 +2,7 @@
 
 use super::arguments::{Input, Inspect};
 use super::inspect_network::Listing;
+use super::smoke::Reading;
 use super::terminal::{self, printable, say, say_json};
 use super::{Failure, Outcome, cache, write_output};
 use crate::load::{self, Loaded};
@@ -33,7 +34,12 @@ pub(super) fn inspect(arguments: &Inspect) -> Outcome {
         .filter(|layer| map.is_none_or(|map| layer.map == map))
         .collect();
     match (arguments.at, &arguments.layer, &arguments.output) {
-        (Some(point), ..) => probe(&bundle, map.unwrap_or_default(), point, arguments.json),
+        (Some(point), ..) => {
+            let map = map.unwrap_or_default();
+            let can_run = messages.first_error().is_none();
+            let smoke = Reading::at(&bundle, map, point, arguments.time.unwrap_or(0.0), can_run)?;
+            probe(&bundle, map, point, &smoke, arguments.json);
+        }
         (_, Some(name), Some(output)) => {
             let (png, legend) = match name.as_str() {
                 ROOMS => throng_report::rooms_drawing(&bundle, map.unwrap_or_default()),
@@ -150,7 +156,7 @@ fn list(bundle: &Bundle, layers: &[Layer], only: Option<MapId>, as_json: bool) {
 }
 
 /// Prints what each layer holds at a point, which is in the script's coordinates.
-fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], as_json: bool) {
+fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], smoke: &Reading, as_json: bool) {
     let terrain = &bundle.terrains[map];
     let local = bundle.scenario.maps[map].to_local(point);
     let walkable = terrain.outline.contains(local);
@@ -203,6 +209,7 @@ fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], as_json: bool) {
             "situations": situations,
             "height": height,
             "layers": layers.collect::<Value>(),
+            "smoke": smoke.to_json(),
         }));
     }
     if !walkable {
@@ -214,6 +221,9 @@ fn probe(bundle: &Bundle, map: MapId, point: [f64; 2], as_json: bool) {
     }
     if bundle.scenario.maps[map].relief.is_some() {
         say(format!("height: {height} m"));
+    }
+    if bundle.scenario.smoke.is_some() {
+        say(smoke.to_text());
     }
     layers.for_each(|(name, value)| say(format!("layer {name}: {value}")));
     for (name, distance) in distances {

@@ -13,6 +13,7 @@ mod inspect_network;
 mod interrupt;
 mod new;
 mod run;
+mod smoke;
 mod study;
 mod terminal;
 #[cfg(feature = "server")]

@@ -157,6 +157,7 @@ fn print_summary(simulation: &Simulation, summary: &Summary) {
             );
         }
     }
+    super::smoke::tell_of_run(scenario, summary);
     for (index, verdict) in summary.expectations.iter().enumerate() {
         let mark = if verdict.holds { "met" } else { "NOT MET" };
         say(format!(

@@ -141,6 +141,10 @@ impl Files for Overlay<'_> {
         self.documents.bytes(&tidy(&self.folder.join(path)))
     }
 
+    fn locate(&self, path: &str) -> Option<PathBuf> {
+        Some(tidy(&self.folder.join(path)))
+    }
+
     fn list(&self, folder: &str) -> Vec<String> {
         Disk(self.folder.to_owned()).list(folder)
     }

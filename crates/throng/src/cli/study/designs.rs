@@ -4,24 +4,48 @@ use crate::cli::terminal::{self, note, printable};
 use crate::load::Messages;
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
+use std::fs::File;
 use std::io;
+use std::path::{Path, PathBuf};
 use throng_bundle::Bundle;
-use throng_compiler::{Cache, Compilation, Disk, Files, Override, compile_with};
+use throng_compiler::{Cache, Compilation, Disk, Files, Override, Stamp, compile_with};
 use throng_record::study::{Compiled, Inputs, Manifest};
 
 /// At most this many different errors and warnings are shown. Each design's error is in the
 /// results.
 const MOST_SHOWN: usize = 5;
+/// The slice files of FDS may hold gigabytes.
+const SLICE_EXTENSION: &str = ".sf";
 
 /// The disk, with each file as it was when it was first read.
 struct Snapshot {
     disk: Disk,
     contents: RefCell<HashMap<String, io::Result<Vec<u8>>>>,
+    /// The hashes of the files that are too large to keep, each worked out once.
+    large: RefCell<Inputs>,
     /// What the compile under way has asked for.
     seen: RefCell<Inputs>,
 }
 
+/// The same hash as that of the whole content, without holding it.
+fn hash_in_pieces(path: &Path) -> Option<String> {
+    Stamp::of(path).ok()?;
+    let mut hasher = blake3::Hasher::new();
+    hasher.update_reader(File::open(path).ok()?).ok()?;
+    Some(hasher.finalize().to_string())
+}
+
 impl Files for Snapshot {
+    fn locate(&self, path: &str) -> Option<PathBuf> {
+        let on_disk = self.disk.locate(path)?;
+        let mut large = self.large.borrow_mut();
+        let hash = large
+            .entry(path.to_owned())
+            .or_insert_with(|| hash_in_pieces(&on_disk));
+        self.seen.borrow_mut().insert(path.to_owned(), hash.clone());
+        Some(on_disk)
+    }
+
     fn read(&self, path: &str) -> io::Result<Vec<u8>> {
         let mut contents = self.contents.borrow_mut();
         let content = contents
@@ -61,6 +85,7 @@ impl Compiler {
         let files = Snapshot {
             disk,
             contents: RefCell::default(),
+            large: RefCell::default(),
             seen: RefCell::default(),
         };
         Compiler {
@@ -72,10 +97,12 @@ impl Compiler {
 
     /// The present hashes of these files.
     pub(super) fn inputs<'a>(&self, paths: impl Iterator<Item = &'a String>) -> Inputs {
-        paths
-            .collect::<HashSet<_>>()
-            .into_iter()
-            .for_each(|path| drop(self.files.read(path)));
+        paths.collect::<HashSet<_>>().into_iter().for_each(|path| {
+            match path.ends_with(SLICE_EXTENSION) {
+                true => drop(self.files.locate(path)),
+                false => drop(self.files.read(path)),
+            }
+        });
         self.files.seen.take()
     }
 

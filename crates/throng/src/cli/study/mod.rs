@@ -214,6 +214,7 @@ pub(super) fn publish(folder: &StudyFolder, results: &Results, open: bool) -> Ou
             say(format!("  {} {what}", counted(count as u64, "run", "runs")));
         }
     }
+    super::smoke::tell_of_study(results);
     for column in &results.columns {
         if let Some(text) = column.expectation() {
             let held = results.runs().filter(|(.., row)| row.meets(column)).count();

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use throng_bundle::Bundle;
 use throng_record::study::{Entry, Log};
-use throng_record::{Summary, Tally};
+use throng_record::{Margins, Summary, Tally};
 use throng_runtime::{Options, Simulation};
 
 pub(super) struct Job {
@@ -69,6 +69,7 @@ pub(super) fn run_all(
 struct Ending {
     /// None if the run could not start, or crashed.
     summary: Option<Summary>,
+    margins: Option<Margins>,
     error: Option<String>,
 }
 
@@ -79,6 +80,7 @@ fn run(job: Job) -> Option<Entry> {
         Ok(ending) => ending?,
         Err(_) => Ending {
             summary: None,
+            margins: None,
             error: Some("Throng crashed; please report this run".to_owned()),
         },
     };
@@ -88,6 +90,7 @@ fn run(job: Job) -> Option<Entry> {
         version: env!("CARGO_PKG_VERSION").to_owned(),
         seconds: stepping.as_secs_f64(),
         summary: serde_json::json!(ending.summary),
+        margins: ending.margins.as_ref().map(Margins::to_text),
         error: ending.error,
     })
 }
@@ -103,6 +106,7 @@ fn simulate(job: &Job, stepping: &mut Duration) -> Option<Ending> {
         Err(missing) => {
             return Some(Ending {
                 summary: None,
+                margins: None,
                 error: faults::missing_function(&job.bundle.scenario, missing).first_error(),
             });
         }
@@ -119,6 +123,7 @@ fn simulate(job: &Job, stepping: &mut Duration) -> Option<Ending> {
     }
     Some(Ending {
         summary: Some(tally.summary(&simulation)),
+        margins: tally.margins(&simulation),
         error: faults::fault(&simulation).and_then(|messages| messages.first_error()),
     })
 }

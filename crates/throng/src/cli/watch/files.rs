@@ -10,13 +10,19 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
-use throng_compiler::{Disk, Files, read_bounded};
+use throng_compiler::{Disk, Files, Stamp, read_bounded};
 
 /// A file that a compile asked for.
 struct Seen {
     path: PathBuf,
-    /// The hash of its content, or None if it could not be read.
-    hash: Option<blake3::Hash>,
+    version: Version,
+}
+
+/// Either is None if the file could not be read.
+enum Version {
+    Content(Option<blake3::Hash>),
+    /// Of a file that is too large to read at every event.
+    Stamp(Option<Stamp>),
 }
 
 /// The disk as one compile sees it.
@@ -48,7 +54,7 @@ impl Reading {
         let bytes = read_bounded(path);
         self.seen.borrow_mut().push(Seen {
             path: path.to_owned(),
-            hash: bytes.as_deref().ok().map(blake3::hash),
+            version: Version::Content(bytes.as_deref().ok().map(blake3::hash)),
         });
         bytes
     }
@@ -73,6 +79,15 @@ impl Files for Reading {
             _ => bytes.extend(added.bytes()),
         }
         Ok(bytes)
+    }
+
+    fn locate(&self, path: &str) -> Option<PathBuf> {
+        let path = self.disk.locate(path)?;
+        self.seen.borrow_mut().push(Seen {
+            version: Version::Stamp(Stamp::of(&path).ok()),
+            path: path.clone(),
+        });
+        Some(path)
     }
 
     fn list(&self, folder: &str) -> Vec<String> {
@@ -127,9 +142,11 @@ impl Watcher {
     /// files now are, or would appear.
     pub(super) fn has_changed(&mut self) -> bool {
         self.renew_watches();
-        self.seen.iter().any(|seen| {
-            let bytes = read_bounded(&seen.path).ok();
-            bytes.as_deref().map(blake3::hash) != seen.hash
+        self.seen.iter().any(|seen| match seen.version {
+            Version::Content(hash) => {
+                read_bounded(&seen.path).ok().as_deref().map(blake3::hash) != hash
+            }
+            Version::Stamp(stamp) => Stamp::of(&seen.path).ok() != stamp,
         })
     }
 
