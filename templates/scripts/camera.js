@@ -1,89 +1,71 @@
-// Which part of the map the canvas shows, and the gestures that change it.
+// Which part of the plan the canvas shows. Its points are in the script's coordinates.
 
-const MARGIN = 18;
+/** Pixels around the whole of what is shown. */
+export const MARGIN = 18;
 /** Pixels to a metre at the closest. */
-const CLOSEST = 300;
-/** A press that moves no further than this many pixels is a click. */
-const CLICK_SLACK = 5;
+export const CLOSEST = 300;
 
 export class Camera {
   /**
    * @param {HTMLCanvasElement} canvas
-   * @param {{change: () => void, click: (x: number, y: number) => void}} listeners
+   * @param {() => void} changed
    */
-  constructor(canvas, listeners) {
+  constructor(canvas, changed) {
     this.canvas = canvas;
-    this.listeners = listeners;
-    /** The map's width and height in metres. */
-    this.size = [1, 1];
+    this.changed = changed;
+    this.bounds = { low: [0, 0], high: [1, 1] };
     this.centre = [0, 0];
-    /** 1 shows the whole map. */
+    /** 1 shows the whole plan. */
     this.zoom = 1;
-    /** @type {Map<number, [number, number]>} */
-    this.pointers = new Map();
-    this.travel = 0;
+  }
 
-    canvas.addEventListener("pointerdown", (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      this.travel = this.pointers.size > 0 ? Infinity : 0;
-      this.pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
-    });
-    canvas.addEventListener("pointermove", (event) => this.drag(event));
-    canvas.addEventListener("pointercancel", (event) => this.pointers.delete(event.pointerId));
-    canvas.addEventListener("pointerup", (event) => {
-      if (this.pointers.delete(event.pointerId) && this.travel <= CLICK_SLACK) {
-        listeners.click(...this.toMap(event.offsetX, event.offsetY));
-      }
-    });
-    const wheel = (/** @type {WheelEvent} */ event) => {
-      // With the whole map in view, scrolling down still scrolls the page.
-      if (this.zoom === 1 && event.deltaY > 0 && !event.ctrlKey) return;
-      event.preventDefault();
-      this.zoomBy(Math.exp(-Math.max(-100, Math.min(100, event.deltaY)) / 300), [event.offsetX, event.offsetY]);
-    };
-    canvas.addEventListener("wheel", wheel, { passive: false });
+  get isWhole() {
+    return this.zoom === 1;
+  }
+
+  /** The plan's width and height in metres. */
+  get size() {
+    const { low, high } = this.bounds;
+    return high.map((value, axis) => value - low[axis]);
   }
 
   /** Pixels to a metre. */
   get scale() {
-    const { clientWidth, clientHeight } = this.canvas;
-    const fit = Math.min((clientWidth - 2 * MARGIN) / this.size[0], (clientHeight - 2 * MARGIN) / this.size[1]);
+    const { canvas, size } = this;
+    const fit = Math.min((canvas.clientWidth - 2 * MARGIN) / size[0], (canvas.clientHeight - 2 * MARGIN) / size[1]);
     return this.zoom * Math.max(fit, 1e-6);
   }
 
-  /** @param {number[]} size */
-  fit(size = this.size) {
-    this.size = size;
+  /**
+   * Takes another plan. A view that is zoomed in stays on its place if the plan has it.
+   * @param {Camera["bounds"]} bounds
+   */
+  frame(bounds) {
+    this.bounds = bounds;
+    const hasCentre = this.centre.every((value, axis) => value >= bounds.low[axis] && value <= bounds.high[axis]);
+    if (this.isWhole || !hasCentre) this.fit();
+  }
+
+  fit() {
     this.zoom = 1;
-    this.moveTo(size[0] / 2, size[1] / 2);
+    this.moveTo(this.bounds.low.map((value, axis) => value + this.size[axis] / 2));
   }
 
-  /**
-   * @param {number} x
-   * @param {number} y
-   */
-  moveTo(x, y) {
-    this.centre = [x, y].map((value, axis) => Math.max(0, Math.min(this.size[axis], value)));
-    this.canvas.classList.toggle("zoomed", this.zoom > 1);
-    this.listeners.change();
+  /** @param {number[]} point */
+  moveTo(point) {
+    const { low, high } = this.bounds;
+    this.centre = point.map((value, axis) => Math.max(low[axis], Math.min(high[axis], value)));
+    this.changed();
   }
 
-  /**
-   * @param {number} x
-   * @param {number} y
-   * @returns {[number, number]}
-   */
-  toMap(x, y) {
+  /** @param {number[]} pixel */
+  toMap([x, y]) {
     const { scale, canvas, centre } = this;
     return [centre[0] + (x - canvas.clientWidth / 2) / scale, centre[1] - (y - canvas.clientHeight / 2) / scale];
   }
 
-  /**
-   * @param {number} x
-   * @param {number} y
-   * @returns {[number, number]}
-   */
-  toScreen(x, y) {
+  /** @param {number[]} point */
+  toScreen([x, y]) {
     const { scale, canvas, centre } = this;
     return [canvas.clientWidth / 2 + (x - centre[0]) * scale, canvas.clientHeight / 2 - (y - centre[1]) * scale];
   }
@@ -91,29 +73,29 @@ export class Camera {
   /**
    * Keeps the place under one pixel where it is.
    * @param {number} factor
-   * @param {[number, number]} [pixel]
+   * @param {number[]} [pixel]
    */
   zoomBy(factor, pixel = [this.canvas.clientWidth / 2, this.canvas.clientHeight / 2]) {
-    const before = this.toMap(...pixel);
+    const before = this.toMap(pixel);
     this.zoom *= Math.min(factor, Math.max(1, CLOSEST / this.scale));
     if (this.zoom <= 1) return this.fit();
-    const after = this.toMap(...pixel);
-    this.moveTo(this.centre[0] + before[0] - after[0], this.centre[1] + before[1] - after[1]);
+    const after = this.toMap(pixel);
+    this.moveTo(this.centre.map((value, axis) => value + before[axis] - after[axis]));
   }
 
-  /** @param {PointerEvent} event */
-  drag({ pointerId, offsetX, offsetY }) {
-    const last = this.pointers.get(pointerId);
-    if (!last) return;
-    const [dx, dy] = [offsetX - last[0], offsetY - last[1]];
-    const other = [...this.pointers.values()].find((pointer) => pointer !== last);
-    this.pointers.set(pointerId, [offsetX, offsetY]);
-    this.travel += Math.hypot(dx, dy);
-    if (other) {
-      const apart = (/** @type {number[]} */ [x, y]) => Math.max(1, Math.hypot(x - other[0], y - other[1]));
-      this.zoomBy(apart([offsetX, offsetY]) / apart(last), other);
-    } else {
-      this.moveTo(this.centre[0] - dx / this.scale, this.centre[1] + dy / this.scale);
-    }
+  /**
+   * @param {number} dx
+   * @param {number} dy
+   */
+  pan(dx, dy) {
+    this.moveTo([this.centre[0] - dx / this.scale, this.centre[1] + dy / this.scale]);
+  }
+
+  /**
+   * @param {number} dx
+   * @param {number} dy
+   */
+  drag(dx, dy) {
+    this.pan(dx, dy);
   }
 }

@@ -1,6 +1,6 @@
 // The ways to colour people, and the theme's colours for the canvas.
 
-import { legendElement } from "throng/dom.js";
+import { find } from "throng/dom.js";
 import { GOAL, LEADER, STATE } from "throng/tracks.js";
 
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
@@ -18,7 +18,7 @@ const MOST_SWATCHES = 30;
  * @property {string} name
  * @property {string[]} palette
  * @property {(person: Person, pose: Pose, time: number) => number} pick An index into the palette.
- * @property {() => HTMLElement} key
+ * @property {import("throng/dom.js").Legend} legend
  */
 
 /**
@@ -35,7 +35,7 @@ function categories(name, entries, pick, listed = new Set(entries.keys())) {
     .filter((i) => listed.has(i))
     .slice(0, MOST_SWATCHES)
     .map((i) => ({ label: entries[i].name, colour: palette[i] }));
-  return { name, palette, pick, key: () => legendElement({ steps }) };
+  return { name, palette, pick, legend: { steps } };
 }
 
 /**
@@ -59,14 +59,14 @@ export function colourings(run, tracks) {
       const leader = tracks.markAt(person, LEADER, person.first * tracks.interval);
       return leader && 1 + Math.floor(((leader * 0.618034) % 1) * CATEGORIES.length);
     },
-    key: () => legendElement({ steps: [{ label: "alone; each group has one of the other colours", colour: NONE }] }),
+    legend: { steps: [{ label: "alone; each group has one of the other colours", colour: NONE }] },
   };
   return [
     {
       name: "speed",
       palette: SPEEDS,
       pick: (_, pose) => Math.min(SPEEDS.length - 1, Math.floor(pose.speed / SPEED_STEP)),
-      key: () => legendElement({ steps, unit: "m/s" }),
+      legend: { steps, unit: "m/s" },
     },
     categories("type", run.types, (person) => person.type, new Set(tracks.people.map(({ type }) => type))),
     byMark("goal", run.goals, GOAL),
@@ -76,19 +76,56 @@ export function colourings(run, tracks) {
       name,
       palette: legend.steps.map(({ colour }) => colour),
       pick: /** @type {Colouring["pick"]} */ ((_, pose) => tracks.levels[level][pose.sample ?? 0]),
-      key: () => legendElement(legend),
+      legend,
     })),
   ];
 }
 
-/** The style sheet's colours as they stand, in a form that a canvas takes. */
+/** The style sheets' colours that the canvas uses. Those from `sky` on are for the 3D view. */
+const THEME = /** @type {const} */ ([
+  "card", "outside", "floor", "wall", "ink", "soft", "good", "bad", "warn",
+  "sky", "slab", "edge", "masonry", "cut", "block", "step", "belt", "glass", "shadow", "door", "car",
+]);
+
+/** @typedef {Record<typeof THEME[number], string>} Theme */
+/** @typedef {Record<typeof THEME[number], number[]>} Materials */
+
+/** The style sheets' colours as they stand, in a form that a canvas takes. */
 export function theme() {
-  const probe = document.body.appendChild(document.createElement("i"));
-  const resolve = (/** @type {string} */ name) => {
+  const probe = find("#player", HTMLElement).appendChild(document.createElement("i"));
+  const colours = THEME.map((name) => {
     probe.style.color = `var(--${name})`;
-    return getComputedStyle(probe).color;
-  };
-  const [floor, wall, ink, soft, good, bad, warn] = ["floor", "wall", "ink", "soft", "good", "bad", "warn"].map(resolve);
+    return [name, getComputedStyle(probe).color];
+  });
   probe.remove();
-  return { floor, wall, ink, soft, good, bad, warn };
+  return /** @type {Theme} */ (Object.fromEntries(colours));
+}
+
+const sampler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d", { willReadFrequently: true }));
+/** @type {Map<string, number>} */
+const words = new Map();
+
+/**
+ * A CSS colour as the four bytes of a pixel.
+ * @param {string} colour
+ */
+export function pixelWord(colour) {
+  let word = words.get(colour);
+  if (word === undefined) {
+    sampler.fillStyle = colour;
+    sampler.clearRect(0, 0, 1, 1);
+    sampler.fillRect(0, 0, 1, 1);
+    word = new Uint32Array(sampler.getImageData(0, 0, 1, 1).data.buffer)[0];
+    words.set(colour, word);
+  }
+  return word;
+}
+
+/**
+ * The theme's colours as red, green, blue and opacity.
+ * @param {Theme} colours
+ */
+export function materialsOf(colours) {
+  const channels = THEME.map((name) => [name, [...new Uint8Array(Uint32Array.of(pixelWord(colours[name])).buffer)]]);
+  return /** @type {Materials} */ (Object.fromEntries(channels));
 }

@@ -7,25 +7,6 @@ import { ACTION, FATE, GOAL, LEADER, LIFT, QUEUE, STATE, WANDERING } from "thron
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
 
 /**
- * The person in view who is nearest to a place, if any is within `reach` of it.
- * @param {Tracks} tracks
- * @param {import("throng/scene.js").View} view
- * @param {{x: number, y: number, reach: number}} place
- */
-export function personAt(tracks, { time, layout }, { x, y, reach }) {
-  const pose = { x: 0, y: 0, speed: 0, angle: 0 };
-  let best;
-  for (const person of tracks.people) {
-    for (const panel of layout.panels) {
-      if (person.map !== panel.map || !tracks.locate(person, time, pose)) continue;
-      const gap = Math.hypot(panel.x + pose.x - x, panel.y + pose.y - y) - person.radius;
-      if (gap < reach) [best, reach] = [person, gap];
-    }
-  }
-  return best;
-}
-
-/**
  * The point that a person looks at, in the map's frame. A wanderer turns when the way to it is not free.
  * @param {Run} run
  * @param {Person} person

@@ -1,7 +1,6 @@
 // The live page's controls: params, and the pointer's tools. They change the run, and never the file.
 
 import { element, find } from "throng/dom.js";
-import { floorAt } from "throng/layout.js";
 
 /** @import { Player } from "throng/player.js" */
 
@@ -11,6 +10,19 @@ import { floorAt } from "throng/layout.js";
 
 /** A number and its unit. */
 const QUANTITY = /^(\d+(?:\.(\d+))?)(\s*[\p{L}%°/][\p{L}\d²/]*)?$/u;
+
+/**
+ * The floor or landing under a pixel of the plan, or else the nearest, and the point in its frame.
+ * @param {Player} player
+ * @param {number[]} pixel
+ */
+function floorAt({ run, view, plan }, pixel) {
+  const point = plan.toMap(pixel);
+  const level = view.maps.filter((map) => !run.plans[map].flight);
+  const places = level.map((map) => ({ map, at: point.map((value, axis) => value - run.plans[map].origin[axis]) }));
+  const outside = (/** @type {typeof places[0]} */ { map, at }) => Math.hypot(...at.map((value, axis) => Math.max(0, -value, value - run.plans[map].size[axis])));
+  return places.sort((a, b) => outside(a) - outside(b))[0];
+}
 
 export class Panel {
   constructor() {
@@ -79,7 +91,7 @@ export class Panel {
   attach(player) {
     const [stage, snippet] = [find(".stage", HTMLElement), find("#snippet", HTMLInputElement)];
     const band = stage.appendChild(Object.assign(element("div", []), { id: "band", hidden: true }));
-    const under = (/** @type {number[]} */ [x, y]) => floorAt(player.run, player.view.layout, player.camera.toMap(x, y));
+    const under = (/** @type {number[]} */ pixel) => floorAt(player, pixel);
     const plan = (/** @type {number[]} */ pixel) => player.run.plans[under(pixel).map];
     const place = (/** @type {number[]} */ pixel) => under(pixel).at.map((value, axis) => Number((value + plan(pixel).origin[axis]).toFixed(2)));
     const isFloor = (/** @type {number[]} */ pixel) =>
@@ -88,22 +100,25 @@ export class Panel {
     let corner;
     const press = (/** @type {PointerEvent} */ event) => {
       const [tool, pixel] = [find("[name=tool]:checked", HTMLInputElement).value, [event.offsetX, event.offsetY]];
-      if (tool === "pan" || event.target !== player.camera.canvas) return;
+      if (tool === "pan" || player.view.in3d || event.target !== player.canvas) return;
       event.stopPropagation();
-      player.camera.canvas.setPointerCapture(event.pointerId);
+      player.canvas.setPointerCapture(event.pointerId);
       if (tool === "rect") corner = pixel;
       else if (isFloor(pixel)) this.send({ hazards: [...this.edits.hazards, { map: plan(pixel).name, at: place(pixel), time: player.view.time }] });
     };
+    // The tools work on the plan, and the 3D view only pans.
+    for (const tool of document.querySelectorAll("[name=tool]:not([value=pan])")) tool.addEventListener("change", () => player.viewpoint.ask({ in3d: false }));
+    find("#in-3d", HTMLElement).addEventListener("click", () => (find("[name=tool][value=pan]", HTMLInputElement).checked = true));
     stage.addEventListener("pointerdown", press, { capture: true });
-    player.camera.canvas.addEventListener("pointermove", ({ offsetX, offsetY }) => {
-      find("#pointer", HTMLElement).textContent = `(${place([offsetX, offsetY]).join(", ")})`;
+    player.canvas.addEventListener("pointermove", ({ offsetX, offsetY }) => {
+      find("#pointer", HTMLElement).textContent = player.view.in3d ? "no place (choose Plan)" : `(${place([offsetX, offsetY]).join(", ")})`;
       if (!corner) return;
       const [[left, right], [top, bottom]] = [[corner[0], offsetX], [corner[1], offsetY]].map((pair) => pair.sort((a, b) => a - b));
       Object.assign(band.style, { left: `${left}px`, top: `${top}px`, width: `${right - left}px`, height: `${bottom - top}px` });
       snippet.value = `rect(${[...place([left, bottom]), ...place([right, top])].join(", ")})`;
       band.hidden = snippet.hidden = false;
     });
-    player.camera.canvas.addEventListener("pointerup", () => {
+    player.canvas.addEventListener("pointerup", () => {
       if (!corner) return;
       [corner, band.hidden] = [undefined, true];
       snippet.focus();

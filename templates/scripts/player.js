@@ -1,20 +1,25 @@
-// The replay's controls and its clock.
+// The replay: its clock, and the view that its controls set.
 
+import { Building } from "throng/building.js";
 import { Camera } from "throng/camera.js";
 import { colourings, theme } from "throng/colours.js";
+import { Cutaway } from "throng/cutaway.js";
 import { clockText, find, legendElement, setOptions } from "throng/dom.js";
-import { describe, personAt } from "throng/inspector.js";
-import { layouts } from "throng/layout.js";
+import { bindKeys, bindPointers } from "throng/gestures.js";
+import { describe } from "throng/inspector.js";
+import { Orbit } from "throng/orbit.js";
+import { bindPrinting } from "throng/printing.js";
+import { Saving } from "throng/saving.js";
 import { Scene } from "throng/scene.js";
+import { UnderlayPicker } from "throng/underlays.js";
+import { Viewpoint } from "throng/viewpoint.js";
 
 /** @import { Legend } from "throng/dom.js" */
-/** @import { View } from "throng/scene.js" */
-/** @import { Tracks } from "throng/tracks.js" */
+/** @import { Person, Tracks } from "throng/tracks.js" */
 
-/** @typedef {{name: string, path: string, at: number[]}} Mark */
-/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[], lines: string, flight: Flight | null, under: number | null}} Plan A half landing is shown with the floor that it is `under`. */
-/** @typedef {{floors: number[], steps: string, arrow: string}} Flight */
-/** @typedef {{title: string, map: number, size: number[], src: string, legend: Legend, image?: HTMLImageElement}} Underlay */
+/** @typedef {{name: string, path: string, labels: number[][]}} Mark `labels` are the places for its name. */
+/** @typedef {{name: string, origin: number[], size: number[], floor: string, goals: Mark[], measures: Mark[], lines: string, flight: {steps: string, arrow: string} | null}} Plan */
+/** @typedef {import("throng/underlays.js").Underlay} Underlay */
 
 /**
  * @typedef {object} Run
@@ -23,6 +28,7 @@ import { Scene } from "throng/scene.js";
  * @property {boolean} [grows] It is still being simulated.
  * @property {number} interval
  * @property {Plan[]} plans
+ * @property {import("throng/building.js").Stack} stack
  * @property {{name: string, colour: string | null, lookAhead: number}[]} types
  * @property {string[]} goals
  * @property {string[]} states
@@ -34,12 +40,28 @@ import { Scene } from "throng/scene.js";
  * @property {boolean} hasGroups
  * @property {Underlay[]} layers
  * @property {number[][]} stuck Map, x and y.
- * @property {import("throng/obstacles.js").History} obstacles
+ * @property {import("throng/history.js").History} obstacles
  * @property {number} strideTime Seconds over which a speed is taken; 0 for one frame.
+ */
+
+/**
+ * @typedef {object} View
+ * @property {number} time
+ * @property {boolean} in3d
+ * @property {number[]} maps Those that are shown.
+ * @property {number[]} floors Those of them that are floors.
+ * @property {number} spread The factor by which elevations are stretched.
+ * @property {number} ratio The canvas's pixels to one of the page.
+ * @property {import("throng/colours.js").Colouring} colouring
+ * @property {Underlay[]} underlays
+ * @property {boolean} trails
+ * @property {Person | undefined} selected
  */
 
 /** The first speed offered plays the whole run within this many seconds. */
 const FIRST_VIEWING = 90;
+/** A click picks someone within so many pixels. */
+const CLICK_REACH = 12;
 
 export class Player {
   /**
@@ -49,72 +71,56 @@ export class Player {
   constructor(run, tracks) {
     this.run = run;
     this.tracks = tracks;
+    this.building = new Building(run);
+    this.colourings = colourings(run, tracks);
+    this.colours = theme();
     this.root = find("#player", HTMLElement);
     this.root.hidden = false;
+    this.canvas = find("#canvas", HTMLCanvasElement);
+    this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
     this.playButton = find("#play", HTMLButtonElement);
     this.scrub = find("#scrub", HTMLInputElement);
     this.speed = find("#speed", HTMLSelectElement);
     this.colour = find("#colour", HTMLSelectElement);
-    this.layer = find("#layer", HTMLSelectElement);
-    this.map = find("#map", HTMLSelectElement);
-    this.colourings = colourings(run, tracks);
-    this.layouts = layouts(run);
     /** @type {View} */
-    this.view = { time: 0, layout: this.layouts[0], colouring: this.colourings[0], underlays: [], trails: false, selected: undefined };
+    this.view = { time: 0, in3d: false, maps: [], floors: [], spread: 1, ratio: 1, colouring: this.colourings[0], underlays: [], trails: false, selected: undefined };
     /** When the last frame was drawn, while it plays. @type {number | undefined} */
     this.playedAt = undefined;
+    /** Takes the place of the screen's pixel ratio for paper and for files. @type {number | undefined} */
+    this.fixedRatio = undefined;
     this.pending = false;
-    this.camera = new Camera(find("#canvas", HTMLCanvasElement), {
-      change: () => this.redraw(),
-      click: (x, y) => this.update({ selected: personAt(this.tracks, this.view, { x, y, reach: 12 / this.camera.scale }) }),
-    });
-    this.scene = new Scene(this.camera, run, tracks);
-    this.bindTransport();
-    this.bindOptions();
-    new ResizeObserver(() => this.redraw()).observe(this.camera.canvas);
+    this.plan = new Camera(this.canvas, () => this.redraw());
+    this.orbit = new Orbit(this.canvas, () => this.redraw());
+    /** Each is made when it is first drawn. @type {{flat?: Scene, cutaway?: Cutaway}} */
+    this.scenes = {};
+    this.underlays = new UnderlayPicker(this);
+    this.viewpoint = new Viewpoint(this);
+    this.saving = new Saving(this);
+    this.bindControls();
+    this.viewpoint.apply();
+    new ResizeObserver(() => this.redraw()).observe(this.canvas);
+    bindPrinting(this);
     this.draw();
   }
 
-  bindTransport() {
-    const { camera, scrub, speed, run } = this;
+  get camera() {
+    return this.view.in3d ? this.orbit : this.plan;
+  }
+
+  bindControls() {
+    const { scrub, speed, colour, run } = this;
     scrub.addEventListener("input", () => this.seek(scrub.valueAsNumber));
     const speeds = [...speed.options].map((option) => Number(option.value));
     speed.value = String(speeds.find((factor) => factor >= 1 && run.duration / factor <= FIRST_VIEWING) ?? speeds.at(-1));
     this.playButton.addEventListener("click", () => this.toggle());
-    find("#zoom-in", HTMLElement).addEventListener("click", () => camera.zoomBy(1.6));
-    find("#zoom-out", HTMLElement).addEventListener("click", () => camera.zoomBy(1 / 1.6));
-    find("#zoom-fit", HTMLElement).addEventListener("click", () => camera.fit());
-
-    /** @type {Record<string, () => void>} */
-    const keys = {
-      " ": () => this.toggle(),
-      ArrowLeft: () => this.seek(this.view.time - this.run.interval),
-      ArrowRight: () => this.seek(this.view.time + this.run.interval),
-      "+": () => camera.zoomBy(1.6),
-      "-": () => camera.zoomBy(1 / 1.6),
-      Escape: () => this.update({ selected: undefined }),
-    };
-    camera.canvas.addEventListener("keydown", (event) => {
-      if (!keys[event.key] || event.ctrlKey || event.metaKey) return;
-      event.preventDefault();
-      keys[event.key]();
-    });
-  }
-
-  bindOptions() {
-    const { run, colour, layer, map } = this;
-    colour.addEventListener("change", () => this.showColouring());
-    layer.addEventListener("change", () => this.showLayer());
-    map.addEventListener("change", () => {
-      this.showMap();
-      this.camera.fit();
-    });
     const trails = find("#trails", HTMLInputElement);
     trails.addEventListener("change", () => this.update({ trails: trails.checked }));
-    this.showOptions();
+    colour.addEventListener("change", () => this.showColouring());
+    this.showColouring();
     colour.value = run.levels[0]?.name ?? (run.hasGroups ? "group" : run.types.length > 1 ? "type" : run.goals.length > 1 ? "goal" : "speed");
     this.showColouring();
-    this.camera.fit();
+    bindPointers(this);
+    bindKeys(this);
   }
 
   /**
@@ -123,55 +129,17 @@ export class Player {
    * @param {Tracks} tracks
    */
   load(run, tracks) {
-    const { camera, view } = this;
-    const corner = () => this.run.plans[view.layout.panels[0].map].origin.map((value, axis) => value - [view.layout.panels[0].x, view.layout.panels[0].y][axis]);
-    const origin = corner();
-    Object.assign(this, { run, tracks, layouts: layouts(run), colourings: colourings(run, tracks), scene: new Scene(camera, run, tracks) });
+    const { view } = this;
+    Object.assign(this, { run, tracks, building: new Building(run), colourings: colourings(run, tracks), scenes: {} });
     view.selected &&= tracks.people.find(({ id }) => id === view.selected?.id);
-    this.showOptions();
-    const [x, y] = camera.centre.map((value, axis) => value + origin[axis] - corner()[axis]);
-    if (camera.zoom === 1) camera.fit();
-    else camera.moveTo(x, y);
-  }
-
-  showOptions() {
-    setOptions(this.colour, this.colourings.map(({ name }) => name));
-    setOptions(this.map, this.layouts.map(({ name }) => name));
-    find("#map-choice", HTMLElement).hidden = this.layouts.length < 2;
     this.showColouring();
-    this.showMap();
-  }
-
-  /** The layers of the maps in view, by their titles. */
-  layersHere() {
-    const here = this.run.layers.filter((each) => this.view.layout.panels.some(({ map }) => map === each.map));
-    return [...new Set(here.map(({ title }) => title))].map((title) => here.filter((each) => each.title === title));
+    this.viewpoint.apply();
   }
 
   showColouring() {
+    setOptions(this.colour, this.colourings.map(({ name }) => name));
     this.update({ colouring: this.colourings[this.colour.selectedIndex] });
-    find("#colour-key", HTMLElement).replaceChildren(this.view.colouring.key());
-  }
-
-  showLayer() {
-    const underlays = this.layersHere()[this.layer.selectedIndex - 1] ?? [];
-    for (const underlay of underlays) underlay.image ??= Object.assign(new Image(), { onload: () => this.redraw(), src: underlay.src });
-    this.update({ underlays });
-    // One for each scale that is in use.
-    const legends = new Map(underlays.map((each) => [JSON.stringify(each.legend), each]));
-    const named = (/** @type {Underlay} */ { map, legend }) => [...(legends.size > 1 ? [this.run.plans[map].name] : []), legendElement(legend)];
-    find("#layer-key", HTMLElement).replaceChildren(...[...legends.values()].flatMap(named));
-  }
-
-  showMap() {
-    const { camera, layer } = this;
-    this.update({ layout: this.layouts[this.map.selectedIndex] });
-    camera.size = this.view.layout.size;
-    camera.canvas.style.setProperty("--shape", String(camera.size[0] / camera.size[1]));
-    const hadNone = layer.length < 2;
-    setOptions(layer, ["Floor only", ...this.layersHere().map(([{ title }]) => title)]);
-    if (hadNone) layer.selectedIndex = this.layersHere().findIndex(([{ legend }]) => legend.unit === undefined) + 1;
-    this.showLayer();
+    find("#colour-key", HTMLElement).replaceChildren(legendElement(this.view.colouring.legend));
   }
 
   /** @param {Partial<View>} change */
@@ -185,6 +153,16 @@ export class Player {
     this.update({ time: Math.max(0, Math.min(this.run.duration, time)) });
   }
 
+  /**
+   * Opens the inspector on the person at a pixel, or closes it.
+   * @param {number[]} pixel
+   */
+  select(pixel) {
+    const { view, scenes } = this;
+    const selected = view.in3d ? scenes.cutaway?.crowd.personAt(pixel, this.orbit, CLICK_REACH) : scenes.flat?.personAt(view, pixel, CLICK_REACH);
+    this.update({ selected });
+  }
+
   toggle() {
     const starts = this.playedAt === undefined;
     this.playedAt = starts ? performance.now() : undefined;
@@ -195,7 +173,8 @@ export class Player {
 
   /** Takes up the page's colours again, and draws at once: printing does not wait for a frame. */
   restyle() {
-    this.scene.colours = theme();
+    const colours = theme();
+    if (JSON.stringify(colours) !== JSON.stringify(this.colours)) Object.assign(this, { colours, scenes: {} });
     this.draw();
   }
 
@@ -215,10 +194,22 @@ export class Player {
     });
   }
 
+  /** @returns {number} How many people are on the maps in view. */
+  paint() {
+    const { view, canvas, pen, scenes } = this;
+    view.ratio = this.fixedRatio ?? window.devicePixelRatio;
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((pixels) => Math.max(1, Math.round(pixels * view.ratio)));
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    const tools = view.in3d && this.viewpoint.graphics?.tools;
+    if (tools) return (scenes.cutaway ??= new Cutaway(this.orbit, this)).draw(view, pen, tools);
+    return (scenes.flat ??= new Scene(this.plan, this)).draw(view);
+  }
+
   draw() {
     const { run, view } = this;
     view.selected &&= this.tracks.follow(view.selected, view.time);
-    const present = this.scene.draw(view);
+    const present = this.paint();
+    this.canvas.classList.toggle("zoomed", !this.camera.isWhole);
     this.scrub.max = String(run.duration);
     this.scrub.valueAsNumber = view.time;
     const end = `${run.starts === null ? "of" : "until"} ${clockText(run.duration, run.starts)}`;

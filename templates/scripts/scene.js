@@ -1,55 +1,43 @@
-// Draws one moment of a run.
+// Draws one moment of a run in plan.
 
-import { theme } from "throng/colours.js";
+import { canBlock, namesOn } from "throng/history.js";
 import { probedPoint } from "throng/inspector.js";
+import { Labels } from "throng/labels.js";
 import { Obstacles } from "throng/obstacles.js";
 import { Specks } from "throng/specks.js";
 import { CASUALTY, FATE } from "throng/tracks.js";
+import { pictureOf } from "throng/underlays.js";
 
+/** @import { Building } from "throng/building.js" */
 /** @import { Camera } from "throng/camera.js" */
-/** @import { Layout, Panel } from "throng/layout.js" */
-/** @import { Colouring } from "throng/colours.js" */
-/** @import { Run, Underlay } from "throng/player.js" */
+/** @import { Theme } from "throng/colours.js" */
+/** @import { Run, View } from "throng/player.js" */
 /** @import { Person, Pose, Tracks } from "throng/tracks.js" */
 
-const TRAIL_SECONDS = 12;
-/** Corners of all trails together. */
-const TRAIL_CORNERS = 60000;
 /** Pixels: a person is never drawn smaller, and up to the second size a large crowd is drawn as specks. */
 const LEAST_RADIUS = 1.3;
 const SPECK_RADIUS = 2.5;
 const LARGE_CROWD = 3000;
 
-/**
- * @typedef {object} View
- * @property {number} time
- * @property {Layout} layout
- * @property {Colouring} colouring
- * @property {Underlay[]} underlays
- * @property {boolean} trails
- * @property {Person | undefined} selected
- */
-
 export class Scene {
   /**
    * @param {Camera} camera
-   * @param {Run} run
-   * @param {Tracks} tracks
+   * @param {{run: Run, tracks: Tracks, building: Building, colours: Theme}} subject
    */
-  constructor(camera, run, tracks) {
+  constructor(camera, { run, tracks, building, colours }) {
     this.camera = camera;
     this.run = run;
     this.tracks = tracks;
     this.pen = /** @type {CanvasRenderingContext2D} */ (camera.canvas.getContext("2d"));
-    this.colours = theme();
+    this.building = building;
+    this.colours = colours;
     this.specks = new Specks();
-    this.plans = run.plans.map(({ floor, goals, measures, lines, flight }) => {
+    this.plans = run.plans.map(({ goals, measures, lines, flight }, map) => {
+      const floor = building.outlines[map].map((ring) => `M${ring.flat().join(" ")}Z`).join("");
       const shapes = (/** @type {typeof goals} */ marks) => marks.map((mark) => ({ ...mark, shape: new Path2D(mark.path) }));
       const [steps, arrow] = [new Path2D(flight?.steps), new Path2D(flight?.arrow)];
       return { floor: new Path2D(floor), goals: shapes(goals), measures: shapes(measures), lines: new Path2D(lines), steps, arrow };
     });
-    this.peopleOn = run.plans.map(() => /** @type {Person[]} */ ([]));
-    for (const person of tracks.people) this.peopleOn[person.map].push(person);
     this.obstacles = new Obstacles(this, run.obstacles);
     /** @type {Pose} */
     this.pose = { x: 0, y: 0, speed: 0, angle: 0 };
@@ -63,34 +51,50 @@ export class Scene {
    */
   draw(view) {
     const { camera, pen } = this;
-    const { canvas } = camera;
-    const ratio = window.devicePixelRatio;
-    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((pixels) => Math.round(pixels * ratio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    const { ratio, maps } = view;
     this.scale = camera.scale;
     pen.resetTransform();
-    pen.clearRect(0, 0, width, height);
+    pen.clearRect(0, 0, pen.canvas.width, pen.canvas.height);
     pen.lineJoin = "round";
 
-    const enter = (/** @type {Panel} */ { x, y }) => {
-      const [left, top] = camera.toScreen(x, y);
+    const enter = (/** @type {number} */ map) => {
+      const [left, top] = camera.toScreen(this.run.plans[map].origin);
       pen.setTransform(this.scale * ratio, 0, 0, -this.scale * ratio, left * ratio, top * ratio);
     };
-    for (const panel of view.layout.panels) {
-      enter(panel);
-      this.drawPlan(panel.map, view);
-      this.obstacles.draw(panel.map, view.time);
+    for (const map of maps) {
+      enter(map);
+      this.drawPlan(map, view);
+      this.obstacles.draw(map, view.time);
     }
-    /** By map, since a flight shows on both of its floors. @type {Map<number, number>} */
-    const present = new Map();
-    for (const panel of view.layout.panels) {
-      enter(panel);
-      present.set(panel.map, this.drawPeople(panel, view));
-      this.drawHighlights(panel.map, view);
+    let present = 0;
+    for (const map of maps) {
+      enter(map);
+      present += this.drawPeople(map, view);
+      this.drawHighlights(map, view);
     }
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
     this.drawLabels(view);
-    return [...present.values()].reduce((sum, count) => sum + count);
+    return present;
+  }
+
+  /**
+   * The person in view who is nearest to a pixel, if any is within `reach` pixels of it.
+   * @param {View} view
+   * @param {number[]} pixel
+   * @param {number} reach
+   */
+  personAt({ time, maps }, pixel, reach) {
+    const { tracks, pose, camera } = this;
+    const [x, y] = camera.toMap(pixel);
+    /** @type {{person?: Person, gap: number}} */
+    let best = { gap: reach / camera.scale };
+    for (const person of maps.flatMap((map) => tracks.peopleOn(map))) {
+      if (!tracks.locate(person, time, pose)) continue;
+      const [east, north] = this.building.toWorld(person.map, [pose.x, pose.y]);
+      const gap = Math.hypot(east - x, north - y) - person.radius;
+      if (gap < best.gap) best = { person, gap };
+    }
+    return best.person;
   }
 
   /**
@@ -128,22 +132,31 @@ export class Scene {
   }
 
   /**
+   * Lays a translucent picture on a map's floor.
+   * @param {number} map
+   * @param {import("throng/surfaces.js").Picture} picture
+   * @param {number} opacity
+   */
+  drape(map, { image, size, isSmooth }, opacity) {
+    const { pen } = this;
+    pen.save();
+    pen.clip(this.plans[map].floor);
+    pen.scale(1, -1);
+    Object.assign(pen, { globalAlpha: opacity, imageSmoothingEnabled: isSmooth });
+    pen.drawImage(image, 0, -size[1], size[0], size[1]);
+    pen.restore();
+  }
+
+  /**
    * @param {number} map
    * @param {View} view
    */
   drawPlan(map, { underlays }) {
-    const underlay = underlays.find((each) => each.map === map);
-    const { pen, colours } = this;
+    const { colours } = this;
     const { floor, goals, measures, lines, steps, arrow } = this.plans[map];
     this.fill(floor, colours.floor);
-    if (underlay?.image?.complete) {
-      pen.save();
-      pen.clip(floor);
-      pen.scale(1, -1);
-      Object.assign(pen, { globalAlpha: 0.7, imageSmoothingEnabled: underlay.legend.unit !== undefined });
-      pen.drawImage(underlay.image, 0, -underlay.size[1], underlay.size[0], underlay.size[1]);
-      pen.restore();
-    }
+    const picture = pictureOf(underlays, map);
+    if (picture) this.drape(map, picture, 0.7);
     for (const { shape } of goals) {
       this.fill(shape, colours.good, 0.2);
       this.stroke(shape, colours.good, { opacity: 0.7 });
@@ -156,23 +169,24 @@ export class Scene {
   }
 
   /**
-   * @param {Panel} panel
+   * @param {number} map
    * @param {View} view
    */
-  drawPeople(panel, { time, colouring, trails }) {
+  drawPeople(map, { time, colouring, trails }) {
     const { tracks, pose, scale, camera, pen } = this;
-    const local = (/** @type {number[]} */ [x, y]) => [x - panel.x, y - panel.y];
-    const [left, top] = local(camera.toMap(-20, -20));
-    const [right, bottom] = local(camera.toMap(camera.canvas.clientWidth + 20, camera.canvas.clientHeight + 20));
+    const local = (/** @type {number[]} */ pixel) => camera.toMap(pixel).map((value, axis) => value - this.run.plans[map].origin[axis]);
+    const [left, top] = local([-20, -20]);
+    const [right, bottom] = local([camera.canvas.clientWidth + 20, camera.canvas.clientHeight + 20]);
+    const hasFates = canBlock(this.run.obstacles);
     /** For each colour: x, y, radius and angle in turn. */
     const dots = colouring.palette.map(() => /** @type {number[]} */ ([]));
     /** @type {[Person, number][]} */
     const trailed = [];
     const [crosses, rings] = [new Path2D(), new Path2D()];
     let [present, widest] = [0, 0];
-    for (const person of this.peopleOn[panel.map]) {
+    for (const person of tracks.peopleOn(map)) {
       if (!tracks.locate(person, time, pose)) continue;
-      const fate = this.obstacles.canBlock ? tracks.markAt(person, FATE, time) : 0;
+      const fate = hasFates ? tracks.markAt(person, FATE, time) : 0;
       if (fate === CASUALTY) {
         const arm = Math.max(person.radius, 3 / scale);
         for (const rise of [arm, -arm]) {
@@ -191,8 +205,7 @@ export class Scene {
     }
 
     const paths = colouring.palette.map(() => new Path2D());
-    const corners = Math.max(2, Math.min(40, TRAIL_CORNERS / trailed.length));
-    for (const [person, colour] of trailed) tracks.trace(paths[colour], person, [time - TRAIL_SECONDS, time], corners);
+    for (const [person, colour] of trailed) tracks.trail(paths[colour], person, time, trailed.length);
     paths.forEach((path, colour) => this.stroke(path, colouring.palette[colour], { opacity: 0.4 }));
 
     const noses = new Path2D();
@@ -243,37 +256,22 @@ export class Scene {
   }
 
   /** @param {View} view */
-  drawLabels({ layout, time }) {
-    const { pen, camera, colours, scale } = this;
-    const { clientWidth, clientHeight } = camera.canvas;
-    /** @type {number[][]} */
-    const taken = [];
-    const write = (/** @type {string} */ text, /** @type {number[]} */ [x, y], /** @type {string} */ colour) => {
-      const half = pen.measureText(text).width / 2 + 4;
-      if (x < 0 || x > clientWidth) return;
-      const inside = Math.max(half, Math.min(clientWidth - half, x));
-      if (taken.some((other) => Math.abs(other[0] - inside) < other[2] + half && Math.abs(other[1] - y) < 13)) return;
-      taken.push([inside, y, half]);
-      Object.assign(pen, { fillStyle: colour, strokeStyle: colours.floor, lineWidth: 3 });
-      pen.strokeText(text, inside, y);
-      pen.fillText(text, inside, y);
-    };
-    Object.assign(pen, { font: `600 12px ${getComputedStyle(document.body).fontFamily}`, textAlign: "center", textBaseline: "middle" });
-    pen.setLineDash([]);
-    for (const { map, x, y, title, top = 0 } of layout.panels) {
-      const pixel = (/** @type {number[]} */ at) => camera.toScreen(x + at[0], y + at[1]);
-      const [middle, edge] = camera.toScreen(x + this.run.plans[map].size[0] / 2, top);
-      if (title) write(title, [middle, edge - 10], colours.ink);
-      for (const { name, at, colour } of this.obstacles.labels(map, time)) write(name, pixel(at), colour);
-      for (const { name, at } of this.plans[map].goals) write(name, pixel(at), colours.good);
-      for (const { name, at } of this.plans[map].measures) write(name, pixel(at), colours.soft);
+  drawLabels({ maps, floors, time }) {
+    const { camera, colours, building, run } = this;
+    const labels = new Labels(this.pen, colours.floor);
+    const pixel = (/** @type {number} */ map, /** @type {number[]} */ at) => camera.toScreen(building.toWorld(map, at));
+    labels.scaleBar(this.scale, colours.ink);
+    for (const map of building.floors.length > 1 ? floors : []) {
+      // Above the floor's top edge, or at the canvas's top if one floor fills it.
+      const corners = building.corners[map].map((corner) => pixel(map, corner));
+      const top = Math.min(...corners.map(([, y]) => y));
+      const left = Math.min(...corners.filter(([, y]) => y < top + 1).map(([x]) => x));
+      const at = [left, top - 9].map((value) => (floors.length === 1 ? Math.max(9, value) : value));
+      labels.write(run.plans[map].name, at, colours.ink, { anchor: 0 });
     }
-
-    const power = 10 ** Math.floor(Math.log10(110 / scale));
-    const metres = power * ([5, 2].find((factor) => factor * power * scale <= 110) ?? 1);
-    const bar = new Path2D(`M12 ${clientHeight - 12}v5h${metres * scale}v-5`);
-    Object.assign(pen, { strokeStyle: colours.ink, fillStyle: colours.ink, lineWidth: 1.5, textAlign: "left" });
-    pen.stroke(bar);
-    pen.fillText(`${Number(metres.toPrecision(1))} m`, 18 + metres * scale, clientHeight - 9);
+    const names = maps.map((map) => ({ map, ...namesOn(run, colours, map, time) }));
+    for (const kind of /** @type {const} */ (["alerts", "places", "measures"])) {
+      for (const each of names) for (const { name, at, colour } of each[kind]) labels.write(name, pixel(each.map, at), colour);
+    }
   }
 }

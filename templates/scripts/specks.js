@@ -1,25 +1,12 @@
 // A large crowd seen from afar, written straight into pixels. That is many times quicker than a shape for each person.
 
+import { pixelWord } from "throng/colours.js";
+
 export class Specks {
   constructor() {
     this.canvas = document.createElement("canvas");
     this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d", { willReadFrequently: true }));
     this.image = new ImageData(1, 1);
-    /** CSS colours as pixels. @type {Map<string, number>} */
-    this.words = new Map();
-  }
-
-  /** @param {string} colour */
-  word(colour) {
-    let word = this.words.get(colour);
-    if (word === undefined) {
-      this.pen.fillStyle = colour;
-      this.pen.clearRect(0, 0, 1, 1);
-      this.pen.fillRect(0, 0, 1, 1);
-      word = new Uint32Array(this.pen.getImageData(0, 0, 1, 1).data.buffer)[0];
-      this.words.set(colour, word);
-    }
-    return word;
   }
 
   /**
@@ -37,7 +24,7 @@ export class Specks {
     const pixels = new Uint32Array(this.image.data.buffer).fill(0);
     const { a, d, e, f } = target.getTransform();
     dots.forEach((values, colour) => {
-      const word = this.word(palette[colour]);
+      const word = pixelWord(palette[colour]);
       for (let i = 0; i < values.length; i += 4) {
         const side = Math.round(1.8 * values[i + 2] * a);
         const left = Math.round(values[i] * a + e - side / 2), top = Math.round(values[i + 1] * d + f - side / 2);

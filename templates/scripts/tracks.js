@@ -30,6 +30,12 @@ export const [CUT_OFF, CASUALTY] = [1, 2];
  * @property {number[]} seconds The walk, the queue and the time to go.
  */
 
+/** @typedef {Pick<Path2D, "moveTo" | "lineTo">} Pencil */
+
+const TRAIL_SECONDS = 12;
+/** Corners of all trails together. */
+const TRAIL_CORNERS = 60000;
+
 export class Tracks {
   /**
    * @param {string} base64
@@ -96,6 +102,14 @@ export class Tracks {
     for (let left = next(); left > 0; left--) this.ways.set(next(), Array.from({ length: next() }, way));
     const latest = new Map(this.people.map((person) => [person.id, person]));
     for (const person of this.people) person.goesOn = latest.get(person.id) !== person;
+    /** @type {Person[][]} */
+    this.byMap = [];
+    for (const person of this.people) (this.byMap[person.map] ??= []).push(person);
+  }
+
+  /** @param {number} map */
+  peopleOn(map) {
+    return this.byMap[map] ?? [];
   }
 
   /**
@@ -114,8 +128,10 @@ export class Tracks {
     const dy = this.y[to] - this.y[from];
     pose.x = this.x[from] + dx * share;
     pose.y = this.y[from] + dy * share;
-    const [early, late] = [Math.max(person.offset, from - this.blur), Math.min(person.offset + person.count - 1, to + this.blur)];
-    const [wayX, wayY] = [this.x[late] - this.x[early], this.y[late] - this.y[early]];
+    const early = Math.max(person.offset, from - this.blur);
+    const late = Math.min(person.offset + person.count - 1, to + this.blur);
+    const wayX = this.x[late] - this.x[early];
+    const wayY = this.y[late] - this.y[early];
     pose.speed = Math.sqrt(wayX * wayX + wayY * wayY) / (this.interval * Math.max(1, late - early));
     pose.sample = share < 0.5 ? from : to;
     pose.angle = (this.facing[pose.sample] * Math.PI) / 128;
@@ -174,8 +190,19 @@ export class Tracks {
   }
 
   /**
+   * Adds a person's last few seconds to a path.
+   * @param {Pencil} path
+   * @param {Person} person
+   * @param {number} time
+   * @param {number} crowd How many trails are drawn; the more, the coarser each is.
+   */
+  trail(path, person, time, crowd) {
+    this.trace(path, person, [time - TRAIL_SECONDS, time], Math.max(2, Math.min(40, TRAIL_CORNERS / crowd)));
+  }
+
+  /**
    * Adds the way that a person went between two times to a path, in at most about `corners` pieces.
-   * @param {Path2D} path
+   * @param {Pencil} path
    * @param {Person} person
    * @param {[number, number]} times
    * @param {number} corners

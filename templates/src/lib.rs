@@ -14,7 +14,18 @@ pub const TEMPLATES: &[(&str, &str)] = embed! {
 
 /// The replay's JavaScript modules by name. They import each other as `throng/NAME`.
 pub const SCRIPTS: &[(&str, &str)] = embed! {
-    "scripts": ["player.js", "tracks.js", "camera.js", "layout.js", "scene.js", "specks.js", "obstacles.js", "colours.js", "inspector.js", "dom.js"],
+    // The controls, and what both views share.
+    "scripts": ["player.js", "viewpoint.js", "gestures.js", "underlays.js", "inspector.js", "colours.js", "labels.js", "dom.js"],
+    // The run at any moment.
+    "scripts": ["tracks.js", "history.js", "building.js", "polygons.js"],
+    // The plan.
+    "scripts": ["scene.js", "camera.js", "specks.js", "obstacles.js"],
+    // The 3D view.
+    "scripts": ["cutaway.js", "orbit.js", "crowd.js", "annotations.js", "mesh.js", "fabric.js", "flights.js", "fittings.js"],
+    // WebGL.
+    "scripts": ["graphics.js", "gl.js", "surfaces.js", "bodies.js"],
+    // Pictures, video and paper.
+    "scripts": ["saving.js", "sheet.js", "webm.js", "printing.js"],
 };
 pub const REPORT_SCRIPTS: &[(&str, &str)] = embed! { "scripts": ["report.js"] };
 pub const LIVE_SCRIPTS: &[(&str, &str)] = embed! { "scripts": ["watch.js", "panel.js"] };

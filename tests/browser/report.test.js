@@ -242,6 +242,7 @@ test("it shows all floors or one, and follows a person down the stairs", async (
          spawn { at: (20, 5), map: upper, goal: out }`),
   );
   assert.deepEqual(await page.locator("#map option").allInnerTexts(), ["All floors", "lower", "upper"]);
+  await page.click("#in-plan");
   await page.selectOption("#colour", "type");
   const shows = async (/** @type {string} */ floor, /** @type {number} */ time) => {
     await page.selectOption("#map", floor);
@@ -263,6 +264,8 @@ test("it tells which ways a person weighed and that they ride a lift, and counts
          spawn { at: (14, 8), map: level[1], goal: out }`),
   );
   assert.deepEqual(await page.locator("#map option").allInnerTexts(), ["All floors", "level[0]", "level[1]"]);
+  await page.click("#in-plan");
+  await page.selectOption("#map", "level[1]");
   await page.selectOption("#colour", "type");
   await seek(page, 2);
   await page.click("#canvas", { position: await spot(page, RED) });

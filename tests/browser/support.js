@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after } from "node:test";
@@ -34,12 +34,24 @@ export function run(script, options = []) {
 }
 
 /**
+ * Renders a copy of a run under tests/stored.
+ * @param {string} path
+ */
+export function stored(path) {
+  const folder = mkdtempSync(join(scratch, "stored-"));
+  cpSync(new URL(`../stored/${path}`, import.meta.url), folder, { recursive: true });
+  const result = spawnSync(throng, ["report", folder], { encoding: "utf8" });
+  assert.equal(result.status, 0, result.stderr);
+  return { url: pathToFileURL(join(folder, "report.html")).href };
+}
+
+/**
  * Opens a report offline. The test fails on any error in the page, and on any request beyond the file itself.
  * @param {import("node:test").TestContext} t
  * @param {{url: string}} report
- * @param {import("playwright-core").BrowserContextOptions} [options]
+ * @param {import("playwright-core").BrowserContextOptions & {prepare?: () => void}} [options] `prepare` runs in the page before its scripts.
  */
-export async function open(t, { url }, options = {}) {
+export async function open(t, { url }, { prepare, ...options } = {}) {
   const page = await browser.newPage({ viewport: { width: 1200, height: 1400 }, offline: true, ...options });
   /** @type {string[]} */
   const faults = [];
@@ -50,6 +62,7 @@ export async function open(t, { url }, options = {}) {
     await page.close();
     assert.deepEqual(faults, []);
   });
+  if (prepare) await page.addInitScript(prepare);
   await page.goto(url);
   if (options.javaScriptEnabled !== false) await page.waitForSelector("#player:not([hidden])");
   return page;

@@ -23,6 +23,7 @@ mod replay;
 mod rooms;
 mod shell;
 mod sketch;
+mod stack;
 mod study;
 mod words;
 

@@ -5,10 +5,12 @@ use crate::words::{clipped, number, round_up};
 use serde_json::{Value, json};
 use std::fmt::Write;
 use throng_bundle::{Bundle, MapId, MeasureShape, Scenario, Stairs};
-use throng_layers::{Outline, Vec2};
+use throng_layers::{Outline, Rect, Vec2};
 
 /// Corners drawn of all floors together, and of all goals and measures together.
 const MOST_CORNERS: usize = 80_000;
+/// An area in more parts than this is labelled once.
+const MOST_LABELS: usize = 4;
 
 /// Leaves out corners nearer to each other than some tolerance, as few as keeps it within `most`.
 pub(crate) fn path(outline: &Outline, most: usize) -> String {
@@ -32,14 +34,31 @@ pub(crate) fn path(outline: &Outline, most: usize) -> String {
     text
 }
 
-/// A point well inside the area if its middle is not.
+/// A point well inside each of the area's parts, the largest part first.
+fn label_points(outline: &Outline) -> impl Iterator<Item = Vec2> {
+    let twice_area = |ring: &[Vec2]| -> f32 {
+        let fan = ring.windows(2);
+        fan.map(|edge| (edge[0] - ring[0]).cross(edge[1] - ring[0]))
+            .sum()
+    };
+    let mut parts: Vec<&Vec<Vec2>> = outline.rings().iter().collect();
+    parts.retain(|ring| twice_area(ring) > 0.0);
+    parts.sort_by(|a, b| twice_area(b).total_cmp(&twice_area(a)));
+    parts.into_iter().filter_map(|ring| {
+        let Rect { min, max } = Rect::holding(ring.iter().copied());
+        let y = (min.y + max.y) / 2.0;
+        let spans = outline.spans(y).into_iter();
+        let (from, to) = spans
+            .filter(|&(from, to)| (min.x..=max.x).contains(&((from + to) / 2.0)))
+            .max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)))?;
+        Some(Vec2::new((from + to) / 2.0, y))
+    })
+}
+
+/// A point well inside the area's largest part.
 pub(crate) fn label_point(outline: &Outline) -> Vec2 {
     let middle = (outline.bounds().min + outline.bounds().max) * 0.5;
-    let widest = outline
-        .spans(middle.y)
-        .into_iter()
-        .max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
-    widest.map_or(middle, |(from, to)| Vec2::new((from + to) / 2.0, middle.y))
+    label_points(outline).next().unwrap_or(middle)
 }
 
 /// The floors that a flight joins, its steps, and an arrow that points up it or the way that it
@@ -87,14 +106,20 @@ fn floor_above(scenario: &Scenario, map: MapId) -> Option<MapId> {
 pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
     let scenario = &bundle.scenario;
     let for_marks = MOST_CORNERS / (scenario.goals.len() + scenario.measures.len()).max(1);
-    let mark = |name: &str, path: String, at: Vec2| {
+    let mark = |name: &str, path: String, labels: &[Vec2]| {
         json!({
             "name": clipped(name, 40),
             "path": path,
-            "at": [at.x, at.y],
+            "labels": labels.iter().map(|at| [at.x, at.y]).collect::<Vec<_>>(),
         })
     };
-    let area = |name: &str, area: &Outline| mark(name, path(area, for_marks), label_point(area));
+    let area = |name: &str, area: &Outline| {
+        let mut labels: Vec<Vec2> = label_points(area).take(MOST_LABELS + 1).collect();
+        if labels.len() > MOST_LABELS {
+            labels.truncate(1);
+        }
+        mark(name, path(area, for_marks), &labels)
+    };
     let plan = |id: MapId| {
         let map = &scenario.maps[id];
         let terrain = &bundle.terrains[id];
@@ -116,7 +141,7 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
                 mark(
                     &measure.name,
                     format!("M{} {} {} {}", a.x, a.y, b.x, b.y),
-                    a + (b - a) * 0.85,
+                    &[a + (b - a) * 0.85],
                 )
             }
         });
@@ -156,4 +181,20 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
         })
     };
     scenario.maps.keys().map(plan).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_part_of_an_area_gets_a_label_inside_it() {
+        let square = |x: f32, y: f32, side: f32| {
+            let corners = [(0.0, 0.0), (side, 0.0), (side, side), (0.0, side)];
+            corners.map(|(dx, dy)| Vec2::new(x + dx, y + dy)).to_vec()
+        };
+        let area = Outline::new(vec![square(0.0, 0.0, 1.0), square(10.0, 10.0, 2.0)]);
+        let labels: Vec<Vec2> = label_points(&area).collect();
+        assert_eq!(labels, [Vec2::new(11.0, 11.0), Vec2::new(0.5, 0.5)]);
+    }
 }

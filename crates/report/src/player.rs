@@ -4,6 +4,7 @@ use crate::colour::hex;
 use crate::obstacles::History;
 use crate::plan::plans;
 use crate::replay::Replay;
+use crate::stack::stack;
 use crate::words::clipped;
 use serde_json::{Value, json};
 use throng_bundle::Bundle;
@@ -36,6 +37,7 @@ pub(crate) fn replay_data(
         "starts": scenario.starts,
         "interval": replay.interval(),
         "plans": plans(bundle),
+        "stack": stack(bundle),
         "types": types.collect::<Vec<_>>(),
         "goals": short(scenario.goals.iter().map(|goal| &goal.name)),
         "states": short(&mixer.state_names),
