@@ -15,6 +15,8 @@ import { CASUALTY } from "throng/tracks.js";
 
 /** Pixels between a storey's name and the building. */
 const LEADER = 14;
+/** With fewer pixels to a metre of elevation, only the lowest storey's places are named. */
+const ROOMY_SCALE = 25;
 
 export class Annotations {
   /**
@@ -119,7 +121,8 @@ export class Annotations {
         if (!isRepeated && labels.write(name, this.pixelOf(map, at, STATURE + 1), colour)) written.add(name);
       }
     }
-    for (const { map, places, measures } of names) {
+    const isCramped = this.hasColumn(view) && this.orbit.scale * view.spread < ROOMY_SCALE;
+    for (const { map, places, measures } of names.filter(({ map }) => !isCramped || map === view.floors[0])) {
       const wanted = this.hasColumn(view) ? places : [...places, ...measures];
       for (const { name, at, colour } of wanted.filter(({ at }) => !this.isCovered(view, map, at))) {
         const isRepeated = written.has(name) && this.run.lifts.includes(name);
@@ -208,16 +211,6 @@ export class Annotations {
   }
 
   /**
-   * The corner of a floor that is furthest to the left (axis 0) or to the top (axis 1) of the screen.
-   * @param {number} map
-   * @param {number} axis
-   */
-  furthest(map, axis) {
-    const pixels = this.building.corners[map].map((corner) => this.pixelOf(map, corner));
-    return pixels.sort((a, b) => a[axis] - b[axis])[0] ?? [-1, -1];
-  }
-
-  /**
    * @param {View} view
    * @param {Labels} labels
    * @param {number[][]} extent
@@ -226,7 +219,8 @@ export class Annotations {
     const { pen } = labels;
     const edge = extent.reduce((least, [x, y, z]) => Math.min(least, this.orbit.project(x, y, z)[0]), Infinity);
     for (const map of floors) {
-      const [x, y] = this.furthest(map, 0);
+      const corners = this.building.corners[map].map((corner) => this.pixelOf(map, corner));
+      const [[x, y] = [-1, -1]] = corners.sort((a, b) => a[0] - b[0]);
       const box = labels.write(this.run.plans[map].name, [Math.max(0, edge - LEADER), y], this.colours.ink, { anchor: 1, lines: [0] });
       if (!box || x < box.right + LEADER / 2) continue;
       Object.assign(pen, { strokeStyle: this.colours.soft, lineWidth: 0.75, globalAlpha: 0.5 });
@@ -242,8 +236,8 @@ export class Annotations {
    */
   writeTitles({ floors }, labels) {
     for (const map of floors) {
-      const [x, y] = this.furthest(map, 1);
-      labels.write(this.run.plans[map].name, [x, y - STATURE * this.orbit.scale * Math.cos(this.orbit.pitch) - 8], this.colours.ink);
+      const [x, y] = this.pixelOf(map, this.building.titlePoint(map, this.orbit.yaw), WALL_HEIGHT);
+      labels.write(this.run.plans[map].name, [x, y - 16], this.colours.ink);
     }
   }
 }

@@ -1,6 +1,6 @@
 // The maps in space: which belong to a floor, and how high each place lies.
 
-import { boundsOf, outermost, ringsOf } from "throng/polygons.js";
+import { boundsOf, crestOf, outermost, ringsOf } from "throng/polygons.js";
 
 /** @import { Run } from "throng/player.js" */
 /** @import { Ring } from "throng/polygons.js" */
@@ -48,6 +48,18 @@ export class Building {
     this.corners = this.outlines.map(outermost);
     /** For each map, the height of its highest ground. */
     this.peaks = stack.maps.map(({ relief }) => (relief?.heights ?? []).reduce((/** @type {number} */ most, height) => Math.max(most, (height ?? 0) / 100), 0));
+    /** The last answer of `titlePoint` for each map. @type {{yaw: number, at: number[]}[]} */
+    this.titles = [];
+  }
+
+  /**
+   * Where a floor's name goes when the camera has gone so far round from the south.
+   * @param {number} map
+   * @param {number} yaw
+   */
+  titlePoint(map, yaw) {
+    if (this.titles[map]?.yaw !== yaw) this.titles[map] = { yaw, at: crestOf(this.outlines[map], [-Math.sin(yaw), Math.cos(yaw)]) };
+    return this.titles[map].at;
   }
 
   /** @param {number} map */

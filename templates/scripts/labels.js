@@ -6,8 +6,6 @@
 const LINE_HEIGHT = 14;
 /** A name is not repeated within this distance. */
 const REPEAT_GAP = 70;
-/** The zoom buttons lie over the top right corner. */
-const BUTTONS = { width: 48, height: 130 };
 
 /** @param {string} weightAndSize */
 export function pageFont(weightAndSize) {
@@ -26,7 +24,6 @@ export class Labels {
     /** @type {Box[]} */
     this.taken = [];
     this.halo = halo;
-    this.hasButtons = matchMedia("screen and (min-width: 561px)").matches;
     Object.assign(pen, { font: pageFont(`600 ${this.width < 500 ? 11 : 12}px`), textAlign: "left", textBaseline: "middle", lineJoin: "round" });
     pen.setLineDash([]);
   }
@@ -43,13 +40,9 @@ export class Labels {
     const { pen, taken, width, height } = this;
     if (x < 0 || x > width || y < 0 || y > height) return undefined;
     const length = pen.measureText(text).width;
-    const boxes = lines.map((line) => {
-      const middle = Math.max(LINE_HEIGHT / 2, Math.min(height - LINE_HEIGHT / 2, y + line * LINE_HEIGHT));
-      const edge = width - (this.hasButtons && middle < BUTTONS.height ? BUTTONS.width : 4);
-      const left = Math.max(4, Math.min(edge - length, x - anchor * length));
-      return { left, right: left + length, y: middle, text };
-    });
-    if (taken.some((other) => other.text === text && Math.hypot(other.left - boxes[0].left, other.y - y) < REPEAT_GAP)) return undefined;
+    const left = Math.max(4, Math.min(width - 4 - length, x - anchor * length));
+    const boxes = lines.map((line) => ({ left, right: left + length, y: Math.max(LINE_HEIGHT / 2, Math.min(height - LINE_HEIGHT / 2, y + line * LINE_HEIGHT)), text }));
+    if (taken.some((other) => other.text === text && Math.hypot(other.left - left, other.y - y) < REPEAT_GAP)) return undefined;
     const box = boxes.find((own) => !taken.some((other) => own.left < other.right + 6 && other.left < own.right + 6 && Math.abs(own.y - other.y) < LINE_HEIGHT - 1));
     if (!box) return undefined;
     taken.push(box);

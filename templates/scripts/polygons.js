@@ -72,6 +72,27 @@ export function outermost(rings) {
 }
 
 /**
+ * A place for a title: on the edge that is furthest from someone who looks along `ahead`, near the middle as they see it.
+ * @param {Ring[]} rings
+ * @param {number[]} ahead A unit vector.
+ */
+export function crestOf(rings, [dx, dy]) {
+  const seen = rings.map((ring) => ring.map(([x, y]) => [x * dy - y * dx, x * dx + y * dy]));
+  if (seen.length === 0) return [0, 0];
+  const { low, high } = boundsOf(seen.flat());
+  const edges = seen.flatMap(edgesOf);
+  const candidates = [0.5, 0.35, 0.65].map((share) => {
+    const across = low[0] + share * (high[0] - low[0]);
+    const crossed = edges.filter(([a, b]) => a[0] < across !== b[0] < across);
+    return [across, crossed.reduce((most, [a, b]) => Math.max(most, a[1] + ((b[1] - a[1]) * (across - a[0])) / (b[0] - a[0])), low[1])];
+  });
+  // The middle will do unless it lies in a notch.
+  const [middle, ...beside] = candidates;
+  const [across, along] = beside.every((other) => other[1] > middle[1] + 0.5) ? beside[0] : middle;
+  return [across * dy + along * dx, along * dy - across * dx];
+}
+
+/**
  * An edge in a sweep from south to north. While it is the left side of a trapezoid, `right` is the other side.
  * @typedef {{low: number[], high: number[], right?: Side, since: number}} Side
  */

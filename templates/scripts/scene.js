@@ -262,12 +262,8 @@ export class Scene {
     const pixel = (/** @type {number} */ map, /** @type {number[]} */ at) => camera.toScreen(building.toWorld(map, at));
     labels.scaleBar(this.scale, colours.ink);
     for (const map of building.floors.length > 1 ? floors : []) {
-      // Above the floor's top edge, or at the canvas's top if one floor fills it.
-      const corners = building.corners[map].map((corner) => pixel(map, corner));
-      const top = Math.min(...corners.map(([, y]) => y));
-      const left = Math.min(...corners.filter(([, y]) => y < top + 1).map(([x]) => x));
-      const at = [left, top - 9].map((value) => (floors.length === 1 ? Math.max(9, value) : value));
-      labels.write(run.plans[map].name, at, colours.ink, { anchor: 0 });
+      const [x, y] = pixel(map, building.titlePoint(map, 0));
+      labels.write(run.plans[map].name, [x, y - 9], colours.ink);
     }
     const names = maps.map((map) => ({ map, ...namesOn(run, colours, map, time) }));
     for (const kind of /** @type {const} */ (["alerts", "places", "measures"])) {
