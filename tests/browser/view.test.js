@@ -161,6 +161,38 @@ test("a plan shows one of stacked floors, and paper a moment when people are und
   assert.match(await page.innerText("#clock"), /^0:00.0/);
 });
 
+test("a rider sinks with the lift's car, and two fingers zoom", async (t) => {
+  const lifted = run(`map lower { walkable: rect(0, 0, 6, 4) }
+    map upper { walkable: rect(0, 0, 6, 4), elevation: 12 m }
+    lift car { maps: [lower, upper], area: rect(2, 4, 4, 6), door: line((2.5, 4), (3.5, 4)) }
+    goal out { map: lower, area: rect(0, 0, 1, 4) }
+    agent r { color: "#ff0000" }
+    spawn { at: (3, 3), map: upper, goal: out }`);
+  const page = await open(t, lifted, { ...SMALL, hasTouch: true });
+  const { changes } = JSON.parse(await page.textContent("#data")).obstacles.lifts[0];
+  const arrival = changes.findLastIndex(([, , isOpen]) => isOpen);
+  const [leaves, arrives] = [changes[arrival - 1][0], changes[arrival][0]];
+  // The car tints its rider, who is still the only reddish thing.
+  const head = async (time) => {
+    await seek(page, time);
+    return page.locator("#canvas").evaluate((canvas) => {
+      const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return Math.floor(data.findIndex((red, at) => at % 4 === 0 && red > data[at + 1] + 12) / 4 / width);
+    });
+  };
+  const [top, middle, bottom] = [await head(leaves), await head((leaves + arrives) / 2), await head(arrives)];
+  assert.ok(top > 0 && bottom > top + 200, `${top} to ${bottom}`);
+  assertNear(middle, (top + bottom) / 2, 6);
+
+  await page.locator("#canvas").scrollIntoViewIfNeeded();
+  const { x, y } = await page.locator("#canvas").boundingBox();
+  const fingers = await page.context().newCDPSession(page);
+  for (const [type, gap] of [["touchStart", 30], ["touchMove", 60], ["touchMove", 90]]) {
+    await fingers.send("Input.dispatchTouchEvent", { type, touchPoints: [-gap, gap].map((dx) => ({ x: x + 300 + dx, y: y + 250 })) });
+  }
+  await page.waitForSelector("#canvas.zoomed", { timeout: 5000 });
+});
+
 /** Clicks a button, and gives the name and the bytes of the file that it saves. */
 async function saved(page, button) {
   const [download] = await Promise.all([page.waitForEvent("download"), page.click(button)]);
