@@ -12,6 +12,8 @@ use throng_layers::Vec2;
 
 /// A wall within this gap hems a walker in, in metres.
 const HEMMED_IN: f32 = 0.15;
+/// A landing reaches this far from the end of a flight, in metres.
+const LANDING: f32 = 3.0;
 
 /// To be called once the model has noted each walker's encounters.
 pub(super) fn take_turns(scene: &Scene, batch: &Batch, chunk: &mut Chunk) {
@@ -53,7 +55,9 @@ fn take_turn(
                 .any(|row| opposes(scene, walker, body, row)),
         is_hemmed_in: to_wall.is_some(),
     };
-    turn.update(&going, clock);
+    turn.update(&going, clock, || {
+        is_at_turn_of_stair(scene, walker, body, neighbours.clone())
+    });
     // Nobody backs down an escalator.
     if !walker.encounter.sees_claim || walking::ride(scene.world.bundle, body).is_some() {
         return;
@@ -73,6 +77,25 @@ fn take_turn(
         };
         turn.meet(&claimant, walker.desired, to_wall, clock);
     }
+}
+
+/// Whether the walker is at the end of a flight, and faces nobody who is bound for another goal.
+/// People face each other at every turn of a full stair, and its queue must not back up it.
+fn is_at_turn_of_stair(
+    scene: &Scene,
+    walker: &Walker,
+    body: &Body,
+    mut neighbours: impl Iterator<Item = Row>,
+) -> bool {
+    let scenario = &scene.world.bundle.scenario;
+    let goal = |aim: Aim| aim.route().map(|route| scenario.routes[route].goal);
+    let is_stranger = |row: Row| {
+        let their = goal(scene.wants.intents[row].aim);
+        their.is_some() && their != goal(walker.intent.aim) && opposes(scene, walker, body, row)
+    };
+    let mut ends = scenario.portals().map(|portal| portal.from);
+    ends.any(|end| end.map == body.map && end.middle.distance(body.position) < LANDING)
+        && !neighbours.any(is_stranger)
 }
 
 /// Whether a neighbour is right in front, and bound for where the walker comes from.

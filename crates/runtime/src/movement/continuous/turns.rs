@@ -43,6 +43,8 @@ pub(crate) struct Claim {
     by: PersonId,
     /// Through how many who give way it has come. It is 0 for those who hold it.
     relays: u8,
+    /// Only those right in its way give way to it, and not those behind them.
+    is_modest: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -108,8 +110,14 @@ impl Turn {
         self.stalled == 0.0 && self.shown().is_none()
     }
 
-    /// Makes a claim, or lets one go.
-    pub(super) fn update(&mut self, going: &Going, clock: Clock) {
+    /// Makes a claim, or lets one go. `is_in_one_queue` tells whether those who face the walker
+    /// are only further on in the same queue.
+    pub(super) fn update(
+        &mut self,
+        going: &Going,
+        clock: Clock,
+        is_in_one_queue: impl Fn() -> bool,
+    ) {
         let step = clock.step as f32;
         if let Some(retreat) = &mut self.retreat {
             retreat.seconds_left -= step;
@@ -141,6 +149,7 @@ impl Turn {
                 since: clock.steps,
                 by: going.id,
                 relays: 0,
+                is_modest: is_in_one_queue(),
             });
         }
     }
@@ -155,6 +164,9 @@ impl Turn {
         clock: Clock,
     ) {
         let is_held = other.claim.relays == 0;
+        if other.claim.is_modest && !is_held {
+            return;
+        }
         let ahead = other.offset.dot(other.direction);
         let gap = other.offset.length() - other.touch;
         let cosine = desired.dot(other.direction);
@@ -162,7 +174,8 @@ impl Turn {
         if is_held && other.shares_way && !is_opposed && self.retreat.is_none() {
             let is_open = clock.steps.saturating_sub(other.claim.since) < clock.steps_in(TURN);
             // In the open, streams sort themselves out better by passing.
-            if is_open && to_wall.is_some() && self.claim.is_none_or(|own| other.claim < own) {
+            let is_shared = is_open && to_wall.is_some() && !other.claim.is_modest;
+            if is_shared && self.claim.is_none_or(|own| other.claim < own) {
                 self.claim = Some(other.claim);
             }
             return;
