@@ -1,7 +1,7 @@
 //! Whole dog-leg stairs in one declaration.
 
 use crate::MODELS;
-use crate::support::{Folder, scenario};
+use crate::support::{Folder, figure, scenario};
 
 /// Three floors of 10 by 8 m, with storeys of 3 m and 4 m.
 fn floors(walkable: &str) -> String {
@@ -89,4 +89,28 @@ fn declared_flights_keep_their_names_beside_a_stairwell() {
         spawn { count: 5, area: level[2], goal: out }
         expect midway.crossings == 5 and last.down == 5";
     Folder::with(script).throng("run s.throng -o out").ends(0);
+}
+
+/// Both stairs are full for minutes, with a queue at each floor's door.
+#[test]
+fn people_keep_to_the_stair_that_they_have_taken() {
+    let summary = scenario(
+        "let plate = rect(0, 0, 14, 10) + rect(-0.2, 4.6, 14.2, 5.5)
+         for n in 0..4 { map level[n] { walkable: plate, elevation: n * 3.6 m } }
+         stairwell west { maps: level, area: rect(-5.9, 3, -0.2, 5.6), landing: 2 m }
+         stairwell east { maps: level, area: rect(14.2, 3, 19.9, 5.6), landing: 2 m, clockwise: true }
+         goal street { map: level[0], area: rect(6, 0, 8, 1) }
+         for n in 1..4 { spawn { count: 100, map: level[n], area: rect(0, 0, 10, 10), goal: street } }",
+    )
+    .start()
+    .unwrap()
+    .run();
+    let [west, east] =
+        ["west", "east"].map(|name| figure(&summary, &format!("stairs.{name}.down")));
+    assert_eq!(west + east, 400.0);
+    assert!(east > 150.0, "{east}");
+    assert_eq!(
+        figure(&summary, "stairs.west.up") + figure(&summary, "stairs.east.up"),
+        0.0
+    );
 }

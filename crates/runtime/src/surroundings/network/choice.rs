@@ -2,6 +2,7 @@
 
 use super::exits::{ExitId, Leg};
 use super::finder::{Standpoint, View, Way};
+use super::flights::keep_to_stairs;
 use super::graph::{Regard, USUAL_SPEED};
 use super::journey::{Journey, Steering, Trust};
 use crate::event::Event;
@@ -119,6 +120,7 @@ impl<'a> Chooser<'a> {
     pub(super) fn choose(&self, ways: &mut Vec<Way>) -> Option<Choice> {
         ways.clear();
         ways.extend(self.view.ways(self.from, Regard::Closures));
+        keep_to_stairs(self.view.graph.scenario(), ways);
         // Whoever keeps to their guide has no use for the goal's own field.
         let keeps_guide =
             self.is_guided && ways.iter().any(|way| Some(way.leg) == self.journey.leg);

@@ -15,6 +15,7 @@ mod queues;
 
 mod detours;
 
+mod flights;
 mod graph;
 
 mod search;

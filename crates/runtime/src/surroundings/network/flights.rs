@@ -1,0 +1,42 @@
+//! People keep to the stair that they are on, however long its queue.
+//!
+//! Nobody in a stairwell can see that another is freer, and nobody climbs a floor in order to go
+//! down. They leave it only when it is no longer the best way with nobody in it.
+
+use super::exits::ExitId;
+use super::finder::Way;
+use throng_bundle::{OpeningKind, Scenario};
+
+/// Someone with a flight up and a flight down within so many metres is on a landing.
+const LANDING: f32 = 6.0;
+
+/// Leaves out of `ways` those that only a queue on the stairs could make worth a thought.
+pub(super) fn keep_to_stairs(scenario: &Scenario, ways: &mut Vec<Way>) {
+    let climbs = |way: &Way| climbs(scenario, way.leg.exit()?);
+    let Some(&best) = ways
+        .iter()
+        .min_by(|a, b| a.free_time.total_cmp(&b.free_time))
+    else {
+        return;
+    };
+    let Some(is_upward) = climbs(&best) else {
+        return;
+    };
+    let is_on_flight = best
+        .leg
+        .exit()
+        .is_some_and(|exit| !exit.leaves_first_room());
+    let leads_back = |way: &Way| climbs(way) == Some(!is_upward) && way.walk < LANDING;
+    let is_on_landing = best.walk < LANDING && ways.iter().any(leads_back);
+    let is_in_stair = is_on_flight || is_on_landing;
+    ways.retain(|way| climbs(way).map_or(!is_in_stair, |goes_up| goes_up == is_upward));
+}
+
+/// Whether an exit at the end of a flight leads upward. None for any other exit.
+fn climbs(scenario: &Scenario, exit: ExitId) -> Option<bool> {
+    let OpeningKind::Stairs { stairs, is_top } = exit.opening(scenario).kind else {
+        return None;
+    };
+    let leads_to_top = is_top != exit.leaves_first_room();
+    Some(leads_to_top == (scenario.stairs[stairs].rise >= 0.0))
+}
