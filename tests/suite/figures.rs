@@ -235,6 +235,17 @@ fn flights_and_landings_that_are_written_out_make_one_stairway() {
     for map in ["level[1]", "level[2]"] {
         assert_near(summary["maps"][map]["cleared"].clone(), last_on(map), 0.11);
     }
+    let own = run
+        .paths
+        .iter()
+        .filter(|path| path[0].map == "level[1]")
+        .flatten();
+    let vacated = greatest(own.filter(|p| p.map == "level[1]").map(|p| p.time));
+    assert_near(
+        summary["maps"]["level[1]"]["vacated"].clone(),
+        vacated,
+        0.11,
+    );
     assert_eq!(summary["stairs"]["core[2, 1]"]["crossings"], 40);
 }
 

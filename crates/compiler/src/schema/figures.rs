@@ -279,6 +279,12 @@ pub(crate) const FIGURES: &[FigureKind] = &[
     ),
     figure(
         Owner::Map,
+        "vacated",
+        Dimension::TIME,
+        "When the last of those who began on it had left it. Others may pass over its landings later.",
+    ),
+    figure(
+        Owner::Map,
         "max_clearing",
         Dimension::TIME,
         "The longest that a crowd which came together, as off a train, took to leave it.",

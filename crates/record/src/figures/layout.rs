@@ -47,6 +47,8 @@ pub(super) struct MapLayout {
     pub rooms: Vec<(u32, Rect)>,
     /// The compiler has cut it into several rooms, and the script names none.
     pub tells_found_rooms: bool,
+    /// It is a floor with no lines to cross.
+    pub is_open_floor: bool,
 }
 
 impl Layout {
@@ -79,11 +81,13 @@ impl Layout {
             found[room.map] += 1;
         }
         let map = |(map, lines): (MapId, Vec<(Segment, Mark)>)| {
+            let is_open_floor = lines.is_empty() && matches!(places.owner(map), Place::Floor(_));
             let (lines, marks) = lines.into_iter().unzip();
             let rooms = std::mem::take(&mut rooms[map]);
             MapLayout {
                 lines: Segments::new(lines),
                 marks,
+                is_open_floor,
                 tells_found_rooms: rooms.is_empty() && found[map] > 1,
                 rooms,
             }

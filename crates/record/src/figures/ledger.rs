@@ -15,7 +15,7 @@ use throng_bundle::{AgentTypeId, Bundle, MapId, RoomId, SpawnId};
 use throng_layers::{Segment, Vec2};
 use throng_runtime::{Event, Person, PersonId, Simulation};
 
-/// The seconds between two looks at everyone.
+/// The seconds between two looks at everyone. On an open floor every other look is left out.
 const INTERVAL: f64 = 0.5;
 
 #[derive(Clone)]
@@ -84,8 +84,12 @@ impl Ledger {
             self.leave(simulation, person);
         }
         if simulation.steps().is_multiple_of(self.stride) || simulation.is_finished() {
+            let is_thorough =
+                simulation.steps().is_multiple_of(2 * self.stride) || simulation.is_finished();
             for person in simulation.people() {
-                self.see(simulation, person.into());
+                if is_thorough || !self.layout.maps[person.map()].is_open_floor {
+                    self.see(simulation, person.into());
+                }
             }
             self.occupancy.note_peaks();
         }
@@ -150,6 +154,7 @@ impl Ledger {
             self.occupancy.found[room].begin();
         }
         self.occupancy.maps[map].begin();
+        self.occupancy.occupants[map].begin();
         self.occupancy.spawns[spawn].begin();
         self.journeys.begin(agent);
         self.accounts.push(Account {
@@ -261,7 +266,7 @@ impl Ledger {
         let account = &mut self.accounts[index(person)];
         account.speed = sighting.speed;
         if onto {
-            self.stairs.step_on(person, account, end);
+            self.stairs.step_on(person, account, end, simulation.time());
         } else {
             (self.stairs).step_off(simulation, &self.layout.places, person, account, end);
         }
@@ -310,6 +315,7 @@ impl Ledger {
         if account.whereabouts == Whereabouts::FirstMap && next != Some(account.map) {
             account.whereabouts = Whereabouts::Elsewhere;
             self.occupancy.spawns[account.spawn].leave(time);
+            self.occupancy.occupants[account.map].leave(time);
         }
     }
 

@@ -44,7 +44,8 @@ impl Count {
     }
 
     fn cleared(&self) -> Option<f64> {
-        self.last_left.filter(|_| self.present == 0)
+        let time = self.last_left.filter(|_| self.present == 0)?;
+        Some((time * 1e3).round() / 1e3)
     }
 
     fn figures(&self, area: f64) -> PlaceFigures {
@@ -52,7 +53,7 @@ impl Count {
         PlaceFigures {
             area: hundredths(area),
             people: self.began,
-            cleared: self.cleared().map(|time| (time * 1e3).round() / 1e3),
+            cleared: self.cleared(),
             max_density: crate::tidy(f64::from(most) / area.max(0.01)),
             ..PlaceFigures::default()
         }
@@ -62,6 +63,8 @@ impl Count {
 #[derive(Clone)]
 pub(super) struct Occupancy {
     pub maps: Table<MapId, Count>,
+    /// Those who began on each map, until they first leave it.
+    pub occupants: Table<MapId, Count>,
     pub declared: Vec<Count>,
     pub found: Table<RoomId, Count>,
     /// The people of each spawn who have not yet left the map on which they began.
@@ -73,6 +76,7 @@ impl Occupancy {
         let counts = |length| vec![Count::default(); length];
         Occupancy {
             maps: counts(scenario.maps.len()).into(),
+            occupants: counts(scenario.maps.len()).into(),
             declared: counts(scenario.declared_rooms.len()),
             found: counts(scenario.network.rooms.len()).into(),
             spawns: counts(scenario.spawns.len()).into(),
@@ -104,6 +108,7 @@ impl Occupancy {
                 part_of: is_landing.then(|| layout.places.name(scenario, map).to_owned()),
                 max_clearing: clearings.and_then(|all| all.into_iter().reduce(f64::max)),
                 waves,
+                vacated: self.occupants[map].cleared(),
                 ..self.maps[map].figures(bundle.terrains[map].outline.area())
             };
             (scenario.maps[map].name.clone(), figures)

@@ -9,8 +9,9 @@ use std::collections::HashMap;
 use throng_bundle::{Scenario, StairsId, Table};
 use throng_runtime::{PersonId, Simulation};
 
-/// Someone who walks further than this between two flights, in metres, has left the stairway.
-const LONGEST_LANDING: f32 = 15.0;
+/// Someone who takes longer than this between two flights has left the stairway. It is in seconds,
+/// without those lost to other people.
+const LONGEST_LANDING: f64 = 15.0;
 
 /// The use of a flight or of a stairway.
 #[derive(Clone, Default)]
@@ -45,8 +46,7 @@ struct Trip {
     is_up: bool,
     /// Its place among the stairway's passages.
     passage: usize,
-    /// Their account's totals then.
-    distance: f32,
+    /// The seconds that they had lost by then.
     lost: f32,
 }
 
@@ -54,7 +54,8 @@ struct Trip {
 #[derive(Clone, Copy)]
 struct Entry {
     is_top: bool,
-    distance: f32,
+    /// The time, less the seconds that they had lost by then.
+    free_time: f64,
 }
 
 /// One end of a flight.
@@ -82,10 +83,10 @@ impl StairsCounts {
         }
     }
 
-    pub(super) fn step_on(&mut self, person: PersonId, account: &Account, end: End) {
+    pub(super) fn step_on(&mut self, person: PersonId, account: &Account, end: End, time: f64) {
         let entry = Entry {
             is_top: end.is_top,
-            distance: account.distance,
+            free_time: time - f64::from(account.lost),
         };
         self.entries.insert(person, entry);
     }
@@ -119,11 +120,12 @@ impl StairsCounts {
         if places.stairways[stairway].flights.len() == 1 {
             return;
         }
-        let goes_on = |trip: &&Trip| {
-            let is_near = |entry: Entry| entry.distance - trip.distance < LONGEST_LANDING;
-            trip.stairway == stairway && trip.is_up == is_up && entry.is_some_and(is_near)
-        };
         let whole = &mut self.stairways[stairway];
+        let goes_on = |trip: &&Trip| {
+            let stepped_off = || whole.passages.0[trip.passage].time - f64::from(trip.lost);
+            let is_soon = |entry: Entry| entry.free_time - stepped_off() < LONGEST_LANDING;
+            trip.stairway == stairway && trip.is_up == is_up && entry.is_some_and(is_soon)
+        };
         let place = if let Some(trip) = self.trips.get(&person).filter(goes_on) {
             let so_far = &mut whole.passages.0[trip.passage];
             so_far.time = passage.time;
@@ -137,7 +139,6 @@ impl StairsCounts {
             stairway,
             is_up,
             passage: place,
-            distance: account.distance,
             lost: account.lost,
         };
         self.trips.insert(person, trip);

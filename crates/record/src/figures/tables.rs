@@ -22,6 +22,10 @@ pub struct PlaceFigures {
     pub people: u32,
     /// When the last one left it. Null if nobody was ever in it, or someone still is.
     pub cleared: Option<f64>,
+    /// Of a map: when the last of those who began on it had left it. On the floor of a tower that
+    /// is before `cleared`, since those from above pass over its landings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vacated: Option<f64>,
     /// The most people in it at once, over its area.
     pub max_density: f64,
     /// Of a floor: the crowds that entered it together after the start, such as those off a train.
