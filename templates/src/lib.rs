@@ -8,7 +8,9 @@ macro_rules! embed {
 
 /// minijinja templates by name.
 pub const TEMPLATES: &[(&str, &str)] = embed! {
-    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "obstacles.html", "player.html", "provenance.html", "study.html", "watch.html"],
+    "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "player.html", "provenance.html", "study.html", "watch.html"],
+    "pages": ["parts.html", "timeline.html", "floors.html", "thinning.html", "service.html", "assumptions.html", "limits.html"],
+    "styles": ["tables.css", "report.css", "print.css"],
     "styles": ["page.css", "figures.css", "player.css", "study.css", "watch.css"],
 };
 
@@ -27,5 +29,6 @@ pub const SCRIPTS: &[(&str, &str)] = embed! {
     // Pictures, video and paper.
     "scripts": ["saving.js", "sheet.js", "webm.js", "printing.js"],
 };
-pub const REPORT_SCRIPTS: &[(&str, &str)] = embed! { "scripts": ["report.js"] };
+pub const REPORT_SCRIPTS: &[(&str, &str)] =
+    embed! { "scripts": ["report.js", "picker.js", "document.js"] };
 pub const LIVE_SCRIPTS: &[(&str, &str)] = embed! { "scripts": ["watch.js", "panel.js"] };

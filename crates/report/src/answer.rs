@@ -1,14 +1,37 @@
 //! What a run came to, in words. The report leads with this, and the command line prints it.
 
-use crate::words::{clipped, counted, duration, grouped, moment, number, quantity};
-use serde_json::{Value, json};
-use throng_bundle::{Expr, Global, Input, MapId, Scenario};
-use throng_layers::Vec2;
-use throng_record::{MeasureFigures, Outcome, StairsFigures, Status, Summary, Whereabouts};
+use crate::purpose::Purpose;
+use crate::words::{counted, duration, grouped, moment, quantity, rounded_duration};
+use serde_json::Value;
+use throng_bundle::{Expr, Global, Input, Scenario};
+use throng_record::{MeasureFigures, StairsFigures, Status, Summary};
 
 /// The most entries shown of any one list.
 pub(crate) const MOST_LISTED: usize = 200;
-const MOST_PEOPLE_NAMED: usize = 12;
+
+/// For a place in operation, where the end of the run is no failure.
+fn throughput(summary: &Summary) -> String {
+    let agents = &summary.agents;
+    let mut text = format!(
+        "{} passed through in {}",
+        counted(agents.left.into(), "person", "people"),
+        duration(summary.simulated_time)
+    );
+    let journeys = summary.journeys.iter();
+    let people: f64 = journeys.clone().map(|each| f64::from(each.people)).sum();
+    if people > 0.0 {
+        let total: f64 = journeys
+            .map(|each| f64::from(each.people) * each.mean_time)
+            .sum();
+        text += &format!(", taking {} on average", rounded_duration(total / people));
+    }
+    let mut floors = summary.maps.iter();
+    if let Some((name, longest)) = floors.find_map(|(name, map)| Some((name, map.max_clearing?))) {
+        let longest = rounded_duration(longest);
+        text += &format!("; {name} cleared within {longest} of each arrival");
+    }
+    text
+}
 
 pub fn headline(summary: &Summary, scenario: &Scenario) -> String {
     let agents = &summary.agents;
@@ -18,6 +41,11 @@ pub fn headline(summary: &Summary, scenario: &Scenario) -> String {
     let outcome = match (summary.status, agents.spawned) {
         (Status::Completed, 0) => "Nobody entered".to_owned(),
         (Status::Completed, _) if agents.left == 0 => "Nobody got out".to_owned(),
+        (Status::Completed | Status::TimeLimit, _)
+            if agents.left > 0 && Purpose::of(scenario) == Purpose::Operation =>
+        {
+            throughput(summary)
+        }
         (Status::Completed, _) if agents.casualties > 0 => {
             format!("{} of {all} left in {time}", grouped(agents.left.into()))
         }
@@ -128,82 +156,4 @@ pub fn holdups(figures: &StairsFigures) -> Option<String> {
     let parts: Vec<String> = held.into_iter().chain(stopped).collect();
     (!parts.is_empty())
         .then(|| format!("for want of room on its landing, {}", parts.join(", and ")))
-}
-
-/// A point in the script's coordinates, with its map if there are several.
-pub(crate) fn place(scenario: &Scenario, map: MapId, position: Vec2) -> String {
-    let map = &scenario.maps[map];
-    let on = if scenario.maps.len() > 1 {
-        format!(" on {}", clipped(&map.name, 40))
-    } else {
-        String::new()
-    };
-    format!("{}{on}", map.describe(position))
-}
-
-/// The top of the page.
-pub(crate) fn context(scenario: &Scenario, outcome: &Outcome) -> Value {
-    let summary = &outcome.summary;
-    let met = summary
-        .expectations
-        .iter()
-        .filter(|verdict| verdict.holds)
-        .count();
-    let mut verdicts: Vec<_> = summary.expectations.iter().enumerate().collect();
-    verdicts.sort_by_key(|(_, verdict)| verdict.holds);
-    let expectations = verdicts.into_iter().take(MOST_LISTED).map(|(index, verdict)| {
-        let evidence = clipped(&evidence(summary, scenario, index), 300);
-        json!({ "text": clipped(&verdict.text, 300), "holds": verdict.holds, "evidence": evidence })
-    });
-    let warnings = scenario.notes.warnings.iter().map(|warning| {
-        json!({
-            "message": clipped(&warning.message, 600),
-            "hints": warning.hints,
-            "site": warning.site,
-        })
-    });
-    let people = |people: &[Whereabouts]| {
-        let named = people.iter().take(MOST_PEOPLE_NAMED).map(|each| {
-            format!(
-                "no. {} at {}",
-                each.person.0,
-                place(scenario, each.map, each.position)
-            )
-        });
-        json!({
-            "count": people.len(),
-            "text": grouped(people.len() as u64),
-            "named": named.collect::<Vec<_>>(),
-        })
-    };
-    let can_kill = scenario
-        .obstacles
-        .hazards
-        .iter()
-        .any(|hazard| hazard.lethal);
-    let held_back = counted(outcome.held_back.into(), "person was", "people were");
-    let escalators = summary.stairs.iter().filter_map(|(name, figures)| {
-        Some(json!({ "name": clipped(name, 40), "holdups": holdups(figures)? }))
-    });
-    json!({
-        "headline": headline(summary, scenario),
-        "has_exit": scenario.has_exit(),
-        "evacuation_time": summary.evacuation_time.map(|time| quantity(Some(time), "s")),
-        "simulated_time": quantity(Some(summary.simulated_time), "s"),
-        "clock": scenario.starts.map(|starts| {
-            [0.0, summary.simulated_time].map(|time| moment(Some(starts), time))
-        }),
-        "spawned": grouped(summary.agents.spawned.into()),
-        "left": grouped(summary.agents.left.into()),
-        "stuck": people(&outcome.stuck),
-        "cut_off": scenario.can_cut_ways().then(|| people(&outcome.cut_off)),
-        "casualties": can_kill.then(|| grouped(summary.agents.casualties.into())),
-        "held_back": (outcome.held_back > 0).then_some(held_back),
-        "escalators": escalators.take(MOST_LISTED).collect::<Vec<_>>(),
-        "max_pressure": summary.max_pressure.map(|pressure| number(pressure / 1e3)),
-        "met": met,
-        "expected": summary.expectations.len(),
-        "expectations": expectations.collect::<Vec<_>>(),
-        "warnings": warnings.collect::<Vec<_>>(),
-    })
 }

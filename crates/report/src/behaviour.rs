@@ -1,14 +1,14 @@
 //! The report's part on behaviour: states, actions, service points, variables and the log.
 
-use crate::answer::MOST_LISTED;
-use crate::words::{clipped, duration, grouped, moment};
+use crate::table::{Cell, Column, Row, Table, row};
+use crate::words::{clipped, duration, grouped};
 use serde_json::{Value, json};
 use throng_bundle::{MessageId, Scenario};
 use throng_record::{Event, EventKind, Frame, PersonId, ServiceFigures, Summary};
 
-const MOST_LOGGED: usize = 1000;
-/// Rows of one type's states or actions.
-const MOST_ROWS: usize = 60;
+/// Lines of the log that are kept, and those of them that the page shows.
+const MOST_LOGGED: usize = 10_000;
+const MOST_SHOWN: usize = 1000;
 
 struct Line {
     step: u32,
@@ -37,84 +37,105 @@ impl Log {
                 }));
             }
         }
-        if !is_full {
-            self.lines.sort_by_key(|line| (line.step, line.person));
-            self.lines.truncate(MOST_LOGGED);
-        }
     }
 
-    pub(crate) fn context(&self, scenario: &Scenario) -> Value {
-        let lines = self.lines.iter().map(|line| {
-            let who = if line.person.0 == 0 {
-                String::new()
-            } else {
-                format!("Person {}", line.person.0)
-            };
-            let time = moment(scenario.starts, f64::from(line.step) * scenario.step);
-            [
-                time,
-                who,
+    pub(crate) fn context(&mut self, scenario: &Scenario) -> Value {
+        self.lines.sort_by_key(|line| (line.step, line.person));
+        self.lines.truncate(MOST_LOGGED);
+        let columns = [
+            Column::moment("Time"),
+            Column::text("Who"),
+            Column::text("Message"),
+        ];
+        let rows = self.lines.iter().map(|line| {
+            row![
+                f64::from(line.step) * scenario.step,
+                (line.person.0 > 0).then(|| format!("Person {}", line.person.0)),
                 clipped(&scenario.program.messages[line.message], 200),
             ]
         });
-        let more = (self.total > self.lines.len() as u64)
-            .then(|| grouped(self.total - self.lines.len() as u64));
-        json!({ "lines": lines.collect::<Vec<_>>(), "more": more })
+        let table = Table::new("Log", columns, rows).holding(MOST_SHOWN);
+        let more = self.total - self.lines.len() as u64;
+        json!({
+            "table": table.by_the_clock(scenario.starts).context(),
+            "more": (more > 0).then(|| grouped(more)),
+        })
     }
 }
 
-/// Rows of a name, an amount as text, and its share of them all.
-pub(crate) fn shares<'a>(
-    amounts: impl Iterator<Item = (&'a String, f64)> + Clone,
-    most: usize,
-    text: impl Fn(f64) -> String,
-) -> Vec<Value> {
-    let total = amounts
-        .clone()
-        .map(|(_, amount)| amount)
-        .sum::<f64>()
-        .max(1e-9);
-    let row = |(name, amount): (&String, f64)| {
-        json!([
-            clipped(name, 80),
-            text(amount),
-            (100.0 * amount / total).round() as u32
-        ])
-    };
-    amounts.take(most).map(row).collect()
+/// Rows of a type, a name, an amount, and its share of the type's amounts.
+fn shares<'a>(
+    agent: &'a str,
+    amounts: impl Iterator<Item = (&'a String, f64)> + Clone + 'a,
+) -> impl Iterator<Item = Row> + 'a {
+    let total: f64 = amounts.clone().map(|(_, amount)| amount).sum();
+    let happened = amounts.filter(|&(_, amount)| amount > 0.0);
+    happened.map(move |(name, amount)| {
+        row![agent, name, amount, 100.0 * amount / total].weighing(amount)
+    })
 }
 
-pub(crate) fn types(summary: &Summary) -> Vec<Value> {
-    let cards = summary
-        .states
-        .iter()
-        .take(MOST_LISTED / 4)
-        .map(|(name, states)| {
-            let actions = summary.actions.get(name).into_iter().flatten();
-            let actions = actions.map(|(name, &count)| (name, count as f64));
-            let states = states.iter().map(|(name, &seconds)| (name, seconds));
-            json!({
-                "name": clipped(name, 80),
-                "states": shares(states, MOST_ROWS, duration),
-                "actions": shares(actions, MOST_ROWS, |count| grouped(count as u64)),
-            })
-        });
-    cards.collect()
+fn states(summary: &Summary) -> Table {
+    let columns = [
+        Column::text("Type"),
+        Column::text("State"),
+        Column::number("Time", "person-s", 0),
+        Column::number("Share", "%", 0).with_bar(),
+    ];
+    let rows = summary.states.iter().flat_map(|(agent, states)| {
+        shares(agent, states.iter().map(|(name, &seconds)| (name, seconds)))
+    });
+    Table::new("Time in each state", columns, rows).showing(12)
 }
 
-pub(crate) fn variables(summary: &Summary, scenario: &Scenario) -> Vec<[String; 2]> {
-    let rows = scenario
-        .program
-        .globals
-        .iter()
-        .take(MOST_LISTED)
-        .map(|global| {
-            [
-                clipped(&global.name, 80),
-                crate::answer::global(summary, global),
-            ]
-        });
-    rows.collect()
+fn actions(summary: &Summary) -> Table {
+    let columns = [
+        Column::text("Type"),
+        Column::text("Action"),
+        Column::count("Times begun"),
+        Column::number("Share", "%", 0).with_bar(),
+    ];
+    let rows = summary.actions.iter().flat_map(|(agent, actions)| {
+        shares(
+            agent,
+            actions.iter().map(|(name, &count)| (name, count as f64)),
+        )
+    });
+    Table::new("Actions", columns, rows).showing(12)
+}
+
+fn variables(summary: &Summary, scenario: &Scenario) -> Table {
+    let columns = [
+        Column::text("Name"),
+        Column::text("Value"),
+        Column::text("Unit"),
+    ];
+    let rows = scenario.program.globals.iter().map(|global| {
+        let value = summary
+            .vars
+            .get(&global.name)
+            .or(summary.signals.get(&global.name));
+        let value: Cell = match value {
+            Some(Value::Bool(truth)) => truth.to_string().into(),
+            value => value.and_then(Value::as_f64).into(),
+        };
+        row![
+            &global.name,
+            value,
+            Some(&global.unit).filter(|unit| !unit.is_empty())
+        ]
+    });
+    Table::new("Variables and signals at the end", columns, rows)
+}
+
+pub(crate) fn context(summary: &Summary, scenario: &Scenario) -> Value {
+    let tables = [
+        states(summary),
+        actions(summary),
+        variables(summary, scenario),
+    ];
+    let tables = tables.iter().map(Table::context);
+    tables.filter(|table| !table.is_null()).collect()
 }
 
 /// A service point's figures with their labels.

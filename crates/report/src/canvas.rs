@@ -42,6 +42,36 @@ impl Canvas {
         Vec2::new(column as f32 + 0.5, row as f32 + 0.5) * self.pixel
     }
 
+    pub(crate) fn len(self) -> usize {
+        self.columns * self.rows
+    }
+
+    /// The nearest pixel, counted row by row from the south.
+    #[inline]
+    pub(crate) fn index_at(self, p: Vec2) -> usize {
+        let column = ((p.x / self.pixel) as u32 as usize).min(self.columns - 1);
+        let row = ((p.y / self.pixel) as u32 as usize).min(self.rows - 1);
+        row * self.columns + column
+    }
+
+    /// A PNG with north up, in at most 15 colours. `steps` has a byte for each pixel: 0 if it is
+    /// clear, and else one more than the place of its colour.
+    pub(crate) fn png_in_steps(self, colours: &[Rgb], steps: &[u8]) -> Vec<u8> {
+        let mut packed = Vec::with_capacity(self.columns.div_ceil(2) * self.rows);
+        for row in steps.chunks(self.columns).rev() {
+            let (pairs, odd) = row.as_chunks();
+            packed.extend(pairs.iter().map(|[left, right]| left << 4 | right));
+            packed.extend(odd.iter().map(|left| left << 4));
+        }
+        self.encode(&packed, |encoder| {
+            encoder.set_color(png::ColorType::Indexed);
+            encoder.set_depth(png::BitDepth::Four);
+            encoder.set_palette([&[0; 3], colours.as_flattened()].concat());
+            encoder.set_trns(vec![0]);
+            encoder.set_filter(png::Filter::NoFilter);
+        })
+    }
+
     /// A PNG with north up. `paint` takes a column and a row from the bottom, and gives nothing for
     /// a clear pixel.
     pub(crate) fn png(self, paint: impl Fn(usize, usize) -> Option<Rgb> + Sync) -> Vec<u8> {
@@ -56,14 +86,20 @@ impl Canvas {
                     }
                 }
             });
+        self.encode(&pixels, |encoder| {
+            encoder.set_color(png::ColorType::Rgba);
+            encoder.set_filter(png::Filter::Up);
+        })
+    }
+
+    fn encode(self, pixels: &[u8], set_up: impl Fn(&mut png::Encoder<&mut Vec<u8>>)) -> Vec<u8> {
         let mut png = Vec::new();
         let mut encoder = png::Encoder::new(&mut png, self.columns as u32, self.rows as u32);
-        encoder.set_color(png::ColorType::Rgba);
         encoder.set_deflate_compression(png::DeflateCompression::Level(3));
-        encoder.set_filter(png::Filter::Up);
+        set_up(&mut encoder);
         let marked = encoder.add_text_chunk("Software".to_owned(), "Throng".to_owned());
         marked
-            .and_then(|()| encoder.write_header()?.write_image_data(&pixels))
+            .and_then(|()| encoder.write_header()?.write_image_data(pixels))
             .expect("the buffer has the picture's size");
         png
     }

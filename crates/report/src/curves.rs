@@ -1,8 +1,8 @@
 //! Gathers the curves over time from the frames: people remaining, and each measure.
 
-use crate::answer::{MOST_LISTED, measure_figures};
-use crate::behaviour::service_figures;
+use crate::answer::MOST_LISTED;
 use crate::charts::chart;
+use crate::table::{Column, Table as Figures, row};
 use crate::words::{clipped, duration, number, time_into_run};
 use serde_json::{Value, json};
 use throng_bundle::{EmotionId, GoalId, Scenario, Table};
@@ -69,7 +69,7 @@ pub(crate) struct Curves<'a> {
     emotions: Table<EmotionId, Samples>,
     step: f64,
     starts: Option<f64>,
-    milestones: [Milestone; 2],
+    milestones: [Milestone; 3],
     left: u32,
 }
 
@@ -100,7 +100,7 @@ impl<'a> Curves<'a> {
                 .collect(),
             emotions: vec![Samples::default(); scenario.emotions.len()].into(),
             step: scenario.step,
-            milestones: [0.5, 0.9].map(|share| Milestone { share, step: None }),
+            milestones: [0.5, 0.9, 0.99].map(|share| Milestone { share, step: None }),
             left: 0,
         }
     }
@@ -190,20 +190,43 @@ impl<'a> Curves<'a> {
         }
     }
 
-    pub(crate) fn services(&self, summary: &Summary) -> Vec<Value> {
-        let card = |Line { goal, samples, .. }: &Line| {
-            let (name, goal) = summary.goals.get_index(usize::from(*goal))?;
+    /// Null if nobody came to any.
+    pub(crate) fn services(&self, summary: &Summary) -> Value {
+        let columns = [
+            Column::text("Service point"),
+            Column::count("Served"),
+            Column::seconds("Mean wait"),
+            Column::seconds("Longest wait"),
+            Column::count("Longest line"),
+            Column::seconds("Mean service"),
+        ];
+        let rows = summary.goals.iter().filter_map(|(name, goal)| {
+            let each = goal.service.as_ref()?;
+            let was_used = goal.arrivals > 0 || each.max_queue > 0;
+            let row = row![
+                name,
+                goal.arrivals,
+                each.mean_wait,
+                each.max_wait,
+                each.max_queue,
+                each.mean_service
+            ];
+            was_used.then(|| row.weighing(each.max_wait.unwrap_or(0.0)))
+        });
+        let curves = |Line { goal, samples, .. }: &Line| {
+            let (name, _) = summary.goals.get_index(usize::from(*goal))?;
             let charts = [
                 self.chart("People in line", &samples.last, 1.0),
                 self.chart("Wait of those just called (s)", &samples.means[0], 1.0),
             ];
-            Some(json!({
-                "name": clipped(name, 80),
-                "figures": service_figures(goal.arrivals, goal.service.as_ref()?),
-                "charts": charts,
-            }))
+            Some(json!({ "name": clipped(name, 80), "charts": charts }))
         };
-        self.lines.iter().filter_map(card).collect()
+        match Figures::new("Waits and service", columns, rows).context() {
+            Value::Null => Value::Null,
+            table => {
+                json!({ "table": table, "curves": self.lines.iter().filter_map(curves).collect::<Value>() })
+            }
+        }
     }
 
     pub(crate) fn emotions(&self, scenario: &Scenario) -> Vec<Value> {
@@ -264,7 +287,11 @@ impl<'a> Curves<'a> {
         )
     }
 
-    pub(crate) fn measures(&self, summary: &Summary) -> Vec<Value> {
+    /// Null if there are none.
+    pub(crate) fn measures(&self, summary: &Summary) -> Value {
+        if summary.measures.is_empty() {
+            return Value::Null;
+        }
         let measure = |((name, figures), samples): ((&String, &MeasureFigures), &Samples)| {
             let charts = match figures {
                 MeasureFigures::Line { .. } => {
@@ -280,17 +307,55 @@ impl<'a> Curves<'a> {
                     self.chart("Mean speed (m/s)", &samples.means[1], 0.1),
                 ],
             };
-            json!({
-                "name": clipped(name, 80),
-                "figures": measure_figures(figures, self.starts),
-                "charts": charts,
-            })
+            json!({ "name": clipped(name, 80), "charts": charts })
         };
-        summary
-            .measures
-            .iter()
-            .zip(&self.measures)
-            .map(measure)
-            .collect()
+        let curves = summary.measures.iter().zip(&self.measures).map(measure);
+        json!({
+            "table": measure_table(summary).by_the_clock(self.starts).context(),
+            "curves": curves.collect::<Value>(),
+        })
     }
+}
+
+fn measure_table(summary: &Summary) -> Figures {
+    let columns = [
+        Column::text("Measure"),
+        Column::count("Crossings"),
+        Column::moment("First"),
+        Column::moment("Last"),
+        Column::number("Flow", "/s", 2),
+        Column::number("Mean density", "/m2", 2),
+        Column::number("Peak density", "/m2", 2),
+        Column::number("Mean speed", "m/s", 2),
+    ];
+    let none = None::<f64>;
+    let rows = summary
+        .measures
+        .iter()
+        .map(|(name, figures)| match *figures {
+            MeasureFigures::Line {
+                crossings,
+                first,
+                last,
+                flow,
+            } => row![name, crossings, first, last, flow].weighing(crossings.into()),
+            MeasureFigures::Area {
+                mean_density,
+                max_density,
+                mean_speed,
+            } => {
+                let row = row![
+                    name,
+                    none,
+                    none,
+                    none,
+                    none,
+                    mean_density,
+                    max_density,
+                    mean_speed
+                ];
+                row.weighing(f64::INFINITY)
+            }
+        });
+    Figures::new("Lines and areas", columns, rows)
 }

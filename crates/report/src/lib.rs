@@ -3,28 +3,40 @@
 //! The crate knows nothing of stepping: it reads only what a run folder holds.
 
 mod answer;
+mod assumptions;
 mod behaviour;
 mod canvas;
 mod charts;
 mod choices;
 mod colour;
+mod crowd;
 mod curves;
-mod density;
+mod governs;
 mod heat;
+mod labels;
 mod layers;
 mod levels;
 mod lifts;
 mod live;
+mod names;
 mod obstacles;
+mod opening;
 mod page;
 mod plan;
 mod player;
+mod provenance;
+mod purpose;
+mod queues;
 mod replay;
 mod rooms;
+mod schedules;
+mod service;
+mod sheets;
 mod shell;
 mod sketch;
 mod stack;
 mod study;
+mod table;
 mod words;
 
 pub use answer::{evidence, headline, holdups, measure_figures};

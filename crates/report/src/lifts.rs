@@ -1,11 +1,10 @@
 //! The lifts: their cars for the replay, and their figures.
 
-use crate::answer::MOST_LISTED;
 use crate::plan::{label_point, path};
-use crate::words::{clipped, duration, grouped};
+use crate::words::{duration, grouped};
 use serde_json::{Value, json};
 use throng_bundle::{Landing, Lift};
-use throng_record::{LiftFigures, Summary};
+use throng_record::LiftFigures;
 
 /// A lift's figures with their labels.
 pub fn lift_figures(figures: &LiftFigures) -> [(&'static str, String); 4] {
@@ -16,12 +15,6 @@ pub fn lift_figures(figures: &LiftFigures) -> [(&'static str, String); 4] {
         ("Mean wait", time(figures.mean_wait)),
         ("Longest wait", time(figures.max_wait)),
     ]
-}
-
-/// The rows of the report's table.
-pub(crate) fn table(summary: &Summary) -> Value {
-    let row = |(name, figures): (&String, _)| json!({ "name": clipped(name, 40), "figures": lift_figures(figures) });
-    summary.lifts.iter().take(MOST_LISTED).map(row).collect()
 }
 
 /// The car and its door on each floor.

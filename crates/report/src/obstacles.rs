@@ -1,15 +1,16 @@
-//! Doors, flights, lifts, hazards and jams over time, and the ranking of the bottlenecks.
+//! Doors, flights, lifts, hazards and jams over time.
 
-use crate::answer::{MOST_LISTED, place};
+use crate::answer::MOST_LISTED;
 use crate::charts::chart;
+use crate::names::Names;
 use crate::plan::{label_point, path};
-use crate::words::{clipped, grouped, number, time_into_run};
+use crate::words::{clipped, time_into_run};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::f32::consts::TAU;
 use throng_bundle::{BottleneckId, Bundle, DoorId, HazardId, LiftId, Scenario, StairsId, Table};
 use throng_layers::{Terrain, Vec2};
-use throng_record::{Event, EventKind, Frame, Outcome, ranking};
+use throng_record::{Event, EventKind, Frame, Outcome};
 
 /// Changes kept of all doors, hazards and jams together. Of changes too close in time to fit, the
 /// last stands.
@@ -244,12 +245,7 @@ impl<'a> History<'a> {
         spans
     }
 
-    fn place_of(&self, bottleneck: BottleneckId) -> String {
-        let bottleneck = &self.scenario.obstacles.bottlenecks[bottleneck];
-        place(self.scenario, bottleneck.map, bottleneck.across.middle())
-    }
-
-    pub(crate) fn timeline(&self) -> Value {
+    pub(crate) fn timeline(&self, names: Names) -> Value {
         let obstacles = &self.scenario.obstacles;
         let end = self.outcome.summary.simulated_time;
         let starts = self.scenario.starts;
@@ -285,30 +281,12 @@ impl<'a> History<'a> {
             rows.push(row("door", label, &stairs.changes));
         }
         for (&bottleneck, changes) in &self.jams {
-            let label = format!("congestion at {}", self.place_of(bottleneck));
+            let label = format!("congestion at {}", names.bottleneck_on_floor(bottleneck));
             rows.push(row("jam", label, changes));
         }
+        rows.retain(|row| row["bars"] != json!([]));
         rows.truncate(if end > 0.0 { MOST_LISTED } else { 0 });
         json!({ "rows": rows, "axis": chart("", &[(0.0, 0.0), (end, 0.0)], 1.0, starts) })
-    }
-
-    pub(crate) fn ranking(&self) -> Vec<Value> {
-        let delays = &self.outcome.delays;
-        let order = ranking(delays);
-        let row = |(&index, rank): (&BottleneckId, u32)| {
-            let bottleneck = &self.scenario.obstacles.bottlenecks[index];
-            let at = bottleneck.across.middle();
-            json!({
-                "rank": rank,
-                "map": bottleneck.map,
-                "at": [at.x, at.y],
-                "place": self.place_of(index),
-                "width": number((f64::from(bottleneck.width()) * 100.0).round() / 100.0),
-                "delay": grouped(delays[index].round() as u64),
-                "percent": (100.0 * delays[index] / delays[order[0]]).round(),
-            })
-        };
-        order.iter().zip(1..).take(12).map(row).collect()
     }
 }
 

@@ -36,6 +36,30 @@ pub(crate) fn number(value: f64) -> String {
     ((value * scale).round() / scale + 0.0).to_string()
 }
 
+/// With so many decimals, so that a column of them lines up.
+pub(crate) fn fixed(value: f64, decimals: usize) -> String {
+    let text = format!("{:.decimals$}", value.abs());
+    let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+    let is_negative = value < 0.0 && text.contains(|digit| ('1'..='9').contains(&digit));
+    let sign = if is_negative { "-" } else { "" };
+    let whole = whole.parse().map_or(whole.to_owned(), grouped);
+    format!("{sign}{whole}{fraction}")
+}
+
+/// Such as "a, b and c". A long list ends with how many more there are.
+pub(crate) fn listed(items: &[impl AsRef<str>]) -> String {
+    const MOST: usize = 8;
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        _ if items.len() > MOST => {
+            let more = items.len() - MOST + 2;
+            format!("{} and {more} more", items[..MOST - 2].join(", "))
+        }
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
+    }
+}
+
 /// A value with its SI unit, or a word for its absence.
 pub(crate) fn quantity(value: Option<f64>, unit: &str) -> String {
     match (value, unit) {
@@ -63,6 +87,33 @@ pub fn duration(seconds: f64) -> String {
     } else {
         format!("{large} {small}")
     }
+}
+
+/// A [`duration`] to the second, unless it is very short.
+pub(crate) fn rounded_duration(seconds: f64) -> String {
+    duration(if seconds < 2.0 {
+        seconds
+    } else {
+        seconds.round()
+    })
+}
+
+/// With no line break between a number and its unit, or within a duration.
+pub(crate) fn unbroken(text: &str) -> String {
+    let is_number = |word: &str| word.ends_with(|c: char| c.is_ascii_digit());
+    let is_unit = |word: &str| matches!(word.trim_end_matches([',', '.', ';']), "s" | "min" | "h");
+    let mut joined = String::new();
+    let mut before = "";
+    for word in text.split(' ') {
+        let is_bound =
+            is_number(before) && is_unit(word) || matches!(before, "min" | "h") && is_number(word);
+        if !joined.is_empty() {
+            joined.push(if is_bound { '\u{a0}' } else { ' ' });
+        }
+        joined += word;
+        before = word;
+    }
+    joined
 }
 
 /// Such as "08:01:30", from the seconds since a midnight.
