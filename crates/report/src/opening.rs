@@ -94,6 +94,11 @@ fn tiles(scenario: &Scenario, outcome: &Outcome, trips: &Trips) -> Vec<Value> {
     let casualties = summary.agents.casualties as usize;
     let counts = [
         ("Casualties", casualties, hazards.any(|each| each.lethal)),
+        (
+            "Incapacitated",
+            summary.agents.incapacitated.unwrap_or(0) as usize,
+            summary.agents.incapacitated.is_some(),
+        ),
         ("Cut off", outcome.cut_off.len(), false),
         ("Stuck", outcome.stuck.len(), true),
     ];
