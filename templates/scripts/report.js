@@ -35,13 +35,13 @@ const distinct = new Map(underlays.map((each) => [`${each.map} ${each.title}`, e
 
 listContents();
 bindPrinting();
+bindFloorPicker();
 bindIntervals();
 
 /** @type {Run} */
 const run = JSON.parse(find("#data", HTMLElement).textContent);
 run.layers.unshift(...distinct.values());
 const player = new Player(run, await Tracks.unpack(find("#tracks", HTMLElement).textContent, run));
-bindFloorPicker();
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const { dataset } = document.documentElement;

@@ -26,9 +26,10 @@ test("it leads with the answer, and the author's text stays text", async (t) => 
   const page = await open(t, report);
   assert.equal(await page.title(), TITLE);
   assert.equal(await page.textContent("h1"), TITLE);
-  assert.match(await page.innerText(".source"), /<\/pre><script>alert\(2\)/);
+  assert.match(await page.textContent(".source"), /<\/pre><script>alert\(2\)/);
   assert.equal(await page.locator("main > section").first().getAttribute("id"), "answer");
-  assert.match(await page.innerText(".tiles"), /People who left\s+71 of 71\s+Stuck\s+0\s+Expectations met\s+1 of 2/);
+  assert.match(await page.innerText(".tiles"), /People who left\s+71\s+of 71\s+Stuck\s+0/);
+  assert.match(await page.textContent("#verdict"), /Failed 1 of 2 expectations is not met/);
   const findings = await page.locator(".findings li").allInnerTexts();
   assert.match(findings[0], new RegExp(`^Not met\\s+door.last < 5 s\\s+door.last is ${Math.floor(report.summary.measures.door.last)}`));
   assert.match(findings[2], /^Warning\s+This spawn starts after the run has ended.\s+s.throng, line 8/);
@@ -87,16 +88,16 @@ test("trails, each colouring and each layer give another picture", async (t) => 
   await look();
   for (const colouring of ["goal", "speed"]) await page.selectOption("#colour", colouring).then(look);
   const layers = await page.locator("#layer option").allTextContents();
-  assert.deepEqual(layers, ["Floor only", "Peak density", "Time in crowding", "Distance to the nearest wall", "Walking distance to east"]);
+  assert.deepEqual(layers, ["Floor only", "Level of service", "Mean density", "Peak density", "Time in crowding", "Distance to the nearest wall", "Walking distance to east"]);
   for (const layer of layers.slice(1)) await page.selectOption("#layer", layer).then(look);
-  assert.equal(pictures.size, 8);
+  assert.equal(pictures.size, 10);
   assert.match(await page.innerText(".keys"), /m\/s[^]*m$/);
 });
 
 test("figures have legends, scale bars and labelled axes, without JavaScript too", async (t) => {
   const page = await open(t, report, { javaScriptEnabled: false });
-  assert.deepEqual(await page.locator(".heat .legend > span").allTextContents(), ["people/m²", "s"]);
-  const [plan, bar] = await Promise.all([".plan svg", ".scale-bar i"].map((part) => page.locator(part).first().boundingBox()));
+  assert.deepEqual(await page.locator(".heat .legend > span").allTextContents(), ["", "people/m²", "people/m²", "s"]);
+  const [plan, bar] = await Promise.all([".key-plan .walls", ".scale-bar i"].map((part) => page.locator(part).first().boundingBox()));
   assert.equal(await page.locator(".scale-bar").first().innerText(), `${Math.round((30 * bar.width) / plan.width)} m`);
   assert.deepEqual(await page.locator(".x-label").allTextContents(), Array(5).fill("Time (s)"));
   assert.match((await page.locator(".y-label").allTextContents()).join(), /People present,.*crossed,Flow.*,Density.*,Mean speed/);
@@ -106,8 +107,8 @@ test("the density map reads true for a crowd on a lattice", async (t) => {
   const points = Array.from({ length: 400 }, (_, i) => `(${(i % 20) / 2 + 0.3}, ${Math.floor(i / 20) / 2 + 0.3})`);
   const script = `scenario { duration: 20 s }\nmap m { walkable: rect(-5, -5, 15, 15) }\nspawn { at: [${points}] }`;
   const text = await (await open(t, run(script))).innerText("#crowding");
-  assert.ok(Math.abs(Number(/highest was (\d\.\d)/.exec(text)[1]) - 4) < 0.3, text);
-  assert.match(text, /longest was 2[01] s/);
+  assert.match(text, /highest was 4\.0/);
+  assert.match(text, /up to 2[01] s/);
 });
 
 test("it follows the dark scheme, switches by hand, and prints light", async (t) => {
@@ -181,10 +182,10 @@ test("clicking an agent shows its state, situations, heading and probed point, a
 test("it shows time per state, action counts, waiting times and the log", async (t) => {
   const page = await open(t, story);
   const text = async (/** @type {string} */ selector) => (await page.innerText(selector)).replace(/\s+/g, " ");
-  assert.match(await text("#behaviour"), /walking 4 s 33% digging 8 s 67% .* step 4 44% dig 5 56%/);
-  assert.match(await text("#log"), /9 s Person 1 <b>=1\+1<\/b>/);
-  const wait = Math.round(story.summary.goals.desk.max_wait * 10) / 10;
-  assert.match(await text("#services"), new RegExp(`desk Served 2 Mean wait [\\d.]+ s Longest wait ${wait} s Longest line 1`));
+  assert.match(await text("#behaviour"), /walking 4 33 kid digging 8 67 .* step 4 44 kid dig 5 56/);
+  assert.match(await text("#log"), /9.0 Person 1 <b>=1\+1<\/b>/);
+  const wait = story.summary.goals.desk.max_wait.toFixed(1);
+  assert.match(await text("#services"), new RegExp(`Served Mean wait .s. Longest wait .s. Longest line .* desk 2 [\\d.]+ ${wait} 1 `));
 });
 
 test("it draws a hazard while it is there, and tells of casualties, doors and bottlenecks", async (t) => {
@@ -199,7 +200,7 @@ test("it draws a hazard while it is there, and tells of casualties, doors and bo
          hazard fire { at: (20, 8), lethal: true, while: time >= 10 s and time < 30 s }`),
   );
   assert.match(await page.innerText(".tiles"), /Casualties\s+1\s+Cut off\s+[1-9]/);
-  assert.match(await page.innerText("#bottlenecks tbody"), /^1\s+\(10\.\d+, 4.5\)\s+1\s/);
+  assert.match(await page.innerText("#bottlenecks tbody"), /^1\s+door gate\s+1.00\s/);
   const bars = await page.locator(".timeline i").evaluateAll((all) => all.map((bar) => bar.title));
   assert.deepEqual(bars, ["10 s to 30 s", "20 s to 40 s"]);
   const reddish = async (time) => {
@@ -245,7 +246,7 @@ test("it shows all floors or one, and follows a person down the stairs", async (
   await page.click("#in-plan");
   await page.selectOption("#colour", "type");
   const shows = async (/** @type {string} */ floor, /** @type {number} */ time) => {
-    await page.selectOption("#map", floor);
+    await page.selectOption("#floor", floor);
     await seek(page, time);
     return (await spot(page, RED)).count > 0;
   };
@@ -265,7 +266,7 @@ test("it tells which ways a person weighed and that they ride a lift, and counts
   );
   assert.deepEqual(await page.locator("#map option").allInnerTexts(), ["All floors", "level[0]", "level[1]"]);
   await page.click("#in-plan");
-  await page.selectOption("#map", "level[1]");
+  await page.selectOption("#floor", "level[1]");
   await page.selectOption("#colour", "type");
   await seek(page, 2);
   await page.click("#canvas", { position: await spot(page, RED) });

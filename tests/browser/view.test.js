@@ -88,13 +88,13 @@ test("it is cut down to the floor that its own picker or the page's has picked, 
   const page = await open(t, building, SMALL);
   const seen = async () => Object.entries(await figures(page)).flatMap(([hue, { count }]) => (count > 0 ? [hue] : []));
   await page.evaluate(() => document.addEventListener("throng:floor", (event) => (window.picked = event.detail.map)));
-  await page.selectOption("#map", "upper");
+  await page.selectOption("#floor", "upper");
   assert.deepEqual([await seen(), await page.evaluate("picked")], [["red", "yellow"], 1]);
   await page.evaluate(() => document.dispatchEvent(new CustomEvent("throng:floor", { detail: { map: 0 } })));
   assert.deepEqual([await seen(), await page.inputValue("#map")], [["red", "green", "blue", "magenta"], "lower"]);
 
   // In plan, floors that lie side by side are shown together, in their true places.
-  await page.selectOption("#map", "All floors");
+  await page.selectOption("#floor", "All floors");
   await page.click("#in-plan");
   assertProjected(await figures(page), { yaw: 0, pitch: 90, rise: 0 });
   await page.evaluate(() => document.querySelector("#canvas").getContext("2d").reset());
@@ -146,12 +146,12 @@ test("a plan shows one of stacked floors, and paper a moment when people are und
   await drawn(page);
   assert.equal(await page.inputValue("#map"), "level[0]");
   assert.match(await page.innerText("#clock"), /^0:00.0 .* 0 shown/);
-  await page.selectOption("#map", "level[1]");
+  await page.selectOption("#floor", "level[1]");
   await drawn(page);
   assert.match(await page.innerText("#clock"), / 1 shown/);
 
   await page.click("#in-3d");
-  await page.selectOption("#map", "All floors");
+  await page.selectOption("#floor", "All floors");
   await page.emulateMedia({ media: "print" });
   assert.ok((await figures(page)).red.count > 20);
   assert.match(await page.innerText("#clock"), /^0:[12]\d/);

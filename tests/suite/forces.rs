@@ -167,7 +167,7 @@ fn only_forces_give_a_pressure_and_its_map() {
         assert_eq!(
             folder
                 .text("out/report.html")
-                .contains("<h3>Crowd pressure"),
+                .contains("<h4>Crowd pressure"),
             has_it
         );
         assert_eq!(

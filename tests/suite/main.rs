@@ -42,6 +42,7 @@ mod placing;
 mod plans;
 mod priority;
 mod ranges;
+mod report;
 mod rimea;
 mod rooms;
 mod routes;

@@ -14,8 +14,8 @@ use throng_record::{Outcome, Summary};
 /// Setting out sooner would only have meant a longer wait.
 const GOVERNING_SHARE: f32 = 0.15;
 const LEAST_WAIT: f32 = 5.0;
-/// A queue that ends this near to a bottleneck was for that one, in metres.
-const RELEASE: f32 = 3.0;
+/// A queue that ends this near to a bottleneck may have been for that one, in metres.
+const RELEASE: f64 = 8.0;
 
 /// The seconds of one trip, by what they went on.
 struct Shares {
@@ -128,13 +128,17 @@ impl Governs<'_> {
             return format!("the flow on `{}`", names.map(spell.stairway));
         }
         let bottlenecks = &names.bundle.scenario.obstacles.bottlenecks;
-        let is_near = |&id: &BottleneckId| {
+        let distance = |id: BottleneckId| {
             let nearest = bottlenecks[id].across.nearest(spell.position);
-            bottlenecks[id].map == spell.map && nearest.distance(spell.position) < RELEASE
+            f64::from(nearest.distance(spell.position))
         };
-        let delays = &self.outcome.delays;
+        // In an aisle the nearest is the end of some row, so the time lost at each counts too.
+        let claim = |id: BottleneckId| self.outcome.delays[id] / (1.0 + distance(id));
+        let is_near = |&id: &BottleneckId| {
+            bottlenecks[id].map == spell.map && distance(id) < RELEASE && claim(id) > 0.0
+        };
         let near = bottlenecks.keys().filter(is_near);
-        match near.max_by(|&a, &b| delays[a].total_cmp(&delays[b])) {
+        match near.max_by(|&a, &b| claim(a).total_cmp(&claim(b))) {
             Some(id) => format!("the queue at `{}`", names.bottleneck_on_floor(id)),
             None if spell.on_stairs > 0.0 && spell.stairway == spell.map => {
                 format!("the queue for `{}`", names.map(spell.map))

@@ -27,7 +27,7 @@ pub(crate) fn context(names: Names, summary: &Summary, sites: &Sites) -> Value {
 
 fn place_columns() -> [Column; 6] {
     [
-        Column::number("Area", "m2", 0),
+        Column::number("Area", "m2", 1),
         Column::count("Started here"),
         Column::moment("Cleared"),
         Column::number("Fullest", "/m2", 2),

@@ -1,0 +1,108 @@
+//! What a run's page says. tests/browser has how it looks.
+
+use crate::support::{Folder, root};
+
+/// A corridor of 40 m with a doorway of 0.8 m in its middle.
+const CORRIDOR: &str = "
+    map hall { walkable: rect(0, 0, 20, 6) + rect(20, 2.6, 20.3, 3.4) + rect(20.3, 0, 40, 6) }
+    door gate { area: rect(20, 2.6, 20.3, 3.4) }
+    goal exit { area: rect(39, 0, 40, 6) }
+    agent walker { speed: 1 m/s }
+";
+
+struct Page {
+    html: String,
+    printed: String,
+}
+
+impl Page {
+    fn of(script: &str) -> Page {
+        let folder = Folder::with(script);
+        Page {
+            printed: folder.throng("run s.throng -o out").ends(0).out,
+            html: folder.text("out/report.html"),
+        }
+    }
+
+    /// The text from the element with this id to the end of its section.
+    fn text(&self, id: &str) -> String {
+        let (_, rest) = self.html.split_once(&format!("id=\"{id}\"")).unwrap();
+        let (html, _) = rest.split_once("</section>").unwrap();
+        let texts = html.split('<').filter_map(|tag| tag.split_once('>'));
+        let words = texts.flat_map(|(_, text)| text.split_whitespace());
+        words.collect::<Vec<_>>().join(" ").replace("&#x2f;", "/")
+    }
+
+    #[track_caller]
+    fn says(&self, id: &str, part: &str) {
+        let text = self.text(id);
+        assert!(text.contains(part), "{text}");
+    }
+}
+
+#[test]
+fn it_tells_what_governs_the_time() {
+    let page = |spawn: &str| Page::of(&format!("{CORRIDOR}spawn {{ {spawn}, goal: exit }}"));
+    let late = page("at: (9, 3), delay: 50 s");
+    late.says("governs", "governed by pre-movement");
+    late.says("governs", "took 50 s to start and travelled for 30 s");
+    late.says("verdict", "The script sets no expectation");
+    page("at: (9, 3), delay: 5 s").says("governs", "governed by travel distance");
+    let crowd = page("count: 90, area: rect(8, 0, 20, 6)");
+    crowd.says("governs", "governed by the queue at door gate");
+    crowd.says("queues", "door gate 90 people waited");
+}
+
+#[test]
+fn a_place_in_operation_leads_with_its_journeys() {
+    let page = Page::of(&format!(
+        "scenario {{ duration: 205 s }}{CORRIDOR}spawn {{ at: (9, 3), rate: 6 /min, goal: exit }}"
+    ));
+    let headline = "18 people passed through in 3 min 25 s, taking 30 s on average";
+    assert!(page.printed.contains(headline), "{}", page.printed);
+    page.says("answer", headline);
+    page.says("answer", "Mean journey 30 s");
+    page.says("answer", "3 still on their way");
+    assert!(!page.text("answer").contains("vacuation"));
+}
+
+#[test]
+fn a_standing_crowd_is_graded_as_a_queue_for_as_long_as_it_stands() {
+    // 2 /m2 is level D for a queue. At the first of the 61 moments nobody is yet known to stand.
+    let page = Page::of(
+        "scenario { duration: 60 s }
+         map pen { walkable: rect(0, 0, 5, 6) }
+         spawn { at: [(x, y) for x in 0.25..4.75 by 0.5 for y in 0.5..5.5 by 1] }",
+    );
+    let row = format!("Queues pen {}D 100% 60 2.0 2.0", "D ".repeat(12));
+    page.says("service", &row);
+}
+
+#[test]
+fn the_limits_quote_the_validation() {
+    let read = |path: &str| std::fs::read_to_string(root().join(path)).unwrap();
+    let validation = read("docs/validation.md");
+    let limits = read("templates/pages/limits.html");
+    let cell = |row: &str, column: usize| {
+        let line = validation.lines().find(|line| line.starts_with(row));
+        let text = line.unwrap().split('|').nth(column).unwrap();
+        let figure = text.trim_matches([' ', '*', '+', '-']).split(':').next();
+        figure.unwrap().trim_end_matches(" /s")
+    };
+    let quoted = [
+        ("mean_error = ", cell("| loaded, checked", 3)),
+        ("most_unsafe = ", cell("| loaded, checked", 5)),
+        ("most_cautious = ", cell("| loaded, checked", 6)),
+        ("drill = ", cell("| office drill", 2)),
+        ("stair_flows = ", cell("| stairs: ", 2)),
+        ("exit_flow = ", cell("| IMO 4,", 3)),
+        ("\"velocity\": ", cell("| targets met", 2)),
+        ("\"grid\": ", cell("| targets met", 3)),
+        ("\"social_force\": ", cell("| targets met", 4)),
+        ("\"priority\": ", cell("| targets met", 5)),
+    ];
+    for (name, figure) in quoted {
+        let wanted = format!("{name}\"{figure}\"");
+        assert!(limits.contains(&wanted), "limits.html needs {wanted}");
+    }
+}
