@@ -11,7 +11,7 @@ use crate::mixer::Mixer;
 use crate::movement::{Models, Movement};
 use crate::network::Network;
 use crate::notes::Notes;
-use crate::obstacles::Obstacles;
+use crate::obstacles::{Door, Obstacles};
 use crate::program::{Op, Program};
 use crate::smoke::Smoke;
 use crate::social::{Emotion, Group, MAX_EMOTIONS};
@@ -19,7 +19,7 @@ use crate::spawn::Spawn;
 use crate::stairs::{Stairs, Stairwell};
 use crate::validate::{Scope, Validate, Verdict, between, require};
 use serde::{Deserialize, Serialize};
-use throng_layers::{Portal, Shaft, Stop};
+use throng_layers::{Portal, Segment, Shaft, Stop};
 
 /// The most people that a scenario may spawn.
 pub const MAX_AGENTS: u32 = 20_000_000;
@@ -106,6 +106,15 @@ impl Scenario {
         self.obstacles.can_block()
             || !self.lifts.is_empty()
             || self.stairs.iter().any(|stairs| stairs.open.is_some())
+    }
+
+    /// The lines of a map that can be crossed only toward their left.
+    pub fn one_way_lines(&self, map: MapId) -> Vec<Segment> {
+        let doors = self.obstacles.doors.iter();
+        doors
+            .filter(|door| door.map == map)
+            .flat_map(Door::one_way_lines)
+            .collect()
     }
 
     pub fn portals(&self) -> impl Iterator<Item = &Portal> {

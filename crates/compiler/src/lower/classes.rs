@@ -127,10 +127,3 @@ fn doors_on(scenario: &Scenario, map: MapId) -> impl Iterator<Item = &Door> {
     let doors = scenario.obstacles.doors.iter();
     doors.filter(move |door| door.map == map)
 }
-
-/// The lines of a map that can be crossed only toward their left.
-pub(super) fn one_way_lines(scenario: &Scenario, map: MapId) -> Vec<Segment> {
-    doors_on(scenario, map)
-        .flat_map(Door::one_way_lines)
-        .collect()
-}

@@ -1,7 +1,7 @@
 //! Bakes a field for each goal and each class of people that finds a building different.
 
 use super::car;
-use super::classes::{Class, Classes, one_way_lines};
+use super::classes::{Class, Classes};
 use super::floor::{Floor, Floors};
 use crate::cache::{Cache, Key};
 use crate::check::Checker;
@@ -198,7 +198,7 @@ fn fields(
         let links = |(&map, barriers): (&MapId, &Vec<Segment>)| {
             let terrain = &bundle.terrains[map];
             Links::new(terrain, barriers.clone(), scenario.movement.stencil())
-                .with_one_way(terrain, one_way_lines(scenario, map))
+                .with_one_way(terrain, scenario.one_way_lines(map))
         };
         maps.par_iter().zip(&barriers[class]).map(links).collect()
     };
@@ -247,7 +247,7 @@ fn ground_key(
                 &terrains[map].outline,
                 &terrains[map].grid,
                 scenario.flight(map),
-                one_way_lines(scenario, map),
+                scenario.one_way_lines(map),
             )
         })
         .collect();

@@ -382,7 +382,7 @@ impl FloorList {
             own.outline.rings() == others.outline.rings()
                 && own.grid.cell() == others.grid.cell()
                 && bundle.fields[route].barriers.all() == bundle.fields[other].barriers.all()
-                && one_way_lines(bundle, maps[0]) == one_way_lines(bundle, maps[1])
+                && bundle.scenario.one_way_lines(maps[0]) == bundle.scenario.one_way_lines(maps[1])
                 && raster_of(bundle, maps[0]) == raster_of(bundle, maps[1])
         };
         self.0.iter().position(is_same).unwrap_or_else(|| {
@@ -397,7 +397,7 @@ impl FloorList {
             let terrain = &bundle.terrains[map];
             let barriers = bundle.fields[route].barriers.all().to_vec();
             let links = Links::new(terrain, barriers, bundle.scenario.movement.stencil())
-                .with_one_way(terrain, one_way_lines(bundle, map));
+                .with_one_way(terrain, bundle.scenario.one_way_lines(map));
             Arc::new(Floor {
                 mesh: Mesh::new(terrain, &links, raster_of(bundle, map)),
                 links,
@@ -406,12 +406,4 @@ impl FloorList {
         };
         self.0.into_par_iter().map(floor).collect()
     }
-}
-
-fn one_way_lines(bundle: &Bundle, map: MapId) -> Vec<Segment> {
-    let doors = bundle.scenario.obstacles.doors.iter();
-    doors
-        .filter(|door| door.map == map)
-        .flat_map(Door::one_way_lines)
-        .collect()
 }
