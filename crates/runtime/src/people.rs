@@ -2,7 +2,7 @@
 
 use crate::column::{Column, HasColumns, Row, Visitor};
 use serde::{Deserialize, Serialize};
-use throng_bundle::{AgentTypeId, MapId, RouteId};
+use throng_bundle::{AgentTypeId, MapId, RouteId, Scenario};
 use throng_layers::Vec2;
 
 throng_layers::ids! {
@@ -179,6 +179,21 @@ pub(crate) struct PersonRef<'a> {
     pub identity: &'a Identity,
     pub body: &'a Body,
     pub intent: &'a Intent,
+}
+
+impl PersonRef<'_> {
+    /// The route that they follow, unless it lies on another map.
+    #[inline]
+    pub(crate) fn route(self, scenario: &Scenario) -> Option<RouteId> {
+        let route = self.intent.aim.route()?;
+        (scenario.routes[route].map == self.body.map).then_some(route)
+    }
+
+    /// The same, unless they have left, fallen or stepped into a lift.
+    #[inline]
+    pub(crate) fn route_walked(self, scenario: &Scenario) -> Option<RouteId> {
+        self.route(scenario).filter(|_| self.body.is_here())
+    }
 }
 
 /// The rows are roughly in the order of their cells, so neighbours are near in memory.

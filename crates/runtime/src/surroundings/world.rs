@@ -113,8 +113,7 @@ impl<'a> World<'a> {
     /// The route that a person follows, unless it lies on another map.
     #[inline]
     pub(crate) fn route_of(&self, person: PersonRef) -> Option<RouteId> {
-        let route = person.intent.aim.route()?;
-        (self.bundle.scenario.routes[route].map == person.body.map).then_some(route)
+        person.route(&self.bundle.scenario)
     }
 
     /// How a person on this route is led.

@@ -5,7 +5,7 @@ use super::choice::Chooser;
 use super::exits::{ExitId, Leg};
 use super::finder::{View, Way};
 use super::graph::Regard;
-use super::journey::{Journey, Steering, route_of};
+use super::journey::{Journey, Steering};
 use super::veer;
 use crate::clock::Clock;
 use crate::column::Row;
@@ -72,7 +72,8 @@ impl Looker<'_> {
     ) -> bool {
         let bundle = self.view.graph.bundle;
         let wanted = person.intent.aim.route().filter(|_| person.body.is_here());
-        let has_new_route = wanted != steering.route && route_of(bundle, person) != steering.route;
+        let has_new_route =
+            wanted != steering.route && person.route_walked(&bundle.scenario) != steering.route;
         let must_choose = has_new_route || self.must_choose_anew;
         if self.is_census {
             journey.weight = 0;

@@ -8,7 +8,7 @@ use super::choice::{Choice, Chooser};
 use super::exits::{ExitId, Leg};
 use super::finder::Standpoint;
 use super::graph::Regard;
-use super::journey::{Journey, Steering, Trust, route_of};
+use super::journey::{Journey, Steering, Trust};
 use super::state::GuideKey;
 use super::wayfinder::Wayfinder;
 use crate::column::Row;
@@ -21,7 +21,7 @@ impl Wayfinder<'_> {
         for findings in &mut self.scratch.findings {
             due.extend(findings.due.drain(..).map(|row| {
                 let person = self.people.get(row);
-                let metres = route_of(self.bundle, person).map(|route| {
+                let metres = person.route_walked(&self.bundle.scenario).map(|route| {
                     let cell = self.bundle.terrains[person.body.map]
                         .grid
                         .index_at(person.body.position);
@@ -67,7 +67,7 @@ impl Wayfinder<'_> {
                 .as_ref()?
                 .view(self.bundle, &self.state.closures, &self.state.queues);
         view.standpoint(
-            route_of(self.bundle, person)?,
+            person.route_walked(&self.bundle.scenario)?,
             person.body.position,
             person.intent.speed,
         )
@@ -76,7 +76,7 @@ impl Wayfinder<'_> {
     fn choose_for(&mut self, row: Row) {
         self.uncount(row);
         let before = *self.journey_mut(row);
-        let route = route_of(self.bundle, self.people.get(row));
+        let route = self.people.get(row).route_walked(&self.bundle.scenario);
         let from = self.standpoint(row);
         let (journey, steering) = self.brought_up_to_date(row, route, from);
         *self.journey_mut(row) = journey;

@@ -2,9 +2,8 @@
 
 use super::exits::{ExitId, Leg};
 use crate::column::Row;
-use crate::people::PersonRef;
 use serde::{Deserialize, Serialize};
-use throng_bundle::{Bundle, LiftId, RoomId, RouteId};
+use throng_bundle::{LiftId, RoomId, RouteId};
 use throng_layers::Vec2;
 
 throng_layers::ids! {
@@ -115,15 +114,4 @@ pub(crate) struct LiftWaiter {
     pub walk: f32,
     /// The step at which they came.
     pub joined: u32,
-}
-
-/// The route that someone walks, if they are here and it lies on their map.
-#[inline]
-pub(super) fn route_of(bundle: &Bundle, person: PersonRef) -> Option<RouteId> {
-    let route = person
-        .intent
-        .aim
-        .route()
-        .filter(|_| person.body.is_here())?;
-    (bundle.scenario.routes[route].map == person.body.map).then_some(route)
 }

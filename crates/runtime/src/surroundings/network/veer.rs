@@ -10,7 +10,7 @@
 //! went into them.
 
 use super::exits::{ExitId, Leg};
-use super::journey::{Journey, route_of, turned};
+use super::journey::{Journey, turned};
 use super::state::Wayfinding;
 use crate::clock::Clock;
 use crate::column::{CHUNK, Row};
@@ -157,7 +157,10 @@ impl Hindrance {
                     continue;
                 }
                 let before = f32::from(std::mem::take(&mut steering.veer));
-                let Some(route) = route_of(bundle, person).filter(|_| anyone_is_held) else {
+                let Some(route) = person
+                    .route_walked(&bundle.scenario)
+                    .filter(|_| anyone_is_held)
+                else {
                     continue;
                 };
                 // Where there are no journeys, nothing else has noted their route.
