@@ -101,9 +101,7 @@ impl Looker<'_> {
         else {
             return journey.room != Some(from.room) || self.is_census;
         };
-        let is_lift = leg
-            .exit()
-            .is_some_and(|exit| exit.is_lift(&bundle.scenario));
+        let is_lift = leg.is_lift(&bundle.scenario);
         if !self.is_census && !is_lift {
             return false;
         }

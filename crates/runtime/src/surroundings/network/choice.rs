@@ -207,8 +207,7 @@ impl<'a> Chooser<'a> {
 
     fn is_committed(&self, way: &Way) -> bool {
         let scenario = self.view.graph.scenario();
-        let is_lift = way.leg.exit().is_some_and(|exit| exit.is_lift(scenario));
-        way.walk < COMMITTED && !is_lift
+        way.walk < COMMITTED && !way.leg.is_lift(scenario)
     }
 
     /// The seconds that `other` must save.
@@ -258,7 +257,7 @@ impl<'a> Chooser<'a> {
             || (matters && baked.lead < CLEAR_LEAD)
             || graph.obstructed(self.from.room, Regard::Closures).is_some()
             || (!scenario.lifts.is_empty() && (baked.lead < 5.0 * CLEAR_LEAD && has_lift()))
-            || way.leg.exit().is_some_and(|exit| exit.is_lift(scenario))
+            || way.leg.is_lift(scenario)
     }
 
     /// Someone whom only closed doors, flights or lifts cut off walks up to them.

@@ -222,8 +222,7 @@ impl Wayfinder<'_> {
         state.steering[row].guide = guide;
         state.steering[row].stands = false;
 
-        let scenario = &self.bundle.scenario;
-        let is_lift = way.leg.exit().is_some_and(|exit| exit.is_lift(scenario));
+        let is_lift = way.leg.is_lift(&self.bundle.scenario);
         let journey = self.journey_mut(row);
         *journey = Journey {
             leg: Some(way.leg),

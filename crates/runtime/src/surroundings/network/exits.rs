@@ -31,6 +31,11 @@ impl Leg {
             Leg::ToGoal => None,
         }
     }
+
+    #[inline]
+    pub(crate) fn is_lift(self, scenario: &Scenario) -> bool {
+        self.exit().is_some_and(|exit| exit.is_lift(scenario))
+    }
 }
 
 impl ExitId {
