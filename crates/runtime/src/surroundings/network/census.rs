@@ -147,7 +147,7 @@ impl Looker<'_> {
                 .standpoint(route, person.body.position, person.intent.speed)
         });
         let choice = from.and_then(|from| {
-            Chooser::new(self.view, from, person, journey, *steering).choose(ways)
+            Chooser::new(self.view, from, person, journey, steering.guide.is_some()).choose(ways)
         });
         journey.review = next_review(
             self.clock,

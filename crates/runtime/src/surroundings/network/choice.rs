@@ -4,7 +4,7 @@ use super::exits::{ExitId, Leg};
 use super::finder::{Standpoint, View, Way};
 use super::flights::keep_to_stairs;
 use super::graph::{Regard, USUAL_SPEED};
-use super::journey::{Journey, Steering, Trust};
+use super::journey::{Journey, Trust};
 use crate::event::Event;
 use crate::people::{PersonId, PersonRef};
 use crate::random::mix;
@@ -35,8 +35,8 @@ pub(super) struct Chooser<'a> {
     from: Standpoint,
     position: Vec2,
     journey: &'a Journey,
-    /// They follow a local field, and do so until they leave the room.
-    is_guided: bool,
+    /// They are guided along their leg, and stay guided until they leave the room.
+    keeps_leg: bool,
     counts_queues: bool,
     /// From 0 to 1: how loth they are to change their mind.
     stubbornness: f32,
@@ -70,7 +70,7 @@ impl<'a> Chooser<'a> {
         from: Standpoint,
         person: PersonRef,
         journey: &'a Journey,
-        steering: Steering,
+        keeps_leg: bool,
     ) -> Chooser<'a> {
         let scenario = view.graph.scenario();
         let bits = mix(person.identity.sway_key.into(), u64::MAX);
@@ -79,7 +79,7 @@ impl<'a> Chooser<'a> {
             from,
             position: person.body.position,
             journey,
-            is_guided: steering.guide.is_some(),
+            keeps_leg,
             counts_queues: scenario.network.routing == Routing::Quickest
                 || scenario.obstacles.congestion.is_some(),
             stubbornness: (bits >> 40) as f32 / (1 << 24) as f32,
@@ -123,7 +123,7 @@ impl<'a> Chooser<'a> {
         keep_to_stairs(self.view.graph.scenario(), ways);
         // Whoever keeps to their guide has no use for the goal's own field.
         let keeps_guide =
-            self.is_guided && ways.iter().any(|way| Some(way.leg) == self.journey.leg);
+            self.keeps_leg && ways.iter().any(|way| Some(way.leg) == self.journey.leg);
         let baked = if keeps_guide { None } else { self.baked() };
         let Some(place) = self.habit(ways, baked.as_ref()) else {
             return self.up_to_a_closed_door(baked.as_ref());
@@ -196,7 +196,7 @@ impl<'a> Chooser<'a> {
             way.free_time + back - if is_baked { 0.5 } else { 0.0 }
         };
         let quickest = || least_by(ways.iter().copied(), merit).map(|way| way.leg);
-        let own = self.journey.leg.filter(|_| self.is_guided);
+        let own = self.journey.leg.filter(|_| self.keeps_leg);
         place_of(own.or(self.journey.planned.map(Leg::Through))).or_else(|| place_of(quickest()))
     }
 
@@ -252,7 +252,7 @@ impl<'a> Chooser<'a> {
                 .iter()
                 .any(|exit| exit.is_lift(scenario))
         };
-        self.is_guided
+        self.keeps_leg
             || self.journey.trust == Trust::Never
             || (matters && baked.lead < CLEAR_LEAD)
             || graph.obstructed(self.from.room, Regard::Closures).is_some()

@@ -15,19 +15,27 @@ use crate::column::Row;
 use crate::people::Progress;
 use throng_bundle::{LiftId, RouteId};
 
+/// How someone stands before a choice.
+struct Outset {
+    journey: Journey,
+    steering: Steering,
+    /// They go on along the journey's leg unless another way is clearly better.
+    keeps_leg: bool,
+}
+
 impl Wayfinder<'_> {
     pub(super) fn choose_in_turn(&mut self) {
         let mut due = std::mem::take(&mut self.scratch.due);
         for findings in &mut self.scratch.findings {
             due.extend(findings.due.drain(..).map(|row| {
                 let person = self.people.get(row);
-                let metres = person.route_walked(&self.bundle.scenario).map(|route| {
+                let millimetres = person.route_walked(&self.bundle.scenario).map(|route| {
                     let cell = self.bundle.terrains[person.body.map]
                         .grid
                         .index_at(person.body.position);
                     self.bundle.fields[route].distance[cell]
                 });
-                (metres.unwrap_or(0), row)
+                (millimetres.unwrap_or(0), row)
             }));
         }
         due.sort_unstable();
@@ -78,7 +86,11 @@ impl Wayfinder<'_> {
         let before = *self.journey_mut(row);
         let route = self.people.get(row).route_walked(&self.bundle.scenario);
         let from = self.standpoint(row);
-        let (journey, steering) = self.brought_up_to_date(row, route, from);
+        let Outset {
+            journey,
+            steering,
+            keeps_leg,
+        } = self.brought_up_to_date(row, route, from);
         *self.journey_mut(row) = journey;
         let was_guided = std::mem::replace(&mut self.state.steering[row], steering)
             .guide
@@ -89,7 +101,7 @@ impl Wayfinder<'_> {
 
         let person = self.people.get(row);
         let view = finder.view(self.bundle, &self.state.closures, &self.state.queues);
-        let chooser = Chooser::new(view, from, person, &journey, steering);
+        let chooser = Chooser::new(view, from, person, &journey, keeps_leg);
         let choice = chooser.choose(&mut self.scratch.ways);
         if let Some(choice) = choice.filter(|choice| Some(choice.way.leg) != before.leg) {
             let is_news =
@@ -127,13 +139,13 @@ impl Wayfinder<'_> {
         }
     }
 
-    /// Someone's journey and steering as they stand before a choice. It notes what they have passed.
+    /// It also notes the exit that they have passed.
     fn brought_up_to_date(
         &mut self,
         row: Row,
         route: Option<RouteId>,
         from: Option<Standpoint>,
-    ) -> (Journey, Steering) {
+    ) -> Outset {
         let scenario = &self.bundle.scenario;
         let before = *self.journey_mut(row);
         let steering = self.state.steering[row];
@@ -152,7 +164,11 @@ impl Wayfinder<'_> {
             let guide = steering
                 .guide
                 .filter(|_| !is_fresh || before.joined.is_some());
-            return (journey, Steering { guide, ..steering });
+            return Outset {
+                journey,
+                steering: Steering { guide, ..steering },
+                keeps_leg: guide.is_some(),
+            };
         }
 
         let leads_here = |exit: &ExitId| same_way && Some(exit.room_after(scenario)) == room;
@@ -182,11 +198,14 @@ impl Wayfinder<'_> {
         };
         let steering = Steering {
             route,
-            // Whoever is pushed back goes on as before. The guide itself is replaced at once.
-            guide: pushed_back.map(|_| Default::default()),
             ..Steering::default()
         };
-        (journey, steering)
+        Outset {
+            journey,
+            steering,
+            // Whoever is pushed back goes on as before.
+            keeps_leg: pushed_back.is_some(),
+        }
     }
 
     /// Puts someone on a way, and into its queue.
@@ -243,7 +262,7 @@ impl Wayfinder<'_> {
     }
 
     /// Has someone take a leg of their room, if it is open to them.
-    fn send_along(&mut self, row: Row, leg: Leg, needs_guide: bool) {
+    fn send_along(&mut self, row: Row, leg: Leg) {
         let (Some(from), Some(finder)) = (self.standpoint(row), &self.finder) else {
             return;
         };
@@ -255,7 +274,7 @@ impl Wayfinder<'_> {
         let choice = Choice {
             way,
             regard: Regard::Closures,
-            needs_guide,
+            needs_guide: true,
             has_switched: false,
             turns_back: false,
         };
@@ -270,7 +289,7 @@ impl Wayfinder<'_> {
             .as_ref()
             .and_then(|finder| finder.atlas.landings[lift][landing]);
         if let Some(opening) = opening {
-            self.send_along(row, Leg::Through(ExitId::out_of_first_room(opening)), true);
+            self.send_along(row, Leg::Through(ExitId::out_of_first_room(opening)));
         }
     }
 
@@ -295,7 +314,7 @@ impl Wayfinder<'_> {
         let either_guided = own.guide.is_some() || leaders.guide.is_some();
         journeys[member].follows = agree && either_guided;
         if !agree && either_guided {
-            self.send_along(member, leg, true);
+            self.send_along(member, leg);
         }
     }
 }
