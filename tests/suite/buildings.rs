@@ -20,6 +20,8 @@ struct Building {
     plan: String,
     /// The doorways that everyone can do without, each as the keys of a `door`.
     spare_doors: Vec<String>,
+    /// The same for the ways out but one.
+    spare_exits: Vec<String>,
     random: Random,
 }
 
@@ -48,6 +50,7 @@ impl Building {
             floors: 2 + seed as usize % 2,
             plan: String::new(),
             spare_doors: Vec::new(),
+            spare_exits: Vec::new(),
             random,
         };
         (0..building.floors).for_each(|floor| building.add_floor(floor));
@@ -152,6 +155,11 @@ impl Building {
             {
                 let [left, right] = self.span(self.xs[column], self.xs[column + 1]);
                 parts.push(format!("rect({left:.2}, -3, {right:.2}, 0.1)"));
+                if column != first {
+                    let doorway = format!("rect({left:.2}, -0.2, {right:.2}, 0.1)");
+                    self.spare_exits
+                        .push(format!("map: level[0], area: {doorway}"));
+                }
             }
             writeln!(self.plan, "goal street {{ area: rect(0, -3, 40, -2) }}").unwrap();
         }
@@ -340,6 +348,50 @@ fn everyone_arrives_while_doors_close_and_open() {
         let doors = building.doors(|number| format!("mod(time + {number} * 7 s, 40 s) < 15 s"));
         let rest = doors + &building.crowd();
         let model = MODELS[seed as usize % 4 / 3];
+        time_to_empty(&building.script(&format!("movement: {model}"), &rest), 1);
+    }
+}
+
+#[test]
+fn strangers_get_out_though_doors_are_locked() {
+    for seed in seeds(12) {
+        let mut building = Building::new(400 + seed);
+        let doors = building.doors(|number| (number % 3 == 2).to_string());
+        let exits = building.spare_exits.iter().enumerate();
+        let locked: String = exits
+            .map(|(number, keys)| format!("door locked[{number}] {{ {keys}, open: false }}\n"))
+            .collect();
+        // In every other building there are too few to show each other the way.
+        let density = ["0.5 /m2", "0.05 /m2"][seed as usize / 6 % 2];
+        let crowd = building.crowd().replace("0.9 /m2", density);
+        let familiar = if seed % 5 == 4 { "" } else { "familiar: []" };
+        let rest = format!("{doors}{locked}agent visitor {{ knows: seen, {familiar} }}\n{crowd}");
+        let model = MODELS[[0, 1, 0, 2, 0, 3][seed as usize % 6]];
+        let routing = ["quickest", "shortest"][seed as usize / 12 % 2];
+        let settings = format!("movement: {model}, routing: {routing}");
+        time_to_empty(&building.script(&settings, &rest), 1);
+    }
+}
+
+#[test]
+fn smoke_cuts_nobody_off() {
+    for seed in seeds(6) {
+        let mut building = Building::new(500 + seed);
+        let mut rest = building.crowd().replace("0.9 /m2", "0.3 /m2");
+        for number in 1..=4 {
+            let room = building.any_room();
+            let [x, y] = [building.xs[room.column], building.ys[room.row]];
+            writeln!(
+                rest,
+                "smoke plume[{number}] {{ map: level[{}], area: circle({x} + 3, {y} + 3, {number} + 1), \
+                 extinction: min(time / 10 s, {number}) * 1 /m }}",
+                room.floor
+            )
+            .unwrap();
+        }
+        let knows = ["all", "seen", "seen, familiar: []"][seed as usize % 3];
+        writeln!(rest, "agent person {{ knows: {knows} }}").unwrap();
+        let model = MODELS[seed as usize % 4];
         time_to_empty(&building.script(&format!("movement: {model}"), &rest), 1);
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::expr::Expr;
 use crate::ids::{AttractionId, CallbackId, VariableId};
+use crate::knowledge::Knows;
 use crate::program::Live;
 use crate::validate::{Scope, Validate, Verdict, between};
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,8 @@ pub struct AgentType {
     /// Its people can use neither stairs nor escalators.
     #[serde(default)]
     pub avoids_steps: bool,
+    #[serde(default, skip_serializing_if = "Knows::is_all")]
+    pub knows: Knows,
     pub pace: Option<Live>,
     /// How far ahead its people look when they wander, in metres.
     pub look_ahead: f32,
@@ -43,6 +46,7 @@ impl Validate for AgentType {
         self.mass.validate(scope)?;
         self.max_speed.validate(scope)?;
         self.acceleration.validate(scope)?;
+        self.knows.validate(scope)?;
         self.pace.validate(scope)?;
         self.attractions.validate(scope)?;
         self.memory.validate(scope)?;

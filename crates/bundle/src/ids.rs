@@ -27,6 +27,8 @@ table_ids! {
     pub struct StairsId(u32);
     /// One of [`crate::Scenario::lifts`].
     pub struct LiftId(u32);
+    /// One of [`crate::Scenario::signs`].
+    pub struct SignId(u32);
     /// One of [`crate::Scenario::goals`].
     pub struct GoalId(u32);
     /// One of [`crate::Scenario::routes`], and its field among [`crate::Bundle::fields`].

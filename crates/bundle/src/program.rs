@@ -5,6 +5,7 @@ use crate::ids::*;
 use crate::target::Target;
 use crate::validate::{Scope, Validate, Verdict};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use throng_layers::Outline;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -29,9 +30,76 @@ pub struct Program {
     pub messages: Table<MessageId, String>,
 }
 
+/// The place of an op, or the end of a routine.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Step {
+    routine: RoutineId,
+    op: u32,
+}
+
+impl Step {
+    fn next(self) -> Step {
+        Step {
+            op: self.op + 1,
+            ..self
+        }
+    }
+}
+
 impl Program {
     pub fn global(&self, name: &str) -> Option<GlobalId> {
         self.globals.position(|global| global.name == name)
+    }
+
+    /// The target of each `go` that a `leave` may follow with no other `go` between them.
+    pub(crate) fn last_targets(&self) -> Vec<&Target> {
+        let ops = || {
+            self.routines.iter_enumerated().flat_map(|(routine, code)| {
+                let steps = (0..).map(move |op| Step { routine, op });
+                steps.zip(&code.ops)
+            })
+        };
+        let mut before: BTreeMap<Step, Vec<Step>> = BTreeMap::new();
+        for (step, op) in ops() {
+            for next in self.successors(step, op) {
+                before.entry(next).or_default().push(step);
+            }
+            // A routine that is run by another goes on in that one.
+            if let Op::Do(routine) | Op::Repeat(_, routine) = *op {
+                let op = self.routines[routine].ops.len() as u32;
+                let ends = before.entry(step.next()).or_default();
+                ends.push(Step { routine, op });
+            }
+        }
+        let leaves = ops().filter(|(_, op)| matches!(op, Op::Leave));
+        let mut pending: Vec<Step> = leaves.map(|(step, _)| step).collect();
+        let mut targets = Vec::new();
+        while let Some(step) = pending.pop() {
+            match self.routines[step.routine].ops.get(step.op as usize) {
+                Some(Op::Go(target)) => targets.push(target),
+                Some(Op::Place(_)) => {}
+                _ => pending.extend(before.remove(&step).unwrap_or_default()),
+            }
+        }
+        targets
+    }
+
+    /// The ops that may be run straight after one.
+    fn successors(&self, step: Step, op: &Op) -> Vec<Step> {
+        let end = self.routines[step.routine].ops.len() as u32;
+        let within = |op: u32| Step {
+            op: op.min(end),
+            ..step
+        };
+        match *op {
+            Op::Leave => Vec::new(),
+            Op::Jump(op) => vec![within(op)],
+            Op::JumpUnless(_, op) => vec![within(op), step.next()],
+            Op::Do(routine) | Op::Switch(routine) | Op::Repeat(_, routine) => {
+                vec![Step { routine, op: 0 }]
+            }
+            _ => vec![step.next()],
+        }
     }
 
     pub(crate) fn add_to(&self, scope: &mut Scope) {

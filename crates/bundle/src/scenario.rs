@@ -4,6 +4,7 @@
 use crate::agent::AgentType;
 use crate::goal::{Goal, Route};
 use crate::ids::*;
+use crate::knowledge::Sign;
 use crate::lift::{Landing, Lift};
 use crate::map::{Attraction, DeclaredRoom, Map};
 use crate::measure::{Expectation, Figure, Measure};
@@ -53,6 +54,8 @@ pub struct Scenario {
     #[serde(default)]
     pub network: Network,
     pub goals: Table<GoalId, Goal>,
+    #[serde(default, skip_serializing_if = "Table::is_empty")]
+    pub signs: Table<SignId, Sign>,
     pub routes: Table<RouteId, Route>,
     pub agents: Table<AgentTypeId, AgentType>,
     pub emotions: Table<EmotionId, Emotion>,
@@ -179,6 +182,23 @@ impl Scenario {
             .any(|op| matches!(op, Op::Leave))
     }
 
+    /// Whether each goal is an exit: no service point, and a goal after which someone may leave
+    /// without going anywhere else.
+    pub fn exits(&self) -> Table<GoalId, bool> {
+        let mut exits = Table::from(vec![false; self.goals.len()]);
+        for target in self.program.last_targets() {
+            for goal in target.goals() {
+                exits[goal] = self.goals[goal].service.is_none();
+            }
+        }
+        exits
+    }
+
+    /// Whether any type knows only what it has seen.
+    pub fn limits_knowledge(&self) -> bool {
+        self.agents.iter().any(|agent| !agent.knows.is_all())
+    }
+
     /// How many come at most.
     pub fn people(&self) -> u64 {
         self.spawns
@@ -257,6 +277,7 @@ impl Validate for Scenario {
         self.lifts.validate(scope)?;
         self.network.validate(scope)?;
         self.goals.validate(scope)?;
+        self.signs.validate(scope)?;
         self.routes.validate(scope)?;
         self.agents.validate(scope)?;
         self.emotions.validate(scope)?;

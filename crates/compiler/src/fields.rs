@@ -15,7 +15,7 @@ use crate::schema::{Key, Needs, Presence, Schema, Type};
 use crate::value::{FromValue, Quantity, Scalar, Sensing, Shape, Spanned, Text, Value, Weighted};
 use std::marker::PhantomData;
 use std::rc::Rc;
-use throng_bundle::{Expr, MAX_DURATION, MapId, Movement, Range, Routing, Target};
+use throng_bundle::{Expr, MAX_DURATION, MapId, Movement, Range, Routing, Target, WayOut};
 use throng_syntax::Span;
 
 /// Declares the struct that a kind of declaration is read into.
@@ -388,6 +388,8 @@ pub(crate) mod spec {
     pub(crate) const LINE: Spec<[Point; 2]> = Spec::new(Type::Line);
     pub(crate) const REGION: Spec<Rc<Region>> = Spec::new(Type::Region);
     pub(crate) const TARGET: Spec<Target> = Spec::new(Type::Target);
+    pub(crate) const WAY_OUT: Spec<WayOut> = Spec::new(Type::WayOut);
+    pub(crate) const WAYS_OUT: Spec<Vec<Spanned<WayOut>>> = Spec::new(Type::WaysOut);
     pub(crate) const SENSOR: Spec<Sensing> = Spec::new(Type::Sensor);
     pub(crate) const RELIEF: Spec<Rc<Image>> = Spec::new(Type::Relief);
 

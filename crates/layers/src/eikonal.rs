@@ -10,9 +10,12 @@ use crate::{Grid, Links, Stencil};
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 /// Buckets in the ring: more than the longest single update spans.
-const RING: usize = 64;
+const SMALL_RING: usize = 64;
 /// The greatest slowness that the ring allows.
 pub(crate) const MAX_SLOWNESS: f32 = 24.0;
+/// The same for [`steep_costs_within`].
+const LARGE_RING: usize = 2048;
+const MAX_STEEP_SLOWNESS: f32 = MAX_SLOWNESS * (LARGE_RING / SMALL_RING) as f32;
 
 const QUEUED: u8 = 1;
 const TIED: u8 = 2;
@@ -25,7 +28,7 @@ pub(crate) struct Seed {
 }
 
 /// The cells whose values have been lowered and not yet passed on.
-struct Front {
+struct Front<const RING: usize> {
     values: Vec<f32>,
     flags: Vec<u8>,
     buckets: [Vec<u32>; RING],
@@ -35,7 +38,7 @@ struct Front {
     waiting: usize,
 }
 
-impl Front {
+impl<const RING: usize> Front<RING> {
     #[inline]
     fn lower(&mut self, index: usize, value: f32) {
         let old = std::mem::replace(&mut self.values[index], value);
@@ -77,7 +80,7 @@ impl Front {
 
 /// The walking distance from every cell to the seeds, or infinity.
 pub(crate) fn distances(grid: &Grid, links: &Links, seeds: &[Seed]) -> Vec<f32> {
-    solve(grid, links, seeds, true, |_| 1.0, |_| true)
+    solve::<SMALL_RING>(grid, links, seeds, true, |_| 1.0, |_| true)
 }
 
 /// The least cost from every cell to the seeds, where a metre through a cell costs its `slowness`,
@@ -100,10 +103,22 @@ pub(crate) fn costs_within(
     is_within: impl Fn(usize) -> bool,
 ) -> Vec<f32> {
     let slowness = |index| slowness(index).min(MAX_SLOWNESS);
-    solve(grid, links, seeds, false, slowness, is_within)
+    solve::<SMALL_RING>(grid, links, seeds, false, slowness, is_within)
 }
 
-fn solve(
+/// The same for a slowness of up to some hundreds.
+pub(crate) fn steep_costs_within(
+    grid: &Grid,
+    links: &Links,
+    seeds: &[Seed],
+    slowness: impl Fn(usize) -> f32,
+    is_within: impl Fn(usize) -> bool,
+) -> Vec<f32> {
+    let slowness = |index| slowness(index).min(MAX_STEEP_SLOWNESS);
+    solve::<LARGE_RING>(grid, links, seeds, false, slowness, is_within)
+}
+
+fn solve<const RING: usize>(
     grid: &Grid,
     links: &Links,
     seeds: &[Seed],
@@ -111,7 +126,7 @@ fn solve(
     slowness: impl Fn(usize) -> f32,
     is_within: impl Fn(usize) -> bool,
 ) -> Vec<f32> {
-    let mut front = Front {
+    let mut front = Front::<RING> {
         values: vec![f32::INFINITY; grid.layer_len()],
         flags: vec![0; grid.layer_len()],
         buckets: std::array::from_fn(|_| Vec::new()),

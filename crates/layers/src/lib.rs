@@ -36,7 +36,7 @@ pub use grid::{AROUND, Cell, Grid};
 pub use ids::{MapId, Table, TableSlice};
 pub use links::{Links, Obstruction, Stencil};
 pub use local::{LocalEnd, LocalRoom};
-pub use mesh::Mesh;
+pub use mesh::{Mesh, Toll};
 pub use narrowings::{find_narrowings, lines_across};
 pub use outline::Outline;
 pub use portal::{Mouth, Portal};

@@ -24,6 +24,8 @@ pub struct LocalRoom<'a> {
     pub links: &'a Links,
     /// See [`crate::Obstruction::slowness`].
     pub slowness: &'a [f32],
+    /// For each block of the grid, the factor by which smoke raises the cost of a metre; or empty.
+    pub factors: &'a [f32],
     /// The room of each cell of the map, and this one's number there.
     pub raster: &'a [u16],
     pub number: u16,
@@ -81,13 +83,14 @@ impl LocalRoom<'_> {
 
     fn solve(&self, seeds: &[Seed], extra: impl Fn(usize) -> f32) -> Vec<f32> {
         let slowness = |index: usize| self.slowness.get(index).copied().unwrap_or(0.0);
-        eikonal::costs_within(
-            &self.terrain.grid,
-            self.links,
-            seeds,
-            |index| 1.0 + slowness(index) + extra(index),
-            |index| self.raster[index] == self.number,
-        )
+        let grid = &self.terrain.grid;
+        let cost = |index: usize| 1.0 + slowness(index) + extra(index);
+        let is_within = |index: usize| self.raster[index] == self.number;
+        if self.factors.is_empty() {
+            return eikonal::costs_within(grid, self.links, seeds, cost, is_within);
+        }
+        let raised = |index: usize| cost(index) * self.factors[grid.block_of(index)];
+        eikonal::steep_costs_within(grid, self.links, seeds, raised, is_within)
     }
 
     /// The headings lead down `costs`.
@@ -171,6 +174,7 @@ mod tests {
             terrain: &terrain,
             links: &links,
             slowness: &[],
+            factors: &[],
             raster: &rooms.raster,
             number: 0,
         };

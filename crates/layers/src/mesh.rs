@@ -12,6 +12,48 @@ use std::collections::BinaryHeap;
 
 const NO_PATCH: u32 = u32::MAX;
 
+/// What a walk costs, as so many metres of a plain one.
+#[derive(Clone, Copy, Debug)]
+pub struct Toll {
+    /// For the time that it takes.
+    pub effort: f32,
+    /// For what people would rather keep out of.
+    pub aversion: f32,
+}
+
+impl Toll {
+    /// That of one plain metre.
+    pub const PLAIN: Toll = Toll {
+        effort: 1.0,
+        aversion: 0.0,
+    };
+    const NO_WAY: Toll = Toll {
+        effort: f32::INFINITY,
+        aversion: 0.0,
+    };
+
+    #[inline]
+    pub fn total(self) -> f32 {
+        self.effort + self.aversion
+    }
+
+    #[inline]
+    pub fn plus(self, other: Toll) -> Toll {
+        Toll {
+            effort: self.effort + other.effort,
+            aversion: self.aversion + other.aversion,
+        }
+    }
+
+    #[inline]
+    pub fn times(self, factor: f32) -> Toll {
+        Toll {
+            effort: self.effort * factor,
+            aversion: self.aversion * factor,
+        }
+    }
+}
+
 /// A way into a patch from another.
 #[derive(Clone, Copy)]
 struct Edge {
@@ -125,35 +167,56 @@ impl Mesh {
         room: u16,
         cells: impl Iterator<Item = usize>,
     ) -> Vec<f32> {
+        let tolls = self.tolls_to(terrain, room, cells, |_| Toll::PLAIN);
+        tolls.iter().map(|toll| toll.effort).collect()
+    }
+
+    /// The same by the ways of least toll, given that of a metre at each point.
+    pub fn tolls_to(
+        &self,
+        terrain: &Terrain,
+        room: u16,
+        cells: impl Iterator<Item = usize>,
+        toll_at: impl Fn(Vec2) -> Toll,
+    ) -> Vec<Toll> {
         let Some(room) = self.rooms.get(usize::from(room)) else {
             return Vec::new();
         };
         let grid = &terrain.grid;
-        let mut walks = vec![f32::INFINITY; room.centres.len()];
+        let mut tolls = vec![Toll::NO_WAY; room.centres.len()];
         // The bits of a float that is not negative stand in its order.
         let mut pending = BinaryHeap::new();
         for cell in cells {
             let patch = self.patches[cell];
-            let metres = room.centres[patch as usize].distance(grid.centre(grid.cell_of(cell)));
-            if metres < walks[patch as usize] {
-                walks[patch as usize] = metres;
-                pending.push(Reverse((metres.to_bits(), patch)));
+            let centre = room.centres[patch as usize];
+            let toll = toll_at(centre).times(centre.distance(grid.centre(grid.cell_of(cell))));
+            if toll.total() < tolls[patch as usize].total() {
+                tolls[patch as usize] = toll;
+                pending.push(Reverse((toll.total().to_bits(), patch)));
             }
         }
         while let Some(Reverse((bits, patch))) = pending.pop() {
-            let own = walks[patch as usize];
-            if bits != own.to_bits() {
+            let own = tolls[patch as usize];
+            if bits != own.total().to_bits() {
                 continue;
             }
+            let end = room.centres[patch as usize];
+            let at_end = toll_at(end);
             for edge in &room.edges[patch as usize] {
-                let metres = own + edge.metres;
-                if metres < walks[edge.from as usize] {
-                    walks[edge.from as usize] = metres;
-                    pending.push(Reverse((metres.to_bits(), edge.from)));
+                // A short cut leaps over a patch, so its middle counts too.
+                let start = room.centres[edge.from as usize];
+                let ends = at_end.plus(toll_at(start));
+                let mean = ends
+                    .times(0.25)
+                    .plus(toll_at((start + end) * 0.5).times(0.5));
+                let toll = own.plus(mean.times(edge.metres));
+                if toll.total() < tolls[edge.from as usize].total() {
+                    tolls[edge.from as usize] = toll;
+                    pending.push(Reverse((toll.total().to_bits(), edge.from)));
                 }
             }
         }
-        walks
+        tolls
     }
 
     /// The point of a cell's patch that its walks are measured from.

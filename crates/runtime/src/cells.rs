@@ -131,6 +131,7 @@ impl Cells {
             || !scenario.lifts.is_empty()
             || !scenario.emotions.is_empty()
             || !scenario.groups.is_empty()
+            || scenario.limits_knowledge()
             || sensors.any(|sensor| matches!(sensor, Sensor::Nearest { .. }))
             || scenario
                 .obstacles

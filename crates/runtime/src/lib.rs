@@ -53,3 +53,4 @@ pub use observe::{Holdups, Person};
 pub use people::PersonId;
 pub use simulation::{MissingFunction, Options, Simulation, Snapshot};
 pub use spawn::Refusal;
+pub use surroundings::{Known, KnownExit};

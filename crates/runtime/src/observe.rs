@@ -6,6 +6,7 @@ use crate::event::Event;
 use crate::people::{Aim, Body, Identity, PersonId, Presence};
 use crate::simulation::Simulation;
 use crate::stuck;
+use crate::surroundings::Known;
 use rayon::prelude::*;
 use std::sync::Arc;
 use throng_bundle::{
@@ -337,14 +338,27 @@ impl Simulation {
             .collect()
     }
 
-    /// The mind of the person named in [`crate::Options::trace`], if they are here.
-    pub fn explain(&self) -> Option<Explanation> {
+    /// The row of the person named in [`crate::Options::trace`], if they are here.
+    fn traced_row(&self) -> Option<Row> {
         let people = &self.state.people;
         let is_traced = |&row: &Row| {
             people.bodies[row].is_under_way()
                 && Some(people.identities[row].id) == self.setup.traced
         };
-        let row = people.bodies.keys().find(is_traced)?;
+        people.bodies.keys().find(is_traced)
+    }
+
+    /// What the person named in [`crate::Options::trace`] knows, if they are here and it is not all.
+    pub fn known(&self) -> Option<Known> {
+        let wayfinding = self.state.surroundings.wayfinding.as_ref()?;
+        let finder = self.scratch.surroundings.finder.as_ref()?;
+        wayfinding.known_to(&self.bundle().scenario, finder, self.traced_row()?)
+    }
+
+    /// The mind of the person named in [`crate::Options::trace`], if they are here.
+    pub fn explain(&self) -> Option<Explanation> {
+        let people = &self.state.people;
+        let row = self.traced_row()?;
         let world = self.state.world(self.bundle(), &self.scratch.cells);
         Some(self.state.behaviour.explain(world, people.get(row)))
     }

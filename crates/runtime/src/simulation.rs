@@ -2,7 +2,7 @@
 
 use crate::cells::Cells;
 use crate::cohesion::CohesionScratch;
-use crate::column::Column;
+use crate::column::{Column, Row};
 use crate::host::Function;
 use crate::people::PersonId;
 use crate::riding::RidingScratch;
@@ -74,6 +74,8 @@ pub(crate) struct Buffers {
     pub cohesion: CohesionScratch,
     pub riding: RidingScratch,
     pub emotion_levels: Column<f32>,
+    /// Those who have learnt something that they must think about.
+    pub woken: Vec<Row>,
 }
 
 impl Simulation {
@@ -112,6 +114,7 @@ impl Simulation {
             cohesion: CohesionScratch::default(),
             riding: RidingScratch::default(),
             emotion_levels: Column::new(),
+            woken: Vec::new(),
         };
         Simulation {
             setup,
@@ -146,6 +149,7 @@ impl Simulation {
         self.run_top_level();
         self.update_surroundings();
         self.expose_to_smoke();
+        self.look_round();
         self.spread_emotions();
         self.decide();
         self.keep_groups_together();
@@ -189,8 +193,11 @@ mod tests {
         hazard fire { map: ground, at: (8, 1), inner: time * 0.05 m/s, outer: 3 m }
         smoke haze { area: rect(4, 0, 9, 8), extinction: time / 5 s * 1 /m, co: 500 ppm }
         agent person {}
+        agent visitor { knows: seen, familiar: [] }
+        sign { map: ground, at: (11, 4), to: street }
         group pair { members: [person, person] }
         plan stroll { wander 2 s; go street; leave }
+        spawn { agent: visitor, count: 4, area: first, goal: street }
         spawn { group: pair, count: 8, until: 6 s, area: first, plan: stroll }";
 
     fn start(model: &str) -> Simulation {
@@ -228,7 +235,7 @@ mod tests {
                     restored.step();
                 }
             }
-            assert_eq!(restored.left(), 16, "{model}");
+            assert_eq!(restored.left(), 20, "{model}");
         }
     }
 }

@@ -102,22 +102,40 @@ impl Simulation {
         }
     }
 
+    pub(crate) fn look_round(&mut self) {
+        let world = self.state.world(&self.setup.bundle, &self.scratch.cells);
+        world.look_round(&self.state.people, &mut self.scratch.surroundings);
+        let woken = &mut self.buffers.woken;
+        if let Some(mut wayfinder) = wayfinder(&self.setup, &mut self.state, &mut self.scratch) {
+            wayfinder.learn(|row| woken.push(row));
+        }
+        woken
+            .drain(..)
+            .for_each(|row| self.state.behaviour.wake(row));
+    }
+
     pub(crate) fn find_ways(&mut self) {
         let groups = std::mem::take(&mut self.state.groups.all);
         let belts = std::mem::take(&mut self.state.surroundings.belts);
+        let cohesion = &self.buffers.cohesion;
+        let woken = &mut self.buffers.woken;
         if let Some(mut wayfinder) = wayfinder(&self.setup, &mut self.state, &mut self.scratch) {
+            let row_of = |member| cohesion.row_of(member);
+            for group in &groups {
+                wayfinder.share(group.members.iter().map(row_of), |row| woken.push(row));
+            }
             wayfinder.update();
             wayfinder.stand_before(|stairs| belts[stairs].is_stopped);
             for group in &groups {
-                let mut rows = group
-                    .members
-                    .iter()
-                    .map(|member| self.buffers.cohesion.row_of(member));
+                let mut rows = group.members.iter().map(row_of);
                 if let Some(leader) = rows.next() {
                     rows.for_each(|member| wayfinder.follow(member, leader));
                 }
             }
         }
+        woken
+            .drain(..)
+            .for_each(|row| self.state.behaviour.wake(row));
         self.state.groups.all = groups;
         self.state.surroundings.belts = belts;
     }
@@ -225,6 +243,7 @@ fn wayfinder<'a>(
         state: state.surroundings.wayfinding.as_mut()?,
         finder: scratch.surroundings.finder.as_mut(),
         scratch: &mut scratch.surroundings.wayfinding,
+        smoke: state.surroundings.smoke.as_ref(),
         people: &mut state.people,
         events: &mut state.events,
     })

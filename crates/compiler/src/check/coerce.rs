@@ -62,6 +62,9 @@ fn is_file_name(text: &str) -> bool {
 fn mismatch_hint(wanted: Type, value: &Value) -> Option<String> {
     let hint = match (wanted, value) {
         (Type::Target, Value::Region(_)) => "declare `goal NAME { area: ... }` and give its name",
+        (Type::WayOut | Type::WaysOut, _) => {
+            "name a goal that people leave by, or a door before it"
+        }
         (Type::Target, Value::List(_)) => {
             "pick among goals with `nearest(a, b)` or `choice(a: 3, b: 1)`"
         }
@@ -115,11 +118,18 @@ impl Checker<'_> {
                     key,
                 ),
             (
-                Type::Target | Type::Named(_) | Type::Names(_) | Type::OneOf(_) | Type::Region,
+                Type::Target
+                | Type::WayOut
+                | Type::WaysOut
+                | Type::Named(_)
+                | Type::Names(_)
+                | Type::OneOf(_)
+                | Type::Region,
                 Value::Text(name),
             ) if key.ty != Type::Region || !is_file_name(&name.text) => {
                 let wanted = match key.ty {
                     Type::Names(kind) => Type::Named(kind),
+                    Type::WaysOut => Type::WayOut,
                     other => other,
                 };
                 match self.named_by(&name.text, span, wanted)? {
@@ -143,12 +153,14 @@ impl Checker<'_> {
                     other => Ok(other),
                 }
             }
-            (Type::Names(_), value @ Value::Named(..)) => {
+            (Type::Names(_) | Type::WaysOut, value @ Value::Named(..)) => {
                 self.coerce(Value::List([Spanned { value, span }].into()), span, key)
             }
             (Type::Names(kind), Value::List(items)) => {
                 self.coerce_list(items, Type::Named(kind), span)
             }
+            (Type::WaysOut, Value::List(items)) => self.coerce_list(items, Type::WayOut, span),
+            (Type::WayOut, value @ Value::Named(Kind::Goal | Kind::Door, _)) => Ok(value),
             (Type::Target, Value::Named(Kind::Goal, goal)) => {
                 Ok(Value::Target(Target::Goal(goal.into())))
             }

@@ -144,7 +144,7 @@ impl Checker<'_> {
     /// The same as [`Checker::spelling`], but a text that stands for a name has no quotes.
     pub(super) fn spelling_in(&self, value: &Value, wanted: Type) -> Option<String> {
         match (value, wanted) {
-            (Value::Text(text), Type::Target | Type::Named(_) | Type::Region) => {
+            (Value::Text(text), Type::Target | Type::WayOut | Type::Named(_) | Type::Region) => {
                 Some(text.text.to_string())
             }
             _ => self.spelling(value),

@@ -116,10 +116,10 @@ impl<'a> Checker<'a> {
 
     /// The value of an expression that stands in the place that `key` describes.
     pub(crate) fn checked(&mut self, expr: &Expr, key: &Key) -> Checked<Value> {
-        let wanted = if let Type::Names(kind) | Type::Mix(kind) = key.ty {
-            Type::Named(kind)
-        } else {
-            key.ty
+        let wanted = match key.ty {
+            Type::Names(kind) | Type::Mix(kind) => Type::Named(kind),
+            Type::WaysOut => Type::WayOut,
+            other => other,
         };
         let value = self.evaluate(expr, wanted)?;
         self.coerce(value, expr.span, key)

@@ -144,6 +144,9 @@ impl<'a> Checker<'a> {
         let scope = self.scope;
         match wanted {
             Type::Target => self.declared(Kind::Goal, name),
+            Type::WayOut => self
+                .declared(Kind::Goal, name)
+                .or_else(|| self.declared(Kind::Door, name)),
             Type::Named(Kind::Agent) if name == "person" && scope.all(Kind::Agent).is_empty() => {
                 Some(Value::Named(Kind::Agent, 0))
             }
@@ -197,6 +200,11 @@ impl<'a> Checker<'a> {
         let kind = kind_wanted(wanted);
         let (what, fitting): (&str, Vec<&str>) = match (kind, wanted) {
             (Some(kind), _) => (kind.name(), self.scope.names(kind).collect()),
+            (None, Type::WayOut) => {
+                let goals = self.scope.names(Kind::Goal);
+                let names = goals.chain(self.scope.names(Kind::Door));
+                ("goal or door", names.collect())
+            }
             (None, Type::OneOf(words)) => ("option", words.to_vec()),
             _ => ("name", Vec::new()),
         };

@@ -35,6 +35,12 @@ impl Checker<'_> {
             return self.figure(&words, span);
         }
         let mut value = self.evaluate(base, wanted)?;
+        // A fixed word of some key has no members, so a family of that name was meant.
+        if let (Value::Word(fixed), Some(word)) = (&value, base.as_name())
+            && word.text == *fixed
+        {
+            return self.context.fail(self.unknown_name(word, wanted));
+        }
         for index in indices {
             let key = self.index_value(index)?;
             value = match (&value, &key) {

@@ -5,16 +5,23 @@ use super::graph::{self, INCLINATIONS, Output, PACE, Subgraph};
 use super::variables;
 use crate::check::Checker;
 use crate::context::{Checked, all};
-use crate::fields::declaration;
-use crate::fields::spec::{COLOR, condition, length, names, number, speed};
+use crate::fields::spec::{COLOR, WAYS_OUT, condition, length, names, number, one_of, speed};
+use crate::fields::{declaration, words};
 use crate::schema::Needs;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::scope::{name_of, nested};
-use crate::value::Scalar;
-use throng_bundle::{AgentType, AttractionId, Expr, InclinationId, RADIUS_RANGE};
+use crate::value::{Scalar, Spanned};
+use throng_bundle::{AgentType, AttractionId, Expr, InclinationId, Knows, RADIUS_RANGE, WayOut};
 use throng_syntax::Span;
 use throng_syntax::tree::Declaration;
+
+words! {
+    enum Knowing {
+        All = "all",
+        Seen = "seen",
+    }
+}
 
 declaration! {
     /// A type of person. If none is declared there is one, `person`, with the defaults. It may hold
@@ -36,6 +43,11 @@ declaration! {
         number(Dimension::ACCELERATION, (0.01, 100.0)).allowing(Needs::CHANCE).optional(),
     /// Whether it can use stairs and escalators. If not, it needs ramps and lifts.
     steps: bool = condition().or("true"),
+    /// Whether it knows all the exits, closed doors, hazards, smoke and queues, or only those that
+    /// it has seen.
+    knows: Knowing = one_of().or("all"),
+    /// With `knows: seen`, the exits that it knows at the start. By default it is the nearest one.
+    familiar: Option<Vec<Spanned<WayOut>>> = WAYS_OUT.optional(),
     /// Its colour in the report.
     color: Option<[u8; 3]> = COLOR.optional(),
     pace: Option<Scalar> = PACE,
@@ -63,6 +75,7 @@ pub(super) fn lower(
         Some(declaration) => checker.read(declaration)?,
         None => checker.read_defaults(top)?,
     };
+    checker.only_with(&agent.knows, &[agent.familiar.written()])?;
     let pace = output.coder.optional_live(agent.pace);
     let graph = graph::lower(checker, output, declaration, agent.inclinations.value)?;
     let (_, largest_radius) = agent.radius.value.range();
@@ -76,6 +89,12 @@ pub(super) fn lower(
         max_speed: agent.max_speed.value,
         acceleration: agent.acceleration.value,
         avoids_steps: !agent.steps.value,
+        knows: match agent.knows.value {
+            Knowing::All => Knows::All,
+            Knowing::Seen => Knows::Seen {
+                familiar: agent.familiar.value.map(Spanned::values),
+            },
+        },
         pace,
         look_ahead: agent.look_ahead.value,
         attractions: agent.layers.value.unwrap_or_default(),

@@ -105,7 +105,7 @@ impl DoorDecl {
 }
 
 /// The unit vector at an angle from east.
-fn direction(angle: f64) -> Vec2 {
+pub(super) fn direction(angle: f64) -> Vec2 {
     Vec2::new(libm::cos(angle) as f32, libm::sin(angle) as f32)
 }
 

@@ -41,6 +41,7 @@ mod roster;
 mod routes;
 mod scenario;
 mod service;
+mod sign;
 mod situation;
 mod sizes;
 mod smoke;
@@ -97,6 +98,7 @@ pub(crate) fn schema_of(kind: Kind) -> Schema {
         Kind::Hazard => hazard::HazardDecl::SCHEMA,
         Kind::Smoke => smoke::SmokeDecl::SCHEMA,
         Kind::Tenability => tenability::TenabilityDecl::SCHEMA,
+        Kind::Sign => sign::SignDecl::SCHEMA,
         Kind::Congestion => congestion::CongestionDecl::SCHEMA,
         Kind::Plan => code::PLAN,
         Kind::Signal => variables::SIGNAL,
@@ -253,6 +255,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let doors = door::lower(checker, &floors, widest);
     let rooms = room::lower(checker, &floors);
     let hazards = hazard::lower(checker, &floors);
+    let signs = sign::lower(checker, &floors);
     let congestion = congestion::lower(checker);
     let smoke = smoke::read(checker, &floors, top);
     let title_block = report::lower(checker);
@@ -265,6 +268,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
     let layers = layers?;
     let mut spawns = spawns?;
     let groups = groups?;
+    let signs = signs?;
     let starts: Vec<_> = spawns
         .iter_mut()
         .flat_map(|spawn| spawn.start_on(checker, &mut behaviour, &groups))
@@ -294,6 +298,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
             ..Network::default()
         },
         goals: placed_goals?.into(),
+        signs: signs.iter().map(|sign| sign.value.clone()).collect(),
         routes: Table::new(),
         agents: behaviour.agents.clone(),
         emotions: emotions?,
@@ -318,6 +323,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
             ..Notes::default()
         },
     };
+    sign::check(checker, &scenario, &signs);
     scenario.mixer.sensors = checker.sensors.clone();
     for RegionOnMap { map, region } in &checker.areas {
         let outline = region.outline(&floors[*map].map);

@@ -92,6 +92,7 @@ kinds! {
     Hazard = "hazard", Named, HazardId;
     Smoke = "smoke", Named;
     Tenability = "tenability", Anonymous;
+    Sign = "sign", Anonymous;
     Congestion = "congestion", Anonymous;
     Plan = "plan", Named, RoutineId;
     Signal = "signal", Bare, SignalId;

@@ -68,6 +68,10 @@ pub(crate) enum Type {
     Region,
     /// A goal, or a rule for picking one.
     Target,
+    /// The name of a goal or of a door.
+    WayOut,
+    /// A list of those, or just one.
+    WaysOut,
     /// The name of a declaration of this kind.
     Named(Kind),
     /// A list of them, or just one.
@@ -105,6 +109,8 @@ impl Type {
             Type::Line => "a line",
             Type::Region => "a region",
             Type::Target => "a goal",
+            Type::WayOut => "the name of a goal or a door",
+            Type::WaysOut => "a list of goal or door names",
             Type::Any => "a value",
         }
         .to_owned()
@@ -125,6 +131,8 @@ impl Type {
             Type::Sensor => "proximity(2, 3)".to_owned(),
             Type::Relief => "image(\"relief.png\", pixel: 10 cm)".to_owned(),
             Type::Target
+            | Type::WayOut
+            | Type::WaysOut
             | Type::Named(_)
             | Type::Names(_)
             | Type::Mix(_)

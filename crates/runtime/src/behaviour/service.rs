@@ -39,7 +39,7 @@ impl Thinker<'_> {
                 .distance_at(self.terrain(), self.me.body.position)
                 .is_some()
         };
-        let has_way = || match self.reach(route, false) {
+        let has_way = || match self.reach(route, false, false) {
             Some(reach) => matches!(reach, Reach::Open { .. }),
             None => leads(routes.clear(route)),
         };

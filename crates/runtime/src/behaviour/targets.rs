@@ -18,6 +18,9 @@ const FIRST_CHOICE: f32 = 8.0;
 /// Where jams come and go, the distance to one's present goal counts for only this share while its
 /// way is clear. Otherwise all who had avoided a jam would turn back the moment that it cleared.
 const HABIT: f32 = 0.4;
+/// Added to the cost of a goal that must be looked for. Even with loyalty it comes after any goal
+/// with a known way, and before any behind doors.
+const UNKNOWN: f32 = 7e5;
 /// Added to the distance of a goal that can be reached only once a door opens.
 const BEHIND_DOORS: f32 = 1e6;
 
@@ -60,7 +63,10 @@ impl Thinker<'_> {
     /// The goal that the current op has picked, or picks now.
     pub(super) fn settle_on(&mut self, target: &Target, pending: Pending) -> GoalId {
         let now = self.now();
-        let epoch = self.world.surroundings.routes.epoch;
+        let surroundings = self.world.surroundings;
+        let wayfinding = surroundings.wayfinding.as_ref();
+        let learnt = wayfinding.map_or(0, |wayfinding| wayfinding.revision(self.me.row));
+        let epoch = surroundings.routes.epoch + learnt;
         let leaders = self.leaders_goal(target);
         let earlier = if let Pending::Goal(pick) = pending {
             Some(pick)
@@ -215,9 +221,10 @@ impl Thinker<'_> {
             })
         };
         let as_baked = || self.world.bundle.fields[route].distance_at(terrain, here);
-        match self.reach(route, unit == Unit::Seconds) {
+        match self.reach(route, unit == Unit::Seconds, is_current) {
             Some(Reach::Open { metres, .. }) if unit == Unit::Metres => return Some(metres),
             Some(Reach::Open { seconds, .. }) => return Some(seconds.max(in_line())),
+            Some(Reach::Unknown { seconds }) => return Some(UNKNOWN + seconds),
             Some(Reach::BehindDoors { metres }) => return Some(BEHIND_DOORS + metres),
             Some(Reach::Cut) => return Some(2.0 * BEHIND_DOORS + as_baked()?),
             None => {}

@@ -12,7 +12,7 @@ use crate::host::Function;
 use crate::movement::Footing;
 use crate::people::{Aim, Body, Identity, Intent, PersonId, PersonRef};
 use crate::random::{Purpose, Stream};
-use crate::surroundings::{Finder, Reach, Ways, World};
+use crate::surroundings::{Enquiry, Finder, Reach, Ways, World};
 use std::sync::atomic::AtomicU32;
 use throng_bundle::{
     ActionNameId, AreaId, Changes, Edge, Expr, FunctionId, GoalId, Live, Mix, RouteId, Scenario,
@@ -230,15 +230,16 @@ impl<'a> Thinker<'a> {
 
     /// How the network leads from here to the end of a route on their map. None if the route's
     /// field is to be asked. The seconds are worked out only if it `is_timed`.
-    pub(super) fn reach(&self, route: RouteId, is_timed: bool) -> Option<Reach> {
+    pub(super) fn reach(&self, route: RouteId, is_timed: bool, is_current: bool) -> Option<Reach> {
         let wayfinding = self.world.surroundings.wayfinding.as_ref()?;
         let finder = self
             .context
             .around
             .finder
-            .filter(|_| is_timed || wayfinding.is_changed())?;
+            .filter(|_| is_timed || wayfinding.is_changed_for(self.me.row))?;
         let speed = is_timed.then_some(self.mind.free_speed);
-        wayfinding.reach(self.world.bundle, finder, route, &self.me.body, speed)
+        let enquiry = Enquiry { speed, is_current };
+        wayfinding.reach(self.world.bundle, finder, route, self.person(), enquiry)
     }
 
     /// How far they keep their centre from walls.

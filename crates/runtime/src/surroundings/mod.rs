@@ -23,7 +23,8 @@ mod turnstiles;
 mod update;
 
 pub(crate) use belts::{Belt, Room};
-pub(crate) use network::{Finder, GuideId, LiftWaiter, Reach, Wayfinder, turned};
+pub(crate) use network::{Enquiry, Finder, GuideId, LiftWaiter, Reach, Wayfinder, turned};
+pub use network::{Known, KnownExit};
 pub(crate) use routes::WayLeft;
 pub(crate) use update::{Settings, SurroundingsScratch};
 pub(crate) use ways::Ways;

@@ -2,7 +2,7 @@
 
 use crate::clock::Clock;
 use crate::column::{CHUNK, Column};
-use crate::people::{Body, Intent, People};
+use crate::people::{Body, Intent, People, PersonRef};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{
@@ -157,6 +157,13 @@ impl SmokeState {
         };
         (0..samples as u32).map(extinction_at).sum::<f32>() * length / samples
     }
+}
+
+/// The speed of someone's intent, as it would be in clear air.
+#[inline]
+pub(super) fn clear_speed(smoke: Option<&SmokeState>, person: PersonRef) -> f32 {
+    let speed = smoke.and_then(|smoke| smoke.exposures[person.row].clear_speed);
+    speed.unwrap_or(person.intent.speed)
 }
 
 /// The speed on the level that gives the law's speed. On a flight, the law applies to the speed

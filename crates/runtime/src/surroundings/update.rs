@@ -1,7 +1,7 @@
 //! Brings the surroundings up to date at each instant.
 
 use super::hazards::Radii;
-use super::network::{Finder, Openness, WayfindingScratch};
+use super::network::{Finder, Openness, Scene, WayfindingScratch};
 use super::routes::Baker;
 use super::stoppers::Stoppers;
 use super::survey::{self, Findings};
@@ -83,6 +83,25 @@ impl SurroundingsScratch {
     }
 }
 
+impl World<'_> {
+    /// Lets those look round who know only what they have seen. What they find stays in `scratch`
+    /// until they learn it.
+    pub(crate) fn look_round(&self, people: &People, scratch: &mut SurroundingsScratch) {
+        let (Some(wayfinding), Some(finder)) = (&self.surroundings.wayfinding, &scratch.finder)
+        else {
+            return;
+        };
+        let scene = Scene {
+            clock: self.clock,
+            cells: self.cells,
+            people,
+            hazards: &self.surroundings.hazards,
+            sight: &|map, from, to, contrast| self.can_make_out(map, from, to, contrast),
+        };
+        wayfinding.look_round(self.bundle, scene, finder, &mut scratch.wayfinding.looks);
+    }
+}
+
 impl Surroundings {
     /// Opens and closes doors, and resizes hazards.
     pub(crate) fn apply(&mut self, bundle: &Bundle, settings: &Settings, events: &mut Vec<Event>) {
@@ -144,6 +163,11 @@ impl Surroundings {
         };
         let has_changed = match (&mut self.wayfinding, finder) {
             (Some(wayfinding), Some(finder)) => {
+                // Those who pick among goals pick again when the thick smoke has moved.
+                let smoke = self.smoke.as_ref();
+                let has_moved = smoke
+                    .is_some_and(|smoke| wayfinding.take_in_smoke(bundle, clock, finder, smoke));
+                self.routes.epoch += u32::from(has_moved);
                 wayfinding.take_in(bundle, finder, &self.openness, &self.hazards)
             }
             (Some(_), None) => false,

@@ -3,7 +3,7 @@
 use super::belts::Belt;
 use super::doors::DoorState;
 use super::hazards::HazardState;
-use super::network::{Openness, Steering, Wayfinding};
+use super::network::{Contrast, Openness, Steering, Wayfinding};
 use super::routes::{Routes, WayLeft};
 use super::smoke::SmokeState;
 use super::stoppers::{Stopper, Stoppers};
@@ -247,6 +247,17 @@ impl<'a> World<'a> {
     #[inline]
     pub(crate) fn has_smoke(&self) -> bool {
         self.surroundings.smoke.is_some()
+    }
+
+    /// Whether something of this contrast at `b` can be seen from `a`.
+    pub(super) fn can_make_out(&self, map: MapId, a: Vec2, b: Vec2, contrast: Contrast) -> bool {
+        let smoke = self.surroundings.smoke.as_ref();
+        let depth = || smoke.map_or(0.0, |smoke| smoke.optical_depth(self.bundle, map, a, b));
+        match contrast {
+            Contrast::Usual => self.can_see(map, a, b),
+            Contrast::Factor(factor) => self.in_sight(map, a, b) && depth() <= factor,
+            Contrast::Unfailing => self.in_sight(map, a, b),
+        }
     }
 
     /// None unless the scenario has smoke.

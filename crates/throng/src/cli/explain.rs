@@ -1,7 +1,7 @@
 //! `throng explain`: runs up to a moment, and tells why one person does what they do.
 
 use super::arguments::Explain;
-use super::explain_way::Journey;
+use super::explain_way::{Journey, knowledge};
 use super::terminal::{printable, say, say_json};
 use super::{Failure, Outcome, compiled, start};
 use serde_json::{Value, json};
@@ -59,6 +59,7 @@ pub(super) fn explain(arguments: &Explain) -> Outcome {
     let mut account = account(&simulation, agent, &explanation);
     account["route"] = journey.choice(&simulation.bundle().scenario);
     account["lift"] = journey.ride(&simulation.bundle().scenario);
+    account["knows"] = knowledge(&simulation);
     if arguments.json {
         say_json(&account)
     } else {

@@ -44,6 +44,32 @@ fn table(rows: &[Vec<String>]) -> impl Iterator<Item = String> {
     })
 }
 
+/// A row for each thing that someone knows who does not know all.
+fn knowledge(knows: &Value) -> Vec<Vec<String>> {
+    let exits = items(&knows["exits"]).map(|exit| {
+        let [x, y] = [0, 1].map(|axis| text(&exit["at"][axis]));
+        let what = format!("{} at ({x}, {y})", text(&exit["goal"]));
+        vec![format!("exit, {}", text(&exit["source"])), what]
+    });
+    let lists = [
+        ("shut", "shut"),
+        ("hazard", "hazards"),
+        ("smoke in", "smoke"),
+    ];
+    let obstacles = lists.into_iter().flat_map(|(label, key)| {
+        items(&knows[key]).map(move |name| vec![label.to_owned(), text(name)])
+    });
+    let counts = [
+        ("signs read", "signs_read"),
+        ("rooms explored", "rooms_explored"),
+    ];
+    let counts = counts.into_iter().filter(|_| knows.is_object());
+    let counts = counts.map(|(label, key)| vec![label.to_owned(), text(&knows[key])]);
+    let quest = (knows["explores"] == true)
+        .then(|| vec![String::new(), "is looking for a way out".to_owned()]);
+    exits.chain(obstacles).chain(counts).chain(quest).collect()
+}
+
 pub(super) fn print(account: &Value) -> Vec<String> {
     let field = |key: &str| text(&account[key]);
     let [x, y] = [0, 1].map(|axis| text(&account["position"][axis]));
@@ -104,6 +130,7 @@ pub(super) fn print(account: &Value) -> Vec<String> {
         let title = format!("Ways weighed at {} s", text(&route["chosen_at"]));
         section(title, ways(route));
     }
+    section("Knows".to_owned(), knowledge(&account["knows"]));
     section(
         "Variables".to_owned(),
         entries(&account["vars"])

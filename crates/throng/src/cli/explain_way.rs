@@ -109,6 +109,26 @@ impl Journey {
     }
 }
 
+/// What the traced person knows. Null if it is all.
+pub(super) fn knowledge(simulation: &Simulation) -> Value {
+    let Some(known) = simulation.known() else {
+        return Value::Null;
+    };
+    let goals = &simulation.bundle().scenario.goals;
+    let exits = known.exits.iter().map(|exit| {
+        json!({ "goal": goals[exit.goal].name, "at": exit.at.map(tenths), "source": exit.source })
+    });
+    json!({
+        "exits": exits.collect::<Value>(),
+        "shut": known.shut,
+        "hazards": known.hazards,
+        "smoke": known.smoky_rooms,
+        "signs_read": known.signs_read,
+        "rooms_explored": known.rooms_explored,
+        "explores": known.explores,
+    })
+}
+
 fn tenths(seconds: impl Into<f64>) -> f64 {
     (seconds.into() * 10.0).round() / 10.0
 }

@@ -1,15 +1,17 @@
 //! All about the network that follows from the bundle alone. Every run of a bundle shares it.
 //! Walks and local fields are worked out when first asked for, and equal floors share them.
 
-use super::exits::{ExitId, Leg};
+use super::exits::{ExitId, Leg, PartId};
+use super::parts::Part;
+use super::thickness::{Square, squares_of};
 use rayon::prelude::*;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use throng_bundle::{
-    AgentTypeId, Bundle, Door, DoorId, LiftId, MapId, OpeningId, OpeningKind, RoomId, RouteId,
-    Table,
+    AgentTypeId, Bundle, Door, DoorId, GoalId, LiftId, MapId, OpeningId, OpeningKind, RoomId,
+    RouteId, Table,
 };
-use throng_layers::{Field, Links, LocalEnd, LocalRoom, Mesh, Segment, Threshold};
+use throng_layers::{Field, Links, LocalEnd, LocalRoom, Mesh, Segment, Threshold, Vec2};
 
 throng_layers::ids! {
     /// People whom the same gaps, doors, flights and lifts stop, in one building.
@@ -66,6 +68,32 @@ pub(super) struct Destination {
     pub capacity: f32,
     /// The rooms that hold a part of the goal.
     ends: OnceLock<Vec<(RoomId, LocalWay)>>,
+    /// The same for each part by itself.
+    part_ends: OnceLock<Vec<PartEnd>>,
+}
+
+/// The way to one part of an exit, in a room that holds some of it.
+pub(super) struct PartEnd {
+    pub room: RoomId,
+    pub part: PartId,
+    way: LocalWay,
+}
+
+impl LocalWay {
+    /// The cells of its room in which it ends.
+    pub(super) fn last_cells(&self) -> impl Iterator<Item = usize> {
+        let before = self.threshold.steps.iter().map(|step| step.from);
+        before.chain(self.goal_cells.iter().copied())
+    }
+}
+
+/// What a local field is baked round.
+#[derive(Clone, Copy)]
+pub(super) struct Ground<'a> {
+    pub links: &'a Links,
+    /// See [`LocalRoom`].
+    pub slowness: &'a [f32],
+    pub factors: &'a [f32],
 }
 
 pub(super) struct Atlas {
@@ -78,6 +106,9 @@ pub(super) struct Atlas {
     pub landings: Table<LiftId, Vec<Option<OpeningId>>>,
     /// Whether closing a door does no more than close its openings.
     pub closes_cleanly: Table<DoorId, bool>,
+    pub parts: Table<PartId, Part>,
+    /// Where the smoke is read in each room.
+    pub squares: Table<RoomId, Vec<Square>>,
 }
 
 /// Which local way is meant.
@@ -107,6 +138,8 @@ impl Atlas {
                 .keys()
                 .map(|door| closes_cleanly(bundle, door))
                 .collect(),
+            parts: Part::all(scenario),
+            squares: squares_of(bundle),
         };
         for exit in ExitId::all(scenario) {
             if let OpeningKind::Lift { lift, landing } = exit.opening(scenario).kind {
@@ -162,6 +195,37 @@ impl Atlas {
             .get_or_init(|| ends_of(bundle, destination.route))
     }
 
+    /// It is empty unless the goal is an exit that someone may not know.
+    pub(super) fn part_ends(&self, bundle: &Bundle, id: DestinationId) -> &[PartEnd] {
+        let destination = &self.destinations[id];
+        let route = bundle.scenario.routes[destination.route];
+        let grid = &bundle.terrains[route.map].grid;
+        destination.part_ends.get_or_init(|| {
+            let mut cells: BTreeMap<(RoomId, PartId), LocalWay> = BTreeMap::new();
+            for (room, way) in self.ends(bundle, id) {
+                for &cell in &way.goal_cells {
+                    if let Some(part) = self.part_near(route.goal, grid.centre(grid.cell_of(cell)))
+                    {
+                        cells
+                            .entry((*room, part))
+                            .or_default()
+                            .goal_cells
+                            .push(cell);
+                    }
+                }
+            }
+            let end = |((room, part), way)| PartEnd { room, part, way };
+            cells.into_iter().map(end).collect()
+        })
+    }
+
+    /// The part of a goal that is nearest to a point as the crow flies.
+    pub(super) fn part_near(&self, goal: GoalId, p: Vec2) -> Option<PartId> {
+        let own = self.parts.keys().filter(|&id| self.parts[id].goal == goal);
+        let distances = own.map(|id| (id, self.parts[id].distance(p)));
+        Some(distances.min_by(|a, b| a.1.total_cmp(&b.1))?.0)
+    }
+
     /// None if the leg leads to a goal that is not in the room.
     #[inline]
     pub(super) fn way(&self, bundle: &Bundle, key: WayKey) -> Option<&LocalWay> {
@@ -170,6 +234,11 @@ impl Atlas {
             Leg::ToGoal => {
                 let mut ends = self.ends(bundle, key.destination).iter();
                 ends.find(|(room, _)| *room == key.room).map(|(_, way)| way)
+            }
+            Leg::ToPart(part) => {
+                let mut ends = self.part_ends(bundle, key.destination).iter();
+                let end = ends.find(|end| end.room == key.room && end.part == part);
+                end.map(|end| &end.way)
             }
         }
     }
@@ -181,8 +250,7 @@ impl Atlas {
         let map = network.rooms[key.room].map;
         let mesh = &self.class_of(key.destination).floor(bundle, map).mesh;
         let walks = way.walks.get_or_init(|| {
-            let before = way.threshold.steps.iter().map(|step| step.from);
-            let cells = before.chain(way.goal_cells.iter().copied());
+            let cells = way.last_cells();
             mesh.walks_to(&bundle.terrains[map], network.number_of(key.room), cells)
         });
         walks
@@ -198,35 +266,43 @@ impl Atlas {
         key: WayKey,
         way: &'a LocalWay,
     ) -> &'a Arc<Field> {
-        let map = bundle.scenario.network.rooms[key.room].map;
-        let links = &self.class_of(key.destination).floor(bundle, map).links;
         way.field
-            .get_or_init(|| self.bake(bundle, key, way, links, &[]))
+            .get_or_init(|| self.bake(bundle, key, way, self.clear_ground(bundle, key)))
     }
 
-    /// The same, with something in the way. It takes no other thread, so it may be called under
+    /// The ground of a way with nothing on it.
+    pub(super) fn clear_ground(&self, bundle: &Bundle, key: WayKey) -> Ground<'_> {
+        let map = bundle.scenario.network.rooms[key.room].map;
+        Ground {
+            links: &self.class_of(key.destination).floor(bundle, map).links,
+            slowness: &[],
+            factors: &[],
+        }
+    }
+
+    /// The local field of a way on any ground. It takes no other thread, so it may be called under
     /// a lock.
     pub(super) fn bake(
         &self,
         bundle: &Bundle,
         key: WayKey,
         way: &LocalWay,
-        links: &Links,
-        slowness: &[f32],
+        ground: Ground,
     ) -> Arc<Field> {
         let network = &bundle.scenario.network;
         let map = network.rooms[key.room].map;
         let room = LocalRoom {
             terrain: &bundle.terrains[map],
-            links,
-            slowness,
+            links: ground.links,
+            slowness: ground.slowness,
+            factors: ground.factors,
             raster: raster_of(bundle, map),
             number: network.number_of(key.room),
         };
         let whole = &bundle.fields[self.destinations[key.destination].route];
         Arc::new(room.bake(match key.leg {
             Leg::Through(_) => LocalEnd::Across(&way.threshold),
-            Leg::ToGoal => LocalEnd::Goal(whole, &way.goal_cells),
+            Leg::ToGoal | Leg::ToPart(_) => LocalEnd::Goal(whole, &way.goal_cells),
         }))
     }
 }
@@ -309,6 +385,7 @@ impl Destination {
                 .fold(SPECIFIC_FLOW * width.max(0.5), f32::min)
                 .max(1e-4),
             ends: OnceLock::new(),
+            part_ends: OnceLock::new(),
         }
     }
 }

@@ -3,15 +3,17 @@
 
 use super::choice::Chooser;
 use super::exits::{ExitId, Leg};
-use super::finder::{View, Way};
 use super::graph::Regard;
 use super::journey::{Journey, Steering};
+use super::knowledge::Knowledge;
 use super::veer;
+use super::view::{View, Way};
 use crate::clock::Clock;
 use crate::column::Row;
 use crate::people::PersonRef;
 use crate::random::mix;
-use throng_bundle::{Bundle, OpeningKind, RouteId};
+use crate::surroundings::smoke::{SmokeState, clear_speed};
+use throng_bundle::{Bundle, OpeningKind, RoomId, RouteId};
 
 /// The seconds between two censuses.
 pub(super) const CENSUS: f64 = 1.0;
@@ -50,6 +52,9 @@ pub(super) struct Looker<'a> {
     pub clock: Clock,
     pub is_census: bool,
     pub must_choose_anew: bool,
+    pub rooms_to_guide: &'a [RoomId],
+    pub knowledge: Option<&'a Knowledge>,
+    pub smoke: Option<&'a SmokeState>,
 }
 
 /// The step at which someone weighs their ways again who now expects to wait so many seconds.
@@ -60,10 +65,39 @@ pub(super) fn next_review(clock: Clock, person: PersonRef, wait: f32) -> u32 {
     clock.after((censuses as f64 - 0.5) * CENSUS * patience)
 }
 
-impl Looker<'_> {
+impl<'a> Looker<'a> {
+    #[inline]
+    fn view_of(&self, person: PersonRef) -> View<'a> {
+        let facts = self
+            .knowledge
+            .and_then(|all| all.learners[person.row].facts);
+        self.view.known_by(facts)
+    }
+
+    /// Whether someone has learnt something, or the smoke that they are led round has changed.
+    #[inline]
+    fn has_news(&self, person: PersonRef, journey: &Journey) -> bool {
+        let is_to_guide = |room: RoomId| self.rooms_to_guide.binary_search(&room).is_ok();
+        self.knowledge
+            .is_some_and(|all| all.learners[person.row].has_news)
+            || (!self.rooms_to_guide.is_empty() && journey.room.is_some_and(is_to_guide))
+    }
+
     /// Says whether someone must choose.
     #[inline]
     pub(super) fn look_at(
+        &self,
+        person: PersonRef,
+        steering: &Steering,
+        journey: &mut Journey,
+        findings: &mut Findings,
+    ) -> bool {
+        self.follow_up(person, steering, journey, findings) || self.has_news(person, journey)
+    }
+
+    /// Notes how far someone has come, and says whether their leg is at an end.
+    #[inline]
+    fn follow_up(
         &self,
         person: PersonRef,
         steering: &Steering,
@@ -105,7 +139,7 @@ impl Looker<'_> {
         if !self.is_census && !is_lift {
             return false;
         }
-        let walk = self.view.walk(from, leg, Regard::Closures);
+        let walk = self.view_of(person).walk(from, leg, Regard::Closures);
         if !walk.is_finite() {
             return true;
         }
@@ -139,15 +173,27 @@ impl Looker<'_> {
         journey: &mut Journey,
         ways: &mut Vec<Way>,
     ) -> bool {
-        if journey.weight == 0 || journey.follows || self.clock.steps < journey.review {
+        // Whoever has news is due already.
+        if journey.weight == 0
+            || journey.follows
+            || self.clock.steps < journey.review
+            || self.has_news(person, journey)
+        {
             return false;
         }
         let from = steering.route.and_then(|route| {
             self.view
-                .standpoint(route, person.body.position, person.intent.speed)
+                .standpoint(route, person.body.position, clear_speed(self.smoke, person))
         });
         let choice = from.and_then(|from| {
-            Chooser::new(self.view, from, person, journey, steering.guide.is_some()).choose(ways)
+            Chooser::new(
+                self.view_of(person),
+                from,
+                person,
+                journey,
+                steering.guide.is_some(),
+            )
+            .choose(ways)
         });
         journey.review = next_review(
             self.clock,

@@ -1,10 +1,11 @@
 //! Which of their ways one person takes.
 
 use super::exits::{ExitId, Leg};
-use super::finder::{Standpoint, View, Way};
 use super::flights::keep_to_stairs;
 use super::graph::{Regard, USUAL_SPEED};
+use super::hopes::Quest;
 use super::journey::{Journey, Trust};
+use super::view::{Standpoint, View, Way};
 use crate::event::Event;
 use crate::people::{PersonId, PersonRef};
 use crate::random::mix;
@@ -19,6 +20,10 @@ const SHARE_TO_GO: f32 = 0.02;
 const SHARE_WALKED: f32 = 0.1;
 /// Nobody turns back more often for a quicker way, unless the building changes.
 const MOST_TURNS: u8 = 1;
+/// For a way with less than half as much thick smoke, they turn back up to this often.
+const MOST_TURNS_FROM_SMOKE: u8 = 3;
+/// Another way must also save this share of their aversion to the smoke on their own.
+const SHARE_OF_AVERSION: f32 = 0.25;
 /// Nobody thinks again this near to the end of their leg, in metres.
 const COMMITTED: f32 = 1.2;
 /// A goal's own field is trusted to lead to an exit if the next best is this many metres longer.
@@ -47,6 +52,7 @@ pub(super) struct Choice {
     pub way: Way,
     /// What the way was found under: [`Regard::Hazards`] if it ends before something closed.
     pub regard: Regard,
+    pub quest: Quest,
     pub needs_guide: bool,
     /// They gave up the way that they had, or would have taken, for a quicker one.
     pub has_switched: bool,
@@ -75,7 +81,7 @@ impl<'a> Chooser<'a> {
         let scenario = view.graph.scenario();
         let bits = mix(person.identity.sway_key.into(), u64::MAX);
         Chooser {
-            view,
+            view: view.for_choosing(from, journey.quest),
             from,
             position: person.body.position,
             journey,
@@ -97,6 +103,7 @@ impl<'a> Chooser<'a> {
         ways.retain(|way| {
             way.leg != taken.leg
                 && way.free_time < 1.25 * taken.time + 15.0
+                && way.aversion <= taken.aversion
                 && !self.leads_back(way)
         });
         ways.sort_by(|a, b| a.free_time.total_cmp(&b.free_time));
@@ -120,18 +127,27 @@ impl<'a> Chooser<'a> {
     pub(super) fn choose(&self, ways: &mut Vec<Way>) -> Option<Choice> {
         ways.clear();
         ways.extend(self.view.ways(self.from, Regard::Closures));
-        keep_to_stairs(self.view.graph.scenario(), ways);
+        // Smoke can make now one way the best and now another, so there the habit stays open.
+        let has_smoke = !self.view.graph.smoke.is_empty();
+        let kept = has_smoke.then(|| self.habit(ways, None)).flatten();
+        let kept = kept.map(|place| ways[place].leg);
+        keep_to_stairs(self.view.graph.scenario(), ways, kept);
         // Whoever keeps to their guide has no use for the goal's own field.
         let keeps_guide =
             self.keeps_leg && ways.iter().any(|way| Some(way.leg) == self.journey.leg);
-        let baked = if keeps_guide { None } else { self.baked() };
+        // Nor has anyone who does not know all that it does.
+        let is_led_by_field = !keeps_guide && self.view.viewpoint.is_none();
+        let baked = is_led_by_field.then(|| self.baked()).flatten();
         let Some(place) = self.habit(ways, baked.as_ref()) else {
             return self.up_to_a_closed_door(baked.as_ref());
         };
         let habit = self.timed(ways[place]);
         let mut taken = habit;
         let mut best_gain = 0.0;
-        let may_switch = self.counts_queues && !self.is_committed(&habit);
+        let has_reasons = self.counts_queues
+            || self.view.viewpoint.is_some()
+            || !self.view.graph.smoke.is_empty();
+        let may_switch = has_reasons && !self.is_committed(&habit);
         for way in ways.iter_mut() {
             // No queue makes a way quicker.
             if way.leg == habit.leg || !may_switch || way.cost() >= habit.cost() {
@@ -149,6 +165,7 @@ impl<'a> Chooser<'a> {
         Some(Choice {
             way: taken,
             regard: Regard::Closures,
+            quest: self.view.quest,
             needs_guide: self.needs_guide(&taken, baked.as_ref()),
             has_switched,
             turns_back: has_switched && self.would_turn_back(&habit, &taken),
@@ -190,10 +207,10 @@ impl<'a> Chooser<'a> {
     fn habit(&self, ways: &[Way], baked: Option<&Baked>) -> Option<usize> {
         let place_of = |leg: Option<Leg>| ways.iter().position(|way| Some(way.leg) == leg);
         let merit = |way: &Way| {
-            let is_unchanged = !self.view.graph.closures.is_changed;
+            let is_unchanged = !self.view.graph.is_changed();
             let is_baked = is_unchanged && baked.is_some_and(|baked| baked.leg == way.leg);
             let back = if self.leads_back(way) { 1e6 } else { 0.0 };
-            way.free_time + back - if is_baked { 0.5 } else { 0.0 }
+            way.free_cost() + back - if is_baked { 0.5 } else { 0.0 }
         };
         let quickest = || least_by(ways.iter().copied(), merit).map(|way| way.leg);
         let own = self.journey.leg.filter(|_| self.keeps_leg);
@@ -214,10 +231,15 @@ impl<'a> Chooser<'a> {
     fn reluctance(&self, habit: &Way, other: &Way) -> f32 {
         let own = RELUCTANCE.0 + (RELUCTANCE.1 - RELUCTANCE.0) * self.stubbornness;
         let walked = self.journey.walked / self.from.speed;
-        if self.journey.turns >= MOST_TURNS && self.would_turn_back(habit, other) {
+        let most_turns = if other.aversion < 0.5 * habit.aversion {
+            MOST_TURNS_FROM_SMOKE
+        } else {
+            MOST_TURNS
+        };
+        if self.journey.turns >= most_turns && self.would_turn_back(habit, other) {
             return f32::INFINITY;
         }
-        own + SHARE_TO_GO * habit.time + SHARE_WALKED * walked
+        own + SHARE_TO_GO * habit.time + SHARE_WALKED * walked + SHARE_OF_AVERSION * habit.aversion
     }
 
     /// Whether they would leave by the way that they came, or walk away from where they were going.
@@ -226,6 +248,7 @@ impl<'a> Chooser<'a> {
         let toward = |way: &Way| {
             let end = match way.leg {
                 Leg::Through(exit) => exit.line(bundle).middle(),
+                Leg::ToPart(part) => self.view.graph.atlas.parts[part].nearest(self.position),
                 Leg::ToGoal => {
                     let route = self.view.graph.atlas.destinations[self.from.destination].route;
                     let bounds = bundle.end_of(route).bounds();
@@ -245,7 +268,7 @@ impl<'a> Chooser<'a> {
             return true;
         };
         let matters = self.journey.trust == Trust::WhereClear
-            || graph.closures.is_changed
+            || graph.is_changed()
             || way.time > way.free_time + DELAYED;
         let has_lift = || {
             graph.atlas.exits[self.from.room]
@@ -256,6 +279,7 @@ impl<'a> Chooser<'a> {
             || self.journey.trust == Trust::Never
             || (matters && baked.lead < CLEAR_LEAD)
             || graph.obstructed(self.from.room, Regard::Closures).is_some()
+            || graph.uneven_smoke_in(self.from.room).is_some()
             || (!scenario.lifts.is_empty() && (baked.lead < 5.0 * CLEAR_LEAD && has_lift()))
             || way.leg.is_lift(scenario)
     }
@@ -263,14 +287,14 @@ impl<'a> Chooser<'a> {
     /// Someone whom only closed doors, flights or lifts cut off walks up to them.
     fn up_to_a_closed_door(&self, baked: Option<&Baked>) -> Option<Choice> {
         let graph = &self.view.graph;
-        let way = least_by(self.view.ways(self.from, Regard::Hazards), |way| {
-            way.free_time
-        })?;
+        let way = self.view.best(self.from, Regard::Hazards)?;
         Some(Choice {
             way,
             regard: Regard::Hazards,
+            quest: self.view.quest,
             needs_guide: baked.is_none_or(|baked| baked.leg != way.leg)
-                || graph.obstructed(self.from.room, Regard::Hazards).is_some(),
+                || graph.obstructed(self.from.room, Regard::Hazards).is_some()
+                || graph.uneven_smoke_in(self.from.room).is_some(),
             has_switched: false,
             turns_back: false,
         })

@@ -6,13 +6,14 @@
 use super::census::{next_review, weight_of};
 use super::choice::{Choice, Chooser};
 use super::exits::{ExitId, Leg};
-use super::finder::Standpoint;
 use super::graph::Regard;
+use super::guides::Guides;
 use super::journey::{Journey, Steering, Trust};
-use super::state::GuideKey;
+use super::view::Standpoint;
 use super::wayfinder::Wayfinder;
 use crate::column::Row;
 use crate::people::Progress;
+use crate::surroundings::smoke::clear_speed;
 use throng_bundle::{LiftId, RouteId};
 
 /// How someone stands before a choice.
@@ -40,14 +41,14 @@ impl Wayfinder<'_> {
         }
         due.sort_unstable();
         if self.state.must_choose_anew {
-            self.state.guides.clear();
-            self.state.guide_ids.clear();
+            self.state.guides = Guides::default();
         }
         for (_, row) in due.drain(..) {
             self.choose_for(row);
         }
         self.scratch.due = due;
         self.state.must_choose_anew = false;
+        self.state.rooms_to_guide.clear();
     }
 
     fn journey_mut(&mut self, row: Row) -> &mut Journey {
@@ -77,7 +78,7 @@ impl Wayfinder<'_> {
         view.standpoint(
             person.route_walked(&self.bundle.scenario)?,
             person.body.position,
-            person.intent.speed,
+            clear_speed(self.smoke, person),
         )
     }
 
@@ -87,10 +88,16 @@ impl Wayfinder<'_> {
         let route = self.people.get(row).route_walked(&self.bundle.scenario);
         let from = self.standpoint(row);
         let Outset {
-            journey,
+            mut journey,
             steering,
             keeps_leg,
         } = self.brought_up_to_date(row, route, from);
+        let knowledge = self.state.knowledge.as_mut();
+        let has_learnt =
+            knowledge.is_some_and(|all| std::mem::take(&mut all.learners[row].has_news));
+        if has_learnt {
+            journey.turns = 0;
+        }
         *self.journey_mut(row) = journey;
         let was_guided = std::mem::replace(&mut self.state.steering[row], steering)
             .guide
@@ -100,12 +107,14 @@ impl Wayfinder<'_> {
         };
 
         let person = self.people.get(row);
-        let view = finder.view(self.bundle, &self.state.closures, &self.state.queues);
+        let view = self.state.view_of(self.bundle, finder, row);
         let chooser = Chooser::new(view, from, person, &journey, keeps_leg);
         let choice = chooser.choose(&mut self.scratch.ways);
         if let Some(choice) = choice.filter(|choice| Some(choice.way.leg) != before.leg) {
-            let is_news =
-                journey.leg.is_none() || choice.has_switched || self.state.must_choose_anew;
+            let is_news = journey.leg.is_none()
+                || choice.has_switched
+                || has_learnt
+                || self.state.must_choose_anew;
             if is_news {
                 chooser.tell(
                     person.identity.id,
@@ -120,7 +129,7 @@ impl Wayfinder<'_> {
             person,
             choice.map_or(0.0, |choice| choice.way.wait),
         );
-        let is_changed = self.state.closures.is_changed;
+        let is_changed = view.graph.closures.is_changed;
         let journey = self.journey_mut(row);
         journey.review = review;
         journey.is_cut_off =
@@ -189,6 +198,7 @@ impl Wayfinder<'_> {
                 .filter(|_| passed.is_some() && before.goes_round && !is_fresh),
             came_by: passed.filter(|_| !is_fresh),
             turns: if is_fresh { 0 } else { before.turns },
+            quest: before.quest,
             trust: match before.trust {
                 _ if !same_way => Trust::Fully,
                 Trust::WhereClear if pushed_back.is_some() => Trust::Never,
@@ -216,23 +226,13 @@ impl Wayfinder<'_> {
         };
         let state = &mut *self.state;
         let is_open = choice.regard != Regard::Hazards;
-        let key = GuideKey {
-            route,
-            room: from.room,
-            leg: way.leg,
-            leads_to_closed_door: !is_open,
-        };
-        let mut guide = state
-            .guide_ids
-            .get(&key)
-            .copied()
-            .filter(|_| choice.needs_guide);
-        if choice.needs_guide && guide.is_none() {
-            let view = finder.view(self.bundle, &state.closures, &state.queues);
-            let field = view.field(from, way.leg, choice.regard).cloned();
-            guide = field.map(|field| state.guides.push_and_get_key(field));
-            state.guide_ids.extend(guide.map(|guide| (key, guide)));
-        }
+        let view = finder.view(self.bundle, &state.closures, &state.queues);
+        let view = view.known_by(state.facts_id(row));
+        let guides = &mut state.guides;
+        let guide = choice
+            .needs_guide
+            .then(|| guides.along(&view, route, from, way.leg, choice.regard))
+            .flatten();
         let weight = weight_of(self.bundle, self.people.get(row), way.leg) * u8::from(is_open);
         let goal = self.bundle.scenario.routes[route].goal;
         state
@@ -247,6 +247,7 @@ impl Wayfinder<'_> {
             leg: Some(way.leg),
             next: way.next,
             goes_round: way.goes_round,
+            quest: choice.quest,
             planned: None,
             walk: way.walk,
             beyond: way.beyond,
@@ -266,14 +267,18 @@ impl Wayfinder<'_> {
         let (Some(from), Some(finder)) = (self.standpoint(row), &self.finder) else {
             return;
         };
-        let view = finder.view(self.bundle, &self.state.closures, &self.state.queues);
+        let quest = self.state.journeys.as_ref().map(|all| all[row].quest);
+        let view = self.state.view_of(self.bundle, finder, row);
+        let view = view.for_choosing(from, quest.unwrap_or_default());
         let Some(way) = view.ways(from, Regard::Closures).find(|way| way.leg == leg) else {
             return;
         };
+        let quest = view.quest;
         self.uncount(row);
         let choice = Choice {
             way,
             regard: Regard::Closures,
+            quest,
             needs_guide: true,
             has_switched: false,
             turns_back: false,

@@ -25,11 +25,42 @@ impl Openness {
     /// Whether an opening can be passed from its first room.
     #[inline]
     pub(super) fn admits(&self, kind: OpeningKind) -> bool {
+        Closable::of(kind).is_none_or(|closable| self.is_open(closable))
+    }
+
+    #[inline]
+    pub(super) fn is_open(&self, closable: Closable) -> bool {
+        match closable {
+            Closable::Door(door) => self.doors[door],
+            Closable::Stairs(stairs) => self.stairs[stairs],
+            Closable::Lift(lift) => self.lifts[lift],
+        }
+    }
+
+    pub(super) fn close(&mut self, closable: Closable) {
+        match closable {
+            Closable::Door(door) => self.doors[door] = false,
+            Closable::Stairs(stairs) => self.stairs[stairs] = false,
+            Closable::Lift(lift) => self.lifts[lift] = false,
+        }
+    }
+}
+
+/// What can be closed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(super) enum Closable {
+    Door(DoorId),
+    Stairs(StairsId),
+    Lift(LiftId),
+}
+
+impl Closable {
+    pub(super) fn of(kind: OpeningKind) -> Option<Closable> {
         match kind {
-            OpeningKind::Gap => true,
-            OpeningKind::Door(door) => self.doors[door],
-            OpeningKind::Stairs { stairs, .. } => self.stairs[stairs],
-            OpeningKind::Lift { lift, .. } => self.lifts[lift],
+            OpeningKind::Gap => None,
+            OpeningKind::Door(door) => Some(Closable::Door(door)),
+            OpeningKind::Stairs { stairs, .. } => Some(Closable::Stairs(stairs)),
+            OpeningKind::Lift { lift, .. } => Some(Closable::Lift(lift)),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The rooms that a hazard or a closed door lies in, and the local fields that lead round it.
 //! No other room is touched.
 
-use super::atlas::{Atlas, ClassId, DestinationId, LocalWay, WayKey};
-use super::closures::{Closures, MapObstacles};
-use super::exits::Leg;
+use super::atlas::{Atlas, ClassId, Ground, LocalWay, WayKey};
+use super::closures::MapObstacles;
+use super::slots::LegSlots;
 use crate::surroundings::obstruction::Conditions;
 use std::collections::BTreeSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use throng_bundle::{Bundle, RoomId, Table};
 use throng_layers::{Field, Links};
 
@@ -21,9 +21,7 @@ struct ObstructedMap {
 /// Its fields are baked when first asked for.
 pub(super) struct ObstructedRoom {
     map: Arc<ObstructedMap>,
-    /// For each class, one for each of the room's exits.
-    to_exits: Table<ClassId, Vec<OnceLock<Arc<Field>>>>,
-    to_goals: Table<DestinationId, OnceLock<Arc<Field>>>,
+    fields: LegSlots<Arc<Field>>,
 }
 
 impl ObstructedRoom {
@@ -38,15 +36,17 @@ impl ObstructedRoom {
         key: WayKey,
         way: &LocalWay,
     ) -> Option<&Arc<Field>> {
-        let class = atlas.destinations[key.destination].class;
-        let links = self.map.links[class].as_ref()?;
-        let slot = match key.leg {
-            Leg::Through(exit) => {
-                &self.to_exits[class][atlas.exits[key.room].binary_search(&exit).ok()?]
-            }
-            Leg::ToGoal => &self.to_goals[key.destination],
-        };
-        Some(slot.get_or_init(|| atlas.bake(bundle, key, way, links, &self.map.slowness)))
+        let ground = self.ground(atlas, key)?;
+        let slot = self.fields.get(bundle, atlas, key)?;
+        Some(slot.get_or_init(|| atlas.bake(bundle, key, way, ground)))
+    }
+
+    pub(super) fn ground(&self, atlas: &Atlas, key: WayKey) -> Option<Ground<'_>> {
+        Some(Ground {
+            links: self.map.links[atlas.destinations[key.destination].class].as_ref()?,
+            slowness: &self.map.slowness,
+            factors: &[],
+        })
     }
 }
 
@@ -62,14 +62,14 @@ impl Detours {
     }
 
     /// Keeps what was made for the maps on which nothing has changed.
-    pub(super) fn update(&mut self, bundle: &Bundle, atlas: &Atlas, closures: &Closures) {
+    pub(super) fn update(&mut self, bundle: &Bundle, atlas: &Atlas, obstacles: &[MapObstacles]) {
         self.rooms
             .resize_with(bundle.scenario.network.rooms.len(), || None);
-        let mut new: Vec<&MapObstacles> = closures.obstacles.iter().collect();
+        let mut new: Vec<&MapObstacles> = obstacles.iter().collect();
         for slot in &mut self.rooms {
             let Some(room) = slot else { continue };
             let is_same = |now: &MapObstacles| now.conditions == room.map.conditions;
-            if closures.obstacles.iter().any(is_same) {
+            if obstacles.iter().any(is_same) {
                 new.retain(|now| !is_same(now));
             } else {
                 *slot = None;
@@ -122,12 +122,9 @@ impl Detours {
             slowness: obstruction.slowness,
         });
         for room in touched {
-            let slots = |count: usize| vec![OnceLock::new(); count];
-            let exits = atlas.exits[room].len();
             self.rooms[room] = Some(Box::new(ObstructedRoom {
                 map: shared.clone(),
-                to_exits: vec![slots(exits); atlas.classes.len()].into(),
-                to_goals: slots(atlas.destinations.len()).into(),
+                fields: LegSlots::new(atlas),
             }));
         }
     }

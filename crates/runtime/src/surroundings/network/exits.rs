@@ -8,6 +8,8 @@ throng_layers::ids! {
     /// Twice its opening's id, plus one if it leaves the opening's second room.
     /// At a lift the first exit leads into the car, and the second out of it.
     pub(crate) struct ExitId(u32);
+    /// One piece of a goal that people leave by.
+    pub(crate) struct PartId(u32);
 }
 
 /// How far before a lift's door the walk to it ends, in metres.
@@ -21,6 +23,8 @@ pub(crate) enum Leg {
     Through(ExitId),
     /// The goal is in this room.
     ToGoal,
+    /// So is this part of it. Those who may not know the other parts take such a leg.
+    ToPart(PartId),
 }
 
 impl Leg {
@@ -28,7 +32,7 @@ impl Leg {
     pub(crate) fn exit(self) -> Option<ExitId> {
         match self {
             Leg::Through(exit) => Some(exit),
-            Leg::ToGoal => None,
+            Leg::ToGoal | Leg::ToPart(_) => None,
         }
     }
 

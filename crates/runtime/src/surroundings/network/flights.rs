@@ -3,19 +3,20 @@
 //! Nobody in a stairwell can see that another is freer, and nobody climbs a floor in order to go
 //! down. They leave it only when it is no longer the best way with nobody in it.
 
-use super::exits::ExitId;
-use super::finder::Way;
+use super::exits::{ExitId, Leg};
+use super::view::Way;
 use throng_bundle::{OpeningKind, Scenario};
 
 /// Someone with a flight up and a flight down within so many metres is on a landing.
 const LANDING: f32 = 6.0;
 
 /// Leaves out of `ways` those that only a queue on the stairs could make worth a thought.
-pub(super) fn keep_to_stairs(scenario: &Scenario, ways: &mut Vec<Way>) {
+/// The way by the leg `kept` stays in any case.
+pub(super) fn keep_to_stairs(scenario: &Scenario, ways: &mut Vec<Way>, kept: Option<Leg>) {
     let climbs = |way: &Way| climbs(scenario, way.leg.exit()?);
     let Some(&best) = ways
         .iter()
-        .min_by(|a, b| a.free_time.total_cmp(&b.free_time))
+        .min_by(|a, b| a.free_cost().total_cmp(&b.free_cost()))
     else {
         return;
     };
@@ -29,7 +30,8 @@ pub(super) fn keep_to_stairs(scenario: &Scenario, ways: &mut Vec<Way>) {
     let leads_back = |way: &Way| climbs(way) == Some(!is_upward) && way.walk < LANDING;
     let is_on_landing = best.walk < LANDING && ways.iter().any(leads_back);
     let is_in_stair = is_on_flight || is_on_landing;
-    ways.retain(|way| climbs(way).map_or(!is_in_stair, |goes_up| goes_up == is_upward));
+    let goes_on = |way: &Way| climbs(way).map_or(!is_in_stair, |goes_up| goes_up == is_upward);
+    ways.retain(|way| goes_on(way) || Some(way.leg) == kept);
 }
 
 /// Whether an exit at the end of a flight leads upward. None for any other exit.

@@ -4,7 +4,9 @@ use super::atlas::{Atlas, Class, DestinationId, LocalWay, WayKey};
 use super::closures::Closures;
 use super::detours::{Detours, ObstructedRoom};
 use super::exits::{ExitId, Leg};
+use super::facts::{Fact, Facts};
 use super::queues::{Queue, Queues};
+use super::smoky::{SmokyRoom, SmokyRooms};
 use throng_bundle::{Bundle, LiftId, OpeningKind, RoomId, Scenario, Stairs};
 use throng_layers::Vec2;
 
@@ -17,9 +19,9 @@ pub(super) const TOIL: f32 = 0.2;
 pub(super) enum Regard {
     /// Nothing, and it weighs flights as the goals' own fields do. So it tells where those lead.
     AsBaked,
-    /// Hazards.
+    /// Hazards and smoke.
     Hazards,
-    /// Hazards, and all that is closed.
+    /// Those, and all that is closed.
     Closures,
     /// All that, and the queues.
     Queues,
@@ -39,6 +41,10 @@ pub(super) struct ToGo {
     pub per_person: f32,
     /// The people per second that the way can take.
     pub capacity: f32,
+    /// The seconds that it counts for more because of smoke that is too thick.
+    pub aversion: f32,
+    /// The same because its end is strange to them, or is only guessed at.
+    pub doubt: f32,
     /// The exit that comes next. After the way into a lift, it is the way out of it.
     pub next: Option<ExitId>,
 }
@@ -51,8 +57,18 @@ impl ToGo {
         queued_until: 0.0,
         per_person: 0.0,
         capacity: f32::INFINITY,
+        aversion: 0.0,
+        doubt: 0.0,
         next: None,
     };
+
+    /// The end of a way that counts for so many seconds more than it takes.
+    pub(super) fn doubted(doubt: f32) -> ToGo {
+        ToGo {
+            doubt,
+            ..ToGo::ARRIVED
+        }
+    }
 
     /// The seconds that it takes with nobody in the way.
     #[inline]
@@ -62,7 +78,7 @@ impl ToGo {
 
     pub(super) fn cost(&self) -> f32 {
         let free = self.free_time(USUAL_SPEED);
-        free.max(self.queued_until) + TOIL * free
+        free.max(self.queued_until) + TOIL * free + self.aversion + self.doubt
     }
 }
 
@@ -74,6 +90,9 @@ pub(super) struct Graph<'a> {
     pub closures: &'a Closures,
     pub detours: &'a Detours,
     pub queues: &'a Queues,
+    pub smoke: &'a SmokyRooms,
+    /// All that is known of it, unless all is. `closures` and `detours` are then the believed ones.
+    pub facts: Option<&'a Facts>,
 }
 
 impl<'a> Graph<'a> {
@@ -88,6 +107,50 @@ impl<'a> Graph<'a> {
             Regard::AsBaked => false,
             Regard::Hazards => room.has_hazards_near(),
             Regard::Closures | Regard::Queues => true,
+        })
+    }
+
+    /// Whether the goals' own fields may mislead.
+    #[inline]
+    pub(super) fn is_changed(&self) -> bool {
+        self.closures.is_changed || !self.smoke.is_empty()
+    }
+
+    /// Whether a fact is known.
+    #[inline]
+    pub(super) fn knows(&self, fact: Fact) -> bool {
+        self.facts.is_none_or(|facts| facts.holds(fact))
+    }
+
+    /// The smoke in a room, if it is known.
+    #[inline]
+    pub(super) fn smoke_in(&self, room: RoomId, regard: Regard) -> Option<&'a SmokyRoom> {
+        let is_minded = |_: &_| regard != Regard::AsBaked && self.knows(Fact::Smoke(room));
+        self.smoke.get(room).filter(is_minded)
+    }
+
+    /// The same if it changes how the room is best crossed.
+    pub(super) fn uneven_smoke_in(&self, room: RoomId) -> Option<&'a SmokyRoom> {
+        let smoke = self.smoke_in(room, Regard::Closures);
+        smoke.filter(|smoke| smoke.is_uneven())
+    }
+
+    /// `whole` with what smoke adds to the walk from a cell to the end of its first leg.
+    #[inline]
+    pub(super) fn through_smoke(
+        &self,
+        key: WayKey,
+        way: &LocalWay,
+        cell: usize,
+        whole: ToGo,
+        regard: Regard,
+    ) -> ToGo {
+        let smoke = self.smoke_in(key.room, regard);
+        let toll = smoke.and_then(|smoke| smoke.surcharge(self.bundle, self.atlas, key, way, cell));
+        toll.map_or(whole, |toll| ToGo {
+            metres: whole.metres,
+            aversion: whole.aversion + toll.aversion / USUAL_SPEED,
+            ..self.after_walk(key.room, way.threshold.through, toll.effort, whole, regard)
         })
     }
 
@@ -145,7 +208,7 @@ impl<'a> Graph<'a> {
     pub(super) fn queue(&self, destination: DestinationId, leg: Leg) -> &'a Queue {
         match leg {
             Leg::Through(exit) => &self.queues.exits[self.queue_for(exit)],
-            Leg::ToGoal => {
+            Leg::ToGoal | Leg::ToPart(_) => {
                 let route = self.atlas.destinations[destination].route;
                 &self.queues.goals[self.scenario().routes[route].goal]
             }

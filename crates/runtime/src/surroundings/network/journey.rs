@@ -1,6 +1,7 @@
 //! What is kept of each person's way.
 
 use super::exits::{ExitId, Leg};
+use super::hopes::Quest;
 use crate::column::Row;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{LiftId, RoomId, RouteId};
@@ -79,9 +80,11 @@ pub(super) struct Journey {
     pub joined: Option<u32>,
     /// What they count for in the leg's queue. It is 0 while they are not counted.
     pub weight: u8,
-    /// How often they have turned back since they set out, or since the building changed.
+    /// How often they have turned back since they set out, or since the building or what they
+    /// know of it changed.
     pub turns: u8,
     pub trust: Trust,
+    pub quest: Quest,
     /// What is closed or a hazard leaves them no way.
     pub is_cut_off: bool,
     /// They take the ways that their group's leader takes.

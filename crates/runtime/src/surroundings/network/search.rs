@@ -2,7 +2,9 @@
 
 use super::atlas::{DestinationId, LocalWay, WayKey};
 use super::exits::{ExitId, Leg};
+use super::facts::{Fact, Facts, Mark};
 use super::graph::{Graph, Regard, ToGo, USUAL_SPEED};
+use super::hopes::Quest;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use throng_bundle::{OpeningKind, RoomId, Table};
@@ -18,9 +20,33 @@ pub(super) struct Tree {
     pub order: Vec<ExitId>,
 }
 
+/// The same for a search that reaches few exits, in the order of those.
+pub(super) struct SmallTree(Vec<(ExitId, ToGo)>);
+
+impl SmallTree {
+    #[inline]
+    pub(super) fn beyond(&self, exit: ExitId) -> Option<ToGo> {
+        let place = self.0.binary_search_by_key(&exit, |&(exit, _)| exit).ok()?;
+        Some(self.0[place].1)
+    }
+}
+
+/// A walk through a room.
+struct Walk {
+    /// The cell that it begins in.
+    cell: usize,
+    metres: f32,
+}
+
 impl Graph<'_> {
-    /// The metres from just beyond `entry` to the end of a leg, or infinity.
-    fn walk_from(&self, entry: ExitId, key: WayKey, way: &LocalWay, regard: Regard) -> f32 {
+    /// The walk from just beyond `entry` to the end of a leg, if there is one.
+    fn walk_from(
+        &self,
+        entry: ExitId,
+        key: WayKey,
+        way: &LocalWay,
+        regard: Regard,
+    ) -> Option<Walk> {
         let class = self.atlas.class_of(key.destination);
         let scenario = self.scenario();
         let map = scenario.network.rooms[key.room].map;
@@ -41,10 +67,10 @@ impl Graph<'_> {
         };
         let walk = |cell: usize| {
             let metres = self.walk(key, way, cell, regard) + head_start(cell).unwrap_or(0.0);
-            metres.is_finite().then_some(metres)
+            metres.is_finite().then_some(Walk { cell, metres })
         };
         // The cells nearest to the middle of the line come first.
-        let found = match entry.opening(self.scenario()).kind {
+        match entry.opening(self.scenario()).kind {
             OpeningKind::Gap | OpeningKind::Door(_) => {
                 let steps = &class.way(self.bundle, entry).threshold.steps;
                 steps.iter().find_map(|step| walk(step.to))
@@ -53,8 +79,7 @@ impl Graph<'_> {
                 let steps = &class.way(self.bundle, entry.reversed()).threshold.steps;
                 steps.iter().find_map(|step| walk(step.from))
             }
-        };
-        found.unwrap_or(f32::INFINITY)
+        }
     }
 
     /// `rest`, which begins at the end of a leg, with the queue there.
@@ -73,38 +98,44 @@ impl Graph<'_> {
 
     /// For each exit, the best way on that does not turn straight back through it.
     pub(super) fn search(&self, destination: DestinationId, regard: Regard) -> Tree {
-        let scenario = self.scenario();
-        let mut search = Search {
-            graph: *self,
-            destination,
-            regard,
-            beyond: ExitId::all(scenario).map(|_| None).collect(),
-            pending: BinaryHeap::new(),
-        };
-        for (room, _) in self.atlas.ends(self.bundle, destination) {
-            search.spread_over(*room, Leg::ToGoal, ToGo::ARRIVED);
-        }
-        let mut order = Vec::new();
-        while let Some(Reverse((bits, exit))) = search.pending.pop() {
-            let Some(rest) = search.beyond[exit].filter(|rest| rest.cost().to_bits() == bits)
-            else {
-                continue;
-            };
-            order.push(exit);
-            if exit.is_lift(scenario) && !exit.leaves_first_room() {
-                search.spread_over_lift(exit, rest);
-            } else {
-                search.spread_over(exit.room_before(scenario), Leg::Through(exit), rest);
-            }
-        }
-        let mut tree = Tree {
-            beyond: search.beyond,
-            order,
-        };
+        let mut search = Search::new(*self, destination, regard, Quest::Known);
+        search.start_at_goal();
+        let mut tree = search.run();
         if regard == Regard::Closures {
             self.add_capacities(destination, &mut tree);
         }
         tree
+    }
+
+    /// The same for someone who knows only some facts.
+    pub(super) fn search_by(
+        &self,
+        facts: &Facts,
+        quest: Quest,
+        destination: DestinationId,
+        regard: Regard,
+    ) -> SmallTree {
+        let mut search = Search::new(*self, destination, regard, quest);
+        let ends = self.atlas.part_ends(self.bundle, destination);
+        if ends.is_empty() {
+            search.start_at_goal();
+        }
+        for end in ends {
+            if let Some(doubt) = quest.doubt_at(facts, end) {
+                search.spread_over(end.room, Leg::ToPart(end.part), ToGo::doubted(doubt));
+            }
+        }
+        if quest == Quest::Explore {
+            for (exit, guess) in self.frontier(destination, facts) {
+                if search.is_passable(exit) {
+                    search.offer(exit, guess);
+                }
+            }
+        }
+        let Tree { beyond, mut order } = search.run();
+        order.sort_unstable();
+        let ways = order.iter().filter_map(|&exit| Some((exit, beyond[exit]?)));
+        SmallTree(ways.collect())
     }
 
     /// A way can take what the exits of each room on it can, where those lie side by side.
@@ -123,8 +154,8 @@ impl Graph<'_> {
                     leg: Leg::Through(exit),
                 };
                 let way = self.atlas.way(self.bundle, key)?;
-                let walk = self.walk_from(entry, key, way, Regard::Closures);
-                let time = walk / USUAL_SPEED + rest.free_time(USUAL_SPEED);
+                let walk = self.walk_from(entry, key, way, Regard::Closures)?;
+                let time = walk.metres / USUAL_SPEED + rest.free_time(USUAL_SPEED);
                 let is_near = time <= own.free_time(USUAL_SPEED) + SIDE_BY_SIDE;
                 is_near.then(|| self.capacity(exit).min(rest.capacity))
             };
@@ -176,12 +207,50 @@ struct Search<'a> {
     graph: Graph<'a>,
     destination: DestinationId,
     regard: Regard,
+    quest: Quest,
     beyond: Table<ExitId, Option<ToGo>>,
     /// By the bits of their costs, which stand in the order of the costs.
     pending: BinaryHeap<Reverse<(u32, ExitId)>>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(graph: Graph<'a>, destination: DestinationId, regard: Regard, quest: Quest) -> Self {
+        Search {
+            graph,
+            destination,
+            regard,
+            quest,
+            beyond: ExitId::all(graph.scenario()).map(|_| None).collect(),
+            pending: BinaryHeap::new(),
+        }
+    }
+
+    fn start_at_goal(&mut self) {
+        for (room, _) in self.graph.atlas.ends(self.graph.bundle, self.destination) {
+            self.spread_over(*room, Leg::ToGoal, ToGo::ARRIVED);
+        }
+    }
+
+    fn run(mut self) -> Tree {
+        let scenario = self.graph.scenario();
+        let mut order = Vec::new();
+        while let Some(Reverse((bits, exit))) = self.pending.pop() {
+            let Some(rest) = self.beyond[exit].filter(|rest| rest.cost().to_bits() == bits) else {
+                continue;
+            };
+            order.push(exit);
+            if exit.is_lift(scenario) && !exit.leaves_first_room() {
+                self.spread_over_lift(exit, rest);
+            } else {
+                self.spread_over(exit.room_before(scenario), Leg::Through(exit), rest);
+            }
+        }
+        Tree {
+            beyond: self.beyond,
+            order,
+        }
+    }
+
     fn offer(&mut self, exit: ExitId, rest: ToGo) {
         let cost = rest.cost();
         if cost.is_finite() && self.beyond[exit].is_none_or(|known| cost < known.cost()) {
@@ -190,9 +259,30 @@ impl Search<'_> {
         }
     }
 
-    fn admits(&self, exit: ExitId) -> bool {
+    fn is_passable(&self, exit: ExitId) -> bool {
         let class = self.graph.atlas.class_of(self.destination);
         self.graph.admits(class, exit, self.regard)
+    }
+
+    /// An explorer's ways keep to the rooms that they have explored, up to their last exit.
+    fn admits(&self, exit: ExitId) -> bool {
+        let is_explored = || {
+            let room = exit.room_before(self.graph.scenario());
+            self.graph.knows(Fact::Explored(room))
+        };
+        (self.quest == Quest::Known || is_explored()) && self.is_passable(exit)
+    }
+
+    /// `rest` as it counts for those who come to a leg by `entry`. None if that is the last exit of
+    /// a way out that they do not know.
+    fn entered_by(&self, entry: ExitId, leg: Leg, rest: ToGo) -> Option<ToGo> {
+        match (self.graph.facts, leg, self.quest) {
+            (Some(facts), Leg::ToPart(_), Quest::Known) => Some(ToGo {
+                doubt: rest.doubt.max(facts.doubt_of(Mark::Entry(entry))?),
+                ..rest
+            }),
+            _ => Some(rest),
+        }
     }
 
     /// Offers a leg and the `rest` after it to each way into its room.
@@ -214,13 +304,16 @@ impl Search<'_> {
         for &exit in &graph.atlas.exits[room] {
             let entry = exit.reversed();
             let could_gain = self.beyond[entry].is_none_or(|known| rest.cost() < known.cost());
-            if Some(exit) != leg.exit() && could_gain && self.admits(entry) {
-                let metres = graph.walk_from(entry, key, way, self.regard);
+            if Some(exit) != leg.exit()
+                && could_gain
+                && self.admits(entry)
+                && let Some(rest) = self.entered_by(entry, leg, rest)
+                && let Some(walk) = graph.walk_from(entry, key, way, self.regard)
+            {
                 let through = way.threshold.through;
-                self.offer(
-                    entry,
-                    graph.after_walk(room, through, metres, rest, self.regard),
-                );
+                let whole = graph.after_walk(room, through, walk.metres, rest, self.regard);
+                let whole = graph.through_smoke(key, way, walk.cell, whole, self.regard);
+                self.offer(entry, whole);
             }
         }
     }

@@ -2,40 +2,49 @@
 
 use super::closures::{Closures, Openness};
 use super::exits::{ExitId, Leg};
-use super::finder::{Finder, Reach};
+use super::finder::Finder;
+use super::guides::Guides;
 use super::journey::{GuideId, Journey, LiftWaiter, Steering};
+use super::knowledge::{FactsId, Knowledge};
 use super::queues::{Queue, Queues};
+use super::reach::{Enquiry, Reach};
+use super::smoky::SmokyRoom;
+use super::thickness::Thickness;
+use super::view::View;
+use crate::clock::Clock;
 use crate::column::{Column, HasColumns, Row, Visitor};
-use crate::people::{Body, People};
+use crate::people::{People, PersonRef};
 use crate::surroundings::hazards::HazardState;
+use crate::surroundings::smoke::SmokeState;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-use std::sync::Arc;
 use throng_bundle::{
     BottleneckId, Bundle, GoalId, HazardId, OpeningKind, RoomId, RouteId, Routing, Scenario, Table,
 };
 use throng_layers::{Field, Vec2};
-
-/// What a guide was made for.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct GuideKey {
-    pub route: RouteId,
-    pub room: RoomId,
-    pub leg: Leg,
-    pub leads_to_closed_door: bool,
-}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Wayfinding {
     pub(super) steering: Column<Steering>,
     /// None if there is nothing to choose between, and nothing can come in the way.
     pub(super) journeys: Option<Column<Journey>>,
-    pub(super) guides: Table<GuideId, Arc<Field>>,
-    pub(super) guide_ids: BTreeMap<GuideKey, GuideId>,
+    /// None if everyone knows all.
+    pub(super) knowledge: Option<Knowledge>,
+    pub(super) guides: Guides,
+    pub(super) thickness: Thickness,
     pub(super) closures: Closures,
     pub(super) queues: Queues,
     /// The building has changed, and everyone is yet to choose anew.
     pub(super) must_choose_anew: bool,
+    /// The rooms in which people are yet to be led round the smoke as it is now, in order.
+    pub(super) rooms_to_guide: Vec<RoomId>,
+}
+
+/// The seconds between two readings of the smoke.
+const SMOKE_INTERVAL: f64 = 2.0;
+
+/// Whether the goals' own fields can be wrong for some, though nothing is in their way.
+fn ways_differ(scenario: &Scenario) -> bool {
+    scenario.smoke.is_some() || scenario.limits_knowledge()
 }
 
 /// Whether a scenario needs more than the goals' own fields, baked again for what is in the way.
@@ -47,7 +56,8 @@ fn needs_network(scenario: &Scenario) -> bool {
         || doors.any(|door| door.one_way.is_some() || !door.users.are_everyone())
         || flights.any(|stairs| stairs.open.is_some() || !stairs.users.are_everyone());
     let network = &scenario.network;
-    !network.maps.is_empty() && (network.routing == Routing::Quickest || has_access)
+    !network.maps.is_empty()
+        && (network.routing == Routing::Quickest || has_access || ways_differ(scenario))
 }
 
 impl Wayfinding {
@@ -56,26 +66,32 @@ impl Wayfinding {
         let has_choices = !scenario.network.openings.is_empty()
             || scenario.obstacles.can_block()
             || scenario.obstacles.counts_crowds
-            || scenario.obstacles.congestion.is_some();
+            || scenario.obstacles.congestion.is_some()
+            || ways_differ(scenario);
         needs_network(scenario).then(|| Wayfinding {
             steering: Column::new(),
             journeys: has_choices.then(Column::new),
-            guides: Table::new(),
-            guide_ids: BTreeMap::new(),
+            knowledge: scenario.limits_knowledge().then(Knowledge::default),
+            guides: Guides::default(),
+            thickness: Thickness::default(),
             closures: Closures::new(scenario),
             queues: Queues {
                 exits: ExitId::all(scenario).map(|_| Queue::default()).collect(),
                 goals: vec![Queue::default(); scenario.goals.len()].into(),
             },
             must_choose_anew: false,
+            rooms_to_guide: Vec::new(),
         })
     }
 
     /// None if nobody has a choice to make.
     pub(crate) fn finder(&self, bundle: &Bundle) -> Option<Finder> {
-        self.journeys
-            .as_ref()
-            .map(|_| Finder::new(bundle, &self.closures))
+        self.journeys.as_ref()?;
+        let mut finder = Finder::new(bundle, &self.closures, &self.thickness);
+        if let Some(knowledge) = &self.knowledge {
+            finder.take_in_knowledge(bundle, &self.closures, knowledge);
+        }
+        Some(finder)
     }
 
     /// Takes in what is closed and where hazards are, and says whether any way may have changed.
@@ -97,6 +113,74 @@ impl Wayfinding {
         has_changed
     }
 
+    /// Reads the smoke if that is due, and says whether it is too thick in other places than before.
+    pub(crate) fn take_in_smoke(
+        &mut self,
+        bundle: &Bundle,
+        clock: Clock,
+        finder: &mut Finder,
+        smoke: &SmokeState,
+    ) -> bool {
+        let is_due = clock.is_due_every(SMOKE_INTERVAL) && smoke.epoch != self.thickness.epoch;
+        let Some(declared) = bundle.scenario.smoke.as_ref().filter(|_| is_due) else {
+            return false;
+        };
+        self.thickness.epoch = smoke.epoch;
+        let rooms = &bundle.scenario.network.rooms;
+        let extinction_at =
+            |room: RoomId, p| smoke.atmosphere.extinction(bundle, rooms[room].map, p);
+        let limit = declared.tenability.avoid;
+        let change = self
+            .thickness
+            .read(&finder.atlas.squares, limit, extinction_at);
+        if change.rooms.is_empty() {
+            return false;
+        }
+        let uneven_rooms = |finder: &Finder| {
+            let is_uneven =
+                |room: &RoomId| finder.smoke.get(*room).is_some_and(SmokyRoom::is_uneven);
+            change
+                .rooms
+                .iter()
+                .copied()
+                .filter(is_uneven)
+                .collect::<Vec<_>>()
+        };
+        self.rooms_to_guide.extend(uneven_rooms(finder));
+        finder.take_in_smoke(bundle, &self.thickness, &change.rooms);
+        self.rooms_to_guide.extend(uneven_rooms(finder));
+        self.rooms_to_guide.sort_unstable();
+        self.guides.outdate(&change.rooms);
+        change.moves_thick_smoke
+    }
+
+    /// What someone knows. None if it is all.
+    #[inline]
+    pub(super) fn facts_id(&self, row: Row) -> Option<FactsId> {
+        self.knowledge.as_ref()?.learners[row].facts
+    }
+
+    /// A number that rises whenever someone learns something that bears on their way.
+    #[inline]
+    pub(crate) fn revision(&self, row: Row) -> u32 {
+        let learner = self
+            .knowledge
+            .as_ref()
+            .and_then(|all| all.learners.get(row));
+        learner.map_or(0, |learner| learner.revision.into())
+    }
+
+    /// The network as one person knows it.
+    pub(super) fn view_of<'a>(
+        &'a self,
+        bundle: &'a Bundle,
+        finder: &'a Finder,
+        row: Row,
+    ) -> View<'a> {
+        let view = finder.view(bundle, &self.closures, &self.queues);
+        view.known_by(self.facts_id(row))
+    }
+
     pub(super) fn queue_mut(
         &mut self,
         bundle: &Bundle,
@@ -110,13 +194,14 @@ impl Wayfinding {
                 let exit = view.graph.queue_for(exit);
                 &mut self.queues.exits[exit]
             }
-            Leg::ToGoal => &mut self.queues.goals[goal],
+            Leg::ToGoal | Leg::ToPart(_) => &mut self.queues.goals[goal],
         }
     }
 
-    /// Whether anything is closed or in the way.
-    pub(crate) fn is_changed(&self) -> bool {
-        self.closures.is_changed
+    /// Whether the goals' own fields may not give someone's ways: anything is closed, in the way or
+    /// smoky, or they do not know all.
+    pub(crate) fn is_changed_for(&self, row: Row) -> bool {
+        self.closures.is_changed || !self.thickness.rooms.is_empty() || self.facts_id(row).is_some()
     }
 
     /// How someone on this route is led.
@@ -130,7 +215,7 @@ impl Wayfinding {
 
     #[inline]
     pub(crate) fn guide(&self, guide: GuideId) -> &Field {
-        &self.guides[guide]
+        &self.guides.all[guide].field
     }
 
     fn journey(&self, row: Row, route: RouteId) -> Option<&Journey> {
@@ -151,7 +236,7 @@ impl Wayfinding {
         if journey.is_cut_off {
             return Some(f32::INFINITY);
         }
-        let guide = self.guide(self.steering[row].guide?);
+        let guide = self.guides.all[self.steering[row].guide?].gauge();
         let walk = guide.distance_at(&bundle.terrains[bundle.scenario.routes[route].map], p);
         Some(walk.unwrap_or(journey.walk) + journey.beyond)
     }
@@ -179,19 +264,19 @@ impl Wayfinding {
         is_here.then_some((bottleneck, journey.walk))
     }
 
-    /// How the end of a route can be reached from a body's place. None if that lies in no room.
-    /// The seconds are worked out only for a `speed`.
+    /// How the end of a route can be reached by someone. None if they stand in no room.
     pub(crate) fn reach(
         &self,
         bundle: &Bundle,
         finder: &Finder,
         route: RouteId,
-        body: &Body,
-        speed: Option<f32>,
+        person: PersonRef,
+        enquiry: Enquiry,
     ) -> Option<Reach> {
-        let view = finder.view(bundle, &self.closures, &self.queues);
-        let from = view.standpoint(route, body.position, speed.unwrap_or(1.0))?;
-        Some(view.reach(from, speed.is_some()))
+        let view = self.view_of(bundle, finder, person.row);
+        let speed = enquiry.speed.unwrap_or(1.0);
+        let from = view.standpoint(route, person.body.position, speed)?;
+        Some(view.reach(from, enquiry))
     }
 
     /// Everyone who is in the queue of a lift, in the order of their rows.
@@ -235,6 +320,9 @@ impl HasColumns for Wayfinding {
         visit(&mut self.steering);
         if let Some(journeys) = &mut self.journeys {
             visit(journeys);
+        }
+        if let Some(knowledge) = &mut self.knowledge {
+            visit(&mut knowledge.learners);
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::census::{CENSUS, Findings, Looker};
 use super::exits::Leg;
-use super::finder::Flow;
 use super::journey::{Journey, Steering};
+use super::view::Flow;
 use super::wayfinder::Wayfinder;
 use crate::column::{CHUNK, Row};
 use crate::people::PersonRef;
@@ -87,6 +87,9 @@ impl Wayfinder<'_> {
             clock: self.clock,
             is_census,
             must_choose_anew: state.must_choose_anew,
+            rooms_to_guide: &state.rooms_to_guide,
+            knowledge: state.knowledge.as_ref(),
+            smoke: self.smoke,
         };
         let people = &*self.people;
         let chunks = (

@@ -179,7 +179,7 @@ impl Hindrance {
                 };
                 let field = steering
                     .guide
-                    .map_or(&bundle.fields[route], |guide| &guides[guide]);
+                    .map_or(&bundle.fields[route], |guide| &guides.all[guide].field);
                 let best = f32::from(lookout.bearing(field).unwrap_or(0));
                 steering.veer = (STEADINESS * before + (1.0 - STEADINESS) * best) as i8;
             }

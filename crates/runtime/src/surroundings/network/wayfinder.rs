@@ -4,13 +4,16 @@
 use super::atlas::DestinationId;
 use super::census::Findings;
 use super::exits::ExitId;
-use super::finder::{Finder, Flow, Way};
+use super::finder::Finder;
+use super::looking::LookScratch;
 use super::state::Wayfinding;
 use super::veer::Hindrance;
+use super::view::{Flow, Way};
 use crate::clock::Clock;
 use crate::column::Row;
 use crate::event::Event;
 use crate::people::People;
+use crate::surroundings::smoke::SmokeState;
 use throng_bundle::{Bundle, Table};
 
 #[derive(Default)]
@@ -22,6 +25,7 @@ pub(crate) struct WayfindingScratch {
     /// Empty between censuses.
     pub(super) flows: Table<DestinationId, Table<ExitId, Flow>>,
     pub(super) hindrance: Hindrance,
+    pub looks: LookScratch,
 }
 
 /// Wayfinding at one instant.
@@ -31,6 +35,7 @@ pub(crate) struct Wayfinder<'a> {
     pub state: &'a mut Wayfinding,
     pub finder: Option<&'a mut Finder>,
     pub scratch: &'a mut WayfindingScratch,
+    pub smoke: Option<&'a SmokeState>,
     pub people: &'a mut People,
     pub events: &'a mut Vec<Event>,
 }
