@@ -24,6 +24,7 @@ mod findings;
 mod floors;
 mod forces;
 mod grid;
+mod hydraulic;
 mod imports;
 mod inputs;
 mod knowledge;

@@ -1,5 +1,6 @@
 //! The building as a network: rooms, and the openings that join them.
 
+use crate::handbook::{Going, boundary_layer, effective_width};
 use crate::ids::*;
 use crate::validate::{Scope, Validate, Verdict, between, require, within_extent};
 use serde::{Deserialize, Serialize};
@@ -18,10 +19,22 @@ pub enum Routing {
     Shortest,
 }
 
+/// How many people the openings and flights pass.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Flows {
+    /// As many as the movement model brings through.
+    #[default]
+    Measured,
+    /// No more than the SFPE Handbook gives for their effective widths.
+    Sfpe,
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Network {
     pub routing: Routing,
+    #[serde(skip_serializing_if = "Flows::are_measured")]
+    pub flows: Flows,
     pub maps: Table<MapId, MapRooms>,
     /// Those of one map stand together.
     pub rooms: Table<RoomId, Room>,
@@ -89,6 +102,33 @@ impl Routing {
         [Routing::Quickest, Routing::Shortest]
             .into_iter()
             .find(|&routing| Routing::NAMES[routing as usize] == name)
+    }
+}
+
+impl Flows {
+    pub const NAMES: [&str; 2] = ["measured", "sfpe"];
+    /// People per second through each metre of clear width, as measured at bottlenecks.
+    const MEASURED_FLOW: f32 = 1.9;
+
+    pub fn named(name: &str) -> Option<Flows> {
+        [Flows::Measured, Flows::Sfpe]
+            .into_iter()
+            .find(|&flows| Flows::NAMES[flows as usize] == name)
+    }
+
+    pub fn are_measured(&self) -> bool {
+        *self == Flows::Measured
+    }
+
+    /// The people per second that a doorway of this clear width is expected to pass.
+    pub fn through(self, width: f32) -> f32 {
+        match self {
+            Flows::Measured => Flows::MEASURED_FLOW * width,
+            Flows::Sfpe => {
+                let effective = effective_width(width.into(), 2.0 * boundary_layer::DOOR);
+                (Going::LEVEL.specific_flow * effective) as f32
+            }
+        }
     }
 }
 

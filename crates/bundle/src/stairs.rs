@@ -33,6 +33,9 @@ pub struct Stairs {
     /// The depth of a step, in metres.
     #[serde(default = "Stairs::usual_tread")]
     pub tread: f32,
+    /// The height of a step in metres, if the script gives it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub riser: Option<f32>,
     /// When it can be entered. None if it always can.
     #[serde(default)]
     pub open: Option<Expr>,
@@ -116,6 +119,7 @@ impl Validate for Stairs {
     fn validate(&self, scope: &Scope) -> Verdict {
         between(self.stretch, (0.5, 100.0))?;
         between(self.tread, (0.1, 2.0))?;
+        between(self.riser.unwrap_or(0.1), (0.01, 1.0))?;
         for portal in &self.portals {
             between(portal.width, (0.1, MAX_EXTENT.into()))?;
             for mouth in [portal.from, portal.to] {

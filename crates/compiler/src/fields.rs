@@ -15,7 +15,7 @@ use crate::schema::{Key, Needs, Presence, Schema, Type};
 use crate::value::{FromValue, Quantity, Scalar, Sensing, Shape, Spanned, Text, Value, Weighted};
 use std::marker::PhantomData;
 use std::rc::Rc;
-use throng_bundle::{Expr, MAX_DURATION, MapId, Movement, Range, Routing, Target, WayOut};
+use throng_bundle::{Expr, Flows, MAX_DURATION, MapId, Movement, Range, Routing, Target, WayOut};
 use throng_syntax::Span;
 
 /// Declares the struct that a kind of declaration is read into.
@@ -292,6 +292,10 @@ pub(crate) trait Words {
 
 impl Words for Movement {
     const WORDS: &[&str] = &Movement::NAMES;
+}
+
+impl Words for Flows {
+    const WORDS: &[&str] = &Flows::NAMES;
 }
 
 impl Words for Routing {

@@ -8,7 +8,7 @@ use crate::schema::kinds::{DeclaredId, Kind};
 use crate::schema::units::Dimension;
 use crate::turns::CellPlace;
 use std::rc::Rc;
-use throng_bundle::{Expr, Input, Movement, Routing, SensorId, Target, Unary, WayOut};
+use throng_bundle::{Expr, Flows, Input, Movement, Routing, SensorId, Target, Unary, WayOut};
 use throng_syntax::Span;
 
 /// Whether a scalar is a condition or a number, and of what dimension.
@@ -316,6 +316,7 @@ from_value! {
     Rc<Image>: Value::Relief(image) => image.clone();
     Movement: Value::Word(word) => Movement::named(word)?;
     Routing: Value::Word(word) => Routing::named(word)?;
+    Flows: Value::Word(word) => Flows::named(word)?;
 }
 
 impl FromValue for WayOut {

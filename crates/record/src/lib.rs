@@ -7,6 +7,7 @@ mod export;
 mod figures;
 mod files;
 mod folder;
+mod hydraulic;
 mod lifts;
 mod live;
 mod measures;
@@ -25,6 +26,7 @@ pub use figures::{
 };
 pub use files::{spare_foreign, write_whole};
 pub use folder::{RunWriter, Timing};
+pub use hydraulic::{Element, Ground, Hydraulic, LastOut, LastWalker, LeftOut, Queue, Stretch};
 pub use live::{LiveRecording, RunSoFar};
 pub use places::{Place, Places, Stairway};
 pub use recording::{

@@ -1,6 +1,7 @@
 //! `summary.json`. It holds nothing that depends on the machine or the clock.
 
 use crate::figures::{DoorFigures, JourneyFigures, PassageFigures, PlaceFigures, TypeFigures};
+use crate::hydraulic::Hydraulic;
 use crate::smoke::SmokeFigures;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -66,6 +67,9 @@ pub struct Summary {
     /// When the first person had left, and then each further twentieth of those who survive.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub evacuation_curve: Vec<f64>,
+    /// Absent until the run has finished, and where it is no evacuation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hydraulic: Option<Hydraulic>,
     pub actions: ByType<u64>,
     /// In seconds.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]

@@ -2,6 +2,7 @@
 
 use crate::behaviour::BehaviourCounts;
 use crate::figures::Ledger;
+use crate::hydraulic::HandCalculation;
 use crate::lifts::LiftCounts;
 use crate::measures::Gauge;
 use crate::smoke::{self, Margins, SmokeRecord, SmokeWatch};
@@ -21,6 +22,7 @@ use throng_runtime::{Event, Simulation};
 pub struct Tally {
     arrivals: Table<GoalId, u64>,
     gauges: Table<MeasureId, Gauge>,
+    hand_calculation: HandCalculation,
     behaviour: BehaviourCounts,
     lifts: LiftCounts,
     pub(crate) ledger: Ledger,
@@ -40,6 +42,7 @@ impl Tally {
         let mut tally = Tally {
             arrivals: vec![0; scenario.goals.len()].into(),
             gauges: vec![Gauge::default(); scenario.measures.len()].into(),
+            hand_calculation: HandCalculation::new(scenario),
             behaviour: BehaviourCounts::new(scenario),
             lifts: LiftCounts::new(scenario.lifts.len()),
             ledger: Ledger::new(simulation.bundle()),
@@ -73,6 +76,7 @@ impl Tally {
             let pressures = simulation.par_people().map(|person| person.pressure());
             self.max_pressure = Some(pressures.reduce(|| most, f32::max));
         }
+        self.hand_calculation.observe(simulation);
         self.agent_steps += u64::from(self.present_before);
         self.spawned_before = simulation.spawned();
         self.present_before = simulation.remaining();
@@ -142,6 +146,7 @@ impl Tally {
             journeys: Vec::new(),
             evacuation_curve: Vec::new(),
             actions: self.behaviour.actions(scenario),
+            hydraulic: self.hand_calculation.result(simulation),
             states: self.behaviour.states(scenario),
             vars: IndexMap::new(),
             signals: IndexMap::new(),

@@ -77,6 +77,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "timeline": history.timeline(names),
         "measures": curves.measures(summary),
         "services": curves.services(summary),
+        "hydraulic": crate::hydraulic::context(scenario, summary),
         "emotions": curves.emotions(scenario),
         "behaviour": behaviour::context(summary, scenario),
         "log": log.context(scenario),

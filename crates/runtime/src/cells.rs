@@ -127,6 +127,7 @@ impl Cells {
         !scenario.movement.snaps_to_cells()
             || scenario.program.routines.iter().any(may_stay_in_goal)
             || !scenario.program.areas.is_empty()
+            || !scenario.network.flows.are_measured()
             || !scenario.stairs.is_empty()
             || !scenario.lifts.is_empty()
             || !scenario.emotions.is_empty()

@@ -4,7 +4,7 @@ use crate::people::PersonId;
 use serde::{Deserialize, Serialize};
 use throng_bundle::{
     ActionNameId, AgentTypeId, BottleneckId, DoorId, GoalId, HazardId, LiftId, MapId, MessageId,
-    OpeningId, SituationId, SpawnId, StairsId, StateId,
+    OpeningId, RoutineId, SituationId, SpawnId, StairsId, StateId,
 };
 use throng_layers::Vec2;
 
@@ -23,6 +23,12 @@ pub enum Event {
     SetOut {
         id: PersonId,
         goal: Option<GoalId>,
+    },
+    /// They begin a `go` that has a `quickest` in it, which is this op of this routine.
+    Compares {
+        id: PersonId,
+        routine: RoutineId,
+        op: u32,
     },
     Arrived {
         id: PersonId,

@@ -35,6 +35,7 @@ mod state;
 mod cohesion;
 mod emotions;
 mod escalators;
+mod metering;
 mod riding;
 mod spawn;
 mod stairs;

@@ -58,6 +58,11 @@ impl<'a> Person<'a> {
         self.body.facing
     }
 
+    /// The speed on the level that they want to walk at.
+    pub fn intended_speed(self) -> f32 {
+        self.simulation.state.people.intents[self.row].speed
+    }
+
     pub fn radius(self) -> f32 {
         self.body.radius
     }

@@ -38,6 +38,12 @@ pub(crate) fn mix(a: u64, b: u64) -> u64 {
     z ^ (z >> 31)
 }
 
+/// Uniform in [0, 1), if the bits are random.
+#[inline]
+pub(crate) fn share_from(bits: u64) -> f32 {
+    (bits >> 40) as f32 / (1 << 24) as f32
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Stream {
     key: u64,

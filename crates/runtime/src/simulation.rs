@@ -4,6 +4,7 @@ use crate::cells::Cells;
 use crate::cohesion::CohesionScratch;
 use crate::column::{Column, Row};
 use crate::host::Function;
+use crate::metering;
 use crate::people::PersonId;
 use crate::riding::RidingScratch;
 use crate::spawn::{self, Refusal, SpawnScratch};
@@ -11,7 +12,7 @@ use crate::state::{Scratch, State};
 use crate::surroundings::Settings;
 use std::collections::HashMap;
 use std::sync::Arc;
-use throng_bundle::{Bundle, FunctionId, GlobalId, SpawnId, Table};
+use throng_bundle::{Bundle, Component, FunctionId, GlobalId, SpawnId, Table};
 use throng_layers::Vec2;
 
 #[derive(Clone, Default)]
@@ -39,6 +40,8 @@ pub(crate) struct Setup {
     pub traced: Option<PersonId>,
     /// The cells are sorted at every step, and not only to put the rows in order.
     pub keeps_cells: bool,
+    /// What is held to the handbook's flow.
+    pub metered: Arc<[Component]>,
 }
 
 /// A run at one instant. Any number of runs can go on from it.
@@ -95,6 +98,7 @@ impl Simulation {
             scalar: options.scalar,
             traced: options.trace,
             keeps_cells: Cells::are_needed(scenario),
+            metered: metering::metered(&bundle).into(),
             bundle: bundle.clone(),
         };
         let state = State::new(&bundle, options.seed.unwrap_or(scenario.seed));
@@ -136,6 +140,7 @@ impl Simulation {
         self.forget_events();
         self.carry_out_placements();
         self.move_people();
+        self.meter_flows();
         self.cross_stairs();
         self.state.clock.tick();
         self.run_lifts();

@@ -8,7 +8,7 @@ use crate::people::Presence;
 use crate::simulation::{Setup, Simulation};
 use crate::state::{Scratch, State};
 use crate::surroundings::{Wayfinder, World};
-use crate::{cohesion, emotions, escalators, riding, spawn, stairs};
+use crate::{cohesion, emotions, escalators, metering, riding, spawn, stairs};
 
 /// Seconds after which the rows are put in the order of their cells again.
 const REORDER_INTERVAL: f64 = 3.2;
@@ -80,6 +80,13 @@ impl Simulation {
         state
             .movement
             .advance(world, crowd, &mut self.scratch.movement);
+    }
+
+    pub(crate) fn meter_flows(&mut self) {
+        let Setup {
+            bundle, metered, ..
+        } = &self.setup;
+        metering::run(bundle, metered, &self.scratch.cells, &mut self.state);
     }
 
     pub(crate) fn cross_stairs(&mut self) {

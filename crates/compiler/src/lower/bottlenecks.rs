@@ -9,9 +9,7 @@ use std::sync::Arc;
 use throng_bundle::{Bottleneck, Bundle, Door, Goal, MAX_BOTTLENECKS, MapId, Stairs};
 use throng_layers::{Field, Segment, Vec2, find_bottlenecks};
 
-/// People per second through each metre of width, as measured at bottlenecks.
-pub(super) const SPECIFIC_FLOW: f32 = 1.9;
-/// The same on stairs.
+/// The greatest flow on stairs, in people per second through each metre of width.
 const STAIR_FLOW: f32 = 1.1;
 
 /// The narrowest come first.
@@ -52,7 +50,11 @@ fn on_routes(cache: &Cache, bundle: &Bundle, map: MapId) -> Vec<Bottleneck> {
     let bottleneck = |&across: &Segment| Bottleneck {
         map,
         across,
-        capacity: SPECIFIC_FLOW * across.along().length(),
+        capacity: bundle
+            .scenario
+            .network
+            .flows
+            .through(across.along().length()),
         flight: None,
     };
     let is_of_car = |line: &&Segment| {

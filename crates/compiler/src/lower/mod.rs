@@ -295,6 +295,7 @@ fn draft(checker: &mut Checker, top: Span) -> Checked<Draft> {
         lifts,
         network: Network {
             routing: run.routing.value,
+            flows: run.flows.value,
             ..Network::default()
         },
         goals: placed_goals?.into(),

@@ -1,15 +1,14 @@
 //! Cuts the floors into rooms at their openings: doors, narrow places, flights and lifts.
 //! The names are given afterward.
 
-use super::bottlenecks::SPECIFIC_FLOW;
 use super::{car, rasters};
 use crate::cache::{Cache, Key};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::sync::Arc;
 use throng_bundle::{
-    Bottleneck, BottleneckId, Bundle, Door, Lift, MAX_BOTTLENECKS, MAX_ROOMS, MapId, MapRooms,
-    Opening, OpeningKind, Room, RoomId, Routing, Scenario,
+    Bottleneck, BottleneckId, Bundle, Door, Flows, Lift, Location, MAX_BOTTLENECKS, MAX_ROOMS,
+    MapId, MapRooms, Opening, OpeningKind, Room, RoomId, Routing, Scenario,
 };
 use throng_layers::{Links, NO_ROOM, Rect, Rooms, Segment, Vec2, find_narrowings, lines_across};
 
@@ -40,6 +39,34 @@ pub(super) fn find(cache: &Cache, bundle: &mut Bundle) {
     add_stairs(bundle);
     add_lifts(bundle);
     match_bottlenecks(&mut bundle.scenario);
+    if bundle.scenario.network.flows == Flows::Sfpe {
+        take_handbook_capacities(bundle);
+    }
+}
+
+/// Gives the openings, and the bottlenecks at them, the flows that they will be held to.
+fn take_handbook_capacities(bundle: &mut Bundle) {
+    let components = bundle.components();
+    let scenario = &mut bundle.scenario;
+    let mut flights = HashMap::new();
+    for component in components {
+        let flow = component.flow() as f32;
+        match component.location {
+            Location::Opening(id) => scenario.network.openings[id].capacity = flow,
+            Location::Flight(id) => drop(flights.insert(id, flow)),
+            Location::Edge(_) => {}
+        }
+    }
+    for opening in &mut scenario.network.openings {
+        match opening.kind {
+            OpeningKind::Stairs { stairs, .. } => opening.capacity = flights[&stairs],
+            OpeningKind::Lift { .. } => continue,
+            OpeningKind::Gap | OpeningKind::Door(_) => {}
+        }
+        if let Some(id) = opening.bottleneck {
+            scenario.obstacles.bottlenecks[id].capacity = opening.capacity;
+        }
+    }
 }
 
 fn cuts_on(bundle: &Bundle, map: MapId) -> Vec<Cut> {
@@ -145,7 +172,7 @@ fn add_map(bundle: &mut Bundle, map: MapId, cuts: &[Cut], rooms: &Rooms) {
             OpeningKind::Door(door) => scenario.obstacles.doors[door].max_flow,
             _ => None,
         };
-        let by_width = SPECIFIC_FLOW * cut.line.along().length();
+        let by_width = Flows::Measured.through(cut.line.along().length());
         network.openings.push(Opening {
             name: String::new(),
             kind: cut.kind,
@@ -181,17 +208,17 @@ fn add_stairs(bundle: &mut Bundle) {
             let [Some(floor), Some(flight)] = rooms else {
                 continue;
             };
-            let flow = if stairs.is_ramp {
-                SPECIFIC_FLOW
+            let capacity = if stairs.is_ramp {
+                Flows::Measured.through(end[0].width)
             } else {
-                STAIR_FLOW
+                STAIR_FLOW * end[0].width
             };
             openings.push(Opening {
                 name: String::new(),
                 kind: OpeningKind::Stairs { stairs: id, is_top },
                 line: end[0].line(),
                 rooms: [floor, flight],
-                capacity: flow * end[0].width,
+                capacity,
                 bottleneck: None,
             });
         }

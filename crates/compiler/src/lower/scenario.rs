@@ -8,7 +8,7 @@ use crate::files;
 use crate::schema::kinds::Kind;
 use crate::schema::units::Dimension;
 use crate::value::Text;
-use throng_bundle::{MAX_DURATION, Movement, Routing, STEP_RANGE};
+use throng_bundle::{Flows, MAX_DURATION, Movement, Routing, STEP_RANGE};
 use throng_syntax::Span;
 
 declaration! {
@@ -29,6 +29,9 @@ declaration! {
     /// How people find their way to a goal: by the time that they expect it to take, counting the
     /// queues, or with no notice of other people.
     routing: Routing = one_of().or("quickest"),
+    /// How many people doors, gaps, flights and exits pass: as many as the movement model brings
+    /// through, or no more than the SFPE Handbook gives for their effective widths.
+    flows: Flows = one_of().or("measured"),
 }
 
 /// The model that a setting picks, or else the scenario's. After an error it is the default, so

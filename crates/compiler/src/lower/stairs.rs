@@ -241,6 +241,7 @@ impl Flight {
             tread: self
                 .step
                 .map_or(Stairs::usual_tread(), |step| step.tread as f32),
+            riser: self.step.map(|step| step.riser as f32),
             is_ramp: self.declared.ramp.value,
             open: self.declared.open.value.clone(),
             users: Users(self.declared.users.value.clone()),

@@ -308,7 +308,7 @@ fn recorded(step: u32, event: throng_runtime::Event) -> Option<Event> {
         Live::LiftDoors { lift, map, open } => (NOBODY, EventKind::LiftDoors { lift, map, open }),
         Live::Boarded { id, lift, steps } => (id, EventKind::Boarded { lift, steps }),
         Live::Alighted { id, lift } => (id, EventKind::Alighted { lift }),
-        Live::Stepped { .. } => return None,
+        Live::Stepped { .. } | Live::Compares { .. } => return None,
     };
     Some(Event { step, person, kind })
 }

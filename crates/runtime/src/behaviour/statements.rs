@@ -274,6 +274,11 @@ impl Thinker<'_> {
     }
 
     fn go(&mut self, target: &Target, pending: Pending) -> Option<Flow> {
+        if pending == Pending::Nothing && target.counts_crowds() {
+            let Frame { routine, op, .. } = *self.top();
+            let id = self.id();
+            self.emit(Event::Compares { id, routine, op });
+        }
         let picked = self.settle_on(target, pending);
         let goal = &self.scenario.goals[picked];
         self.goal = Some(picked);

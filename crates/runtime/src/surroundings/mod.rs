@@ -3,6 +3,7 @@
 mod belts;
 mod doors;
 mod hazards;
+mod meters;
 mod smoke;
 
 mod obstruction;
@@ -23,6 +24,7 @@ mod turnstiles;
 mod update;
 
 pub(crate) use belts::{Belt, Room};
+pub(crate) use meters::Meter;
 pub(crate) use network::{Enquiry, Finder, GuideId, LiftWaiter, Reach, Wayfinder, turned};
 pub use network::{Known, KnownExit};
 pub(crate) use routes::WayLeft;

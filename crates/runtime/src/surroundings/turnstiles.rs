@@ -3,7 +3,7 @@
 use super::doors::{DoorState, Pass};
 use super::world::World;
 use crate::people::{Aim, People, PersonId, PersonRef};
-use crate::random::mix;
+use crate::random::{mix, share_from};
 use throng_bundle::Door;
 use throng_layers::Vec2;
 
@@ -108,8 +108,7 @@ impl<'a> Turnstile<'a> {
             person.identity.sway_key.into(),
             self.world.clock.steps.into(),
         );
-        let lot = (bits >> 40) as f32 / (1 << 24) as f32;
-        Some(distance + lot * self.cell_size())
+        Some(distance + share_from(bits) * self.cell_size())
     }
 
     /// Which way someone wants to go, whatever is in the way.

@@ -3,6 +3,7 @@
 use super::belts::Belt;
 use super::doors::DoorState;
 use super::hazards::HazardState;
+use super::meters::Meter;
 use super::network::{Contrast, Openness, Steering, Wayfinding};
 use super::routes::{Routes, WayLeft};
 use super::smoke::SmokeState;
@@ -24,6 +25,8 @@ pub(crate) struct Surroundings {
     pub smoke: Option<SmokeState>,
     /// Only those of escalators are used.
     pub belts: Table<StairsId, Belt>,
+    /// There are none unless the scenario has `flows: sfpe`.
+    pub meters: Vec<Meter>,
     pub openness: Openness,
     pub(super) stoppers: Stoppers,
     /// The goals' own fields. With `wayfinding` they stay as the compiler baked them.
@@ -42,6 +45,7 @@ impl Surroundings {
             wayfinding: Wayfinding::new(&bundle.scenario),
             doors,
             belts: vec![Belt::default(); bundle.scenario.stairs.len()].into(),
+            meters: Vec::new(),
             hazards: obstacles.hazards.iter().map(HazardState::new).collect(),
             smoke: bundle.scenario.smoke.as_ref().map(SmokeState::new),
             routes: Routes::new(bundle),

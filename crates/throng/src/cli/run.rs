@@ -122,6 +122,9 @@ fn print_summary(simulation: &Simulation, summary: &Summary) {
             counted(simulation.held_back().into(), "person", "people")
         ));
     }
+    if let Some(line) = throng_report::hydraulic_line(summary) {
+        say(format!("  {}", printable(&line)));
+    }
     let tell_figures = |name: &str, figures: &[(&str, String)]| {
         let figures: Vec<String> = figures
             .iter()

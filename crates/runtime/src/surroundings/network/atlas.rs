@@ -20,8 +20,6 @@ throng_layers::ids! {
     pub(super) struct DestinationId(u32);
 }
 
-/// People per second through each metre of a goal's edge.
-const SPECIFIC_FLOW: f32 = 1.9;
 /// A door may reach this far out of its doorway and still close nothing else, in metres.
 const FRAME: f32 = 0.35;
 
@@ -382,7 +380,7 @@ impl Destination {
             class,
             route,
             capacity: limits
-                .fold(SPECIFIC_FLOW * width.max(0.5), f32::min)
+                .fold(scenario.network.flows.through(width.max(0.5)), f32::min)
                 .max(1e-4),
             ends: OnceLock::new(),
             part_ends: OnceLock::new(),

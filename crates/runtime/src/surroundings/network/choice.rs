@@ -8,7 +8,7 @@ use super::journey::{Journey, Trust};
 use super::view::{Standpoint, View, Way};
 use crate::event::Event;
 use crate::people::{PersonId, PersonRef};
-use crate::random::mix;
+use crate::random::{mix, share_from};
 use throng_bundle::Routing;
 use throng_layers::Vec2;
 
@@ -88,7 +88,7 @@ impl<'a> Chooser<'a> {
             keeps_leg,
             counts_queues: scenario.network.routing == Routing::Quickest
                 || scenario.obstacles.congestion.is_some(),
-            stubbornness: (bits >> 40) as f32 / (1 << 24) as f32,
+            stubbornness: share_from(bits),
         }
     }
 
