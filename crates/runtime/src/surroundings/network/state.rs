@@ -37,6 +37,8 @@ pub(crate) struct Wayfinding {
     pub(super) must_choose_anew: bool,
     /// The rooms in which people are yet to be led round the smoke as it is now, in order.
     pub(super) rooms_to_guide: Vec<RoomId>,
+    /// There has been such a room.
+    pub(super) has_met_uneven_smoke: bool,
 }
 
 /// The seconds between two readings of the smoke.
@@ -60,17 +62,21 @@ fn needs_network(scenario: &Scenario) -> bool {
         && (network.routing == Routing::Quickest || has_access || ways_differ(scenario))
 }
 
+/// Whether there is anything to choose between or to go round, apart from smoke.
+pub(super) fn has_choices(scenario: &Scenario) -> bool {
+    !scenario.network.openings.is_empty()
+        || scenario.obstacles.can_block()
+        || scenario.obstacles.counts_crowds
+        || scenario.obstacles.congestion.is_some()
+        || scenario.limits_knowledge()
+}
+
 impl Wayfinding {
     /// None if the scenario does without.
     pub(crate) fn new(scenario: &Scenario) -> Option<Wayfinding> {
-        let has_choices = !scenario.network.openings.is_empty()
-            || scenario.obstacles.can_block()
-            || scenario.obstacles.counts_crowds
-            || scenario.obstacles.congestion.is_some()
-            || ways_differ(scenario);
         needs_network(scenario).then(|| Wayfinding {
             steering: Column::new(),
-            journeys: has_choices.then(Column::new),
+            journeys: (has_choices(scenario) || scenario.smoke.is_some()).then(Column::new),
             knowledge: scenario.limits_knowledge().then(Knowledge::default),
             guides: Guides::default(),
             thickness: Thickness::default(),
@@ -81,6 +87,7 @@ impl Wayfinding {
             },
             must_choose_anew: false,
             rooms_to_guide: Vec::new(),
+            has_met_uneven_smoke: false,
         })
     }
 
@@ -150,6 +157,7 @@ impl Wayfinding {
         finder.take_in_smoke(bundle, &self.thickness, &change.rooms);
         self.rooms_to_guide.extend(uneven_rooms(finder));
         self.rooms_to_guide.sort_unstable();
+        self.has_met_uneven_smoke |= !self.rooms_to_guide.is_empty();
         self.guides.outdate(&change.rooms);
         change.moves_thick_smoke
     }

@@ -34,21 +34,46 @@ pub(super) fn squares_of(bundle: &Bundle) -> Table<RoomId, Vec<Square>> {
 }
 
 fn add_squares(bundle: &Bundle, map: MapId, squares: &mut Table<RoomId, Vec<Square>>) {
+    /// The cells of one room in one block.
+    #[derive(Clone)]
+    struct Cells {
+        room: RoomId,
+        first: Vec2,
+        sum: Vec2,
+        count: f32,
+    }
     let grid = &bundle.terrains[map].grid;
-    let mut points: BTreeMap<(RoomId, usize), Vec<Vec2>> = BTreeMap::new();
+    let mut blocks: Vec<Vec<Cells>> = vec![Vec::new(); grid.block_count()];
     for cell in grid.first_index()..grid.layer_len() {
-        if let Some(room) = bundle.room_of(map, cell) {
-            let own = points.entry((room, grid.block_of(cell))).or_default();
-            own.push(grid.centre(grid.cell_of(cell)));
+        let Some(room) = bundle.room_of(map, cell) else {
+            continue;
+        };
+        let p = grid.centre(grid.cell_of(cell));
+        let block = &mut blocks[grid.block_of(cell)];
+        match block.iter_mut().find(|cells| cells.room == room) {
+            Some(cells) => {
+                cells.sum += p;
+                cells.count += 1.0;
+            }
+            None => block.push(Cells {
+                room,
+                first: p,
+                sum: p,
+                count: 1.0,
+            }),
         }
     }
-    for ((room, block), points) in points {
-        let sum = points.iter().fold(Vec2::ZERO, |sum, &p| sum + p);
-        let mean = sum * (1.0 / points.len() as f32);
-        let nearest = points
-            .into_iter()
-            .min_by(|a, b| a.distance(mean).total_cmp(&b.distance(mean)));
-        squares[room].extend(nearest.map(|middle| Square { block, middle }));
+    for (block, all) in blocks.into_iter().enumerate() {
+        for cells in all {
+            let mean = grid.cell_at(cells.sum * (1.0 / cells.count));
+            let is_inside = bundle.room_of(map, grid.index(mean)) == Some(cells.room);
+            let middle = if is_inside {
+                grid.centre(mean)
+            } else {
+                cells.first
+            };
+            squares[cells.room].push(Square { block, middle });
+        }
     }
 }
 

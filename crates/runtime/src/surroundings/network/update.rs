@@ -3,6 +3,7 @@
 use super::census::{CENSUS, Findings, Looker};
 use super::exits::Leg;
 use super::journey::{Journey, Steering};
+use super::state::has_choices;
 use super::view::Flow;
 use super::wayfinder::Wayfinder;
 use crate::column::{CHUNK, Row};
@@ -21,7 +22,9 @@ impl Wayfinder<'_> {
         if self.scratch.findings.len() < chunks {
             self.scratch.findings.resize_with(chunks, Findings::default);
         }
-        if self.finder.is_some() {
+        // In one open room there is nothing to choose until some smoke must be gone round.
+        let is_needed = has_choices(&self.bundle.scenario) || self.state.has_met_uneven_smoke;
+        if self.finder.is_some() && is_needed {
             self.for_everyone(is_census, |looker, person, steering, journey, findings| {
                 looker.look_at(person, steering, journey, findings)
             });
