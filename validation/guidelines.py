@@ -116,6 +116,18 @@ def incapacitation(model: str) -> Verdict:
     return Verdict(f"{listed([one['simulated_time'] for one in runs], 1)} s", all_hold(runs))
 
 
+def social_influence(model: str) -> Verdict:
+    runs = sweep("social_influence", model, "with_other", ("false", "true"))
+    counts = [one["vars.by_two"] for one in runs]
+    return Verdict(listed(counts, 0), rises(counts))
+
+
+def familiar_exit(model: str) -> Verdict:
+    runs = sweep("familiar_exit", model, "is_familiar", ("false", "true"))
+    counts = [one["goals.two.arrivals"] for one in runs]
+    return Verdict(listed(counts, 0), rises(counts))
+
+
 TESTS = (
     Test("IMO 1, NIST 2.1, ISO 2", "40 m at 1 m/s take 40 s within 5%, at 0° and 45°", corridor),
     Test(
@@ -156,6 +168,8 @@ TESTS = (
     Test("NIST 2.7, ISO 20", "one rides a lift, then leaves", showing("lift", "{:.0f} s", "evacuation_time")),
     Test("NIST 2.9, ISO 14", "a group arrives within 10 s", partial(by_script, "group", group)),
     Test("NIST 2.10, ISO 7", "24 are later behind a slow, wide person on a ramp", wide_person),
+    Test("NIST 3.2, ISO 15", "of 100, more take the second exit if another person does", social_influence),
+    Test("NIST 3.3, ISO 16", "of 100, more take the second exit if it is familiar", familiar_exit),
     Test(
         "NIST 4.1, ISO 9",
         "an exit that shuts is not used, and the other is",
