@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
+import { fileURLToPath } from "node:url";
 import { open, run, stored } from "./support.js";
 
 /** @import { Page } from "playwright-core" */
@@ -53,7 +54,7 @@ function faults(page) {
 const floorsShown = (page) => page.locator(".floor-sheet:visible > h3").evaluateAll((all) => all.map((h) => h.firstChild.textContent.trim()));
 
 test("nothing overflows its card, on a desktop or a phone", async (t) => {
-  const office = run(readFileSync(new URL("../../examples/bottleneck.throng", import.meta.url), "utf8"));
+  const office = run(`include ${JSON.stringify(fileURLToPath(new URL("../../examples/office/office.throng", import.meta.url)))}`);
   for (const report of [tower, office, stored("v1/run")]) {
     const page = await open(t, report);
     for (const width of [1200, 760, 340]) {
@@ -75,7 +76,7 @@ test("twelve floors make a short page, and one picker moves the maps and the rep
   await page.evaluate(() => document.dispatchEvent(new CustomEvent("throng:floor", { detail: { map: 0 } })));
   assert.deepEqual(await shown(), [["level[0]"], "level[0]"]);
   assert.ok(await page.isDisabled("#floor-down"));
-  assert.equal(await page.locator(".picked .labels:visible .goal").count(), 2);
+  assert.equal(await page.locator(".picked .labels .goal:visible").count(), 2);
 
   const picture = () => page.locator(".picked image").first().getAttribute("href");
   const worst = await picture();

@@ -25,8 +25,10 @@ use trips::Seen;
 /// Pixels of all maps together, and the metres that one is wide at least.
 const MOST_PIXELS: f32 = 1_000_000.0;
 const FINEST: f32 = 0.25;
-/// Positions that are looked at, at most. A large run is looked at less often than once a second.
-const MOST_SAMPLES: f64 = 1_200_000.0;
+/// A run of more person-seconds than this is looked at every other second, and not every second.
+const LONG_RUN: f64 = 100_000.0;
+/// Positions that are looked at, at most. A very large run is looked at less often still.
+const MOST_SAMPLES: f64 = 800_000.0;
 
 pub(crate) struct Crowd<'a> {
     pub fields: Table<MapId, Field<'a>>,
@@ -59,7 +61,9 @@ impl<'a> Crowd<'a> {
     pub(crate) fn new(bundle: &'a Bundle, places: &'a Places, recording: &Reader) -> Self {
         let scenario = &bundle.scenario;
         let outcome = &recording.outcome;
-        let stride = (1.0 / recording.header.interval)
+        let is_long = outcome.samples as f64 * recording.header.interval > LONG_RUN;
+        let wanted = if is_long { 2.0 } else { 1.0 };
+        let stride = (wanted / recording.header.interval)
             .round()
             .max((outcome.samples as f64 / MOST_SAMPLES).ceil())
             .max(1.0);

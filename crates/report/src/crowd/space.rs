@@ -31,46 +31,76 @@ static DIRECTIONS: LazyLock<Rays> = LazyLock::new(|| {
     }
 });
 
+/// These two compile to one vector instruction each, which `f32::min` and `f32::max` do not.
+#[inline]
+fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline]
+fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+impl Rays {
+    /// How far a vector goes along one ray.
+    #[inline]
+    fn along(&self, ray: usize, vector: Vec2) -> f32 {
+        self.x[ray] * vector.x + self.y[ray] * vector.y
+    }
+}
+
 /// For each ray, one over its length. In that form a straight edge is a dot product.
-#[derive(Clone, Copy, PartialEq)]
 struct Cell([f32; RAYS]);
 
 impl Cell {
-    /// With each ray no longer than one over what `limit` gives for its direction.
-    #[inline]
-    fn cut(self, rays: &Rays, limit: impl Fn(Vec2) -> f32) -> Cell {
-        let mut cell = self;
-        for (ray, own) in cell.0.iter_mut().enumerate() {
-            let limit = limit(Vec2::new(rays.x[ray], rays.y[ray]));
-            *own = if limit > *own { limit } else { *own };
-        }
-        cell
-    }
-
     /// The ends of the wall are counted from the person.
-    #[inline]
-    fn cut_by_wall(self, rays: &Rays, a: Vec2, b: Vec2) -> Cell {
+    #[inline(never)]
+    fn cut_by_wall(&mut self, rays: &Rays, a: Vec2, b: Vec2) {
         let (a, b) = if a.cross(b) < 0.0 { (b, a) } else { (a, b) };
-        let along = (b - a) * (1.0 / a.cross(b).max(1e-6));
-        self.cut(rays, |ray| {
-            let is_met = (a.cross(ray) >= 0.0) & (ray.cross(b) >= 0.0);
-            if is_met { ray.cross(along) } else { 0.0 }
-        })
+        let normal = (a - b).left() * (1.0 / a.cross(b).max(1e-6));
+        // Both are huge along a ray between the ends, and one is negative along any other.
+        let past_a = a.left() * 1e9;
+        let short_of_b = b.left() * -1e9;
+        for ray in 0..RAYS {
+            let gate = lesser(rays.along(ray, past_a), rays.along(ray, short_of_b)) + 1e3;
+            self.0[ray] = greater(lesser(rays.along(ray, normal), gate), self.0[ray]);
+        }
     }
 
+    /// Whether the edge with this normal would shorten any ray.
+    #[inline(never)]
+    fn is_cut_by(&self, rays: &Rays, normal: Vec2) -> bool {
+        let is_cut = |ray: usize| rays.along(ray, normal) > self.0[ray];
+        (0..RAYS).fold(false, |any, ray| any | is_cut(ray))
+    }
+
+    #[inline(never)]
+    fn cut_by(&mut self, rays: &Rays, normal: Vec2) {
+        for ray in 0..RAYS {
+            self.0[ray] = greater(rays.along(ray, normal), self.0[ray]);
+        }
+    }
+
+    /// Folds the rays four abreast.
     #[inline]
-    fn cut_by_neighbour(self, rays: &Rays, offset: Vec2) -> Cell {
-        let normal = offset * (2.0 / offset.length_squared());
-        self.cut(rays, |ray| ray.dot(normal))
+    fn fold(&self, first: f32, step: impl Fn(f32, f32) -> f32) -> [f32; 4] {
+        let mut lanes = [first; 4];
+        for four in self.0.as_chunks::<4>().0 {
+            lanes = std::array::from_fn(|lane| step(lanes[lane], four[lane]));
+        }
+        lanes
     }
 
     fn longest_ray(&self) -> f32 {
-        let shorter = |least: f32, &each: &f32| if each < least { each } else { least };
-        1.0 / self.0.iter().fold(f32::MAX, shorter)
+        1.0 / self
+            .fold(f32::MAX, lesser)
+            .into_iter()
+            .fold(f32::MAX, lesser)
     }
 
     fn area(&self) -> f32 {
-        let squares = self.0.map(|inverse| 1.0 / (inverse * inverse));
+        let squares = self.fold(0.0, |sum, inverse| sum + 1.0 / (inverse * inverse));
         squares.iter().sum::<f32>() * PI / RAYS as f32
     }
 }
@@ -135,22 +165,22 @@ fn area_at(terrain: &Terrain, strips: &Strips, walls: &mut Walls, p: Vec2) -> f3
         all.gather(Rect::around(p, REACH), &mut walls.numbers);
         for wall in walls.numbers.iter().map(|&each| all.all()[each as usize]) {
             if (wall.nearest(p) - p).length_squared() < REACH * REACH {
-                cell = cell.cut_by_wall(rays, wall.a - p, wall.b - p);
+                cell.cut_by_wall(rays, wall.a - p, wall.b - p);
                 walls.near.push(wall);
             }
         }
     }
+    let is_in_sight = |other: Vec2| match p.distance(other) {
+        ..REACH => !(walls.near.iter()).any(|wall| wall.meets(Segment::new(p, other))),
+        _ => !terrain.walls().block(p, other),
+    };
     let share_with = |cell: &mut Cell, other: Vec2| {
-        let smaller = cell.cut_by_neighbour(rays, other - p);
-        let is_in_sight = || match p.distance(other) {
-            distance if distance < clear => true,
-            ..REACH => !(walls.near.iter()).any(|wall| wall.meets(Segment::new(p, other))),
-            _ => !terrain.walls().block(p, other),
-        };
-        if clear > CLOSE && (other - p).length_squared() <= CLOSE * CLOSE
-            || (smaller != *cell && is_in_sight())
-        {
-            *cell = smaller;
+        let squared = (other - p).length_squared();
+        // Of the line halfway between the two.
+        let normal = (other - p) * (2.0 / squared);
+        let is_in_the_open = clear > 0.0 && squared < clear * clear;
+        if is_in_the_open || (cell.is_cut_by(rays, normal) && is_in_sight(other)) {
+            cell.cut_by(rays, normal);
         }
     };
     strips.each_between(p, 1e-3, CLOSE, |other| share_with(&mut cell, other));
