@@ -170,7 +170,7 @@ impl<'a> Crowd<'a> {
                     yardstick: person.yardstick,
                 };
                 self.sites.add(map, person.position, sample);
-                if let (Some(track), Some(_)) = (person.track, person.yardstick) {
+                if let Some(track) = person.track {
                     self.trips.of(frame.tracks[track as usize].id).add(&Seen {
                         time: time as f32,
                         seconds: self.seconds as f32,

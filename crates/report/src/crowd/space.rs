@@ -13,7 +13,8 @@ use throng_layers::{Rect, Segment, Terrain, Vec2};
 pub(crate) const REACH: f32 = 1.5;
 /// In a dense crowd, those within this many metres settle a cell.
 const CLOSE: f32 = 1.0;
-const RAYS: usize = 32;
+/// With so many, the area of a rectangle comes out within 1%.
+const RAYS: usize = 40;
 /// People for one task.
 const BATCH: usize = 512;
 

@@ -66,6 +66,13 @@ impl Trip {
     }
 
     pub(super) fn add(&mut self, seen: &Seen) {
+        // Their speed is that since the last moment, so it must not reach back before their start.
+        if self
+            .started
+            .is_none_or(|started| seen.time - seen.seconds < started)
+        {
+            return;
+        }
         if self.speed >= QUEUE_SPEED || seen.density < QUEUE_DENSITY {
             self.stood += f32::from(self.speed < STANDING) * seen.seconds;
             return;
