@@ -62,7 +62,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         || (heat::overlays(&crowd), underlays(bundle)),
     );
     data["layers"] = layers.into();
-    let context = json!({
+    let mut context = json!({
         "title": clipped(&scenario.title, 300),
         "block": title_block(&scenario.notes.title_block),
         "answer": opening::context(names, outcome, &crowd.trips),
@@ -86,6 +86,7 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "data": script_json(&data),
         "modules": modules(throng_templates::REPORT_SCRIPTS),
     });
+    context["tables"]["steps_csv"] = schedules::steps_csv(&context["hydraulic"]);
     let page = fill("report.html", &context);
     let room = MAX_BYTES.saturating_sub(page.len() + 1000);
     let tracks = if tracks.len() <= room {

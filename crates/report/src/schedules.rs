@@ -22,6 +22,7 @@ pub(crate) fn context(names: Names, summary: &Summary, sites: &Sites) -> Value {
         "types": shown(types(summary)),
         "goals": shown(goals(summary)),
         "journeys": shown(journeys(summary)),
+        "elements_csv": elements(summary).download(),
     })
 }
 
@@ -285,4 +286,57 @@ fn journeys(summary: &Summary) -> Table {
         row.weighing(f64::from(each.people) * each.mean_time)
     });
     Table::new("Journey times", columns, rows).showing(10)
+}
+
+/// Those of the hand calculation, which `hydraulic.html` shows.
+fn elements(summary: &Summary) -> Table {
+    let columns = [
+        Column::text("Element"),
+        Column::count("People"),
+        Column::number("Clear width", "m", 2),
+        Column::number("Boundary layers", "m", 2),
+        Column::number("Effective width", "m", 2),
+        Column::number("Specific flow", "/m/s", 2),
+        Column::number("Calculated flow", "/s", 3),
+        Column::seconds("Time of passage"),
+    ];
+    let elements = summary.hydraulic.iter().flat_map(|each| &each.elements);
+    let rows = elements.map(|each| {
+        row![
+            &each.name,
+            each.people,
+            each.clear_width,
+            each.boundary_layer,
+            each.effective_width,
+            each.specific_flow,
+            each.calculated_flow,
+            each.passage_time,
+        ]
+    });
+    Table::new("Elements of the hand calculation", columns, rows)
+}
+
+/// The steps in the context of `hydraulic.html`, for saving.
+pub(crate) fn steps_csv(hydraulic: &Value) -> Value {
+    let columns = [
+        Column::text("Case"),
+        Column::text("Step"),
+        Column::text("Working"),
+        Column::seconds("Time"),
+    ];
+    let mut rows = Vec::new();
+    for case in hydraulic["cases"].as_array().into_iter().flatten() {
+        for step in case["steps"].as_array().into_iter().flatten() {
+            let time = step["time"]
+                .as_str()
+                .and_then(|text| text.parse::<f64>().ok());
+            rows.push(row![
+                case["title"].as_str(),
+                step["what"].as_str(),
+                step["working"].as_str(),
+                time
+            ]);
+        }
+    }
+    Table::new("Steps of the hand calculation", columns, rows).download()
 }

@@ -12,7 +12,7 @@ use crate::table::{Column, Table, row};
 use crate::words::{clipped, counted, duration, number};
 use serde_json::{Value, json};
 use std::collections::HashMap;
-use throng_bundle::{Movement, OpeningKind, Routing, Scenario};
+use throng_bundle::{Flows, Movement, OpeningKind, Routing, Scenario};
 use throng_record::{Outcome, Summary, ranking};
 
 /// The lines of one topic, at most.
@@ -83,8 +83,11 @@ fn routing(scenario: &Scenario) -> &'static str {
     }
 }
 
-fn flows(_scenario: &Scenario) -> &'static str {
-    "Flows at doors and on stairs come from the movement model, and are not held to a handbook's"
+fn flows(scenario: &Scenario) -> &'static str {
+    match scenario.network.flows {
+        Flows::Measured => "Flows come from the movement model, and are not held to the handbook's",
+        Flows::Sfpe => "Every opening and flight is held to the flow of the SFPE Handbook",
+    }
 }
 
 fn topics(names: Names, summary: &Summary, trips: &Trips) -> Vec<(&'static str, Vec<String>)> {
@@ -113,11 +116,13 @@ fn topics(names: Names, summary: &Summary, trips: &Trips) -> Vec<(&'static str, 
         ("Pre-movement", delays),
         ("Destinations", people::destinations(scenario)),
         ("Routes", vec![sentence(routing(scenario))]),
+        ("Knowledge", people::knowledge(scenario, summary)),
         ("Flows", vec![sentence(flows(scenario))]),
         ("Doors", building::doors(scenario)),
         ("Stairs", building::stairs(names)),
         ("Lifts", building::lifts(scenario)),
         ("Hazards", building::hazards(scenario)),
+        ("Smoke", building::smoke(scenario)),
         ("Movement", vec![model]),
         ("Parameters", vec![params.join("; ")]),
         ("Chance", vec![seed]),
@@ -154,6 +159,7 @@ fn in_brief(scenario: &Scenario, summary: &Summary) -> Vec<String> {
         });
     }
     lines.push(sentence(routing(scenario)));
+    lines.push(sentence(flows(scenario)));
     lines.push(format!("This is one run, with seed {}.", summary.seed));
     lines
 }
@@ -171,6 +177,7 @@ fn bearing(scenario: &Scenario, outcome: &Outcome) -> Value {
         ("groups", !scenario.groups.is_empty()),
         ("emotions", !scenario.emotions.is_empty()),
         ("hazards", !scenario.obstacles.hazards.is_empty()),
+        ("smoke", scenario.smoke.is_some()),
         ("crowd pressure", summary.max_pressure.is_some()),
         ("lifts", !scenario.lifts.is_empty()),
         (
@@ -190,6 +197,7 @@ fn bearing(scenario: &Scenario, outcome: &Outcome) -> Value {
     json!({
         "model": scenario.movement.name(),
         "is_default_model": scenario.movement == Movement::default(),
+        "has_handbook_flows": scenario.network.flows == Flows::Sfpe,
         "has_narrowings": widths.clone().any(|width| width < WIDE_OPENING),
         "has_wide_openings": widths.clone().any(|width| width >= WIDE_OPENING),
         "has_stairs": scenario.stairs.iter().any(|stairs| stairs.has_fixed_steps()),

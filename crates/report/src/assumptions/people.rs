@@ -7,7 +7,7 @@ use crate::purpose::due_by;
 use crate::words::{
     clipped, counted, duration, grouped, listed, number, rounded_duration, time_into_run,
 };
-use throng_bundle::{AgentType, Expr, Op, Scenario, Spawn, Target, Timing};
+use throng_bundle::{AgentType, Expr, Knows, Op, Scenario, Spawn, Target, Timing};
 use throng_record::Summary;
 
 /// How many people a spawn brings within the time limit.
@@ -129,6 +129,22 @@ pub(super) fn speeds(scenario: &Scenario, summary: &Summary) -> Vec<String> {
     let paced = scenario.agents.iter().any(|agent| agent.pace.is_some());
     lines.extend(paced.then(|| "The script changes people's pace during the run.".to_owned()));
     lines
+}
+
+pub(super) fn knowledge(scenario: &Scenario, summary: &Summary) -> Vec<String> {
+    let mut alike = Alike::default();
+    for agent in types_present(scenario, summary) {
+        let known = match &agent.knows {
+            Knows::All => "every way out, and whether it is open",
+            Knows::Seen { familiar: None } => "the nearest way out, and then what they see",
+            Knows::Seen { .. } => "the ways out that the script lists, and then what they see",
+        };
+        alike.add(known.to_owned(), clipped(&agent.name, 40));
+    }
+    match alike.len() {
+        1 => alike.lines(|known, _| format!("People know {known}.")),
+        _ => alike.lines(|known, names| format!("{}: they know {known}.", listed(names))),
+    }
 }
 
 /// Without the figures of this run.
