@@ -22,7 +22,7 @@ QUANTITIES = [
 ]
 SMOKES = {
     "none": "",
-    "by hand, changing at every step": "smoke haze { extinction: time / 50 s * 1 /m, co: time / 1 s * 100 ppm, o2: 18% }",
+    "by hand, always changing": "smoke haze { extinction: time / 50 s * 1 /m, co: time / 1 s * 100 ppm, o2: 18% }",
     "FDS, five quantities on 52,000 cells, a frame each second": 'smoke fire { fds: "fire.smv" }',
 }
 

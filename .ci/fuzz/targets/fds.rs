@@ -19,7 +19,9 @@ fn record(content: &[u8]) -> Vec<u8> {
 fn begin() {
     start();
     let mut slice = record(&[b' '; 30]).repeat(3);
-    slice.extend(record([0, 2, 0, 1, 1, 2].map(i32::to_le_bytes).as_flattened()));
+    slice.extend(record(
+        [0, 2, 0, 1, 1, 2].map(i32::to_le_bytes).as_flattened(),
+    ));
     for time in [0f32, 0.5, 2.0] {
         slice.extend(record(&time.to_le_bytes()));
         slice.extend(record(&time.to_le_bytes().repeat(12)));

@@ -89,7 +89,9 @@ impl Air {
                 true => libm::expf(0.1903 * self.co2 + 2.0004) / 7.1,
                 false => 1.0,
             };
-            per_minute += 2.764_166_7e-5 * libm::powf(self.co, 1.036) * hyperventilation;
+            // This is CO to the power of 1.036. `powf` is slower.
+            let uptake = libm::expf(1.036 * libm::logf(self.co));
+            per_minute += 2.764_166_7e-5 * uptake * hyperventilation;
         }
         if self.o2 < 20.0 {
             per_minute += libm::expf(0.54 * (20.9 - self.o2) - 8.13);

@@ -1,7 +1,7 @@
 //! The smoke of a whole scenario at one instant.
 
 use super::air::{Air, AirQuantity};
-use super::{Cover, Patch, Smoke};
+use super::{Patch, Smoke};
 use crate::bundle::Bundle;
 use crate::ids::{HazeId, MapId, PatchId, Table, TableSlice};
 use crate::sources::SourceSet;
@@ -35,6 +35,13 @@ struct Frame {
 }
 
 impl FramePair {
+    #[inline]
+    fn value(&self, quantity: AirQuantity, sample: usize) -> Option<f32> {
+        let before = quantity.decode(*self.before.codes.get(sample)?);
+        let after = quantity.decode(*self.after.codes.get(sample)?);
+        Some(before + (after - before) * self.share)
+    }
+
     fn move_to(&mut self, patch: &Patch, sources: &SourceSet, time: f32) {
         let times = &patch.times;
         let passed = times.partition_point(|&frame| frame <= time);
@@ -118,16 +125,30 @@ impl Atmosphere {
             return Air::FRESH;
         };
         let own = &smoke.maps[map];
-        let cell = bundle.terrains[map].grid.index_at(p);
-        let blend = own
-            .blends
-            .and_then(|raster| bundle.rasters[raster].values.get(cell).copied())
-            .filter(|&blend| blend > 0)
-            .and_then(|blend| self.blends.get(usize::from(blend)));
+        let grid = &bundle.terrains[map].grid;
+        let cell = grid.index_at(p);
+        let blend = own.blend_of(bundle, grid, cell);
+        let blend = self.blends.get(blend).filter(|_| blend > 0);
         let mut air = blend.copied().unwrap_or(Air::FRESH);
         let mut is_known = [blend.is_some(); AirQuantity::ALL.len()];
-        for cover in own.covers.iter().filter(|cover| is_wanted(cover.quantity)) {
-            let Some(value) = self.covered(bundle, smoke, cover, cell, p) else {
+        let mut last_place = None;
+        let mut last_sample = None;
+        for cover in &own.covers {
+            if !cover.lies_like_last {
+                last_place = None;
+                last_sample = None;
+            }
+            if !is_wanted(cover.quantity) {
+                continue;
+            }
+            let place = *last_place.get_or_insert_with(|| cover.place_of(bundle, grid, cell));
+            let Some(placed) = cover.patches.get(place) else {
+                continue;
+            };
+            let sample = *last_sample
+                .get_or_insert_with(|| smoke.patches[placed.patch].sample_at(p - placed.corner));
+            let frames = self.frames.get(placed.patch);
+            let Some(value) = frames.and_then(|frames| frames.value(cover.quantity, sample)) else {
                 continue;
             };
             let slot = air.get_mut(cover.quantity);
@@ -137,31 +158,5 @@ impl Atmosphere {
             };
         }
         air
-    }
-
-    #[inline(always)]
-    fn covered(
-        &self,
-        bundle: &Bundle,
-        smoke: &Smoke,
-        cover: &Cover,
-        cell: usize,
-        p: Vec2,
-    ) -> Option<f32> {
-        let placed = cover.patch_of(bundle, cell)?;
-        let frames = self.frames.get(placed.patch)?;
-        let sample = smoke.patches[placed.patch].sample_at(p - placed.corner);
-        let before = cover.quantity.decode(frames.before.codes[sample]);
-        let after = cover.quantity.decode(frames.after.codes[sample]);
-        Some(before + (after - before) * frames.share)
-    }
-}
-
-impl Cover {
-    /// The patch that gives its value to the cell with this index.
-    #[inline]
-    pub fn patch_of(&self, bundle: &Bundle, cell: usize) -> Option<&super::PlacedPatch> {
-        let place = bundle.rasters[self.raster].values.get(cell)?;
-        self.patches.get(usize::from(*place))
     }
 }

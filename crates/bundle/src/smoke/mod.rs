@@ -2,17 +2,20 @@
 
 mod air;
 mod atmosphere;
+mod blocks;
 mod patch;
 
 pub use air::{Air, AirQuantity, SpeedLaw, Tenability};
 pub use atmosphere::Atmosphere;
+pub use blocks::Blocks;
 pub use patch::{Axis, MAX_SMOKE_SAMPLES, Patch};
 
+use crate::bundle::Bundle;
 use crate::expr::{Expr, holds};
 use crate::ids::{FireId, HazeId, MapId, PatchId, RasterId, Table};
 use crate::validate::{Scope, Validate, Verdict, require};
 use serde::{Deserialize, Serialize};
-use throng_layers::Vec2;
+use throng_layers::{Grid, Vec2};
 
 /// All the smoke of a scenario that has any.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -58,7 +61,19 @@ pub struct Fire {
 pub struct MapSmoke {
     /// Each cell's place in [`Smoke::blends`].
     pub blends: Option<RasterId>,
+    /// The same by blocks.
+    #[serde(default)]
+    pub block_blends: Blocks,
     pub covers: Vec<Cover>,
+}
+
+impl MapSmoke {
+    /// The place in [`Smoke::blends`] of the cell with this index on this map's grid.
+    #[inline]
+    pub fn blend_of(&self, bundle: &Bundle, grid: &Grid, cell: usize) -> usize {
+        let blend = |raster: RasterId| self.block_blends.value(&bundle.rasters[raster], grid, cell);
+        self.blends.and_then(blend).unwrap_or(0)
+    }
 }
 
 /// The patches that give one quantity of one fire on a map.
@@ -68,7 +83,13 @@ pub struct Cover {
     pub quantity: AirQuantity,
     /// Each cell's place in `patches`. A cell that none covers has a number past the last.
     pub raster: RasterId,
+    /// The same by blocks.
+    #[serde(default)]
+    pub blocks: Blocks,
     pub patches: Vec<PlacedPatch>,
+    /// Its samples lie exactly where those of the cover before it do.
+    #[serde(default)]
+    pub lies_like_last: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -77,6 +98,15 @@ pub struct PlacedPatch {
     pub patch: PatchId,
     /// Where its axes begin, in the map's frame.
     pub corner: Vec2,
+}
+
+impl Cover {
+    /// The place in `patches` of the cell with this index on its map's grid.
+    #[inline]
+    pub fn place_of(&self, bundle: &Bundle, grid: &Grid, cell: usize) -> usize {
+        let place = self.blocks.value(&bundle.rasters[self.raster], grid, cell);
+        place.unwrap_or(usize::MAX)
+    }
 }
 
 impl Haze {

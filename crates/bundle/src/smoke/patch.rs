@@ -29,7 +29,7 @@ pub struct Patch {
 }
 
 /// The edges between samples along one side of a patch, in metres. They rise from 0.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Axis(pub Vec<f32>);
 
 impl Axis {
@@ -39,12 +39,13 @@ impl Axis {
     }
 
     /// The sample that holds a coordinate, or else the nearest.
-    #[inline]
+    #[inline(always)]
     fn sample_at(&self, at: f32) -> usize {
         let edges = &self.0;
         let last = self.samples() - 1;
         // This is right or nearly so, unless the mesh is stretched.
-        let mut sample = ((at / edges[last + 1] * (last + 1) as f32) as usize).min(last);
+        let guess = at / edges[last + 1] * (last as u32 + 1) as f32;
+        let mut sample = (guess as u32 as usize).min(last);
         while sample > 0 && at < edges[sample] {
             sample -= 1;
         }

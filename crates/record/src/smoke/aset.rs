@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use throng_bundle::{
-    Air, Bundle, Environment, Expr, Haze, HazeId, Input, MapId, Patch, PatchId, Smoke, Table,
+    Air, Bundle, Cover, Environment, Expr, Haze, HazeId, Input, MapId, Patch, PatchId, Smoke, Table,
 };
 
 /// The time of what never happens.
@@ -104,7 +104,8 @@ pub(super) fn of_fires(bundle: &Bundle, smoke: &Smoke) -> Table<MapId, Vec<f32>>
     let passes: Table<PatchId, Vec<f32>> = passes.into();
     let on_map = |map: MapId| {
         let grid = &bundle.terrains[map].grid;
-        let covers = &smoke.maps[map].covers;
+        let has_limit = |cover: &&Cover| smoke.tenability.limit(cover.quantity).is_some();
+        let covers: Vec<&Cover> = smoke.maps[map].covers.iter().filter(has_limit).collect();
         if covers.is_empty() {
             return Vec::new();
         }
@@ -112,7 +113,7 @@ pub(super) fn of_fires(bundle: &Bundle, smoke: &Smoke) -> Table<MapId, Vec<f32>>
             let cell = grid.index_at(p);
             let placed = covers
                 .iter()
-                .filter_map(|cover| cover.patch_of(bundle, cell));
+                .filter_map(|cover| cover.patches.get(cover.place_of(bundle, grid, cell)));
             let times = placed.filter_map(|placed| {
                 let sample = smoke.patches[placed.patch].sample_at(p - placed.corner);
                 passes[placed.patch].get(sample).copied()

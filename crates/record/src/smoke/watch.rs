@@ -112,9 +112,10 @@ impl SmokeWatch {
     }
 
     fn aset(&self, bundle: &Bundle, smoke: &Smoke, map: MapId, cell: usize) -> f32 {
-        let raster = smoke.maps[map].blends.map(|raster| &bundle.rasters[raster]);
-        let blend =
-            raster.and_then(|raster| smoke.blends.get(usize::from(*raster.values.get(cell)?)));
+        let grid = &bundle.terrains[map].grid;
+        let blend = smoke
+            .blends
+            .get(smoke.maps[map].blend_of(bundle, grid, cell));
         let of_fires = self.fire_aset[map].get(cell).copied().unwrap_or(NEVER);
         let of_hazes = blend
             .into_iter()

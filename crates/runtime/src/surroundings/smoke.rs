@@ -10,8 +10,9 @@ use throng_bundle::{
 };
 use throng_layers::Vec2;
 
-/// Seconds between two looks at the gases of an FDS run. Its extinction is read at every step.
-const GAS_INTERVAL: f64 = 0.5;
+/// Seconds between two readings of the air at each person, where there are FDS data. Those change
+/// smoothly, and cost more to read. Smoke by hand alone is read at every step.
+const FDS_INTERVAL: f64 = 0.5;
 /// A line of sight is sampled this many metres apart, or further apart if it is long.
 const SIGHT_SPACING: f32 = 0.5;
 const MOST_SIGHT_SAMPLES: f32 = 64.0;
@@ -39,7 +40,6 @@ pub(crate) struct SmokeState {
     limit: f64,
     /// Someone who is still under way has had that dose.
     pub has_overcome_anyone: bool,
-    gases_are_computed: bool,
 }
 
 impl SmokeState {
@@ -50,7 +50,6 @@ impl SmokeState {
             exposures: Column::new(),
             limit: smoke.tenability.dose.into(),
             has_overcome_anyone: false,
-            gases_are_computed: smoke.has_computed_gases(),
         }
     }
 
@@ -84,7 +83,9 @@ impl SmokeState {
     pub(crate) fn expose(&mut self, bundle: &Bundle, clock: Clock, people: &mut People) {
         let atmosphere = &self.atmosphere;
         let limit = self.limit;
-        let reads_gases = !self.gases_are_computed || clock.is_due_every(GAS_INTERVAL);
+        let smoke = bundle.scenario.smoke.as_ref();
+        let has_fires = smoke.is_some_and(|smoke| !smoke.fires.is_empty());
+        let reads_air = !has_fires || clock.is_due_every(FDS_INTERVAL);
         let expose_chunk =
             |(bodies, intents, exposures): (&[Body], &mut [Intent], &mut [Exposure])| {
                 // Neighbours often breathe the same air.
@@ -98,9 +99,7 @@ impl SmokeState {
                     intent.speed = exposure.clear_speed.take().unwrap_or(intent.speed);
                     exposure.dose += f64::from(exposure.rate.unwrap_or(0.0)) * clock.step;
                     has_overcome_anyone |= exposure.dose >= limit;
-                    if !reads_gases && exposure.rate.is_some() {
-                        exposure.extinction =
-                            atmosphere.extinction(bundle, body.map, body.position);
+                    if !reads_air && exposure.rate.is_some() {
                         continue;
                     }
                     let air = atmosphere.air(bundle, body.map, body.position);

@@ -17,7 +17,8 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind};
 use throng_bundle::{
-    Axis, Bundle, Cover, Fire, MAX_SMOKE_SAMPLES, Patch, PatchId, PlacedPatch, Smoke, SourceFile,
+    Axis, Blocks, Bundle, Cover, Fire, MAX_SMOKE_SAMPLES, Patch, PatchId, PlacedPatch, Smoke,
+    SourceFile, Table,
 };
 use throng_syntax::Span;
 
@@ -49,6 +50,19 @@ fn digest_path(file: &str, pick: &Pick) -> String {
         Conversion::FromVisibility(factor) => format!("{file}#k={},c={factor}", pick.level.index),
         _ => format!("{file}#k={}", pick.level.index),
     }
+}
+
+/// Whether the samples of two covers lie in the same places.
+fn lie_alike(patches: &Table<PatchId, Patch>, a: &Cover, b: &Cover) -> bool {
+    let layout = |placed: &PlacedPatch| {
+        let patch = &patches[placed.patch];
+        (placed.corner, &patch.columns, &patch.rows)
+    };
+    a.raster == b.raster
+        && a.patches
+            .iter()
+            .map(layout)
+            .eq(b.patches.iter().map(layout))
 }
 
 impl WrittenFire {
@@ -222,11 +236,17 @@ impl WrittenFire {
                 patch: ids[&key_of(pick)],
                 corner: pick.bounds.min,
             };
-            covers.push(Cover {
+            let mut cover = Cover {
                 quantity: choice.quantity,
                 patches: choice.picks.iter().map(placed).collect(),
+                blocks: Blocks::of(&bundle.terrains[choice.map].grid, &choice.places),
                 raster: known.unwrap_or_else(|| rasters::add(bundle, choice.map, choice.places)),
-            });
+                lies_like_last: false,
+            };
+            cover.lies_like_last = covers
+                .last()
+                .is_some_and(|last| lie_alike(&smoke.patches, last, &cover));
+            covers.push(cover);
         }
         Ok(())
     }

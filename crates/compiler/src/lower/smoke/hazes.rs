@@ -7,7 +7,7 @@ use crate::lower::rasters;
 use crate::region::Region;
 use std::collections::HashMap;
 use std::rc::Rc;
-use throng_bundle::{Bundle, Haze, HazeId, MapId, Scenario, Smoke};
+use throng_bundle::{Blocks, Bundle, Haze, HazeId, MapId, Scenario, Smoke};
 use throng_layers::Terrain;
 use throng_syntax::Span;
 
@@ -105,6 +105,7 @@ pub(super) fn bake(
         }
         if !blends.is_empty() {
             fill_edges(&bundle.terrains[map], &mut blends);
+            smoke.maps[map].block_blends = Blocks::of(&bundle.terrains[map].grid, &blends);
             smoke.maps[map].blends = Some(rasters::add(bundle, map, blends));
         }
     }
