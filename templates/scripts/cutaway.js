@@ -19,6 +19,9 @@ import { pictureOf } from "throng/underlays.js";
 
 /** Of a floor that has others beneath it. */
 const SLAB_OPACITY = 0.66;
+/** Smoke is drawn as sheets at these heights, in metres. People show through all of them. */
+const SMOKE_HEIGHTS = [0, 0.4, 0.8, 1.2, 1.6, 2];
+const SMOKE_OPACITY = 0.24;
 
 export class Cutaway {
   /**
@@ -128,6 +131,8 @@ export class Cutaway {
       const picture = pictureOf(view.underlays, map);
       if (picture && slab.count > 0) surfaces.drape(slab, origin, picture, { opacity: 0.7 });
       for (const { clear } of modelsOf(map)) surfaces.draw(clear, origin);
+      const haze = view.smoke?.picture(map, view.time);
+      if (haze && slab.count > 0) SMOKE_HEIGHTS.forEach((height) => surfaces.drape(slab, origin, haze, { opacity: SMOKE_OPACITY, height }));
     }
     bodies.drawShadows();
     surfaces.end();

@@ -11,6 +11,7 @@ import { Orbit } from "throng/orbit.js";
 import { bindPrinting } from "throng/printing.js";
 import { Saving } from "throng/saving.js";
 import { Scene } from "throng/scene.js";
+import { Smoke } from "throng/smoke.js";
 import { UnderlayPicker } from "throng/underlays.js";
 import { Viewpoint } from "throng/viewpoint.js";
 
@@ -41,6 +42,7 @@ import { Viewpoint } from "throng/viewpoint.js";
  * @property {Underlay[]} layers
  * @property {number[][]} stuck Map, x and y.
  * @property {import("throng/history.js").History} obstacles
+ * @property {import("throng/smoke.js").Films | null} smoke
  * @property {number} strideTime Seconds over which a speed is taken; 0 for one frame.
  */
 
@@ -54,6 +56,7 @@ import { Viewpoint } from "throng/viewpoint.js";
  * @property {number} ratio The canvas's pixels to one of the page.
  * @property {import("throng/colours.js").Colouring} colouring
  * @property {Underlay[]} underlays
+ * @property {Smoke | undefined} smoke If the run has any, and it is to be shown.
  * @property {boolean} trails
  * @property {Person | undefined} selected
  */
@@ -83,7 +86,7 @@ export class Player {
     this.speed = find("#speed", HTMLSelectElement);
     this.colour = find("#colour", HTMLSelectElement);
     /** @type {View} */
-    this.view = { time: 0, in3d: false, maps: [], floors: [], spread: 1, ratio: 1, colouring: this.colourings[0], underlays: [], trails: false, selected: undefined };
+    this.view = { time: 0, in3d: false, maps: [], floors: [], spread: 1, ratio: 1, colouring: this.colourings[0], underlays: [], smoke: undefined, trails: false, selected: undefined };
     /** When the last frame was drawn, while it plays. @type {number | undefined} */
     this.playedAt = undefined;
     /** Takes the place of the screen's pixel ratio for paper and for files. @type {number | undefined} */
@@ -119,6 +122,8 @@ export class Player {
     this.showColouring();
     colour.value = run.levels[0]?.name ?? (run.hasGroups ? "group" : run.types.length > 1 ? "type" : run.goals.length > 1 ? "goal" : "speed");
     this.showColouring();
+    find("#smoke-shown", HTMLInputElement).addEventListener("change", () => this.showSmoke());
+    this.showSmoke();
     bindPointers(this);
     bindKeys(this);
   }
@@ -133,7 +138,16 @@ export class Player {
     Object.assign(this, { run, tracks, building: new Building(run), colourings: colourings(run, tracks), scenes: {} });
     view.selected &&= tracks.people.find(({ id }) => id === view.selected?.id);
     this.showColouring();
+    this.showSmoke();
     this.viewpoint.apply();
+  }
+
+  showSmoke() {
+    const films = this.run.smoke;
+    find("#smoke-choice", HTMLElement).hidden = !films;
+    const smoke = films && find("#smoke-shown", HTMLInputElement).checked ? new Smoke(films) : undefined;
+    find("#smoke-key", HTMLElement).replaceChildren(...(smoke ? [legendElement(smoke.legend)] : []));
+    this.update({ smoke });
   }
 
   showColouring() {

@@ -151,12 +151,14 @@ export class Scene {
    * @param {number} map
    * @param {View} view
    */
-  drawPlan(map, { underlays }) {
+  drawPlan(map, { underlays, smoke, time }) {
     const { colours } = this;
     const { floor, goals, measures, lines, steps, arrow } = this.plans[map];
     this.fill(floor, colours.floor);
     const picture = pictureOf(underlays, map);
     if (picture) this.drape(map, picture, 0.7);
+    const haze = smoke?.picture(map, time);
+    if (haze) this.drape(map, haze, 0.9);
     for (const { shape } of goals) {
       this.fill(shape, colours.good, 0.2);
       this.stroke(shape, colours.good, { opacity: 0.7 });

@@ -41,6 +41,7 @@ export class Sheet {
     const scales = oneForEachScale(view.underlays).slice(0, MOST_SCALES);
     const legends = [
       { title: `People by ${view.colouring.name}`, legend: view.colouring.legend },
+      ...(view.smoke ? [{ title: "Smoke", legend: view.smoke.legend }] : []),
       ...scales.map(({ title, map, legend }) => ({ title: scales.length > 1 ? `${title} on ${run.plans[map].name}` : title, legend })),
     ];
     pen.font = this.font;

@@ -19,7 +19,7 @@ pub const SCRIPTS: &[(&str, &str)] = embed! {
     // The controls, and what both views share.
     "scripts": ["player.js", "viewpoint.js", "gestures.js", "underlays.js", "inspector.js", "colours.js", "labels.js", "dom.js"],
     // The run at any moment.
-    "scripts": ["tracks.js", "history.js", "building.js", "polygons.js"],
+    "scripts": ["tracks.js", "history.js", "smoke.js", "building.js", "polygons.js"],
     // The plan.
     "scripts": ["scene.js", "camera.js", "specks.js", "obstacles.js"],
     // The 3D view.

@@ -275,3 +275,35 @@ test("the pieces of a floor cover its area and not its holes", () => {
   const expected = 22 * Math.sin(Math.PI / 11) * (100 - 16 + 1);
   for (const each of [pieces, diced(pieces, 1.3)]) assertNear(each.reduce((sum, piece) => sum + Math.abs(areaOf(piece)), 0), expected, 1e-6);
 });
+
+/** The mean brightness of the left and of the right third of the canvas. */
+async function brightness(page) {
+  await drawn(page);
+  return page.locator("#canvas").evaluate((canvas) =>
+    [0, 2].map((third) => {
+      const width = Math.floor(canvas.width / 3);
+      const { data } = canvas.getContext("2d").getImageData(third * width, 0, width, canvas.height);
+      return data.reduce((sum, value, index) => (index % 4 === 1 ? sum + value : sum), 0) / (data.length / 4);
+    }),
+  );
+}
+
+test("smoke darkens where and when it is, in plan and in 3D, and can be hidden", async (t) => {
+  const smoky = run(`scenario { duration: 10 s }
+    map hall { walkable: rect(0, 0, 24, 10) }
+    smoke haze { area: rect(14, 0, 24, 10), extinction: 2 /m, active: time > 5 s }
+    spawn { at: (12, 5) }`);
+  const page = await open(t, smoky, SMALL);
+  for (const view of ["#in-plan", "#in-3d"]) {
+    await page.click(view);
+    await seek(page, 3);
+    const clear = await brightness(page);
+    await seek(page, 8);
+    const [left, right] = await brightness(page);
+    assertNear(left, clear[0], 0.5);
+    assert.ok(right < clear[1] - 10, `${right} is not darker than ${clear[1]}`);
+    await page.uncheck("#smoke-shown");
+    assertNear((await brightness(page))[1], clear[1], 0.5);
+    await page.check("#smoke-shown");
+  }
+});

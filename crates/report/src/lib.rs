@@ -35,6 +35,7 @@ mod service;
 mod sheets;
 mod shell;
 mod sketch;
+mod smoke_film;
 mod stack;
 mod study;
 mod table;
