@@ -1,4 +1,4 @@
-// The smoke at any moment, as a picture for each map. The packed form is described in crates/report/src/smoke_film.rs.
+// The smoke at any moment, as a picture for each map. The packed form is described in crates/report/src/smoke/film.rs.
 
 /** @import { Legend } from "throng/dom.js" */
 /** @import { Picture } from "throng/surfaces.js" */

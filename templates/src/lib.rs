@@ -9,7 +9,7 @@ macro_rules! embed {
 /// minijinja templates by name.
 pub const TEMPLATES: &[(&str, &str)] = embed! {
     "pages": ["report.html", "answer.html", "behaviour.html", "figures.html", "player.html", "provenance.html", "study.html", "watch.html"],
-    "pages": ["parts.html", "timeline.html", "floors.html", "thinning.html", "service.html", "assumptions.html", "limits.html", "hydraulic.html"],
+    "pages": ["parts.html", "timeline.html", "floors.html", "thinning.html", "service.html", "smoke.html", "assumptions.html", "limits.html", "hydraulic.html"],
     "styles": ["tables.css", "report.css", "print.css"],
     "styles": ["page.css", "figures.css", "player.css", "study.css", "watch.css"],
 };

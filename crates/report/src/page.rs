@@ -11,7 +11,7 @@ use crate::player::replay_data;
 use crate::provenance::{provenance, title_block};
 use crate::replay::Replay;
 use crate::words::{clipped, number};
-use crate::{Layer, assumptions, heat, opening, queues, schedules, service, sheets};
+use crate::{Layer, assumptions, heat, opening, queues, schedules, service, sheets, smoke};
 use minijinja::{Environment, value::Serde};
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -57,10 +57,12 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
     crowd.finish();
 
     let mut data = replay_data(bundle, recording, &replay, &history);
-    let (tracks, (overlays, layers)) = rayon::join(
+    let (tracks, (mut overlays, layers)) = rayon::join(
         || replay.pack(MAX_BYTES),
         || (heat::overlays(&crowd), underlays(bundle)),
     );
+    let margins = run.smoke().map(|record| &record.margins);
+    overlays.splice(..0, margins.into_iter().flat_map(smoke::maps::overlays));
     data["layers"] = layers.into();
     let mut context = json!({
         "title": clipped(&scenario.title, 300),
@@ -70,7 +72,8 @@ pub fn render(run: &StoredRun) -> Result<String, Error> {
         "tables": schedules::context(names, summary, &crowd.sites),
         "outlines": sheets::outlines(bundle),
         "floors": places.floors.iter().rev().map(|&map| (map.0, names.map(map))).collect::<Vec<_>>(),
-        "sheets": sheets::sheets(names, outcome, &crowd.sites, &overlays),
+        "sheets": sheets::sheets(names, outcome, &crowd.sites, &overlays, margins),
+        "smoke": run.smoke().and_then(|record| smoke::section::context(names, summary, record)),
         "moment": number(crowd.seconds),
         "service": service::context(&crowd, summary.simulated_time, scenario.starts),
         "bottlenecks": queues::bottlenecks(names, outcome).context(),

@@ -49,7 +49,7 @@ pub(crate) fn replay_data(
         "levels": crate::levels::for_replay(scenario, &recording.levels),
         "hasGroups": !scenario.groups.is_empty(),
         "obstacles": history.for_replay(bundle),
-        "smoke": crate::smoke_film::for_replay(bundle, outcome),
+        "smoke": crate::smoke::film::for_replay(bundle, outcome),
         "strideTime": if scenario.movement.snaps_to_cells() { 1.0 } else { 0.0 },
         "stuck": stuck.collect::<Vec<_>>(),
     })

@@ -56,3 +56,8 @@ pub(crate) fn due_by(spawn: &Spawn, time: f64) -> f64 {
         _ => due.min(spawn.count.into()),
     }
 }
+
+/// Whether people keep coming and going, so that there is no evacuation time to ask for.
+pub fn is_operation(scenario: &Scenario) -> bool {
+    Purpose::of(scenario) == Purpose::Operation
+}

@@ -9,11 +9,12 @@ use crate::labels::{self, Label, Stance};
 use crate::names::Names;
 use crate::plan::{label_point, path};
 use crate::queues::MOST_PINNED;
+use crate::smoke::section::worst_map;
 use crate::words::{clipped, number, round_up};
 use serde_json::{Value, json};
 use throng_bundle::{Bundle, MapId, MeasureShape, Stairs};
 use throng_layers::{Outline, Rect, Vec2};
-use throng_record::{Outcome, Stairway, ranking};
+use throng_record::{Margins, Outcome, Stairway, ranking};
 
 /// Corners drawn of all outlines together, and of one mark on a plan.
 const MOST_CORNERS: usize = 80_000;
@@ -71,10 +72,12 @@ struct Sheet<'a> {
     maps: Vec<MapId>,
     /// In the floor's own frame.
     frame: Rect,
+    /// The place of the least safety margin, in the script's coordinates, if it is on this sheet.
+    worst: Option<[f64; 2]>,
 }
 
 impl<'a> Sheet<'a> {
-    fn new(names: Names<'a>, floor: MapId) -> Self {
+    fn new(names: Names<'a>, floor: MapId, worst: Option<[f64; 2]>) -> Self {
         let stairways = names.places.stairways.iter();
         let parts = stairways.flat_map(|stairway| maps_below(names.bundle, stairway, floor));
         let mut sheet = Sheet {
@@ -82,6 +85,7 @@ impl<'a> Sheet<'a> {
             floor,
             maps: [floor].into_iter().chain(parts).collect(),
             frame: Rect::default(),
+            worst,
         };
         let corners = sheet.maps.iter().flat_map(|&map| {
             let bounds = outline_of(names.bundle, map).bounds();
@@ -128,6 +132,11 @@ impl<'a> Sheet<'a> {
         let Names { bundle, places } = self.names;
         let scenario = &bundle.scenario;
         let mut labels = self.pins(outcome);
+        let has_pins = !labels.is_empty();
+        if let Some(worst) = self.worst {
+            let at = scenario.maps[self.floor].to_local(worst);
+            labels.insert(0, self.label("!", "pin", Stance::Pin, at));
+        }
         let mut marks = Vec::new();
         let mut add = |name: &str, kind, path: String, places: Vec<Vec2>, stance| {
             marks.push(json!({ "kind": kind, "path": path }));
@@ -210,7 +219,7 @@ impl<'a> Sheet<'a> {
         json!({
             "marks": marks,
             "labels": labels::set(&labels, size.x / size.y),
-            "has_pins": labels.iter().any(|label| label.stance == Stance::Pin),
+            "has_pins": has_pins,
         })
     }
 
@@ -320,12 +329,24 @@ pub(crate) fn sheets(
     outcome: &Outcome,
     sites: &Sites,
     overlays: &[Overlay],
+    margins: Option<&Margins>,
 ) -> Value {
-    let important = by_importance(names, outcome, sites);
+    let mut important = by_importance(names, outcome, sites);
+    let worst = margins.and_then(|margins| Some((worst_map(margins)?, margins.worst.as_ref()?.at)));
+    let shows_worst = |&floor: &MapId| {
+        worst.is_some_and(|(map, _)| Sheet::new(names, floor, None).maps.contains(&map))
+    };
+    let place_of_worst = important.iter().position(shows_worst);
+    if let Some(place) = place_of_worst {
+        important[..=place].rotate_right(1);
+    }
+    let worst = worst.map(|(_, at)| at);
     let sheet = |&floor: &MapId| {
         let rank = important.iter().position(|&each| each == floor)?;
-        let mut sheet =
-            (rank < MOST_LISTED).then(|| Sheet::new(names, floor).context(outcome, overlays))?;
+        let worst = worst.filter(|_| rank == 0 && place_of_worst.is_some());
+        let mut sheet = (rank < MOST_LISTED)
+            .then(|| Sheet::new(names, floor, worst).context(outcome, overlays))?;
+        sheet["has_worst_margin"] = worst.is_some().into();
         sheet["is_chief"] = (rank == 0 || important.len() <= FEW_FLOORS).into();
         sheet["is_printed"] = (rank < MOST_PRINTED).into();
         Some(sheet)

@@ -20,7 +20,7 @@ pub struct Compiled {
     /// Why it did not compile.
     pub error: Option<String>,
     pub title: String,
-    /// Some plan ends in `leave`, so there is an evacuation time to ask for.
+    /// There is an evacuation time to ask for: people leave, and do not keep coming.
     pub has_exit: bool,
     /// Figures' names, in which `*` is anything, with their units.
     pub units: Vec<(String, String)>,

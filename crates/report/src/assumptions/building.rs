@@ -124,17 +124,3 @@ pub(super) fn hazards(scenario: &Scenario) -> Vec<String> {
     }
     alike.lines(|effect, names| format!("{}: {effect}.", listed(names)))
 }
-
-pub(super) fn smoke(scenario: &Scenario) -> Vec<String> {
-    let Some(smoke) = &scenario.smoke else {
-        return Vec::new();
-    };
-    let mut alike = Alike::default();
-    for fire in &smoke.fires {
-        alike.add("read from FDS results".to_owned(), clipped(&fire.name, 40));
-    }
-    for haze in &smoke.hazes {
-        alike.add("set by the script".to_owned(), clipped(&haze.name, 40));
-    }
-    alike.lines(|source, names| format!("{}: {source}.", listed(names)))
-}

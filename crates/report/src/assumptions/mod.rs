@@ -3,6 +3,7 @@
 mod building;
 mod draws;
 mod people;
+mod smoke;
 
 use crate::answer::MOST_LISTED;
 use crate::crowd::Trips;
@@ -122,7 +123,7 @@ fn topics(names: Names, summary: &Summary, trips: &Trips) -> Vec<(&'static str, 
         ("Stairs", building::stairs(names)),
         ("Lifts", building::lifts(scenario)),
         ("Hazards", building::hazards(scenario)),
-        ("Smoke", building::smoke(scenario)),
+        ("Smoke", smoke::smoke(scenario)),
         ("Movement", vec![model]),
         ("Parameters", vec![params.join("; ")]),
         ("Chance", vec![seed]),
@@ -177,7 +178,8 @@ fn bearing(scenario: &Scenario, outcome: &Outcome) -> Value {
         ("groups", !scenario.groups.is_empty()),
         ("emotions", !scenario.emotions.is_empty()),
         ("hazards", !scenario.obstacles.hazards.is_empty()),
-        ("smoke", scenario.smoke.is_some()),
+        ("behaviour in smoke", scenario.smoke.is_some()),
+        ("finding unknown exits", scenario.limits_knowledge()),
         ("crowd pressure", summary.max_pressure.is_some()),
         ("lifts", !scenario.lifts.is_empty()),
         (

@@ -138,19 +138,36 @@ impl Figure<'_> {
     }
 }
 
-/// The figures worth showing, the main one first: the evacuation time if there is one, and then
-/// whatever varies.
+/// The figures worth showing, the main one first: the evacuation time or the busiest journey,
+/// and then whatever varies.
 pub(super) fn figures(results: &Results) -> Vec<Figure<'_>> {
     let mut all = results
         .columns
         .iter()
         .map(|column| Figure { results, column });
-    let first = all.next().filter(|_| results.has_exit());
+    let evacuation_time = all.next().filter(|_| results.has_exit());
+    let first = evacuation_time.or_else(|| busiest_journey(results));
     let others = all
         .skip(1)
+        .filter(|figure| first.is_none_or(|first| first.column.name != figure.column.name))
         .filter(|figure| !figure.column.is_routine() || figure.in_words().is_some())
         .filter(|figure| figure.column.expectation().is_none() && figure.varies());
     first.into_iter().chain(others).take(MOST_FIGURES).collect()
+}
+
+/// The mean time of the journey that most people make.
+fn busiest_journey(results: &Results) -> Option<Figure<'_>> {
+    let journeys = results.columns.iter().filter_map(|column| {
+        let journey = column.name.strip_suffix(".people")?;
+        let people: f64 = results.runs().filter_map(|(.., row)| row.get(column)).sum();
+        journey
+            .starts_with("journeys.")
+            .then_some((people, journey))
+    });
+    let (_, journey) = journeys.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let name = format!("{journey}.mean_time");
+    let column = results.columns.iter().find(|column| column.name == name)?;
+    Some(Figure { results, column })
 }
 
 /// A design's values on all axes but one.

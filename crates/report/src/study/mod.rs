@@ -3,6 +3,7 @@
 mod comparison;
 mod curves;
 mod figure;
+mod margins;
 mod plots;
 mod statistics;
 mod tables;
@@ -87,6 +88,7 @@ pub fn render_study(results: &Results) -> String {
         "enough": main.and_then(tables::enough_seeds),
         "comparison": comparison::context(results, main),
         "curves": main.filter(|main| main.is_evacuation_time()).and_then(|_| curves::context(results)),
+        "margins": margins::context(results),
         "figures": figures.iter().map(card).collect::<Vec<_>>(),
         "expectations": tables::expectations(results),
         "errors": tables::errors(results),

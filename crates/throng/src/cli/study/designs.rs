@@ -152,7 +152,9 @@ impl Compiler {
             key: Compiled::key_of(&main, &settings, &inputs),
             error: messages.first_error(),
             title: scenario.map_or_else(String::new, |scenario| scenario.title.clone()),
-            has_exit: scenario.is_some_and(|scenario| scenario.has_exit()),
+            has_exit: scenario.is_some_and(|scenario| {
+                scenario.has_exit() && !throng_report::is_operation(scenario)
+            }),
             units: scenario.map(throng_compiler::units).unwrap_or_default(),
             main,
             settings,
