@@ -106,3 +106,73 @@ fn the_limits_quote_the_validation() {
         assert!(limits.contains(&wanted), "limits.html needs {wanted}");
     }
 }
+
+/// The walker is at x from x - 9 s on, so they leave the smoke's area at 21 s.
+#[test]
+fn it_tells_the_least_margin_and_the_doses() {
+    let script = |onset: u32| {
+        format!(
+            "{CORRIDOR}room lobby {{ area: rect(20.3, 0, 30, 6) }}
+             tenability {{ slowing: none }}
+             smoke haze {{ area: lobby, extinction: 0.5 /m, co: 5000 ppm, active: time >= {onset} s }}
+             spawn {{ at: (9, 3), goal: exit }}"
+        )
+    };
+    let margin = |page: &Page| -> f64 {
+        let text = page.text("smoke").replace('−', "-");
+        let (_, rest) = text.split_once("The least margin is ").unwrap();
+        rest.split(' ').next().unwrap().parse().unwrap()
+    };
+    let late = Page::of(&script(6));
+    assert!((margin(&late) + 15.0).abs() < 0.6, "{}", late.text("smoke"));
+    late.says("answer", "Someone was in lobby");
+    // 0.188 a minute, for 9.7 s.
+    late.says("smoke", "0.01 to 0.1 1");
+    for title in ["Safety margin", "ASET", "RSET"] {
+        late.says("crowding", title);
+    }
+    let in_time = Page::of(&script(41));
+    assert!((margin(&in_time) - 20.0).abs() < 0.6);
+    assert!(!in_time.text("answer").contains("Someone was in"));
+}
+
+#[test]
+fn a_study_sets_its_designs_side_by_side() {
+    let folder = Folder::with(format!(
+        "{CORRIDOR}param wait = 0 s
+         report {{ project: \"<Hall>\" }}
+         smoke haze {{ area: rect(30, 0, 40, 6), extinction: 0.3 /m, active: time >= 45 s }}
+         tenability {{ slowing: none }}
+         spawn {{ at: (9, 3), delay: wait, goal: exit }}"
+    ));
+    folder.write(
+        "s.yaml",
+        "scenario: s.throng\nseeds: 3\nvary:\n  wait: [0 s, 20 s]\n",
+    );
+    let page = Page {
+        printed: folder.throng("study s.yaml -o out").ends(0).out,
+        html: folder.text("out/report.html"),
+    };
+    assert!(page.html.contains("&lt;Hall&gt;"));
+    let compared = page.text("comparison");
+    let (_, means) = compared.split_once("Evacuation time, mean ").unwrap();
+    let words: Vec<&str> = means.split(' ').collect();
+    let times = words.windows(2).filter(|pair| pair[1] == "s");
+    let times: Vec<f64> = times.take(2).map(|pair| pair[0].parse().unwrap()).collect();
+    assert!(
+        (times[0] - 30.0).abs() < 0.3 && (times[1] - 50.0).abs() < 0.3,
+        "{compared}"
+    );
+    page.says("converged", "has converged in every design");
+    page.says("answer", "untenable conditions in 1 of 2 designs");
+}
+
+#[test]
+fn a_study_of_a_place_in_operation_leads_with_its_busiest_journey() {
+    let folder = Folder::with(format!(
+        "scenario {{ duration: 100 s }}{CORRIDOR}spawn {{ at: (9, 3), rate: 6 /min, goal: exit }}"
+    ));
+    folder.write("s.yaml", "scenario: s.throng\nseeds: 2\n");
+    let printed = folder.throng("study s.yaml -o out").ends(0).out;
+    assert!(printed.contains("from hall to exit is 30"), "{printed}");
+}

@@ -59,6 +59,8 @@ pub(crate) fn provenance(bundle: &Bundle, seed: u64, version: &str) -> Value {
             .iter()
             .all(|script| script.0 != file.path)
     });
+    // What is kept of an FDS slice has a `#` after its file's name. The .smv stands for them all.
+    let assets = assets.filter(|file| !file.path.contains("#k="));
     json!({
         "command": clipped(&command, 10_000),
         "version": version,

@@ -59,13 +59,21 @@ fn was_used(place: &PlaceFigures) -> bool {
 }
 
 fn floors(summary: &Summary, sites: &Sites) -> Table {
+    /// It follows the count of those who started there.
+    const VACATED_COLUMN: usize = 3;
+    let are_passed_through = (summary.maps.values())
+        .any(|floor| floor.vacated.is_some() && floor.vacated != floor.cleared);
     let used = summary.maps.iter().filter(|(_, floor)| was_used(floor));
     let rows = used.map(|(name, floor)| {
         let site = sites.all.iter().find(|site| site.name == name);
-        with_place(row![name], floor, site)
+        let mut row = with_place(row![name], floor, site);
+        let vacated = floor.vacated.filter(|_| are_passed_through);
+        row.cells.insert(VACATED_COLUMN, vacated.into());
+        row
     });
     let mut columns = vec![Column::text("Floor")];
     columns.extend(place_columns());
+    columns.insert(VACATED_COLUMN, Column::moment("All of them out"));
     Table::new("Clearing of floors", columns, rows).showing(10)
 }
 

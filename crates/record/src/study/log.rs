@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
-use throng_bundle::Setting;
+use throng_bundle::{Setting, TitleBlock};
 
 /// A design that has been compiled.
 #[derive(Clone, Serialize, Deserialize)]
@@ -20,6 +20,8 @@ pub struct Compiled {
     /// Why it did not compile.
     pub error: Option<String>,
     pub title: String,
+    #[serde(default)]
+    pub title_block: TitleBlock,
     /// There is an evacuation time to ask for: people leave, and do not keep coming.
     pub has_exit: bool,
     /// Figures' names, in which `*` is anything, with their units.

@@ -35,7 +35,7 @@ impl Column {
         self.name.strip_prefix(EXPECT)
     }
 
-    /// Whether every scenario has figures of its kind, without asking for them.
+    /// Whether a scenario has figures of its kind without asking for them.
     pub fn is_routine(&self) -> bool {
         is_routine(&self.name)
     }
@@ -45,7 +45,7 @@ fn is_routine(name: &str) -> bool {
     let table = name.split('.').next().unwrap_or_default();
     let figure = name.rsplit('.').next().unwrap_or_default();
     match table {
-        "maps" | "rooms" | "doors" | "types" | "journeys" | "hydraulic" => true,
+        "maps" | "rooms" | "doors" | "types" | "journeys" | "hydraulic" | "smoke" => true,
         "stairs" => !matches!(figure, "up" | "down" | "held" | "stopped"),
         _ => false,
     }

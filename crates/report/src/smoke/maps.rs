@@ -45,7 +45,10 @@ pub(crate) fn kinds<'a>(maps: impl Iterator<Item = &'a MarginMap> + Clone) -> [K
     let shortfall = greatest(|cell| Some(-cell.margin?));
     let spare = greatest(|cell| cell.margin);
     let step = round_up((shortfall / STEPS_BELOW_ZERO).max(spare / 10.0));
-    let mut early_is_dark = Scale::up_to(HEAT, 8, greatest(|cell| cell.aset), "s");
+    let latest = greatest(|cell| cell.rset);
+    // What happens long after everyone has gone needs no colours of its own.
+    let span = greatest(|cell| cell.aset).min(3.0 * latest);
+    let mut early_is_dark = Scale::up_to(HEAT, 8, span, "s");
     early_is_dark.colours.reverse();
     [
         Kind {
@@ -70,7 +73,7 @@ pub(crate) fn kinds<'a>(maps: impl Iterator<Item = &'a MarginMap> + Clone) -> [K
             title: "RSET",
             caption: |_| "When someone was last there.".to_owned(),
             value: |cell| cell.rset,
-            scale: Scale::up_to(COOL, 8, greatest(|cell| cell.rset), "s"),
+            scale: Scale::up_to(COOL, 8, latest, "s"),
             lowest: 0.0,
         },
     ]

@@ -1,8 +1,9 @@
 //! The first designs side by side, by the figures that a choice among them turns on.
 
 use super::curves::Curves;
-use super::figure::{Figure, MOST_COMPARED, name};
+use super::figure::{Figure, MOST_COMPARED, MOST_FIGURES, name};
 use super::statistics::{Estimate, Sample};
+use crate::table::{Cell, Column, Row, Table};
 use crate::words::clipped;
 use serde_json::{Value, json};
 use throng_record::CURVE_PARTS;
@@ -25,64 +26,130 @@ const KINDS: [[&str; 2]; 8] = [
     ["goals.", ".mean_wait"],
 ];
 
-/// None for a single design.
-pub(super) fn context(results: &Results, main: Option<Figure>) -> Option<Value> {
-    let designs = 0..results.designs.len().min(MOST_COMPARED);
-    let row = |title: String, figure: Figure, estimate: &dyn Fn(usize) -> Option<Estimate>| {
-        let cells = designs
-            .clone()
-            .map(|design| Some(figure.cell(estimate(design)?)));
-        let cells: Vec<_> = cells.collect();
-        let is_known = cells.iter().any(Option::is_some);
-        is_known.then(|| json!({ "title": title, "cells": cells }))
-    };
-    let row_of = |title: String, figure: Figure, estimate: fn(&Sample) -> Estimate| {
-        row(title, figure, &|design| {
-            Some(estimate(&figure.sample([design])?))
-        })
-    };
-    let mut rows = Vec::new();
-    if let Some(main) = main.filter(|main| main.is_evacuation_time()) {
-        rows.extend(row_of(
-            "Evacuation time, mean".to_owned(),
-            main,
-            Sample::mean,
-        ));
-        let title = "Evacuation time, 95th percentile".to_owned();
-        rows.extend(row_of(title, main, Sample::percentile_95));
-        for percent in [50, 90] {
-            rows.extend(row(format!("{percent}% are out"), main, &|design| {
-                let curves = Curves::of(results, design)?;
-                Some(curves.parts.get(percent * CURVE_PARTS / 100)?.mean())
-            }));
+/// One figure, with its estimate in each design.
+struct Line<'a> {
+    title: String,
+    figure: Figure<'a>,
+    estimates: Vec<Option<Estimate>>,
+}
+
+fn compared(results: &Results) -> std::ops::Range<usize> {
+    0..results.designs.len().min(MOST_COMPARED)
+}
+
+impl<'a> Line<'a> {
+    fn of(title: &str, figure: Figure<'a>, estimate: fn(&Sample) -> Estimate) -> Self {
+        let samples = compared(figure.results).map(|design| figure.sample([design]));
+        Line {
+            title: title.to_owned(),
+            figure,
+            estimates: samples.map(|sample| Some(estimate(&sample?))).collect(),
         }
     }
-    for kind in KINDS {
-        for figure in greatest(results, kind) {
-            rows.extend(row_of(figure.title(), figure, Sample::mean));
-        }
-    }
-    for column in &results.columns {
-        let Some(text) = column.expectation() else {
-            continue;
+
+    /// The time by which so many per cent have left. `time` is the evacuation time.
+    fn of_share(percent: usize, time: Figure<'a>) -> Self {
+        let mean = |design: usize| {
+            let curves = Curves::of(time.results, design)?;
+            Some(curves.parts.get(percent * CURVE_PARTS / 100)?.mean())
         };
+        Line {
+            title: format!("{percent}% are out"),
+            figure: time,
+            estimates: compared(time.results).map(mean).collect(),
+        }
+    }
+
+    fn context(&self) -> Value {
+        let cell = |estimate: &Option<Estimate>| estimate.map(|known| self.figure.cell(known));
+        let cells: Vec<_> = self.estimates.iter().map(cell).collect();
+        json!({ "title": self.title, "cells": cells })
+    }
+
+    /// A value that runs at the time limit hide is left empty.
+    fn plain(&self) -> Row {
+        let value = |estimate: &Option<Estimate>| {
+            Cell::from(
+                estimate
+                    .filter(|known| !known.is_floor)
+                    .map(|known| known.value),
+            )
+        };
+        let values = self.estimates.iter().map(value);
+        Row::new(
+            [Cell::from(&self.title)]
+                .into_iter()
+                .chain(values)
+                .collect(),
+        )
+    }
+}
+
+/// All are times.
+fn lines<'a>(results: &'a Results, main: Option<Figure<'a>>) -> Vec<Line<'a>> {
+    let mut lines = Vec::new();
+    if let Some(time) = main.filter(|main| main.is_evacuation_time()) {
+        lines.extend([
+            Line::of("Evacuation time, mean", time, Sample::mean),
+            Line::of(
+                "Evacuation time, 95th percentile",
+                time,
+                Sample::percentile_95,
+            ),
+            Line::of_share(50, time),
+            Line::of_share(90, time),
+        ]);
+    }
+    let figures = KINDS.into_iter().flat_map(|kind| greatest(results, kind));
+    lines.extend(figures.map(|figure| Line::of(&figure.title(), figure, Sample::mean)));
+    lines.retain(|line| line.estimates.iter().any(Option::is_some));
+    lines
+}
+
+/// In how many runs of each design each `expect` holds.
+fn expectations(results: &Results) -> impl Iterator<Item = Value> {
+    results.columns.iter().filter_map(|column| {
+        let text = clipped(column.expectation()?, 120);
         let cell = |design: usize| {
             let runs = results.designs[design].rows.iter().flatten();
             let held = runs.clone().filter(|run| run.meets(column)).count();
             [format!("{held} of {}", runs.count()), String::new()]
         };
-        let cells: Vec<_> = designs.clone().map(cell).collect();
-        rows.push(json!({ "expect": clipped(text, 120), "cells": cells }));
+        let cells: Vec<_> = compared(results).map(cell).collect();
+        Some(json!({ "expect": text, "cells": cells }))
+    })
+}
+
+/// None for a single design.
+pub(super) fn context<'a>(results: &'a Results, main: Option<Figure<'a>>) -> Option<Value> {
+    let names: Vec<String> = compared(results)
+        .map(|design| name(results, design))
+        .collect();
+    let lines = lines(results, main);
+    if names.len() < 2 || lines.is_empty() {
+        return None;
     }
-    let names: Vec<String> = designs.map(|design| name(results, design)).collect();
-    (names.len() > 1 && !rows.is_empty()).then(|| json!({ "names": names, "rows": rows }))
+    let columns = names.iter().map(|name| Column::seconds(name));
+    let columns: Vec<Column> = [Column::text("Figure")]
+        .into_iter()
+        .chain(columns)
+        .collect();
+    let table = Table::new(
+        "Designs side by side",
+        columns,
+        lines.iter().map(Line::plain),
+    );
+    let rows = lines.iter().map(Line::context);
+    let rows: Value = rows
+        .chain(expectations(results).take(MOST_FIGURES))
+        .collect();
+    Some(json!({ "names": names, "rows": rows, "csv": table.download() }))
 }
 
 /// The figures of a kind with the greatest mean in any design.
 fn greatest<'a>(results: &'a Results, [start, end]: [&str; 2]) -> Vec<Figure<'a>> {
-    let designs = 0..results.designs.len().min(MOST_COMPARED);
     let sized = |figure: Figure<'a>| {
-        let samples = designs.clone().filter_map(|design| figure.sample([design]));
+        let samples = compared(results).filter_map(|design| figure.sample([design]));
         let size = samples.map(|sample| sample.mean().value).reduce(f64::max)?;
         (size >= LEAST_SHOWN).then_some((size, figure))
     };

@@ -36,6 +36,8 @@ impl Figure<'_> {
         let (name, figure) = rest.rsplit_once('.').unwrap_or(("", rest));
         Some(match (table, figure) {
             ("evacuation_time", _) => "Evacuation time".to_owned(),
+            ("min_margin", _) => "Least safety margin".to_owned(),
+            ("max_dose", _) => "Greatest dose".to_owned(),
             ("hydraulic", "evacuation_time") => "Hand calculation".to_owned(),
             ("maps", "max_clearing") => format!("Longest clearing of {name}"),
             ("maps" | "rooms", "cleared") => format!("Clearing of {name}"),

@@ -9,7 +9,8 @@ mod statistics;
 mod tables;
 
 use crate::page::fill;
-use crate::words::{clipped, counted};
+use crate::provenance::title_block;
+use crate::words::{clipped, counted, unbroken};
 use figure::{Figure, MOST_DESIGNS, command, figures};
 use serde_json::json;
 use statistics::Estimate;
@@ -36,10 +37,11 @@ pub fn study_headline(results: &Results) -> String {
             .cmp(&b.is_floor)
             .then(a.value.total_cmp(&b.value))
     });
-    let subject = if main.is_evacuation_time() {
-        "the evacuation time".to_owned()
-    } else {
-        main.title()
+    let title = main.title();
+    let subject = match title.strip_prefix("Journey") {
+        _ if main.is_evacuation_time() => "the evacuation time".to_owned(),
+        Some(ends) => format!("the mean journey{ends}"),
+        None => title,
     };
     let text = |estimate: &Estimate| main.text(estimate.value, estimate.is_floor);
     match &tails[..] {
@@ -58,12 +60,13 @@ pub fn study_headline(results: &Results) -> String {
 pub fn render_study(results: &Results) -> String {
     let manifest = &results.manifest;
     let figures = figures(results);
-    let title = results
+    let first = results
         .designs
         .iter()
         .filter_map(|design| design.compiled.as_ref())
         .find(|compiled| compiled.error.is_none());
-    let title = title.map_or_else(|| manifest.main(), |compiled| compiled.title.clone());
+    let title = first.map_or_else(|| manifest.main(), |compiled| compiled.title.clone());
+    let block = first.map(|compiled| compiled.title_block.clone());
     let commands =
         (0..results.designs.len().min(MOST_DESIGNS)).map(|design| command(results, design, "SEED"));
     let main = figures.first().copied();
@@ -76,7 +79,8 @@ pub fn render_study(results: &Results) -> String {
     };
     let context = json!({
         "title": clipped(&title, 300),
-        "headline": study_headline(results),
+        "block": title_block(&block.unwrap_or_default()),
+        "headline": unbroken(&study_headline(results)),
         "runs": results.runs().count(),
         "pending": results.pending(),
         "limited": results.count(Status::TimeLimit),

@@ -152,6 +152,9 @@ impl Compiler {
             key: Compiled::key_of(&main, &settings, &inputs),
             error: messages.first_error(),
             title: scenario.map_or_else(String::new, |scenario| scenario.title.clone()),
+            title_block: scenario
+                .map(|scenario| scenario.notes.title_block.clone())
+                .unwrap_or_default(),
             has_exit: scenario.is_some_and(|scenario| {
                 scenario.has_exit() && !throng_report::is_operation(scenario)
             }),
