@@ -21,6 +21,7 @@ pub(crate) fn context(scenario: &Scenario, summary: &Summary) -> Option<Value> {
     };
     Some(json!({
         "time": duration(hydraulic.evacuation_time),
+        "uncounted": uncounted(hydraulic),
         "governs": hydraulic.governs.as_deref().map(name),
         "result": comparison.result(),
         "reasons": comparison.reasons(),
@@ -28,6 +29,16 @@ pub(crate) fn context(scenario: &Scenario, summary: &Summary) -> Option<Value> {
         "cases": cases(hydraulic),
         "limits": limits(scenario, hydraulic),
     }))
+}
+
+/// Those whom the calculation leaves out, in a few words.
+fn uncounted(hydraulic: &Hydraulic) -> Option<String> {
+    let left_out = hydraulic.left_out;
+    match (left_out.by_lift, left_out.no_way + left_out.no_exit) {
+        (0, 0) => None,
+        (by_lift, 0) => Some(counted(by_lift.into(), "lift user", "lift users")),
+        (by_lift, others) => Some(counted((by_lift + others).into(), "person", "people")),
+    }
 }
 
 /// The result in one line, for the terminal.
