@@ -114,7 +114,7 @@ fn it_tells_the_least_margin_and_the_doses() {
         format!(
             "{CORRIDOR}room lobby {{ area: rect(20.3, 0, 30, 6) }}
              tenability {{ slowing: none }}
-             smoke haze {{ area: lobby, extinction: 0.5 /m, co: 5000 ppm, active: time >= {onset} s }}
+             smoke haze {{ area: lobby, extinction: 0.5 /m, co: 5000 ppm, while: time >= {onset} s }}
              spawn {{ at: (9, 3), goal: exit }}"
         )
     };
@@ -141,7 +141,7 @@ fn a_study_sets_its_designs_side_by_side() {
     let folder = Folder::with(format!(
         "{CORRIDOR}param wait = 0 s
          report {{ project: \"<Hall>\" }}
-         smoke haze {{ area: rect(30, 0, 40, 6), extinction: 0.3 /m, active: time >= 45 s }}
+         smoke haze {{ area: rect(30, 0, 40, 6), extinction: 0.3 /m, while: time >= 45 s }}
          tenability {{ slowing: none }}
          spawn {{ at: (9, 3), delay: wait, goal: exit }}"
     ));

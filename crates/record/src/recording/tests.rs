@@ -128,7 +128,7 @@ fn an_unknown_field_of_any_block_is_skipped() {
         // A block is a CBOR map, whose first byte holds the number of its entries.
         block[0] += 1;
         minicbor::Encoder::new(block)
-            .str("smoke")
+            .str("weather")
             .unwrap()
             .encode([[1.5, 2.5]])
             .unwrap();

@@ -131,7 +131,7 @@ impl<'a> Chooser<'a> {
         let has_smoke = !self.view.graph.smoke.is_empty();
         let kept = has_smoke.then(|| self.habit(ways, None)).flatten();
         let kept = kept.map(|place| ways[place].leg);
-        keep_to_stairs(self.view.graph.scenario(), ways, kept);
+        keep_to_stairs(self.view.graph.scenario(), self.journey, ways, kept);
         // Whoever keeps to their guide has no use for the goal's own field.
         let keeps_guide =
             self.keeps_leg && ways.iter().any(|way| Some(way.leg) == self.journey.leg);

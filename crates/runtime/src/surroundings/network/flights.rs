@@ -4,6 +4,7 @@
 //! down. They leave it only when it is no longer the best way with nobody in it.
 
 use super::exits::{ExitId, Leg};
+use super::journey::Journey;
 use super::view::Way;
 use throng_bundle::{OpeningKind, Scenario};
 
@@ -12,7 +13,12 @@ const LANDING: f32 = 6.0;
 
 /// Leaves out of `ways` those that only a queue on the stairs could make worth a thought.
 /// The way by the leg `kept` stays in any case.
-pub(super) fn keep_to_stairs(scenario: &Scenario, ways: &mut Vec<Way>, kept: Option<Leg>) {
+pub(super) fn keep_to_stairs(
+    scenario: &Scenario,
+    journey: &Journey,
+    ways: &mut Vec<Way>,
+    kept: Option<Leg>,
+) {
     let climbs = |way: &Way| climbs(scenario, way.leg.exit()?);
     let Some(&best) = ways
         .iter()
@@ -23,6 +29,14 @@ pub(super) fn keep_to_stairs(scenario: &Scenario, ways: &mut Vec<Way>, kept: Opt
     let Some(is_upward) = climbs(&best) else {
         return;
     };
+    // Whoever took the stairs for the queue at a lift is not sent back to it.
+    let exits = [journey.leg.and_then(Leg::exit), journey.came_by].into_iter();
+    let heading = exits
+        .flatten()
+        .find_map(|exit| self::climbs(scenario, exit));
+    if heading == Some(!is_upward) {
+        return;
+    }
     let is_on_flight = best
         .leg
         .exit()
