@@ -62,6 +62,10 @@ pub struct Door {
 }
 
 impl Door {
+    pub fn is_always_shut(&self) -> bool {
+        self.open.range() == (0.0, 0.0)
+    }
+
     /// The edges of a one-way door, each directed so that it can be crossed only toward its left.
     pub fn one_way_lines(&self) -> impl Iterator<Item = Segment> {
         self.area.edges().all().iter().filter_map(|&edge| {

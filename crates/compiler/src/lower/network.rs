@@ -4,6 +4,7 @@
 use super::{car, rasters};
 use crate::cache::{Cache, Key};
 use rayon::prelude::*;
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::sync::Arc;
 use throng_bundle::{
@@ -19,6 +20,8 @@ const MOST_NARROWINGS: usize = 20_000;
 const STAIR_FLOW: f32 = 0.95;
 /// A narrow place this near to a door or a flight is part of it, in metres.
 const NEAR: f32 = 0.3;
+/// The lines of two doors are one if they are this near, in metres.
+const SAME_LINE: f32 = 0.15;
 /// A bottleneck this near to an opening is the same place, in metres.
 const SAME_PLACE: f32 = 1.0;
 
@@ -99,9 +102,34 @@ fn cuts_on(bundle: &Bundle, map: MapId) -> Vec<Cut> {
         let kind = OpeningKind::Door(id);
         cuts.extend(lines.into_iter().map(|line| Cut { line, kind }));
     }
+    drop_second_doors(scenario, &mut cuts);
     let kind = OpeningKind::Gap;
     cuts.extend(gaps.into_iter().map(|line| Cut { line, kind }));
     cuts
+}
+
+/// Two doors in one doorway, such as a door and its shutter, are one opening and not two side by
+/// side. The stricter gives it its name. The other is an obstacle on the floor while it is shut.
+fn drop_second_doors(scenario: &Scenario, cuts: &mut Vec<Cut>) {
+    let strictness = |cut: &Cut| {
+        let OpeningKind::Door(id) = cut.kind else {
+            return None;
+        };
+        let door = &scenario.obstacles.doors[id];
+        let least_gap = door.max_flow.map_or(0.0, |flow| 1.0 / flow);
+        let is_selective = door.one_way.is_some() || !door.users.are_everyone();
+        Some((door.is_always_shut(), is_selective, least_gap, Reverse(id)))
+    };
+    let is_twin = |a: Segment, b: Segment| {
+        let is_on = |line: Segment, p: Vec2| line.nearest(p).distance(p) < SAME_LINE;
+        is_on(a, b.a) && is_on(a, b.b) && is_on(b, a.a) && is_on(b, a.b)
+    };
+    let all = cuts.clone();
+    cuts.retain(|cut| {
+        let outranks =
+            |other: &Cut| is_twin(cut.line, other.line) && strictness(other) > strictness(cut);
+        !all.iter().any(outranks)
+    });
 }
 
 fn covers(door: &Door, line: Segment) -> bool {
