@@ -31,6 +31,7 @@ pub struct Margins {
     pub worst: Option<WorstPlace>,
     /// The margin there, in seconds. Without such a place it is the time from the last RSET to the
     /// end of what is known of the smoke, which the true margin is no less than.
+    /// None if the run outlasted the FDS data, and no margin had run out by then.
     pub least: Option<f64>,
 }
 
@@ -172,8 +173,10 @@ impl Margins {
                 .as_ref()
                 .map(|worst| (worst.map.clone(), worst.at, worst.rset));
             (
+                margins.least.is_none_or(|least| least > 0.0) || place.is_none(),
+                margins.least.is_some(),
                 place.is_none(),
-                margins.least.unwrap_or(f64::INFINITY),
+                margins.least,
                 place,
             )
         };

@@ -5,6 +5,7 @@ use super::margins::{MarginMap, Margins, WorstPlace};
 use super::stored::{HazeChange, Incapacitation, SmokeRecord};
 use crate::Summary;
 use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
 use std::sync::Arc;
 use throng_bundle::{Bundle, HazeId, MapId, Smoke, Table};
 use throng_runtime::Simulation;
@@ -36,6 +37,8 @@ pub(crate) struct SmokeWatch {
     /// Of those who have left, from person 1.
     doses: Vec<f32>,
     incapacitated: Vec<Incapacitation>,
+    /// When someone was first overcome in a cell, by its map and index. That is its ASET at the latest.
+    overcome_at: HashMap<(MapId, usize), f32>,
 }
 
 fn hundredths(value: f64) -> f64 {
@@ -70,6 +73,7 @@ impl SmokeWatch {
             history: vec![Vec::new(); smoke.hazes.len()].into(),
             doses: Vec::new(),
             incapacitated: Vec::new(),
+            overcome_at: HashMap::new(),
         })
     }
 
@@ -100,14 +104,16 @@ impl SmokeWatch {
             keep_dose(&mut self.doses, person);
         }
         let earlier = self.incapacitated.len();
-        let overcome = simulation
-            .fallen()
-            .filter(|person| person.is_incapacitated());
-        self.incapacitated
-            .extend(overcome.map(|person| Incapacitation {
-                person: person.id(),
-                time,
-            }));
+        for person in simulation.fallen().filter(|each| each.is_incapacitated()) {
+            let cell = bundle.terrains[person.map()]
+                .grid
+                .index_at(person.position());
+            self.overcome_at
+                .entry((person.map(), cell))
+                .or_insert(time as f32);
+            let person = person.id();
+            self.incapacitated.push(Incapacitation { person, time });
+        }
         self.incapacitated[earlier..].sort_by_key(|each| each.person);
     }
 
@@ -121,7 +127,8 @@ impl SmokeWatch {
             .into_iter()
             .flatten()
             .map(|&haze| self.haze_aset[haze]);
-        of_hazes.fold(of_fires, f32::min)
+        let of_doses = self.overcome_at.get(&(map, cell)).copied();
+        of_hazes.chain(of_doses).fold(of_fires, f32::min)
     }
 
     fn worst_place(&self, bundle: &Bundle, smoke: &Smoke) -> Option<WorstPlace> {
@@ -169,10 +176,15 @@ impl SmokeWatch {
         smoke: &Smoke,
         worst: Option<&WorstPlace>,
     ) -> Option<f64> {
-        if let Some(worst) = worst {
-            return Some(hundredths(worst.aset - worst.rset));
-        }
         let now = simulation.time();
+        let margin = worst.map(|worst| hundredths(worst.aset - worst.rset));
+        // Whoever was still there when the data ended may have met anything.
+        if now > end_of_data(smoke) {
+            return margin.filter(|&margin| margin <= 0.0);
+        }
+        if margin.is_some() {
+            return margin;
+        }
         let of_haze = |haze| match aset::follows_the_clock(haze) {
             true => simulation.bundle().scenario.duration,
             false => now,

@@ -23,6 +23,11 @@ pub(crate) fn least(margins: &Margins) -> Option<String> {
     Some(format!("{bound}{}", signed(margins.least?)))
 }
 
+/// Whether someone was in a place when it was untenable.
+pub(crate) fn is_short(margins: &Margins) -> bool {
+    margins.worst.is_some() && margins.least.is_some_and(|least| least <= 0.0)
+}
+
 /// The worst place by its room, and by its floor if there are several.
 pub(crate) fn worst_place(margins: &Margins) -> Option<String> {
     let worst = margins.worst.as_ref()?;
@@ -62,7 +67,7 @@ pub(crate) fn context(names: Names, summary: &Summary, record: &SmokeRecord) -> 
     let past_data = summary.smoke.as_ref().map(|smoke| smoke.past_data);
     Some(json!({
         "least": least(margins),
-        "is_short": margins.worst.is_some() && margins.least < Some(0.0),
+        "is_short": is_short(margins),
         "worst": worst,
         "limits": limits(tenability),
         "past_data": past_data.filter(|&seconds| seconds > 0.0).map(duration),

@@ -152,6 +152,10 @@ pub(super) fn figures(results: &Results) -> Vec<Figure<'_>> {
     let others = all
         .skip(1)
         .filter(|figure| first.is_none_or(|first| first.column.name != figure.column.name))
+        // Only the flights of a stairwell have a space in their names, and it stands for them.
+        .filter(|figure| {
+            !(figure.column.name.starts_with("stairs.") && figure.column.name.contains(' '))
+        })
         .filter(|figure| !figure.column.is_routine() || figure.in_words().is_some())
         .filter(|figure| figure.column.expectation().is_none() && figure.varies());
     first.into_iter().chain(others).take(MOST_FIGURES).collect()

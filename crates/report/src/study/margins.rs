@@ -2,7 +2,7 @@
 
 use super::figure::{MOST_COMPARED, name};
 use crate::smoke::maps::{self, Kind};
-use crate::smoke::section::{least, worst_map, worst_place};
+use crate::smoke::section::{is_short, least, worst_map, worst_place};
 use crate::table::{Column, Table, row};
 use crate::words::clipped;
 use serde_json::{Value, json};
@@ -40,7 +40,7 @@ pub(super) fn context(results: &Results) -> Option<Value> {
     };
     let rows = all.iter().map(|&(design, margins)| {
         let worst = margins.worst.as_ref();
-        let place = worst_place(margins).unwrap_or("none; the margin is a lower bound".to_owned());
+        let place = worst_place(margins).unwrap_or("none is known".to_owned());
         let [aset, rset] = [worst.map(|worst| worst.aset), worst.map(|worst| worst.rset)];
         row![name(results, design), place, aset, rset, margins.least]
     });
@@ -51,12 +51,12 @@ pub(super) fn context(results: &Results) -> Option<Value> {
         Column::seconds("RSET"),
         Column::seconds("Margin"),
     ];
-    let is_short = |margins: &Margins| margins.worst.is_some() && margins.least < Some(0.0);
     (!all.is_empty()).then(|| {
         json!({
             "table": Table::new("The least margin", columns, rows).showing(MOST_COMPARED).context(),
             "sheets": drawn.iter().filter_map(sheet).collect::<Value>(),
             "designs": all.len(),
+            "unknown": all.iter().filter(|(_, margins)| margins.least.is_none()).count(),
             "short": all.iter().filter(|(_, margins)| is_short(margins)).count(),
         })
     })

@@ -128,6 +128,8 @@ pub(super) fn tell_of_run(scenario: &Scenario, summary: &Summary) {
             "  least margin: {}",
             margin_text(least, figures.worst_place.as_ref())
         ));
+    } else if figures.past_data > 0.0 {
+        say("  least margin: unknown".to_owned());
     }
     if smoke.hazes.is_empty() && !smoke.has_computed_gases() {
         say("  greatest dose: none, since the FDS data have no CO, CO2 or O2");
