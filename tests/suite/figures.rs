@@ -337,3 +337,61 @@ fn a_run_of_the_first_release_gives_its_people() {
     let spawned = folder.json("out/summary.json")["agents"]["spawned"].clone();
     assert_eq!(folder.text("out/people.csv").lines().count() - 1, spawned);
 }
+
+#[test]
+fn a_place_with_a_casualty_in_it_is_never_cleared() {
+    let script = format!(
+        "{ROOM}hazard fire {{ at: (2, 2), inner: 1.5 m, outer: 2 m, lethal: true, while: time > 1 s }}"
+    );
+    let summary = scenario(&script).start().unwrap().run();
+    assert!(figure(&summary, "agents.casualties") > 0.0 && figure(&summary, "agents.left") > 0.0);
+    for path in [
+        "rooms.office.cleared",
+        "maps.ground.cleared",
+        "maps.ground.vacated",
+    ] {
+        assert_eq!(summary.figure(path), None, "{path}");
+    }
+}
+
+#[test]
+fn a_stairway_counts_nobody_who_is_still_on_it() {
+    let summary = scenario(
+        "scenario { duration: 60 s }
+         for n in 0..2 { map level[n] { walkable: rect(0, 0, 12, 8), elevation: n * 3.6 m } }
+         stairwell core { maps: level, area: rect(12, 2, 17.7, 4.6) }
+         goal street { map: level[0], area: rect(0, 0, 1, 8) }
+         spawn { map: level[2], count: 80, area: level[2], goal: street }",
+    )
+    .start()
+    .unwrap()
+    .run();
+    let json: Value = serde_json::from_str(&summary.to_json()).unwrap();
+    let [whole, lowest, highest] = ["core", "core 0-1 lower", "core 1-2 upper"]
+        .map(|name| json["stairs"][name]["crossings"].as_u64().unwrap());
+    assert!(
+        whole == lowest && lowest > 5 && highest > lowest + 5,
+        "{whole} {lowest} {highest}"
+    );
+}
+
+#[test]
+fn two_doors_in_one_doorway_are_one_opening() {
+    let run = |shutter: &str| {
+        let script = format!("scenario {{ duration: 90 s }}{ROOM}{shutter}");
+        scenario(&script).start().unwrap().run()
+    };
+    let shutter =
+        |open: &str| format!("door shutter {{ area: rect(10, 3.5, 10.2, 4.5), open: {open} }}");
+    let by_hand = |summary: &throng::Summary| figure(summary, "hydraulic.evacuation_time");
+    let both = run(&shutter("true"));
+    assert_eq!(by_hand(&both), by_hand(&run("")));
+    assert_eq!(figure(&both, "doors.shutter.crossings"), 60.0);
+    for open in ["false", "time < 1 s"] {
+        assert_eq!(
+            figure(&run(&shutter(open)), "agents.cut_off"),
+            60.0,
+            "{open}"
+        );
+    }
+}

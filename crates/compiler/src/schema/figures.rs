@@ -269,7 +269,7 @@ pub(crate) const FIGURES: &[FigureKind] = &[
         Owner::Place,
         "cleared",
         Dimension::TIME,
-        "When the last person left it; unknown if someone is still there, or nobody ever was.",
+        "When the last person left it; unknown if someone is still there, casualties too, or nobody ever was.",
     ),
     figure(
         Owner::Place,

@@ -359,7 +359,10 @@ impl Ledger {
         summary.maps = self.occupancy.maps(bundle, &self.layout);
         summary.rooms = self.occupancy.rooms(scenario);
         summary.doors = self.gates.doors(scenario, &self.layout);
-        summary.stairs = self.stairs.figures(simulation, &self.layout.places);
+        let account_of = |person| &self.accounts[index(person)];
+        summary.stairs = self
+            .stairs
+            .figures(simulation, &self.layout.places, account_of);
         summary.types = self.journeys.types(scenario);
         summary.journeys = self.journeys.list(scenario);
         let survivors = simulation.spawned() - simulation.casualties();

@@ -23,6 +23,7 @@ pub(super) struct Count {
     /// How many began here.
     began: u32,
     last_left: Option<f64>,
+    has_casualty: bool,
 }
 
 impl Count {
@@ -35,16 +36,19 @@ impl Count {
         self.present += 1;
     }
 
-    /// `time` is None for a casualty, who neither leaves nor keeps the place from being cleared.
+    /// `time` is None for a casualty, who is in nobody's way but never leaves.
     pub(super) fn leave(&mut self, time: Option<f64>) {
         self.present = self.present.saturating_sub(1);
+        self.has_casualty |= time.is_none();
         if time > self.last_left {
             self.last_left = time;
         }
     }
 
     fn cleared(&self) -> Option<f64> {
-        let time = self.last_left.filter(|_| self.present == 0)?;
+        let time = self
+            .last_left
+            .filter(|_| self.present == 0 && !self.has_casualty)?;
         Some((time * 1e3).round() / 1e3)
     }
 
@@ -126,6 +130,7 @@ impl Occupancy {
                 let wave = wave.or_default();
                 wave.began += own.began;
                 wave.present += own.present;
+                wave.has_casualty |= own.has_casualty;
                 if own.last_left > wave.last_left {
                     wave.last_left = own.last_left;
                 }

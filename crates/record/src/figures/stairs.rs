@@ -5,7 +5,7 @@ use super::passages::{Passage, Passages};
 use crate::places::{Place, Places};
 use crate::summary::StairsFigures;
 use indexmap::IndexMap;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use throng_bundle::{Scenario, StairsId, Table};
 use throng_runtime::{PersonId, Simulation};
 
@@ -17,21 +17,32 @@ const LONGEST_LANDING: f64 = 15.0;
 #[derive(Clone, Default)]
 struct Use {
     passages: Passages,
-    up: u64,
-    down: u64,
+    /// One for each passage.
+    are_up: Vec<bool>,
 }
 
 impl Use {
     fn add(&mut self, passage: Passage, is_up: bool) {
         self.passages.0.push(passage);
-        self.up += u64::from(is_up);
-        self.down += u64::from(!is_up);
+        self.are_up.push(is_up);
+    }
+
+    /// Without the passages at these places.
+    fn without(&self, places: &HashSet<usize>) -> Use {
+        let mut rest = Use::default();
+        for (place, (&passage, &is_up)) in self.passages.0.iter().zip(&self.are_up).enumerate() {
+            if !places.contains(&place) {
+                rest.add(passage, is_up);
+            }
+        }
+        rest
     }
 
     fn figures(&self, width: f32) -> StairsFigures {
+        let up = self.are_up.iter().filter(|&&is_up| is_up).count();
         StairsFigures {
-            up: self.up,
-            down: self.down,
+            up: up as u64,
+            down: (self.are_up.len() - up) as u64,
             held: None,
             stopped: None,
             passage: Some(self.passages.figures(width)),
@@ -44,6 +55,8 @@ impl Use {
 struct Trip {
     stairway: usize,
     is_up: bool,
+    /// No flight of the stairway leads further that way.
+    is_at_end: bool,
     /// Its place among the stairway's passages.
     passage: usize,
     /// The seconds that they had lost by then.
@@ -135,9 +148,16 @@ impl StairsCounts {
             whole.add(passage, is_up);
             whole.passages.0.len() - 1
         };
+        let flights = &places.stairways[stairway].flights;
+        let last_flight = if is_up {
+            flights.last()
+        } else {
+            flights.first()
+        };
         let trip = Trip {
             stairway,
             is_up,
+            is_at_end: last_flight == Some(&end.stairs),
             passage: place,
             lost: account.lost,
         };
@@ -149,11 +169,33 @@ impl StairsCounts {
         self.trips.remove(&person);
     }
 
+    /// For each stairway, the places of the passages of those who may still be on their way in it.
+    fn unfinished<'a>(
+        &self,
+        now: f64,
+        places: &Places,
+        account_of: impl Fn(PersonId) -> &'a Account,
+    ) -> Vec<HashSet<usize>> {
+        let mut unfinished = vec![HashSet::new(); self.stairways.len()];
+        for (&person, trip) in self.trips.iter().filter(|(_, trip)| !trip.is_at_end) {
+            let account = account_of(person);
+            let stepped_off = self.stairways[trip.stairway].passages.0[trip.passage].time;
+            let free_seconds = now - stepped_off - f64::from(account.lost - trip.lost);
+            if places.owner(account.map) == Place::Stairway(trip.stairway)
+                || free_seconds < LONGEST_LANDING
+            {
+                unfinished[trip.stairway].insert(trip.passage);
+            }
+        }
+        unfinished
+    }
+
     /// Each flight, and then each stairway of several flights.
-    pub(super) fn figures(
+    pub(super) fn figures<'a>(
         &self,
         simulation: &Simulation,
         places: &Places,
+        account_of: impl Fn(PersonId) -> &'a Account,
     ) -> IndexMap<String, StairsFigures> {
         let scenario = &simulation.bundle().scenario;
         let width = |id: StairsId| {
@@ -170,7 +212,9 @@ impl StairsCounts {
             };
             all.insert(scenario.maps[stairs.map].name.clone(), figures);
         }
-        for (stairway, used) in places.stairways.iter().zip(&self.stairways) {
+        let unfinished = self.unfinished(simulation.time(), places, account_of);
+        for (number, stairway) in places.stairways.iter().enumerate() {
+            let used = self.stairways[number].without(&unfinished[number]);
             let widths = stairway.flights.iter().map(|&id| width(id));
             let narrowest = widths.fold(f32::INFINITY, f32::min);
             // One flight alone has given the stairway its name, and is there already.
