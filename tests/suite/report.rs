@@ -176,3 +176,28 @@ fn a_study_of_a_place_in_operation_leads_with_its_busiest_journey() {
     let printed = folder.throng("study s.yaml -o out").ends(0).out;
     assert!(printed.contains("from hall to exit is 30"), "{printed}");
 }
+
+/// The last one out stands at the edge of the crowd, where the density is low.
+#[test]
+fn whoever_stands_on_their_way_is_said_to_queue() {
+    for model in crate::MODELS {
+        let page = Page::of(&format!(
+            "scenario {{ movement: {model} }}
+             map ground {{ walkable: rect(0, 0, 10, 8) + rect(10, 3.5, 10.2, 4.5) + rect(10.2, 0, 16, 8) }}
+             door gate {{ area: rect(10, 3.5, 10.2, 4.5) }}
+             goal street {{ area: rect(15, 0, 16, 8) }}
+             spawn {{ count: 60, area: rect(0, 0, 10, 8), goal: street }}"
+        ));
+        page.says("governs", "governed by the queue at door gate");
+    }
+}
+
+#[test]
+fn someone_who_is_overcome_leaves_no_margin() {
+    let page = Page::of(&format!(
+        "{CORRIDOR}smoke gas {{ co: 40000 ppm }}
+         spawn {{ at: (9, 3), delay: 5 min, goal: exit }}
+         expect min_margin <= 0 s and agents.incapacitated == 1"
+    ));
+    page.says("answer", "Someone was in");
+}

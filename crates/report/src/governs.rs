@@ -124,6 +124,9 @@ impl Governs<'_> {
     fn queue_of(&self, trip: &Trip) -> String {
         let spell = trip.longest_spell;
         let names = self.names;
+        if spell.seconds == 0.0 {
+            return "`other people` on the way".to_owned();
+        }
         if spell.on_stairs > spell.seconds / 2.0 {
             return format!("the flow on `{}`", names.map(spell.stairway));
         }

@@ -160,6 +160,19 @@ fn in_brief(scenario: &Scenario, summary: &Summary) -> Vec<String> {
         });
     }
     lines.push(sentence(routing(scenario)));
+    if scenario.limits_knowledge() {
+        lines.push("Some know only their familiar exits and what they see.".to_owned());
+    }
+    let doors = scenario.obstacles.doors.iter();
+    let shut: Vec<&String> = doors
+        .filter(|door| door.is_always_shut())
+        .map(|door| &door.name)
+        .collect();
+    match shut[..] {
+        [] => {}
+        [name] => lines.push(format!("Door {} is shut throughout.", clipped(name, 40))),
+        _ => lines.push(format!("{} doors are shut throughout.", shut.len())),
+    }
     lines.push(sentence(flows(scenario)));
     lines.push(format!("This is one run, with seed {}.", summary.seed));
     lines

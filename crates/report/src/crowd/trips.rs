@@ -33,14 +33,17 @@ pub(crate) struct Trip {
     pub entered: f32,
     pub started: Option<f32>,
     pub left: f32,
+    has_left: bool,
     pub queued: f32,
-    /// Standing with no crowd round them.
+    /// Standing of their own accord.
     pub stood: f32,
     pub lift: Option<LiftId>,
     pub lift_wait: f32,
     pub longest_spell: Spell,
     spell: Spell,
     pub(super) is_in_lift: bool,
+    /// They make for a goal, so if they stand it is because they must.
+    is_under_way: bool,
     /// Where they were at the last moment, if it was on the map that they are on now.
     last_seen: Option<Vec2>,
     speed: f32,
@@ -73,7 +76,9 @@ impl Trip {
         {
             return;
         }
-        if self.speed >= QUEUE_SPEED || seen.density < QUEUE_DENSITY {
+        let is_held_up = self.is_under_way && self.speed < STANDING;
+        let is_in_crowd = self.speed < QUEUE_SPEED && seen.density >= QUEUE_DENSITY;
+        if !is_held_up && !is_in_crowd {
             self.stood += f32::from(self.speed < STANDING) * seen.seconds;
             return;
         }
@@ -151,6 +156,11 @@ impl Trips {
             return;
         };
         match kind {
+            EventKind::SetOut { goal } => trip.is_under_way = goal.is_some(),
+            EventKind::Arrived { .. } => trip.is_under_way = false,
+            _ => {}
+        }
+        match kind {
             EventKind::SetOut { goal: Some(_) }
             | EventKind::Wanders { now: true }
             | EventKind::Began { .. }
@@ -168,13 +178,22 @@ impl Trips {
             EventKind::Alighted { .. } => trip.is_in_lift = false,
             EventKind::Left => {
                 trip.left = time;
+                trip.has_left = true;
                 self.durations.push(time - trip.entered);
-                self.last_out = Some(*trip);
-                if trip.lift.is_none() {
-                    self.last_on_foot = Some(*trip);
-                }
+            }
+            // The run's own count sees every slowing, and people.csv has that figure.
+            EventKind::Totals { queued, .. } => {
+                let missed = (queued - trip.queued).max(0.0);
+                trip.queued += missed;
+                trip.stood = (trip.stood - missed).max(0.0);
             }
             _ => {}
+        }
+        if matches!(kind, EventKind::Left | EventKind::Totals { .. }) && trip.has_left {
+            self.last_out = Some(*trip);
+            if trip.lift.is_none() {
+                self.last_on_foot = Some(*trip);
+            }
         }
     }
 }
