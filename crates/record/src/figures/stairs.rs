@@ -54,9 +54,8 @@ impl Use {
 #[derive(Clone, Copy)]
 struct Trip {
     stairway: usize,
-    is_up: bool,
-    /// No flight of the stairway leads further that way.
-    is_at_end: bool,
+    /// How many of its flights lead further that way.
+    flights_left: usize,
     /// Its place among the stairway's passages.
     passage: usize,
     /// The seconds that they had lost by then.
@@ -83,7 +82,8 @@ pub(super) struct StairsCounts {
     flights: Table<StairsId, Use>,
     stairways: Vec<Use>,
     entries: HashMap<PersonId, Entry>,
-    trips: HashMap<PersonId, Trip>,
+    /// By person, and whether it leads up.
+    trips: HashMap<(PersonId, bool), Trip>,
 }
 
 impl StairsCounts {
@@ -130,16 +130,24 @@ impl StairsCounts {
         let Place::Stairway(stairway) = places.owner(flight.map) else {
             return;
         };
-        if places.stairways[stairway].flights.len() == 1 {
+        let flights = &places.stairways[stairway].flights;
+        if flights.len() == 1 {
             return;
         }
+        let below = flights.iter().take_while(|&&id| id != end.stairs).count();
+        let flights_left = if is_up {
+            flights.len() - 1 - below
+        } else {
+            below
+        };
         let whole = &mut self.stairways[stairway];
         let goes_on = |trip: &&Trip| {
             let stepped_off = || whole.passages.0[trip.passage].time - f64::from(trip.lost);
             let is_soon = |entry: Entry| entry.free_time - stepped_off() < LONGEST_LANDING;
-            trip.stairway == stairway && trip.is_up == is_up && entry.is_some_and(is_soon)
+            trip.stairway == stairway
+                && (flights_left < trip.flights_left || entry.is_some_and(is_soon))
         };
-        let place = if let Some(trip) = self.trips.get(&person).filter(goes_on) {
+        let place = if let Some(trip) = self.trips.get(&(person, is_up)).filter(goes_on) {
             let so_far = &mut whole.passages.0[trip.passage];
             so_far.time = passage.time;
             so_far.wait += account.lost - trip.lost;
@@ -148,25 +156,20 @@ impl StairsCounts {
             whole.add(passage, is_up);
             whole.passages.0.len() - 1
         };
-        let flights = &places.stairways[stairway].flights;
-        let last_flight = if is_up {
-            flights.last()
-        } else {
-            flights.first()
-        };
         let trip = Trip {
             stairway,
-            is_up,
-            is_at_end: last_flight == Some(&end.stairs),
+            flights_left,
             passage: place,
             lost: account.lost,
         };
-        self.trips.insert(person, trip);
+        self.trips.insert((person, is_up), trip);
     }
 
     pub(super) fn forget(&mut self, person: PersonId) {
         self.entries.remove(&person);
-        self.trips.remove(&person);
+        for is_up in [false, true] {
+            self.trips.remove(&(person, is_up));
+        }
     }
 
     /// For each stairway, the places of the passages of those who may still be on their way in it.
@@ -177,7 +180,7 @@ impl StairsCounts {
         account_of: impl Fn(PersonId) -> &'a Account,
     ) -> Vec<HashSet<usize>> {
         let mut unfinished = vec![HashSet::new(); self.stairways.len()];
-        for (&person, trip) in self.trips.iter().filter(|(_, trip)| !trip.is_at_end) {
+        for (&(person, _), trip) in self.trips.iter().filter(|(_, trip)| trip.flights_left > 0) {
             let account = account_of(person);
             let stepped_off = self.stairways[trip.stairway].passages.0[trip.passage].time;
             let free_seconds = now - stepped_off - f64::from(account.lost - trip.lost);
