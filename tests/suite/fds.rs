@@ -521,6 +521,11 @@ fn each_fault_of_the_results_gets_its_message() {
     let late =
         format!("{HALL}plan stay {{ wait 130 s; leave }}\nspawn {{ at: (2, 2), plan: stay }}");
     says(&whole, &late, "", 0, "outlasts the fire by 30.0 s");
+    let clear = Fds::over_hall().slice(["SOOT EXTINCTION COEFFICIENT", "1/m"], [4, 4], |_| 0.01);
+    let run = clear
+        .beside(&late, "")
+        .throng("run s.throng -o out --no-record");
+    assert!(run.ends(0).out.contains("least margin: unknown"));
 }
 
 #[test]

@@ -22,7 +22,7 @@ pub(crate) fn context(scenario: &Scenario, summary: &Summary) -> Option<Value> {
     Some(json!({
         "time": duration(hydraulic.evacuation_time),
         "uncounted": uncounted(hydraulic),
-        "governs": hydraulic.governs.as_deref().map(name),
+        "governs": governing(summary),
         "result": comparison.result(),
         "reasons": comparison.reasons(),
         "elements": hydraulic.elements.iter().map(element_row).collect::<Vec<_>>(),
@@ -45,8 +45,7 @@ fn uncounted(hydraulic: &Hydraulic) -> Option<String> {
 pub fn hydraulic_line(summary: &Summary) -> Option<String> {
     let hydraulic = summary.hydraulic.as_ref()?;
     let time = duration(hydraulic.evacuation_time);
-    let governs = hydraulic.governs.as_deref();
-    let governs = governs.unwrap_or("the last person's start and walk");
+    let governs = governing(summary).unwrap_or("the last person's start and walk".to_owned());
     let left_out = hydraulic.left_out;
     let without = match left_out.by_lift + left_out.no_way + left_out.no_exit {
         0 => String::new(),
@@ -59,6 +58,17 @@ pub fn hydraulic_line(summary: &Summary) -> Option<String> {
 
 fn name(name: &str) -> String {
     clipped(name, LONGEST_NAME)
+}
+
+/// The element that governs, in a few words.
+fn governing(summary: &Summary) -> Option<String> {
+    let governs = summary.hydraulic.as_ref()?.governs.as_ref()?;
+    let is_stair = summary.stairs.contains_key(governs) && !summary.doors.contains_key(governs);
+    Some(format!(
+        "{}{}",
+        if is_stair { "stair " } else { "" },
+        name(governs)
+    ))
 }
 
 fn people(count: u32) -> String {

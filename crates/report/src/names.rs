@@ -65,6 +65,19 @@ impl Names<'_> {
         }
     }
 
+    /// The floor that a map is, or the one that a part of a stairway lies below.
+    pub(crate) fn level(self, map: MapId) -> String {
+        let Place::Stairway(number) = self.places.owner(map) else {
+            return self.map(map);
+        };
+        let maps = &self.bundle.scenario.maps;
+        let mut floors = self.places.stairways[number].floors.iter();
+        match floors.find(|&&floor| maps[floor].elevation > maps[map].elevation) {
+            Some(&floor) => format!("below {}", self.map(floor)),
+            None => self.map(map),
+        }
+    }
+
     /// Without its floor.
     pub(crate) fn bottleneck(self, id: BottleneckId) -> String {
         let scenario = &self.bundle.scenario;

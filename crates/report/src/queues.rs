@@ -8,6 +8,8 @@ use throng_record::{Outcome, PassageFigures, ranking};
 
 /// The bottlenecks that stay in view, and that the plans show.
 pub(crate) const MOST_PINNED: usize = 8;
+/// A queue that costs less than this share of the worst is not worth a mention.
+const LEAST_SHARE: f64 = 0.01;
 /// A place is a queue if someone waited there for so many seconds.
 const LEAST_WAIT: f64 = 3.0;
 
@@ -99,6 +101,8 @@ pub(crate) fn queues(names: Names, outcome: &Outcome) -> Vec<Queue> {
         all.extend(waits.and_then(|waits| waits.queue(clipped(name, 60))));
     }
     all.sort_by(|a, b| b.lost.total_cmp(&a.lost));
+    let most = all.first().map_or(0.0, |queue| queue.lost);
+    all.retain(|queue| queue.lost >= LEAST_SHARE * most);
     all
 }
 
@@ -117,7 +121,7 @@ pub(crate) fn bottlenecks(names: Names, outcome: &Outcome) -> Table {
         row![
             rank,
             names.bottleneck(id),
-            (scenario.maps.len() > 1).then(|| names.map(bottleneck.map)),
+            (scenario.maps.len() > 1).then(|| names.level(bottleneck.map)),
             f64::from(bottleneck.width()),
             outcome.delays[id],
         ]

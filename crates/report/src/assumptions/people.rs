@@ -194,7 +194,7 @@ fn target(scenario: &Scenario, own: &Target) -> String {
                 format!("{} ({:.0}%)", target(scenario, each), 100.0 * share)
             };
             format!(
-                "by lot one of {}",
+                "one of {}, drawn by lot",
                 listed(&options.iter().map(option).collect::<Vec<_>>())
             )
         }
