@@ -7,6 +7,7 @@ from pathlib import Path
 
 import behaviour
 import fields
+import figures
 import grid
 import models
 import reload
@@ -27,6 +28,7 @@ TABLES = {
     "priority": models.priority_table,
     "fields": fields.table,
     "routes": routes.table,
+    "figures": figures.table,
     "smoke": smoke.table,
     "study": study.table,
     "reload": reload.table,
