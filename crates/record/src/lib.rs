@@ -84,6 +84,15 @@ fn tidy(value: f64) -> f64 {
     (value * 1e6).round() / 1e6
 }
 
+fn tenths(value: f64) -> f64 {
+    (value * 10.0).round() / 10.0
+}
+
+/// Adding zero turns -0 into 0.
+fn hundredths(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0 + 0.0
+}
+
 fn newer(found: u32, known: u32) -> String {
     format!("it was written by a newer Throng (format {found}; this one reads up to {known})")
 }

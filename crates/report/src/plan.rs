@@ -4,7 +4,7 @@ use crate::answer::MOST_LISTED;
 use crate::words::{clipped, number, round_up};
 use serde_json::{Value, json};
 use std::fmt::Write;
-use throng_bundle::{Bundle, MapId, MeasureShape, Scenario, Stairs};
+use throng_bundle::{Bundle, MapId, MeasureShape, Stairs};
 use throng_layers::{Outline, Rect, Vec2};
 
 /// Corners drawn of all floors together, and of all goals and measures together.
@@ -96,13 +96,6 @@ fn treads(stairs: &Stairs) -> Value {
     })
 }
 
-/// The floor that a stairwell's half landing is shown with. None for any other map.
-fn floor_above(scenario: &Scenario, map: MapId) -> Option<MapId> {
-    let mut storeys = scenario.stairwells.iter().flat_map(|well| &well.storeys);
-    let storey = storeys.find(|storey| storey.half_landing == map)?;
-    Some(scenario.stairs[storey.upper].portals[2].from.map)
-}
-
 pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
     let scenario = &bundle.scenario;
     let for_marks = MOST_CORNERS / (scenario.goals.len() + scenario.measures.len()).max(1);
@@ -170,7 +163,6 @@ pub(crate) fn plans(bundle: &Bundle) -> Vec<Value> {
             "size": [size.x, size.y],
             "floor": path(floor, MOST_CORNERS / scenario.maps.len()),
             "flight": flight.map(treads),
-            "under": floor_above(scenario, id),
             "goals": goals.map(|goal| area(&goal.name, &goal.area)).collect::<Vec<_>>(),
             "measures": measures.collect::<Vec<_>>(),
             "lines": lines.collect::<String>(),

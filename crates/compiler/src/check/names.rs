@@ -36,18 +36,20 @@ fn goal_first(kinds: impl Iterator<Item = Kind>) -> impl Iterator<Item = Kind> {
     std::iter::once(Kind::Goal).chain(kinds.filter(|&kind| kind != Kind::Goal))
 }
 
+/// The kinds whose names stand for values.
+pub(super) const VALUE_KINDS: [Kind; 6] = [
+    Kind::Let,
+    Kind::Param,
+    Kind::OwnVar,
+    Kind::Var,
+    Kind::Signal,
+    Kind::Sensor,
+];
+
 /// The kinds that a name may mean, the likeliest first, where its place asks for none.
 pub(super) fn by_precedence() -> impl Iterator<Item = Kind> {
-    let values = [
-        Kind::Let,
-        Kind::Param,
-        Kind::OwnVar,
-        Kind::Var,
-        Kind::Signal,
-        Kind::Sensor,
-    ];
     let named = goal_first(Kind::all().filter(|kind| kind.shape() == Shape::Named));
-    values.into_iter().chain(named)
+    VALUE_KINDS.into_iter().chain(named)
 }
 
 fn word_among(words: &[&'static str], name: &str) -> Option<Value> {

@@ -2,7 +2,7 @@
 //! value of that name.
 
 use super::Checker;
-use crate::schema::kinds::Kind;
+use super::names::VALUE_KINDS;
 use throng_syntax::tree::{Expr, ExprKind, Operator, Word};
 
 /// The plain number with this unit after it. None if it is no plain number.
@@ -28,16 +28,8 @@ impl Checker<'_> {
         let word = operand
             .as_name()
             .filter(|word| *operator == Operator::Divide && word.text == "m")?;
-        let values = [
-            Kind::Let,
-            Kind::Param,
-            Kind::OwnVar,
-            Kind::Var,
-            Kind::Signal,
-            Kind::Sensor,
-        ];
         let is_declared = |kind| self.scope.has(kind, "m") || self.scope.is_promised(kind, "m");
-        (self.local(word).is_none() && !values.into_iter().any(is_declared)).then_some(word)
+        (self.local(word).is_none() && !VALUE_KINDS.into_iter().any(is_declared)).then_some(word)
     }
 
     /// A chain with each `/m` joined to the number before it. None if it has no such unit.

@@ -2,7 +2,7 @@
 
 use super::origins::Origin;
 use super::tables::{JourneyFigures, TypeFigures};
-use super::{hundredths, tenths};
+use crate::{hundredths, tenths};
 use indexmap::IndexMap;
 use std::collections::BTreeMap;
 use throng_bundle::{AgentTypeId, GoalId, MapId, Scenario, Table};

@@ -17,11 +17,3 @@ pub use origins::Origin;
 pub use tables::{
     DoorFigures, JourneyFigures, PassageFigures, PlaceFigures, TypeFigures, WaveFigures,
 };
-
-fn tenths(value: f64) -> f64 {
-    (value * 10.0).round() / 10.0
-}
-
-fn hundredths(value: f64) -> f64 {
-    (value * 100.0).round() / 100.0
-}

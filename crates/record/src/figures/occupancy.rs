@@ -2,8 +2,8 @@
 
 use super::layout::Layout;
 use super::tables::{PlaceFigures, WaveFigures};
-use super::{hundredths, tenths};
 use crate::places::Place;
+use crate::{hundredths, tenths};
 use indexmap::IndexMap;
 use std::collections::BTreeMap;
 use throng_bundle::{Bundle, MapId, RoomId, Scenario, Spawn, SpawnId, Table, Timing};

@@ -1,7 +1,7 @@
 //! Who has passed a door, a flight or a stairway, and what that comes to.
 
 use super::tables::PassageFigures;
-use super::{hundredths, tenths};
+use crate::{hundredths, tenths};
 use throng_runtime::PersonId;
 
 /// Someone who loses fewer seconds than this does not count in a queue.

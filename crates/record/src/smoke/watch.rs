@@ -4,6 +4,7 @@ use super::aset::{self, NEVER};
 use super::margins::{MarginMap, Margins, WorstPlace};
 use super::stored::{HazeChange, Incapacitation, SmokeRecord};
 use crate::Summary;
+use crate::hundredths;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -39,10 +40,6 @@ pub(crate) struct SmokeWatch {
     incapacitated: Vec<Incapacitation>,
     /// When someone was first overcome in a cell, by its map and index. That is its ASET at the latest.
     overcome_at: HashMap<(MapId, usize), f32>,
-}
-
-fn hundredths(value: f64) -> f64 {
-    (value * 100.0).round() / 100.0 + 0.0
 }
 
 fn keep_dose(doses: &mut Vec<f32>, person: throng_runtime::Person) {
