@@ -291,7 +291,7 @@ async function brightness(page) {
 test("smoke darkens where and when it is, in plan and in 3D, and can be hidden", async (t) => {
   const smoky = run(`scenario { duration: 10 s }
     map hall { walkable: rect(0, 0, 24, 10) }
-    smoke haze { area: rect(14, 0, 24, 10), extinction: 2 /m, active: time > 5 s }
+    smoke haze { area: rect(14, 0, 24, 10), extinction: 2 /m, while: time > 5 s }
     spawn { at: (12, 5) }`);
   const page = await open(t, smoky, SMALL);
   for (const view of ["#in-plan", "#in-3d"]) {
