@@ -17,6 +17,8 @@ use throng_runtime::{Event, Person, PersonId, Simulation};
 
 /// The seconds between two looks at everyone. On an open floor every other look is left out.
 const INTERVAL: f64 = 0.5;
+/// So many accounts are fetched from memory together.
+const BATCH: usize = 64;
 
 #[derive(Clone)]
 pub(crate) struct Ledger {
@@ -84,14 +86,32 @@ impl Ledger {
             self.leave(simulation, person);
         }
         if simulation.steps().is_multiple_of(self.stride) || simulation.is_finished() {
-            let is_thorough =
-                simulation.steps().is_multiple_of(2 * self.stride) || simulation.is_finished();
-            for person in simulation.people() {
-                if is_thorough || !self.layout.maps[person.map()].is_open_floor {
-                    self.see(simulation, person.into());
-                }
-            }
+            self.see_everyone(simulation);
             self.occupancy.note_peaks();
+        }
+    }
+
+    fn see_everyone(&mut self, simulation: &Simulation) {
+        let is_thorough =
+            simulation.steps().is_multiple_of(2 * self.stride) || simulation.is_finished();
+        let layout = Arc::clone(&self.layout);
+        let is_due = |person: &Person| is_thorough || !layout.maps[person.map()].is_open_floor;
+        let mut sightings = simulation
+            .people()
+            .filter(is_due)
+            .map(Sighting::from)
+            .peekable();
+        let mut batch = Vec::with_capacity(BATCH);
+        while sightings.peek().is_some() {
+            batch.extend(sightings.by_ref().take(BATCH));
+            // People come in the order of their places, and accounts lie in that of their ids.
+            // Reading a batch first lets the processor wait for all of it at once.
+            for sighting in &batch {
+                std::hint::black_box(self.accounts[index(sighting.person)]);
+            }
+            for sighting in batch.drain(..) {
+                self.see(simulation, sighting);
+            }
         }
     }
 
