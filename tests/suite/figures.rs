@@ -128,7 +128,7 @@ fn journeys_and_people_agree_with_the_trajectories() {
          agent quick { speed: 1.4 m/s }
          agent slow { speed: 0.9 m/s }
          spawn { agent: quick, count: 40, rate: 1 /s, area: west, delay: 2 s, goal: east }
-         spawn { agent: slow, count: 30, rate: 1 /s, area: east, goal: west }",
+         spawn { agent: slow, count: 30, rate: 1 /s, area: rect(27.5, 0, 28.5, 3), goal: west }",
     );
     let journeys = run.summary["journeys"].as_array().unwrap();
     let kinds = [

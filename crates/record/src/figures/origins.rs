@@ -1,16 +1,20 @@
 //! Where a journey begins, in the words of the script.
 
 use std::collections::HashMap;
-use throng_bundle::{Bundle, Goal, GoalId, MapId, Placement, Scenario, Spawn, SpawnId, Table};
+use throng_bundle::{
+    Bundle, Goal, GoalId, MapId, Placement, Scenario, Spawn, SpawnId, Table, Timing,
+};
 use throng_layers::{Rect, Vec2};
 
 /// A spawn lies in a goal if it sticks out by no more than this, in metres.
 const OVERHANG: f32 = 0.05;
+/// People who keep coming within so many metres of a goal come in by it.
+const BESIDE: f32 = 2.0;
 
 /// The first of these that fits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Origin {
-    /// The whole spawn lies in this goal, as at a station's entrance.
+    /// The whole spawn lies in this goal or beside it, as at a station's entrance.
     Goal(GoalId),
     /// The smallest declared room around them, by its place among those.
     Room(u32),
@@ -31,7 +35,7 @@ impl Origin {
 }
 
 pub(super) struct Origins {
-    /// For each spawn, the goal that it lies in.
+    /// For each spawn, the goal that it lies at.
     goals: Table<SpawnId, Option<GoalId>>,
 }
 
@@ -46,7 +50,7 @@ impl Origins {
             let goals = goals_on.get(&spawn.map)?.iter().copied();
             let area = |&goal: &GoalId| scenario.goals[goal].area.area();
             goals
-                .filter(|&goal| lies_in(&spawn.placement, &scenario.goals[goal]))
+                .filter(|&goal| lies_at(spawn, &scenario.goals[goal]))
                 .min_by(|a, b| area(a).total_cmp(&area(b)))
         };
         Origins {
@@ -71,18 +75,22 @@ impl Origins {
     }
 }
 
-fn lies_in(placement: &Placement, goal: &Goal) -> bool {
-    let bounds: Rect = goal.area.bounds().grown(OVERHANG);
-    let is_inside = |&p: &Vec2| {
-        let is_at_edge = || goal.area.edges().distance_within(p, OVERHANG) < OVERHANG;
+fn lies_at(spawn: &Spawn, goal: &Goal) -> bool {
+    let is_stream = !matches!(spawn.timing, Timing::Every(0.0));
+    let reach = if is_stream { BESIDE } else { OVERHANG };
+    let bounds: Rect = goal.area.bounds().grown(reach);
+    let is_near = |&p: &Vec2| {
+        let is_at_edge = || goal.area.edges().distance_within(p, reach) < reach;
         bounds.contains(p) && (goal.area.contains(p) || is_at_edge())
     };
-    match placement {
-        Placement::Points(points) => points.iter().all(is_inside),
+    match &spawn.placement {
+        Placement::Points(points) => points.iter().all(is_near),
         // The corners of a hall may all lie in a goal of several parts.
         Placement::Area(area) => {
-            area.outline.rings().iter().flatten().all(is_inside)
-                && area.outline.area() <= 1.1 * goal.area.area()
+            let edges = goal.area.edges().all().iter();
+            let perimeter: f32 = edges.map(|edge| edge.along().length()).sum();
+            area.outline.rings().iter().flatten().all(is_near)
+                && area.outline.area() <= goal.area.area() + f64::from(perimeter * reach)
         }
     }
 }

@@ -211,6 +211,7 @@ fn bearing(scenario: &Scenario, outcome: &Outcome) -> Value {
         .collect();
     json!({
         "model": scenario.movement.name(),
+        "is_of_first_release": summary.types.is_empty(),
         "is_default_model": scenario.movement == Movement::default(),
         "has_handbook_flows": scenario.network.flows == Flows::Sfpe,
         "has_narrowings": widths.clone().any(|width| width < WIDE_OPENING),
