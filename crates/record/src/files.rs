@@ -135,7 +135,7 @@ pub fn spare_foreign(path: &Path, mark: Option<&[u8]>) -> Result<(), Error> {
 }
 
 /// Puts an apostrophe before anything that a spreadsheet would take for a formula.
-pub(crate) fn as_text(text: &str) -> String {
+pub fn as_text(text: &str) -> String {
     if text.trim_start().starts_with(['=', '+', '-', '@']) {
         format!("'{text}")
     } else {

@@ -24,7 +24,7 @@ pub use figures::{
     CURVE_PARTS, DoorFigures, JourneyFigures, Origin, PassageFigures, PlaceFigures, TypeFigures,
     WaveFigures,
 };
-pub use files::{spare_foreign, write_whole};
+pub use files::{as_text, spare_foreign, write_whole};
 pub use folder::{RunWriter, Timing};
 pub use hydraulic::{Element, Ground, Hydraulic, LastOut, LastWalker, LeftOut, Queue, Stretch};
 pub use live::{LiveRecording, RunSoFar};

@@ -301,8 +301,7 @@ impl Table {
 
 /// Quoted if need be, and with an apostrophe before what a spreadsheet would take for a formula.
 fn field(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-    let text = format!("{}{text}", if is_formula { "'" } else { "" });
+    let text = throng_record::as_text(text);
     if text.contains([',', ';', '"', '\t', '\r', '\n']) {
         format!("\"{}\"", text.replace('"', "\"\""))
     } else {
